@@ -1,0 +1,40 @@
+// A convex scalar loss of a linear predictor z and a target y.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "linalg/types.hpp"
+
+namespace proxcubic {
+
+// A loss and its first two derivatives in z, for a few hundred rows at a time.
+struct LossTerms {
+  Span values;
+  Span slopes;
+  Span curvatures;
+};
+
+class Loss {
+ public:
+  virtual ~Loss() = default;
+
+  virtual void evaluate(View z, View y, const LossTerms& out) const = 0;
+
+  // Throws BadArgument at the first of these finite targets that is outside the domain.
+  virtual void check_targets(View /*y*/) const {}
+  // The infimum over z, from which the stopping test measures F. NaN if it is not known.
+  virtual double least(double /*y*/) const { return 0; }
+  // The prediction that z stands for.
+  virtual double mean(double z) const { return z; }
+  // The supremum of the third derivative's size: zero for a quadratic, infinite if there is none.
+  virtual double third_derivative_bound() const { return kInfinity; }
+  // True if evaluate() runs the user's code, and so must stay on the calling thread.
+  virtual bool calls_back() const { return false; }
+};
+
+// A built-in loss by name, with its default parameter unless one is given.
+std::shared_ptr<const Loss> make_loss(std::string_view name, std::optional<double> parameter = {});
+
+}  // namespace proxcubic

@@ -1,0 +1,78 @@
+#include "penalties/elastic_net.hpp"
+
+#include "linalg/error.hpp"
+
+namespace proxcubic {
+
+ElasticNet::ElasticNet(double l1, double l2) : l1_(l1), l2_(l2) {
+  require_non_negative("l1", l1);
+  require_non_negative("l2", l2);
+}
+
+void ElasticNet::set_factors(View factors) {
+  require_non_negative("factors", factors);
+  factors_ = Vector(factors.begin(), factors.end());
+}
+
+void ElasticNet::set_bounds(View lower, View upper) {
+  for (Index j = 0; j < std::max(std::ssize(lower), std::ssize(upper)); ++j) {
+    const double low = lower.empty() ? -kInfinity : lower[j];
+    const double high = upper.empty() ? kInfinity : upper[j];
+    require(low < kInfinity, "lower[", j, "] is ", low, "; it must be a number or -infinity");
+    require(high > -kInfinity, "upper[", j, "] is ", high, "; it must be a number or +infinity");
+    require(low <= high, "lower[", j, "] = ", low, " is above upper[", j, "] = ", high);
+  }
+  Vector new_lower(lower.begin(), lower.end());
+  upper_ = Vector(upper.begin(), upper.end());
+  lower_ = std::move(new_lower);
+}
+
+ElasticNet ElasticNet::bound(const Binding& binding) const {
+  const auto require_fit = [&](const char* name, const Vector& array) {
+    require(array.empty() || std::ssize(array) == binding.size, "the penalty has ", array.size(),
+            " ", name, " but acts on ", binding.size, " coordinates (intercepts do not count)");
+  };
+  require_fit("factors", factors_);
+  require_fit("lower bounds", lower_);
+  require_fit("upper bounds", upper_);
+  ElasticNet copy = *this;
+  copy.size_ = binding.size;
+  copy.l1_ *= binding.scale;
+  copy.l2_ *= binding.scale;
+  copy.units_.assign(binding.units.begin(), binding.units.end());
+  const auto infinite = [](double limit) { return std::isinf(limit); };
+  if (std::ranges::all_of(lower_, infinite)) copy.lower_.clear();
+  if (std::ranges::all_of(upper_, infinite)) copy.upper_.clear();
+  return copy;
+}
+
+std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
+  return std::make_unique<ElasticNet>(bound(binding));
+}
+
+double ElasticNet::value(View x) const {
+  double sum = 0;
+  for (Index j = 0; j < size_; ++j) {
+    if (x[j] != 0) sum += at(j).change(0, x[j]);
+  }
+  return sum;
+}
+
+double ElasticNet::change(View from, View to) const {
+  double sum = 0;
+  for (Index j = 0; j < size_; ++j) {
+    if (from[j] != to[j]) sum += at(j).change(from[j], to[j]);
+  }
+  return sum;
+}
+
+void ElasticNet::prox(View v, View weights, Span x) const {
+  for (Index j = 0; j < std::ssize(x); ++j) x[j] = at(j).minimiser(weights[j] * v[j], weights[j]);
+}
+
+void ElasticNet::project(Span x) const {
+  if (lower_.empty() && upper_.empty()) return;
+  for (Index j = 0; j < size_; ++j) x[j] = std::clamp(x[j], at(j).lower, at(j).upper);
+}
+
+}  // namespace proxcubic

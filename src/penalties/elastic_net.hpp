@@ -1,0 +1,80 @@
+// The separable penalty: an elastic net with per-coordinate factors, inside bounds.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "penalties/penalty.hpp"
+
+namespace proxcubic {
+
+// l1 |x| + l2 x^2 / 2 on [lower, upper].
+struct ScalarPenalty {
+  double l1 = 0;
+  double l2 = 0;
+  double lower = -kInfinity;
+  double upper = kInfinity;
+
+  double change(double from, double to) const {
+    return l1 * (std::abs(to) - std::abs(from)) + l2 * (to - from) * (to + from) / 2;
+  }
+  // The minimiser of this plus curvature x^2 / 2 - pull x.
+  double minimiser(double pull, double curvature) const {
+    const double shrunk = pull - std::clamp(pull, -l1, l1);
+    return std::clamp(shrunk / (curvature + l2), lower, upper);
+  }
+  // The least subgradient at x of this plus a smooth function with the given slope there.
+  double subgradient(double x, double slope) const {
+    const double left = x <= lower ? -kInfinity : slope + l2 * x + (x > 0 ? l1 : -l1);
+    const double right = x >= upper ? kInfinity : slope + l2 * x + (x < 0 ? -l1 : l1);
+    return std::clamp(0.0, left, right);
+  }
+  // The stretch around x on which this is quadratic: a single point at a kink or a bound.
+  Interval piece(double x) const {
+    if (x <= lower || x >= upper || (x == 0 && l1 > 0)) return {x, x};
+    if (l1 == 0) return {lower, upper};
+    return x > 0 ? Interval{std::max(lower, 0.0), upper} : Interval{lower, std::min(upper, 0.0)};
+  }
+};
+
+class ElasticNet final : public Penalty {
+ public:
+  ElasticNet(double l1, double l2);
+
+  // Empty arrays restore the defaults.
+  void set_factors(View factors);
+  void set_bounds(View lower, View upper);
+
+  ElasticNet bound(const Binding& binding) const;
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override;
+
+  ScalarPenalty at(Index j) const {
+    if (j >= size_) return {};
+    const double factor = factors_.empty() ? 1 : factors_[j];
+    const double unit = units_.empty() ? 1 : units_[j];
+    return {l1_ * factor * unit, l2_ * factor * unit * unit,
+            lower_.empty() ? -kInfinity : lower_[j], upper_.empty() ? kInfinity : upper_[j]};
+  }
+  // True if h is a ridge term or nothing.
+  bool smooth() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
+
+  double value(View x) const override;
+  double change(View from, View to) const override;
+  void prox(View v, View weights, Span x) const override;
+  void project(Span x) const override;
+  Interval bounds(Index j) const override { return {at(j).lower, at(j).upper}; }
+  double ridge(Index j) const override { return at(j).l2; }
+
+ private:
+  double l1_;
+  double l2_;
+  Index size_ = 0;
+  Vector factors_, units_, lower_, upper_;
+};
+
+// h as a sum over coordinates, or null if it is not one.
+inline const ElasticNet* separable(const Penalty& penalty) {
+  return dynamic_cast<const ElasticNet*>(&penalty);
+}
+
+}  // namespace proxcubic
