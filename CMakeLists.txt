@@ -25,8 +25,17 @@ target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math
 target_link_libraries(proxcubic_core PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
-add_library(proxcubic SHARED ${capi_sources})
+add_library(proxcubic_capi OBJECT ${capi_sources})
+target_link_libraries(proxcubic_capi PRIVATE proxcubic_core)
+
+add_library(proxcubic SHARED)
 add_library(proxcubic::proxcubic ALIAS proxcubic)
 target_include_directories(proxcubic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(proxcubic PRIVATE proxcubic_core)
+target_link_libraries(proxcubic PRIVATE proxcubic_core proxcubic_capi)
 set_target_properties(proxcubic PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+
+option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,30 @@
+// The BLAS and LAPACK routines in use. Each call runs on one thread.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace proxcubic {
+
+// While one of these lives, OpenBLAS stays on the calling thread. Its own pool would spin against
+// ours, change the bits with its size and, in the OpenMP build, hang after a fork. Hold it around
+// BLAS calls only, never around a user's callback.
+class SerialBlas {
+ public:
+  SerialBlas();
+  ~SerialBlas();
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  int openmp_threads_ = 0;
+};
+
+// Adds to the lower triangle of `gram` the outer products of `count` vectors of length `order`,
+// which start `stride` entries apart in `panel`.
+void add_outer_products(Index order, Index count, const float* panel, Index stride, float* gram);
+void add_outer_products(Index order, Index count, const double* panel, Index stride, double* gram);
+
+// Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
+bool factorise_cholesky(Square& matrix);
+
+}  // namespace proxcubic
