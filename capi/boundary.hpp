@@ -1,0 +1,67 @@
+// What every C function shares: export, argument checks, and exceptions turned into error codes.
+#pragma once
+
+#pragma GCC visibility push(default)
+#include <proxcubic/proxcubic.h>
+#pragma GCC visibility pop
+
+#include <memory>
+#include <span>
+
+#include "linalg/error.hpp"
+
+namespace proxcubic {
+
+// Records the exception in flight for pxc_last_error(), and returns its code.
+pxc_error report_exception() noexcept;
+
+template <class Body>
+pxc_error guarded(const Body& body) noexcept {
+  try {
+    body();
+    return PXC_OK;
+  } catch (...) {
+    return report_exception();
+  }
+}
+
+template <class T>
+T& present(const char* name, T* pointer) {
+  require(pointer != nullptr, name, " is NULL");
+  return *pointer;
+}
+
+inline std::string_view string_argument(const char* name, const char* string) {
+  return &present(name, string);
+}
+
+// No array has more entries, and sums of a few such sizes in bytes do not overflow.
+inline constexpr Index kLargestSize = Index{1} << 56;
+
+inline void require_size(const char* name, Index size, Index least = 1) {
+  require(size >= least && size <= kLargestSize, name, " is ", size, "; it must be from ", least,
+          " to 2^56");
+}
+
+template <class T>
+std::span<T> array_argument(const char* name, Index count, T* first) {
+  require_size("count", count, 0);
+  require(first != nullptr || count == 0, name, " is NULL");
+  return {first, static_cast<std::size_t>(count)};
+}
+
+// Hands the caller a new handle, built from what `make` returns.
+template <class Handle, class Make>
+pxc_error create(Handle** out, const Make& make) noexcept {
+  return guarded([&] {
+    present("out", out) = nullptr;
+    *out = std::make_unique<Handle>(make()).release();
+  });
+}
+
+template <class Handle>
+void destroy(Handle* handle) noexcept {
+  std::default_delete<Handle>()(handle);
+}
+
+}  // namespace proxcubic
