@@ -34,6 +34,8 @@ target_include_directories(proxcubic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_link_libraries(proxcubic PRIVATE proxcubic_core proxcubic_capi)
 set_target_properties(proxcubic PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
+add_subdirectory(src/cli)
+
 option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 if(BUILD_TESTING)
   enable_testing()

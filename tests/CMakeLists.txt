@@ -14,3 +14,5 @@ foreach(folder linalg penalties losses problems subsolvers methods capi)
     gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST)
   endif()
 endforeach()
+
+add_subdirectory(cli)
