@@ -1,0 +1,124 @@
+// The constraints |x|_1 <= radius and |x|_2 <= radius.
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "penalties/catalogue.hpp"
+#include "penalties/embedding.hpp"
+#include "penalties/root.hpp"
+#include "penalties/simplex.hpp"
+
+namespace proxcubic {
+namespace {
+
+class Ball : public Penalty {
+ public:
+  explicit Ball(double radius) : radius_(radius) { require_non_negative("radius", radius); }
+
+  double value(View /*x*/) const final { return 0; }
+
+  void prox(View v, View weights, Span x) const final {
+    if (norm(v) <= radius_) {
+      std::ranges::copy(v, x.begin());
+      return;
+    }
+    move_to_surface(v, weights, x);
+    // Rounding must not leave x outside. The last margin, one, gives zero.
+    for (int bits = std::numeric_limits<double>::digits - 1; bits >= 0; --bits) {
+      const double length = norm(x);
+      if (length <= radius_ || std::isnan(length)) return;
+      const double shrink = radius_ / length * (1 - std::ldexp(1.0, -bits));
+      for (double& entry : x) entry *= shrink;
+    }
+  }
+
+  void project(Span x) const final {
+    if (norm(x) > radius_) prox(Vector(x.begin(), x.end()), Vector(x.size(), 1.0), x);
+  }
+
+ protected:
+  double radius() const { return radius_; }
+
+ private:
+  virtual double norm(View x) const = 0;
+  // The prox, for v outside the ball.
+  virtual void move_to_surface(View v, View weights, Span x) const = 0;
+
+  double radius_;
+};
+
+class L1Ball final : public Ball {
+ public:
+  L1Ball(double radius, Index size) : Ball(radius), projector_(size) {}
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    return embed(std::make_unique<L1Ball>(radius(), binding.size), binding);
+  }
+
+ private:
+  double norm(View x) const override {
+    double sum = 0;
+    for (const double entry : x) sum += std::abs(entry);
+    return sum;
+  }
+
+  void move_to_surface(View v, View weights, Span x) const override {
+    std::ranges::transform(v, x.begin(), [](double entry) { return std::abs(entry); });
+    projector_.project(radius(), weights, x);
+    for (Index j = 0; j < std::ssize(x); ++j) {
+      // A zero stays one even where rounding puts the level just below zero.
+      x[j] = x[j] == 0 || v[j] == 0 ? 0 : std::copysign(x[j], v[j]);
+    }
+  }
+
+  mutable SimplexProjector projector_;
+};
+
+class L2Ball final : public Ball {
+ public:
+  using Ball::Ball;
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    return embed(std::make_unique<L2Ball>(radius()), binding);
+  }
+
+ private:
+  // A power of two keeps the squares in range and the rounding as it would be without.
+  double norm(View x) const override {
+    double largest = std::numeric_limits<double>::min();
+    for (const double entry : x) largest = std::max(largest, std::abs(entry));
+    const double scale = std::ldexp(1.0, -std::ilogb(largest));
+    double sum = 0;
+    for (const double entry : x) sum += (scale * entry) * (scale * entry);
+    return std::sqrt(sum) / scale;
+  }
+
+  // x_j = weight_j v_j / (weight_j + multiplier), with the multiplier that gives the radius.
+  void move_to_surface(View v, View weights, Span x) const override {
+    if (radius() == 0) {
+      std::ranges::fill(x, 0.0);
+      return;
+    }
+    const auto shrunk = [&](Index j, double multiplier) {
+      return v[j] * (weights[j] / (weights[j] + multiplier));
+    };
+    const double root = solve_unit_norm(0, kInfinity, [&](double multiplier) {
+      double squares = 0;
+      double fall = 0;
+      for (Index j = 0; j < std::ssize(x); ++j) {
+        const double entry = shrunk(j, multiplier) / radius();
+        squares += entry * entry;
+        fall += entry * entry / (weights[j] + multiplier);
+      }
+      return FallingNorm{std::sqrt(squares), -fall / squares};
+    });
+    for (Index j = 0; j < std::ssize(x); ++j) x[j] = shrunk(j, root);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> make_l1_ball(double radius) { return std::make_unique<L1Ball>(radius, 0); }
+std::unique_ptr<Penalty> make_l2_ball(double radius) { return std::make_unique<L2Ball>(radius); }
+
+}  // namespace proxcubic

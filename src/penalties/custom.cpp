@@ -1,0 +1,80 @@
+// The caller's own penalty, from a prox callback and an optional value callback.
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "penalties/catalogue.hpp"
+#include "penalties/embedding.hpp"
+
+namespace proxcubic {
+namespace {
+
+bool is_finite(double entry) { return std::isfinite(entry); }
+
+class Custom final : public Penalty {
+ public:
+  Custom(const PenaltyCallbacks& callbacks, double scale, Index size)
+      : callbacks_(callbacks), scale_(scale), landed_(size) {}
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    return embed_evenly("a custom penalty",
+                        std::make_unique<Custom>(callbacks_, scale_ * binding.scale, binding.size),
+                        binding);
+  }
+
+  double value(View x) const override {
+    if (callbacks_.value == nullptr) return 0;
+    if (!std::ranges::all_of(x, is_finite)) return kInfinity;
+    double result = 0;
+    mark_unwritten({&result, 1});
+    obey("penalty value", callbacks_.value(callbacks_.user, std::ssize(x), x.data(), &result));
+    require_written("penalty value", {&result, 1});
+    if (result == kInfinity) return result;
+    if (is_finite(result)) return scale_ * result;
+    throw CallbackFailed(text("the penalty value callback wrote ", result,
+                              "; it must write a number, or +infinity outside the domain"));
+  }
+
+  void prox(View v, View weights, Span x) const override { call_prox(scale_ / weights[0], v, x); }
+
+  void project(Span x) const override {
+    if (callbacks_.value != nullptr && is_finite(value(x))) return;
+    call_prox(1, x, landed_);
+    if (!is_finite(value(landed_))) {
+      throw CallbackFailed(
+          "the penalty value callback wrote infinity at a point from the prox callback; it must "
+          "allow for rounding, or be NULL for a constraint");
+    }
+    std::ranges::copy(landed_, x.begin());
+  }
+
+ private:
+  // The callback sees only finite input and a positive step, so any other output is its fault.
+  void call_prox(double step, View v, Span x) const {
+    if (!is_finite(step) || !std::ranges::all_of(v, is_finite)) {
+      std::ranges::fill(x, kNaN);
+      return;
+    }
+    step = std::max(step, std::numeric_limits<double>::min());
+    mark_unwritten(x);
+    obey("prox", callbacks_.prox(callbacks_.user, std::ssize(x), step, v.data(), x.data()));
+    require_written("prox", x);
+    if (const auto bad = std::ranges::find_if_not(x, is_finite); bad != x.end()) {
+      throw CallbackFailed(text("the prox callback wrote ", *bad, " to x[", bad - x.begin(),
+                                "]; it must write finite numbers"));
+    }
+  }
+
+  PenaltyCallbacks callbacks_;
+  double scale_;
+  mutable Vector landed_;
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> make_custom(const PenaltyCallbacks& callbacks) {
+  require(callbacks.prox != nullptr, "prox is NULL");
+  return std::make_unique<Custom>(callbacks, 1, 0);
+}
+
+}  // namespace proxcubic

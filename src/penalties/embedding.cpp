@@ -1,0 +1,92 @@
+#include "penalties/embedding.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "linalg/error.hpp"
+
+namespace proxcubic {
+namespace {
+
+class Embedding final : public Penalty {
+ public:
+  Embedding(std::unique_ptr<Penalty> inner, const Binding& binding, bool even)
+      : inner_(std::move(inner)),
+        size_(binding.size),
+        even_(even),
+        units_(positive_units(binding)),
+        first_(size_),
+        second_(size_) {}
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    return inner_->bind(binding);
+  }
+
+  double value(View x) const override { return inner_->value(in_units(x, first_)); }
+
+  double change(View from, View to) const override {
+    return inner_->change(in_units(from, first_), in_units(to, second_));
+  }
+
+  void prox(View v, View weights, Span x) const override {
+    std::ranges::copy(v.subspan(size_), x.begin() + size_);
+    if (size_ == 0) return;
+    for (Index j = 0; j < size_; ++j) second_[j] = weights[j] / units_[j] / units_[j];
+    inner_->prox(in_units(v, first_), second_, x.first(size_));
+    for (Index j = 0; j < size_; ++j) x[j] /= units_[j];
+  }
+
+  // The largest weight keeps a bound on the curvature valid.
+  void conform(Span weights) const override {
+    if (!even_ || size_ == 0) return;
+    std::ranges::fill(weights.first(size_), std::ranges::max(weights.first(size_)));
+  }
+
+  void project(Span x) const override {
+    std::ranges::copy(in_units(x, first_), second_.begin());
+    inner_->project(second_);
+    for (Index j = 0; j < size_; ++j) {
+      if (second_[j] != first_[j]) x[j] = second_[j] / units_[j];
+    }
+  }
+
+  Interval bounds(Index j) const override {
+    if (j >= size_) return {};
+    const Interval limits = inner_->bounds(j);
+    return {limits.lower / units_[j], limits.upper / units_[j]};
+  }
+
+ private:
+  View in_units(View x, Vector& out) const {
+    for (Index j = 0; j < size_; ++j) out[j] = units_[j] * x[j];
+    return out;
+  }
+
+  std::unique_ptr<Penalty> inner_;
+  Index size_;
+  bool even_;
+  Vector units_;
+  mutable Vector first_, second_;
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> embed(std::unique_ptr<Penalty> inner, const Binding& binding) {
+  return std::make_unique<Embedding>(std::move(inner), binding, false);
+}
+
+std::unique_ptr<Penalty> embed_evenly(std::string_view name, std::unique_ptr<Penalty> inner,
+                                      const Binding& binding) {
+  require(binding.units.empty(), "the option standardize cannot be used with ", name,
+          "; set it to 0 and scale the features yourself");
+  return std::make_unique<Embedding>(std::move(inner), binding, true);
+}
+
+Vector positive_units(const Binding& binding) {
+  Vector units(binding.units.begin(), binding.units.end());
+  units.resize(binding.size, 1.0);
+  std::ranges::replace(units, 0.0, 1.0);
+  return units;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,174 @@
+#include "penalties/group_lasso.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "linalg/error.hpp"
+#include "penalties/embedding.hpp"
+#include "penalties/root.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Below this, the squares in a norm underflow.
+constexpr double kLeastNorm = 1e-150;
+
+// The part of a pull on x = 0 that the bounds do not absorb; infinite if zero is outside them.
+double free_pull(double pull, double lower, double upper) {
+  if (lower > 0 || upper < 0) return kInfinity;
+  return (pull > 0 ? upper : lower) == 0 ? 0 : std::abs(pull);
+}
+
+}  // namespace
+
+GroupLasso::GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count,
+                       View weights)
+    : net_(std::move(net)), members_(groups.size()) {
+  require_non_negative("strength", strength);
+  require_non_negative("weights", weights);
+  std::vector<Index> labels(groups.begin(), groups.end());
+  Index label_count = group_count;
+  for (Index j = 0; j < size(); ++j) {
+    require(groups[j] >= -1 && groups[j] < group_count, "groups[", j, "] is ", groups[j],
+            "; it must be -1, or from 0 to group_count - 1 = ", group_count - 1);
+    if (groups[j] < 0) labels[j] = label_count++;
+  }
+  starts_.resize(label_count + 1);
+  for (const Index label : labels) ++starts_[label];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  for (Index j = size() - 1; j >= 0; --j) members_[--starts_[labels[j]]] = j;
+
+  strengths_.resize(label_count);
+  for (Index g = 0; g < group_count; ++g) {
+    strengths_[g] = strength * (weights.empty() ? std::sqrt(members(g).size()) : weights[g]);
+    require(strengths_[g] < kInfinity, "strength times the weight of group ", g, " overflows");
+  }
+}
+
+std::unique_ptr<Penalty> GroupLasso::bind(const Binding& binding) const {
+  require(size() == binding.size, "the penalty has groups for ", size(),
+          " coordinates but acts on ", binding.size, " (intercepts do not count)");
+  auto copy = std::make_unique<GroupLasso>(*this);
+  copy->net_ = net_.bound(binding);
+  copy->units_ = positive_units(binding);
+  for (Index g = 0; g < group_count(); ++g) {
+    copy->strengths_[g] *= binding.scale;
+    copy->terms_.resize(std::max(copy->terms_.size(), members(g).size()));
+  }
+  return copy;
+}
+
+double GroupLasso::norm(Index g, View x) const {
+  double squares = 0;
+  for (const Index j : members(g)) squares += (units_[j] * x[j]) * (units_[j] * x[j]);
+  return std::sqrt(squares);
+}
+
+double GroupLasso::norm_change(Index g, View from, View to) const {
+  double squares = 0;
+  for (const Index j : members(g)) {
+    squares += (units_[j] * (to[j] - from[j])) * (units_[j] * (to[j] + from[j]));
+  }
+  return squares == 0 ? 0 : strengths_[g] * (squares / (norm(g, from) + norm(g, to)));
+}
+
+double GroupLasso::value(View x) const {
+  double sum = net_.value(x);
+  for (Index g = 0; g < group_count(); ++g) sum += strengths_[g] * norm(g, x);
+  return sum;
+}
+
+double GroupLasso::change(View from, View to) const {
+  double sum = net_.change(from, to);
+  for (Index g = 0; g < group_count(); ++g) sum += norm_change(g, from, to);
+  return sum;
+}
+
+// |y| is the least of (|y|^2 / t + t) / 2 over t > 0. For a given t the group is separable, with
+// strength / t added to each curvature, and the best t is the one at which |y(t)| / t falls to one.
+double GroupLasso::minimal_norm(Index g, View pulls, View curvatures) const {
+  const double strength = strengths_[g];
+  const auto terms = std::span(terms_).first(members(g).size());
+  double free_squares = 0;
+  double forced_squares = 0;
+  for (auto term = terms.begin(); const Index j : members(g)) {
+    const ScalarPenalty own = net_.at(j);
+    const double unit = units_[j];
+    *term = {(pulls[j] - std::clamp(pulls[j], -own.l1, own.l1)) / unit,
+             (curvatures[j] + own.l2) / (unit * unit),
+             {own.lower * unit, own.upper * unit}};
+    const double free = free_pull(term->pull, own.lower, own.upper) / strength;
+    const double forced = unit * std::clamp(0.0, own.lower, own.upper);
+    free_squares += free * free;
+    forced_squares += forced * forced;
+    ++term;
+  }
+  if (free_squares <= 1 + 32 * kEpsilon) return 0;  // rounding is no reason to leave zero
+  const double least = std::max(std::sqrt(forced_squares), kLeastNorm);
+  return solve_unit_norm(least, kInfinity, [&](double t) {
+    double squares = 0;
+    double fall = 0;
+    for (const Term& term : terms) {
+      const double softness = 1 / (term.curvature * t + strength);
+      const double free = term.pull * softness;
+      const double y = std::clamp(free * t, term.limits.lower, term.limits.upper);
+      const bool held = y == term.limits.lower || y == term.limits.upper;
+      const double ratio = held ? y / t : free;
+      squares += ratio * ratio;
+      fall += ratio * ratio * (held ? 1 / t : term.curvature * softness);
+    }
+    return FallingNorm{std::sqrt(squares), -fall / squares};
+  });
+}
+
+void GroupLasso::minimise(Index g, View pulls, View curvatures, Span x) const {
+  const double added = strengths_[g] > 0 ? strengths_[g] / minimal_norm(g, pulls, curvatures) : 0;
+  for (const Index j : members(g)) {
+    const ScalarPenalty own = net_.at(j);
+    const double curvature = curvatures[j] + added * units_[j] * units_[j];
+    const bool unmoved = added == kInfinity || std::abs(pulls[j]) <= own.l1;
+    x[j] = unmoved ? std::clamp(0.0, own.lower, own.upper) : own.minimiser(pulls[j], curvature);
+  }
+}
+
+void GroupLasso::prox(View v, View weights, Span x) const {
+  for (Index j = 0; j < size(); ++j) x[j] = weights[j] * v[j];
+  for (Index g = 0; g < group_count(); ++g) minimise(g, x, weights, x);
+  std::ranges::copy(v.subspan(size()), x.begin() + size());
+}
+
+// The s at which |max(0, |pulls| - s l1) / units| falls to s strength.
+double GroupLasso::dual_norm(Index g, View pulls) const {
+  const auto pull_on = [&](Index j, const ScalarPenalty& own) {
+    return free_pull(pulls[j], own.lower, own.upper);
+  };
+  const double strength = strengths_[g];
+  double squares = 0;
+  double by_l1_alone = 0;
+  double largest_l1 = 0;
+  for (const Index j : members(g)) {
+    const ScalarPenalty own = net_.at(j);
+    const double pull = pull_on(j, own);
+    if (pull == 0) continue;
+    squares += (pull / units_[j]) * (pull / units_[j]);
+    by_l1_alone = std::max(by_l1_alone, pull / own.l1);
+    largest_l1 = std::max(largest_l1, own.l1);
+  }
+  if (strength == 0) return by_l1_alone;
+  const double by_norm_alone = std::sqrt(squares) / strength;
+  if (largest_l1 == 0 || !std::isfinite(by_norm_alone)) return by_norm_alone;
+  const double most = std::min(by_l1_alone, by_norm_alone);
+  return solve_unit_norm(most * kEpsilon, most, [&](double s) {
+    double left_squares = 0;
+    double fall = 0;
+    for (const Index j : members(g)) {
+      const ScalarPenalty own = net_.at(j);
+      const double left = std::max(0.0, pull_on(j, own) - s * own.l1) / units_[j];
+      left_squares += left * left;
+      fall += left * own.l1 / units_[j];
+    }
+    return FallingNorm{std::sqrt(left_squares) / (s * strength), -fall / left_squares - 1 / s};
+  });
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,67 @@
+// An elastic net plus the sum over groups of strength_g |units * x_g|_2.
+#pragma once
+
+#include <vector>
+
+#include "penalties/elastic_net.hpp"
+
+namespace proxcubic {
+
+// The groups partition the penalised coordinates: each coordinate that the user left out is a group
+// of its own, with strength zero. The functions on one group take vectors over all of x, and touch
+// only that group's entries.
+class GroupLasso final : public Penalty {
+ public:
+  // groups[j] is in 0 .. group_count - 1, or -1. Empty weights are the roots of the groups' sizes.
+  GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override;
+
+  ElasticNet& net() { return net_; }
+  const ElasticNet& net() const { return net_; }
+  Index size() const { return std::ssize(members_); }
+  Index group_count() const { return std::ssize(strengths_); }
+  Indices members(Index g) const {
+    return Indices(members_).subspan(starts_[g], starts_[g + 1] - starts_[g]);
+  }
+  double strength(Index g) const { return strengths_[g]; }
+  double unit(Index j) const { return units_[j]; }
+
+  // |units * x_g|_2
+  double norm(Index g, View x) const;
+  // The change in the group's norm term alone.
+  double norm_change(Index g, View from, View to) const;
+  // x_g = argmin of the group's part of h plus the sum of curvatures_j x_j^2 / 2 - pulls_j x_j.
+  // x may be pulls. Curvatures may be zero; x_g is then not finite if there is no minimiser.
+  void minimise(Index g, View pulls, View curvatures, Span x) const;
+  // The least s for which x_g = 0 minimises s h - pulls . x; infinite if there is none.
+  double dual_norm(Index g, View pulls) const;
+
+  double value(View x) const override;
+  double change(View from, View to) const override;
+  void prox(View v, View weights, Span x) const override;
+  void project(Span x) const override { net_.project(x); }
+  Interval bounds(Index j) const override { return net_.bounds(j); }
+  double ridge(Index j) const override { return net_.ridge(j); }
+
+ private:
+  // A member of the group in hand, as a function of y = unit x: curvature y^2 / 2 - pull y.
+  struct Term {
+    double pull = 0;  // what the L1 part leaves of it
+    double curvature = 0;
+    Interval limits;
+  };
+  double minimal_norm(Index g, View pulls, View curvatures) const;
+
+  ElasticNet net_;
+  std::vector<Index> starts_, members_;
+  Vector strengths_, units_;
+  mutable std::vector<Term> terms_;
+};
+
+// h as a sum over groups, or null if it is not one.
+inline const GroupLasso* grouped(const Penalty& penalty) {
+  return dynamic_cast<const GroupLasso*>(&penalty);
+}
+
+}  // namespace proxcubic

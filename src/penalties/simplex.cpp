@@ -1,0 +1,84 @@
+#include "penalties/simplex.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "linalg/error.hpp"
+#include "penalties/catalogue.hpp"
+#include "penalties/embedding.hpp"
+
+namespace proxcubic {
+
+// x_j = max(0, pull_j - level) / weight_j, with pull = weight x. The level is lowered from pull to
+// pull, and kept as the last pull reached less a remainder: only positive terms are ever summed, so
+// the total is met to rounding however the weights differ.
+void SimplexProjector::project(double total, View weights, Span x) {
+  const auto weight = [&](Index j) { return weights.empty() ? 1 : weights[j]; };
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    x[j] *= weight(j);
+    if (!std::isfinite(x[j])) {
+      std::ranges::fill(x, kNaN);
+      return;
+    }
+    entries_[j] = {x[j], weight(j)};
+  }
+  const auto weaker = [](const Entry& a, const Entry& b) { return a.pull < b.pull; };
+  std::make_heap(entries_.begin(), entries_.end(), weaker);
+  double reached = entries_.front().pull;
+  double mass = 0;
+  double width = 0;
+  for (auto end = entries_.end(); end != entries_.begin(); --end) {
+    const Entry next = entries_.front();
+    const double next_mass = mass + (reached - next.pull) * width;
+    if (next_mass > total) break;
+    mass = next_mass;
+    reached = next.pull;
+    width += 1 / next.weight;
+    std::pop_heap(entries_.begin(), end, weaker);
+  }
+  const double remainder = (total - mass) / width;
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    x[j] = x[j] < reached ? 0 : std::min(total, ((x[j] - reached) + remainder) / weight(j));
+  }
+}
+
+namespace {
+
+class Simplex final : public Penalty {
+ public:
+  Simplex(double total, Index size) : total_(total), projector_(size) {}
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    require(binding.size > 0, "the simplex needs a coordinate that is not an intercept");
+    return embed(std::make_unique<Simplex>(total_, binding.size), binding);
+  }
+
+  double value(View /*x*/) const override { return 0; }
+
+  void prox(View v, View weights, Span x) const override {
+    std::ranges::copy(v, x.begin());
+    projector_.project(total_, weights, x);
+  }
+
+  void project(Span x) const override {
+    const double rounding = 4 * kEpsilon * total_ * std::sqrt(x.size());
+    const double excess = std::accumulate(x.begin(), x.end(), 0.0) - total_;
+    if (std::ranges::min(x) < 0 || std::abs(excess) > rounding) projector_.project(total_, {}, x);
+  }
+
+  Interval bounds(Index /*j*/) const override { return {0, kInfinity}; }
+
+ private:
+  double total_;
+  mutable SimplexProjector projector_;
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> make_simplex(double total) {
+  require_non_negative("total", total);
+  return std::make_unique<Simplex>(total, 0);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,144 @@
+// strength times the sum of |x[j+1] - x[j]|.
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "linalg/error.hpp"
+#include "penalties/catalogue.hpp"
+#include "penalties/embedding.hpp"
+
+namespace proxcubic {
+namespace {
+
+// The prox is a dynamic programme. The least cost of coordinates 0 .. k, as a function of x[k], has
+// a rising, piecewise linear derivative. Passing to k + 1 clips it to [-strength, strength] and
+// adds a line. Where it was clipped are the limits to which x[k + 1] is clamped to give x[k].
+//
+// The usual form of this keeps differences of slopes, which cancel when weights differ widely. Here
+// each piece names the run of coordinates whose lines it sums, and runs are only ever joined.
+class TotalVariation final : public Penalty {
+ public:
+  TotalVariation(double strength, Index size)
+      : strength_(strength), runs_(size), pieces_(2 * size + 1), limits_(size) {}
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    return embed(std::make_unique<TotalVariation>(strength_ * binding.scale, binding.size),
+                 binding);
+  }
+
+  double value(View x) const override {
+    double sum = 0;
+    for (Index j = 1; j < std::ssize(x); ++j) sum += std::abs(x[j] - x[j - 1]);
+    return strength_ * sum;
+  }
+
+  double change(View from, View to) const override {
+    double sum = 0;
+    for (Index j = 1; j < std::ssize(to); ++j) {
+      const double before = from[j] - from[j - 1];
+      const double after = to[j] - to[j - 1];
+      const double moved = (to[j] - from[j]) - (to[j - 1] - from[j - 1]);
+      const bool same_side = before * after > 0 && std::abs(moved) < std::abs(before);
+      sum += same_side ? std::copysign(1.0, before) * moved : std::abs(after) - std::abs(before);
+    }
+    return strength_ * sum;
+  }
+
+  void prox(View v, View weights, Span x) const override {
+    if (strength_ == 0) {
+      std::ranges::copy(v, x.begin());
+      return;
+    }
+    const Index last = std::ssize(x) - 1;
+    front_ = back_ = last + 1;
+    pieces_[front_] = {};
+    for (Index k = 0; k <= last; ++k) {
+      runs_[k] = {weights[k], weights[k] * v[k], k + 1};
+      end_ = k + 1;
+      if (k < last) limits_[k] = clip();
+    }
+    x[last] = cut_below(0);
+    for (Index k = last - 1; k >= 0; --k) {
+      x[k] = std::clamp(x[k + 1], limits_[k].lower, limits_[k].upper);
+    }
+  }
+
+ private:
+  // The sum of weight_j (x - v_j) over some coordinates that stop before `end`.
+  struct Run {
+    double weight = 0;
+    double pull = 0;
+    Index end = 0;
+
+    void join(const Run& next) { *this = {weight + next.weight, pull + next.pull, next.end}; }
+  };
+  // From `knot` up to the next piece's, the derivative is offset plus the run that starts at
+  // `first`.
+  struct Piece {
+    double knot = -kInfinity;
+    double offset = 0;
+    Index first = 0;
+  };
+
+  // Joining the runs on the way keeps later walks short, as in a union-find forest.
+  Run run_from(Index first) const {
+    Run sum = {0, 0, first};
+    while (sum.end < end_) {
+      Run& next = runs_[sum.end];
+      if (next.end < end_) next.join(runs_[next.end]);
+      sum.join(next);
+    }
+    return sum;
+  }
+
+  // Where piece i starts. Of the two pieces that meet there, the shorter run rounds less.
+  double derivative_at_knot(Index i) const {
+    const Piece& piece = pieces_[pieces_[i].first > pieces_[i - 1].first ? i : i - 1];
+    const Run run = run_from(piece.first);
+    return piece.offset + (run.weight * pieces_[i].knot - run.pull);
+  }
+
+  double crossing(Index i, double level, double upper_knot) const {
+    const Run run = run_from(pieces_[i].first);
+    const double point = (run.pull + (level - pieces_[i].offset)) / run.weight;
+    return std::min(std::max(point, pieces_[i].knot), upper_knot);
+  }
+
+  // Drops the pieces below `level`, and returns where the derivative crosses it.
+  double cut_below(double level) const {
+    while (front_ < back_ && derivative_at_knot(front_ + 1) < level) ++front_;
+    return crossing(front_, level, front_ < back_ ? pieces_[front_ + 1].knot : kInfinity);
+  }
+
+  double cut_above(double level) const {
+    double upper_knot = kInfinity;
+    while (front_ < back_ && derivative_at_knot(back_) > level) upper_knot = pieces_[back_--].knot;
+    return crossing(back_, level, upper_knot);
+  }
+
+  Interval clip() const {
+    const double lower = cut_below(-strength_);
+    pieces_[front_].knot = lower;
+    const double upper = cut_above(strength_);
+    pieces_[--front_] = {-kInfinity, -strength_, end_};
+    pieces_[++back_] = {upper, strength_, end_};
+    return {lower, upper};
+  }
+
+  double strength_;
+  mutable std::vector<Run> runs_;
+  mutable std::vector<Piece> pieces_;  // those in use are front_ .. back_
+  mutable std::vector<Interval> limits_;
+  mutable Index front_ = 0;
+  mutable Index back_ = 0;
+  mutable Index end_ = 0;  // the coordinates taken in so far
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> make_total_variation(double strength) {
+  require_non_negative("strength", strength);
+  return std::make_unique<TotalVariation>(strength, 0);
+}
+
+}  // namespace proxcubic
