@@ -53,7 +53,7 @@ class TotalVariation final : public Penalty {
     front_ = back_ = last + 1;
     pieces_[front_] = {};
     for (Index k = 0; k <= last; ++k) {
-      runs_[k] = {weights[k], weights[k] * v[k], k + 1};
+      runs_[k] = {weights[k], weights[k] * v[k], weights[k] * std::abs(v[k]), k + 1};
       end_ = k + 1;
       if (k < last) limits_[k] = clip();
     }
@@ -68,9 +68,12 @@ class TotalVariation final : public Penalty {
   struct Run {
     double weight = 0;
     double pull = 0;
+    double bulk = 0;  // the pull without its signs
     Index end = 0;
 
-    void join(const Run& next) { *this = {weight + next.weight, pull + next.pull, next.end}; }
+    void join(const Run& next) {
+      *this = {weight + next.weight, pull + next.pull, bulk + next.bulk, next.end};
+    }
   };
   // From `knot` up to the next piece's, the derivative is offset plus the run that starts at
   // `first`.
@@ -82,7 +85,7 @@ class TotalVariation final : public Penalty {
 
   // Joining the runs on the way keeps later walks short, as in a union-find forest.
   Run run_from(Index first) const {
-    Run sum = {0, 0, first};
+    Run sum = {.end = first};
     while (sum.end < end_) {
       Run& next = runs_[sum.end];
       if (next.end < end_) next.join(runs_[next.end]);
@@ -91,11 +94,14 @@ class TotalVariation final : public Penalty {
     return sum;
   }
 
-  // Where piece i starts. Of the two pieces that meet there, the shorter run rounds less.
-  double derivative_at_knot(Index i) const {
+  // The derivative less `level` where piece i starts, to within rounding. Of the two pieces that
+  // meet there, the shorter run rounds less.
+  Interval excess_at_knot(Index i, double level) const {
     const Piece& piece = pieces_[pieces_[i].first > pieces_[i - 1].first ? i : i - 1];
     const Run run = run_from(piece.first);
-    return piece.offset + (run.weight * pieces_[i].knot - run.pull);
+    const double excess = (piece.offset - level) + (run.weight * pieces_[i].knot - run.pull);
+    const double rounding = 16 * kEpsilon * run.bulk;
+    return {excess - rounding, excess + rounding};
   }
 
   double crossing(Index i, double level, double upper_knot) const {
@@ -104,15 +110,18 @@ class TotalVariation final : public Penalty {
     return std::min(std::max(point, pieces_[i].knot), upper_knot);
   }
 
-  // Drops the pieces below `level`, and returns where the derivative crosses it.
+  // Drops the pieces below `level`, and returns where the derivative crosses it. A knot in
+  // doubt is passed: that moves the crossing by rounding, whereas stopping at it could hide a knot
+  // that is not in doubt.
   double cut_below(double level) const {
-    while (front_ < back_ && derivative_at_knot(front_ + 1) < level) ++front_;
+    while (front_ < back_ && excess_at_knot(front_ + 1, level).lower < 0) ++front_;
     return crossing(front_, level, front_ < back_ ? pieces_[front_ + 1].knot : kInfinity);
   }
 
   double cut_above(double level) const {
     double upper_knot = kInfinity;
-    while (front_ < back_ && derivative_at_knot(back_) > level) upper_knot = pieces_[back_--].knot;
+    while (front_ < back_ && excess_at_knot(back_, level).upper > 0)
+      upper_knot = pieces_[back_--].knot;
     return crossing(back_, level, upper_knot);
   }
 
