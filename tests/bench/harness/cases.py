@@ -1,0 +1,70 @@
+"""The problems that are measured."""
+
+import csv
+from dataclasses import dataclass
+
+from .datasets import data_folder
+from .synthetic import Synthetic
+
+
+@dataclass(frozen=True)
+class Case:
+    """F = mean loss + l1 |w|_1 + l2/2 |w|^2 + group * sum of sqrt(size) |w_g|_2."""
+
+    name: str
+    source: str | Synthetic
+    loss: str
+    l1: float = 0
+    l2: float = 0
+    intercept: bool = True
+    optimum: float | None = None  # if it is listed; see reference.py for the others
+    group: float = 0
+    group_size: int = 1  # groups are runs of this many columns
+    path_ratio: float = 0  # an L1 path, from the largest useful scale to this share of it
+    patience: float = 60  # the CPU seconds that one fit of a peer may take
+
+
+def listed() -> list[Case]:
+    """Return the rows of cases.tsv."""
+    with (data_folder() / "cases.tsv").open() as file:
+        return [
+            Case(
+                row["case"],
+                row["data"],
+                row["loss"],
+                l1=float(row["l1"]),
+                l2=float(row["l2"]),
+                intercept=row["intercept"] == "1",
+                optimum=float(row["optimum"]),
+            )
+            for row in csv.DictReader(file, delimiter="\t")
+        ]
+
+
+HELD_OUT = [
+    Case("tall-enet", Synthetic("logistic", 100_000, 100, 1, 0.9), "logistic", l1=5e-4, l2=1e-4),
+    Case("square-l2", Synthetic("logistic", 4_000, 1_500, 2), "logistic", l2=1e-3, intercept=False),
+    Case("wide-lasso", Synthetic("squared", 500, 5_000, 3, 0.7), "squared", l1=0.02),
+    Case(
+        "sparse-enet", Synthetic("logistic", 30_000, 20_000, 4, per_row=40), "logistic", 5e-5, 1e-5
+    ),
+    Case("counts-l2", Synthetic("poisson", 50_000, 200, 5, 0.8), "poisson", l2=1e-3),
+    Case("w8a-l2", "w8a", "logistic", l2=1e-5),
+]
+
+# The ratios are glmnet's defaults for tall and for wide data.
+PATHS = [
+    Case("leukemia-path", "leukemia", "logistic", l1=1, path_ratio=1e-2),
+    Case("a9a-path", "a9a", "logistic", l1=1, path_ratio=1e-4),
+    Case("news20-path", "news20_tfidf", "logistic", l1=1, path_ratio=1e-2),
+]
+
+GROUPS = [
+    Case("wide-group", Synthetic("squared", 1_000, 5_000, 6), "squared", group=0.02, group_size=5),
+    Case(
+        "tall-group", Synthetic("logistic", 10_000, 500, 7), "logistic", group=3e-3, group_size=10
+    ),
+    Case("leukemia-group", "leukemia", "logistic", group=0.01, group_size=10),
+]
+
+MULTINOMIAL = [Case("fashion-classes", "fashion-classes", "multinomial", l2=1e-4, patience=600)]

@@ -1,0 +1,140 @@
+"""Times proxcubic against the peers: side by side, or alone against their calibrated times."""
+
+from collections.abc import Iterator
+from functools import partial
+from statistics import geometric_mean
+
+from threadpoolctl import threadpool_limits
+
+from . import peers
+from .calibration import Calibrated, calibrate, recalled
+from .cases import Case
+from .datasets import load
+from .fitting import timed_fit
+from .options import Options
+from .problem import TARGET, Problem
+from .reference import optima
+from .report import Report, Row
+from .timing import measure
+
+TIGHTENINGS = 3  # tries, should a peer's calibrated tolerance fall short on more threads
+
+
+def _shortlist(calibration: list[Calibrated], threads: int) -> list[Calibrated]:
+    """Keep the peers that could be the fastest, given noise and a perfect use of the threads."""
+    bar = max(1.5, threads) * (calibration[0].seconds or 0)
+    return [entry for entry in calibration if entry.seconds and entry.seconds <= bar]
+
+
+def _time_peers(problem: Problem, budget: float) -> Iterator[tuple[float, str, Row]]:
+    available = peers.peers_for(problem)
+    for entry in _shortlist(recalled(problem.case) or [], problem.threads):
+        fit = available[entry.peer].prepare(problem)
+        for tightening in range(TIGHTENINGS):
+            tolerance = (entry.tolerance or 0) / 10 ** (tightening / 2)
+            with threadpool_limits(problem.threads):
+                timing = measure(partial(fit, tolerance), budget)
+            error = problem.error(timing.result(), optima(problem))
+            if error <= TARGET:
+                yield (
+                    timing.wall,
+                    entry.peer,
+                    {"tolerance": tolerance, "error": error, "runs": timing.runs},
+                )
+                break
+        else:
+            raise RuntimeError(
+                f"{entry.peer} misses the target on {problem.case.name}: calibrate again"
+            )
+
+
+def _side_by_side(problem: Problem, options: Options, report: Report) -> Row:
+    timed = sorted(_time_peers(problem, options.budget), key=lambda timing: timing[0])
+    report.details[f"{problem.case.name} peers, threads = {problem.threads}"] = timed
+    own = timed_fit(problem, options.settings, options.budget)
+    error = problem.error(own.result[1], optima(problem))
+    seconds, name = timed[0][:2] if timed else (None, f"none within {problem.case.patience} s")
+    return {
+        "case": problem.case.name,
+        "proxcubic, s": own.wall,
+        "runs": own.runs,
+        "error": error,
+        "fastest peer": name,
+        "peer, s": seconds,
+        "ratio": seconds / own.wall if seconds and error <= TARGET else None,
+    }
+
+
+def _alone(problem: Problem, options: Options, _report: Report) -> Row:
+    own = timed_fit(problem, options.settings, options.budget)
+    solver, x = own.result
+    error = problem.error(x, optima(problem))
+    fastest = (recalled(problem.case) or [Calibrated("")])[0]
+    seconds = own.cpu if problem.threads == 1 else own.wall
+    return {
+        "case": problem.case.name,
+        "wall, ms": 1e3 * own.wall,
+        "CPU, ms": 1e3 * own.cpu,
+        "outcome": solver.text("outcome"),
+        "subsolver": solver.text("subsolver_used"),
+        "iterations": int(solver.number("iterations")),
+        "inner": int(solver.number("inner_iterations")),
+        "error": error,
+        **{
+            f"{kind} passes": solver.number(f"{kind}_samples") / problem.rows
+            for kind in ("value", "gradient", "hvp")
+        },
+        "peer CPU, ms": fastest.seconds and 1e3 * fastest.seconds,
+        "ratio": fastest.seconds / seconds if fastest.seconds and error <= TARGET else None,
+    }
+
+
+def _summary(rows: list[Row]) -> str:
+    ratios = {row["case"]: row["ratio"] for row in rows if isinstance(row["ratio"], float)}
+    unrated = ", ".join(str(row["case"]) for row in rows if row["case"] not in ratios)
+    text = (
+        f"No ratio, as proxcubic or every peer lacks a time to 1e-6: {unrated}." if unrated else ""
+    )
+    if not ratios:
+        return text
+    worst = min(ratios, key=ratios.__getitem__)
+    mean = geometric_mean(ratios.values())
+    return (
+        f"Geometric mean of {len(ratios)}: {mean:.2f}. Least: {ratios[worst]:.2f} ({worst}). {text}"
+    )
+
+
+def report_calibration(case: Case, report: Report) -> None:
+    """List every peer that was tried on a case."""
+    entries = recalled(case) or []
+    row: Row = {
+        "case": case.name,
+        "reached 1e-6": "; ".join(f"{e.peer} {e.seconds:.2g}" for e in entries if e.seconds),
+        "abandoned": "; ".join(f"{e.peer}: {e.note}" for e in entries if not e.seconds),
+    }
+    report.row("Calibration: rough CPU seconds on one thread", row)
+
+
+def compare(sets: dict[str, list[Case]], options: Options, report: Report) -> list[Case]:
+    """Write a table for each set of cases and thread count, and return the cases chosen."""
+    chosen = options.select(case for cases in sets.values() for case in cases)
+    if options.alone:
+        report.note("Not side by side: the peers' CPU times are from their one-thread calibration.")
+    else:
+        report.note("Peers: " + ", ".join(map(" ".join, peers.versions().items())) + ".")
+        for case in chosen:
+            if recalled(case) is None:
+                calibrate(Problem(case, load(case.source)))
+    contest = _alone if options.alone else _side_by_side
+    for threads in options.threads:
+        for title, cases in sets.items():
+            rows = []
+            for case in filter(chosen.__contains__, cases):
+                rows.append(contest(Problem(case, load(case.source), threads), options, report))
+                report.row(f"{title}, threads = {threads}", rows[-1])
+            if rows:
+                report.note(_summary(rows).strip())
+    if not options.alone:
+        for case in chosen:
+            report_calibration(case, report)
+    return chosen

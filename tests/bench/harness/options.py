@@ -1,0 +1,83 @@
+"""The command line."""
+
+import argparse
+import contextlib
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+from .cache import cache_path
+from .cases import Case
+from .library import Settings
+
+SUITES = {
+    "speed": "time to 1e-6 against the peers, on the listed and the held-out cases (the default)",
+    "models": "the same for paths, the group lasso and the multinomial loss",
+    "calibrate": "find the peers' tolerances anew; otherwise done once, when first needed",
+    "accuracy": "check the listed optima, at the default tolerance and at a tight one",
+    "callbacks": "passes over the data through a C oracle, against L-BFGS-B, trust-krylov, FISTA",
+    "scaling": "peak memory, and the cost of ten times the rows or columns",
+    "threads": "one thread against all, with the pthread and the OpenMP build of OpenBLAS",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """What to run, and how."""
+
+    suite: str
+    patterns: list[str]
+    alone: bool
+    threads: list[int]
+    settings: Settings
+    budget: float
+    out: Path
+
+    def select(self, cases: Iterable[Case]) -> list[Case]:
+        """Keep the cases that --cases names."""
+        chosen = {c.name: (c, any(fnmatch(c.name, p) for p in self.patterns)) for c in cases}
+        if not any(wanted for _, wanted in chosen.values()):
+            raise SystemExit(f"--cases matches none of: {', '.join(chosen)}")
+        return [case for case, wanted in chosen.values() if wanted]
+
+
+def _setting(text: str) -> tuple[str, int | float | str]:
+    name, value = text.split("=")
+    for number in (int, float):
+        with contextlib.suppress(ValueError):
+            return name, number(value)
+    return name, value
+
+
+def parse() -> Options:
+    """Read the command line."""
+    parser = argparse.ArgumentParser(
+        prog="tests/bench/run.sh",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="suites:\n"
+        + "".join(f"  {name:11}{about}\n" for name, about in SUITES.items())
+        + "\nenvironment:\n"
+        "  PROXCUBIC_DATA     the folder of cases.tsv and its data sets\n"
+        "  PROXCUBIC_LIBRARY  measure this libproxcubic.so, and build none",
+    )
+    add = parser.add_argument
+    add("suite", nargs="?", default="speed", choices=SUITES, metavar="suite")
+    add("--cases", default="*", help="names or wildcards, with commas between")
+    add("--alone", action="store_true", help="time proxcubic only, against calibrated peer times")
+    add("--threads", type=int, nargs="+", metavar="N", help="default: 1 and all; --alone: 1")
+    add("--set", type=_setting, action="append", default=[], metavar="OPTION=VALUE")
+    add("--budget", type=float, default=1, help="seconds to spend on repeats of each timing")
+    add("--out", type=Path, default=cache_path("results"), help="for Markdown, JSON and the plot")
+    given = parser.parse_args()
+    most = 1 if given.alone else len(os.sched_getaffinity(0))
+    return Options(
+        suite=given.suite,
+        patterns=given.cases.split(","),
+        alone=given.alone,
+        threads=given.threads or sorted({1, most}),
+        settings=dict(given.set),
+        budget=given.budget,
+        out=given.out,
+    )

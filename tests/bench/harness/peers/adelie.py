@@ -1,0 +1,66 @@
+"""adelie."""
+
+import logging
+from functools import partial
+from typing import Any
+
+import adelie
+import numpy as np
+
+from ..data import Array
+from ..problem import Answer, Problem
+from .peer import UNLIMITED, Fit, Peer, approach, strength_and_mix
+
+VERSION = adelie.__version__
+FAMILIES = {
+    "logistic": adelie.glm.binomial,
+    "squared": adelie.glm.gaussian,
+    "poisson": adelie.glm.poisson,
+}
+# Importing adelie sends every package's log to the terminal.
+logging.disable(logging.CRITICAL)
+
+
+def _setup(steps: int, problem: Problem) -> Fit:
+    data, case = problem.data, problem.case
+    targets = np.maximum(data.targets, 0) if case.loss == "logistic" else data.targets
+    wrap = adelie.matrix.sparse if data.is_sparse else adelie.matrix.dense
+    strength, mix = strength_and_mix(problem)
+    scales, points = approach(problem, steps), len(problem.scales)
+
+    def unpack(state: Any) -> Array:
+        if len(state.lmdas) < len(scales) or not np.isclose(state.lmdas[-1], strength * scales[-1]):
+            raise RuntimeError("adelie cut its path short")
+        return problem.pack(state.betas[-points:].toarray(), state.intercepts[-points:])
+
+    def fit(tolerance: float) -> Answer:
+        state = adelie.grpnet(
+            wrap(data.matrix, n_threads=problem.threads),
+            FAMILIES[case.loss](targets),
+            groups=problem.group_starts,
+            alpha=mix,
+            offsets=data.offsets,
+            lmda_path=strength * scales,
+            intercept=case.intercept,
+            tol=tolerance,
+            irls_tol=tolerance,
+            max_iters=100 * UNLIMITED,
+            early_exit=False,
+            n_threads=problem.threads,
+            progress_bar=False,
+        )
+        return partial(unpack, state)
+
+    return fit
+
+
+PEERS = [
+    Peer("adelie", lambda p: p.case.loss in FAMILIES, partial(_setup, 1), ("columns", "csc"), 1e-4),
+    Peer(
+        "adelie by path",
+        lambda p: p.case.loss in FAMILIES and not p.case.path_ratio,
+        partial(_setup, 8),
+        ("columns", "csc"),
+        1e-4,
+    ),
+]

@@ -1,0 +1,26 @@
+# The R side of glmnet.py.
+suppressMessages(library(glmnet))
+# Never cut a path short, clip a probability or cap the Newton steps.
+glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 10000)
+
+dense_matrix <- function(values, rows) matrix(values, nrow = rows)
+
+sparse_matrix <- function(values, indices, starts, shape) {
+  new("dgCMatrix", x = values, i = indices, p = starts, Dim = shape)
+}
+
+make_fit <- function(x, y, offset, family, mix, lambda, intercept) {
+  if (length(offset) == 0) offset <- NULL
+  # Counts of the two classes spare glmnet its slow conversion of y to a factor.
+  if (family == "binomial") y <- cbind(as.numeric(y < 0), as.numeric(y > 0))
+  force(list(x, mix, lambda, intercept))
+  function(tolerance) {
+    suppressWarnings(glmnet(
+      x, y, family = family, offset = offset, alpha = mix, lambda = lambda,
+      intercept = intercept, standardize = FALSE, thresh = tolerance, maxit = 1e8
+    ))
+  }
+}
+
+coefficients_of <- function(model) as.numeric(as.matrix(model$beta))
+intercepts_of <- function(model) as.numeric(model$a0)
