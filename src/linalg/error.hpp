@@ -1,6 +1,8 @@
 // What the core throws. The C boundary turns each into an error code or an outcome.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -56,6 +58,15 @@ void require_non_negative(std::string_view name, double value);
 // The position of `name` among `known`; otherwise an error that suggests the nearest.
 Index find_name(std::string_view kind, std::string_view name,
                 std::span<const std::string_view> known);
+
+// The same for a table whose entries have a `name`.
+template <class Entry, std::size_t kSize>
+const Entry& find_entry(std::string_view kind, std::string_view name,
+                        const std::array<Entry, kSize>& table) {
+  std::array<std::string_view, kSize> known{};
+  std::ranges::transform(table, known.begin(), &Entry::name);
+  return table[find_name(kind, name, known)];
+}
 
 // Throws what a callback's return value asks for.
 void obey(std::string_view callback, std::int32_t status);

@@ -1,6 +1,7 @@
 // The vocabulary of the core.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -45,6 +46,16 @@ class Square {
   double operator()(Index i, Index j) const { return entries_[j * order_ + i]; }
   Span column(Index j) { return Span(entries_).subspan(j * order_, order_); }
   View column(Index j) const { return View(entries_).subspan(j * order_, order_); }
+
+  // Copies the lower triangle to the upper, in tiles that stay in the cache.
+  void mirror_lower() {
+    constexpr Index kTile = 16;
+    for (Index left = 0; left < order_; left += kTile) {
+      for (Index i = left + 1; i < order_; ++i) {
+        for (Index j = left; j < std::min(i, left + kTile); ++j) (*this)(j, i) = (*this)(i, j);
+      }
+    }
+  }
 
  private:
   Index order_ = 0;

@@ -20,12 +20,15 @@ class Loss {
  public:
   virtual ~Loss() = default;
 
+  // No curvature may be negative.
   virtual void evaluate(View z, View y, const LossTerms& out) const = 0;
 
   // Throws BadArgument at the first of these finite targets that is outside the domain.
   virtual void check_targets(View /*y*/) const {}
   // The infimum over z, from which the stopping test measures F. NaN if it is not known.
   virtual double least(double /*y*/) const { return 0; }
+  // False if the loss only tends to that infimum as z runs off.
+  virtual bool attains_least(double /*y*/) const { return true; }
   // The prediction that z stands for.
   virtual double mean(double z) const { return z; }
   // The supremum of the third derivative's size: zero for a quadratic, infinite if there is none.

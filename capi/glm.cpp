@@ -1,0 +1,38 @@
+#include "problem_handle.hpp"
+
+using namespace proxcubic;
+
+Glm& proxcubic::glm_of(const pxc_problem* problem) {
+  auto* glm = dynamic_cast<Glm*>(present("problem", problem).problem.get());
+  require(glm != nullptr, "problem is given by callbacks, but this needs one made from a matrix");
+  return *glm;
+}
+
+pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets, const char* loss,
+                                 int32_t intercept, pxc_problem** out) {
+  return create(out, [&] {
+    const auto& data = present("matrix", matrix).matrix;
+    const std::string_view name = string_argument("loss", loss);
+    return pxc_problem{
+        std::make_unique<ScalarGlm>(data, array_argument("targets", data->rows->count(), targets),
+                                    intercept != 0, make_loss(name), name)};
+  });
+}
+
+pxc_error pxc_problem_set_loss_parameter(pxc_problem* problem, double value) {
+  return guarded([&] { glm_of(problem).set_loss_parameter(value); });
+}
+
+pxc_error pxc_problem_set_weights(pxc_problem* problem, int64_t count, const double* weights) {
+  return guarded([&] {
+    require(count != 0 || weights == nullptr, "count is 0, but each row needs a weight");
+    glm_of(problem).set_weights(array_argument("weights", count, weights));
+  });
+}
+
+pxc_error pxc_problem_set_offsets(pxc_problem* problem, int64_t count, const double* offsets) {
+  return guarded([&] {
+    require(count != 0 || offsets == nullptr, "count is 0, but each row needs an offset");
+    glm_of(problem).set_offsets(array_argument("offsets", count, offsets));
+  });
+}

@@ -1,0 +1,87 @@
+#include <cmath>
+
+#include "problem_handle.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Calls make(values) with the pointer's true type.
+template <class Make>
+pxc_matrix with_values(std::int32_t type, const void* values, bool by_columns, const Make& make) {
+  require(type == PXC_FLOAT64 || type == PXC_FLOAT32, "type is ", type,
+          "; it must be PXC_FLOAT64 or PXC_FLOAT32");
+  return {std::make_shared<Matrix>(type == PXC_FLOAT64 ? make(static_cast<const double*>(values))
+                                                       : make(static_cast<const float*>(values)),
+                                   by_columns)};
+}
+
+template <class Int, class T>
+std::shared_ptr<const Rows> compressed(Index lines, Index length, const T* values,
+                                       const void* starts, const void* indices, Index base) {
+  return sparse_rows(Compressed<T, Int>{lines, length, values, static_cast<const Int*>(starts),
+                                        static_cast<const Int*>(indices), base});
+}
+
+pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, const void* values,
+                  std::int32_t index_type, const void* starts, const void* indices, Index base) {
+  require_size("rows", rows);
+  require_size("cols", cols);
+  require(index_type == PXC_INT32 || index_type == PXC_INT64, "index_type is ", index_type,
+          "; it must be PXC_INT32 or PXC_INT64");
+  require(starts != nullptr, "starts is NULL");
+  require(base == 0 || base == 1, "base is ", base, "; it must be 0 or 1");
+  if (by_columns) std::swap(rows, cols);
+  return with_values(type, values, by_columns, [&](const auto* typed) {
+    return index_type == PXC_INT32
+               ? compressed<std::int32_t>(rows, cols, typed, starts, indices, base)
+               : compressed<std::int64_t>(rows, cols, typed, starts, indices, base);
+  });
+}
+
+pxc_matrix dense(Index rows, Index cols, std::int32_t type, const void* values, Index row_stride,
+                 Index col_stride) {
+  require_size("rows", rows);
+  require_size("cols", cols);
+  require(values != nullptr, "values is NULL");
+  require(rows <= kLargestSize / cols, "rows times cols overflows: ", rows, " x ", cols);
+  const auto extent = [](Index count, Index stride) {
+    return static_cast<double>(count - 1) * std::abs(static_cast<double>(stride));
+  };
+  require(extent(rows, row_stride) + extent(cols, col_stride) <= static_cast<double>(kLargestSize),
+          "row_stride ", row_stride, " and col_stride ", col_stride, " overflow the address space");
+  const bool by_columns = row_stride == 1 && col_stride != 1 && cols > 1;
+  if (by_columns) {
+    std::swap(rows, cols);
+    std::swap(row_stride, col_stride);
+  }
+  return with_values(type, values, by_columns, [&](const auto* typed) {
+    return dense_rows(rows, cols, typed, row_stride, col_stride);
+  });
+}
+
+}  // namespace
+}  // namespace proxcubic
+
+pxc_error pxc_matrix_create_dense(int64_t rows, int64_t cols, int32_t type, const void* values,
+                                  int64_t row_stride, int64_t col_stride, pxc_matrix** out) {
+  return proxcubic::create(
+      out, [&] { return proxcubic::dense(rows, cols, type, values, row_stride, col_stride); });
+}
+
+pxc_error pxc_matrix_create_csr(int64_t rows, int64_t cols, int32_t type, const void* values,
+                                int32_t index_type, const void* starts, const void* indices,
+                                int32_t base, pxc_matrix** out) {
+  return proxcubic::create(out, [&] {
+    return proxcubic::sparse(false, rows, cols, type, values, index_type, starts, indices, base);
+  });
+}
+
+pxc_error pxc_matrix_create_csc(int64_t rows, int64_t cols, int32_t type, const void* values,
+                                int32_t index_type, const void* starts, const void* indices,
+                                int32_t base, pxc_matrix** out) {
+  return proxcubic::create(out, [&] {
+    return proxcubic::sparse(true, rows, cols, type, values, index_type, starts, indices, base);
+  });
+}
+
+void pxc_matrix_destroy(pxc_matrix* matrix) { proxcubic::destroy(matrix); }

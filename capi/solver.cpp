@@ -1,0 +1,44 @@
+#include "solver_handle.hpp"
+
+using namespace proxcubic;
+
+static_assert(static_cast<int>(Outcome::kConverged) == PXC_CONVERGED &&
+              static_cast<int>(Outcome::kUnbounded) == PXC_UNBOUNDED && kOnline == PXC_ONLINE);
+
+pxc_error pxc_solver_create(pxc_solver** out) {
+  return create(out, [] { return pxc_solver{}; });
+}
+
+void pxc_solver_destroy(pxc_solver* solver) { destroy(solver); }
+
+pxc_error pxc_solver_set_progress(pxc_solver* solver, pxc_progress_fn progress, void* user) {
+  return guarded([&] {
+    auto& observer = idle_state(solver).observers.progress;
+    const auto call = [=](View x) {
+      obey("progress", progress(user, solver, std::ssize(x), x.data()));
+    };
+    observer = progress != nullptr ? std::function<void(View)>(call) : nullptr;
+  });
+}
+
+pxc_error pxc_solver_set_log(pxc_solver* solver, pxc_log_fn log, void* user) {
+  return guarded([&] {
+    auto& observer = idle_state(solver).observers.log;
+    const auto call = [=](const std::string& line) { obey("log", log(user, line.c_str())); };
+    observer = log != nullptr ? std::function<void(const std::string&)>(call) : nullptr;
+  });
+}
+
+pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_penalty* penalty,
+                    int64_t dimension, double* x) {
+  return solving(solver, [&](SolverState& state) {
+    const Problem& f = problem_of(problem, dimension);
+    const Span start = array_argument("x", dimension, x);
+    require_finite("x", start);
+    Fit(state, f, penalty_of(penalty)).minimise(1, start);
+  });
+}
+
+int32_t pxc_solver_outcome(const pxc_solver* solver) {
+  return solver != nullptr ? static_cast<int32_t>(solver->state.results.outcome) : PXC_UNSOLVED;
+}

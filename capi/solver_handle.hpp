@@ -1,0 +1,47 @@
+#pragma once
+
+#include <atomic>
+
+#include "methods/solve.hpp"
+#include "penalty_handle.hpp"
+#include "problem_handle.hpp"
+
+struct pxc_solver {
+  proxcubic::SolverState state;
+  std::unique_ptr<std::atomic<bool>> running = std::make_unique<std::atomic<bool>>(false);
+};
+
+namespace proxcubic {
+
+// The state of a solver that is free to be changed.
+inline SolverState& idle_state(pxc_solver* solver) {
+  require(!*present("solver", solver).running,
+          "solver is running a solve; use another solver inside a callback or on another thread");
+  return solver->state;
+}
+
+// Runs body(state) as a solve: alone on that solver, and leaving it unsolved after an error.
+template <class Body>
+pxc_error solving(pxc_solver* solver, const Body& body) noexcept {
+  return guarded([&] {
+    SolverState& state = idle_state(solver);
+    require(!solver->running->exchange(true), "solver is running a solve on another thread");
+    state.results = {};
+    try {
+      body(state);
+    } catch (...) {
+      state.results.outcome = Outcome::kUnsolved;
+      state.results.figures.outcome = Figures().outcome;
+      state.results.figures.message = Figures().message;
+      *solver->running = false;
+      throw;
+    }
+    *solver->running = false;
+  });
+}
+
+inline const Penalty* penalty_of(const pxc_penalty* penalty) {
+  return penalty != nullptr ? penalty->penalty.get() : nullptr;
+}
+
+}  // namespace proxcubic

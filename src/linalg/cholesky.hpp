@@ -1,0 +1,29 @@
+// The Cholesky factor of part of a positive semidefinite matrix plus a diagonal.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace proxcubic {
+
+class Cholesky {
+ public:
+  // Factorises the rows and columns `kept` of matrix + diag(added). Where rounding or negative
+  // curvature is in the way, the diagonal grows until it is not. False if that took more than
+  // rounding can explain; the factor is usable either way.
+  bool factorise(const Square& matrix, View added, Indices kept);
+
+  // Overwrites b with the solution. Removed entries come out as zero.
+  void solve(Span b) const;
+  // Takes row and column k out of the system, in quadratic time.
+  void remove(Index k);
+
+  // The least pivot relative to its diagonal entry: how many digits the matrix must have right.
+  double weakest_pivot() const { return weakest_pivot_; }
+
+ private:
+  Square lower_;
+  Vector diagonal_, spill_;
+  double weakest_pivot_ = 1;
+};
+
+}  // namespace proxcubic

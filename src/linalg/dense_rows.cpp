@@ -1,0 +1,205 @@
+#include <algorithm>
+#include <array>
+
+#include "linalg/buffer.hpp"
+#include "linalg/rows.hpp"
+#include "linalg/simd_targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "linalg/dense_rows.cpp"
+#include <hwy/foreach_target.h>
+// Highway's headers must follow foreach_target.h.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace proxcubic::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const double* entries) {
+  return hn::LoadU(tag, entries);
+}
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* entries) {
+  return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), entries));
+}
+
+// The kernels take four rows at a time, which shares loads and keeps several streams in flight. A
+// row's last vector overlaps the one before it, with the repeated lanes masked, so Tag must be no
+// wider than a row.
+template <class T, class Tag>
+class DenseRows final : public Rows {
+ public:
+  DenseRows(const Shape& shape, const T* values, Index stride, std::shared_ptr<const void> owner)
+      : Rows(shape), values_(values), stride_(stride), owner_(std::move(owner)) {}
+
+  void multiply(Sample sample, View w, Span z) const override { dots<false>(sample, w, z); }
+  void multiply_squares(Sample sample, View w, Span z) const override { dots<true>(sample, w, z); }
+
+  void add_transposed(Sample sample, View r, Span g) const override {
+    for (Index k = 0; k < sample.size; k += 4) {
+      combine<false>(four(sample, k), factors(r, k, sample.size), g.data());
+    }
+  }
+
+  void add_moments(View weights, Span sums, Span squares) const override {
+    for (Index k = 0; k < count(); k += 4) {
+      combine<false>(four({0, count()}, k), factors(weights, k, count()), sums.data());
+      combine<true>(four({0, count()}, k), factors(weights, k, count()), squares.data());
+    }
+  }
+
+  Index read(Index i, const Selection& selection, Index* /*slots*/, double* values) const override {
+    const T* entries = row(i);
+    const Index selected = std::ssize(selection.columns);
+    if (selected == 0 || selected == cols()) return std::copy_n(entries, cols(), values) - values;
+    for (Index k = 0; k < selected; ++k) values[k] = entries[selection.columns[k]];
+    return selected;
+  }
+
+  std::shared_ptr<const Rows> transposed() const override {
+    return dense_rows(cols(), count(), values_, 1, stride_, owner_);
+  }
+
+  std::shared_ptr<const Rows> shifted(View shifts) const override {
+    auto copy = std::make_shared<Buffer<T>>(stored());
+    for (Index i = 0; i < count(); ++i) {
+      for (Index j = 0; j < cols(); ++j) {
+        (*copy)[i * cols() + j] = static_cast<T>(row(i)[j] - shifts[j]);
+      }
+    }
+    return dense_rows(count(), cols(), copy->data(), cols(), 1, copy);
+  }
+
+ private:
+  using Lanes = hn::Vec<Tag>;
+  using Four = std::array<const T*, 4>;
+
+  const T* row(Index i) const { return values_ + i * stride_; }
+
+  // Past the sample's end, the last row repeats with a factor of zero.
+  HWY_INLINE Four four(Sample sample, Index k) const {
+    Four rows{};
+    for (Index i = 0; i < 4; ++i) rows[i] = row(sample[std::min(k + i, sample.size - 1)]);
+    return rows;
+  }
+  static HWY_INLINE std::array<double, 4> factors(View given, Index k, Index end) {
+    std::array<double, 4> out{};
+    for (Index i = 0; i < 4; ++i) out[i] = k + i >= end ? 0 : given.empty() ? 1 : given[k + i];
+    return out;
+  }
+
+  template <bool kSquared>
+  static HWY_INLINE Lanes add_product(const T* entries, Lanes factor, Lanes total) {
+    const Lanes a = load(Tag(), entries);
+    return hn::MulAdd(a, kSquared ? hn::Mul(a, factor) : factor, total);
+  }
+
+  template <bool kSquared>
+  void dots(Sample sample, View w, Span z) const {
+    const Tag tag;
+    const auto lanes = static_cast<Index>(hn::Lanes(tag));
+    const Index last = cols() - lanes;
+    const Lanes last_w =
+        hn::IfThenZeroElse(hn::FirstN(tag, (lanes - cols() % lanes) % lanes), load(tag, &w[last]));
+    for (Index k = 0; k < sample.size; k += 4) {
+      const Four rows = four(sample, k);
+      Lanes z0 = add_product<kSquared>(rows[0] + last, last_w, hn::Zero(tag));
+      Lanes z1 = add_product<kSquared>(rows[1] + last, last_w, hn::Zero(tag));
+      Lanes z2 = add_product<kSquared>(rows[2] + last, last_w, hn::Zero(tag));
+      Lanes z3 = add_product<kSquared>(rows[3] + last, last_w, hn::Zero(tag));
+      for (Index j = 0; j < last; j += lanes) {
+        const Lanes factor = load(tag, &w[j]);
+        z0 = add_product<kSquared>(rows[0] + j, factor, z0);
+        z1 = add_product<kSquared>(rows[1] + j, factor, z1);
+        z2 = add_product<kSquared>(rows[2] + j, factor, z2);
+        z3 = add_product<kSquared>(rows[3] + j, factor, z3);
+      }
+      z[k] = hn::GetLane(hn::SumOfLanes(tag, z0));
+      if (k + 1 < sample.size) z[k + 1] = hn::GetLane(hn::SumOfLanes(tag, z1));
+      if (k + 2 < sample.size) z[k + 2] = hn::GetLane(hn::SumOfLanes(tag, z2));
+      if (k + 3 < sample.size) z[k + 3] = hn::GetLane(hn::SumOfLanes(tag, z3));
+    }
+  }
+
+  template <bool kSquared>
+  static HWY_INLINE Lanes mix(const Four& rows, const std::array<double, 4>& r, Index j) {
+    Lanes total = hn::Zero(Tag());
+    for (Index i = 0; i < 4; ++i) {
+      total = add_product<kSquared>(rows[i] + j, hn::Set(Tag(), r[i]), total);
+    }
+    return total;
+  }
+
+  template <bool kSquared>
+  HWY_INLINE void combine(const Four& rows, const std::array<double, 4>& r, double* g) const {
+    const Tag tag;
+    const auto lanes = static_cast<Index>(hn::Lanes(tag));
+    const Index last = cols() - lanes;
+    // Read before the overlapping vector is stored, so the shared lanes get the same sum twice.
+    const Lanes end = hn::Add(load(tag, g + last), mix<kSquared>(rows, r, last));
+    for (Index j = 0; j < last; j += lanes) {
+      hn::StoreU(hn::Add(load(tag, g + j), mix<kSquared>(rows, r, j)), tag, g + j);
+    }
+    hn::StoreU(end, tag, g + last);
+  }
+
+  const T* values_;
+  Index stride_;
+  std::shared_ptr<const void> owner_;
+};
+
+template <class T>
+std::shared_ptr<const Rows> widest(const Rows::Shape& shape, const T* values, Index stride,
+                                   const std::shared_ptr<const void>& owner) {
+  using Wide = hn::ScalableTag<double>;
+  if (shape.cols >= static_cast<Index>(hn::Lanes(Wide()))) {
+    return std::make_shared<DenseRows<T, Wide>>(shape, values, stride, owner);
+  }
+  return std::make_shared<DenseRows<T, hn::CappedTag<double, 1>>>(shape, values, stride, owner);
+}
+
+std::shared_ptr<const Rows> contiguous_rows(const Rows::Shape& shape, bool single,
+                                            const void* values, Index stride,
+                                            const std::shared_ptr<const void>& owner) {
+  return single ? widest(shape, static_cast<const float*>(values), stride, owner)
+                : widest(shape, static_cast<const double*>(values), stride, owner);
+}
+
+}  // namespace proxcubic::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace proxcubic {
+
+HWY_EXPORT(contiguous_rows);
+
+template <class T>
+std::shared_ptr<const Rows> dense_rows(Index rows, Index cols, const T* values, Index row_stride,
+                                       Index col_stride, std::shared_ptr<const void> owner) {
+  if (col_stride != 1 && cols > 1) {
+    constexpr Index kTile = 32;
+    auto copy = std::make_shared<Buffer<T>>(rows * cols);
+    for (Index top = 0; top < rows; top += kTile) {
+      for (Index j = 0; j < cols; ++j) {
+        for (Index i = top; i < std::min(rows, top + kTile); ++i) {
+          (*copy)[i * cols + j] = values[i * row_stride + j * col_stride];
+        }
+      }
+    }
+    values = copy->data();
+    row_stride = cols;
+    owner = std::move(copy);
+  }
+  return HWY_DYNAMIC_DISPATCH(contiguous_rows)(Rows::Shape{rows, cols, rows * cols, false},
+                                               std::is_same_v<T, float>, values, row_stride, owner);
+}
+
+template std::shared_ptr<const Rows> dense_rows(Index, Index, const float*, Index, Index,
+                                                std::shared_ptr<const void>);
+template std::shared_ptr<const Rows> dense_rows(Index, Index, const double*, Index, Index,
+                                                std::shared_ptr<const void>);
+
+}  // namespace proxcubic
+#endif

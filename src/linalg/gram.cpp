@@ -1,0 +1,159 @@
+#include "linalg/gram.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/blas.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kPanelRows = 256;
+constexpr double kLeastCostForFloat32 = 1e6;
+constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
+
+}  // namespace
+
+Gram::Plan Gram::plan(Indices columns) {
+  selection_ = {columns};
+  const auto order = static_cast<double>(columns.size() + 1);
+  const double panel_cost = 10 + order * (1.2 + order / 85);
+  parts_.resize(std::max<std::size_t>(parts_.size(), 1));
+  if (!rows_.sparse()) return {false, panel_cost};
+
+  slots_.assign(rows_.cols(), -1);
+  for (Index k = 0; k < std::ssize(columns); ++k) slots_[columns[k]] = k;
+  selection_.slots = slots_;
+  Part& part = parts_[0];
+  part.slots.resize(columns.size() + 1);
+  part.values.resize(columns.size() + 1);
+  const Index probes = std::min<Index>(rows_.count(), 64);
+  double pairs = 0;
+  for (Index k = 0; k < probes; ++k) {
+    const Index found = rows_.read(share(rows_.count(), k, probes).first, selection_,
+                                   part.slots.data(), part.values.data());
+    pairs += static_cast<double>((found + 1) * (found + 2)) / 2 / static_cast<double>(probes);
+  }
+  const double scatter_cost = 10 + pairs * (order < 500 ? 0.9 : 2.5);
+  return {scatter_cost < panel_cost, rows_.entries_per_row() + std::min(scatter_cost, panel_cost)};
+}
+
+void Gram::scatter(Sample sample, View weights, Part& part) const {
+  const Index order = std::ssize(origins_);
+  auto& total = std::get<Panels<double>>(part.panels).total;
+  total.assign(order * order, 0.0);
+  Index* slots = part.slots.data();
+  double* values = part.values.data();
+  for (Index k = 0; k < sample.size; ++k) {
+    const Index found = rows_.read(sample[k], selection_, slots, values);
+    slots[found] = order - 1;
+    values[found] = 1;
+    for (Index a = 0; a <= found; ++a) {
+      double* column = &total[slots[a] * order];
+      const double factor = weights[k] * values[a];
+      for (Index b = a; b <= found; ++b) column[slots[b]] += factor * values[b];
+    }
+  }
+  // Unsorted indices leave some products above the diagonal.
+  for (Index j = 0; j < order; ++j) {
+    for (Index i = 0; i < j; ++i) total[i * order + j] += total[j * order + i];
+  }
+}
+
+template <class T>
+void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& part) const {
+  const Index order = std::ssize(origins_);
+  auto& [panel, total] = std::get<Panels<T>>(part.panels);
+  panel.resize(order * std::min(kPanelRows, sample.size));
+  total.assign(order * order, T{0});
+  const double* origins = origins_.data();
+  const double* scales = inverse_units_.data();
+  double* values = part.values.data();
+  for (Index top = 0; top < sample.size; top += kPanelRows) {
+    const Index count = std::min(kPanelRows, sample.size - top);
+    for (Index k = 0; k < count; ++k) {
+      T* row = &panel[k * order];
+      const double root = std::sqrt(weights[top + k] / heaviest);
+      const Index found =
+          order == 1 ? 0 : rows_.read(sample[top + k], selection_, part.slots.data(), values);
+      if (rows_.sparse()) {
+        for (Index j = 0; j < order; ++j) row[j] = static_cast<T>(-origins[j] * scales[j] * root);
+        for (Index a = 0; a < found; ++a) {
+          const Index j = part.slots[a];
+          row[j] = static_cast<T>((values[a] - origins[j]) * scales[j] * root);
+        }
+      } else {
+        for (Index j = 0; j < found; ++j) {
+          row[j] = static_cast<T>((values[j] - origins[j]) * scales[j] * root);
+        }
+      }
+      row[order - 1] = static_cast<T>(root);
+    }
+    add_outer_products(order, count, panel.data(), order, total.data());
+  }
+}
+
+// Sums the threads' totals, and moves from the origins to the centres in float64.
+template <class T>
+void Gram::collect(Index parts, double heaviest, View centres, Square& out) {
+  const Index order = std::ssize(origins_);
+  auto& total = std::get<Panels<T>>(parts_[0].panels).total;
+  for (Index part = 1; part < parts; ++part) {
+    const auto& other = std::get<Panels<T>>(parts_[part].panels).total;
+    for (Index k = 0; k < order * order; ++k) total[k] += other[k];
+  }
+  Vector units(order, 1.0), moves(order), sums(order);
+  for (Index j = 0; j < order; ++j) {
+    units[j] /= inverse_units_[j];
+    if (j + 1 < order) moves[j] = origins_[j] - centres[selection_.columns[j]];
+    sums[j] = heaviest * total[j * order + order - 1] * units[j];
+  }
+  for (Index j = 0; j < out.order(); ++j) {
+    const double moved_sum = sums[j] + moves[j] * sums.back();
+    for (Index i = j; i < out.order(); ++i) {
+      out(i, j) = heaviest * total[j * order + i] * units[i] * units[j] + moves[j] * sums[i] +
+                  moves[i] * moved_sum;
+    }
+  }
+  out.mirror_lower();
+}
+
+bool Gram::build(Sample sample, View weights, Indices columns, View centres, bool ones,
+                 bool precise, Square& out) {
+  const Index order = std::ssize(columns) + 1;
+  out.assign_zero(ones ? order : order - 1);
+  const double heaviest = sample.size == 0 ? 0 : std::ranges::max(weights);
+  if (heaviest == 0) return true;
+
+  const auto [scattered, cost_per_row] = plan(columns);
+  origins_.assign(order, 0.0);
+  inverse_units_.assign(order, 1.0);
+  for (Index j = 0; j < order - 1 && !scattered; ++j) {
+    origins_[j] = means_[columns[j]];
+    inverse_units_[j] = 1 / deviations_[columns[j]];
+  }
+  const double cost = cost_per_row * static_cast<double>(sample.size);
+  const bool single = !scattered && !precise && cost > kLeastCostForFloat32;
+  const Index parts = std::clamp<Index>(kMostEntriesOfAllThreads / (order * order), 1,
+                                        std::min(pool_.parts_for(cost), sample.size));
+  parts_.resize(std::max(std::ssize(parts_), parts));
+  pool_.run(parts, [&, by_entry = scattered](Index index) {
+    Part& part = parts_[index];
+    part.slots.resize(order);
+    part.values.resize(order);
+    const Sample mine = share(sample.size, index, parts);
+    const Sample rows = sample.part(mine.first, mine.size);
+    const View row_weights = weights.subspan(mine.first, mine.size);
+    if (by_entry) return scatter(rows, row_weights, part);
+    if (single) return multiply_panels<float>(rows, row_weights, heaviest, part);
+    multiply_panels<double>(rows, row_weights, heaviest, part);
+  });
+  if (single) {
+    collect<float>(parts, heaviest, centres, out);
+  } else {
+    collect<double>(parts, scattered ? 1 : heaviest, centres, out);
+  }
+  return !single;
+}
+
+}  // namespace proxcubic

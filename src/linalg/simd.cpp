@@ -1,0 +1,107 @@
+#include "linalg/simd.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "linalg/simd_targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "linalg/simd.cpp"
+#include <hwy/foreach_target.h>
+// Highway's headers must follow foreach_target.h.
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace proxcubic::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::ScalableTag<double>;
+using Lanes = hn::Vec<Tag>;
+
+double dot(const double* a, const double* b, Index size) {
+  const Tag tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  Lanes even = hn::Zero(tag);
+  Lanes odd = even;
+  Index i = 0;
+  for (; i + 2 * lanes <= size; i += 2 * lanes) {
+    even = hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), even);
+    odd = hn::MulAdd(hn::LoadU(tag, a + i + lanes), hn::LoadU(tag, b + i + lanes), odd);
+  }
+  double total = hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
+  for (; i < size; ++i) total += a[i] * b[i];
+  return total;
+}
+
+double sum(const double* a, Index size) {
+  double total = 0;
+#pragma omp simd reduction(+ : total)
+  for (Index i = 0; i < size; ++i) total += a[i];
+  return total;
+}
+
+void add_scaled(double scale, const double* x, double* y, Index size) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) y[i] += scale * x[i];
+}
+
+double weighted_square(const double* a, const double* weights, Index size) {
+  double total = 0;
+#pragma omp simd reduction(+ : total)
+  for (Index i = 0; i < size; ++i) total += a[i] * weights[i] * a[i];
+  return total;
+}
+
+HWY_INLINE Lanes exp_lanes(Lanes x) {
+  const Tag tag;
+  const Lanes highest = hn::Set(tag, 706.0);
+  const Lanes result = hn::Exp(tag, hn::Max(x, hn::Set(tag, -2000.0)));
+  // Adding infinity keeps a NaN a NaN.
+  return hn::IfThenElse(hn::Le(x, highest), result, hn::Add(x, hn::Set(tag, kInfinity)));
+}
+
+HWY_INLINE Lanes log1p_lanes(Lanes x) { return hn::Log1p(Tag(), x); }
+
+template <Lanes function(Lanes)>
+HWY_INLINE void transform(const double* x, double* out, Index size) {
+  const Tag tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  Index i = 0;
+  for (; i + lanes <= size; i += lanes) hn::StoreU(function(hn::LoadU(tag, x + i)), tag, out + i);
+  if (i == size) return;
+  std::array<double, hn::MaxLanes(Tag())> rest{};
+  std::copy(x + i, x + size, rest.begin());
+  hn::StoreU(function(hn::LoadU(tag, rest.data())), tag, rest.data());
+  std::copy_n(rest.begin(), size - i, out + i);
+}
+
+void exp(const double* x, double* out, Index size) { transform<exp_lanes>(x, out, size); }
+void log1p(const double* x, double* out, Index size) { transform<log1p_lanes>(x, out, size); }
+
+}  // namespace proxcubic::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace proxcubic::simd {
+
+HWY_EXPORT(dot);
+HWY_EXPORT(sum);
+HWY_EXPORT(add_scaled);
+HWY_EXPORT(weighted_square);
+HWY_EXPORT(exp);
+HWY_EXPORT(log1p);
+
+double dot(View a, View b) { return HWY_DYNAMIC_DISPATCH(dot)(a.data(), b.data(), std::ssize(a)); }
+double sum(View a) { return HWY_DYNAMIC_DISPATCH(sum)(a.data(), std::ssize(a)); }
+void add_scaled(double scale, View x, Span y) {
+  HWY_DYNAMIC_DISPATCH(add_scaled)(scale, x.data(), y.data(), std::ssize(x));
+}
+double weighted_square(View a, View weights) {
+  return HWY_DYNAMIC_DISPATCH(weighted_square)(a.data(), weights.data(), std::ssize(a));
+}
+void exp(View x, Span out) { HWY_DYNAMIC_DISPATCH(exp)(x.data(), out.data(), std::ssize(x)); }
+void log1p(View x, Span out) { HWY_DYNAMIC_DISPATCH(log1p)(x.data(), out.data(), std::ssize(x)); }
+
+}  // namespace proxcubic::simd
+#endif

@@ -1,0 +1,19 @@
+// Vector kernels. The instruction set is chosen at run time.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace proxcubic::simd {
+
+double dot(View a, View b);
+double sum(View a);
+// y += scale x
+void add_scaled(double scale, View x, Span y);
+// The sum of weights_j a_j^2.
+double weighted_square(View a, View weights);
+
+// out may be x itself. exp overflows to infinity above 706, and log1p needs a finite x >= 0.
+void exp(View x, Span out);
+void log1p(View x, Span out);
+
+}  // namespace proxcubic::simd

@@ -1,0 +1,187 @@
+#include <algorithm>
+#include <numeric>
+
+#include "linalg/buffer.hpp"
+#include "linalg/error.hpp"
+#include "linalg/rows.hpp"
+
+namespace proxcubic {
+namespace {
+
+template <class T, class Int>
+class SparseRows final : public Rows {
+ public:
+  explicit SparseRows(const Compressed<T, Int>& arrays, std::shared_ptr<const void> owner = {})
+      : Rows({arrays.rows, arrays.cols, arrays.starts[arrays.rows] - arrays.base, true}),
+        arrays_(arrays),
+        owner_(std::move(owner)) {}
+
+  void multiply(Sample sample, View w, Span z) const override {
+    dots(sample, z, [w](Index j, double a) { return a * w[j]; });
+  }
+
+  void multiply_squares(Sample sample, View w, Span z) const override {
+    dots(sample, z, [w](Index j, double a) { return a * w[j] * a; });
+  }
+
+  void add_transposed(Sample sample, View r, Span g) const override {
+    for (Index k = 0; k < sample.size; ++k) {
+      each(sample[k], [g, factor = r[k]](Index j, double a) { g[j] += factor * a; });
+    }
+  }
+
+  void add_moments(View weights, Span sums, Span squares) const override {
+    for (Index i = 0; i < count(); ++i) {
+      each(i, [=, weight = weights.empty() ? 1 : weights[i]](Index j, double a) {
+        sums[j] += weight * a;
+        squares[j] += weight * a * a;
+      });
+    }
+  }
+
+  Index read(Index i, const Selection& selection, Index* slots, double* values) const override {
+    Index found = 0;
+    each(i, [&found, slots, values, places = selection.slots](Index j, double a) {
+      // Without a branch: an unwanted entry is overwritten by the next.
+      const Index slot = places.empty() ? j : places[j];
+      slots[found] = slot;
+      values[found] = a;
+      found += slot >= 0 ? 1 : 0;
+    });
+    return found;
+  }
+
+  std::shared_ptr<const Rows> transposed() const override {
+    if (std::max(count(), stored()) < std::numeric_limits<std::int32_t>::max()) {
+      return transposed_with<std::int32_t>();
+    }
+    return transposed_with<std::int64_t>();
+  }
+
+  std::shared_ptr<const Rows> shifted(View shifts) const override {
+    auto kept = std::make_shared<std::pair<Buffer<T>, std::shared_ptr<const void>>>(
+        Buffer<T>(stored()), owner_);
+    for (Index k = 0; k < stored(); ++k) {
+      kept->first[k] =
+          static_cast<T>(arrays_.values[k] - shifts[arrays_.indices[k] - arrays_.base]);
+    }
+    Compressed<T, Int> arrays = arrays_;
+    arrays.values = kept->first.data();
+    return std::make_shared<SparseRows>(arrays, kept);
+  }
+
+  std::shared_ptr<const Rows> densified() const {
+    auto copy = std::make_shared<Buffer<T>>(count() * cols());
+    for (Index i = 0; i < count(); ++i) {
+      T* row = copy->data() + i * cols();
+      std::fill_n(row, cols(), T{0});
+      each(i, [row](Index j, T a) { row[j] = a; });
+    }
+    return dense_rows(count(), cols(), copy->data(), cols(), 1, copy);
+  }
+
+ private:
+  template <class Visit>
+  void each(Index i, const Visit& visit) const {
+    const auto [rows, cols, values, starts, indices, base] = arrays_;
+    for (Index k = starts[i] - base, end = starts[i + 1] - base; k < end; ++k) {
+      visit(indices[k] - base, values[k]);
+    }
+  }
+
+  template <class Term>
+  void dots(Sample sample, Span z, const Term& term) const {
+    const auto [rows, cols, values, starts, indices, base] = arrays_;
+    for (Index i = 0; i < sample.size; ++i) {
+      // Two sums, since an addition takes longer than an entry takes to load.
+      double even = 0;
+      double odd = 0;
+      Index k = starts[sample[i]] - base;
+      const Index end = starts[sample[i] + 1] - base;
+      for (; k + 1 < end; k += 2) {
+        even += term(indices[k] - base, values[k]);
+        odd += term(indices[k + 1] - base, values[k + 1]);
+      }
+      z[i] = even + odd + (k < end ? term(indices[k] - base, values[k]) : 0);
+    }
+  }
+
+  template <class NewInt>
+  std::shared_ptr<const Rows> transposed_with() const {
+    struct Storage {
+      Buffer<T> values;
+      Buffer<NewInt> indices;
+      std::vector<NewInt> starts;
+    };
+    auto copy = std::make_shared<Storage>(
+        Storage{Buffer<T>(stored()), Buffer<NewInt>(stored()), std::vector<NewInt>(cols() + 2)});
+    // Counted two places on and filled one place on, which leaves each start where it belongs.
+    auto& starts = copy->starts;
+    for (Index k = 0; k < stored(); ++k) ++starts[arrays_.indices[k] - arrays_.base + 2];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (Index i = 0; i < count(); ++i) {
+      each(i, [i, next = starts.data() + 1, values = copy->values.data(),
+               indices = copy->indices.data()](Index j, T a) {
+        const Index place = next[j]++;
+        values[place] = a;
+        indices[place] = static_cast<NewInt>(i);
+      });
+    }
+    return std::make_shared<SparseRows<T, NewInt>>(
+        Compressed<T, NewInt>{cols(), count(), copy->values.data(), starts.data(),
+                              copy->indices.data(), 0},
+        copy);
+  }
+
+  Compressed<T, Int> arrays_;
+  std::shared_ptr<const void> owner_;
+};
+
+template <class T, class Int>
+void check_structure(const Compressed<T, Int>& arrays) {
+  const auto [rows, cols, values, starts, indices, base] = arrays;
+  require(starts[0] == base, "starts[0] is ", starts[0], "; it must equal base, which is ", base);
+  for (Index i = 1; i <= rows; ++i) {
+    require(starts[i] >= starts[i - 1], "starts[", i, "] = ", starts[i], " is below starts[", i - 1,
+            "] = ", starts[i - 1]);
+  }
+  require(values != nullptr || starts[rows] == base, "values is NULL");
+  require(indices != nullptr || starts[rows] == base, "indices is NULL");
+
+  std::vector<Index> last_seen;
+  for (Index i = 0; i < rows; ++i) {
+    const Index begin = starts[i] - base;
+    const Index end = starts[i + 1] - base;
+    if (begin == end) continue;
+    int disorder = indices[begin] < base || indices[end - 1] >= cols + base ? 1 : 0;
+    for (Index k = begin + 1; k < end; ++k) disorder |= indices[k] <= indices[k - 1] ? 1 : 0;
+    if (disorder == 0) continue;
+    last_seen.resize(cols, -1);
+    for (Index k = begin; k < end; ++k) {
+      require(indices[k] >= base && indices[k] < cols + base, "indices[", k, "] is ", indices[k],
+              "; it must be from ", base, " to ", cols + base - 1);
+      Index& seen = last_seen[indices[k] - base];
+      require(seen < begin, "indices[", k, "] = ", indices[k], " repeats indices[", seen,
+              "]; add the two values into one entry");
+      seen = k;
+    }
+  }
+}
+
+}  // namespace
+
+template <class T, class Int>
+std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays) {
+  check_structure(arrays);
+  auto rows = std::make_shared<SparseRows<T, Int>>(arrays);
+  const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
+                                rows->entries_per_row() * (sizeof(T) + sizeof(Int));
+  return dense_is_smaller ? rows->densified() : rows;
+}
+
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int32_t>&);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int64_t>&);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int32_t>&);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int64_t>&);
+
+}  // namespace proxcubic

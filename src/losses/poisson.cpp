@@ -1,0 +1,32 @@
+// exp(z) - y z
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "linalg/simd.hpp"
+#include "losses/registry.hpp"
+
+namespace proxcubic {
+namespace {
+
+class Poisson final : public Loss {
+ public:
+  void evaluate(View z, View y, const LossTerms& out) const override {
+    simd::exp(z, out.curvatures);
+#pragma omp simd
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      out.values[i] = out.curvatures[i] - y[i] * z[i];
+      out.slopes[i] = out.curvatures[i] - y[i];
+    }
+  }
+
+  void check_targets(View y) const override { require_non_negative("targets", y); }
+  double least(double y) const override { return y * (y - 1) == 0 ? y : y - y * std::log(y); }
+  bool attains_least(double y) const override { return y > 0; }
+  double mean(double z) const override { return std::exp(z); }
+};
+
+}  // namespace
+
+std::shared_ptr<const Loss> poisson_loss() { return std::make_shared<Poisson>(); }
+
+}  // namespace proxcubic

@@ -1,0 +1,15 @@
+// The built-in losses: one file each, and one line in registry.cpp.
+#pragma once
+
+#include "losses/loss.hpp"
+
+namespace proxcubic {
+
+std::shared_ptr<const Loss> logistic_loss();
+std::shared_ptr<const Loss> squared_loss();
+std::shared_ptr<const Loss> poisson_loss();
+
+// For losses that read any positive target as the class 1.
+void check_two_classes(View y);
+
+}  // namespace proxcubic

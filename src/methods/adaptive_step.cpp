@@ -1,0 +1,188 @@
+#include "methods/adaptive_step.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr int kMostTrials = 80;
+constexpr int kMostDoublings = 80;
+constexpr double kSufficientRatio = 0.1;
+constexpr Index kLargestSolvedExactly = 16;
+
+}  // namespace
+
+AdaptiveStep::AdaptiveStep(const Options& options, Oracle& oracle, Random& random)
+    : options_(options),
+      oracle_(oracle),
+      random_(random),
+      hessian_(oracle, random),
+      schedule_(hessian_),
+      metric_(oracle, random),
+      stopping_(oracle, options.gap_tolerance > 0 ? 0 : options.tolerance),
+      line_(oracle) {}
+
+void AdaptiveStep::start(const Penalty& penalty) {
+  if (!subsolver_ || is_smooth(penalty) != smooth_) {
+    subsolver_ = make_subsolver(options_.subsolver, {penalty, oracle_.traits(), random_});
+  }
+  smooth_ = is_smooth(penalty);
+  penalty_ = &penalty;
+  metric_.set_penalty(penalty);
+  stopping_.restart();
+  schedule_.restart();
+  error_ = 1;
+  least_promise_ = kInfinity;
+}
+
+void AdaptiveStep::prepare(const Point& point) {
+  const View metric = metric_.weights();
+  schedule_.advance(point, metric);
+  while (metric_.update(point, hessian_)) schedule_.renew(point, metric);
+  same_hessian_ = false;
+  stopping_.measure(point, penalty_->value(point.x), metric);
+
+  move_.resize(point.x.size());
+  change_.resize(point.x.size());
+  for (std::size_t j = 0; j < move_.size(); ++j) {
+    change_[j] = point.x[j] - point.gradient[j] / metric[j];
+  }
+  penalty_->prox(change_, metric, move_);
+  residual_ = distance(move_, point.x, metric);
+  // The first step is all but Newton's. A quadratic needs no cubic term at all.
+  if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 1e-3 / residual_;
+  eta_ = std::max(eta_, stopping_.undamped_eta(residual_));
+  step_.length = residual_;
+}
+
+void AdaptiveStep::solve_model(const Point& point, Result& result) {
+  const bool tiny = oracle_.dimension() <= kLargestSolvedExactly;
+  const double forcing = tiny ? 1e-6 : std::clamp(std::pow(error_, 0.25), 0.03, 0.2);
+  const CubicModel model{.centre = point.x,
+                         .gradient = point.gradient,
+                         .hessian = hessian_,
+                         .penalty = *penalty_,
+                         .metric = metric_.weights(),
+                         .ridge = metric_.ridge(),
+                         .eta = eta_,
+                         .only_eta_changed = same_hessian_};
+  subsolver_->minimise(model,
+                       {.relative = forcing * forcing,
+                        .residual = forcing * residual_,
+                        .decisive = stopping_.threshold()},
+                       step_);
+  same_hessian_ = true;
+  result.promised = step_.decrease;
+  result.iteration = {.residual = stopping_.relative(step_.decrease),
+                      .eta = eta_,
+                      .inner_iterations = result.iteration.inner_iterations + step_.iterations,
+                      .subsolver = subsolver_->name()};
+}
+
+// A small promise proves nothing if the cubic term or a poor Hessian made it small. Returns true if
+// it removed such a cause, so that the model has to be solved again.
+bool AdaptiveStep::sharpen_decision(const Point& point) {
+  const double undamped = stopping_.undamped_eta(residual_);
+  const bool damped = eta_ > undamped && eta_ * step_.length > 1e-9;
+  if (damped) eta_ = undamped;
+  if (!schedule_.can_decide(stopping_.tolerance(), step_.weakest_pivot) &&
+      schedule_.refine(point, metric_.weights())) {
+    same_hessian_ = false;
+    return true;
+  }
+  return damped;
+}
+
+// To the eta at which the model would have been right, within limits on how far that cuts the step.
+void AdaptiveStep::raise_eta(double decrease, int rejections) {
+  const double promised = step_.decrease;
+  if (!(promised > 0 && promised < kInfinity && step_.length < kInfinity)) {
+    eta_ = std::max(eta_, 1 / residual_) * std::pow(10, rejections);
+    step_.length = residual_;
+    return;
+  }
+  const double most = promised * std::pow(10, std::min(rejections, 6));
+  const double missed = std::fmin(promised - decrease, most);
+  eta_ = 2 * eta_ + 6 * missed / step_.length / step_.length / step_.length;
+}
+
+void AdaptiveStep::lower_eta(double ratio, int rejections) {
+  if (ratio < 0.5) {
+    eta_fall_ = 1;
+  } else {
+    eta_fall_ = rejections > 0 ? 3 : std::min(1e4, 5 * eta_fall_);
+  }
+  eta_ /= eta_fall_;
+}
+
+void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
+  error_ = std::min(1.0, stopping_.relative(step_.decrease));
+  schedule_.observe(error_, trial.agreement);
+  if (hessian_.at_hand().empty() || step_.decrease < 1e-9 * stopping_.noise()) return;
+  subtract(next_.x, from.x, move_);
+  subtract(next_.gradient, from.gradient, change_);
+  if (!oracle_.traits().quadratic || hessian_.sampled()) hessian_.correct(move_, change_);
+}
+
+// True once steps that F is too coarse to show have stopped getting shorter.
+bool AdaptiveStep::stagnant() {
+  const bool unseen = step_.decrease <= std::max(stopping_.noise(), stopping_.threshold());
+  idle_steps_ = unseen && step_.decrease > 0.9 * least_promise_ ? idle_steps_ + 1 : 0;
+  least_promise_ = unseen ? std::min(least_promise_, step_.decrease) : kInfinity;
+  return idle_steps_ >= 20;
+}
+
+AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
+  prepare(point);
+  if (stopping_.vanished()) return {.outcome = Outcome::kUnbounded};
+  if (residual_ == 0) return {.outcome = Outcome::kConverged, .iteration = {.residual = 0}};
+  const bool whole = oracle_.is_whole(point.sample);
+  Result result;
+  bool values_can_tell = false;
+  for (int trials = 0, rejections = 0; trials < kMostTrials; ++trials) {
+    solve_model(point, result);
+    const bool last = rejections == 0 && decisive() && step_.accurate;
+    if (last && whole && sharpen_decision(point)) continue;
+    if (rejections == 0) values_can_tell = step_.decrease > 1e3 * stopping_.noise();
+    if (values_can_tell && step_.decrease <= 10 * stopping_.noise() && step_.decrease > 0) break;
+
+    Line::Trial trial;
+    if (step_.decrease > 0 && step_.decrease < kInfinity) {
+      trial = line_.judge(point, step_, *penalty_, stopping_.noise(), next_);
+    }
+    if (trial.concave && !last && !oracle_.traits().has_value && whole) break;
+    if (!(trial.decrease >= kSufficientRatio * step_.decrease)) {
+      if (last) result.outcome = Outcome::kConverged;
+      if (last) return result;
+      if (step_.length == 0) break;
+      raise_eta(trial.decrease, ++rejections);
+      if (rejections == 1 && schedule_.refine(point, metric_.weights())) same_hessian_ = false;
+      continue;
+    }
+
+    const bool negligible = step_.decrease <= 1e-9 * stopping_.threshold();
+    const auto [further, endless] = line_.extend(point, step_, *penalty_, stopping_.noise(),
+                                                 negligible ? 0
+                                                 : whole    ? kMostDoublings
+                                                            : 1,
+                                                 next_);
+    lower_eta(trial.decrease / step_.decrease, rejections);
+    learn(point, trial);
+    stopping_.add_progress(trial.decrease + further);
+    result.iteration.step_length = distance(next_.x, point.x, metric_.weights());
+    std::swap(point, next_);
+    if (endless) {
+      result.outcome = Outcome::kUnbounded;
+    } else if (last && further == 0) {  // if the line goes on falling, the model missed something
+      result.outcome = Outcome::kConverged;
+    } else if (stagnant()) {
+      result.outcome = Outcome::kStalled;
+    }
+    return result;
+  }
+  result.outcome = Outcome::kStalled;
+  result.iteration.residual = std::max(error_, result.iteration.residual);
+  return result;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,64 @@
+// Lines 3 and 4 of Algorithm 1 without any constant: eta follows a ratio test, and the Hessian and
+// the subproblem get more accurate as the error falls.
+#pragma once
+
+#include "methods/hessian_schedule.hpp"
+#include "methods/line.hpp"
+#include "methods/metric.hpp"
+#include "methods/monitor.hpp"
+#include "methods/stopping.hpp"
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+
+class AdaptiveStep {
+ public:
+  AdaptiveStep(const Options& options, Oracle& oracle, Random& random);
+
+  // Begins to minimise with this penalty, which is of the same kind as any before it. The Hessian
+  // and eta carry over.
+  void start(const Penalty& penalty);
+
+  struct Result {
+    std::optional<Outcome> outcome;  // on a partial sample, it speaks of that sample alone
+    double promised = 0;             // the model's decrease
+    Iteration iteration = {};
+  };
+  // Moves an evaluated point to one with a lower F on the same sample, if there is one.
+  Result improve(Point& point);
+
+ private:
+  void prepare(const Point& point);
+  void solve_model(const Point& point, Result& result);
+  bool decisive() const { return step_.decrease <= stopping_.threshold(); }
+  bool sharpen_decision(const Point& point);
+  void raise_eta(double decrease, int rejections);
+  void lower_eta(double ratio, int rejections);
+  void learn(const Point& from, const Line::Trial& trial);
+  bool stagnant();
+
+  const Options& options_;
+  Oracle& oracle_;
+  Random& random_;
+  const Penalty* penalty_ = nullptr;
+  InexactHessian hessian_;
+  HessianSchedule schedule_;
+  Metric metric_;
+  Stopping stopping_;
+  Line line_;
+  std::unique_ptr<Subsolver> subsolver_;
+
+  double eta_ = 0;
+  double eta_fall_ = 1;
+  double residual_ = 0;  // the length of a prox-gradient step in the metric
+  double error_ = 1;     // relative, as the last model saw it
+  double least_promise_ = kInfinity;
+  int idle_steps_ = 0;
+  bool same_hessian_ = false;
+  bool smooth_ = false;
+  Step step_;
+  Point next_;
+  Vector move_, change_;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,40 @@
+// The terms of a finite sum that the gradient reads. Far from the optimum a few suffice; the sample
+// grows whenever a step's promise sinks towards the sample's own error, and soon holds all terms.
+#pragma once
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+class GrowingSample {
+ public:
+  GrowingSample(const Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
+
+  Sample first() { return draw(std::max<Index>(500, 20 * oracle_.dimension())); }
+  Sample grown() { return draw(kGrowth * std::ssize(drawn_)); }
+
+  // Given the relative decrease that the last step promised. The step has left a tenth of that or
+  // so, and fitting m terms exactly leaves about d / m.
+  bool exhausted(double promised) {
+    const auto ratio =
+        static_cast<double>(oracle_.dimension()) / static_cast<double>(drawn_.size());
+    return ++steps_ == 3 || promised < 10 * ratio;
+  }
+
+ private:
+  static constexpr Index kGrowth = 4;
+
+  Sample draw(Index size) {
+    steps_ = 0;
+    if (size > oracle_.traits().samples / kGrowth) return oracle_.all();
+    random_.stratify(oracle_.all(), size, drawn_);
+    return Sample::of(drawn_);
+  }
+
+  const Oracle& oracle_;
+  Random& random_;
+  std::vector<Index> drawn_;
+  int steps_ = 0;
+};
+
+}  // namespace proxcubic

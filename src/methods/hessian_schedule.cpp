@@ -1,0 +1,75 @@
+#include "methods/hessian_schedule.hpp"
+
+#include <cmath>
+
+namespace proxcubic {
+namespace {
+
+// A sample of m terms for k coordinates leaves about k / m of the error after a step.
+constexpr double kFarTerms = 5;
+constexpr double kNearTerms = 15;
+constexpr double kNear = 3e-3;
+constexpr double kNegligibleCost = 2e4;
+constexpr Index kOldestAge = 25;
+
+}  // namespace
+
+bool HessianSchedule::constant() const {
+  return hessian_.traits().quadratic && !hessian_.sampled();
+}
+
+void HessianSchedule::renew(const Point& point, View metric) {
+  hessian_.move_to(point, metric);
+  const bool near = next_error_ < kNear || hessian_.traits().quadratic;
+  const double passes = hessian_.traits().quadratic ? 6 : near ? 0.7 : 0.3;
+  hessian_.renew(point, metric,
+                 {.terms_per_coordinate = boost_ * (near ? kNearTerms : kFarTerms),
+                  .spare_passes = boost_ * passes + kNegligibleCost / hessian_.pass_cost(),
+                  .precise = precise_});
+  age_ = 0;
+  built_on_ = point.sample.size;
+  error_since_ = 0;
+  regret_ = 0;
+}
+
+void HessianSchedule::advance(const Point& point, View metric) {
+  hessian_.move_to(point, metric);
+  if (hessian_.at_hand().empty()) return renew(point, metric);
+  if (constant() && built_on_ == point.sample.size) return;
+  const double cost = hessian_.cost_at_hand();
+  if (cost <= std::max(kNegligibleCost, regret_ * hessian_.pass_cost()) || age_ >= kOldestAge) {
+    renew(point, metric);
+  }
+}
+
+bool HessianSchedule::refine(const Point& point, View metric) {
+  if (age_ == 0 || constant()) {
+    if (!hessian_.sampled() && !hessian_.rounded()) return false;
+    if (hessian_.sampled()) boost_ *= 2;
+    if (!hessian_.sampled() || boost_ > 4) precise_ = true;
+  }
+  renew(point, metric);
+  return true;
+}
+
+void HessianSchedule::restart() { error_ = kInfinity; }
+
+void HessianSchedule::observe(double error, double agreement) {
+  const double contraction = error / error_;
+  const double mismatch = std::abs(1 - agreement);
+  if (age_ <= 1 && error < kNear && contraction > 0.25 && hessian_.sampled()) boost_ *= 1.5;
+  if (error < kNear && contraction > 0.5 && hessian_.rounded()) precise_ = true;
+  regret_ += std::min(4.0, 12 * mismatch) + std::min(1.0, 5 * contraction);
+  error_ = error;
+  next_error_ = error * std::clamp(contraction, 0.05, 1.0);
+  error_since_ += error;
+  ++age_;
+}
+
+bool HessianSchedule::can_decide(double tolerance, double weakest_pivot) const {
+  // Curvature can fade by orders of magnitude along a direction while F falls only a little.
+  const bool fresh = hessian_.traits().quadratic || error_since_ <= std::max(1e4 * tolerance, 1e-5);
+  return fresh && !(hessian_.rounded() && weakest_pivot < 1e-5);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,79 @@
+#include "methods/line.hpp"
+
+#include "linalg/vectors.hpp"
+#include "penalties/elastic_net.hpp"
+
+namespace proxcubic {
+
+Line::Trial Line::judge(const Point& from, const Step& step, const Penalty& penalty, double noise,
+                        Point& to) {
+  to.x = step.x;
+  to.sample = from.sample;
+  const double rise_of_h = penalty.change(from.x, to.x);
+  const bool by_value = oracle_.traits().has_value && step.decrease > 10 * noise;
+  const double ceiling = from.value - rise_of_h + (by_value ? 0 : 100 * noise);
+  if (!oracle_.evaluate(to, oracle_.traits().has_value ? ceiling : kInfinity)) {
+    return {to.value > ceiling ? from.value - to.value - rise_of_h : -kInfinity};
+  }
+  const double first = dot_difference(from.gradient, from.x, to.x);
+  const double last = dot_difference(to.gradient, from.x, to.x);
+  Trial trial{.agreement = step.curvature > 0 ? (last - first) / step.curvature : 1,
+              .concave = last - first < -1e-3 * std::abs(first)};
+  if (by_value) {
+    trial.decrease = from.value - to.value - rise_of_h;
+  } else if (last - first <= 1.3 * step.curvature + 0.3 * step.decrease) {
+    trial.decrease = -(first + last) / 2 - rise_of_h;
+  } else {
+    // The model was off, so the trapezoid rule may be too. Slopes at right ends bound a convex f.
+    spare_.x.resize(to.x.size());
+    spare_.sample = from.sample;
+    for (std::size_t j = 0; j < to.x.size(); ++j) spare_.x[j] = std::midpoint(from.x[j], to.x[j]);
+    if (!oracle_.evaluate(spare_)) return {};
+    trial.decrease = -(dot_difference(spare_.gradient, from.x, to.x) + last) / 2 - rise_of_h;
+  }
+  return trial;
+}
+
+// Twice the step, but not across a kink, so that zeros stay zeros.
+void Line::step_beyond(const Point& from, const Point& to, const Penalty& penalty) {
+  spare_.sample = to.sample;
+  spare_.x.resize(to.x.size());
+  const ElasticNet* net = separable(penalty);
+  for (Index j = 0; j < std::ssize(to.x); ++j) {
+    spare_.x[j] = 2 * to.x[j] - from.x[j];
+    if (net == nullptr || net->smooth() || to.x[j] == from.x[j]) continue;
+    const Interval piece = net->at(j).piece(to.x[j]);
+    spare_.x[j] = std::clamp(spare_.x[j], piece.lower, piece.upper);
+  }
+  if (net == nullptr) penalty.project(spare_.x);
+}
+
+Line::Extension Line::extend(const Point& from, const Step& step, const Penalty& penalty,
+                             double noise, int doublings, Point& to) {
+  Extension extension;
+  double expected = step.decrease;
+  double last_slope = -step.decrease;
+  for (int done = 0; done < doublings; ++done) {
+    step_beyond(from, to, penalty);
+    const double rise_of_h = penalty.change(to.x, spare_.x);
+    const double slope = dot_difference(to.gradient, to.x, spare_.x) + rise_of_h;
+    // A slope that has faded to nothing, where a kink would have cut it off, has underflowed.
+    if (slope == 0 && done > 2 && last_slope > -1e-7 * step.decrease && spare_.x != to.x) break;
+    if (!(slope < (done < 2 ? -0.35 * expected : 0)) || !all_finite(spare_.x)) return extension;
+    const bool has_value = oracle_.traits().has_value;
+    if (!oracle_.evaluate(spare_, has_value ? to.value - rise_of_h + noise : kInfinity)) {
+      return extension;
+    }
+    const double certain = -dot_difference(spare_.gradient, to.x, spare_.x) - rise_of_h;
+    const double seen = to.value - spare_.value - rise_of_h;
+    if (!(seen > noise) && certain < 0) return extension;
+    expected = seen > noise ? seen : certain;
+    extension.decrease += expected;
+    last_slope = slope;
+    std::swap(to, spare_);
+  }
+  extension.endless = doublings > 2;
+  return extension;
+}
+
+}  // namespace proxcubic

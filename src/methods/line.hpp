@@ -1,0 +1,38 @@
+// Judging a step along its line, and following it further. Any point with a lower F than the
+// model's minimiser keeps the paper's bounds.
+#pragma once
+
+#include "subsolvers/cubic_model.hpp"
+
+namespace proxcubic {
+
+class Line {
+ public:
+  explicit Line(Oracle& oracle) : oracle_(oracle) {}
+
+  struct Trial {
+    double decrease = -kInfinity;  // of F; minus infinity outside its domain
+    double agreement = 1;          // f's curvature along the step, over the model's
+    bool concave = false;
+  };
+  // Evaluates `to` at the step's x. Where values are missing, or could be mere noise, gradients
+  // tell the decrease.
+  Trial judge(const Point& from, const Step& step, const Penalty& penalty, double noise, Point& to);
+
+  struct Extension {
+    double decrease = 0;
+    bool endless = false;
+  };
+  // Doubles the step to `to`, at most `doublings` times, while F keeps falling. A Newton step
+  // covers only a fixed distance along an exponential tail, however long the tail is.
+  Extension extend(const Point& from, const Step& step, const Penalty& penalty, double noise,
+                   int doublings, Point& to);
+
+ private:
+  void step_beyond(const Point& from, const Point& to, const Penalty& penalty);
+
+  Oracle& oracle_;
+  Point spare_;
+};
+
+}  // namespace proxcubic

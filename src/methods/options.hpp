@@ -1,0 +1,48 @@
+// A solver's options, and their names.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "penalties/penalty.hpp"
+
+namespace proxcubic {
+
+// The table in options.cpp gives each field its default and its meaning.
+struct Options {
+  Options();
+
+  std::string method, schedule, subsolver;
+  double tolerance{}, gap_tolerance{}, max_seconds{};
+  Index max_iterations{}, max_samples{}, seed{}, threads{}, standardize{}, resume{};
+  // The paper's L3, D or R, sigma_2, tau_1, tau_2, delta and t.
+  double hessian_lipschitz{}, distance{}, strong_convexity{};
+  double gradient_deviation{}, hessian_deviation{}, failure_probability{};
+  Index horizon{};
+
+  bool theory() const { return schedule == "theory"; }
+};
+
+using Value = std::variant<Index, double, std::string_view>;
+
+// "int", "real" or "string", for the alternatives of a Value.
+const char* type_name(std::size_t alternative);
+
+struct OptionInfo {
+  const char* name;
+  std::variant<Index Options::*, double Options::*, std::string Options::*> field;
+  const char* default_value;
+  const char* help;
+  Interval range = {0, kInfinity};
+  void (*check_choice)(std::string_view) = nullptr;
+
+  Value get(const Options& options) const;
+  void set(Options& options, Value value) const;
+};
+
+std::span<const OptionInfo> option_table();
+// Throws BadArgument with the nearest name.
+const OptionInfo& find_option(std::string_view name);
+
+}  // namespace proxcubic

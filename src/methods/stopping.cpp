@@ -1,0 +1,45 @@
+#include "methods/stopping.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+
+void Stopping::restart() {
+  start_.clear();
+  progress_ = 0;
+}
+
+void Stopping::measure(const Point& point, double penalty, View metric) {
+  size_ = simd::weighted_square(point.x, metric);
+  const double objective = point.value + penalty;
+  if (const double least = oracle_.least_value(); !std::isnan(least)) {
+    scale_ = std::max(0.0, objective - least);
+    vanished_ = least == 0 && scale_ < 1e-60 * (1 + progress_) && !oracle_.attains_least();
+  } else if (oracle_.traits().has_value) {
+    // F may hold any constant, which must not loosen the test.
+    scale_ = std::clamp(size_ + progress_, 1e-10 * std::abs(objective), std::abs(objective));
+  } else {
+    scale_ = 1e-4 * size_;
+  }
+  noise_ = oracle_.traits().has_value ? 1e-13 * (std::abs(point.value) + penalty + size_) : 0;
+
+  // Where F* = 0 no relative error is small. Then x is resolved to its last digits, or, if x* = 0
+  // as well, F to the last digits of its fall.
+  threshold_ = std::max(tolerance_ * scale_, 1e-24 * size_);
+  if (start_.empty()) start_ = point.x;
+  if (1e-32 * progress_ > threshold_ && size_ <= 1e-12 * simd::weighted_square(start_, metric)) {
+    threshold_ = 1e-32 * progress_;
+  }
+}
+
+double Stopping::relative(double decrease) const {
+  if (decrease <= 0) return 0;
+  return decrease / std::max(scale_, tolerance_ > 0 ? threshold_ / tolerance_ : 0);
+}
+
+double Stopping::undamped_eta(double residual) const {
+  const double reach = 1e3 * (std::sqrt(size_) + std::sqrt(scale_) + residual);
+  return std::max(6 * threshold_ / reach / reach / reach, 1e-20 / reach);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,41 @@
+// The stopping test. Near a minimiser, what an undamped model promises is about F - F*; the test
+// compares that with a scale of F's own, so that no unit of x or F matters.
+#pragma once
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+class Stopping {
+ public:
+  Stopping(const Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
+
+  void restart();
+  // Takes the scales of a new iterate, where h has the given value.
+  void measure(const Point& point, double penalty, View metric);
+  void add_progress(double decrease) { progress_ += decrease; }
+
+  double tolerance() const { return tolerance_; }
+  // The largest decrease that counts as converged, and a decrease as a relative error.
+  double threshold() const { return threshold_; }
+  double relative(double decrease) const;
+  // A change in F that rounding errors in its value could hide.
+  double noise() const { return noise_; }
+  // An eta so small that the model sees all that lies within reach.
+  double undamped_eta(double residual) const;
+  // True if F has all but reached an infimum that no x attains.
+  bool vanished() const { return vanished_; }
+
+ private:
+  const Oracle& oracle_;
+  double tolerance_;
+  Vector start_;
+  double progress_ = 0;
+  double size_ = 0;
+  double scale_ = 0;
+  double threshold_ = 0;
+  double noise_ = 0;
+  bool vanished_ = false;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,58 @@
+// A generalised linear model: the weighted mean of a loss of z = a . w + b + offset.
+#pragma once
+
+#include <string>
+
+#include "losses/loss.hpp"
+#include "problems/matrix.hpp"
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// The data, whatever the loss. Copies share the matrix.
+class Glm : public Problem {
+ public:
+  Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept);
+
+  // Empty arrays restore the defaults.
+  void set_weights(View weights);
+  void set_offsets(View offsets);
+  virtual void set_loss_parameter(double value) = 0;
+  virtual std::unique_ptr<Glm> clone() const = 0;
+
+  const Matrix& matrix() const { return *matrix_; }
+  Index rows() const { return matrix_->rows->count(); }
+  View targets() const { return targets_; }
+  View weights() const { return weights_; }  // they average one, or are empty
+  View offsets() const { return offsets_; }
+  bool intercept() const { return intercept_; }
+
+  // How many linear predictors a row has.
+  virtual Index outputs() const { return 1; }
+  Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
+  Index penalised() const override { return outputs() * matrix_->rows->cols(); }
+  Vector standard_units() const override;
+
+ private:
+  std::shared_ptr<const Matrix> matrix_;
+  Vector targets_, weights_, offsets_;
+  bool intercept_;
+};
+
+// One linear predictor, and a scalar loss. `name` is empty for the user's own loss.
+class ScalarGlm final : public Glm {
+ public:
+  ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
+            std::shared_ptr<const Loss> loss, std::string_view name);
+
+  const Loss& loss() const { return *loss_; }
+  void set_loss_parameter(double value) override;
+  std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+
+ private:
+  std::shared_ptr<const Loss> loss_;
+  std::string name_;
+};
+
+}  // namespace proxcubic

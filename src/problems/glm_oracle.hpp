@@ -1,0 +1,42 @@
+// The oracle of a GLM with a scalar loss.
+#pragma once
+
+#include "problems/glm.hpp"
+#include "problems/glm_hessian.hpp"
+
+namespace proxcubic {
+
+class GlmOracle final : public Oracle {
+ public:
+  GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting);
+
+  bool evaluate(Point& point, double ceiling) override;
+  double value(View x, Sample sample) override;
+  [[noreturn]] void reject(const Point& point) const override;
+
+  Hessian& hessian(const Point& point, Index size, View metric, Random& random) override;
+  double block_cost(Indices coordinates) override { return design_.gram_row_cost(coordinates); }
+  double factor_cost(Indices coordinates) const override {
+    return design_.factor_row_cost(coordinates);
+  }
+
+  bool scales(const Point& point, Span diagonal) override;
+  double least_value() const override { return least_value_; }
+  bool attains_least() const override;
+  double value_at_zero() override;
+  double hessian_lipschitz() override;
+
+  void from_user(View user, Span x) const override;
+  void to_user(View x, Span user) const override;
+
+ private:
+  // Adds the offsets to z, writes the rows' weighted derivatives and returns their weighted loss.
+  double weighted_loss(Sample rows, Span z, Span slopes, Span curvatures) const;
+
+  const ScalarGlm& glm_;
+  Design design_;
+  GlmHessian hessian_;
+  double least_value_ = 0;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,108 @@
+#include "problems/inexact_hessian.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+void multiply(const Square& symmetric, View v, Span product) {
+  for (Index j = 0; j < symmetric.order(); ++j) product[j] = simd::dot(symmetric.column(j), v);
+}
+
+}  // namespace
+
+void InexactHessian::renew(const Point& point, View metric, const Effort& effort) {
+  move_to(point, metric);
+  effort_ = effort;
+  coordinates_.clear();
+  sampled_ = false;
+  rounded_ = false;
+}
+
+void InexactHessian::move_to(const Point& point, View metric) {
+  point_ = &point;
+  metric_ = metric;
+  drawn_ = nullptr;
+}
+
+void InexactHessian::correct(View step, View gradient_change) {
+  const Index order = std::ssize(coordinates_);
+  if (order == 0) return;
+  step_.resize(order);
+  change_.resize(order);
+  predicted_.resize(order);
+  for (Index k = 0; k < order; ++k) {
+    step_[k] = step[coordinates_[k]];
+    change_[k] = gradient_change[coordinates_[k]];
+  }
+  multiply(block_, step_, predicted_);
+  const double seen = simd::dot(step_, change_);
+  const double expected = simd::dot(step_, predicted_);
+  if (!(seen > 1e-3 * expected && expected > 1e-3 * seen)) return;
+  for (Index j = 0; j < order; ++j) {
+    simd::add_scaled(change_[j] / seen, change_, block_.column(j));
+    simd::add_scaled(-predicted_[j] / expected, predicted_, block_.column(j));
+  }
+}
+
+Index InexactHessian::size_for(Index coordinates, double term_cost) const {
+  const auto all = static_cast<double>(point_->sample.size);
+  const double size = std::max(effort_.terms_per_coordinate * static_cast<double>(coordinates + 20),
+                               effort_.spare_passes * pass_cost() / term_cost);
+  return static_cast<Index>(size < 0.6 * all ? size : all);
+}
+
+Hessian& InexactHessian::draw(Index size) {
+  if (drawn_ == nullptr || drawn_size_ != size) {
+    drawn_ = &oracle_.hessian(*point_, size, metric_, random_);
+    drawn_size_ = size;
+    sampled_ |= size < point_->sample.size;
+  }
+  return *drawn_;
+}
+
+void InexactHessian::apply(View v, Span product) {
+  if (block_is_whole()) return multiply(block_, v, product);
+  terms().apply(v, product);
+}
+
+const Square& InexactHessian::block(Indices coordinates) {
+  if (!std::ranges::equal(coordinates, coordinates_) || coordinates.empty()) {
+    const double term_cost = oracle_.block_cost(coordinates);
+    const Index size = size_for(std::ssize(coordinates), term_cost);
+    coordinates_.clear();
+    rounded_ |= !draw(size).block(coordinates, effort_.precise, block_);
+    coordinates_.assign(coordinates.begin(), coordinates.end());
+    cost_at_hand_ = term_cost * static_cast<double>(size);
+  }
+  return block_;
+}
+
+const Factor& InexactHessian::factor(Indices coordinates) {
+  coordinates_.clear();
+  draw(size_for(4 * std::ssize(coordinates), traits().sample_cost)).factor(coordinates, factor_);
+  return factor_;
+}
+
+double InexactHessian::pass_cost() const {
+  return traits().sample_cost * static_cast<double>(point_->sample.size);
+}
+
+double InexactHessian::product_cost() const {
+  const auto dimension = static_cast<double>(oracle_.dimension());
+  if (block_is_whole()) return dimension * dimension / 5;
+  return traits().sample_cost * static_cast<double>(product_size()) + dimension;
+}
+
+double InexactHessian::factor_cost(Indices coordinates) const {
+  return oracle_.factor_cost(coordinates) * static_cast<double>(point_->sample.size);
+}
+
+double InexactHessian::block_cost(Indices coordinates) {
+  if (std::ranges::equal(coordinates, coordinates_)) return 0;
+  if (std::ssize(coordinates) > traits().largest_block) return kInfinity;
+  const double term_cost = oracle_.block_cost(coordinates);
+  return term_cost * static_cast<double>(size_for(std::ssize(coordinates), term_cost));
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,69 @@
+// The paper's H_t, in whichever form a subsolver asks for. Terms are drawn on first use, and a
+// dense block can outlive the point at which it was built.
+#pragma once
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// How many terms to draw. The default is all of the point's sample, in float64.
+struct Effort {
+  double terms_per_coordinate = kInfinity;
+  double spare_passes = 0;  // draw more if that costs no more than this many gradient passes
+  bool precise = true;
+};
+
+class InexactHessian {
+ public:
+  InexactHessian(Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
+
+  // Both borrow the point and the metric. move_to() keeps the block at hand.
+  void renew(const Point& point, View metric, const Effort& effort = {});
+  void move_to(const Point& point, View metric);
+  // The BFGS update, which makes the block at hand map `step` to `gradient_change`.
+  void correct(View step, View gradient_change);
+
+  void apply(View v, Span product);
+  // For sorted coordinates, at most traits().largest_block of them. Free if they are at_hand().
+  const Square& block(Indices coordinates);
+  Indices at_hand() const { return coordinates_; }
+  const Factor& factor(Indices coordinates);
+  // The drawn terms themselves, without any block.
+  Hessian& terms() { return draw(product_size()); }
+
+  const Oracle::Traits& traits() const { return oracle_.traits(); }
+  // Costs, in rough nanoseconds.
+  double pass_cost() const;
+  double product_cost() const;
+  double block_cost(Indices coordinates);
+  double factor_cost(Indices coordinates) const;
+  double cost_at_hand() const { return cost_at_hand_; }
+
+  // Whether, since renew(), any draw left terms out, and any block was summed in float32.
+  bool sampled() const { return sampled_; }
+  bool rounded() const { return rounded_; }
+
+ private:
+  Index size_for(Index coordinates, double term_cost) const;
+  Index product_size() const { return size_for(oracle_.dimension(), traits().sample_cost); }
+  bool block_is_whole() const { return std::ssize(coordinates_) == oracle_.dimension(); }
+  Hessian& draw(Index size);
+
+  Oracle& oracle_;
+  Random& random_;
+  const Point* point_ = nullptr;
+  View metric_;
+  Effort effort_;
+  Hessian* drawn_ = nullptr;
+  Index drawn_size_ = 0;
+  bool sampled_ = false;
+  bool rounded_ = false;
+
+  std::vector<Index> coordinates_;
+  Square block_;
+  double cost_at_hand_ = 0;
+  Factor factor_;
+  Vector step_, change_, predicted_;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,145 @@
+// f, as the methods see it.
+#pragma once
+
+#include <memory>
+
+#include "linalg/buffer.hpp"
+#include "linalg/random.hpp"
+#include "linalg/thread_pool.hpp"
+#include "penalties/penalty.hpp"
+
+namespace proxcubic {
+
+inline constexpr Index kOnline = -1;
+
+// The mean of f's terms over a sample, at x.
+struct Point {
+  Vector x;
+  Sample sample;
+  double value = kNaN;  // stays NaN if the oracle has no values
+  Vector gradient;
+  Buffer<double> margins, curvatures;  // a GLM's z and weighted second derivatives, by sample
+};
+
+// Some columns of B, for a Hessian B'B. Column k is its sparse entries less centres[k] * roots.
+struct Factor {
+  std::vector<Index> starts;
+  Buffer<std::int32_t> rows;
+  Buffer<double> values;
+  Vector centres;
+  Vector roots;
+};
+
+// The mean of some terms' Hessians H_i at one point.
+class Hessian {
+ public:
+  virtual ~Hessian() = default;
+
+  virtual void apply(View v, Span product) = 0;
+  // The rows and columns at sorted coordinates. Returns true if it kept all of float64's digits,
+  // which it must when `precise` is set.
+  virtual bool block(Indices coordinates, bool precise, Square& out) = 0;
+  // Only if the oracle's factor_cost() is finite.
+  virtual void factor(Indices /*coordinates*/, Factor& /*out*/) {}
+
+  virtual Index terms() const = 0;
+  // sum += scale H_i v
+  virtual void add_term(Index i, double scale, View v, Span sum) = 0;
+  // Writes a bound on each H_i's norm in the metric, or returns false if none is known.
+  virtual bool term_norms(View metric, Span norms) = 0;
+};
+
+// How many terms have been read. Building a block or a factor reads each of its terms once.
+struct Counts {
+  Index value_samples = 0;
+  Index gradient_samples = 0;
+  Index hvp_samples = 0;
+};
+
+// One solve's access to f. It may work in its own coordinates, which differ from the user's only in
+// the intercepts, and in putting those last.
+class Oracle {
+ public:
+  struct Traits {
+    Index dimension = 0;
+    Index samples = 0;  // or kOnline
+    bool has_value = true;
+    bool quadratic = false;
+    bool differences = false;  // products come from differences of gradients, sized by the metric
+    Index largest_block = 0;
+    double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
+  };
+
+  virtual ~Oracle() = default;
+
+  const Traits& traits() const { return traits_; }
+  Index dimension() const { return traits_.dimension; }
+  Sample all() const { return {0, traits_.samples}; }
+  bool is_whole(Sample sample) const {
+    return sample.indices == nullptr && sample.size == traits_.samples;
+  }
+  virtual Counts counts() const { return counts_; }
+
+  // Fills in the point from its x and sample. False if the value or gradient is not finite, or if
+  // the value is above `ceiling`, in which case the gradient may be missing.
+  virtual bool evaluate(Point& point, double ceiling = kInfinity) = 0;
+  virtual double value(View x, Sample sample) = 0;
+  // Throws the error that explains why evaluate() failed at a point where it must not.
+  [[noreturn]] virtual void reject(const Point& point) const = 0;
+
+  // The Hessian over about `size` terms of an evaluated point's sample. It stays valid until the
+  // next call, while the point and the metric do not change.
+  virtual Hessian& hessian(const Point& point, Index size, View metric, Random& random) = 0;
+  // The cost of Hessian::block for each term, in the units of sample_cost.
+  virtual double block_cost(Indices coordinates) = 0;
+  // Likewise, the cost of a product with Hessian::factor.
+  virtual double factor_cost(Indices /*coordinates*/) const { return kInfinity; }
+
+  // Writes a positive estimate of the Hessian's diagonal, or returns false if none is known.
+  virtual bool scales(const Point& /*point*/, Span /*diagonal*/) { return false; }
+  // What f would be if every term were at its own infimum, or NaN if that is not known.
+  virtual double least_value() const { return kNaN; }
+  // False if no x can reach least_value().
+  virtual bool attains_least() const { return true; }
+  // f(0) where that is cheap to know, else NaN.
+  virtual double value_at_zero() { return kNaN; }
+  // The paper's L3 in the Euclidean norm, or infinity if it is not known.
+  virtual double hessian_lipschitz() { return kInfinity; }
+  // An upper bound on F - F* at a point evaluated on all terms, or infinity if none is known.
+  virtual double duality_gap(const Point& /*point*/, const Penalty& /*penalty*/) {
+    return kInfinity;
+  }
+
+  virtual void from_user(View user, Span x) const { std::ranges::copy(user, x.begin()); }
+  virtual void to_user(View x, Span user) const { std::ranges::copy(x, user.begin()); }
+  // Online: promises that no later sample has a number below this.
+  virtual void release_before(Index /*oldest*/) {}
+
+ protected:
+  Traits traits_;
+  Counts counts_;
+};
+
+// The cap on a dense block's order: 128 MiB a copy.
+inline constexpr Index kLargestBlock = 4096;
+
+// What a handle keeps. Solves share it and never change it.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+
+  virtual Index dimension() const = 0;
+  // How many coordinates h acts on: all but the intercepts.
+  virtual Index penalised() const { return dimension(); }
+  // For each of those, the factor that standardises it.
+  virtual Vector standard_units() const = 0;
+
+  struct Setting {
+    ThreadPool& pool;
+    const Penalty& penalty;  // for its bounds
+    bool may_centre = true;  // false keeps the user's intercepts, and so the user's norm
+  };
+  virtual std::unique_ptr<Oracle> oracle(const Setting& setting) const = 0;
+};
+
+}  // namespace proxcubic

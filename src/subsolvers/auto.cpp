@@ -1,0 +1,73 @@
+// Chooses between products with the Hessian and a dense block of it. A block is dear but immune to
+// ill-conditioning, which cannot be seen beforehand. So products go first, until they have cost as
+// much as blocks would have.
+#include "linalg/vectors.hpp"
+#include "penalties/elastic_net.hpp"
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kPassesOfCheapBlock = 20;
+constexpr double kBlocksInSolve = 2;
+
+class Auto final : public Subsolver {
+ public:
+  explicit Auto(const SubsolverSetting& setting)
+      : smooth_(is_smooth(setting.penalty)),
+        by_products_(smooth_ ? lanczos_subsolver(setting) : gradient_subsolver(setting)) {
+    if (!smooth_ && separable(setting.penalty) != nullptr) {
+      by_block_ = coordinate_subsolver(setting);
+    } else if (smooth_ && setting.traits.dimension <= setting.traits.largest_block) {
+      by_block_ = direct_subsolver(setting);
+    }
+  }
+
+  void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    Index products = 0;
+    if (!switched_) {
+      const double price = block_price(model);
+      const double product_cost = model.hessian.product_cost();
+      const double allowed = (kBlocksInSolve * price - spent_) / product_cost;
+      if (price > kPassesOfCheapBlock * model.hessian.pass_cost() && allowed >= 1) {
+        Accuracy limited = accuracy;
+        if (allowed < static_cast<double>(accuracy.max_products)) {
+          limited.max_products = static_cast<Index>(allowed);
+        }
+        by_products_->minimise(model, limited, step);
+        spent_ += product_cost * static_cast<double>(step.iterations);
+        if (step.accurate || std::isinf(price)) return;
+        products = step.iterations;
+      }
+      switched_ = true;
+    }
+    by_block_->minimise(model, accuracy, step);
+    step.iterations += products;
+  }
+
+  std::string_view name() const override { return (switched_ ? by_block_ : by_products_)->name(); }
+
+ private:
+  double block_price(const CubicModel& model) const {
+    if (!by_block_) return kInfinity;
+    const Index support = model.dimension() - std::ranges::count(model.centre, 0.0);
+    const auto coordinates =
+        all_indices(smooth_ ? model.dimension() : std::min(model.dimension(), 2 * support + 100));
+    // Coordinate steps on a factor cost less than products do.
+    if (!smooth_ && model.hessian.factor_cost(coordinates) < kInfinity) return 0;
+    return model.hessian.block_cost(coordinates) + cholesky_cost(std::ssize(coordinates));
+  }
+
+  bool smooth_;
+  std::unique_ptr<Subsolver> by_products_, by_block_;
+  double spent_ = 0;
+  bool switched_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> auto_subsolver(const SubsolverSetting& setting) {
+  return std::make_unique<Auto>(setting);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,57 @@
+#include "subsolvers/cubic_model.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// A ridge is certain curvature. Beyond it, each direction is trusted to have this share of the
+// metric's, when a short subgradient is to stand for a small gap.
+constexpr double kTrustedCurvature = 1e-6;
+
+}  // namespace
+
+void CubicModel::measure(Step& step) const {
+  step.length = distance(step.x, centre, metric);
+  const double regulariser = (shift / 2 + eta * step.length / 6) * step.length * step.length;
+  step.decrease = -dot_difference(gradient, centre, step.x) - penalty.change(centre, step.x) -
+                  step.curvature / 2 - regulariser;
+}
+
+AccuracyTest::AccuracyTest(const CubicModel& model, const Accuracy& accuracy)
+    : model_(model),
+      accuracy_(accuracy),
+      rounding_(1e-15 *
+                (dual_norm(model.gradient, model.metric) + norm(model.centre, model.metric))) {}
+
+// The sum of s_j^2 / (2 c_j), for curvatures c that mix the ridge and the metric.
+double AccuracyTest::quadratic_bound(View s, Indices coordinates, double ridges,
+                                     double metrics) const {
+  const auto term = [&](Index k, Index j) {
+    return s[k] / (ridges * model_.ridge[j] + metrics * model_.metric[j]) * s[k];
+  };
+  double total = 0;
+  if (coordinates.empty()) {
+#pragma omp simd reduction(+ : total)
+    for (Index j = 0; j < std::ssize(s); ++j) total += term(j, j);
+  }
+  for (Index k = 0; k < std::ssize(coordinates); ++k) total += term(k, coordinates[k]);
+  return total / 2;
+}
+
+double AccuracyTest::gap_bound(View s, Indices coordinates) const {
+  const double length = std::sqrt(2 * quadratic_bound(s, coordinates, 0, 1));
+  return std::fmin(4 * length * std::sqrt(length / model_.eta) / 3,
+                   quadratic_bound(s, coordinates, 1, model_.shift));
+}
+
+bool AccuracyTest::met(View s, double decrease, Indices coordinates) const {
+  const double length = std::sqrt(2 * quadratic_bound(s, coordinates, 0, 1));
+  if (length <= rounding_) return true;
+  const bool close = length <= accuracy_.residual ||
+                     (accuracy_.gap > 0 && gap_bound(s, coordinates) <= accuracy_.gap);
+  return close && (decrease > accuracy_.decisive ||
+                   quadratic_bound(s, coordinates, 1, kTrustedCurvature) <= accuracy_.decisive);
+}
+
+}  // namespace proxcubic

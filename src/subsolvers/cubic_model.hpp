@@ -1,0 +1,111 @@
+// The subproblem of both methods, equation (3), and what it means to have solved it.
+#pragma once
+
+#include <cmath>
+
+#include "problems/inexact_hessian.hpp"
+
+namespace proxcubic {
+
+// An approximate minimiser of the model.
+struct Step {
+  Vector x;
+  double length = 0;         // |w|; on entry to a subsolver, a guess at it or zero
+  double curvature = 0;      // w . H w
+  double decrease = 0;       // m(0) - m(w)
+  bool accurate = false;     // the accuracy asked for was reached
+  double weakest_pivot = 1;  // see Cholesky
+  Index iterations = 0;
+};
+
+// m(w) = g.w + w.Hw/2 + shift |w|^2/2 + eta |w|^3/6 + h(y + w), with y the centre and |w| measured
+// in a diagonal metric that the penalty's prox accepts.
+struct CubicModel {
+  View centre;
+  View gradient;
+  InexactHessian& hessian;
+  const Penalty& penalty;
+  View metric;
+  View ridge;  // Penalty::ridge at each coordinate
+  double eta = 0;
+  double shift = 0;
+  bool only_eta_changed = false;  // since this subsolver's last call
+
+  Index dimension() const { return std::ssize(centre); }
+  // The minimiser also minimises the quadratic model with H + damping(|w|) times the metric. The
+  // floor keeps rounding errors out of H's null space.
+  double damping(double length) const { return shift + std::max(eta * length / 2, 1e-14); }
+  // Fills in the rest of a step from its x and its curvature.
+  void measure(Step& step) const;
+};
+
+// A subsolver may stop when any one of the first three holds. The default asks for all the digits.
+struct Accuracy {
+  double relative = 0;  // about this fraction of the possible decrease is left
+  double residual = 0;  // a subgradient of m is this short
+  double gap = 0;       // m(w) - min m is certainly no more than this
+  // A decrease below this will be taken as proof of convergence, so it must not be understated.
+  double decisive = 0;
+  Index max_products = 20000;
+};
+
+// The stopping test of the subsolvers that have a subgradient s of m at their iterate.
+class AccuracyTest {
+ public:
+  AccuracyTest(const CubicModel& model, const Accuracy& accuracy);
+
+  // Entry k of s belongs to coordinates[k], or to coordinate k if none are given.
+  bool met(View s, double decrease, Indices coordinates = {}) const;
+  // m(w) - min m <= min{(4/3) |s|^(3/2) / sqrt(eta), |s|^2 / (2 sigma)}, by uniform convexity.
+  double gap_bound(View s, Indices coordinates = {}) const;
+
+ private:
+  double quadratic_bound(View s, Indices coordinates, double ridges, double metrics) const;
+
+  const CubicModel& model_;
+  const Accuracy& accuracy_;
+  double rounding_;
+};
+
+// Solves t = rate * length(t) for t > 0, given a guess. length(t) is the length of a prox step with
+// weight t, which falls with t but no faster than 1 / t; so in logarithms the equation's slope lies
+// in [1, 2] and a secant method cannot stray. It stops when close(t, rate * length) says so, with
+// length(t) as the last call.
+template <class Length, class Close>
+bool solve_secular(double rate, double t, const Length& length, const Close& close) {
+  double slope = 1;
+  double last_t = 0;
+  double last_miss = 0;
+  for (int round = 0; round < 60; ++round) {
+    t = std::clamp(t, 1e-300, 1e300);
+    const double target = rate * length(t);
+    if (target == 0 || close(t, target)) return true;
+    const double miss = target < kInfinity ? std::log(t) - std::log(target) : -40;
+    if (std::abs(miss) < 1e-13) return true;
+    if (round > 0) slope = std::clamp((miss - last_miss) / std::log(t / last_t), 1.0, 2.0);
+    if (round > 12 || std::isnan(slope)) slope = 1.5;
+    last_t = t;
+    last_miss = miss;
+    t *= std::exp(-miss / slope);
+  }
+  return false;
+}
+
+// Minimises the cubic model through its quadratic ones. solve(damping) minimises one of those and
+// leaves the length of the step, and the quadratic model's decrease, in `step`.
+template <class Solve>
+bool search_damping(const CubicModel& model, const Accuracy& accuracy, Step& step,
+                    const Solve& solve) {
+  const auto damping = [&model](double t) { return model.damping(2 * t / model.eta); };
+  const auto length = [&](double t) {
+    solve(damping(t));
+    return step.length;
+  };
+  const auto close = [&](double t, double target) {
+    const double error = std::abs(damping(t) - damping(target)) * step.length * step.length;
+    return error <= std::max(std::sqrt(accuracy.relative), 1e-9) * step.decrease || error == 0;
+  };
+  return solve_secular(model.eta / 2, model.eta * step.length / 2, length, close);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,136 @@
+// For a smooth h: the model's minimiser over a growing Krylov space, in coordinates that make the
+// metric Euclidean. There the Hessian is tridiagonal, and one basis serves every eta.
+#include "linalg/vectors.hpp"
+#include "subsolvers/gradient.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kMostBasisEntries = Index{1} << 25;  // 256 MiB, but never under 12 vectors
+constexpr Index kLargestReorthogonalised = 4096;
+
+class Lanczos final : public Subsolver {
+ public:
+  explicit Lanczos(Index dimension)
+      : capacity_(std::min(dimension, std::max<Index>(12, kMostBasisEntries / dimension))),
+        roots_(dimension),
+        next_(dimension),
+        scratch_(dimension) {}
+
+  void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    if (!model.only_eta_changed || roots_[0] == 0) restart(model);
+    const AccuracyTest test(model, accuracy);
+    const Accuracy exact;
+    step.iterations = 0;
+    step.weakest_pivot = 1;
+    step.accurate = first_ == 0;
+    if (size() == 0 && !step.accurate) extend(model, step);
+    while (!step.accurate) {
+      search_damping(model, exact, step, [&](double damping) { solve_projected(damping, step); });
+      // The model's gradient lies along the next basis vector.
+      for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = y_.back() * next_[j] * roots_[j];
+      step.accurate = size() == model.dimension() || test.met(scratch_, step.decrease);
+      if (step.accurate || !convex_ || !std::isfinite(step.length) || size() == capacity_ ||
+          step.iterations >= accuracy.max_products) {
+        break;
+      }
+      extend(model, step);
+    }
+    assemble(model, step);
+    // Out of room, go on with a method that needs no basis.
+    if (!step.accurate && convex_ && size() == capacity_) overflow_.improve(model, accuracy, step);
+    step.accurate &= convex_;
+  }
+
+  std::string_view name() const override { return "lanczos"; }
+
+ private:
+  Index size() const { return std::ssize(diagonal_); }
+
+  void restart(const CubicModel& model) {
+    for (Index j = 0; j < model.dimension(); ++j) {
+      roots_[j] = std::sqrt(model.metric[j]);
+      next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) / roots_[j];
+    }
+    first_ = std::sqrt(simd::dot(next_, next_));
+    diagonal_.clear();
+    couplings_.clear();
+    y_.clear();
+    convex_ = true;
+  }
+
+  // One step of the three-term recurrence.
+  void extend(const CubicModel& model, Step& step) {
+    const Index k = size();
+    if (std::ssize(basis_) == k) basis_.emplace_back(next_.size());
+    const Span q = basis_[k];
+    couplings_.push_back(std::sqrt(simd::dot(next_, next_)));
+    for (Index j = 0; j < model.dimension(); ++j) {
+      q[j] = next_[j] / couplings_[k];
+      scratch_[j] = q[j] / roots_[j];
+    }
+    model.hessian.apply(scratch_, next_);
+    ++step.iterations;
+    for (Index j = 0; j < model.dimension(); ++j) {
+      next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) / roots_[j];
+    }
+    if (k > 0) simd::add_scaled(-couplings_[k], basis_[k - 1], next_);
+    diagonal_.push_back(simd::dot(q, next_));
+    simd::add_scaled(-diagonal_[k], q, next_);
+    for (Index i = 0; i <= k && model.dimension() <= kLargestReorthogonalised; ++i) {
+      simd::add_scaled(-simd::dot(basis_[i], next_), basis_[i], next_);
+    }
+  }
+
+  // (T + damping) y = first e_1, by an LDL' factorisation.
+  void solve_projected(double damping, Step& step) {
+    y_.resize(size());
+    pivots_.resize(size());
+    convex_ = true;
+    for (Index k = 0; k < size(); ++k) {
+      const double multiplier = k > 0 ? couplings_[k] / pivots_[k - 1] : 0;
+      const double pivot = diagonal_[k] + damping - multiplier * couplings_[k];
+      convex_ &= pivot > -1e-3 * std::abs(diagonal_[k]) - 1e-6;
+      pivots_[k] = std::max(std::abs(pivot), damping);
+      y_[k] = k > 0 ? -multiplier * y_[k - 1] : first_;
+    }
+    for (Index k = size() - 1; k >= 0; --k) {
+      y_[k] = (y_[k] - (k + 1 < size() ? couplings_[k + 1] * y_[k + 1] : 0)) / pivots_[k];
+    }
+    damping_ = damping;
+    step.length = std::sqrt(simd::dot(y_, y_));
+    step.decrease = first_ * y_[0] / 2;
+  }
+
+  void assemble(const CubicModel& model, Step& step) {
+    step.x.assign(model.dimension(), 0.0);
+    for (Index k = 0; k < size(); ++k) simd::add_scaled(y_[k], basis_[k], step.x);
+    step.curvature = 0;
+    for (Index j = 0; j < model.dimension(); ++j) {
+      const double w = step.x[j] / roots_[j];
+      step.x[j] = model.centre[j] + w;
+      // The damped model's gradient is orthogonal to w, which gives w . H w without a product.
+      step.curvature -=
+          w * (model.gradient[j] + model.ridge[j] * step.x[j] + damping_ * model.metric[j] * w);
+    }
+    model.measure(step);
+  }
+
+  Index capacity_;
+  Vector roots_, next_, scratch_;
+  std::vector<Buffer<double>> basis_;
+  Vector diagonal_, couplings_, pivots_, y_;
+  double first_ = 0;
+  double damping_ = 0;
+  bool convex_ = true;
+  ProxGradient overflow_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> lanczos_subsolver(const SubsolverSetting& setting) {
+  require_smooth("lanczos", setting.penalty);
+  return std::make_unique<Lanczos>(setting.traits.dimension);
+}
+
+}  // namespace proxcubic

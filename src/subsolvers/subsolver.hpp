@@ -1,0 +1,50 @@
+// The subsolvers: one file each, and one line in registry.cpp.
+#pragma once
+
+#include <string_view>
+
+#include "subsolvers/cubic_model.hpp"
+
+namespace proxcubic {
+
+// Serves one solve, and keeps its work space and what it has learnt from call to call.
+class Subsolver {
+ public:
+  virtual ~Subsolver() = default;
+
+  // Writes every field of the step. Loops are bounded, so it may come back inaccurate, and with a
+  // Hessian that is not convex, even without a finite decrease.
+  virtual void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) = 0;
+  // The option value that names the subsolver at work.
+  virtual std::string_view name() const = 0;
+};
+
+// What a subsolver may look at to refuse a problem up front, or keep for its draws.
+struct SubsolverSetting {
+  const Penalty& penalty;
+  const Oracle::Traits& traits;
+  Random& random;
+  bool theory = false;  // use the paper's parameters, where a subsolver has any
+};
+
+// Throws BadArgument for an unknown name, or a subsolver that cannot take the problem.
+std::unique_ptr<Subsolver> make_subsolver(std::string_view name, const SubsolverSetting& setting);
+void check_subsolver_name(std::string_view name);
+
+std::unique_ptr<Subsolver> auto_subsolver(const SubsolverSetting& setting);
+std::unique_ptr<Subsolver> direct_subsolver(const SubsolverSetting& setting);
+std::unique_ptr<Subsolver> lanczos_subsolver(const SubsolverSetting& setting);
+std::unique_ptr<Subsolver> gradient_subsolver(const SubsolverSetting& setting);
+std::unique_ptr<Subsolver> coordinate_subsolver(const SubsolverSetting& setting);
+
+// True if h is a ridge term or nothing.
+bool is_smooth(const Penalty& penalty);
+void require_smooth(std::string_view subsolver, const Penalty& penalty);
+
+// In the units of Oracle::Traits::sample_cost.
+inline double cholesky_cost(Index order) {
+  const auto k = static_cast<double>(order);
+  return k * k * (1 + k / 90);
+}
+
+}  // namespace proxcubic
