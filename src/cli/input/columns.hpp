@@ -1,0 +1,23 @@
+// Which of a table's columns is which.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "cli/input/dataset.hpp"
+#include "cli/input/failure.hpp"
+#include "cli/input/layout.hpp"
+
+namespace proxcubic::cli {
+
+// The roles that the options give. Other columns are numbers, until their cells show otherwise.
+std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& options, Notes& notes);
+
+// Where in this table each column stands that a model needs for predicting; empty for the others.
+std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, const Schema& schema,
+                                                       Notes& notes);
+
+bool is_needed_to_predict(const Column& column);
+
+}  // namespace proxcubic::cli

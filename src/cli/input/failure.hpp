@@ -1,0 +1,42 @@
+// How the command words its errors and its notes.
+#pragma once
+
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace proxcubic::cli {
+
+// Bad input or usage: exit status 2.
+struct BadInput : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// What a reader assumed or left out, to be shown to the user.
+using Notes = std::vector<std::string>;
+
+template <class... Parts>
+std::string join(const Parts&... parts) {
+  std::ostringstream out;
+  (out << ... << parts);
+  return out.str();
+}
+
+template <class... Parts>
+[[noreturn, gnu::cold]] void refuse(const Parts&... parts) {
+  throw BadInput(join(parts...));
+}
+
+// Runs `work`, and puts the name of its file before any complaint.
+template <class Work>
+auto about_file(std::string_view path, Work work) {
+  try {
+    return work();
+  } catch (const BadInput& error) {
+    refuse(path == "-" ? "standard input" : path, ": ", error.what());
+  }
+}
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,219 @@
+#include "cli/input/libsvm.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <limits>
+
+#include "cli/input/labels.hpp"
+#include "cli/input/numbers.hpp"
+#include "cli/input/unicode.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+constexpr std::int64_t kLargestIndex = std::numeric_limits<std::int32_t>::max();
+constexpr auto kNone = std::string_view::npos;
+
+// Removes the first token from `rest`. Empty at the end of the line or at a comment.
+std::string_view take_token(std::string_view& rest) {
+  const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
+  const char* end = rest.data() + rest.size();
+  const char* first = rest.data();
+  while (first != end && is_blank(*first)) ++first;
+  const char* last = first;
+  while (last != end && !is_blank(*last)) ++last;
+  rest = {last, end};
+  return first != end && *first == '#' ? std::string_view() : std::string_view(first, last);
+}
+
+// Rows with their indices as written, sorted.
+class RowParser {
+ public:
+  RowParser(Lines& lines, const Limits& limits, int index_base)
+      : lines_(lines),
+        index_base_(index_base),
+        largest_index_(std::min(limits.columns.value_or(kLargestIndex), kLargestIndex)) {}
+
+  // Calls on_label for each row; the label is empty if the row has none.
+  template <class OnLabel>
+  SparseRows parse(OnLabel on_label) {
+    while (auto line = lines_.next()) {
+      std::string_view rest = *line;
+      std::string_view label = take_token(rest);
+      if (label.empty()) continue;
+      if (label.find_first_of(",;") != kNone) {
+        fail(label, "is not a LIBSVM label: a row has one, with no comma or semicolon");
+      }
+      if (const std::size_t colon = label.find(':');
+          colon != kNone && (parse_number(label.substr(0, colon)) || label.starts_with("qid:"))) {
+        label = {};
+        rest = *line;
+      }
+      on_label(label);
+      parse_features(rest.substr(0, rest.find('#')));
+    }
+    return std::move(rows_);
+  }
+
+  [[noreturn]] void fail(std::string_view token, std::string_view cause) const {
+    refuse("line ", lines_.number(), ": ", in_quotes(token), " ", cause);
+  }
+
+ private:
+  void parse_features(std::string_view rest) {
+    std::int64_t previous = -1;
+    bool ascending = true;
+    for (auto token = take_token(rest); !token.empty(); token = take_token(rest)) {
+      std::uint64_t index = 0;
+      const char* end = token.data() + token.size();
+      const auto [colon, error] = std::from_chars(token.data(), end, index);
+      if (error == std::errc::invalid_argument || colon == end || *colon != ':') {
+        if (token.starts_with("qid:")) continue;
+        fail(token, "is not index:value, with an index that is a whole number and not negative");
+      }
+      if (error != std::errc() || std::cmp_greater(index, largest_index_)) {
+        fail(token, join("has an index above the limit of ", largest_index_,
+                         largest_index_ < kLargestIndex ? "; raise it with --max-columns" : ""));
+      }
+      if (std::cmp_less(index, index_base_)) {
+        fail(token,
+             "has index 0, but the model's data counted from 1; if both files count from 0, fit "
+             "with --zero-based");
+      }
+      const auto value = parse_number({colon + 1, end});
+      if (!value) fail(token, "has a value that is not a finite number");
+      rows_.add(static_cast<std::int32_t>(index), *value);
+      ascending = ascending && rows_.indices.back() > previous;
+      previous = rows_.indices.back();
+    }
+    if (!ascending) sort_row();
+    rows_.end_row();
+  }
+
+  void sort_row() {
+    const auto start = static_cast<std::size_t>(rows_.starts.back());
+    entries_.clear();
+    for (std::size_t k = start; k < rows_.indices.size(); ++k) {
+      entries_.emplace_back(rows_.indices[k], rows_.values[k]);
+    }
+    std::ranges::sort(entries_);
+    for (std::size_t k = 0; k < entries_.size(); ++k) {
+      if (k > 0 && entries_[k].first == entries_[k - 1].first) {
+        refuse("line ", lines_.number(), ": index ", entries_[k].first, " occurs twice");
+      }
+      std::tie(rows_.indices[start + k], rows_.values[start + k]) = entries_[k];
+    }
+  }
+
+  Lines& lines_;
+  int index_base_;
+  std::int64_t largest_index_;
+  SparseRows rows_;
+  std::vector<std::pair<std::int32_t, double>> entries_;
+};
+
+// A table with a slot for every index is quickest, but must not be much larger than the data.
+bool suits_a_table(std::int32_t largest_index, const SparseRows& rows) {
+  return static_cast<std::size_t>(largest_index) / 2 < rows.indices.size();
+}
+
+std::vector<std::int32_t> indices_in_use(const SparseRows& rows) {
+  if (rows.indices.empty()) return {};
+  const std::int32_t largest = std::ranges::max(rows.indices);
+  std::vector<std::int32_t> used;
+  if (suits_a_table(largest, rows)) {
+    std::vector<char> seen(static_cast<std::size_t>(largest) + 1);
+    for (const std::int32_t index : rows.indices) seen[index] = 1;
+    for (std::size_t index = 0; index < seen.size(); ++index) {
+      if (seen[index] != 0) used.push_back(static_cast<std::int32_t>(index));
+    }
+  } else {
+    used = rows.indices;
+    std::ranges::sort(used);
+    used.erase(std::unique(used.begin(), used.end()), used.end());
+  }
+  return used;
+}
+
+// Replaces each index by its position in `known`, and counts the entries dropped for having none.
+std::int64_t renumber(SparseRows& rows, const std::vector<std::int32_t>& known) {
+  std::vector<std::int32_t> table;
+  if (!known.empty() && suits_a_table(known.back(), rows)) {
+    table.assign(static_cast<std::size_t>(known.back()) + 1, -1);
+    for (std::size_t j = 0; j < known.size(); ++j) table[known[j]] = static_cast<std::int32_t>(j);
+  }
+  const auto position_of = [&](std::int32_t index) {
+    if (index < std::ssize(table)) return table[index];
+    const auto found = std::ranges::lower_bound(known, index);
+    return found != known.end() && *found == index ? static_cast<std::int32_t>(found - known.begin())
+                                                   : -1;
+  };
+  std::int64_t kept = 0;
+  std::int64_t k = 0;
+  for (std::int64_t& end : std::span(rows.starts).subspan(1)) {
+    for (; k < end; ++k) {
+      const std::int32_t position = position_of(rows.indices[k]);
+      if (position < 0) continue;
+      rows.indices[kept] = position;
+      rows.values[kept++] = rows.values[k];
+    }
+    end = kept;
+  }
+  rows.indices.resize(kept);
+  rows.values.resize(kept);
+  return k - kept;
+}
+
+}  // namespace
+
+bool looks_like_libsvm(std::span<const Lines::Line> sample) {
+  int lead = 0;
+  for (const Lines::Line& line : sample) {
+    std::string_view rest = line.text;
+    const std::string_view label = take_token(rest);
+    if (label.empty()) continue;
+    const std::string_view second = take_token(rest);
+    if (second.empty()) {
+      lead -= label.find_first_of(",;|") != kNone ? 1 : 0;
+    } else {
+      const auto colons = std::ranges::count(second, ':');
+      const bool in_pairs = colons == 1 && second.find_first_of(",;|") == kNone;
+      const std::string_view third = take_token(rest);
+      lead += in_pairs && (third.empty() || third.find(':') != kNone) ? 1 : -1;
+    }
+  }
+  return lead >= 0;
+}
+
+Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
+  Dataset data;
+  Labels labels;
+  RowParser parser(lines, options.limits, 0);
+  data.rows = parser.parse([&](std::string_view label) {
+    if (label.empty()) refuse("line ", lines.number(), ": the row has no label");
+    if (options.targets_are_labels) {
+      data.targets.push_back(labels.add(label, lines.number()));
+    } else if (const auto target = parse_number(label)) {
+      data.targets.push_back(*target);
+    } else {
+      parser.fail(label, "is not a finite number, which this loss needs as its target");
+    }
+  });
+  if (options.targets_are_labels) schema.labels = labels.finish(data.targets, notes);
+  schema.indices = indices_in_use(data.rows);
+  const bool uses_zero = !schema.indices.empty() && schema.indices.front() == 0;
+  schema.index_base = options.zero_based || uses_zero ? 0 : 1;
+  renumber(data.rows, schema.indices);
+  return data;
+}
+
+Dataset apply_libsvm(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes) {
+  Dataset data;
+  data.rows = RowParser(lines, options.limits, schema.index_base).parse([](std::string_view) {});
+  if (const std::int64_t dropped = renumber(data.rows, schema.indices); dropped > 0) {
+    notes.push_back(join("entries whose index the model never saw have no effect: ", dropped));
+  }
+  return data;
+}
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,19 @@
+// LIBSVM text: "label index:value index:value ... # comment".
+#pragma once
+
+#include <span>
+
+#include "cli/input/dataset.hpp"
+#include "cli/input/lines.hpp"
+
+namespace proxcubic::cli {
+
+bool looks_like_libsvm(std::span<const Lines::Line> sample);
+
+// Reads data to fit, and fills in the schema.
+Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes);
+
+// Reads data to predict. Labels may be absent.
+Dataset apply_libsvm(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes);
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,141 @@
+#include "cli/input/numbers.hpp"
+
+#include <fast_float/fast_float.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "cli/input/failure.hpp"
+#include "cli/input/unicode.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+constexpr std::size_t kGroupDigits = 3;
+
+std::size_t leading_digits(std::string_view text) {
+  return std::min(text.find_first_not_of("0123456789"), text.size());
+}
+
+bool equals_in_any_case(std::string_view text, std::string_view lower_case) {
+  return std::ranges::equal(text, lower_case, [](char c, char lower) {
+    return (c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c) == lower;
+  });
+}
+
+bool is_missing(std::string_view cell) {
+  constexpr std::array kMarks{"",    "?",   "na",  "n/a",  "#n/a",     "<na>",     "nan",
+                              "-nan", "null", "inf", "-inf", "infinity", "-infinity"};
+  return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
+         std::ranges::any_of(kMarks, [&](auto mark) { return equals_in_any_case(cell, mark); });
+}
+
+// 10-19, <5 and 65+ name categories.
+bool is_range(std::string_view cell) {
+  const std::size_t dash = cell.find('-', 1);
+  return cell.find_first_of("<>") != std::string_view::npos || cell.ends_with('+') ||
+         (dash != std::string_view::npos && parse_number(trim(cell.substr(0, dash))) &&
+          parse_number(trim(cell.substr(dash + 1))));
+}
+
+// The text without `separator`, if that splits its leading digits into thousands.
+std::optional<std::string> ungroup(std::string_view text, std::string_view separator) {
+  const std::size_t sign = text.starts_with('-') || text.starts_with('+') ? 1 : 0;
+  const std::size_t lead = leading_digits(text.substr(sign));
+  if (lead == 0 || lead > kGroupDigits || text[sign] == '0') return std::nullopt;
+  std::string digits(text.substr(0, sign + lead));
+  text.remove_prefix(digits.size());
+  if (!text.starts_with(separator)) return std::nullopt;
+  while (text.starts_with(separator)) {
+    text.remove_prefix(separator.size());
+    if (leading_digits(text) != kGroupDigits) return std::nullopt;
+    digits += text.substr(0, kGroupDigits);
+    text.remove_prefix(kGroupDigits);
+  }
+  return digits += text;
+}
+
+std::optional<double> parse_grouped(std::string_view cell, char decimal_mark) {
+  for (const char* separator : {decimal_mark == '.' ? "," : ".", " ", "'", "\u00a0", "\u202f"}) {
+    if (const auto digits = ungroup(cell, separator)) return parse_number(*digits, decimal_mark);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<double> parse_number(std::string_view text, char decimal_mark) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double number = 0;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = fast_float::from_chars_advanced(
+      text.data(), end, number,
+      fast_float::parse_options(fast_float::chars_format::general, decimal_mark));
+  if (error == std::errc::invalid_argument || stop != end || !std::isfinite(number)) {
+    return std::nullopt;
+  }
+  return number;
+}
+
+std::string spell_number(double number) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr};
+}
+
+std::optional<double> parse_truth(std::string_view text) {
+  if (equals_in_any_case(text, "true")) return 1;
+  if (equals_in_any_case(text, "false")) return 0;
+  return std::nullopt;
+}
+
+CellKind kind_of(std::string_view cell) {
+  if (parse_number(cell) || parse_number(cell, ',') || parse_truth(cell)) return CellKind::number;
+  if (is_missing(cell)) return CellKind::missing;
+  bool has_digit = false;
+  for (std::string_view rest = cell; !rest.empty();) {
+    const CodePoint next = first_code_point(rest);
+    if (next.length == 0 || is_letter(next.value)) return CellKind::word;
+    has_digit = has_digit || is_digit(next.value);
+    rest.remove_prefix(next.length);
+  }
+  return has_digit && !is_range(cell) ? CellKind::figure : CellKind::word;
+}
+
+std::optional<double> TableNumbers::parse(std::string_view cell, std::int64_t line,
+                                          std::size_t column) {
+  if (decimal_mark_) {
+    if (const auto number = parse_number(cell, *decimal_mark_)) return number;
+    if (const auto number = parse_grouped(cell, *decimal_mark_)) return number;
+    return parse_truth(cell);
+  }
+  for (const char mark : {'.', ','}) {
+    const auto number = parse_number(cell, mark);
+    if (!number) continue;
+    Use& use = mark == '.' ? point_ : comma_;
+    if (!use.decimal && cell.find(mark) != std::string_view::npos) {
+      if (use.first.empty()) {
+        use.first = join("line ", line, ", column ", column + 1, ": ", in_quotes(cell));
+      }
+      // Semicolons go with a decimal comma, and other separators with a point.
+      const bool customary = (separator_ == ';') == (mark == ',');
+      use.decimal = customary || !ungroup(cell, {&mark, 1});
+    }
+    return number;
+  }
+  return parse_truth(cell);
+}
+
+void TableNumbers::require_one_reading() const {
+  constexpr std::string_view kMend = "; name the decimal mark with --decimal point or comma";
+  if (!point_.first.empty() && !comma_.first.empty()) {
+    refuse(comma_.first, " has a comma, but ", point_.first, " has a point", kMend);
+  }
+  for (const Use* use : {&point_, &comma_}) {
+    if (!use->first.empty() && !use->decimal) {
+      refuse(use->first, " could have decimals or a thousands separator", kMend);
+    }
+  }
+}
+
+}  // namespace proxcubic::cli

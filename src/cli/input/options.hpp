@@ -1,0 +1,39 @@
+// What the user may say about a data file. Whatever is unset is detected, or has a default.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace proxcubic::cli {
+
+enum class Format { libsvm, table };
+
+struct Limits {
+  static constexpr std::int64_t kTableColumns = 1'000'000;
+
+  std::int64_t line_bytes = std::int64_t{64} << 20;
+  std::optional<std::int64_t> columns;  // kTableColumns, or any 32-bit LIBSVM index
+  std::optional<std::int64_t> bytes;    // after decompression; by default tied to the file's size
+};
+
+struct ReadOptions {
+  std::optional<Format> format;
+  std::string encoding;
+  std::optional<char> separator;
+  std::optional<char> decimal_mark;
+  std::optional<bool> header;
+  bool zero_based = false;
+  Limits limits;
+
+  bool targets_are_labels = false;
+  // Columns of a table, by name or number. With LIBSVM data, weights and offset name files.
+  std::string target;
+  std::string weights;
+  std::string offset;
+  std::vector<std::string> categorical;
+  std::vector<std::string> ignored;
+};
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,105 @@
+#include "cli/input/read.hpp"
+
+#include <filesystem>
+
+#include "cli/input/libsvm.hpp"
+#include "cli/input/numbers.hpp"
+#include "cli/input/table.hpp"
+#include "cli/input/unicode.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+// One number for each row of LIBSVM data, from a file of its own.
+std::vector<double> read_row_values(const std::string& path, std::int64_t rows, bool are_weights,
+                                    const ReadOptions& options, Notes& notes) {
+  if (path.empty()) return {};
+  return about_file(join(are_weights ? "--weights " : "--offset ", path), [&] {
+    std::vector<double> values;
+    Lines lines(open_file(path), options, notes);
+    while (const auto line = lines.next()) {
+      const std::string_view text = trim(line->substr(0, line->find('#')));
+      if (text.empty()) continue;
+      const auto value = parse_number(text);
+      if (!value || (are_weights && *value < 0)) {
+        refuse("line ", lines.number(), ": ", in_quotes(text),
+               value ? " is negative" : " is not a finite number");
+      }
+      values.push_back(*value);
+    }
+    if (std::ssize(values) != rows) refuse("it has ", values.size(), " numbers for ", rows, " rows");
+    return values;
+  });
+}
+
+bool has_table_options(const ReadOptions& options) {
+  return !options.target.empty() || !options.categorical.empty() || !options.ignored.empty() ||
+         options.separator || options.decimal_mark || options.header;
+}
+
+void require_fitting_options(Format format, const ReadOptions& options) {
+  if (format == Format::libsvm && has_table_options(options)) {
+    refuse("this is read as LIBSVM text, which has no use for --target, --categorical, --ignore, ",
+           "--separator, --decimal or --header");
+  }
+  if (format == Format::table && options.zero_based) {
+    refuse("this is read as a table, which has no use for --zero-based");
+  }
+}
+
+void require_rows(const Dataset& data) {
+  if (data.rows.count() == 0) refuse("there are no rows of data");
+}
+
+}  // namespace
+
+Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
+                           Notes& notes) {
+  Lines lines(std::move(bytes), options, notes);
+  if (lines.sample().empty()) refuse("there are no rows of data");
+  schema.format =
+      options.format.value_or(looks_like_libsvm(lines.sample()) ? Format::libsvm : Format::table);
+  schema.has_offset = !options.offset.empty();
+  require_fitting_options(schema.format, options);
+
+  Dataset data = schema.format == Format::table ? learn_table(lines, options, schema, notes)
+                                                : learn_libsvm(lines, options, schema, notes);
+  require_rows(data);
+  if (schema.feature_count() == 0) refuse("the rows have targets but no features");
+  if (schema.format == Format::libsvm) {
+    data.weights = read_row_values(options.weights, data.rows.count(), true, options, notes);
+    data.offsets = read_row_values(options.offset, data.rows.count(), false, options, notes);
+  }
+  return data;
+}
+
+Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema& schema,
+                      Notes& notes) {
+  const bool is_table = schema.format == Format::table;
+  if (options.format.value_or(schema.format) != schema.format) {
+    refuse("the model was fitted to ", is_table ? "a table" : "LIBSVM text", " and needs the same");
+  }
+  require_fitting_options(schema.format, options);
+  if (const bool needs_file = schema.has_offset && !is_table; needs_file == options.offset.empty()) {
+    refuse(needs_file ? "the model was fitted with offsets; give these rows' with --offset FILE"
+                      : "--offset is only for a model that was fitted to LIBSVM text with offsets");
+  }
+  Lines lines(std::move(bytes), options, notes);
+  Dataset data = is_table ? apply_table(lines, options, schema, notes)
+                          : apply_libsvm(lines, options, schema, notes);
+  require_rows(data);
+  if (!is_table) {
+    data.offsets = read_row_values(options.offset, data.rows.count(), false, options, notes);
+  }
+  return data;
+}
+
+std::optional<Format> format_by_name(const std::string& path) {
+  std::filesystem::path name = fold_case(path);
+  if (name.extension() == ".gz" || name.extension() == ".xz") name = name.stem();
+  if (name.extension() == ".csv" || name.extension() == ".tsv") return Format::table;
+  if (name.extension() == ".svm" || name.extension() == ".libsvm") return Format::libsvm;
+  return std::nullopt;
+}
+
+}  // namespace proxcubic::cli

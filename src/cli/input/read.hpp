@@ -1,0 +1,24 @@
+// Reads a data file in any supported form.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/input/dataset.hpp"
+#include "cli/input/failure.hpp"
+#include "cli/input/source.hpp"
+
+namespace proxcubic::cli {
+
+// Reads data to fit, and fills in the schema.
+Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
+                           Notes& notes);
+
+// Reads data to predict, with the features of `schema`.
+Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema& schema,
+                      Notes& notes);
+
+// The format that a file's name promises, if any.
+std::optional<Format> format_by_name(const std::string& path);
+
+}  // namespace proxcubic::cli

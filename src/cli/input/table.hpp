@@ -1,0 +1,15 @@
+// CSV and its kin. Columns of text become one feature for each of their values.
+#pragma once
+
+#include "cli/input/dataset.hpp"
+#include "cli/input/lines.hpp"
+
+namespace proxcubic::cli {
+
+// Reads data to fit, and fills in the schema.
+Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes);
+
+// Reads data to predict. Only features and the offset need be there.
+Dataset apply_table(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes);
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,79 @@
+#include "cli/input/table_rows.hpp"
+
+#include "cli/input/unicode.hpp"
+
+namespace proxcubic::cli {
+
+TableRows::TableRows(Lines& lines, const Layout& layout, const ReadOptions& options, Notes& notes)
+    : lines_(lines),
+      layout_(layout),
+      notes_(notes),
+      record_(layout.separator, options.limits),
+      numbers_(layout.separator, options.decimal_mark) {}
+
+bool TableRows::next() {
+  while (const auto text = lines_.next()) {
+    if (lines_.number() < layout_.first_data_line || !record_.feed(*text, lines_.number())) continue;
+    if (filled_width(record_.cells()) == 0) {
+      if (first_empty_line_ == 0) first_empty_line_ = line();
+      continue;
+    }
+    require_width();
+    if (first_empty_line_ != 0 && !std::exchange(told_of_empty_rows_, true)) {
+      notes_.push_back(join("empty rows are skipped, the first at line ", first_empty_line_));
+    }
+    // Two stray quotes look just like this, and would swallow the rows between them.
+    if (line() != lines_.number() && !std::exchange(told_of_long_cells_, true)) {
+      notes_.push_back(join("lines ", line(), " to ", lines_.number(),
+                            " are one row, as a quoted cell runs across them"));
+    }
+    return true;
+  }
+  if (record_.runs_on()) refuse("line ", line(), ": a quote is never closed");
+  numbers_.require_one_reading();
+  return false;
+}
+
+void TableRows::require_width() const {
+  const std::size_t columns = layout_.names.size();
+  const std::size_t cells = record_.cells().size();
+  if (cells == columns ||
+      (cells > columns && filled_width(record_.cells()) <= columns &&
+       (cells == layout_.usual_cells || layout_.separator == ' '))) {
+    return;
+  }
+  refuse("line ", line(), ": the row has ", cells, cells == 1 ? " cell" : " cells",
+         " but the table has ", columns, " columns",
+         cells > columns ? "; a cell that holds the separator needs quotes" : "");
+}
+
+double TableRows::number(std::size_t column) {
+  const auto value = try_number(column);
+  if (!value) refuse(explain(column));
+  return *value;
+}
+
+std::string TableRows::place(std::size_t column) const {
+  const std::string& name = layout_.names[column];
+  return join("line ", line(), ", column ", column + 1, name.empty() ? "" : " " + in_quotes(name),
+              ": ");
+}
+
+std::string TableRows::explain(std::size_t column) const {
+  const std::string_view text = cell(column);
+  if (text.empty()) return place(column) + "the value is missing";
+  const std::string start = place(column) + in_quotes(text);
+  switch (kind_of(text)) {
+    case CellKind::missing:
+      return start + " is missing or not finite";
+    case CellKind::number:
+      return start + " does not fit --decimal";
+    case CellKind::figure:
+      return start + " is not a plain number (thousands separators need --decimal point or comma)";
+    case CellKind::word:
+      break;
+  }
+  return start + " is not a number";
+}
+
+}  // namespace proxcubic::cli
