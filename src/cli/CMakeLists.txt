@@ -1,8 +1,31 @@
+include(GNUInstallDirs)
 pkg_check_modules(PROXCUBIC_INPUT_DEPS REQUIRED IMPORTED_TARGET zlib liblzma libutf8proc)
+find_package(CLI11 REQUIRED)
 find_package(FastFloat REQUIRED)
+find_package(nlohmann_json REQUIRED)
 
 # The readers need nothing of the solver.
 file(GLOB input_sources CONFIGURE_DEPENDS input/*.cpp)
-add_library(proxcubic_input OBJECT ${input_sources})
+add_library(proxcubic_input STATIC ${input_sources})
 target_include_directories(proxcubic_input PUBLIC ..)
-target_link_libraries(proxcubic_input PUBLIC PkgConfig::PROXCUBIC_INPUT_DEPS FastFloat::fast_float)
+target_link_libraries(proxcubic_input PRIVATE PkgConfig::PROXCUBIC_INPUT_DEPS FastFloat::fast_float)
+
+file(GLOB command_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER command_sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(proxcubic_command OBJECT ${command_sources})
+target_link_libraries(proxcubic_command
+  PUBLIC proxcubic_input proxcubic::proxcubic PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+# Slow to optimise, and run once.
+set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+add_executable(proxcubic_cli main.cpp)
+target_link_libraries(proxcubic_cli PRIVATE proxcubic_command)
+file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(proxcubic_cli PROPERTIES
+  OUTPUT_NAME proxcubic
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  INSTALL_RPATH "$ORIGIN/${library_folder}")
+
+install(TARGETS proxcubic_cli COMPONENT cli)
+install(FILES proxcubic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT cli)

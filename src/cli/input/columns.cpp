@@ -54,7 +54,8 @@ class Header {
     for (std::size_t c = 0; c < std::min(names.size(), kMostShown); ++c) {
       list += (c > 0 ? ", " : "") + in_quotes(names[c]);
     }
-    return names.size() > kMostShown ? join(list, " and ", names.size() - kMostShown, " more") : list;
+    return names.size() > kMostShown ? join(list, " and ", names.size() - kMostShown, " more")
+                                     : list;
   }
 
  private:
@@ -126,8 +127,9 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
   for (const std::string& name : options.ignored) assign("--ignore", name, Role::ignored);
 
   if (options.target.empty()) {
-    const auto last = std::find_if(columns.rbegin(), columns.rend(),
-                                   [](const Column& column) { return column.role == Role::number; });
+    const auto last = std::find_if(columns.rbegin(), columns.rend(), [](const Column& column) {
+      return column.role == Role::number;
+    });
     if (last == columns.rend()) refuse("no column is left to be the target");
     last->role = Role::target;
     notes.push_back(join("the target is column ", columns.rend() - last,
@@ -140,10 +142,11 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
 
 std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, const Schema& schema,
                                                        Notes& notes) {
-  const bool model_has_names =
-      std::ranges::any_of(schema.columns, [](const Column& column) { return !column.name.empty(); });
+  const bool model_has_names = std::ranges::any_of(
+      schema.columns, [](const Column& column) { return !column.name.empty(); });
   if (layout.has_header != model_has_names) {
-    notes.emplace_back("columns are matched by position, as only one of the two tables has a header");
+    notes.emplace_back(
+        "columns are matched by position, as only one of the two tables has a header");
   }
   if (!layout.has_header || !model_has_names) return locate_by_position(layout, schema);
 
@@ -154,7 +157,8 @@ std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, con
     if (!is_needed_to_predict(schema.columns[c])) continue;
     const auto place = header.find(schema.columns[c].name);
     if (!place || taken[*place]) {
-      refuse("the model needs a column ", in_quotes(schema.columns[c].name), "; ", header.describe());
+      refuse("the model needs a column ", in_quotes(schema.columns[c].name), "; ",
+             header.describe());
     }
     taken[*place] = true;
     places[c] = place;

@@ -19,7 +19,8 @@ std::vector<std::string> Schema::feature_names() const {
   for (const std::int32_t index : indices) names.push_back(std::to_string(index));
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (columns[c].role == Role::number) names.push_back(column_name(c));
-    for (const std::string& level : columns[c].levels) names.push_back(column_name(c) + "=" + level);
+    for (const std::string& level : columns[c].levels)
+      names.push_back(column_name(c) + "=" + level);
   }
   return names;
 }

@@ -51,7 +51,8 @@ std::vector<std::string> Labels::finish(std::vector<double>& targets, Notes& not
   std::vector<std::string> labels;
   std::vector<double> position(seen_.size());
   for (const auto& [key, spellings] : classes) {
-    for (const std::size_t number : spellings) position[number] = static_cast<double>(labels.size());
+    for (const std::size_t number : spellings)
+      position[number] = static_cast<double>(labels.size());
     labels.push_back(by_appearance[spellings.front()]->first);
   }
   for (double& target : targets) target = position[static_cast<std::size_t>(target)];

@@ -160,7 +160,8 @@ bool starts_with_header(Rows rows, const Names& expected, Notes& notes) {
            "give --header or --no-header");
   }
   if (verdict == Verdict::no_evidence) {
-    notes.push_back(join("line ", line, " is taken as the header; if it is data, give --no-header"));
+    notes.push_back(
+        join("line ", line, " is taken as the header; if it is data, give --no-header"));
   }
   if (verdict == Verdict::data) {
     notes.push_back(join("line ", line, " is taken as data; if it is a header, give --header"));
@@ -186,8 +187,8 @@ Layout detect_layout(Sample sample, const ReadOptions& options,
   const Rows rows = Rows(all).subspan(count_titles(all, options, expected));
   const Row& top = rows.front();
   if (rows.size() < all.size()) {
-    notes.push_back(join("what stands above line ", top.first_line, " is skipped as a title: ",
-                         in_quotes(all.front().cells.front())));
+    notes.push_back(join("what stands above line ", top.first_line,
+                         " is skipped as a title: ", in_quotes(all.front().cells.front())));
   }
   layout.has_header = options.header ? *options.header : starts_with_header(rows, expected, notes);
   layout.first_data_line = layout.has_header ? top.last_line + 1 : top.first_line;

@@ -145,8 +145,9 @@ std::int64_t renumber(SparseRows& rows, const std::vector<std::int32_t>& known) 
   const auto position_of = [&](std::int32_t index) {
     if (index < std::ssize(table)) return table[index];
     const auto found = std::ranges::lower_bound(known, index);
-    return found != known.end() && *found == index ? static_cast<std::int32_t>(found - known.begin())
-                                                   : -1;
+    return found != known.end() && *found == index
+               ? static_cast<std::int32_t>(found - known.begin())
+               : -1;
   };
   std::int64_t kept = 0;
   std::int64_t k = 0;

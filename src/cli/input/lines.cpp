@@ -72,9 +72,9 @@ std::optional<std::string_view> Lines::split() {
     }
     const auto ends_line = [](char c) { return c == '\n' || c == '\r'; };
     const std::string_view piece =
-        chunk_has_returns_
-            ? std::string_view(chunk_.begin(), std::find_if(chunk_.begin(), chunk_.end(), ends_line))
-            : chunk_.substr(0, chunk_.find('\n'));
+        chunk_has_returns_ ? std::string_view(chunk_.begin(),
+                                              std::find_if(chunk_.begin(), chunk_.end(), ends_line))
+                           : chunk_.substr(0, chunk_.find('\n'));
     if (std::ssize(joined_) + std::ssize(piece) > longest_) {
       refuse("longer than the limit of ", longest_, " bytes; raise it with --max-line-bytes");
     }

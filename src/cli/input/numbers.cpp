@@ -25,7 +25,7 @@ bool equals_in_any_case(std::string_view text, std::string_view lower_case) {
 }
 
 bool is_missing(std::string_view cell) {
-  constexpr std::array kMarks{"",    "?",   "na",  "n/a",  "#n/a",     "<na>",     "nan",
+  constexpr std::array kMarks{"",     "?",    "na",  "n/a",  "#n/a",     "<na>",     "nan",
                               "-nan", "null", "inf", "-inf", "infinity", "-infinity"};
   return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
          std::ranges::any_of(kMarks, [&](auto mark) { return equals_in_any_case(cell, mark); });

@@ -27,7 +27,8 @@ std::vector<double> read_row_values(const std::string& path, std::int64_t rows, 
       }
       values.push_back(*value);
     }
-    if (std::ssize(values) != rows) refuse("it has ", values.size(), " numbers for ", rows, " rows");
+    if (std::ssize(values) != rows)
+      refuse("it has ", values.size(), " numbers for ", rows, " rows");
     return values;
   });
 }
@@ -80,7 +81,8 @@ Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema&
     refuse("the model was fitted to ", is_table ? "a table" : "LIBSVM text", " and needs the same");
   }
   require_fitting_options(schema.format, options);
-  if (const bool needs_file = schema.has_offset && !is_table; needs_file == options.offset.empty()) {
+  if (const bool needs_file = schema.has_offset && !is_table;
+      needs_file == options.offset.empty()) {
     refuse(needs_file ? "the model was fitted with offsets; give these rows' with --offset FILE"
                       : "--offset is only for a model that was fitted to LIBSVM text with offsets");
   }

@@ -56,7 +56,8 @@ Dataset apply_table(Lines& lines, const ReadOptions& options, const Schema& sche
   }
   for (const Unseen& values : unseen) {
     if (values.rows == 0) continue;
-    notes.push_back(join(values.first, " is a category that the model never saw, and has no effect ",
+    notes.push_back(join(values.first,
+                         " is a category that the model never saw, and has no effect ",
                          "(rows with such a value in this column: ", values.rows, ")"));
   }
   return data;

@@ -15,7 +15,11 @@ namespace {
 class TableLearner {
  public:
   TableLearner(TableRows& rows, const ReadOptions& options, Schema& schema, Notes& notes)
-      : rows_(rows), options_(options), schema_(schema), notes_(notes), seen_(schema.columns.size()) {}
+      : rows_(rows),
+        options_(options),
+        schema_(schema),
+        notes_(notes),
+        seen_(schema.columns.size()) {}
 
   Dataset read() {
     while (rows_.next()) {
@@ -107,8 +111,9 @@ class TableLearner {
   }
 
   std::int32_t new_feature(std::size_t c) {
-    const auto limit = std::min<std::int64_t>(options_.limits.columns.value_or(Limits::kTableColumns),
-                                              std::numeric_limits<std::int32_t>::max());
+    const auto limit =
+        std::min<std::int64_t>(options_.limits.columns.value_or(Limits::kTableColumns),
+                               std::numeric_limits<std::int32_t>::max());
     if (features_ == limit) {
       refuse(rows_.place(c), "one-hot encoding makes more features than the limit of ", limit,
              "; give --ignore ", c + 1, ", or raise the limit with --max-columns");
@@ -128,7 +133,8 @@ class TableLearner {
         position[feature] = next++;
       }
       if (data_.rows.count() > kFewRows && 2 * std::ssize(column.levels) > data_.rows.count()) {
-        notes_.push_back(join(in_quotes(schema_.column_name(c)), " is text that seldom repeats; if ",
+        notes_.push_back(join(in_quotes(schema_.column_name(c)),
+                              " is text that seldom repeats; if ",
                               "it only names the rows, give --ignore ", c + 1));
       }
     }

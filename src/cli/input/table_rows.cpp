@@ -13,7 +13,8 @@ TableRows::TableRows(Lines& lines, const Layout& layout, const ReadOptions& opti
 
 bool TableRows::next() {
   while (const auto text = lines_.next()) {
-    if (lines_.number() < layout_.first_data_line || !record_.feed(*text, lines_.number())) continue;
+    if (lines_.number() < layout_.first_data_line || !record_.feed(*text, lines_.number()))
+      continue;
     if (filled_width(record_.cells()) == 0) {
       if (first_empty_line_ == 0) first_empty_line_ = line();
       continue;
@@ -37,9 +38,8 @@ bool TableRows::next() {
 void TableRows::require_width() const {
   const std::size_t columns = layout_.names.size();
   const std::size_t cells = record_.cells().size();
-  if (cells == columns ||
-      (cells > columns && filled_width(record_.cells()) <= columns &&
-       (cells == layout_.usual_cells || layout_.separator == ' '))) {
+  if (cells == columns || (cells > columns && filled_width(record_.cells()) <= columns &&
+                           (cells == layout_.usual_cells || layout_.separator == ' '))) {
     return;
   }
   refuse("line ", line(), ": the row has ", cells, cells == 1 ? " cell" : " cells",

@@ -60,9 +60,7 @@ bool is_digit(char32_t code_point) { return category_of(code_point) == UTF8PROC_
 
 std::string compose(std::string_view text) { return normalise(text, UTF8PROC_COMPOSE); }
 
-std::string fold_case(std::string_view text) {
-  return compose(normalise(text, UTF8PROC_CASEFOLD));
-}
+std::string fold_case(std::string_view text) { return compose(normalise(text, UTF8PROC_CASEFOLD)); }
 
 std::string_view trim(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\u00a0";

@@ -1,0 +1,241 @@
+#include "cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <cmath>
+#include <functional>
+
+#include "cli/input/failure.hpp"
+#include "cli/input/numbers.hpp"
+#include "cli/input/unicode.hpp"
+#include "cli/library.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+constexpr const char* kExamples = R"(Examples:
+  proxcubic fit train.svm.xz --l1 1e-4 --model model.json
+  proxcubic predict model.json test.svm
+  proxcubic fit claims.csv --loss poisson --target claims --offset log_years --l2 1e-3
+  proxcubic fit plants.csv --loss multinomial --target species --standardize --cv 5
+  zstd -dc big.csv.zst | proxcubic fit - --l2 1e-5 --set max_seconds=60 --json
+
+Exit status: 0 converged, 1 not converged, 2 bad input or usage. More in: man proxcubic)";
+
+std::string describe_solver_options() {
+  std::string text = "Solver options for --set, with their defaults:\n";
+  for (std::int64_t k = 0; k < pxc_option_count(); ++k) {
+    const char* name = nullptr;
+    const char* value = nullptr;
+    const char* help = nullptr;
+    check(pxc_option_describe(k, &name, nullptr, &value, &help));
+    text += join("  ", name, '=', value, "\n      ", help, '\n');
+  }
+  return text + '\n';
+}
+
+double number_within(const std::string& text, double least, double most) {
+  const auto number = parse_number(text);
+  if (!number) refuse(in_quotes(text), " is not a number");
+  if (*number < least) refuse(text, " is below ", least);
+  if (*number > most) refuse(text, " is above ", most);
+  return *number;
+}
+
+double non_negative(const std::string& text) { return number_within(text, 0, INFINITY); }
+
+std::int64_t count_within(const std::string& text, double least, double most) {
+  const double number = number_within(text, least, most);
+  if (number != std::trunc(number)) refuse(text, " is not a whole number");
+  return static_cast<std::int64_t>(number);
+}
+
+// A count that may end in K, M, G or T, for a power of 1024.
+std::int64_t parse_size(std::string text) {
+  constexpr double kLargest = 0x1p60;
+  const std::size_t unit =
+      text.empty() ? std::string::npos : std::string_view("KMGT").find(text.back());
+  if (unit == std::string::npos) return count_within(text, 1, kLargest);
+  text.pop_back();
+  const auto shift = static_cast<int>(10 * (unit + 1));
+  return count_within(text, 1, std::ldexp(kLargest, -shift)) << shift;
+}
+
+std::size_t choice(const std::string& text, std::span<const char* const> names) {
+  std::string list;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (text == names[k]) return k;
+    list += join(k > 0 ? ", " : "", names[k]);
+  }
+  refuse(in_quotes(text), " is not one of ", list);
+}
+
+char parse_separator(const std::string& text) {
+  if (text == "tab" || text == "\\t") return '\t';
+  if (text == "space") return ' ';
+  if (text.size() != 1 || text == "\"") refuse("give one character, or tab or space");
+  return text.front();
+}
+
+// One heading of a subcommand's help.
+class Group {
+ public:
+  using Take = std::function<void(const std::string&)>;
+
+  Group(CLI::App& command, std::string heading) : command_(command), heading_(std::move(heading)) {}
+
+  CLI::Option* value(const std::string& name, const char* kind, const char* help, Take take) {
+    const auto take_each = [name, take = std::move(take)](const CLI::results_t& texts) {
+      for (const std::string& text : texts) {
+        if (text.empty()) refuse(name, ": the value is empty");
+        about_file(name, [&] { take(text); });
+      }
+      return true;
+    };
+    return command_.add_option(name, take_each, help)->type_name(kind)->group(heading_);
+  }
+  CLI::Option* text(const std::string& name, const char* kind, const char* help, std::string& to) {
+    return value(name, kind, help, [&to](const std::string& given) { to = given; });
+  }
+  void list(const std::string& name, const char* kind, const char* help,
+            std::vector<std::string>& to) {
+    value(name, kind, help, [&to](const std::string& given) { to.push_back(given); })->take_all();
+  }
+  CLI::Option* flag(const std::string& name, const char* help, std::function<void()> set) {
+    return command_.add_flag_callback(name, std::move(set), help)->group(heading_);
+  }
+
+ private:
+  CLI::App& command_;
+  std::string heading_;
+};
+
+using Text = const std::string&;
+
+void add_model_options(CLI::App& command, Model& model) {
+  Group group(command, "Model");
+  group.value("--loss", "NAME",
+              "logistic (default), multinomial, squared_hinge,\nsquared, huber, poisson, gamma, "
+              "tweedie,\nnegative_binomial",
+              [&](Text text) { model.loss = kLosses.at(choice(text, kLosses)); });
+  group.value("--loss-parameter", "X", "Tweedie power, dispersion or Huber threshold",
+              [&](Text text) { model.loss_parameter = non_negative(text); });
+  group.value("--l1", "X", "Add X |w|_1",
+              [&](Text text) { model.strengths.l1 = non_negative(text); });
+  group.value("--l2", "X", "Add X/2 |w|^2",
+              [&](Text text) { model.strengths.l2 = non_negative(text); });
+  group.value("--group-lasso", "X", "Keep or drop a column's levels and classes as one",
+              [&](Text text) { model.strengths.group_lasso = non_negative(text); });
+  group.flag("--no-intercept", "Fit no intercept", [&] { model.intercept = false; });
+  group.flag("--standardize", "Penalise as if each feature had unit variance",
+             [&] { model.standardize = true; });
+}
+
+void add_path_options(CLI::App& command, PathOptions& path) {
+  static constexpr double kMost = 1e6;
+  Group group(command, "Path");
+  group.value("--path", "N", "Fit N ever weaker penalties, and keep the last",
+              [&](Text text) { path.points = count_within(text, 1, kMost); });
+  group.value("--path-ratio", "R", "Weakest over strongest penalty (default 0.001)",
+              [&](Text text) {
+                path.ratio = non_negative(text);
+                if (path.ratio == 0 || path.ratio >= 1) refuse(text, " is not between 0 and 1");
+              });
+  group.value("--cv", "K", "Keep the point best in K-fold cross-validation",
+              [&](Text text) { path.folds = count_within(text, 2, kMost); });
+}
+
+void add_column_options(CLI::App& command, ReadOptions& read) {
+  Group group(command, "Columns, by name or by number from 1");
+  group.text("--target", "COLUMN", "What to predict (default: the last)", read.target);
+  group.text("--weights", "COLUMN", "Row weights; with LIBSVM, a file of them", read.weights);
+  group.text("--offset", "COLUMN", "Added to a.w + b; with LIBSVM, a file of them", read.offset);
+  group.list("--categorical", "COLUMN", "One-hot encode it, whatever it holds; repeatable",
+             read.categorical);
+  group.list("--ignore", "COLUMN", "Leave it out; repeatable", read.ignored);
+  group.flag("--zero-based", "LIBSVM indices count from 0, though 0 is unused",
+             [&] { read.zero_based = true; });
+}
+
+void add_file_options(CLI::App& command, ReadOptions& read) {
+  Group form(command, "File form (detected unless given)");
+  form.value("--format", "NAME", "libsvm or table", [&](Text text) {
+    read.format = static_cast<Format>(choice(text, std::array{"libsvm", "table"}));
+  });
+  form.text("--encoding", "NAME", "As iconv names it", read.encoding);
+  form.value("--separator", "CHAR", "One character, or tab or space",
+             [&](Text text) { read.separator = parse_separator(text); });
+  form.value("--decimal", "MARK", "point or comma; allows thousands separators", [&](Text text) {
+    read.decimal_mark = choice(text, std::array{"point", "comma"}) == 0 ? '.' : ',';
+  });
+  form.flag("--header", "The first row names the columns", [&] { read.header = true; })
+      ->excludes(form.flag("--no-header", "The first row is data", [&] { read.header = false; }));
+
+  Group limits(command, "Limits (N may end in K, M, G or T)");
+  limits.value("--max-line-bytes", "N", "Default 64M",
+               [&](Text text) { read.limits.line_bytes = parse_size(text); });
+  limits.value("--max-columns", "N", "Default 1000000; for a LIBSVM index, 2^31 - 1",
+               [&](Text text) { read.limits.columns = parse_size(text); });
+  limits.value("--max-bytes", "N", "Default, if compressed: 128M + 400 times the size",
+               [&](Text text) { read.limits.bytes = parse_size(text); });
+}
+
+constexpr const char* kDataHelp = "LIBSVM text or a table, plain, gzip or xz;\n- is standard input";
+
+CLI::App& add_fit(CLI::App& app, Arguments& arguments) {
+  CLI::App& fit = *app.add_subcommand("fit", "Fit a penalised generalised linear model");
+  Group group(fit, "Options");
+  group.text("DATA", "", kDataHelp, arguments.data_file)->required();
+  group.text("--model", "FILE", "Save the model, for predict", arguments.model_file);
+  group.flag("--json", "Print the summary as one JSON object", [&] { arguments.json = true; });
+  group.flag("--progress", "Show progress even without a terminal",
+             [&] { arguments.progress = true; });
+  group.flag("--no-progress", "Show none", [&] { arguments.progress = false; });
+  group.list("--set", "NAME=VALUE", "Set a solver option; repeatable", arguments.settings);
+  add_model_options(fit, arguments.model);
+  add_path_options(fit, arguments.path);
+  add_column_options(fit, arguments.read);
+  add_file_options(fit, arguments.read);
+  fit.footer(describe_solver_options() + kExamples);
+  return fit;
+}
+
+void add_predict(CLI::App& app, Arguments& arguments) {
+  CLI::App& predict = *app.add_subcommand("predict", "Print a label or a mean for each row");
+  Group group(predict, "Options");
+  group.text("MODEL", "", "Saved by fit --model", arguments.model_file)->required();
+  group.text("DATA", "", kDataHelp, arguments.data_file)->required();
+  group.flag("--probabilities", "Add the probability of each class",
+             [&] { arguments.probabilities = true; });
+  group.flag("--json", "Print one JSON object", [&] { arguments.json = true; });
+  group.text("--offset", "FILE", "For a LIBSVM model fitted with offsets", arguments.read.offset);
+  add_file_options(predict, arguments.read);
+}
+
+}  // namespace
+
+std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& out) {
+  Arguments arguments;
+  CLI::App app("Sparse and regularised regression by cubic Newton methods", "proxcubic");
+  app.footer(kExamples);
+  app.set_version_flag("--version", join("proxcubic ", pxc_version()));
+  app.require_subcommand(0, 1);
+  const CLI::App& fit = add_fit(app, arguments);
+  add_predict(app, arguments);
+  try {
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0) refuse(error.what(), "; see --help");
+    app.exit(error, out);
+    return std::nullopt;
+  }
+  if (app.get_subcommands().empty()) refuse("say fit or predict\n\n", app.help());
+  if (fit.count("--path-ratio") > 0 && !arguments.path.wanted()) {
+    refuse("--path-ratio needs --path or --cv");
+  }
+  arguments.command = fit.parsed() ? Arguments::Command::fit : Arguments::Command::predict;
+  return arguments;
+}
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,36 @@
+// The command line.
+#pragma once
+
+#include <optional>
+#include <ostream>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cli/input/options.hpp"
+#include "cli/model.hpp"
+#include "cli/path.hpp"
+
+namespace proxcubic::cli {
+
+struct Arguments {
+  enum class Command { fit, predict };
+
+  Command command = Command::fit;
+  std::string data_file;
+  std::string model_file;
+  ReadOptions read;
+  bool json = false;
+
+  Model model;  // the loss and the penalty to fit
+  PathOptions path;
+  std::vector<std::string> settings;
+  std::optional<bool> progress;
+
+  bool probabilities = false;
+};
+
+// `words` follow the program's name. Empty if they asked for help or the version, given in `out`.
+std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& out);
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,21 @@
+// The proxcubic command: reads, fits or predicts, and reports.
+#pragma once
+
+#include <ostream>
+#include <span>
+#include <string>
+
+namespace proxcubic::cli {
+
+enum ExitStatus { kSucceeded = 0, kNotConverged = 1, kBadInput = 2 };
+
+struct Console {
+  std::ostream& out;
+  std::ostream& err;
+  bool is_terminal = false;  // of err
+};
+
+// `words` follow the program's name.
+ExitStatus run(std::span<const std::string> words, const Console& console);
+
+}  // namespace proxcubic::cli

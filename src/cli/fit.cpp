@@ -1,0 +1,54 @@
+#include "cli/fit.hpp"
+
+#include <algorithm>
+
+#include "cli/problem.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+// The choice among a path's points is only as good as all of them.
+void answer_for_path(const Path& path, Model& model, Summary& summary) {
+  const auto failed = std::ranges::find_if(
+      path.points, [](const PathPoint& point) { return point.outcome != "converged"; });
+  if (failed == path.points.end()) return;
+  model.outcome = failed->outcome;
+  summary.message = join("point ", failed - path.points.begin() + 1,
+                         " of the path is the first that did not converge");
+}
+
+}  // namespace
+
+void fit(pxc_solver* solver, Dataset data, const PathOptions& path, Watcher& watcher, Model& model,
+         Summary& summary) {
+  summary.rows = data.rows.count();
+  if (path.folds > summary.rows) {
+    refuse("--cv: there are more folds than the ", summary.rows, " rows");
+  }
+  const Matrix matrix(std::move(data.rows), model.schema.feature_count());
+  const auto problem = make_problem(model, matrix, data);
+
+  const double start = watcher.seconds();
+  model.x.assign(pxc_problem_dimension(problem.get()), 0.0);
+  if (path.wanted()) {
+    // The solve below then starts at its answer, and only measures it.
+    summary.path = solve_path(solver, problem.get(), model, path, watcher);
+    model.strengths = summary.path.points[summary.path.chosen].strengths;
+    std::ranges::copy(summary.path.solution(summary.path.chosen), model.x.begin());
+  } else {
+    watcher.show_table();
+  }
+  const auto penalty = make_penalty(model, model.strengths);
+  check(pxc_solve(solver, problem.get(), penalty.get(), std::ssize(model.x), model.x.data()));
+
+  summary.solve_seconds = watcher.seconds() - start;
+  summary.iterations = path.wanted() ? watcher.iterations() : int_result(solver, "iterations");
+  summary.message = string_result(solver, "message");
+  summary.objective = real_result(solver, "objective");
+  summary.duality_gap = real_result(solver, "duality_gap");
+  summary.nonzeros = int_result(solver, "nonzeros");
+  model.outcome = string_result(solver, "outcome");
+  answer_for_path(summary.path, model, summary);
+}
+
+}  // namespace proxcubic::cli

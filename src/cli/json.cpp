@@ -1,0 +1,291 @@
+#include "cli/json.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "cli/input/unicode.hpp"
+#include "cli/report.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::string_view kFormatName = "proxcubic-model";
+constexpr int kFormatVersion = 1;
+constexpr std::array kRoles{"number", "category", "target", "weight", "offset", "ignored"};
+
+// An object with a line for each member, in the order given.
+class Document {
+ public:
+  void add(std::string_view name, const Json& value) {
+    text_ += join(text_.empty() ? "{" : ",", "\n  \"", name, "\": ");
+    text_ += value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  }
+  void add(const Strengths& strengths) {
+    add("l1", strengths.l1);
+    add("l2", strengths.l2);
+    add("group_lasso", strengths.group_lasso);
+  }
+  std::string finish() { return std::move(text_) + "\n}\n"; }
+
+ private:
+  std::string text_;
+};
+
+Json to_json(const std::vector<Term>& terms) {
+  Json object = Json::object();
+  for (const Term& term : terms) object[term.name] = term.value;
+  return object;
+}
+
+Json to_json(const std::vector<Column>& columns) {
+  Json list = Json::array();
+  for (const Column& column : columns) {
+    Json& entry = list.emplace_back();
+    entry["name"] = column.name;
+    entry["role"] = kRoles.at(static_cast<std::size_t>(column.role));
+    if (column.role == Role::category) entry["levels"] = column.levels;
+  }
+  return list;
+}
+
+Json to_json(const Path& path, const TermNames& names) {
+  Json list = Json::array();
+  for (std::size_t k = 0; k < path.points.size(); ++k) {
+    const PathPoint& point = path.points[k];
+    Json& entry = list.emplace_back();
+    entry["l1"] = point.strengths.l1;
+    entry["l2"] = point.strengths.l2;
+    entry["group_lasso"] = point.strengths.group_lasso;
+    entry["outcome"] = point.outcome;
+    entry["objective"] = point.objective;
+    entry["nonzeros"] = point.nonzeros;
+    entry["coefficients"] = to_json(names.largest(path.solution(k), SIZE_MAX));
+    entry["intercepts"] = to_json(names.intercepts(path.solution(k)));
+    if (point.held_out) {
+      entry["held_out_loss"] = point.held_out->mean;
+      entry["held_out_standard_error"] = point.held_out->standard_error;
+    }
+  }
+  return list;
+}
+
+// A value in a model file, which names itself if it is not what is asked for.
+class Field {
+ public:
+  Field(const Json& value, std::string_view name) : value_(value), name_(name) {}
+
+  void require(bool holds, std::string_view what) const {
+    if (!holds) refuse("the model is damaged: \"", name_, "\" must ", what);
+  }
+
+  [[nodiscard]] bool has(const char* name) const { return value_.contains(name); }
+  Field operator[](const char* name) const {
+    if (!has(name)) refuse("the model is damaged: \"", name, "\" is missing");
+    return {value_[name], name};
+  }
+  [[nodiscard]] std::vector<Field> items() const {
+    require(value_.is_array(), "be an array");
+    std::vector<Field> fields;
+    for (const Json& item : value_) fields.emplace_back(item, name_);
+    return fields;
+  }
+  [[nodiscard]] double real() const {
+    require(value_.is_number(), "hold numbers");
+    return value_.get<double>();
+  }
+  [[nodiscard]] std::int32_t index() const {
+    require(value_.is_number_unsigned() && std::in_range<std::int32_t>(value_.get<std::uint64_t>()),
+            "hold whole numbers from 0 to 2147483647");
+    return value_.get<std::int32_t>();
+  }
+  [[nodiscard]] bool truth() const {
+    require(value_.is_boolean(), "be true or false");
+    return value_.get<bool>();
+  }
+  [[nodiscard]] std::string text() const {
+    require(value_.is_string(), "hold text");
+    return value_.get<std::string>();
+  }
+  [[nodiscard]] std::size_t choice(std::span<const char* const> names) const {
+    const auto found = std::ranges::find(names, text());
+    require(found != names.end(), "have a known value, not " + in_quotes(text()));
+    return static_cast<std::size_t>(found - names.begin());
+  }
+
+ private:
+  const Json& value_;
+  std::string_view name_;
+};
+
+template <class Values>
+bool ascends(const Values& values) {
+  return std::ranges::adjacent_find(values, std::greater_equal()) == values.end();
+}
+
+Column read_column(const Field& entry) {
+  Column column{entry["name"].text(), static_cast<Role>(entry["role"].choice(kRoles)), {}};
+  if (column.role == Role::category) {
+    for (const Field& level : entry["levels"].items()) column.levels.push_back(level.text());
+    entry["levels"].require(ascends(column.levels), "ascend");
+  }
+  return column;
+}
+
+Schema read_schema(const Field& root) {
+  Schema schema;
+  schema.format = static_cast<Format>(root["input"].choice(std::array{"libsvm", "table"}));
+  schema.has_offset = root["offset"].truth();
+  for (const Field& label : root["labels"].items()) schema.labels.push_back(label.text());
+  if (schema.format == Format::libsvm) {
+    schema.index_base = root["index_base"].index();
+    root["index_base"].require(schema.index_base <= 1, "be 0 or 1");
+    for (const Field& index : root["indices"].items()) schema.indices.push_back(index.index());
+    root["indices"].require(ascends(schema.indices), "ascend");
+  } else {
+    for (const Field& entry : root["columns"].items()) schema.columns.push_back(read_column(entry));
+    const auto offsets = std::ranges::count(schema.columns, Role::offset, &Column::role);
+    root["offset"].require(offsets == (schema.has_offset ? 1 : 0), "agree with \"columns\"");
+  }
+  const std::size_t features = schema.feature_count();
+  root["features"].require(features > 0 && std::cmp_equal(root["features"].index(), features),
+                           "be the number of features");
+  return schema;
+}
+
+void read_coefficients(const Field& root, Model& model) {
+  const std::size_t labels = model.schema.labels.size();
+  root["labels"].require(
+      model.loss == "multinomial" ? labels >= 2 : labels == (is_classifier(model.loss) ? 2 : 0),
+      "suit the loss");
+  root["offset"].require(model.blocks() == 1 || !model.schema.has_offset, "suit the loss");
+  const std::vector<Field> blocks = root["coefficients"].items();
+  const std::vector<Field> intercepts = root["intercepts"].items();
+  model.intercept = !intercepts.empty();
+  root["coefficients"].require(blocks.size() == model.blocks(), "have an array for each block");
+  root["intercepts"].require(!model.intercept || intercepts.size() == blocks.size(),
+                             "be empty, or have a number for each block");
+  const std::size_t features = model.schema.feature_count();
+  for (std::size_t k = 0; k < blocks.size(); ++k) {
+    const std::vector<Field> values = blocks[k].items();
+    blocks[k].require(values.size() == features, "have a number for each feature");
+    for (const Field& value : values) model.x.push_back(value.real());
+    if (model.intercept) model.x.push_back(intercepts[k].real());
+  }
+}
+
+}  // namespace
+
+std::string model_to_json(const Model& model) {
+  const Schema& schema = model.schema;
+  Document document;
+  document.add("format", kFormatName);
+  document.add("version", kFormatVersion);
+  document.add("loss", model.loss);
+  if (model.loss_parameter) document.add("loss_parameter", *model.loss_parameter);
+  document.add(model.strengths);
+  document.add("standardize", model.standardize);
+  document.add("outcome", model.outcome);
+  document.add("labels", schema.labels);
+  document.add("offset", schema.has_offset);
+  document.add("features", schema.feature_count());
+  document.add("input", schema.format == Format::libsvm ? "libsvm" : "table");
+  if (schema.format == Format::libsvm) {
+    document.add("index_base", schema.index_base);
+    document.add("indices", schema.indices);
+  } else {
+    document.add("columns", to_json(schema.columns));
+  }
+  Json intercepts = Json::array();
+  Json coefficients = Json::array();
+  for (std::size_t k = 0; k < model.blocks(); ++k) {
+    const auto block = std::span(model.x).subspan(k * model.block_size(), model.block_size());
+    if (model.intercept) intercepts.push_back(block.back());
+    coefficients.emplace_back(block.first(schema.feature_count()));
+  }
+  document.add("intercepts", intercepts);
+  document.add("coefficients", coefficients);
+  return document.finish();
+}
+
+Model model_from_json(std::string_view text) {
+  Json json;
+  try {
+    json = Json::parse(text);
+  } catch (const Json::parse_error& error) {
+    refuse("this is not a whole model file: its JSON breaks off at byte ", error.byte);
+  } catch (const Json::out_of_range&) {
+    refuse("the model is damaged: a number is too large");
+  }
+  const Field root(json, "");
+  if (!root.has("format") || root["format"].text() != kFormatName) {
+    refuse("this is not a model; proxcubic fit writes one with --model FILE");
+  }
+  if (const int version = root["version"].index(); version != kFormatVersion) {
+    refuse("the model has format version ", version, ", but this proxcubic reads only version ",
+           kFormatVersion);
+  }
+  Model model;
+  model.loss = kLosses.at(root["loss"].choice(kLosses));
+  if (root.has("loss_parameter")) model.loss_parameter = root["loss_parameter"].real();
+  model.strengths = {root["l1"].real(), root["l2"].real(), root["group_lasso"].real()};
+  model.standardize = root["standardize"].truth();
+  model.outcome = root["outcome"].text();
+  model.schema = read_schema(root);
+  read_coefficients(root, model);
+  return model;
+}
+
+std::string summary_to_json(const Model& model, const Summary& summary) {
+  const TermNames names(model);
+  Json one_hot = Json::object();
+  for (std::size_t c = 0; c < model.schema.columns.size(); ++c) {
+    const std::size_t levels = model.schema.columns[c].levels.size();
+    if (levels > 0) one_hot[model.schema.column_name(c)] = levels;
+  }
+  Document document;
+  document.add("outcome", model.outcome);
+  document.add("message", summary.message);
+  document.add("objective", summary.objective);
+  document.add("duality_gap", summary.duality_gap);
+  document.add("iterations", summary.iterations);
+  document.add("nonzeros", summary.nonzeros);
+  document.add("solve_seconds", summary.solve_seconds);
+  document.add("read_seconds", summary.read_seconds);
+  document.add("rows", summary.rows);
+  document.add("features", model.schema.feature_count());
+  document.add("labels", model.schema.labels);
+  document.add("one_hot", one_hot);
+  document.add("notes", summary.notes);
+  document.add("loss", model.loss);
+  document.add(model.strengths);
+  document.add("intercepts", to_json(names.intercepts(model.x)));
+  document.add("largest_coefficients", to_json(names.largest(model.x, kLargestShown)));
+  if (!summary.path.points.empty()) {
+    document.add("chosen", summary.path.chosen);
+    document.add("path", to_json(summary.path, names));
+  }
+  return document.finish();
+}
+
+std::string predictions_to_json(const Model& model, const Predictions& predictions) {
+  const auto& labels = model.schema.labels;
+  Json values = predictions.means;
+  for (const std::size_t k : predictions.classes) values.emplace_back(labels[k]);
+  Document document;
+  document.add("predictions", values);
+  if (!predictions.probabilities.empty()) {
+    Json rows = Json::array();
+    for (auto rest = std::span(predictions.probabilities); !rest.empty();
+         rest = rest.subspan(labels.size())) {
+      rows.emplace_back(rest.first(labels.size()));
+    }
+    document.add("labels", labels);
+    document.add("probabilities", rows);
+  }
+  return document.finish();
+}
+
+}  // namespace proxcubic::cli

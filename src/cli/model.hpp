@@ -1,0 +1,73 @@
+// A fitted model, and the record of how it was fitted.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/input/dataset.hpp"
+
+namespace proxcubic::cli {
+
+inline constexpr std::array kLosses{"logistic", "multinomial", "squared_hinge",
+                                    "squared",  "huber",       "poisson",
+                                    "gamma",    "tweedie",     "negative_binomial"};
+
+inline bool is_classifier(std::string_view loss) {
+  return loss == "logistic" || loss == "multinomial" || loss == "squared_hinge";
+}
+
+struct Strengths {
+  double l1 = 0;
+  double l2 = 0;
+  double group_lasso = 0;
+
+  [[nodiscard]] Strengths scaled(double scale) const {
+    return {scale * l1, scale * l2, scale * group_lasso};
+  }
+};
+
+struct Model {
+  Schema schema;
+  std::string loss = "logistic";
+  std::optional<double> loss_parameter;
+  Strengths strengths;
+  bool standardize = false;
+  bool intercept = true;
+  std::string outcome;
+  std::vector<double> x;  // for each block, the coefficients and then any intercept
+
+  [[nodiscard]] std::size_t blocks() const {
+    return loss == "multinomial" ? schema.labels.size() : 1;
+  }
+  [[nodiscard]] std::size_t block_size() const {
+    return schema.feature_count() + (intercept ? 1 : 0);
+  }
+};
+
+struct Term {
+  std::string name;  // with several classes, "class: feature"
+  double value;
+};
+
+// Names the entries of an x that has the model's shape.
+class TermNames {
+ public:
+  explicit TermNames(const Model& model);
+
+  // The `count` largest coefficients that are not zero, by absolute value.
+  [[nodiscard]] std::vector<Term> largest(std::span<const double> x, std::size_t count) const;
+  [[nodiscard]] std::vector<Term> intercepts(std::span<const double> x) const;
+
+ private:
+  [[nodiscard]] Term term(std::span<const double> x, std::size_t position) const;
+
+  std::size_t features_;
+  std::vector<std::string> in_block_;
+  std::vector<std::string> classes_;  // empty if there is one block
+};
+
+}  // namespace proxcubic::cli

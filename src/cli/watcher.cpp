@@ -1,0 +1,69 @@
+#include "cli/watcher.hpp"
+
+#include <atomic>
+
+#include "cli/library.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+std::atomic<bool>& stop_requested() {
+  static constinit std::atomic<bool> requested = false;
+  return requested;
+}
+
+void request_stop(int /*signal*/) { stop_requested() = true; }
+
+}  // namespace
+
+Watcher::Watcher(pxc_solver* solver, std::ostream* progress)
+    : solver_(solver), progress_(progress) {
+  check(pxc_solver_set_progress(solver, on_iteration, this));
+  stop_requested() = false;
+  // The handler stays for a second signal: timeout(1) and some shells send two at once.
+  struct sigaction action {};
+  action.sa_handler = request_stop;
+  action.sa_flags = SA_RESTART;
+  for (std::size_t k = 0; k < kSignals.size(); ++k) sigaction(kSignals[k], &action, &previous_[k]);
+}
+
+Watcher::~Watcher() {
+  for (std::size_t k = 0; k < kSignals.size(); ++k) sigaction(kSignals[k], &previous_[k], nullptr);
+  pxc_solver_set_progress(solver_, nullptr, nullptr);
+  pxc_solver_set_log(solver_, nullptr, nullptr);
+}
+
+void Watcher::show_table() {
+  if (progress_ != nullptr) check(pxc_solver_set_log(solver_, on_line, progress_));
+}
+
+void Watcher::show_stage(std::string_view stage) {
+  if (progress_ == nullptr) return;
+  stage_ = stage;
+  last_shown_ = seconds();
+  *progress_ << stage << "...\n";
+}
+
+double Watcher::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+bool Watcher::interrupted() { return stop_requested(); }
+
+std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/,
+                                   std::int64_t /*dimension*/, const double* /*x*/) noexcept {
+  Watcher& self = *static_cast<Watcher*>(user);
+  ++self.iterations_;
+  if (!self.stage_.empty() && self.seconds() > self.last_shown_ + 1) {
+    self.last_shown_ = self.seconds();
+    *self.progress_ << self.stage_ << ": " << self.iterations_ << " iterations so far\n";
+  }
+  return interrupted() ? PXC_STOP : PXC_CONTINUE;
+}
+
+std::int32_t Watcher::on_line(void* user, const char* line) noexcept {
+  *static_cast<std::ostream*>(user) << line << '\n';
+  return PXC_CONTINUE;
+}
+
+}  // namespace proxcubic::cli
