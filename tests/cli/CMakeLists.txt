@@ -1,1 +1,5 @@
-# Tests of the proxcubic command.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(cli_test ${sources})
+target_compile_options(cli_test PRIVATE -O0)
+target_link_libraries(cli_test PRIVATE proxcubic_input GTest::gtest_main GTest::gmock)
+gtest_discover_tests(cli_test DISCOVERY_MODE PRE_TEST)

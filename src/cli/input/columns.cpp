@@ -133,7 +133,7 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
     if (last == columns.rend()) refuse("no column is left to be the target");
     last->role = Role::target;
     notes.push_back(join("the target is column ", columns.rend() - last,
-                         last->name.empty() ? "" : " " + in_quotes(last->name),
+                         last->name.empty() ? "" : join(' ', in_quotes(last->name)),
                          "; choose another with --target"));
   }
   if (layout.has_header) require_names(header, columns, notes);

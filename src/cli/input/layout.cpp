@@ -118,7 +118,7 @@ Verdict judge(const Row& top, Rows below, const Names& expected) {
       if (c >= row.cells.size()) continue;
       const CellKind kind = kind_of(row.cells[c]);
       numbers += kind == CellKind::number || kind == CellKind::figure ? 1 : 0;
-      recurs = recurs || row.cells[c] == cell;
+      recurs = recurs || (row.cells[c] == cell && row.cells != top.cells);
     }
     const bool above_numbers = 2 * numbers > below.size();
     if ((above_numbers || !recurs) && expected.contains(fold_case(cell))) return Verdict::header;

@@ -1,5 +1,8 @@
 #include "cli/input/table_rows.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -20,6 +23,9 @@ bool TableRows::next() {
       continue;
     }
     require_width();
+    if (std::ranges::equal(record_.cells().first(layout_.names.size()), layout_.names)) {
+      refuse("line ", line(), ": the header is repeated; remove it, or give --no-header");
+    }
     if (first_empty_line_ != 0 && !std::exchange(told_of_empty_rows_, true)) {
       notes_.push_back(join("empty rows are skipped, the first at line ", first_empty_line_));
     }
@@ -55,8 +61,8 @@ double TableRows::number(std::size_t column) {
 
 std::string TableRows::place(std::size_t column) const {
   const std::string& name = layout_.names[column];
-  return join("line ", line(), ", column ", column + 1, name.empty() ? "" : " " + in_quotes(name),
-              ": ");
+  return join("line ", line(), ", column ", column + 1,
+              name.empty() ? "" : join(' ', in_quotes(name)), ": ");
 }
 
 std::string TableRows::explain(std::size_t column) const {
