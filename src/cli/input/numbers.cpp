@@ -89,6 +89,10 @@ std::optional<double> parse_truth(std::string_view text) {
   return std::nullopt;
 }
 
+bool has_thousands(std::string_view text) {
+  return parse_grouped(text, '.') || parse_grouped(text, ',');
+}
+
 CellKind kind_of(std::string_view cell) {
   if (parse_number(cell) || parse_number(cell, ',') || parse_truth(cell)) return CellKind::number;
   if (is_missing(cell)) return CellKind::missing;

@@ -18,6 +18,9 @@ std::string spell_number(double number);
 // True as 1 and false as 0, in any letter case.
 std::optional<double> parse_truth(std::string_view text);
 
+// Is it a number with its thousands separated, under either decimal mark?
+bool has_thousands(std::string_view text);
+
 enum class CellKind {
   missing,  // empty, NA, NaN, #DIV/0! and the like
   number,

@@ -75,7 +75,8 @@ std::string TableRows::explain(std::size_t column) const {
     case CellKind::number:
       return start + " does not fit --decimal";
     case CellKind::figure:
-      return start + " is not a plain number (thousands separators need --decimal point or comma)";
+      return join(start, " is not a plain number",
+                  has_thousands(text) ? " (for thousands separators, give --decimal)" : "");
     case CellKind::word:
       break;
   }
