@@ -1,0 +1,231 @@
+#include <cmath>
+#include <cstdlib>
+#include <random>
+
+#include "running.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+using testing::DoubleNear;
+using testing::Not;
+using testing::Pointwise;
+using Fit = InScratchFolder;
+
+auto is_near(const std::vector<double>& expected) { return Pointwise(DoubleNear(1e-5), expected); }
+
+// a = y = (-1, 0, 1): the elastic net gives w = (2/3 - l1) / (2/3 + l2).
+constexpr const char* kLine = "-1 1:-1\n0\n1 1:1\n";
+
+// A third of the rows with a = 0 are "yes", and three quarters of those with a = 1.
+constexpr const char* kOdds = "a,y\n0,yes\n0,no\n0,no\n1,yes\n1,yes\n1,yes\n1,no\n";
+
+TEST_F(Fit, TheSummaryGivesTheClosedForm) {
+  write_file("line", kLine);
+  const Result result =
+      command("fit line --loss squared --l1 0.15 --l2 0.35 --no-intercept --json");
+  const double w = (2.0 / 3 - 0.15) / (2.0 / 3 + 0.35);
+  EXPECT_EQ(result.status, kSucceeded);
+  EXPECT_EQ(result.err, "");
+  EXPECT_THAT(result.out, HasSubstr(R"("outcome": "converged")"));
+  EXPECT_NEAR(result.number("objective"), (1 - w) * (1 - w) / 3 + 0.15 * w + 0.175 * w * w, 1e-7);
+  EXPECT_NEAR(result.number("1"), w, 1e-3);
+  EXPECT_LT(result.number("duality_gap"), 1e-3);
+  EXPECT_EQ(result.number("nonzeros"), 1);
+  EXPECT_GE(result.number("iterations"), 1);
+  EXPECT_GT(result.number("solve_seconds"), 0);
+}
+
+TEST_F(Fit, TextLabelsGiveTheLogOddsAndComeBackAsWritten) {
+  write_file("odds", kOdds);
+  EXPECT_THAT(fitted("odds --target Y").x, is_near({std::log(6.0), std::log(0.5)}));
+  EXPECT_EQ(command("predict model.json odds").out, "no\nno\nno\nyes\nyes\nyes\nyes\n");
+  const Strings lines = split(command("predict model.json odds --probabilities").out, '\n');
+  EXPECT_EQ(lines.at(0), "label,P(no),P(yes)");
+  EXPECT_NEAR(std::stod(split(lines.at(7), ',').at(1)), 0.25, 1e-5);
+  EXPECT_NEAR(std::stod(split(lines.at(7), ',').at(2)), 0.75, 1e-5);
+}
+
+TEST_F(Fit, EachLossFitsTheMeanOfEachCategory) {
+  write_file("groups", "g,y\na,1\na,2\nb,4\nb,5\nc,8\nc,9\n");
+  for (const std::string loss :
+       {"squared", "huber", "poisson", "gamma", "tweedie --loss-parameter 1.2",
+        "negative_binomial --loss-parameter 0.5"}) {
+    fitted("groups --no-intercept --loss " + loss);
+    std::vector<double> means;
+    for (const std::string& line : split(command("predict model.json groups").out, '\n')) {
+      means.push_back(std::stod(line));
+    }
+    EXPECT_THAT(means, Pointwise(DoubleNear(1e-4), {1.5, 1.5, 4.5, 4.5, 8.5, 8.5})) << loss;
+  }
+  write_file("odds", kOdds);
+  EXPECT_THAT(fitted("odds --loss squared_hinge").x, is_near({0.5 + 1.0 / 3, -1.0 / 3}));
+}
+
+TEST_F(Fit, TheLossParameterReachesTheLoss) {
+  write_file("outlier", "0 1:1\n0 1:1\n100 1:1\n");
+  EXPECT_THAT(fitted("outlier --no-intercept --loss huber --loss-parameter 3").x, is_near({1.5}));
+}
+
+TEST_F(Fit, MultinomialGivesTheSharesOfTheClasses) {
+  write_file("shares", "a,y\n0,r\n0,g\n0,b\n0,b\n1,r\n1,r\n1,r\n1,g\n1,b\n");
+  fitted("shares --loss multinomial");
+  const Strings lines = split(command("predict model.json shares --probabilities").out, '\n');
+  EXPECT_EQ(lines.at(0), "label,P(b),P(g),P(r)");
+  EXPECT_EQ(split(lines.at(1), ',').at(0), "b");
+  EXPECT_EQ(split(lines.at(9), ',').at(0), "r");
+  EXPECT_NEAR(std::stod(split(lines.at(9), ',').at(3)), 0.6, 1e-5);
+}
+
+TEST_F(Fit, WeightsAndOffsetsComeFromColumnsOrFiles) {
+  const double rate = (3 * 2 + 1 * 5) / (3 * std::exp(0.5) + 1 * std::exp(-1.0));
+  write_file("table", "w,a,o,y\n3,1,0.5,2\n1,1,-1,5\n");
+  write_file("libsvm", "2 1:1\n5 1:1\n");
+  write_file("w", "3\n1\n");
+  write_file("o", "0.5\n-1\n");
+  for (const std::string data : {"table", "libsvm"}) {
+    EXPECT_THAT(fitted(data + " --loss poisson --no-intercept --weights w --offset o").x,
+                is_near({std::log(rate)}));
+    const Result result =
+        command("predict model.json " + data + (data == "table" ? "" : " --offset o"));
+    EXPECT_NEAR(std::stod(result.out), rate * std::exp(0.5), 1e-4);
+  }
+  EXPECT_THAT(command("predict model.json libsvm").err, HasSubstr("fitted with offsets"));
+  write_file("o", "0.5\n");
+  EXPECT_THAT(command("predict model.json libsvm --offset o").err,
+              HasSubstr("1 numbers for 2 rows"));
+}
+
+TEST_F(Fit, StandardizingPenalisesInUnitsOfTheDeviation) {
+  write_file("wide", "-1 1:-10\n1 1:10\n");
+  EXPECT_THAT(fitted("wide --loss squared --l1 0.5 --standardize").x, is_near({0.05, 0}));
+  EXPECT_THAT(fitted("wide --loss squared --l1 0.5").x, is_near({0.095, 0}));
+}
+
+TEST_F(Fit, TheGroupLassoShrinksAColumnsLevelsAsOne) {
+  write_file("levels", "g,y\na,3\nb,4\n");
+  const double kept = 1 - 2 * std::sqrt(2.0) / 5;
+  EXPECT_THAT(fitted("levels --loss squared --no-intercept --group-lasso 1").x,
+              is_near({3 * kept, 4 * kept}));
+}
+
+TEST_F(Fit, APathRunsFromTheLargestUsefulPenalty) {
+  write_file("line", kLine);
+  const std::string line = "line --loss squared --no-intercept --path 3 --path-ratio 0.25";
+  const Model lasso = fitted(line);
+  EXPECT_NEAR(lasso.strengths.l1, 1.0 / 6, 1e-6);
+  EXPECT_THAT(lasso.x, is_near({0.75}));
+  EXPECT_THAT(fitted(line + " --l2 4").x, is_near({0.4}));
+  EXPECT_THAT(command("fit " + line).out, HasSubstr("The model is point 3"));
+}
+
+TEST_F(Fit, LeaveOneOutLossesMatchTheClosedForm) {
+  // Left out, row i is predicted as (sum of the other two targets) / 2 / (1 + l2).
+  write_file("three", "1 1:1\n2 1:1\n6 1:1\n");
+  const Result result =
+      command("fit three --loss squared --no-intercept --l2 1 --path 1 --cv 3 --json");
+  EXPECT_NEAR(result.number("held_out_loss"), (1 + 0.0625 + 27.5625) / 6, 1e-3);
+}
+
+TEST_F(Fit, CrossValidationKeepsTheSignalAndLittleOfTheNoise) {
+  std::seed_seq seed{1};
+  std::mt19937 random(seed);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  std::string text;
+  for (int i = 0; i < 40; ++i) {
+    const double signal = uniform(random);
+    text += join(3 * signal + uniform(random), " 1:", signal);
+    for (int j = 2; j <= 30; ++j) text += join(' ', j, ':', uniform(random));
+    text += '\n';
+  }
+  write_file("noise", text);
+  const Result result = command("fit noise --loss squared --path 20 --cv 4 --json");
+  EXPECT_EQ(result.status, kSucceeded);
+  EXPECT_NEAR(result.number("1"), 3, 0.8);
+  EXPECT_LT(result.number("nonzeros"), 15);
+}
+
+TEST_F(Fit, AHugeIndexCostsNothing) {
+  write_file("huge", "1 2000000000:1\n-1 1:1\n");
+  const Result result = command("fit huge --loss squared --l2 0.5 --json");
+  EXPECT_NEAR(result.number("2000000000"), 0.5, 1e-3);
+}
+
+TEST_F(Fit, TheSummaryNamesCoefficientsAndEncodedColumns) {
+  const Result result = command("fit data.csv --loss poisson --l2 0.1");
+  EXPECT_THAT(result.out, HasSubstr("one-hot      city: 3 levels"));
+  EXPECT_THAT(result.out, HasSubstr("city=São Paulo"));
+  EXPECT_THAT(result.out, HasSubstr("duality gap"));
+  EXPECT_THAT(result.err, Not(HasSubstr("objective")));
+  EXPECT_THAT(command("fit data.csv --loss poisson --l2 0.1 --progress").err,
+              HasSubstr("objective"));
+}
+
+TEST_F(Fit, ALimitGivesStatusOneAndAModelThatSaysSo) {
+  write_file("odds", kOdds);
+  const Result result = command("fit odds --set max_iterations=1 --model m");
+  EXPECT_EQ(result.status, kNotConverged);
+  EXPECT_THAT(result.out, HasSubstr("iteration_limit"));
+  EXPECT_THAT(command("predict m odds").err, HasSubstr("did not converge"));
+}
+
+TEST_F(Fit, BadUsageGivesStatusTwoAndTheCause) {
+  const std::vector<Refusal> refusals{
+      {"", "say fit or predict"},
+      {"fit", "DATA is required"},
+      {"fit absent.csv", "absent.csv: No such file"},
+      {"fit .", "Is a directory"},
+      {"fit data.svm --l3 1", "--l3"},
+      {"fit data.svm --l1 -1", "--l1: -1 is below 0"},
+      {"fit data.svm --l2 0,1", "--l2: '0,1' is not a number"},
+      {"fit data.svm --l2 nan", "--l2: 'nan' is not a number"},
+      {"fit data.svm --loss logit", "not one of logistic"},
+      {"fit data.svm --set tolerence=1", "tolerance"},
+      {"fit data.svm --set seed=0.5", "whole number"},
+      {"fit data.svm --set seed", "NAME=VALUE"},
+      {"fit data.svm --path-ratio 0.1", "needs --path"},
+      {"fit data.svm --loss multinomial --cv 5", "more folds than the 4 rows"},
+      {"fit data.svm", "has 3 ('blue', 'green', 'red'); use --loss multinomial"},
+      {"fit data.svm --target y", "no use for --target"},
+      {"fit data.csv --loss gamma", "data row 2 has the target 0"},
+      {"fit data.csv --model data.csv", "would overwrite the data"},
+      {"fit data.csv --model absent/m", "absent/m: cannot be written"},
+      {"predict data.csv table-v1.json", "the order is"},
+      {"predict table-v1.json data.csv --probabilities", "needs a logistic or multinomial"},
+  };
+  for (const Refusal& refusal : refusals) {
+    const Result result = command(refusal.bytes);
+    EXPECT_EQ(result.status, kBadInput) << refusal.bytes;
+    EXPECT_EQ(result.out, "");
+    EXPECT_THAT(result.err, HasSubstr(refusal.message));
+  }
+}
+
+TEST_F(Fit, TheManualsNameEveryOption) {
+  const std::string help = command("fit --help").out + command("predict --help").out;
+  EXPECT_THAT(help, HasSubstr("Examples:"));
+  const std::string page = contents_of(PROXCUBIC_ROOT "/docs/command.md");
+  const std::string man =
+      replace_all(contents_of(PROXCUBIC_ROOT "/src/cli/proxcubic.1"), "\\-", "-");
+  int options = 0;
+  for (const std::string& line : split(help, '\n')) {
+    if (!line.starts_with("  --")) continue;
+    const std::string option = split(line, ' ').at(2);
+    EXPECT_NE(page.find(option), std::string::npos) << option;
+    EXPECT_NE(man.find(option), std::string::npos) << option;
+    ++options;
+  }
+  EXPECT_GT(options, 30);
+}
+
+TEST_F(Fit, RealDataReachesTheKnownOptimum) {
+  const char* folder = secure_getenv("PROXCUBIC_DATA");
+  if (folder == nullptr) GTEST_SKIP() << "PROXCUBIC_DATA is not set";
+  std::filesystem::create_directory_symlink(folder, "data");
+  const Result result = command("fit data/a9a.svm.xz --l1 1e-4 --no-intercept --json");
+  EXPECT_EQ(result.status, kSucceeded) << result.err;
+  EXPECT_NEAR(result.number("objective"), 0.3268989619691, 3e-7);
+}
+
+}  // namespace
+}  // namespace proxcubic::cli

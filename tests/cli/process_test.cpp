@@ -1,0 +1,94 @@
+// What needs the real program: pipes, signals and resource limits.
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+
+#include "cli/json.hpp"
+
+#include "running.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+using Process = InScratchFolder;
+
+// Runs a shell script in which $P is the program.
+Result shell(const std::string& script) {
+  write_file("script", join("P='", PROXCUBIC_PROGRAM, "'\n", script));
+  const pid_t child = fork();
+  if (child == 0) {
+    execl("/bin/sh", "sh", "-c", "sh script >out 2>err", nullptr);
+    _exit(EXIT_FAILURE);
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  return {WEXITSTATUS(status), contents_of("out"), contents_of("err")};
+}
+
+TEST_F(Process, StandardInputMayBeCompressed) {
+  write_file("packed", xz(contents_of("data.svm")));
+  EXPECT_EQ(shell("cat packed | \"$P\" predict libsvm-v1.json -").out, "red\ngreen\nblue\nred\n");
+  const Result result = shell("cat data.csv | \"$P\" fit - --loss squared --l2 1 --json");
+  EXPECT_EQ(result.status, kSucceeded);
+  EXPECT_EQ(result.number("rows"), 4);
+}
+
+TEST_F(Process, OutputThatIsLostIsAnError) {
+  EXPECT_EQ(shell("\"$P\" predict libsvm-v1.json data.svm >/dev/full").status, kBadInput);
+}
+
+TEST_F(Process, AFailedSaveLeavesTheOldModelAndNoLitter) {
+  const Result result = shell(R"(mkdir saved && echo old >saved/m && trap '' XFSZ
+    (ulimit -f 0 && "$P" fit data.csv --loss squared --l2 1 --model saved/m 2>&1) | cat
+    ls -A saved && cat saved/m)");
+  EXPECT_THAT(result.out,
+              testing::EndsWith("saved/m: cannot be written: File too large\nm\nold\n"));
+}
+
+TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
+#endif
+  const auto refusal_of = [](const std::string& start, std::string_view unit) {
+    std::string megabyte;
+    while (megabyte.size() < (1U << 20)) megabyte += unit;
+    const std::string member = gzip(megabyte);
+    std::string bomb = gzip(start);
+    for (int k = 0; k < 8192; ++k) bomb += member;
+    write_file("bomb", bomb);
+    const Result result = shell("ulimit -v 1000000 && OPENBLAS_NUM_THREADS=1 \"$P\" fit bomb");
+    EXPECT_EQ(result.status, kBadInput);
+    return result.err;
+  };
+  EXPECT_THAT(refusal_of("1 1:", "1"), HasSubstr("--max-line-bytes"));
+  EXPECT_THAT(refusal_of("1 1:1\n", std::string(4095, ' ') + '\n'), HasSubstr("--max-bytes"));
+  EXPECT_THAT(refusal_of("", std::string(2'000'000, ',') + '\n'), HasSubstr("--max-columns"));
+}
+
+// Raises SIGINT once the progress table has had a few lines.
+class Interrupter final : public std::streambuf {
+  int_type overflow(int_type c) override {
+    if (c == '\n' && ++lines_ == 3) static_cast<void>(std::raise(SIGINT));
+    return c;
+  }
+  int lines_ = 0;
+};
+
+TEST_F(Process, CtrlCKeepsTheBestIterate) {
+  write_file("slow", "1 1:1\n0 1:-1\n1 1:3\n");
+  Interrupter interrupter;
+  std::ostream err(&interrupter);
+  std::ostringstream out;
+  const int status = run(split("fit slow --l2 1e-9 --progress --json --model m", ' '), {out, err});
+  EXPECT_EQ(status, kNotConverged);
+  EXPECT_LT((Result{status, out.str(), ""}.number("objective")), std::log(2.0));
+  const Model model = model_from_json(contents_of("m"));
+  EXPECT_EQ(model.outcome, "stopped");
+  EXPECT_GT(model.x.at(0), 0);
+}
+
+}  // namespace
+}  // namespace proxcubic::cli
