@@ -1,6 +1,8 @@
 """Times proxcubic against the peers: side by side, or alone against their calibrated times."""
 
-from collections.abc import Iterator
+import math
+from collections import defaultdict
+from dataclasses import asdict, dataclass
 from functools import partial
 from statistics import geometric_mean
 
@@ -12,6 +14,7 @@ from .cases import Case
 from .datasets import load
 from .fitting import timed_fit
 from .options import Options
+from .peers.peer import Peer
 from .problem import TARGET, Problem
 from .reference import optima
 from .report import Report, Row
@@ -20,52 +23,57 @@ from .timing import measure
 TIGHTENINGS = 3  # tries, should a peer's calibrated tolerance fall short on more threads
 
 
+@dataclass(frozen=True)
+class _PeerTime:
+    peer: str
+    threads: int
+    tolerance: float
+    error: float
+    runs: int
+    seconds: float
+
+
 def _shortlist(calibration: list[Calibrated], threads: int) -> list[Calibrated]:
-    """Keep the peers that could be the fastest, given noise and a perfect use of the threads."""
-    bar = max(1.5, threads) * (calibration[0].seconds or 0)
+    """Keep the peers that could be the fastest, given noise or a perfect use of the threads."""
+    bar = max(2, threads) * (calibration[0].seconds or 0)
     return [entry for entry in calibration if entry.seconds and entry.seconds <= bar]
 
 
-def _time_peers(problem: Problem, budget: float) -> Iterator[tuple[float, str, Row]]:
+def _time_peer(peer: Peer, tolerance: float, problem: Problem, budget: float) -> _PeerTime:
+    fit = peer.prepare(problem)
+    for _ in range(TIGHTENINGS):
+        with threadpool_limits(problem.threads):
+            timing = measure(partial(fit, tolerance), budget)
+        error = problem.error(timing.result(), optima(problem))
+        if error <= TARGET:
+            return _PeerTime(peer.name, problem.threads, tolerance, error, timing.runs, timing.wall)
+        tolerance /= math.sqrt(10)
+    raise RuntimeError(f"{peer.name} misses the target on {problem.case.name}: calibrate again")
+
+
+def _side_by_side(problem: Problem, options: Options, timed: list[_PeerTime]) -> Row:
+    """Add to this run's peer times on a case. One on fewer threads still stands, if it is best."""
     available = peers.peers_for(problem)
     for entry in _shortlist(recalled(problem.case) or [], problem.threads):
-        fit = available[entry.peer].prepare(problem)
-        for tightening in range(TIGHTENINGS):
-            tolerance = (entry.tolerance or 0) / 10 ** (tightening / 2)
-            with threadpool_limits(problem.threads):
-                timing = measure(partial(fit, tolerance), budget)
-            error = problem.error(timing.result(), optima(problem))
-            if error <= TARGET:
-                yield (
-                    timing.wall,
-                    entry.peer,
-                    {"tolerance": tolerance, "error": error, "runs": timing.runs},
-                )
-                break
-        else:
-            raise RuntimeError(
-                f"{entry.peer} misses the target on {problem.case.name}: calibrate again"
-            )
-
-
-def _side_by_side(problem: Problem, options: Options, report: Report) -> Row:
-    timed = sorted(_time_peers(problem, options.budget), key=lambda timing: timing[0])
-    report.details[f"{problem.case.name} peers, threads = {problem.threads}"] = timed
+        peer = available[entry.peer]
+        if entry.tolerance and not (peer.is_serial and any(t.peer == peer.name for t in timed)):
+            timed.append(_time_peer(peer, entry.tolerance, problem, options.budget))
     own = timed_fit(problem, options.settings, options.budget)
     error = problem.error(own.result[1], optima(problem))
-    seconds, name = timed[0][:2] if timed else (None, f"none within {problem.case.patience} s")
+    best = min(timed, key=lambda time: time.seconds, default=None)
     return {
         "case": problem.case.name,
         "proxcubic, s": own.wall,
         "runs": own.runs,
         "error": error,
-        "fastest peer": name,
-        "peer, s": seconds,
-        "ratio": seconds / own.wall if seconds and error <= TARGET else None,
+        "fastest peer": best.peer if best else f"none within {problem.case.patience} s",
+        "peer, s": best.seconds if best else None,
+        "peer's runs": best.runs if best else None,
+        "ratio": best.seconds / own.wall if best and error <= TARGET else None,
     }
 
 
-def _alone(problem: Problem, options: Options, _report: Report) -> Row:
+def _alone(problem: Problem, options: Options) -> Row:
     own = timed_fit(problem, options.settings, options.budget)
     solver, x = own.result
     error = problem.error(x, optima(problem))
@@ -107,10 +115,14 @@ def _summary(rows: list[Row]) -> str:
 def report_calibration(case: Case, report: Report) -> None:
     """List every peer that was tried on a case."""
     entries = recalled(case) or []
+    abandoned = defaultdict(list)
+    for entry in entries:
+        if entry.note:
+            abandoned[entry.note].append(entry.peer)
     row: Row = {
         "case": case.name,
         "reached 1e-6": "; ".join(f"{e.peer} {e.seconds:.2g}" for e in entries if e.seconds),
-        "abandoned": "; ".join(f"{e.peer}: {e.note}" for e in entries if not e.seconds),
+        "abandoned": "; ".join(f"{note}: {', '.join(names)}" for note, names in abandoned.items()),
     }
     report.row("Calibration: rough CPU seconds on one thread", row)
 
@@ -125,12 +137,17 @@ def compare(sets: dict[str, list[Case]], options: Options, report: Report) -> li
         for case in chosen:
             if recalled(case) is None:
                 calibrate(Problem(case, load(case.source)))
-    contest = _alone if options.alone else _side_by_side
-    for threads in options.threads:
+    timed: dict[str, list[_PeerTime]] = defaultdict(list)
+    for threads in sorted(options.threads):
         for title, cases in sets.items():
             rows = []
             for case in filter(chosen.__contains__, cases):
-                rows.append(contest(Problem(case, load(case.source), threads), options, report))
+                problem = Problem(case, load(case.source), threads)
+                if options.alone:
+                    rows.append(_alone(problem, options))
+                else:
+                    rows.append(_side_by_side(problem, options, timed[case.name]))
+                    report.details[f"{case.name} peers"] = list(map(asdict, timed[case.name]))
                 report.row(f"{title}, threads = {threads}", rows[-1])
             if rows:
                 report.note(_summary(rows).strip())

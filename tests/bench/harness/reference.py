@@ -22,11 +22,22 @@ def optima(problem: Problem) -> Array:
 
 
 def _solve_tightly(problem: Problem) -> dict[str, object]:
-    is_smooth = not problem.case.l1 and not problem.case.group
-    prefix, tolerance = ("sklearn newton-cg", 1e-9) if is_smooth else ("adelie (", 1e-16)
+    case = problem.case
+    if case.l1 or case.group:
+        prefix, tolerance = "adelie (", 1e-16
+    elif case.loss == "multinomial":
+        prefix, tolerance = "sklearn newton-cg", 1e-9
+    else:
+        prefix, tolerance = "sklearn newton-cholesky", 1e-11
     peer = [peer for name, peer in peers_for(problem).items() if name.startswith(prefix)][-1]
-    x = isolated(lambda: peer.prepare(problem)(tolerance)())
+    fit = peer.prepare(problem)
+
+    def solve() -> Array:
+        answer = fit(tolerance)
+        return answer()
+
+    x = isolated(solve)
     residual = problem.residual(x)
     if not residual <= LARGEST_RESIDUAL:
-        raise RuntimeError(f"{peer.name} left a KKT residual of {residual} on {problem.case.name}")
+        raise RuntimeError(f"{peer.name} left a KKT residual of {residual} on {case.name}")
     return {"solver": peer.name, "residual": residual, "optima": problem.objectives(x).tolist()}

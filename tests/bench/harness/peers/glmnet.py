@@ -64,12 +64,13 @@ def _accepts(problem: Problem) -> bool:
 
 
 PEERS = [
-    Peer("glmnet", _accepts, partial(_setup, 1), ("columns", "csc"), 1e-4),
+    Peer("glmnet", _accepts, partial(_setup, 1), ("columns", "csc"), 1e-4, is_serial=True),
     Peer(
         "glmnet by path",
         lambda p: _accepts(p) and is_single(p, *FAMILIES),
         partial(_setup, 8),
         ("columns", "csc"),
         1e-4,
+        is_serial=True,
     ),
 ]

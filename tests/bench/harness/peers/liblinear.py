@@ -41,18 +41,20 @@ def _is_ridge(problem: Problem) -> bool:
 
 
 PEERS = [
-    Peer("liblinear primal", _is_ridge, partial(_setup, PRIMAL), ("csr",)),
+    Peer("liblinear primal", _is_ridge, partial(_setup, PRIMAL), ("csr",), is_serial=True),
     Peer(
         "liblinear dual",
         lambda p: _is_ridge(p) and not p.case.intercept,  # it cannot leave the bias unpenalised
         partial(_setup, DUAL),
         ("csr",),
-        10,
+        first_tolerance=10,
+        is_serial=True,
     ),
     Peer(
         "liblinear l1",
         lambda p: is_single(p, "logistic") and not p.case.l2,
         partial(_setup, L1),
         ("csr",),
+        is_serial=True,
     ),
 ]

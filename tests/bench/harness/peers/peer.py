@@ -23,6 +23,7 @@ class Peer:
     layouts: tuple[Layout, ...]  # its preferred dense layout, then its sparse one
     first_tolerance: float = 1e-2  # where calibration starts
     has_jit: bool = False
+    is_serial: bool = False  # it uses one thread whatever it is given
 
     def variants(self, density: float) -> list["Peer"]:
         """Split by layout, leaving out one that cannot be the faster."""

@@ -51,7 +51,13 @@ def _is_smooth(problem: Problem) -> bool:
 
 PEERS = [
     Peer("sklearn lbfgs", _is_smooth, partial(_glm, "lbfgs"), ("rows", "csr"), 1e-3),
-    Peer("sklearn newton-cg", _is_smooth, partial(_glm, "newton-cg"), ("rows", "csr"), 1e-3),
+    Peer(
+        "sklearn newton-cg",
+        lambda p: _is_smooth(p) and p.case.loss != "poisson",
+        partial(_glm, "newton-cg"),
+        ("rows", "csr"),
+        1e-3,
+    ),
     Peer(
         "sklearn newton-cholesky",
         lambda p: _is_smooth(p) and p.cols <= LARGEST_HESSIAN,
@@ -65,6 +71,7 @@ PEERS = [
         partial(_glm, "saga"),
         ("rows", "csr"),
         1e-1,
+        is_serial=True,
     ),
     Peer(
         "sklearn cd",
