@@ -1,9 +1,30 @@
 cmake_minimum_required(VERSION 3.22)
-project(proxcubic VERSION 1.0.0 LANGUAGES C CXX)
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+# The header is the one place that states the version.
+set(header ${CMAKE_CURRENT_SOURCE_DIR}/include/proxcubic/proxcubic.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+file(STRINGS ${header} version REGEX "^#define PXC_VERSION_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+project(proxcubic VERSION ${version} LANGUAGES C CXX
+  DESCRIPTION "Inexact proximal cubic-regularised Newton methods for composite convex problems")
+
+option(PROXCUBIC_COMMAND "Build the proxcubic command" ${PROJECT_IS_TOP_LEVEL})
+option(PROXCUBIC_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests, and with them the command and the examples" ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+else()
+  set(BUILD_TESTING OFF)
+  # A parent that names no build type still gets a fast solver.
+  if(NOT CMAKE_BUILD_TYPE)
+    add_compile_options($<$<CONFIG:>:-O3>)
+  endif()
 endif()
+
+set(CMAKE_C_STANDARD 99)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -12,6 +33,8 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 
+include(GNUInstallDirs)
+include(cmake/unity.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PROXCUBIC_DEPS REQUIRED IMPORTED_TARGET openblas lapacke libhwy)
@@ -22,22 +45,48 @@ file(GLOB core_sources CONFIGURE_DEPENDS
 add_library(proxcubic_core OBJECT ${core_sources})
 target_include_directories(proxcubic_core PUBLIC src include)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
-target_link_libraries(proxcubic_core PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(proxcubic_core
+  PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
+proxcubic_unite_by_folder(proxcubic_core)
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
 add_library(proxcubic_capi OBJECT ${capi_sources})
 target_link_libraries(proxcubic_capi PRIVATE proxcubic_core)
+proxcubic_unite_by_folder(proxcubic_capi)
 
-add_library(proxcubic SHARED)
+# Both libraries are made of the same objects.
+set(objects $<TARGET_OBJECTS:proxcubic_core> $<TARGET_OBJECTS:proxcubic_capi>)
+set(system_libraries ${PROXCUBIC_DEPS_LDFLAGS} -lstdc++ -lm -pthread)
+set(symbol_map ${PROJECT_SOURCE_DIR}/cmake/proxcubic.map)
+
+add_library(proxcubic SHARED ${objects})
 add_library(proxcubic::proxcubic ALIAS proxcubic)
-target_include_directories(proxcubic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(proxcubic PRIVATE proxcubic_core proxcubic_capi)
-set_target_properties(proxcubic PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+target_link_libraries(proxcubic PRIVATE PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
+target_link_options(proxcubic PRIVATE LINKER:--version-script=${symbol_map})
+set_target_properties(proxcubic PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${symbol_map})
 
-add_subdirectory(src/cli)
+add_library(proxcubic_static STATIC ${objects})
+add_library(proxcubic::static ALIAS proxcubic_static)
+target_link_libraries(proxcubic_static INTERFACE ${system_libraries})
+set_target_properties(proxcubic_static PROPERTIES
+  OUTPUT_NAME proxcubic EXPORT_NAME static LINKER_LANGUAGE C)
 
-option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+foreach(library proxcubic proxcubic_static)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+endforeach()
+
+include(cmake/install.cmake)
+
+if(PROXCUBIC_COMMAND OR BUILD_TESTING)
+  add_subdirectory(src/cli)
+endif()
 if(BUILD_TESTING)
   enable_testing()
+endif()
+if(PROXCUBIC_EXAMPLES OR BUILD_TESTING)
+  add_subdirectory(capi/examples)
+endif()
+if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()

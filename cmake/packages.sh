@@ -1,0 +1,40 @@
+# shellcheck shell=bash
+# The Debian packages that each job needs, and how to get them. Sourced by the other scripts.
+
+# Installs those of the named packages that are missing.
+need_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "No apt here; going on as if the likes of these were installed: $*" >&2
+    return
+  fi
+  local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+  for package in "$@"; do
+    [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing ${missing[*]}" >&2
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  "${apt[@]}" -qq update >&2
+  "${apt[@]}" -qq install --no-install-recommends "${missing[@]}" >&2
+}
+
+# Installs what the named jobs need.
+need() {
+  local job packages=()
+  for job in "$@"; do
+    case $job in
+      library)
+        packages+=(build-essential cmake ninja-build pkg-config libhwy-dev liblapacke-dev
+          libopenblas-dev) ;;
+      command)
+        packages+=(libcli11-dev libfast-float-dev liblzma-dev libutf8proc-dev nlohmann-json3-dev
+          zlib1g-dev) ;;
+      tests) packages+=(abigail-tools libgmock-dev libgtest-dev librapidcheck-dev python3) ;;
+      sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
+      lint) packages+=(clang-format-16 clang-tidy-16 git python3-venv shellcheck) ;;
+      *) echo "need: unknown job $job" >&2 && return 2 ;;
+    esac
+  done
+  need_packages "${packages[@]}"
+}
