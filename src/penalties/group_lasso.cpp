@@ -137,6 +137,19 @@ void GroupLasso::prox(View v, View weights, Span x) const {
   std::ranges::copy(v.subspan(size()), x.begin() + size());
 }
 
+void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
+  const double length = norm(g, x);
+  const double stiffness = length > 0 ? strengths_[g] / length : 0;
+  double squares = 0;
+  for (const Index j : members(g)) {
+    slopes[j] = net_.at(j).subgradient(x[j], slopes[j] + stiffness * units_[j] * units_[j] * x[j]);
+    squares += (slopes[j] / units_[j]) * (slopes[j] / units_[j]);
+  }
+  if (length > 0 || squares == 0) return;
+  const double kept = std::max(0.0, 1 - strengths_[g] / std::sqrt(squares));
+  for (const Index j : members(g)) slopes[j] *= kept;
+}
+
 // The s at which |max(0, |pulls| - s l1) / units| falls to s strength.
 double GroupLasso::dual_norm(Index g, View pulls) const {
   const auto pull_on = [&](Index j, const ScalarPenalty& own) {

@@ -34,6 +34,9 @@ class GroupLasso final : public Penalty {
   // x_g = argmin of the group's part of h plus the sum of curvatures_j x_j^2 / 2 - pulls_j x_j.
   // x may be pulls. Curvatures may be zero; x_g is then not finite if there is no minimiser.
   void minimise(Index g, View pulls, View curvatures, Span x) const;
+  // Turns the slopes at x of a smooth function into a subgradient of that plus h, which is zero if
+  // any is.
+  void add_subgradient(Index g, View x, Span slopes) const;
   // The least s for which x_g = 0 minimises s h - pulls . x; infinite if there is none.
   double dual_norm(Index g, View pulls) const;
 

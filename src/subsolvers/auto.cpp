@@ -2,7 +2,7 @@
 // ill-conditioning, which cannot be seen beforehand. So products go first, until they have cost as
 // much as blocks would have.
 #include "linalg/vectors.hpp"
-#include "penalties/elastic_net.hpp"
+#include "subsolvers/group_coordinate.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -16,8 +16,8 @@ class Auto final : public Subsolver {
   explicit Auto(const SubsolverSetting& setting)
       : smooth_(is_smooth(setting.penalty)),
         by_products_(smooth_ ? lanczos_subsolver(setting) : gradient_subsolver(setting)) {
-    if (!smooth_ && separable(setting.penalty) != nullptr) {
-      by_block_ = coordinate_subsolver(setting);
+    if (!smooth_ && has_coordinate_steps(setting.penalty)) {
+      by_block_ = coordinate_or_group_subsolver(setting);
     } else if (smooth_ && setting.traits.dimension <= setting.traits.largest_block) {
       by_block_ = direct_subsolver(setting);
     }

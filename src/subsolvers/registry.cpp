@@ -1,5 +1,6 @@
 #include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
+#include "subsolvers/group_coordinate.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -15,7 +16,7 @@ constexpr std::array kSubsolvers{
     Entry{"direct", direct_subsolver},
     Entry{"lanczos", lanczos_subsolver},
     Entry{"gradient", gradient_subsolver},
-    Entry{"coordinate", coordinate_subsolver},
+    Entry{"coordinate", coordinate_or_group_subsolver},
 };
 
 }  // namespace

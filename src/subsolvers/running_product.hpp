@@ -1,0 +1,26 @@
+// H w on a working set, kept up to date while w changes an entry at a time.
+#pragma once
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+class RunningProduct {
+ public:
+  virtual ~RunningProduct() = default;
+
+  // (H w)_k
+  virtual double entry(Index k) const = 0;
+  // w_k += distance
+  virtual void move(Index k, double distance) = 0;
+  // w . H w
+  virtual double curvature() const = 0;
+  // out_i = H(places_i, k)
+  virtual void read_column(Index k, Indices places, Span out) = 0;
+};
+
+// Each starts at w = 0 and borrows its argument.
+std::unique_ptr<RunningProduct> running_product(const Square& block);
+std::unique_ptr<RunningProduct> running_product(const Factor& factor);
+
+}  // namespace proxcubic
