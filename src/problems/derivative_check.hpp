@@ -1,0 +1,12 @@
+// Finds mistakes in the user's derivatives, and stays silent where rounding or a kink could explain
+// what it sees.
+#pragma once
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// Checks at x, moved inside the penalty's bounds, and at one point nearby. Throws WrongDerivative.
+void check_derivatives(const Problem& problem, const Penalty& penalty, View x);
+
+}  // namespace proxcubic
