@@ -1,4 +1,5 @@
 #include "problem_handle.hpp"
+#include "problems/predict.hpp"
 
 using namespace proxcubic;
 
@@ -13,9 +14,22 @@ pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets
   return create(out, [&] {
     const auto& data = present("matrix", matrix).matrix;
     const std::string_view name = string_argument("loss", loss);
+    require(name != kMultinomial, "the multinomial loss is not available yet");
     return pxc_problem{
         std::make_unique<ScalarGlm>(data, array_argument("targets", data->rows->count(), targets),
                                     intercept != 0, make_loss(name), name)};
+  });
+}
+
+pxc_error pxc_problem_create_custom_glm(const pxc_matrix* matrix, const double* targets,
+                                        pxc_loss_fn loss, void* user, int32_t intercept,
+                                        pxc_problem** out) {
+  return create(out, [&] {
+    const auto& data = present("matrix", matrix).matrix;
+    require(loss != nullptr, "loss is NULL");
+    return pxc_problem{
+        std::make_unique<ScalarGlm>(data, array_argument("targets", data->rows->count(), targets),
+                                    intercept != 0, custom_loss(loss, user), "")};
   });
 }
 
@@ -34,5 +48,18 @@ pxc_error pxc_problem_set_offsets(pxc_problem* problem, int64_t count, const dou
   return guarded([&] {
     require(count != 0 || offsets == nullptr, "count is 0, but each row needs an offset");
     glm_of(problem).set_offsets(array_argument("offsets", count, offsets));
+  });
+}
+
+pxc_error pxc_predict(const pxc_matrix* matrix, const char* loss, int32_t intercept,
+                      int64_t dimension, const double* x, int64_t count, const double* offsets,
+                      double* predictions) {
+  return guarded([&] {
+    require_size("dimension", dimension);
+    const auto name = loss != nullptr ? std::optional<std::string_view>(loss) : std::nullopt;
+    predict(*present("matrix", matrix).matrix, name, intercept != 0,
+            array_argument("x", dimension, x),
+            array_argument("offsets", offsets != nullptr ? count : 0, offsets),
+            array_argument("predictions", count, predictions));
   });
 }

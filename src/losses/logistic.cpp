@@ -31,7 +31,10 @@ class Logistic final : public Loss {
   void check_targets(View y) const override { check_two_classes(y); }
   bool attains_least(double /*y*/) const override { return false; }
   double mean(double z) const override { return 1 / (1 + std::exp(-z)); }
-  double third_derivative_bound() const override { return 1 / (6 * std::numbers::sqrt3); }
+  double third_derivative_bound(double /*y*/) const override {
+    return 1 / (6 * std::numbers::sqrt3);
+  }
+  bool classifies() const override { return true; }
 };
 
 }  // namespace

@@ -32,12 +32,27 @@ class Loss {
   // The prediction that z stands for.
   virtual double mean(double z) const { return z; }
   // The supremum of the third derivative's size: zero for a quadratic, infinite if there is none.
-  virtual double third_derivative_bound() const { return kInfinity; }
+  virtual double third_derivative_bound(double /*y*/) const { return kInfinity; }
+  // True if the targets are the labels of two classes.
+  virtual bool classifies() const { return false; }
   // True if evaluate() runs the user's code, and so must stay on the calling thread.
   virtual bool calls_back() const { return false; }
+
+  // For the duality gap. Let c be the curvature at z after taper(). For |t| up to reach(), the
+  // tangent at z, turned to slope + c t and lowered by c t^2, must lie below the loss. A reach of
+  // one holds wherever the third derivative is no larger than the second.
+  virtual double reach() const { return 1; }
+  virtual void taper(View /*z*/, View /*y*/, Span /*curvatures*/) const {}
 };
+
+// The one loss that is not scalar; make_loss() gives null for it.
+inline constexpr std::string_view kMultinomial = "multinomial";
 
 // A built-in loss by name, with its default parameter unless one is given.
 std::shared_ptr<const Loss> make_loss(std::string_view name, std::optional<double> parameter = {});
+
+using LossCallback = std::int32_t (*)(void* user, Index count, const double* z, const double* y,
+                                      double* values, double* slopes, double* curvatures);
+std::shared_ptr<const Loss> custom_loss(LossCallback callback, void* user);
 
 }  // namespace proxcubic

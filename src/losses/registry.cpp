@@ -9,21 +9,32 @@ namespace {
 
 struct Entry {
   std::string_view name;
-  std::shared_ptr<const Loss> (*make)();
+  std::shared_ptr<const Loss> (*make)() = nullptr;
+  std::shared_ptr<const Loss> (*make_with)(double parameter) = nullptr;
+  double default_parameter = 0;
 };
 
 constexpr std::array kLosses{
     Entry{"logistic", logistic_loss},
     Entry{"squared", squared_loss},
     Entry{"poisson", poisson_loss},
+    Entry{"gamma", gamma_loss},
+    Entry{"tweedie", nullptr, tweedie_loss, 1.5},
+    Entry{"negative_binomial", nullptr, negative_binomial_loss, 1},
+    Entry{"huber", nullptr, huber_loss, 1},
+    Entry{"squared_hinge", squared_hinge_loss},
+    Entry{kMultinomial},
 };
 
 }  // namespace
 
 std::shared_ptr<const Loss> make_loss(std::string_view name, std::optional<double> parameter) {
   const Entry& entry = find_entry("loss", name, kLosses);
+  if (entry.make_with != nullptr) {
+    return entry.make_with(parameter.value_or(entry.default_parameter));
+  }
   require(!parameter, "the loss \"", name, "\" has no parameter");
-  return entry.make();
+  return entry.make != nullptr ? entry.make() : nullptr;
 }
 
 void check_two_classes(View y) {

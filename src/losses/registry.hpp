@@ -8,6 +8,11 @@ namespace proxcubic {
 std::shared_ptr<const Loss> logistic_loss();
 std::shared_ptr<const Loss> squared_loss();
 std::shared_ptr<const Loss> poisson_loss();
+std::shared_ptr<const Loss> gamma_loss();
+std::shared_ptr<const Loss> tweedie_loss(double power);
+std::shared_ptr<const Loss> negative_binomial_loss(double dispersion);
+std::shared_ptr<const Loss> huber_loss(double threshold);
+std::shared_ptr<const Loss> squared_hinge_loss();
 
 // For losses that read any positive target as the class 1.
 void check_two_classes(View y);

@@ -16,7 +16,8 @@ class Squared final : public Loss {
     }
   }
 
-  double third_derivative_bound() const override { return 0; }
+  double third_derivative_bound(double /*y*/) const override { return 0; }
+  double reach() const override { return kInfinity; }
 };
 
 }  // namespace

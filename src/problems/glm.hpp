@@ -24,9 +24,12 @@ class Glm : public Problem {
   Index rows() const { return matrix_->rows->count(); }
   View targets() const { return targets_; }
   View weights() const { return weights_; }  // they average one, or are empty
+  double weight(Index row) const { return weights_.empty() ? 1 : weights_[row]; }
   View offsets() const { return offsets_; }
   bool intercept() const { return intercept_; }
 
+  // True if the targets are the labels of classes.
+  virtual bool classifies() const = 0;
   // How many linear predictors a row has.
   virtual Index outputs() const { return 1; }
   Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
@@ -46,6 +49,7 @@ class ScalarGlm final : public Glm {
             std::shared_ptr<const Loss> loss, std::string_view name);
 
   const Loss& loss() const { return *loss_; }
+  bool classifies() const override { return loss_->classifies(); }
   void set_loss_parameter(double value) override;
   std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;

@@ -13,8 +13,6 @@ View gather(View all, Sample rows, RowValues& space) {
   return View(space).first(rows.size);
 }
 
-double weight(const Glm& glm, Index row) { return glm.weights().empty() ? 1 : glm.weights()[row]; }
-
 }  // namespace
 
 GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
@@ -23,11 +21,11 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
       hessian_(design_, counts_) {
   traits_ = {.dimension = design_.dimension(),
              .samples = design_.rows(),
-             .quadratic = glm.loss().third_derivative_bound() == 0,
+             .quadratic = glm.loss().third_derivative_bound(0) == 0,
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost()};
   for (Index i = 0; i < glm.rows(); ++i) {
-    least_value_ += weight(glm, i) * glm.loss().least(glm.targets()[i]);
+    least_value_ += glm.weight(i) * glm.loss().least(glm.targets()[i]);
   }
   least_value_ /= static_cast<double>(glm.rows());
 }
@@ -78,6 +76,7 @@ double GlmOracle::value(View x, Sample sample) {
 }
 
 double GlmOracle::value_at_zero() {
+  if (value_at_zero_) return *value_at_zero_;
   double total = 0;
   for (Index first = 0; first < design_.rows(); first += kBatchRows) {
     const Index size = std::min(kBatchRows, design_.rows() - first);
@@ -87,7 +86,7 @@ double GlmOracle::value_at_zero() {
     total += weighted_loss({first, size}, Span(z).first(size), Span(slopes).first(size),
                            Span(curvatures).first(size));
   }
-  return total / static_cast<double>(design_.rows());
+  return value_at_zero_.emplace(total / static_cast<double>(design_.rows()));
 }
 
 void GlmOracle::reject(const Point& /*point*/) const {
@@ -117,7 +116,7 @@ bool GlmOracle::scales(const Point& point, Span diagonal) {
 
 bool GlmOracle::attains_least() const {
   for (Index i = 0; i < glm_.rows(); ++i) {
-    if (weight(glm_, i) > 0 && !glm_.loss().attains_least(glm_.targets()[i])) return false;
+    if (glm_.weight(i) > 0 && !glm_.loss().attains_least(glm_.targets()[i])) return false;
   }
   return true;
 }
@@ -127,9 +126,12 @@ double GlmOracle::hessian_lipschitz() {
   Vector lengths(design_.rows());
   design_.squared_lengths(all(), Vector(dimension(), 1.0), lengths);
   double total = 0;
-  for (Index i = 0; i < glm_.rows(); ++i) total += weight(glm_, i) * cube(std::sqrt(lengths[i]));
-  const double bound = glm_.loss().third_derivative_bound();
-  return std::isinf(bound) ? bound : bound * total / static_cast<double>(glm_.rows());
+  for (Index i = 0; i < glm_.rows(); ++i) {
+    const double bound = glm_.loss().third_derivative_bound(glm_.targets()[i]);
+    if (std::isinf(bound)) return bound;
+    total += glm_.weight(i) * bound * cube(std::sqrt(lengths[i]));
+  }
+  return total / static_cast<double>(glm_.rows());
 }
 
 void GlmOracle::from_user(View user, Span x) const {

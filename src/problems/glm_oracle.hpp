@@ -37,6 +37,7 @@ class GlmOracle final : public Oracle {
   Design design_;
   GlmHessian hessian_;
   double least_value_ = 0;
+  std::optional<double> value_at_zero_;
 };
 
 }  // namespace proxcubic

@@ -1,0 +1,74 @@
+#include "methods/path.hpp"
+
+#include <cmath>
+
+#include "methods/cross_validation.hpp"
+#include "solver_handle.hpp"
+
+using namespace proxcubic;
+
+namespace {
+
+View scales_argument(Index count, const double* scales) {
+  require_size("count", count);
+  const View given = array_argument("scales", count, scales);
+  require_non_negative("scales", given);
+  return given;
+}
+
+template <class T>
+std::span<T> table_argument(const char* name, Index count, Index width, T* first) {
+  require(width <= kLargestSize / count, name, " would overflow: ", count, " x ", width);
+  return array_argument(name, count * width, first);
+}
+
+}  // namespace
+
+pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,
+                          const pxc_penalty* penalty, double ratio, int64_t count, double* scales) {
+  return solving(solver, [&](const SolverState& state) {
+    require(ratio > 0 && ratio <= 1, "ratio is ", ratio, "; it must be above 0 and at most 1");
+    require_size("count", count);
+    const Span out = array_argument("scales", count, scales);
+    out[0] = largest_useful_scale(state.options, *present("problem", problem).problem,
+                                  present("penalty", penalty).penalty.get());
+    for (Index k = 1; k < count; ++k) {
+      out[k] = out[0] * std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));
+    }
+  });
+}
+
+pxc_error pxc_solve_path(pxc_solver* solver, const pxc_problem* problem, const pxc_penalty* penalty,
+                         int64_t count, const double* scales, int64_t dimension, double* solutions,
+                         int32_t* outcomes, double* objectives) {
+  return solving(solver, [&](SolverState& state) {
+    const Problem& f = problem_of(problem, dimension);
+    const View given = scales_argument(count, scales);
+    const Span table = table_argument("solutions", count, dimension, solutions);
+    const auto ends = array_argument("outcomes", count, outcomes);
+    follow_path(state, f, penalty_of(penalty), given, [&](const PathPoint& point) {
+      if (point.index == 0) std::ranges::fill(ends, PXC_UNSOLVED);
+      std::ranges::copy(point.x, &table[point.index * dimension]);
+      ends[point.index] = static_cast<int32_t>(point.outcome);
+      if (objectives != nullptr) objectives[point.index] = point.objective;
+    });
+  });
+}
+
+pxc_error pxc_cross_validate(pxc_solver* solver, const pxc_problem* problem,
+                             const pxc_penalty* penalty, int64_t count, const double* scales,
+                             int64_t folds, const int64_t* fold_of_row, double* losses,
+                             int32_t* outcomes) {
+  return solving(solver, [&](SolverState& state) {
+    const Glm& glm = glm_of(problem);
+    const View given = scales_argument(count, scales);
+    require(folds >= 2 && folds <= glm.rows(), "folds is ", folds,
+            "; it must be from 2 to the number of rows, ", glm.rows());
+    const FoldResults out{table_argument("losses", count, folds, losses),
+                          table_argument("outcomes", count, folds, outcomes)};
+    const auto dealt = fold_of_row != nullptr
+                           ? std::vector<Index>(fold_of_row, fold_of_row + glm.rows())
+                           : deal_folds(glm, folds, state.options.seed);
+    cross_validate(state, glm, penalty_of(penalty), given, folds, dealt, out);
+  });
+}

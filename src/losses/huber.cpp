@@ -1,0 +1,46 @@
+// r^2 / 2 up to |r| = p, then p |r| - p^2 / 2, for r = z - y
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "losses/registry.hpp"
+
+namespace proxcubic {
+namespace {
+
+class Huber final : public Loss {
+ public:
+  explicit Huber(double threshold) : threshold_(threshold) {}
+
+  void evaluate(View z, View y, const LossTerms& out) const override {
+    const double threshold = threshold_;
+#pragma omp simd
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      const double residual = z[i] - y[i];
+      const bool inside = std::abs(residual) <= threshold;
+      const double slope = inside ? residual : std::copysign(threshold, residual);
+      out.values[i] = slope * (residual - slope / 2);
+      out.slopes[i] = slope;
+      out.curvatures[i] = inside ? 1 : 0;
+    }
+  }
+
+  double reach() const override { return threshold_; }
+  void taper(View z, View y, Span curvatures) const override {
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      curvatures[i] *= std::max(0.0, 1 - std::abs(z[i] - y[i]) / threshold_);
+    }
+  }
+
+ private:
+  double threshold_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Loss> huber_loss(double threshold) {
+  require(threshold > 0 && threshold < kInfinity, "Huber's threshold is ", threshold,
+          "; it must be positive and finite");
+  return std::make_shared<Huber>(threshold);
+}
+
+}  // namespace proxcubic
