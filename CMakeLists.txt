@@ -33,6 +33,13 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 
+set(PROXCUBIC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+if(PROXCUBIC_SANITIZE)
+  add_compile_options(-fsanitize=${PROXCUBIC_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${PROXCUBIC_SANITIZE})
+endif()
+
 include(GNUInstallDirs)
 include(cmake/unity.cmake)
 find_package(PkgConfig REQUIRED)

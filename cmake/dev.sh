@@ -5,6 +5,11 @@
 #   demo [CMAKE_ARG...]   build the library and the command, and solve a sparse logistic regression
 #   test [CMAKE_ARG...]   build everything in build/ and run the tests
 #   lint [PATH...]        clang-format, clang-tidy, ruff, mypy and shellcheck; all files by default
+#   asan [CMAKE_ARG...]   run the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+#   tsan [CMAKE_ARG...]   run the tests of threading under ThreadSanitizer
+#   abi [--reset]         record additions to the ABI; --reset starts a major version's record
+#   tables                rewrite the tables in docs/options.md from the library's own lists
+#   deb                   build the Debian packages in build/deb
 set -euo pipefail
 
 root=$(dirname "$(dirname "$(realpath "$0")")")
@@ -50,6 +55,42 @@ run_lint() {
   need library command tests lint
   configure build/lint -DCMAKE_UNITY_BUILD=OFF -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null
   "$root/cmake/lint.sh" "$@"
+}
+
+# Clang instruments the code in far less time than GCC, and adds its own warnings.
+configure_sanitized() {
+  need library command tests sanitizers
+  CC=clang-16 CXX=clang++-16 configure "$1" -DCMAKE_BUILD_TYPE=None "${@:2}"
+}
+
+run_asan() {
+  configure_sanitized build/asan -DPROXCUBIC_SANITIZE=address,undefined "$@"
+  build build/asan all
+  check build/asan
+}
+
+run_tsan() {
+  configure_sanitized build/tsan -DPROXCUBIC_SANITIZE=thread -DPROXCUBIC_TEST_FILES=thread "$@"
+  build build/tsan library_tests
+  check build/tsan --label-regex library
+}
+
+# Runs a target that rewrites files in the source tree.
+regenerate() {
+  need library command tests
+  configure build -DBUILD_TESTING=ON
+  build build "$1"
+}
+
+run_abi() {
+  if [[ ${1:-} == --reset ]]; then regenerate abi_reset; else regenerate abi_extend; fi
+}
+
+run_tables() { regenerate docs_tables; }
+
+run_deb() {
+  need library command deb
+  "$root/cmake/debian/build.sh" "$root/build/deb"
 }
 
 if [[ $(type -t "run_${1:-}") == function ]]; then

@@ -1,5 +1,7 @@
 # With CMAKE_UNITY_BUILD, compiles each folder of a target as one file, which parses and
-# instantiates the standard library once. File-local names must so be unique within a folder.
+# instantiates the standard library once. File-local names must therefore be unique within a folder.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 function(proxcubic_unite_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)

@@ -2,17 +2,33 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
+set(PROXCUBIC_TEST_FILES "" CACHE STRING "Build only the *_test.cpp files that match this regex")
+
 # One program for each folder. The tests' own code is not optimised: it compiles in half the time.
+add_custom_target(library_tests)
 foreach(folder linalg penalties losses problems subsolvers methods capi)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  file(GLOB helpers CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")
+  list(FILTER sources INCLUDE REGEX "(${PROXCUBIC_TEST_FILES})[^/]*$")
   if(sources)
-    add_executable(${folder}_test ${sources})
+    add_executable(${folder}_test ${sources} ${helpers})
+    add_dependencies(library_tests ${folder}_test)
     target_include_directories(${folder}_test PRIVATE .)
     target_compile_options(${folder}_test PRIVATE -O0)
     target_link_libraries(${folder}_test
       PRIVATE proxcubic_core proxcubic_capi GTest::gtest_main GTest::gmock rapidcheck)
-    gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST)
+    gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+      PROPERTIES LABELS library)
   endif()
 endforeach()
 
 add_subdirectory(cli)
+
+# These load the library into programs that have no sanitizer.
+if(NOT PROXCUBIC_SANITIZE)
+  find_package(Python3 3.9 REQUIRED)
+  add_subdirectory(abi)
+  add_subdirectory(docs)
+  add_subdirectory(packaging)
+endif()

@@ -1,0 +1,2 @@
+add_test(NAME packaging.install
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR} ${PROJECT_VERSION})
