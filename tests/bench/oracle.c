@@ -3,6 +3,8 @@
  * The counting rule: a call costs as many samples as its batch holds. The one exception is a value
  * and a gradient asked for one straight after the other, at the same x and on the same samples:
  * they cost one batch, as one sweep gives both. */
+#define _POSIX_C_SOURCE 200809L /* NOLINT: the standard name, for clock_gettime */
+
 #include <math.h>
 #include <proxcubic/proxcubic.h>
 #include <string.h>
@@ -112,28 +114,26 @@ int32_t oracle_value(void* user, const pxc_batch* batch, const double* x, double
   return end(o);
 }
 
-int32_t oracle_gradient(void* user, const pxc_batch* batch, const double* x, double* gradient) {
-  oracle* o = user;
-  begin(o, GRADIENT, batch, x);
-  memset(gradient, 0, vector_bytes(o));
+/* The gradient (v is NULL) and the product are both means of scaled rows. */
+static int32_t mean_of_rows(oracle *o, const pxc_batch *batch, const double *x, const double *v,
+                            double *mean) {
+  begin(o, v ? HVP : GRADIENT, batch, x);
+  memset(mean, 0, vector_bytes(o));
   for (int64_t k = 0; k < batch->size; ++k) {
     const int64_t i = sample(batch, k);
     refresh(o, i, x);
-    add_row(o, i, -o->targets[i] * o->misfits[i] / (double)batch->size, gradient);
+    const double misfit = o->misfits[i];
+    const double scale = v ? misfit * (1 - misfit) * dot_row(o, i, v) : -o->targets[i] * misfit;
+    add_row(o, i, scale / (double)batch->size, mean);
   }
   return end(o);
 }
 
-int32_t oracle_hvp(void* user, const pxc_batch* batch, const double* x, const double* v,
-                   double* product) {
-  oracle* o = user;
-  begin(o, HVP, batch, x);
-  memset(product, 0, vector_bytes(o));
-  for (int64_t k = 0; k < batch->size; ++k) {
-    const int64_t i = sample(batch, k);
-    refresh(o, i, x);
-    const double curvature = o->misfits[i] * (1 - o->misfits[i]);
-    add_row(o, i, curvature * dot_row(o, i, v) / (double)batch->size, product);
-  }
-  return end(o);
+int32_t oracle_gradient(void *user, const pxc_batch *batch, const double *x, double *gradient) {
+  return mean_of_rows(user, batch, x, NULL, gradient);
+}
+
+int32_t oracle_hvp(void *user, const pxc_batch *batch, const double *x, const double *v,
+                   double *product) {
+  return mean_of_rows(user, batch, x, v, product);
 }

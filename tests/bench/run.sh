@@ -6,21 +6,11 @@ here=$(dirname "$(realpath "$0")")
 root=$(realpath "$here/../..")
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/proxcubic-bench
 mkdir -p "$cache"
+# shellcheck source=cmake/packages.sh
+source "$root/cmake/packages.sh"
 
 # rpy2 then needs no compiler, at installation or later.
 export RPY2_CFFI_MODE=ABI
-
-install_debian_packages() {
-  local package missing=() sudo=()
-  for package in "$@"; do
-    [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-      missing+=("$package")
-  done
-  ((${#missing[@]})) || return 0
-  ((EUID == 0)) || sudo=(sudo)
-  "${sudo[@]}" apt-get update
-  "${sudo[@]}" apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "${missing[@]}"
-}
 
 install_python_packages() {
   local pip=("$cache/venv/bin/python" -m pip install --quiet) package
@@ -43,7 +33,8 @@ build_library() {
 
 build_oracle() {
   cc -O3 -march=native -fopenmp-simd -shared -fPIC -I"$root/include" "$here/oracle.c" -lm \
-    -o "$cache/oracle.so"
+    -o "$cache/oracle.$$"
+  mv "$cache/oracle.$$" "$cache/oracle.so" # another run may have the old one loaded
 }
 
 # Prints the folder of one build of OpenBLAS. It is unpacked, not installed, so that the system's
@@ -61,8 +52,8 @@ run_harness() {
   PYTHONPATH=$here PYTHONPYCACHEPREFIX=$cache/pycache "$cache/venv/bin/python" -m harness "$@"
 }
 
-install_debian_packages dataset-fashion-mnist python3-dev python3-venv r-cran-glmnet \
-  build-essential cmake ninja-build pkg-config libhwy-dev liblapacke-dev libopenblas-dev >&2
+need library
+need_packages dataset-fashion-mnist python3-dev python3-venv r-cran-glmnet
 install_python_packages >&2
 [[ ${PROXCUBIC_LIBRARY:-} || " $* " == *" --help "* ]] || build_library >&2
 

@@ -58,8 +58,9 @@ class _Search:
         if self.at_least >= limit:
             self._close(f"over {limit:.2g} s")
             return
-        first_cap = 1 + 2e-8 * self.problem.data.matrix_bytes
-        cap = min(limit, max(5 * self.at_least, first_cap, limit / 3 if limit < 30 else 0))
+        cap = limit
+        if limit == self.problem.case.patience:  # no peer has set a useful bar yet
+            cap = min(limit, max(5 * self.at_least, limit / 6))
         try:
             fit = self.fit
             seconds, error = isolated(lambda: self._attempt(fit, cap))
@@ -120,7 +121,9 @@ def calibrate(problem: Problem) -> list[Calibrated]:
         while pending := [search for search in searches if search.is_open]:
             best = min(search.result.seconds or math.inf for search in searches)
             search = min(pending, key=lambda search: search.at_least)
-            search.advance(min(case.patience, 3 * best, 2 * best + 1))
+            # Where fits are long, go on only with a peer that more threads could make the fastest.
+            gain = 1.2 if search.peer.is_serial else 2
+            search.advance(min(case.patience, 3 * best, gain * best + 1))
             if not search.is_open:
                 result = search.result
                 outcome = result.note or f"{result.seconds:.3g} s at {result.tolerance:.0e}"

@@ -55,7 +55,8 @@ def _lbfgsb(trial: Trial) -> None:
         """F of x = plus - minus, which is smooth where both are not negative."""
         plus, minus = parts.reshape(2, -1)
         value, gradient = trial.value_and_gradient(plus - minus)
-        return value + trial.l1 @ (plus + minus), np.r_[trial.l1 + gradient, trial.l1 - gradient]
+        value += float(trial.l1 @ (plus + minus))
+        return value, np.r_[trial.l1 + gradient, trial.l1 - gradient]
 
     has_l1 = trial.l1.any()
     optimize.minimize(
