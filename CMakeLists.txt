@@ -36,6 +36,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 set(PROXCUBIC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 if(PROXCUBIC_SANITIZE)
   add_compile_options(-fsanitize=${PROXCUBIC_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  # A loop with checks in it cannot be vectorised.
+  add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wno-pass-failed>)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${PROXCUBIC_SANITIZE})
 endif()

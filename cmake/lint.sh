@@ -26,7 +26,7 @@ failed=()
 lint() {
   local files
   mapfile -t files < <(files_matching "$1")
-  ((${#files[@]} == 0)) || "${@:2}" "${files[@]}" || failed+=("${2##*/}")
+  ((${#files[@]} == 0)) || "${@:2}" "${files[@]}" || failed+=("${2##*/} ${3:-}")
 }
 
 install_python_tools
@@ -38,7 +38,7 @@ lint '\.py$' "$python_tools/bin/mypy"
 lint '\.(c|cpp)$' python3 cmake/tidy.py build/lint
 
 if ((${#failed[@]} > 0)); then
-  echo "Lint failed: ${failed[*]}" >&2
+  printf 'Failed: %s\n' "${failed[@]}" >&2
   exit 1
 fi
 echo "Lint passed."

@@ -17,7 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 Flags = tuple[str, ...]
 # For the programs that a test or a script compiles itself.
-C_FLAGS = ("-std=c99", f"-I{ROOT / 'include'}")
+C_FLAGS = ("-std=gnu99", f"-I{ROOT / 'include'}")
 
 
 def read_flags(build: Path) -> dict[Path, Flags]:

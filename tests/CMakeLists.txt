@@ -27,7 +27,7 @@ add_subdirectory(cli)
 
 # These load the library into programs that have no sanitizer.
 if(NOT PROXCUBIC_SANITIZE)
-  find_package(Python3 3.9 REQUIRED)
+  find_package(Python3 3.10 REQUIRED)
   add_subdirectory(abi)
   add_subdirectory(docs)
   add_subdirectory(packaging)

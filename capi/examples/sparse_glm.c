@@ -31,7 +31,8 @@ int main(void) {
   pxc_problem_destroy(problem);
   pxc_matrix_destroy(matrix);
 
-  /* The penalty moves 3 visits from dry days to wet: rain is log(9.5 / 19.5), and wind drops out. */
+  /* The penalty moves 3 visits from dry days to wet: rain is log(9.5 / 19.5), and wind drops out.
+   */
   const double error = x[0] + 0.719123;
   return outcome == PXC_CONVERGED && error * error < 1e-6 && x[1] == 0 ? 0 : 1;
 }

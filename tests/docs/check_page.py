@@ -5,6 +5,7 @@ docs/architecture.md says how each kind of block is treated.
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ BLOCK = re.compile(
     r"(?P<code>.*?)^(?P<end>```|-->)$",
     re.MULTILINE | re.DOTALL,
 )
+COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\\n])*"', re.DOTALL)
 HEADERS = ["assert.h", "math.h", "proxcubic/proxcubic.h", "stdio.h", "stdlib.h", "string.h"]
 WARNINGS = ["-Wall", "-Wpedantic", "-Werror", "-Wno-unused"]
 
@@ -50,16 +52,18 @@ def join_fragments(page: Path, fragments: list[Block]) -> str:
     statements: list[str] = []
     for block in fragments:
         depth, complete, part = 0, True, statements
-        for number, line in enumerate(block.code.splitlines(), block.line):
-            if complete:
-                is_definition = re.match(r"#|(static|typedef|enum)\b|struct \w+ {", line)
+        bare = COMMENT_OR_STRING.sub(lambda match: "\n" * match[0].count("\n"), block.code)
+        lines = zip(block.code.splitlines(), map(str.strip, bare.splitlines()), strict=True)
+        for number, (line, code) in enumerate(lines, block.line):
+            if complete and code:
+                is_definition = re.match(r"#|(static|typedef|enum)\b|struct \w+ {", code)
                 part = definitions if is_definition else statements
                 part.append(f'#line {number} "{page}"')
             part.append(line)
-            code = re.sub(r"/\*.*?\*/|//.*", "", line).strip()
             depth += code.count("{") - code.count("}")
-            ends = code.endswith((";", "}")) or (code.startswith("#") and code[-1] != "\\")
-            complete = depth == 0 and ends or complete and not line.strip()
+            if code:
+                is_directive = code.startswith("#") and not code.endswith("\\")
+                complete = depth == 0 and (is_directive or code.endswith((";", "}")))
     if not any("pxc_last_error" in block.code for block in fragments):
         statements.append("if (*pxc_last_error()) return fputs(pxc_last_error(), stderr), 1;")
     includes = [f"#include <{header}>" for header in HEADERS]
@@ -79,7 +83,8 @@ def run(command: list[str], folder: str, build: Path) -> Iterator[str]:
         check=False,
     )
     if result.returncode != 0:
-        yield f"{command[-1]} exited with {result.returncode}\n{result.stdout}{result.stderr}"
+        yield f"{shlex.join(command)} exited with {result.returncode}"
+        yield result.stdout + result.stderr
 
 
 def check_c(page: Path, blocks: list[Block], folder: str, build: Path) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Compares the tables in docs/options.md with the library's own lists: tables.py LIBRARY [--write]"""
+"""Compares docs/options.md with the library's own lists: tables.py LIBRARY [--write]"""
 
 import ctypes
 import difflib
@@ -22,7 +22,9 @@ def table(library: ctypes.CDLL, kind: str) -> str:
     text = row(headings) + "|---" * len(headings) + "|\n"
     for index in range(library[f"pxc_{kind}_count"]()):
         fields = [ctypes.c_char_p() for _ in headings]
-        assert library[f"pxc_{kind}_describe"](ctypes.c_int64(index), *map(ctypes.byref, fields)) == 0
+        assert (
+            library[f"pxc_{kind}_describe"](ctypes.c_int64(index), *map(ctypes.byref, fields)) == 0
+        )
         name, *rest = ((field.value or b"").decode() for field in fields)
         text += row([f"`{name}`", *rest])
     return text
