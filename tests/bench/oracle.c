@@ -115,8 +115,8 @@ int32_t oracle_value(void* user, const pxc_batch* batch, const double* x, double
 }
 
 /* The gradient (v is NULL) and the product are both means of scaled rows. */
-static int32_t mean_of_rows(oracle *o, const pxc_batch *batch, const double *x, const double *v,
-                            double *mean) {
+static int32_t mean_of_rows(oracle* o, const pxc_batch* batch, const double* x, const double* v,
+                            double* mean) {
   begin(o, v ? HVP : GRADIENT, batch, x);
   memset(mean, 0, vector_bytes(o));
   for (int64_t k = 0; k < batch->size; ++k) {
@@ -129,11 +129,11 @@ static int32_t mean_of_rows(oracle *o, const pxc_batch *batch, const double *x, 
   return end(o);
 }
 
-int32_t oracle_gradient(void *user, const pxc_batch *batch, const double *x, double *gradient) {
+int32_t oracle_gradient(void* user, const pxc_batch* batch, const double* x, double* gradient) {
   return mean_of_rows(user, batch, x, NULL, gradient);
 }
 
-int32_t oracle_hvp(void *user, const pxc_batch *batch, const double *x, const double *v,
-                   double *product) {
+int32_t oracle_hvp(void* user, const pxc_batch* batch, const double* x, const double* v,
+                   double* product) {
   return mean_of_rows(user, batch, x, v, product);
 }
