@@ -43,7 +43,6 @@ if(PROXCUBIC_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
-include(cmake/unity.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PROXCUBIC_DEPS REQUIRED IMPORTED_TARGET openblas lapacke libhwy)
@@ -56,12 +55,10 @@ target_include_directories(proxcubic_core PUBLIC src include)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
 target_link_libraries(proxcubic_core
   PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
-proxcubic_unite_by_folder(proxcubic_core)
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
 add_library(proxcubic_capi OBJECT ${capi_sources})
 target_link_libraries(proxcubic_capi PRIVATE proxcubic_core)
-proxcubic_unite_by_folder(proxcubic_capi)
 
 # Both libraries are made of the same objects.
 set(objects $<TARGET_OBJECTS:proxcubic_core> $<TARGET_OBJECTS:proxcubic_capi>)
@@ -98,4 +95,9 @@ if(PROXCUBIC_EXAMPLES OR BUILD_TESTING)
 endif()
 if(BUILD_TESTING)
   add_subdirectory(tests)
+endif()
+
+if(CMAKE_UNITY_BUILD)
+  include(cmake/unity.cmake)
+  proxcubic_unite(${PROJECT_SOURCE_DIR})
 endif()

@@ -1,17 +1,46 @@
-# With CMAKE_UNITY_BUILD, compiles each folder of a target as one file, which parses and
-# instantiates the standard library once. File-local names must therefore be unique within a folder.
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# With CMAKE_UNITY_BUILD, the files of a folder compile as one unit, which parses and instantiates
+# the standard library once. A file that shares a name with another goes to a further unit.
 
-function(proxcubic_unite_by_folder target)
+# The unqualified names that are declared in the first column of some C++ text.
+function(proxcubic_declared_names text out)
+  string(REGEX MATCHALL "\n[A-Za-z][^]\n(={;[]*" heads "${text}")
+  list(FILTER heads EXCLUDE REGEX "namespace")
+  list(TRANSFORM heads REPLACE "( final| : .*| )+$" "")
+  list(FILTER heads INCLUDE REGEX "[ *&][A-Za-z0-9_]+$")
+  list(TRANSFORM heads REPLACE ".*[ *&]" "")
+  set(${out} ${heads} PARENT_SCOPE)
+endfunction()
+
+function(proxcubic_unite_target target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "^/.*\\.cpp$")
   foreach(source IN LISTS sources)
+    file(READ ${source} text)
     # Highway includes a kernel file once for each instruction set, so such a file stands alone.
-    file(STRINGS ${source} dispatches REGEX "hwy/foreach_target\\.h")
-    if(NOT dispatches)
-      cmake_path(GET source PARENT_PATH folder)
-      cmake_path(GET folder FILENAME folder)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    if(text MATCHES "hwy/foreach_target\\.h")
+      continue()
     endif()
+    proxcubic_declared_names("${text}" names)
+    list(JOIN names "|" any_name)
+    cmake_path(GET source PARENT_PATH unit)
+    cmake_path(GET unit FILENAME unit)
+    while(names AND ";${names_in_${unit}};" MATCHES ";(${any_name});")
+      string(APPEND unit _)
+    endwhile()
+    list(APPEND names_in_${unit} ${names})
+    set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${unit})
+  endforeach()
+endfunction()
+
+# Unites every target that is defined in a folder or below it.
+function(proxcubic_unite folder)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  get_directory_property(children DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(target IN LISTS targets)
+    proxcubic_unite_target(${target})
+  endforeach()
+  foreach(child IN LISTS children)
+    proxcubic_unite(${child})
   endforeach()
 endfunction()
