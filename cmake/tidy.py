@@ -6,6 +6,7 @@ flags are checked as one translation unit.
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -47,11 +48,11 @@ def tidy(files: list[Path], flags: Flags) -> str:
         result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode == 0:
         return ""
-    if "clang-diagnostic-error" in result.stdout and len(files) > 1:
-        # Two files may use one local name.
-        print(f"note: {files[0].parent} does not compile as one unit; halving it", flush=True)
-        half = len(files) // 2
-        return tidy(files[:half], flags) + tidy(files[half:], flags)
+    # A file may fail to compile only because it shares a local name with an earlier one.
+    errors = re.findall(r"^(.+?):\d+:.*\[clang-diagnostic-error\]$", result.stdout, re.MULTILINE)
+    apart = [file for file in files[1:] if str(file) in errors]
+    if apart:
+        return tidy([file for file in files if file not in apart], flags) + tidy(apart, flags)
     return result.stdout or result.stderr
 
 
