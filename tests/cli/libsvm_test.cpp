@@ -7,16 +7,16 @@ constexpr const char* kClean = "+1 1:0.5 3:-2\n-1 2:1e3\n+1\n-1 1:4 2:5 3:6\n";
 
 TEST(Libsvm, EveryFormReadsAsTheCleanOne) {
   std::vector<Form> forms = saved_forms(kClean);
-  forms.insert(
-      forms.end(),
-      {{"comments", "# déjà vu, 1:2\n+1 1:0.5 3:-2 # 9:9\n-1 2:1e3#x\n+1 #\n#\n-1 1:4 2:5 3:6\n"},
-       {"qid", "+1 qid:1 1:0.5 3:-2\n-1 qid:1 2:1e3\n+1 qid:2\n-1 qid:2 1:4 2:5 3:6\n"},
-       {"zero-based", "+1 0:0.5 2:-2\n-1 1:1e3\n+1\n-1 0:4 1:5 2:6\n"},
-       {"unsorted", "+1 3:-2 1:0.5\n-1 2:1e3\n+1\n-1 2:5 3:6 1:4\n"},
-       {"tabs", replace_all(kClean, " ", "\t")},
-       {"extra spaces", replace_all(replace_all(kClean, " ", "  "), "\n", " \n ")},
-       {"other spellings", "+1 01:.5 3:-2.\n-1 2:+1E+3 3:0\n1.0\n-1e0 1:4 2:5 3:6\n"},
-       {"a huge index", replace_all(kClean, "3:", "2000000000:")}});
+  forms.insert(forms.end(),
+               {{"comments",
+                 "# déjà vu, 1:2\n+1 1:0.5 3:-2 # 9:9\n-1 2:1e3#x\n+1# 9:9\n#\n-1 1:4 2:5 3:6\n"},
+                {"qid", "+1 qid:1 1:0.5 3:-2\n-1 qid:1 2:1e3\n+1 qid:2\n-1 qid:2 1:4 2:5 3:6\n"},
+                {"zero-based", "+1 0:0.5 2:-2\n-1 1:1e3\n+1\n-1 0:4 1:5 2:6\n"},
+                {"unsorted", "+1 3:-2 1:0.5\n-1 2:1e3\n+1\n-1 2:5 3:6 1:4\n"},
+                {"tabs", replace_all(kClean, " ", "\t")},
+                {"extra spaces", replace_all(replace_all(kClean, " ", "  "), "\n", " \n ")},
+                {"other spellings", "+1 01:.5 3:-2.\n-1 2:+1E+3 3:0\n1.0\n-1e0 1:4 2:5 3:6\n"},
+                {"a huge index", replace_all(kClean, "3:", "2000000000:")}});
   for (const Form& form : forms) {
     for (const std::size_t chunk : {1, 7, 4096}) {
       SCOPED_TRACE(form.name);
@@ -44,6 +44,7 @@ TEST(Libsvm, FaultsAreRefusedWithTheirLine) {
       {"1 2:1 1:1 2:3", "line 2: index 2 occurs twice"},
       {"2:1 3:1", "line 2: the row has no label"},
       {"1,2 3:1", "line 2: '1,2' is not a LIBSVM label"},
+      {"1\u00a03:1", "is not a LIBSVM label"},
       {"nan 3:1", "line 2: the label 'nan' marks a missing value"},
       {std::string("1 2:1\0", 6), "line 2: it holds a NUL byte"},
       {"1 2:\x1b[2J", "'2:\\u{1b}[2J'"},

@@ -68,6 +68,7 @@ TEST_F(ModelFile, SurvivesAWindowsEditor) {
   const std::string text = "\ufeff" + replace_all(contents_of("table-v1.json"), "\n", "\r\n");
   for (const std::string& bytes : {text, encode(text, "UTF-16LE")}) {
     write_file("m", bytes);
+    EXPECT_EQ(command("predict m data.csv").status, kSucceeded);
     EXPECT_EQ(command("predict m data.csv").out, command("predict table-v1.json data.csv").out);
   }
 }

@@ -36,6 +36,7 @@ Result command(const std::string& line) {
 }
 
 Model fitted(const std::string& line) {
+  std::filesystem::remove("model.json");
   const Result result = command("fit --model model.json --set tolerance=1e-13 " + line);
   EXPECT_EQ(result.status, kSucceeded) << line << '\n' << result.err << result.out;
   return model_from_json(contents_of("model.json"));

@@ -90,6 +90,7 @@ TEST(Table, BadCellsAreRefusedWithLineColumnAndCause) {
       {"7,Oslo,#DIV/0!,no", "'#DIV/0!' is missing or not finite"},
       {"7,Oslo,-inf,no", "'-inf' is missing or not finite"},
       {"7,Oslo,high,no", "line 5, column 3 'rate': 'high' is not a number"},
+      {"7,Oslo,true,no", "'true' is not a number"},
       {"7,Oslo,12%,no", "'12%' is not a plain number"},
       {"7,Oslo,\"1,234.5\",no", "'1,234.5' is not a plain number"},
       {"7,Oslo,\"1,5\",no", "line 5, column 3: '1,5' has a comma, but line 2, column 3: '0.5'"},
@@ -165,8 +166,8 @@ TEST(Table, OptionsGiveColumnsTheirRoles) {
       "Größe,w,o,doors,note,new,band\n1.5,2,-1,4,,TRUE,10-19\n2.5,0,3,5more,\"a\"\"b\",false,65+\n",
       options);
   EXPECT_EQ(reading.schema.feature_names(),
-            (Strings{"doors=4", "doors=5more", "new", "band=10-19", "band=65+"}));
-  EXPECT_EQ(reading.rows, (Dense{{1, 0, 1, 1, 0}, {0, 1, 0, 0, 1}}));
+            (Strings{"doors=4", "doors=5more", "new=false", "new=true", "band=10-19", "band=65+"}));
+  EXPECT_EQ(reading.rows, (Dense{{1, 0, 0, 1, 1, 0}, {0, 1, 1, 0, 0, 1}}));
   EXPECT_EQ(reading.data.targets, (std::vector<double>{1.5, 2.5}));
   EXPECT_EQ(reading.data.weights, (std::vector<double>{2, 0}));
   EXPECT_EQ(reading.data.offsets, (std::vector<double>{-1, 3}));

@@ -18,8 +18,10 @@ SortKey sort_key(const std::string& label) {
   constexpr double kLargestExact = 0x1p53;
   auto number = parse_number(label);
   if (!number) number = parse_number(label, ',');
-  if (!number) number = parse_truth(label);
-  if (!number) return {std::numeric_limits<double>::infinity(), fold_case(label), label};
+  if (!number) {
+    return {std::numeric_limits<double>::infinity(), fold_case(label),
+            std::string(level_of(label))};
+  }
   return {*number, "", std::abs(*number) < kLargestExact ? "" : label};
 }
 

@@ -109,23 +109,27 @@ enum class Verdict { header, data, conflict, no_evidence };
 Verdict judge(const Row& top, Rows below, const Names& expected) {
   bool for_header = counts_from_zero(top);
   bool for_data = false;
+  std::vector<const Row*> others;  // a copy of the top row may be a repeated header
+  for (const Row& row : below) {
+    if (row.cells != top.cells) others.push_back(&row);
+  }
   for (std::size_t c = 0; c < top.cells.size(); ++c) {
     const std::string& cell = top.cells[c];
     if (cell.empty()) continue;
     std::size_t numbers = 0;
     bool recurs = false;
-    for (const Row& row : below) {
-      if (c >= row.cells.size()) continue;
-      const CellKind kind = kind_of(row.cells[c]);
+    for (const Row* row : others) {
+      if (c >= row->cells.size()) continue;
+      const CellKind kind = kind_of(row->cells[c]);
       numbers += kind == CellKind::number || kind == CellKind::figure ? 1 : 0;
-      recurs = recurs || (row.cells[c] == cell && row.cells != top.cells);
+      recurs = recurs || row->cells[c] == cell;
     }
-    const bool above_numbers = 2 * numbers > below.size();
+    const bool above_numbers = 2 * numbers > others.size();
     if ((above_numbers || !recurs) && expected.contains(fold_case(cell))) return Verdict::header;
     const CellKind kind = kind_of(cell);
     for_header = for_header || (above_numbers && kind == CellKind::word);
     for_data = for_data || (above_numbers ? kind != CellKind::word : recurs) ||
-               (below.empty() && kind == CellKind::number);
+               (others.empty() && kind == CellKind::number);
   }
   if (for_header) return for_data ? Verdict::conflict : Verdict::header;
   return for_data ? Verdict::data : Verdict::no_evidence;

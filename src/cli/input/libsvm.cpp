@@ -39,17 +39,9 @@ class RowParser {
   SparseRows parse(OnLabel on_label) {
     while (auto line = lines_.next()) {
       std::string_view rest = *line;
-      std::string_view label = take_token(rest);
-      if (label.empty()) continue;
-      if (label.find_first_of(",;") != kNone) {
-        fail(label, "is not a LIBSVM label: a row has one, with no comma or semicolon");
-      }
-      if (const std::size_t colon = label.find(':');
-          colon != kNone && (parse_number(label.substr(0, colon)) || label.starts_with("qid:"))) {
-        label = {};
-        rest = *line;
-      }
-      on_label(label);
+      const auto label = take_label(rest);
+      if (!label) continue;
+      on_label(*label);
       parse_features(rest.substr(0, rest.find('#')));
     }
     return std::move(rows_);
@@ -60,6 +52,24 @@ class RowParser {
   }
 
  private:
+  // Nothing if the line holds no row.
+  std::optional<std::string_view> take_label(std::string_view& rest) const {
+    const std::string_view line = rest;
+    const std::string_view token = take_token(rest);
+    if (token.empty()) return std::nullopt;
+    const std::size_t mark = token.find_first_of(":#,;");
+    if (mark == kNone) return token;
+    const std::string_view start = token.substr(0, mark);
+    if (token[mark] == ':' && (parse_number(start) || start == "qid")) {
+      rest = line;
+      return "";
+    }
+    if (token[mark] != '#') fail(token, "is not a LIBSVM label, which has no colon or comma");
+    if (!parse_number(start)) return token;  // such as C#
+    rest = {};
+    return start;
+  }
+
   void parse_features(std::string_view rest) {
     std::int64_t previous = -1;
     bool ascending = true;
@@ -174,9 +184,9 @@ bool looks_like_libsvm(std::span<const Lines::Line> sample) {
     const std::string_view label = take_token(rest);
     if (label.empty()) continue;
     const std::string_view second = take_token(rest);
-    if (second.empty()) {
-      lead -= label.find_first_of(",;|") != kNone ? 1 : 0;
-    } else {
+    if (label.find_first_of(",;|") != kNone) {
+      --lead;
+    } else if (!second.empty()) {
       const auto colons = std::ranges::count(second, ':');
       const bool in_pairs = colons == 1 && second.find_first_of(",;|") == kNone;
       const std::string_view third = take_token(rest);

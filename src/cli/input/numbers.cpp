@@ -83,10 +83,11 @@ std::string spell_number(double number) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr};
 }
 
-std::optional<double> parse_truth(std::string_view text) {
-  if (equals_in_any_case(text, "true")) return 1;
-  if (equals_in_any_case(text, "false")) return 0;
-  return std::nullopt;
+std::string_view level_of(std::string_view cell) {
+  for (const std::string_view truth : {"false", "true"}) {
+    if (equals_in_any_case(cell, truth)) return truth;
+  }
+  return cell;
 }
 
 bool has_thousands(std::string_view text) {
@@ -94,7 +95,7 @@ bool has_thousands(std::string_view text) {
 }
 
 CellKind kind_of(std::string_view cell) {
-  if (parse_number(cell) || parse_number(cell, ',') || parse_truth(cell)) return CellKind::number;
+  if (parse_number(cell) || parse_number(cell, ',')) return CellKind::number;
   if (is_missing(cell)) return CellKind::missing;
   bool has_digit = false;
   for (std::string_view rest = cell; !rest.empty();) {
@@ -110,8 +111,7 @@ std::optional<double> TableNumbers::parse(std::string_view cell, std::int64_t li
                                           std::size_t column) {
   if (decimal_mark_) {
     if (const auto number = parse_number(cell, *decimal_mark_)) return number;
-    if (const auto number = parse_grouped(cell, *decimal_mark_)) return number;
-    return parse_truth(cell);
+    return parse_grouped(cell, *decimal_mark_);
   }
   for (const char mark : {'.', ','}) {
     const auto number = parse_number(cell, mark);
@@ -127,7 +127,7 @@ std::optional<double> TableNumbers::parse(std::string_view cell, std::int64_t li
     }
     return number;
   }
-  return parse_truth(cell);
+  return std::nullopt;
 }
 
 void TableNumbers::require_one_reading() const {

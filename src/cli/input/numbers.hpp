@@ -15,8 +15,8 @@ std::optional<double> parse_number(std::string_view text, char decimal_mark = '.
 // The shortest text that reads back as `number`.
 std::string spell_number(double number);
 
-// True as 1 and false as 0, in any letter case.
-std::optional<double> parse_truth(std::string_view text);
+// The cell as a category: itself, but for true and false, whose letter case spreadsheets change.
+std::string_view level_of(std::string_view cell);
 
 // Is it a number with its thousands separated, under either decimal mark?
 bool has_thousands(std::string_view text);

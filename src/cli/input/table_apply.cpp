@@ -16,7 +16,7 @@ struct Unseen {
 // Levels are in ascending order of their bytes.
 std::optional<std::int32_t> find_level(const Column& column, const TableRows& rows,
                                        std::size_t place, Unseen& unseen) {
-  const std::string_view cell = rows.cell(place);
+  const std::string_view cell = level_of(rows.cell(place));
   const auto level = std::lower_bound(column.levels.begin(), column.levels.end(), cell);
   if (level != column.levels.end() && *level == cell) {
     return static_cast<std::int32_t>(level - column.levels.begin());

@@ -80,10 +80,11 @@ class TableLearner {
 
   void read_category(std::size_t c) {
     auto& levels = seen_[c].levels;
-    auto level = levels.find(rows_.cell(c));
+    const std::string_view name = level_of(rows_.cell(c));
+    auto level = levels.find(name);
     if (level == levels.end()) {
       if (!seen_[c].if_numeric.empty()) require_text(c);
-      level = levels.emplace(rows_.cell(c), new_feature(c)).first;
+      level = levels.emplace(name, new_feature(c)).first;
     }
     data_.rows.add(level->second, 1);
   }

@@ -26,7 +26,8 @@ bool stacks_too_many_marks(std::string_view text) {
   int marks = 0;
   while (!text.empty() && marks <= kMostMarks) {
     const CodePoint next = first_code_point(text);
-    marks = category_of(next.value) == UTF8PROC_CATEGORY_MN ? marks + 1 : 0;
+    const auto category = category_of(next.value);
+    marks = category == UTF8PROC_CATEGORY_MN || category == UTF8PROC_CATEGORY_MC ? marks + 1 : 0;
     text.remove_prefix(std::max<std::size_t>(next.length, 1));
   }
   return marks > kMostMarks;
