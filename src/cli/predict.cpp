@@ -46,8 +46,11 @@ Predictions predict(const Model& model, Dataset data, bool with_probabilities) {
   const std::vector<double> margins = evaluate(nullptr, 1);
   for (std::size_t i = 0; i < rows; ++i) {
     const auto row = std::span(margins).subspan(i * blocks, blocks);
-    const auto best = blocks > 1 ? std::ranges::max_element(row) - row.begin() : int{row[0] > 0};
-    predictions.classes.push_back(best);
+    if (blocks > 1) {
+      predictions.classes.push_back(std::ranges::max_element(row) - row.begin());
+    } else {
+      predictions.classes.push_back(row[0] > 0 ? 1 : 0);
+    }
   }
   if (with_probabilities && blocks > 1) {
     predictions.probabilities = evaluate(model.loss.c_str(), 1);

@@ -7,8 +7,7 @@ target_compile_definitions(cli_test PRIVATE
   PROXCUBIC_PROGRAM="$<TARGET_FILE:proxcubic_cli>")
 target_link_libraries(cli_test PRIVATE proxcubic_command GTest::gtest_main GTest::gmock)
 add_dependencies(cli_test proxcubic_cli)
-# The tests left out wait for the functions in src/cli/pending.cpp.
-gtest_discover_tests(cli_test DISCOVERY_MODE PRE_TEST TEST_FILTER -Fit.APathRunsFromTheLargestUsefulPenalty:Fit.CrossValidationKeepsTheSignalAndLittleOfTheNoise:Fit.EachLossFitsTheMeanOfEachCategory:Fit.LeaveOneOutLossesMatchTheClosedForm:Fit.MultinomialGivesTheSharesOfTheClasses:Fit.TextLabelsGiveTheLogOddsAndComeBackAsWritten:Fit.TheLossParameterReachesTheLoss:Fit.WeightsAndOffsetsComeFromColumnsOrFiles:ModelFile.LabelsStayTextInASpreadsheet:ModelFile.VersionOneStillPredicts:Process.StandardInputMayBeCompressed)
+gtest_discover_tests(cli_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 TEST_FILTER -Fit.Multinomial*)
 
 # Only listed, for the linter: fuzz/run.sh builds these with Clang.
 add_library(cli_fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/libsvm.cpp fuzz/model.cpp fuzz/table.cpp)

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from sklearn.datasets import load_svmlight_file  # type: ignore[import-untyped]
+from sklearn.datasets import load_svmlight_file  
 
 RUNS = 5
 
