@@ -1,0 +1,49 @@
+"""
+Minimises f(x) + h(x), where f is smooth and convex and h is convex with a cheap prox.
+
+f is a [`Problem`](@ref) given by functions, or a [`GLMProblem`](@ref) on a matrix. h is a penalty,
+such as [`ElasticNet`](@ref). [`solve`](@ref) takes the two.
+"""
+module ProxCubic
+
+import Libdl
+using LinearAlgebra: Adjoint, Transpose
+using SparseArrays: SparseMatrixCSC, issparse, nonzeros, rowvals, sparse
+
+export Problem, GLMProblem, check_derivatives, predict
+export ElasticNet, GroupLasso, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball, CustomPenalty
+export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
+
+const LIBRARY = "libproxcubic.so.1"
+
+include("header.jl")
+include("errors.jl")
+include("scope.jl")
+include("batch.jl")
+include("penalties.jl")
+include("problem.jl")
+include("matrix.jl")
+include("glm.jl")
+include("names.jl")
+include("result.jl")
+include("solver.jl")
+include("path.jl")
+
+"The version of the library that is loaded."
+version() = VersionNumber(unsafe_string(pxc_version()))
+
+function __init__()
+    try
+        # Not ccall's RTLD_DEEPBIND. Where Julia's libunwind handles C++ exceptions, as Debian's
+        # does, that gives the library a second unwinder, and its first error aborts the process.
+        Libdl.dlopen(LIBRARY, Libdl.RTLD_LAZY)
+    catch failure
+        error("install libproxcubic1, or add <prefix>/lib to LD_LIBRARY_PATH before Julia starts: ",
+              sprint(showerror, failure))
+    end
+    needed = VersionNumber(PXC_VERSION_MAJOR, PXC_VERSION_MINOR)
+    found = Base.invokelatest(version)  # compiling a ccall here would open the library first
+    found >= needed || error("ProxCubic needs libproxcubic $needed, but found $found")
+end
+
+end
