@@ -49,16 +49,10 @@ class GroupCoordinate final : public Subsolver {
     if (!(affordable > sweeps_expected_)) return false;
 
     GroupIterate iterate(set_, running_product(model.hessian.factor(set_.coordinates())), step);
-    const AccuracyTest test(model, accuracy);
-    double sweeps_left = std::min(2 * affordable, static_cast<double>(accuracy.max_products));
-    step.accurate = search(iterate, accuracy, step, [&] {
-      do {
-        ++step.iterations;
-        const View subgradient = sweep_.run(iterate);
-        if (test.met(subgradient, iterate.measure(), set_.coordinates())) return true;
-      } while (--sweeps_left > 0 && std::isfinite(step.decrease));
-      return false;
-    });
+    const auto allowed = std::min(2 * affordable, static_cast<double>(accuracy.max_products));
+    const Index last = step.iterations + static_cast<Index>(allowed);
+    step.accurate =
+        search(iterate, accuracy, step, [&] { return sweep_until(last, iterate, accuracy, step); });
     if (step.accurate || std::isinf(block_cost)) return true;
     sweeps_expected_ = 4 * affordable;
     return false;
@@ -73,7 +67,8 @@ class GroupCoordinate final : public Subsolver {
     step.accurate = search(iterate, accuracy, step, [&] {
       for (int round = 0; round < kMostNewtonSteps; ++round) {
         const double before = iterate.measure();
-        if (sweeps_suffice(iterate, accuracy, step)) return true;
+        const Index sweeps = 3 + set_.size() / 48;  // about the cost of a Newton step
+        if (sweep_until(step.iterations + sweeps, iterate, accuracy, step)) return true;
         const GroupNewton::Result newton = newton_.improve(iterate, block);
         step.weakest_pivot = newton.weakest_pivot;
         const double gain = iterate.measure() - before;
@@ -87,21 +82,21 @@ class GroupCoordinate final : public Subsolver {
     return true;
   }
 
-  // Sweeps for about the cost of a Newton step. True if that met the accuracy.
-  bool sweeps_suffice(GroupIterate& iterate, const Accuracy& accuracy, Step& step) {
+  // True if the accuracy is met before the step's count of iterations passes `last`.
+  bool sweep_until(Index last, GroupIterate& iterate, const Accuracy& accuracy, Step& step) {
     const AccuracyTest test(set_.model(), accuracy);
     double last_gain = 0;
-    for (Index left = 3 + set_.size() / 16; left > 0; --left) {
+    for (iterate.measure(); step.iterations < last && std::isfinite(step.decrease);) {
       ++step.iterations;
       const double before = step.decrease;
       const View subgradient = sweep_.run(iterate);
       const double gain = iterate.measure() - before;
       // If the gains go on falling at this rate, this much is still to come.
       const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
-      const bool settled = gain <= 0 || step.decrease <= accuracy.decisive ||
-                           rest <= 0.1 * accuracy.relative * step.decrease;
+      const bool settled = accuracy.relative == 0 || gain <= 0 ||
+                           step.decrease <= accuracy.decisive ||
+                           rest <= accuracy.relative * step.decrease;
       if (settled && test.met(subgradient, step.decrease, set_.coordinates())) return true;
-      if (!(gain > 0)) break;
       last_gain = gain;
     }
     return false;

@@ -5,7 +5,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastGrowth = 128;  // coordinates
+constexpr Index kLeastGrowth = 256;  // coordinates
 constexpr double kNearMiss = 0.9;    // such a group may soon enter, and would cost a new block
 constexpr double kSmallShare = 0.3;  // of the subgradient's length
 
@@ -80,7 +80,7 @@ bool GroupSet::take_block_at_hand() {
 }
 
 void GroupSet::grow() {
-  const Index wanted = size() + std::max(size(), kLeastGrowth);
+  const Index wanted = size() + std::max(3 * size(), kLeastGrowth);
   std::ranges::sort(candidates_, std::greater());
   for (const auto& candidate : candidates_) {
     if (size() < wanted) admit(candidate.second);

@@ -5,6 +5,8 @@
 namespace proxcubic {
 namespace {
 
+// Understating each block by this factor, which must be below two, about halves the sweeps.
+constexpr double kOverRelaxation = 1.4;
 constexpr int kMostInnerSteps = 24;
 constexpr double kInnerReduction = 0.03;  // of the squared length of a step
 
@@ -13,6 +15,7 @@ constexpr double kInnerReduction = 0.03;  // of the squared length of a step
 void GroupSweep::start(const GroupSet& set) {
   blocks_.clear();
   for (const Index g : set.groups()) blocks_.push_back({.group = g});
+  random_.shuffle<Block>(blocks_);  // over-relaxation needs one order; neighbours make a poor one
   entries_.clear();
   entries_.reserve(static_cast<std::size_t>(set.block_entries()));
   places_.reserve(set.size());
@@ -44,6 +47,7 @@ void GroupSweep::read(Block& block, GroupIterate& iterate) {
     for (Index i = 0; i < order; ++i) sum += std::abs(entries[k * order + i]) * offsets_[i];
     block.stretch = std::max(block.stretch, sum * offsets_[k]);
   }
+  for (double& entry : entries) entry /= kOverRelaxation;
 }
 
 // Accelerated prox-gradient steps on the group's block, which cost little beside the group's move.
@@ -94,7 +98,6 @@ View GroupSweep::run(GroupIterate& iterate) {
     iterate.move_to(j,
                     iterate.x()[j] - subgradient_[k] / (std::abs(curvature) + iterate.damped(j)));
   }
-  random_.shuffle<Block>(blocks_);
   for (Block& block : blocks_) {
     const Indices members = set.penalty().members(block.group);
     for (const Index j : members) pulls_[j] = slopes_[j] = iterate.slope(j);

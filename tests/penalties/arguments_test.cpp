@@ -1,20 +1,15 @@
 // Each bad argument is refused by name, at once or when the penalty meets a problem.
-#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <utility>
 
 #include "../../capi/penalty_handle.hpp"
+#include "support/expect.hpp"
 
 namespace proxcubic {
 namespace {
 
-using testing::HasSubstr;
-
-void expect_refused(pxc_error code, const std::string& cause) {
-  EXPECT_EQ(code, PXC_ERROR_ARGUMENT) << cause;
-  EXPECT_THAT(pxc_last_error(), HasSubstr(cause));
-}
+using support::expect_refused;
 
 class PenaltyArguments : public testing::Test {
  protected:
@@ -28,8 +23,8 @@ class PenaltyArguments : public testing::Test {
   pxc_error bind(const Binding& binding) {
     return guarded([&] { handle_->penalty->bind(binding); });
   }
-  pxc_error create_groups(const std::vector<Index>& groups, Index group_count,
-                          const Vector& weights = {}, double strength = 1) {
+  pxc_error create_grouped(const std::vector<Index>& groups, Index group_count,
+                           const Vector& weights = {}, double strength = 1) {
     return pxc_penalty_create_group_lasso(strength, 0, 0, std::ssize(groups), groups.data(),
                                           group_count, weights.empty() ? nullptr : weights.data(),
                                           out());
@@ -44,8 +39,8 @@ TEST_F(PenaltyArguments, StrengthsAreFiniteAndNotNegative) {
   for (const double bad : {-1.0, kNaN, kInfinity}) {
     expect_refused(pxc_penalty_create_elastic_net(bad, 0, out()), "l1 is");
     expect_refused(pxc_penalty_create_elastic_net(0, bad, out()), "l2 is");
-    expect_refused(create_groups({0}, 1, {}, bad), "strength is");
-    expect_refused(create_groups({0}, 2, {1, bad}), "weights[1] is");
+    expect_refused(create_grouped({0}, 1, {}, bad), "strength is");
+    expect_refused(create_grouped({0}, 2, {1, bad}), "weights[1] is");
     expect_refused(pxc_penalty_create_group_lasso(1, bad, 0, 1, &group, 1, nullptr, out()),
                    "l1 is");
     expect_refused(pxc_penalty_create_group_lasso(1, 0, bad, 1, &group, 1, nullptr, out()),
@@ -72,12 +67,12 @@ TEST_F(PenaltyArguments, NullIsNamedAndAFailureWritesNull) {
 }
 
 TEST_F(PenaltyArguments, GroupsAreInRange) {
-  expect_refused(create_groups({0, 2}, 2), "groups[1] is 2");
-  expect_refused(create_groups({-2, 0}, 2), "groups[0] is -2");
-  expect_refused(create_groups({0}, -1), "group_count is -1");
-  expect_refused(create_groups({0}, INT64_MAX), "group_count is");
-  expect_refused(create_groups({0}, 1, {1e200}, 1e200), "group 0 overflows");
-  ASSERT_EQ(create_groups({3, -1}, 5), PXC_OK);
+  expect_refused(create_grouped({0, 2}, 2), "groups[1] is 2");
+  expect_refused(create_grouped({-2, 0}, 2), "groups[0] is -2");
+  expect_refused(create_grouped({0}, -1), "group_count is -1");
+  expect_refused(create_grouped({0}, INT64_MAX), "group_count is");
+  expect_refused(create_grouped({0}, 1, {1e200}, 1e200), "group 0 overflows");
+  ASSERT_EQ(create_grouped({3, -1}, 5), PXC_OK);
   EXPECT_EQ(bind({2}), PXC_OK);
   expect_refused(bind({3}), "groups for 2 coordinates but acts on 3");
 }
@@ -130,7 +125,7 @@ TEST_F(PenaltyArguments, RefusedFactorsAndBoundsChangeNothing) {
 
 TEST_F(PenaltyArguments, CountZeroRestoresTheDefaults) {
   const double one = 1;
-  ASSERT_EQ(create_groups({0, 0}, 1), PXC_OK);
+  ASSERT_EQ(create_grouped({0, 0}, 1), PXC_OK);
   ASSERT_EQ(pxc_penalty_set_factors(handle(), 1, &one), PXC_OK);
   ASSERT_EQ(pxc_penalty_set_bounds(handle(), 1, &one, nullptr), PXC_OK);
   expect_refused(bind({2}), "1 factors but acts on 2");

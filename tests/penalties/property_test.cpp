@@ -203,6 +203,29 @@ TEST(GroupLasso, DualNormIsTheScaleAtWhichTheGroupVanishes) {
   });
 }
 
+TEST(GroupLasso, SubgradientSupportsThePenaltyAndVanishesAtAProx) {
+  check(300, [] {
+    const Input input = mild_input();
+    Net net(input.size());
+    net.units = draw(input.size(), [] { return decade(1); });
+    const GroupLasso penalty = one_group(amount(), net.penalty, input.size());
+    const auto bound = penalty.bind({input.size(), 1, net.units});
+    const Vector x = input.prox(penalty, net.units);
+    Vector slopes(x.size());
+    for (Index j = 0; j < input.size(); ++j) slopes[j] = input.weights[j] * (x[j] - input.v[j]);
+    grouped(*bound)->add_subgradient(0, x, slopes);
+    assert_near(slopes, Vector(x.size()));
+
+    slopes = input.v;
+    grouped(*bound)->add_subgradient(0, x, slopes);
+    Vector y = draw(input.size(), [] { return signed_real(); });
+    bound->project(y);
+    double tangent = 0;
+    for (Index j = 0; j < input.size(); ++j) tangent += (slopes[j] - input.v[j]) * (y[j] - x[j]);
+    RC_ASSERT(tangent <= bound->change(x, y) + 1e-9);
+  });
+}
+
 TEST(TotalVariation, ProxIsOptimal) {
   check(1000, [] {
     const Input input = wild_input();

@@ -25,6 +25,7 @@ class Data:
     rows: int
     cols: int
     unscaled: bool
+    standardize: bool = False
 
 
 DATA = [
@@ -32,6 +33,7 @@ DATA = [
     Data("unscaled", "logistic", 80, 12, unscaled=True),
     Data("wide", "squared", 16, 48, unscaled=False),
     Data("wide_unscaled", "squared", 16, 48, unscaled=True),
+    Data("standardised_unscaled", "logistic", 80, 12, unscaled=True, standardize=True),
 ]
 
 
@@ -58,11 +60,14 @@ def generate(data: Data) -> tuple[Array, Array]:
     return matrix, np.sign(targets) if data.loss == "logistic" else targets
 
 
-def penalties(w: Any, cols: int, radius: float) -> dict[str, Terms]:
+def penalties(raw: Any, units: Array, radius: float) -> dict[str, Terms]:
+    """Bounds hold for the raw coefficients, and all else for those times the units."""
+    w = cp.multiply(units, raw)
+    cols = len(units)
     index = np.arange(cols)
     factors = (index + 1) % 5 / 2
     lower = np.where(index == 4, 0.01, np.where(index % 2 == 0, -0.05, 0.0))
-    box = [w >= lower, w <= 0.25]
+    box = [raw >= lower, raw <= 0.25]
     net = 0.01 * factors @ cp.abs(w) + 0.05 / 2 * factors @ cp.square(w)
     runs = sum(np.sqrt(3) * cp.norm(w[index // 3 == g]) for g in range(cols // 3))
     scattered = sum((g + 1) * cp.norm(w[index % 4 == g]) for g in range(3))
@@ -91,7 +96,10 @@ def optima(data: Data) -> Iterator[tuple[str, float]]:
     else:
         loss = cp.sum_squares(z - targets) / (2 * data.rows)
     w = cp.multiply(balanced, 1 / np.sqrt(scales))
-    for name, (cost, constraints) in penalties(w, data.cols, 0.01 if data.unscaled else 1.0).items():
+    units = matrix.std(axis=0) * scales if data.standardize else np.ones(data.cols)
+    for name, (cost, constraints) in penalties(w, units, 0.01 if data.unscaled else 1.0).items():
+        if data.standardize and name in ("nuclear_norm", "custom"):
+            continue
         problem = cp.Problem(cp.Minimize(loss + cost), constraints)
         problem.solve(cp.CLARABEL, tol_gap_abs=1e-13, tol_gap_rel=1e-9, tol_feas=1e-9)
         if problem.status != cp.OPTIMAL:

@@ -50,4 +50,12 @@ inline constexpr auto kReferenceOptima = std::to_array<ReferenceOptimum>({
     {"wide_unscaled", "l1_ball", 3.7013963098e-01},
     {"wide_unscaled", "l2_ball", 3.2052123581e-01},
     {"wide_unscaled", "custom", 4.5619750105e-03},
+    {"standardised_unscaled", "elastic_net", 6.6310460467e-01},
+    {"standardised_unscaled", "group", 5.8025498655e-01},
+    {"standardised_unscaled", "sparse_group", 5.7592917379e-01},
+    {"standardised_unscaled", "bounded_group", 6.7138218898e-01},
+    {"standardised_unscaled", "total_variation", 5.5429534862e-01},
+    {"standardised_unscaled", "simplex", 5.8007409322e-01},
+    {"standardised_unscaled", "l1_ball", 6.7970316495e-01},
+    {"standardised_unscaled", "l2_ball", 6.7988836582e-01},
 });
