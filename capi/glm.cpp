@@ -1,4 +1,5 @@
 #include "problem_handle.hpp"
+#include "problems/multinomial.hpp"
 #include "problems/predict.hpp"
 
 using namespace proxcubic;
@@ -14,10 +15,10 @@ pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets
   return create(out, [&] {
     const auto& data = present("matrix", matrix).matrix;
     const std::string_view name = string_argument("loss", loss);
-    require(name != kMultinomial, "the multinomial loss is not available yet");
-    return pxc_problem{
-        std::make_unique<ScalarGlm>(data, array_argument("targets", data->rows->count(), targets),
-                                    intercept != 0, make_loss(name), name)};
+    const View y = array_argument("targets", data->rows->count(), targets);
+    if (name == kMultinomial)
+      return pxc_problem{std::make_unique<Multinomial>(data, y, intercept != 0)};
+    return pxc_problem{std::make_unique<ScalarGlm>(data, y, intercept != 0, make_loss(name), name)};
   });
 }
 

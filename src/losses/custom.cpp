@@ -32,7 +32,6 @@ class Custom final : public Loss {
 
   double least(double /*y*/) const override { return kNaN; }
   bool calls_back() const override { return true; }
-  double reach() const override { return 0; }
 
  private:
   LossCallback callback_;

@@ -38,9 +38,10 @@ class Loss {
   // True if evaluate() runs the user's code, and so must stay on the calling thread.
   virtual bool calls_back() const { return false; }
 
-  // For the duality gap. Let c be the curvature at z after taper(). For |t| up to reach(), the
-  // tangent at z, turned to slope + c t and lowered by c t^2, must lie below the loss. A reach of
-  // one holds wherever the third derivative is no larger than the second.
+  // For the duality gap, these two lines through the loss at z must lie below the whole loss:
+  // - with slope s * slope for s in [0, 1], once lowered by ((1 - s) slope)^2 / curvature;
+  // - with slope + c t for |t| <= reach(), once lowered by c t^2, where c is the tapered curvature.
+  // A reach of one holds wherever the third derivative is no larger than the second.
   virtual double reach() const { return 1; }
   virtual void taper(View /*z*/, View /*y*/, Span /*curvatures*/) const {}
 };

@@ -105,7 +105,9 @@ std::optional<Outcome> Monitor::limit(Index samples) const {
 
 double Monitor::certify(const Point& point) {
   return figures().duality_gap =
-             oracle_.is_whole(point.sample) ? duality_gap(oracle_, penalty_, point) : kInfinity;
+             oracle_.is_whole(point.sample)
+                 ? duality_gap(oracle_, penalty_, point, options_.gap_tolerance > 0)
+                 : kInfinity;
 }
 
 void Monitor::finish(Outcome outcome) {

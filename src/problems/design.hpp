@@ -27,6 +27,7 @@ class Design {
 
   // Each column's mean square, with a stand-in where that is zero.
   View scales() const { return scales_; }
+  View centres() const { return centres_; }
   // The user's intercept less ours, for the coefficients w.
   double intercept_offset(View w) const;
 

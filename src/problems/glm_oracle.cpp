@@ -18,7 +18,8 @@ View gather(View all, Sample rows, RowValues& space) {
 GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
     : glm_(glm),
       design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool),
-      hessian_(design_, counts_) {
+      hessian_(design_, counts_),
+      gap_(glm, design_) {
   traits_ = {.dimension = design_.dimension(),
              .samples = design_.rows(),
              .quadratic = glm.loss().third_derivative_bound(0) == 0,
@@ -101,16 +102,20 @@ Hessian& GlmOracle::hessian(const Point& point, Index size, View /*metric*/, Ran
   return hessian_;
 }
 
-bool GlmOracle::scales(const Point& point, Span diagonal) {
-  const View columns = design_.scales();
-  double curvature = simd::sum(point.curvatures) / static_cast<double>(point.sample.size);
-  if (!traits_.quadratic) {
+void scale_columns(double curvature, bool quadratic, const Point& point, Span columns) {
+  if (!quadratic) {
     // Far out, a loss can be all but linear. Then take the curvature that would bring x back.
     const double returning = dual_norm(point.gradient, columns) / (1 + norm(point.x, columns));
     if (curvature < 1e-6 * returning) curvature = returning;
   }
   if (!(curvature > 0)) curvature = 1;
-  for (Index j = 0; j < dimension(); ++j) diagonal[j] = std::max(curvature * columns[j], 1e-290);
+  for (double& column : columns) column = std::max(curvature * column, 1e-290);
+}
+
+bool GlmOracle::scales(const Point& point, Span diagonal) {
+  std::ranges::copy(design_.scales(), diagonal.begin());
+  scale_columns(simd::sum(point.curvatures) / static_cast<double>(point.sample.size),
+                traits_.quadratic, point, diagonal);
   return true;
 }
 
@@ -121,17 +126,68 @@ bool GlmOracle::attains_least() const {
   return true;
 }
 
+double mean_cubed_length(const Glm& glm, Design& design,
+                         const std::function<double(Index row)>& factor) {
+  Vector lengths(design.rows());
+  design.squared_lengths({0, design.rows()}, Vector(design.dimension(), 1.0), lengths);
+  double total = 0;
+  for (Index i = 0; i < glm.rows(); ++i) {
+    total += factor(i) * glm.weight(i) * cube(std::sqrt(lengths[i]));
+  }
+  return std::isnan(total) ? kInfinity : total / static_cast<double>(glm.rows());
+}
+
 // The Hessian of a term changes no faster than the loss's third derivative times |a|^3.
 double GlmOracle::hessian_lipschitz() {
-  Vector lengths(design_.rows());
-  design_.squared_lengths(all(), Vector(dimension(), 1.0), lengths);
-  double total = 0;
-  for (Index i = 0; i < glm_.rows(); ++i) {
-    const double bound = glm_.loss().third_derivative_bound(glm_.targets()[i]);
-    if (std::isinf(bound)) return bound;
-    total += glm_.weight(i) * bound * cube(std::sqrt(lengths[i]));
+  return mean_cubed_length(glm_, design_, [this](Index row) {
+    return glm_.loss().third_derivative_bound(glm_.targets()[row]);
+  });
+}
+
+RowSummary GlmOracle::summarise(const Point& point) const {
+  const double cancelling = traits_.quadratic ? 0 : 1;
+  double steepest = 0, pearson = 0, values = 0, slopes = 0, margins = 0, cancelled = 0;
+  RowValues value, slope, curvature, ones;
+  ones.fill(1);
+  for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
+    const Index size = std::min(kBatchRows, glm_.rows() - first);
+    const View z = View(point.margins).subspan(first, size);
+    const double* weights = glm_.weights().empty() ? ones.data() : &glm_.weights()[first];
+    glm_.loss().evaluate(
+        z, glm_.targets().subspan(first, size),
+        {Span(value).first(size), Span(slope).first(size), Span(curvature).first(size)});
+#pragma omp simd reduction(max : steepest) \
+    reduction(+ : pearson, values, slopes, margins, cancelled)
+    for (Index k = 0; k < size; ++k) {
+      const double weight = weights[k];
+      const double u = weight > 0 ? slope[k] : 0;
+      const double c = weight > 0 ? curvature[k] : 0;
+      const double lost = weight * cancelling * (c + std::abs(u)) * (1 + std::abs(z[k]));
+      steepest = c > steepest ? c : steepest;
+      pearson += weight * u * (u / (u != 0 ? c : 1));
+      values += weight * (weight > 0 ? std::abs(value[k]) : 0);
+      slopes += weight * u * weight * u;
+      margins += z[k] * z[k];
+      cancelled += lost * lost;
+    }
   }
-  return total / static_cast<double>(glm_.rows());
+  const auto rows = static_cast<double>(glm_.rows());
+  return {least_value_,  glm_.loss().reach(), steepest,       pearson / rows,
+          values / rows, slopes / rows,       margins / rows, cancelled / rows};
+}
+
+double GlmOracle::duality_gap(const Point& point, const Penalty& penalty, bool at_any_cost) {
+  if (glm_.loss().calls_back()) return kInfinity;
+  const std::vector<Index> flat = flat_coordinates(penalty, point);
+  Square block;
+  if (!flat.empty() && gap_.affords(*this, flat, at_any_cost)) {
+    const double share = 1 / static_cast<double>(glm_.rows());
+    tapered_.resize(glm_.rows());
+    for (Index i = 0; i < glm_.rows(); ++i) tapered_[i] = share * point.curvatures[i];
+    glm_.loss().taper(point.margins, glm_.targets(), tapered_);
+    gram_of(design_, all(), tapered_, flat, true, block);
+  }
+  return gap_.bound(point, penalty, summarise(point), flat, flat, block);
 }
 
 void GlmOracle::from_user(View user, Span x) const {

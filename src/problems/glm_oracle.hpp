@@ -1,7 +1,9 @@
 // The oracle of a GLM with a scalar loss.
 #pragma once
 
-#include "problems/glm.hpp"
+#include <functional>
+
+#include "problems/glm_gap.hpp"
 #include "problems/glm_hessian.hpp"
 
 namespace proxcubic {
@@ -25,6 +27,7 @@ class GlmOracle final : public Oracle {
   bool attains_least() const override;
   double value_at_zero() override;
   double hessian_lipschitz() override;
+  double duality_gap(const Point& point, const Penalty& penalty, bool at_any_cost) override;
 
   void from_user(View user, Span x) const override;
   void to_user(View x, Span user) const override;
@@ -32,12 +35,23 @@ class GlmOracle final : public Oracle {
  private:
   // Adds the offsets to z, writes the rows' weighted derivatives and returns their weighted loss.
   double weighted_loss(Sample rows, Span z, Span slopes, Span curvatures) const;
+  RowSummary summarise(const Point& point) const;
 
   const ScalarGlm& glm_;
   Design design_;
   GlmHessian hessian_;
+  GlmGap gap_;
+  Buffer<double> tapered_;
   double least_value_ = 0;
   std::optional<double> value_at_zero_;
 };
+
+// Turns the columns' mean squares into an estimate of the Hessian's diagonal, given the loss's mean
+// curvature.
+void scale_columns(double curvature, bool quadratic, const Point& point, Span columns);
+
+// The weighted mean of factor(row) |row|^3, which is infinite if any factor is.
+double mean_cubed_length(const Glm& glm, Design& design,
+                         const std::function<double(Index row)>& factor);
 
 }  // namespace proxcubic

@@ -41,6 +41,8 @@ class Hessian {
   virtual bool block(Indices coordinates, bool precise, Square& out) = 0;
   // Only if the oracle's factor_cost() is finite.
   virtual void factor(Indices /*coordinates*/, Factor& /*out*/) {}
+  // z is roughly the inverse of H + diag(added), times r. Only if the oracle is `preconditioned`.
+  virtual void precondition(View /*added*/, View /*r*/, Span /*z*/) {}
 
   virtual Index terms() const = 0;
   // sum += scale H_i v
@@ -68,6 +70,7 @@ class Oracle {
     bool differences = false;  // products come from differences of gradients, sized by the metric
     Index largest_block = 0;
     double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
+    bool preconditioned = false;
   };
 
   virtual ~Oracle() = default;
@@ -106,7 +109,8 @@ class Oracle {
   // The paper's L3 in the Euclidean norm, or infinity if it is not known.
   virtual double hessian_lipschitz() { return kInfinity; }
   // An upper bound on F - F* at a point evaluated on all terms, or infinity if none is known.
-  virtual double duality_gap(const Point& /*point*/, const Penalty& /*penalty*/) {
+  virtual double duality_gap(const Point& /*point*/, const Penalty& /*penalty*/,
+                             bool /*at_any_cost*/) {
     return kInfinity;
   }
 

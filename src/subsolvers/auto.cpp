@@ -3,7 +3,7 @@
 // much as blocks would have.
 #include "linalg/vectors.hpp"
 #include "subsolvers/group_coordinate.hpp"
-#include "subsolvers/subsolver.hpp"
+#include "subsolvers/preconditioned.hpp"
 
 namespace proxcubic {
 namespace {
@@ -15,7 +15,7 @@ class Auto final : public Subsolver {
  public:
   explicit Auto(const SubsolverSetting& setting)
       : smooth_(is_smooth(setting.penalty)),
-        by_products_(smooth_ ? lanczos_subsolver(setting) : gradient_subsolver(setting)) {
+        by_products_(smooth_ ? smooth_subsolver(setting) : gradient_subsolver(setting)) {
     if (!smooth_ && has_coordinate_steps(setting.penalty)) {
       by_block_ = coordinate_or_group_subsolver(setting);
     } else if (smooth_ && setting.traits.dimension <= setting.traits.largest_block) {

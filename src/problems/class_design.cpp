@@ -1,0 +1,75 @@
+#include "problems/class_design.hpp"
+
+#include "losses/softmax.hpp"
+
+namespace proxcubic {
+
+ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
+    : rows_(*glm.matrix().rows),
+      classes_(glm.outputs()),
+      features_(rows_.cols()),
+      pool_(setting.pool),
+      design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool),
+      constants_(classes_) {}
+
+void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
+                             Part& part) const {
+  // A chunk of rows stays in the first-level cache for all classes, and a batch in the second.
+  const auto fitting = static_cast<Index>(1024 / (1 + rows_.entries_per_row()));
+  const Index chunk = rows_.sparse() ? kSoftmaxRows : std::max<Index>(4, 4 * fitting);
+  const Index batch = std::min(8 * chunk, kSoftmaxRows);
+  const auto each_run = [&](Sample some, const auto& act) {
+    for (Index top = 0; top < some.size; top += chunk) {
+      const Sample few = some.part(top, std::min(chunk, some.size - top));
+      for (Index k = 0; k < classes_; ++k) {
+        act(k, few, Span(part.z).subspan(k * some.size + top, few.size));
+      }
+    }
+  };
+  part.totals.assign(classes_, 0.0);
+  double returned = 0;
+  for (Index done = 0; done < mine.size; done += batch) {
+    const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
+    part.z.resize(classes_ * some.size);
+    each_run(some, [&](Index k, Sample few, Span z) {
+      rows_.multiply(few, x.subspan(k * features_, features_), z);
+      for (double& margin : z) margin += constants_[k];
+    });
+    returned += visit(mine.first + done, some.size, part.z);
+    if (sums.empty()) continue;
+    each_run(some, [&](Index k, Sample few, View r) {
+      rows_.add_transposed(few, r, sums.subspan(k * features_, features_));
+      for (const double factor : r) part.totals[k] += factor;
+    });
+  }
+  part.returned = returned;
+}
+
+double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit) {
+  const bool intercept = design_.dimension() > features_;
+  for (Index k = 0; k < classes_; ++k) {
+    constants_[k] = (intercept ? x[coordinate(k, features_)] : 0) -
+                    simd::dot(design_.centres(), x.subspan(k * features_));
+  }
+  const Index parts = pool_.parts_for(row_cost() * static_cast<double>(sample.size));
+  parts_.resize(std::max(std::ssize(parts_), parts));
+  pool_.run(parts, [&](Index index) {
+    Part& part = parts_[index];
+    if (index > 0) part.sums.assign(result.size(), 0.0);
+    sweep_part(sample, share(sample.size, index, parts), x, index > 0 ? part.sums : result, visit,
+               part);
+  });
+  Part& all = parts_[0];
+  for (const Part& part : std::span(parts_).subspan(1, parts - 1)) {
+    simd::add_scaled(1, part.sums, result);
+    simd::add_scaled(1, part.totals, all.totals);
+    all.returned += part.returned;
+  }
+  for (Index k = 0; k < classes_ && !result.empty(); ++k) {
+    simd::add_scaled(-all.totals[k], design_.centres(), result.subspan(k * features_));
+    if (intercept) result[coordinate(k, features_)] += all.totals[k];
+  }
+  return all.returned;
+}
+
+}  // namespace proxcubic
