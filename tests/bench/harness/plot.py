@@ -29,6 +29,11 @@ def _own_curve(case: Case, settings: Settings) -> list[tuple[float, float]]:
     return [(seconds, problem.error(x, optima(problem))) for seconds, x in iterates]
 
 
+def _frontier(fits: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Keep the fits that no other beats in both time and error."""
+    return [(t, e) for t, e in sorted(fits) if not any(u < t and f <= e for u, f in fits)]
+
+
 def draw(cases: list[Case], settings: Settings, path: Path) -> None:
     """Save an SVG with a panel for each case."""
     figure = Figure(figsize=(3.2 * len(cases), 3.4), layout="constrained")
@@ -38,7 +43,7 @@ def draw(cases: list[Case], settings: Settings, path: Path) -> None:
         entries = [entry for entry in recalled(case) or [] if entry.curve]
         entries.sort(key=lambda e: (0, e.seconds) if e.seconds else (1, min(p[1] for p in e.curve)))
         curves = {"proxcubic": _own_curve(case, settings)}
-        curves |= {entry.peer: sorted(entry.curve) for entry in entries[:PEERS_SHOWN]}
+        curves |= {entry.peer: _frontier(entry.curve) for entry in entries[:PEERS_SHOWN]}
         for name, curve in curves.items():
             errors = [max(error, LEAST_ERROR) for _, error in curve]
             style = "k.-" if name == "proxcubic" else "o:"
@@ -46,7 +51,7 @@ def draw(cases: list[Case], settings: Settings, path: Path) -> None:
         panel.axhline(TARGET, color="grey", linewidth=0.5)
         panel.set(title=case.name, xlabel="CPU seconds, one thread")
         panel.tick_params(which="minor", labelbottom=False)
-        panel.legend(fontsize=7, loc="best")
+        panel.legend(fontsize=7, loc="lower left")
     panels[0].set_ylabel("relative suboptimality")
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None})
