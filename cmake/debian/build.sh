@@ -4,8 +4,8 @@ set -euo pipefail
 
 output=$(realpath -m "${1:?usage: build.sh FOLDER}")
 cd "$(dirname "$0")/../.."
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+work=$output/work
+rm -rf "$work" "$output"/*proxcubic*.deb
 
 # dpkg-buildpackage wants debian/ at the top of the sources, so it works on a copy.
 sources=$work/proxcubic
@@ -26,7 +26,6 @@ END
 
 (cd "$sources" && DEB_BUILD_OPTIONS="noautodbgsym ${DEB_BUILD_OPTIONS:-}" \
   dpkg-buildpackage --build=binary --no-sign --jobs="${CMAKE_BUILD_PARALLEL_LEVEL:-auto}")
-mkdir -p "$output"
-rm -f "$output"/*proxcubic*.deb
 mv "$work"/*.deb "$output"
+rm -r "$work"
 ls "$output"/*.deb
