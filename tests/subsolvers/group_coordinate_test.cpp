@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "../../capi/problem_handle.hpp"
-#include "linalg/vectors.hpp"
+#include "linalg/simd.hpp"
 #include "methods/metric.hpp"
 #include "support/dataset.hpp"
 
@@ -91,24 +91,26 @@ void expect_model_solved(const GroupedData& data, const GroupLasso& unbound, dou
   EXPECT_TRUE(step.accurate);
   EXPECT_GT(step.decrease, 0);
 
-  Vector move;
-  subtract(step.x, point.x, move);
+  Vector move = step.x;
+  simd::add_scaled(-1, point.x, move);
+  const double length = std::sqrt(simd::weighted_square(move, metric));
   Vector target(dimension);
   hessian.terms().apply(move, target);
   EXPECT_NEAR(step.curvature, simd::dot(move, target), 1e-10);
   for (Index j = 0; j < dimension; ++j) {
-    target[j] = step.x[j] - (point.gradient[j] + target[j]) / metric[j] -
-                eta * norm(move, metric) / 2 * move[j];
+    target[j] =
+        step.x[j] - (point.gradient[j] + target[j]) / metric[j] - eta * length / 2 * move[j];
   }
   penalty->prox(target, metric, move);
-  EXPECT_LT(distance(move, step.x, metric), 1e-7);
+  simd::add_scaled(-1, step.x, move);
+  EXPECT_LT(std::sqrt(simd::weighted_square(move, metric)), 1e-7);
 }
 
 TEST(GroupCoordinate, SolvesSeededModels) {
   for (Index seed = 0; seed < 36; ++seed) {
     SCOPED_TRACE(seed);
     support::Draws draws(seed);
-    const Index cols = draws.pick<Index>({20, 400});
+    const auto cols = draws.pick<Index>({20, 400});
     const GroupedData data(cols == 20 ? 200 : 30, cols, draws.pick({0.0, 0.5, 0.99}),
                            static_cast<Storage>(seed % 3), seed);
     GroupLasso penalty = data.penalty(draws.decades(-3, -1.5), draws.pick({0.0, 0.003}));
