@@ -61,7 +61,8 @@ typedef struct pxc_penalty pxc_penalty;
 typedef struct pxc_solver pxc_solver;
 
 /* What a callback returns; any negative number is an error. A callback must not unwind or longjmp
- * through the library, and its pointer arguments are valid only during the call. */
+ * through the library, and its pointer arguments are valid only during the call. Its outputs arrive
+ * filled with NaN, and overlap neither each other nor an input. */
 enum {
   PXC_CONTINUE = 0,
   PXC_STOP = 1,         /* end the solve and keep the best iterate; outputs are ignored */

@@ -12,6 +12,9 @@ extern "C" [[gnu::weak, gnu::visibility("default")]] void omp_set_num_threads(in
 namespace proxcubic {
 namespace {
 
+// Up to here, gemm does twice the work of syrk in less time, as it does not pack small operands.
+constexpr Index kLargestMultipliedInFull = 48;
+
 // The pthread build has one count for the process, so concurrent solves must agree on who restores
 // it. This is empty whenever no BLAS call of ours is running.
 struct Loan {
@@ -54,18 +57,28 @@ SerialBlas::~SerialBlas() {
   }
 }
 
-void add_outer_products(Index order, Index count, const float* panel, Index stride, float* gram) {
+void add_outer_products(Index order, Index count, const float* panel, float* gram) {
   const SerialBlas serial;
   const auto n = static_cast<blasint>(order);
-  cblas_ssyrk(CblasColMajor, CblasLower, CblasNoTrans, n, static_cast<blasint>(count), 1, panel,
-              static_cast<blasint>(stride), 1, gram, n);
+  const auto k = static_cast<blasint>(count);
+  if (order > kLargestMultipliedInFull) {
+    cblas_ssyrk(CblasColMajor, CblasLower, CblasNoTrans, n, k, 1, panel, n, 1, gram, n);
+  } else {
+    cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, k, 1, panel, n, panel, n, 1, gram,
+                n);
+  }
 }
 
-void add_outer_products(Index order, Index count, const double* panel, Index stride, double* gram) {
+void add_outer_products(Index order, Index count, const double* panel, double* gram) {
   const SerialBlas serial;
   const auto n = static_cast<blasint>(order);
-  cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, static_cast<blasint>(count), 1, panel,
-              static_cast<blasint>(stride), 1, gram, n);
+  const auto k = static_cast<blasint>(count);
+  if (order > kLargestMultipliedInFull) {
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, k, 1, panel, n, 1, gram, n);
+  } else {
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, k, 1, panel, n, panel, n, 1, gram,
+                n);
+  }
 }
 
 bool factorise_cholesky(Square& matrix) {

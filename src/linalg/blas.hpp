@@ -20,9 +20,9 @@ class SerialBlas {
 };
 
 // Adds to the lower triangle of `gram` the outer products of `count` vectors of length `order`,
-// which start `stride` entries apart in `panel`.
-void add_outer_products(Index order, Index count, const float* panel, Index stride, float* gram);
-void add_outer_products(Index order, Index count, const double* panel, Index stride, double* gram);
+// which lie end to end in `panel`. The upper triangle may be overwritten.
+void add_outer_products(Index order, Index count, const float* panel, float* gram);
+void add_outer_products(Index order, Index count, const double* panel, double* gram);
 
 // Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
 bool factorise_cholesky(Square& matrix);

@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "linalg/dense_rows.cpp"
 #include <hwy/foreach_target.h>
 // Highway's headers must follow foreach_target.h.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -43,6 +44,8 @@ class DenseRows final : public Rows {
     }
   }
 
+  void prefetch(Index i) const override { prefetch_array(row(i), cols()); }
+
   void add_moments(View weights, Span sums, Span squares) const override {
     for (Index k = 0; k < count(); k += 4) {
       combine<false>(four({0, count()}, k), factors(weights, k, count()), sums.data());
@@ -53,7 +56,14 @@ class DenseRows final : public Rows {
   Index read(Index i, const Selection& selection, Index* /*slots*/, double* values) const override {
     const T* entries = row(i);
     const Index selected = std::ssize(selection.columns);
-    if (selected == 0 || selected == cols()) return std::copy_n(entries, cols(), values) - values;
+    if (selected == 0 || selected == cols()) {
+      const auto lanes = static_cast<Index>(hn::Lanes(Tag()));
+      for (Index j = 0; j < cols(); j += lanes) {
+        const Index start = std::min(j, cols() - lanes);
+        hn::StoreU(load(Tag(), entries + start), Tag(), values + start);
+      }
+      return cols();
+    }
     for (Index k = 0; k < selected; ++k) values[k] = entries[selection.columns[k]];
     return selected;
   }
@@ -81,8 +91,17 @@ class DenseRows final : public Rows {
   // Past the sample's end, the last row repeats with a factor of zero.
   HWY_INLINE Four four(Sample sample, Index k) const {
     Four rows{};
+    if (sample.indices == nullptr && k + 4 <= sample.size) {
+      for (Index i = 0; i < 4; ++i) rows[i] = row(sample.first + k) + i * stride_;
+      return rows;
+    }
     for (Index i = 0; i < 4; ++i) rows[i] = row(sample[std::min(k + i, sample.size - 1)]);
     return rows;
+  }
+  // The rows to prefetch: the hardware is slow to notice four short streams.
+  HWY_INLINE Four upcoming(Sample sample, Index k) const {
+    return sample.indices != nullptr ? four(sample, k + lead_)
+                                     : four({0, count()}, sample.first + k + lead_);
   }
   static HWY_INLINE std::array<double, 4> factors(View given, Index k, Index end) {
     std::array<double, 4> out{};
@@ -105,11 +124,14 @@ class DenseRows final : public Rows {
         hn::IfThenZeroElse(hn::FirstN(tag, (lanes - cols() % lanes) % lanes), load(tag, &w[last]));
     for (Index k = 0; k < sample.size; k += 4) {
       const Four rows = four(sample, k);
+      const Four later = upcoming(sample, k);
+      for (const T* entries : later) hwy::Prefetch(entries + last);
       Lanes z0 = add_product<kSquared>(rows[0] + last, last_w, hn::Zero(tag));
       Lanes z1 = add_product<kSquared>(rows[1] + last, last_w, hn::Zero(tag));
       Lanes z2 = add_product<kSquared>(rows[2] + last, last_w, hn::Zero(tag));
       Lanes z3 = add_product<kSquared>(rows[3] + last, last_w, hn::Zero(tag));
       for (Index j = 0; j < last; j += lanes) {
+        for (const T* entries : later) hwy::Prefetch(entries + j);
         const Lanes factor = load(tag, &w[j]);
         z0 = add_product<kSquared>(rows[0] + j, factor, z0);
         z1 = add_product<kSquared>(rows[1] + j, factor, z1);
@@ -147,6 +169,7 @@ class DenseRows final : public Rows {
 
   const T* values_;
   Index stride_;
+  Index lead_ = std::clamp<Index>(512 / cols(), 4, 32);
   std::shared_ptr<const void> owner_;
 };
 

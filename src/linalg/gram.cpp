@@ -9,7 +9,7 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kPanelRows = 256;
-constexpr double kLeastCostForFloat32 = 1e6;
+constexpr double kLeastCostForFloat32 = 3e5;
 constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
 
 }  // namespace
@@ -45,6 +45,7 @@ void Gram::scatter(Sample sample, View weights, Part& part) const {
   Index* slots = part.slots.data();
   double* values = part.values.data();
   for (Index k = 0; k < sample.size; ++k) {
+    rows_.prefetch(sample[std::min(k + 4, sample.size - 1)]);
     const Index found = rows_.read(sample[k], selection_, slots, values);
     slots[found] = order - 1;
     values[found] = 1;
@@ -69,11 +70,13 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& p
   const double* origins = origins_.data();
   const double* scales = inverse_units_.data();
   double* values = part.values.data();
+  const double lightening = 1 / heaviest;
   for (Index top = 0; top < sample.size; top += kPanelRows) {
     const Index count = std::min(kPanelRows, sample.size - top);
     for (Index k = 0; k < count; ++k) {
       T* row = &panel[k * order];
-      const double root = std::sqrt(weights[top + k] / heaviest);
+      rows_.prefetch(sample[std::min(top + k + 4, sample.size - 1)]);
+      const double root = std::sqrt(weights[top + k] * lightening);
       const Index found =
           order == 1 ? 0 : rows_.read(sample[top + k], selection_, part.slots.data(), values);
       if (rows_.sparse()) {
@@ -89,7 +92,7 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& p
       }
       row[order - 1] = static_cast<T>(root);
     }
-    add_outer_products(order, count, panel.data(), order, total.data());
+    add_outer_products(order, count, panel.data(), total.data());
   }
 }
 
@@ -123,7 +126,7 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
   const Index order = std::ssize(columns) + 1;
   out.assign_zero(ones ? order : order - 1);
   const double heaviest = sample.size == 0 ? 0 : std::ranges::max(weights);
-  if (heaviest == 0) return true;
+  if (heaviest < 1e-300) return true;
 
   const auto [scattered, cost_per_row] = plan(columns);
   origins_.assign(order, 0.0);

@@ -46,6 +46,9 @@ class Rows {
   // also write each entry's slot. Both outputs need room for one entry more than is selected.
   virtual Index read(Index row, const Selection& selection, Index* slots, double* values) const = 0;
 
+  // A hint that the row will soon be read, out of order.
+  virtual void prefetch(Index row) const = 0;
+
   // Copies that own their storage. A shift is subtracted from the stored entries of its column.
   virtual std::shared_ptr<const Rows> transposed() const = 0;
   virtual std::shared_ptr<const Rows> shifted(View shifts) const = 0;
@@ -53,6 +56,14 @@ class Rows {
  private:
   Shape shape_;
 };
+
+// Starts loading up to the first kilobyte of an array; the hardware follows from there.
+template <class T>
+void prefetch_array(const T* first, Index count) {
+  constexpr auto kLine = static_cast<Index>(64 / sizeof(T));
+  for (Index k = 0; k < std::min(count, 16 * kLine); k += kLine) __builtin_prefetch(first + k);
+  if (count > 0) __builtin_prefetch(first + count - 1);
+}
 
 // T is float or double. Borrows the values if each row is contiguous, and copies them otherwise.
 template <class T>

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "linalg/simd_targets.hpp"
 
@@ -79,6 +80,24 @@ HWY_INLINE void transform(const double* x, double* out, Index size) {
 void exp(const double* x, double* out, Index size) { transform<exp_lanes>(x, out, size); }
 void log1p(const double* x, double* out, Index size) { transform<log1p_lanes>(x, out, size); }
 
+void softplus(const double* x, double* values, double* slopes, double* curvatures, Index size) {
+  // Everything follows from exp(-|x|), which cannot overflow.
+  double* tails = curvatures;
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) tails[i] = -std::abs(x[i]);
+  transform<exp_lanes>(tails, tails, size);
+  transform<log1p_lanes>(tails, values, size);
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) {
+    const double t = x[i];
+    const double larger = 1 / (1 + tails[i]);
+    const double smaller = tails[i] * larger;
+    values[i] += t < 0 ? 0 : t;
+    slopes[i] = t < 0 ? smaller : larger;
+    curvatures[i] = smaller * larger;
+  }
+}
+
 }  // namespace proxcubic::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -91,6 +110,7 @@ HWY_EXPORT(add_scaled);
 HWY_EXPORT(weighted_square);
 HWY_EXPORT(exp);
 HWY_EXPORT(log1p);
+HWY_EXPORT(softplus);
 
 double dot(View a, View b) { return HWY_DYNAMIC_DISPATCH(dot)(a.data(), b.data(), std::ssize(a)); }
 double sum(View a) { return HWY_DYNAMIC_DISPATCH(sum)(a.data(), std::ssize(a)); }
@@ -102,6 +122,10 @@ double weighted_square(View a, View weights) {
 }
 void exp(View x, Span out) { HWY_DYNAMIC_DISPATCH(exp)(x.data(), out.data(), std::ssize(x)); }
 void log1p(View x, Span out) { HWY_DYNAMIC_DISPATCH(log1p)(x.data(), out.data(), std::ssize(x)); }
+void softplus(View x, Span values, Span slopes, Span curvatures) {
+  const auto kernel = HWY_DYNAMIC_DISPATCH(softplus);
+  kernel(x.data(), values.data(), slopes.data(), curvatures.data(), std::ssize(x));
+}
 
 }  // namespace proxcubic::simd
 #endif

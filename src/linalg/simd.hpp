@@ -15,5 +15,7 @@ double weighted_square(View a, View weights);
 // out may be x itself. exp overflows to infinity above 706, and log1p needs a finite x >= 0.
 void exp(View x, Span out);
 void log1p(View x, Span out);
+// log(1 + exp(x)) and its first two derivatives. slopes may be x itself.
+void softplus(View x, Span values, Span slopes, Span curvatures);
 
 }  // namespace proxcubic::simd

@@ -30,6 +30,13 @@ class SparseRows final : public Rows {
     }
   }
 
+  void prefetch(Index i) const override {
+    const Index first = arrays_.starts[i] - arrays_.base;
+    const Index entries = arrays_.starts[i + 1] - arrays_.starts[i];
+    prefetch_array(arrays_.values + first, entries);
+    prefetch_array(arrays_.indices + first, entries);
+  }
+
   void add_moments(View weights, Span sums, Span squares) const override {
     for (Index i = 0; i < count(); ++i) {
       each(i, [=, weight = weights.empty() ? 1 : weights[i]](Index j, double a) {
@@ -84,6 +91,7 @@ class SparseRows final : public Rows {
   template <class Visit>
   void each(Index i, const Visit& visit) const {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
+#pragma GCC unroll 2
     for (Index k = starts[i] - base, end = starts[i + 1] - base; k < end; ++k) {
       visit(indices[k] - base, values[k]);
     }
@@ -93,6 +101,7 @@ class SparseRows final : public Rows {
   void dots(Sample sample, Span z, const Term& term) const {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
     for (Index i = 0; i < sample.size; ++i) {
+      if (sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
       // Two sums, since an addition takes longer than an entry takes to load.
       double even = 0;
       double odd = 0;

@@ -11,21 +11,11 @@ namespace {
 class Logistic final : public Loss {
  public:
   void evaluate(View z, View y, const LossTerms& out) const override {
-    // Everything follows from exp(-|z|), which cannot overflow.
-    const Span tail = out.curvatures;
-    for (std::size_t i = 0; i < z.size(); ++i) tail[i] = -std::abs(z[i]);
-    simd::exp(tail, tail);
-    simd::log1p(tail, out.values);
 #pragma omp simd
-    for (std::size_t i = 0; i < z.size(); ++i) {
-      const double sign = y[i] > 0 ? 1 : -1;
-      const double margin = sign * z[i];
-      const double larger = 1 / (1 + tail[i]);
-      const double smaller = tail[i] * larger;
-      out.values[i] -= margin > 0 ? 0 : margin;
-      out.slopes[i] = -sign * (margin > 0 ? smaller : larger);
-      out.curvatures[i] = smaller * larger;
-    }
+    for (std::size_t i = 0; i < z.size(); ++i) out.slopes[i] = y[i] > 0 ? -z[i] : z[i];
+    simd::softplus(out.slopes, out.values, out.slopes, out.curvatures);
+#pragma omp simd
+    for (std::size_t i = 0; i < z.size(); ++i) out.slopes[i] *= y[i] > 0 ? -1 : 1;
   }
 
   void check_targets(View y) const override { check_two_classes(y); }

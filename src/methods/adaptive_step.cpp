@@ -50,7 +50,7 @@ void AdaptiveStep::prepare(const Point& point) {
   penalty_->prox(change_, metric, move_);
   residual_ = distance(move_, point.x, metric);
   // The first step is all but Newton's. A quadratic needs no cubic term at all.
-  if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 1e-3 / residual_;
+  if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 0.01 / residual_;
   eta_ = std::max(eta_, stopping_.undamped_eta(residual_));
   step_.length = residual_;
 }
@@ -66,17 +66,18 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
                          .ridge = metric_.ridge(),
                          .eta = eta_,
                          .only_eta_changed = same_hessian_};
-  subsolver_->minimise(model,
-                       {.relative = forcing * forcing,
-                        .residual = forcing * residual_,
-                        .decisive = stopping_.threshold()},
-                       step_);
+  subsolver_->minimise(
+      model,
+      {.relative = forcing * forcing, .residual = forcing * residual_, .decisive = threshold()},
+      step_);
   same_hessian_ = true;
   result.promised = step_.decrease;
-  result.iteration = {.residual = stopping_.relative(step_.decrease),
-                      .eta = eta_,
-                      .inner_iterations = result.iteration.inner_iterations + step_.iterations,
-                      .subsolver = subsolver_->name()};
+  result.error = stopping_.relative(step_.decrease);
+  result.iteration = {
+      .residual = std::min(1.0, stopping_.error_after(step_.decrease) / schedule_.trust()),
+      .eta = eta_,
+      .inner_iterations = result.iteration.inner_iterations + step_.iterations,
+      .subsolver = subsolver_->name()};
 }
 
 // A small promise proves nothing if the cubic term or a poor Hessian made it small. Returns true if
@@ -85,15 +86,20 @@ bool AdaptiveStep::sharpen_decision(const Point& point) {
   const double undamped = stopping_.undamped_eta(residual_);
   const bool damped = eta_ > undamped && eta_ * step_.length > 1e-9;
   if (damped) eta_ = undamped;
-  if (!schedule_.can_decide(stopping_.tolerance(), step_.weakest_pivot) &&
-      schedule_.refine(point, metric_.weights())) {
+  if (!schedule_.can_decide(step_.weakest_pivot) && schedule_.refine(point, metric_.weights())) {
     same_hessian_ = false;
     return true;
   }
   return damped;
 }
 
-// To the eta at which the model would have been right, within limits on how far that cuts the step.
+// The eta at which the last model would have promised this much less.
+double AdaptiveStep::eta_to_cover(double missed) const {
+  return eta_ + 6 * missed / step_.length / step_.length / step_.length;
+}
+
+// Past the eta at which the model would have been right, within limits on how far that cuts the
+// step.
 void AdaptiveStep::raise_eta(double decrease, int rejections) {
   const double promised = step_.decrease;
   if (!(promised > 0 && promised < kInfinity && step_.length < kInfinity)) {
@@ -102,21 +108,21 @@ void AdaptiveStep::raise_eta(double decrease, int rejections) {
     return;
   }
   const double most = promised * std::pow(10, std::min(rejections, 6));
-  const double missed = std::fmin(promised - decrease, most);
-  eta_ = 2 * eta_ + 6 * missed / step_.length / step_.length / step_.length;
+  eta_ += eta_to_cover(std::fmin(promised - decrease, most));
 }
 
-void AdaptiveStep::lower_eta(double ratio, int rejections) {
+// While the model is right, eta falls ever faster.
+void AdaptiveStep::adapt_eta(double ratio, int rejections) {
   if (ratio < 0.5) {
     eta_fall_ = 1;
   } else {
-    eta_fall_ = rejections > 0 ? 3 : std::min(1e4, 5 * eta_fall_);
+    eta_fall_ = rejections > 0 ? 3 : std::min(1e4, 8 * eta_fall_);
   }
-  eta_ /= eta_fall_;
+  eta_ = ratio < 0.9 ? eta_to_cover((1 - ratio) * step_.decrease) : eta_ / eta_fall_;
 }
 
 void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
-  error_ = std::min(1.0, stopping_.relative(step_.decrease));
+  error_ = stopping_.relative(step_.decrease);
   schedule_.observe(error_, trial.agreement);
   if (hessian_.at_hand().empty() || step_.decrease < 1e-9 * stopping_.noise()) return;
   subtract(next_.x, from.x, move_);
@@ -135,14 +141,21 @@ bool AdaptiveStep::stagnant() {
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   prepare(point);
   if (stopping_.vanished()) return {.outcome = Outcome::kUnbounded};
-  if (residual_ == 0) return {.outcome = Outcome::kConverged, .iteration = {.residual = 0}};
+  if (residual_ == 0)
+    return {.outcome = Outcome::kConverged,
+            .iteration = {.residual = 0, .subsolver = subsolver_->name()}};
   const bool whole = oracle_.is_whole(point.sample);
   Result result;
   bool values_can_tell = false;
   for (int trials = 0, rejections = 0; trials < kMostTrials; ++trials) {
     solve_model(point, result);
-    const bool last = rejections == 0 && decisive() && step_.accurate;
+    const bool last = rejections == 0 && step_.decrease <= threshold() && step_.accurate;
     if (last && whole && sharpen_decision(point)) continue;
+    // Such a step would change no digit of F, and only the last few of x.
+    if (last && step_.decrease <= 1e-15 * stopping_.threshold()) {
+      result.outcome = Outcome::kConverged;
+      return result;
+    }
     if (rejections == 0) values_can_tell = step_.decrease > 1e3 * stopping_.noise();
     if (values_can_tell && step_.decrease <= 10 * stopping_.noise() && step_.decrease > 0) break;
 
@@ -162,13 +175,10 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
 
     const bool negligible = step_.decrease <= 1e-9 * stopping_.threshold();
     const auto [further, endless] = line_.extend(point, step_, *penalty_, stopping_.noise(),
-                                                 negligible ? 0
-                                                 : whole    ? kMostDoublings
-                                                            : 1,
-                                                 next_);
-    lower_eta(trial.decrease / step_.decrease, rejections);
+                                                 whole && !negligible ? kMostDoublings : 0, next_);
+    adapt_eta(trial.decrease / step_.decrease, rejections);
     learn(point, trial);
-    stopping_.add_progress(trial.decrease + further);
+    stopping_.advance(step_.decrease, trial.decrease + further);
     result.iteration.step_length = distance(next_.x, point.x, metric_.weights());
     std::swap(point, next_);
     if (endless) {

@@ -22,6 +22,7 @@ class AdaptiveStep {
   struct Result {
     std::optional<Outcome> outcome;  // on a partial sample, it speaks of that sample alone
     double promised = 0;             // the model's decrease
+    double error = 0;                // the same, relative to F
     Iteration iteration = {};
   };
   // Moves an evaluated point to one with a lower F on the same sample, if there is one.
@@ -30,10 +31,11 @@ class AdaptiveStep {
  private:
   void prepare(const Point& point);
   void solve_model(const Point& point, Result& result);
-  bool decisive() const { return step_.decrease <= stopping_.threshold(); }
+  double threshold() const { return schedule_.trust() * stopping_.threshold(); }
   bool sharpen_decision(const Point& point);
   void raise_eta(double decrease, int rejections);
-  void lower_eta(double ratio, int rejections);
+  void adapt_eta(double ratio, int rejections);
+  double eta_to_cover(double missed) const;
   void learn(const Point& from, const Line::Trial& trial);
   bool stagnant();
 

@@ -10,7 +10,11 @@ class GrowingSample {
  public:
   GrowingSample(const Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
 
-  Sample first() { return draw(std::max<Index>(500, 20 * oracle_.dimension())); }
+  Sample first() {
+    const Oracle::Traits& traits = oracle_.traits();
+    const bool dear = traits.sample_cost * static_cast<double>(traits.samples) > kLeastPassCost;
+    return draw(dear ? std::max<Index>(1000, 20 * traits.dimension) : traits.samples);
+  }
   Sample grown() { return draw(kGrowth * std::ssize(drawn_)); }
 
   // Given the relative decrease that the last step promised. The step has left a tenth of that or
@@ -22,7 +26,8 @@ class GrowingSample {
   }
 
  private:
-  static constexpr Index kGrowth = 4;
+  static constexpr Index kGrowth = 5;
+  static constexpr double kLeastPassCost = 1e5;
 
   Sample draw(Index size) {
     steps_ = 0;

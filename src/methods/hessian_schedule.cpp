@@ -6,7 +6,7 @@ namespace proxcubic {
 namespace {
 
 // A sample of m terms for k coordinates leaves about k / m of the error after a step.
-constexpr double kFarTerms = 5;
+constexpr double kFarTerms = 7;
 constexpr double kNearTerms = 15;
 constexpr double kNear = 3e-3;
 constexpr double kNegligibleCost = 2e4;
@@ -36,7 +36,10 @@ void HessianSchedule::advance(const Point& point, View metric) {
   hessian_.move_to(point, metric);
   if (hessian_.at_hand().empty()) return renew(point, metric);
   if (constant() && built_on_ == point.sample.size) return;
-  const double cost = hessian_.cost_at_hand();
+  if (built_on_ != point.sample.size) error_ = kInfinity;
+  // Drawing the terms costs a fair part of a pass as well.
+  const double cost =
+      hessian_.cost_at_hand() + (hessian_.sampled() ? 0.2 * hessian_.pass_cost() : 0);
   if (cost <= std::max(kNegligibleCost, regret_ * hessian_.pass_cost()) || age_ >= kOldestAge) {
     renew(point, metric);
   }
@@ -46,7 +49,7 @@ bool HessianSchedule::refine(const Point& point, View metric) {
   if (age_ == 0 || constant()) {
     if (!hessian_.sampled() && !hessian_.rounded()) return false;
     if (hessian_.sampled()) boost_ *= 2;
-    if (!hessian_.sampled() || boost_ > 4) precise_ = true;
+    if (!hessian_.sampled() || boost_ > 8) precise_ = true;
   }
   renew(point, metric);
   return true;
@@ -57,19 +60,27 @@ void HessianSchedule::restart() { error_ = kInfinity; }
 void HessianSchedule::observe(double error, double agreement) {
   const double contraction = error / error_;
   const double mismatch = std::abs(1 - agreement);
-  if (age_ <= 1 && error < kNear && contraction > 0.25 && hessian_.sampled()) boost_ *= 1.5;
+  // A sample that misses curvature sends the step along just those directions.
+  if (age_ == 0 && hessian_.sampled()) {
+    if (agreement > 1.35) boost_ *= 1.5;
+    if (agreement < 1.1) boost_ = std::max(1.0, boost_ / 1.5);
+  }
   if (error < kNear && contraction > 0.5 && hessian_.rounded()) precise_ = true;
-  regret_ += std::min(4.0, 12 * mismatch) + std::min(1.0, 5 * contraction);
+  // What this step lost for want of a better Hessian, which is at most about a whole iteration.
+  regret_ += std::min(2.0, std::max(0.0, 12 * (mismatch - 0.05)) + std::min(1.0, 5 * contraction));
   error_ = error;
   next_error_ = error * std::clamp(contraction, 0.05, 1.0);
   error_since_ += error;
   ++age_;
 }
 
-bool HessianSchedule::can_decide(double tolerance, double weakest_pivot) const {
-  // Curvature can fade by orders of magnitude along a direction while F falls only a little.
-  const bool fresh = hessian_.traits().quadratic || error_since_ <= std::max(1e4 * tolerance, 1e-5);
-  return fresh && !(hessian_.rounded() && weakest_pivot < 1e-5);
+// Curvature can fade by orders of magnitude along a direction while F falls only a little.
+double HessianSchedule::trust() const {
+  return hessian_.traits().quadratic ? 1 : std::min(1.0, std::sqrt(1e-5 / error_since_));
+}
+
+bool HessianSchedule::can_decide(double weakest_pivot) const {
+  return trust() > 0.03 && !(hessian_.rounded() && weakest_pivot < 1e-5);
 }
 
 }  // namespace proxcubic

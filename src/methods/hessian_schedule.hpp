@@ -22,8 +22,10 @@ class HessianSchedule {
   // Learns from a step: the model's relative decrease, and the curvature seen along the step over
   // the curvature expected.
   void observe(double error, double agreement);
-  // Whether a model with this Hessian can show that the relative error is below the tolerance.
-  bool can_decide(double tolerance, double weakest_pivot) const;
+  // The least share of the true error that a model with this Hessian is taken to promise.
+  double trust() const;
+  // Whether such a model can show convergence at all.
+  bool can_decide(double weakest_pivot) const;
 
  private:
   bool constant() const;

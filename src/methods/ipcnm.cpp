@@ -26,7 +26,7 @@ class Ipcnm final : public Method {
       if (grow) evaluate_on(sample_.grown(), start);  // g_t
       const auto step = step_.improve(point_);        // H_t and x_{t+1}
       monitor.keep(point_);
-      grow = !whole() && (step.outcome || sample_.exhausted(step.iteration.residual));
+      grow = !whole() && (step.outcome || sample_.exhausted(step.error));
       if (whole()) outcome = verdict(step.outcome, monitor);
       monitor.record(step.iteration);
     }

@@ -59,7 +59,10 @@ Line::Extension Line::extend(const Point& from, const Step& step, const Penalty&
     const double slope = dot_difference(to.gradient, to.x, spare_.x) + rise_of_h;
     // A slope that has faded to nothing, where a kink would have cut it off, has underflowed.
     if (slope == 0 && done > 2 && last_slope > -1e-7 * step.decrease && spare_.x != to.x) break;
-    if (!(slope < (done < 2 ? -0.35 * expected : 0)) || !all_finite(spare_.x)) return extension;
+    // The first doublings must look well worth a pass. After those, the line is followed to its
+    // end.
+    const double worthwhile = done == 0 ? 0.55 : done == 1 ? 0.7 : 0;
+    if (!(slope < -worthwhile * expected) || !all_finite(spare_.x)) return extension;
     const bool has_value = oracle_.traits().has_value;
     if (!oracle_.evaluate(spare_, has_value ? to.value - rise_of_h + noise : kInfinity)) {
       return extension;

@@ -29,7 +29,12 @@ void Metric::set_penalty(const Penalty& penalty) {
 }
 
 void Metric::combine() {
-  for (std::size_t j = 0; j < weights_.size(); ++j) weights_[j] = diagonal_[j] + ridge_[j];
+  // With fewer terms than coordinates, most eigenvalues equal the ridge. They stay in one cluster,
+  // which costs Lanczos one step, only if the metric follows the ridge as far as it can.
+  const Index terms = oracle_.traits().samples;
+  const double emphasis = terms > 1 && terms < oracle_.dimension() ? 1000 : 1;
+  for (std::size_t j = 0; j < weights_.size(); ++j)
+    weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   penalty_->conform(weights_);
 }
 

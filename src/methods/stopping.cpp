@@ -3,10 +3,22 @@
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
+namespace {
+
+// The last step is taken too. It is trusted to cut the error as the one before did, up to this.
+constexpr double kBestContraction = 0.1;
+
+}  // namespace
 
 void Stopping::restart() {
   start_.clear();
   progress_ = 0;
+  last_promise_ = 0;
+}
+
+void Stopping::advance(double promised, double decrease) {
+  last_promise_ = promised;
+  progress_ += decrease;
 }
 
 void Stopping::measure(const Point& point, double penalty, View metric) {
@@ -25,16 +37,24 @@ void Stopping::measure(const Point& point, double penalty, View metric) {
 
   // Where F* = 0 no relative error is small. Then x is resolved to its last digits, or, if x* = 0
   // as well, F to the last digits of its fall.
-  threshold_ = std::max(tolerance_ * scale_, 1e-24 * size_);
+  allowed_ = std::max(tolerance_ * scale_, 1e-24 * size_);
   if (start_.empty()) start_ = point.x;
-  if (1e-32 * progress_ > threshold_ && size_ <= 1e-12 * simd::weighted_square(start_, metric)) {
-    threshold_ = 1e-32 * progress_;
+  if (1e-32 * progress_ > allowed_ && size_ <= 1e-12 * simd::weighted_square(start_, metric)) {
+    allowed_ = 1e-32 * progress_;
   }
+  // The promise at which error_after() meets the tolerance.
+  threshold_ = std::clamp(std::sqrt(allowed_) * std::sqrt(last_promise_), allowed_,
+                          allowed_ / kBestContraction);
 }
 
 double Stopping::relative(double decrease) const {
   if (decrease <= 0) return 0;
-  return decrease / std::max(scale_, tolerance_ > 0 ? threshold_ / tolerance_ : 0);
+  return std::fmin(1, decrease / std::max(scale_, tolerance_ > 0 ? allowed_ / tolerance_ : 0));
+}
+
+double Stopping::error_after(double promised) const {
+  const double contraction = promised < last_promise_ ? promised / last_promise_ : 1;
+  return relative(promised) * std::max(contraction, kBestContraction);
 }
 
 double Stopping::undamped_eta(double residual) const {

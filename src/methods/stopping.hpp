@@ -13,12 +13,14 @@ class Stopping {
   void restart();
   // Takes the scales of a new iterate, where h has the given value.
   void measure(const Point& point, double penalty, View metric);
-  void add_progress(double decrease) { progress_ += decrease; }
+  // After a step: what its model promised, and what it gained.
+  void advance(double promised, double decrease);
 
-  double tolerance() const { return tolerance_; }
   // The largest decrease that counts as converged, and a decrease as a relative error.
   double threshold() const { return threshold_; }
   double relative(double decrease) const;
+  // The relative error left after a step with this promise.
+  double error_after(double promised) const;
   // A change in F that rounding errors in its value could hide.
   double noise() const { return noise_; }
   // An eta so small that the model sees all that lies within reach.
@@ -31,6 +33,8 @@ class Stopping {
   double tolerance_;
   Vector start_;
   double progress_ = 0;
+  double last_promise_ = 0;
+  double allowed_ = 0;  // the error that the tolerance allows
   double size_ = 0;
   double scale_ = 0;
   double threshold_ = 0;

@@ -52,22 +52,28 @@ std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
 
 double ElasticNet::value(View x) const {
   double sum = 0;
-  for (Index j = 0; j < size_; ++j) {
-    if (x[j] != 0) sum += at(j).change(0, x[j]);
-  }
+  with_terms([&](const auto& term) {
+#pragma omp simd reduction(+ : sum)
+    for (Index j = 0; j < size_; ++j) sum += term(j).change(0, x[j]);
+  });
   return sum;
 }
 
 double ElasticNet::change(View from, View to) const {
   double sum = 0;
-  for (Index j = 0; j < size_; ++j) {
-    if (from[j] != to[j]) sum += at(j).change(from[j], to[j]);
-  }
+  with_terms([&](const auto& term) {
+#pragma omp simd reduction(+ : sum)
+    for (Index j = 0; j < size_; ++j) sum += term(j).change(from[j], to[j]);
+  });
   return sum;
 }
 
 void ElasticNet::prox(View v, View weights, Span x) const {
-  for (Index j = 0; j < std::ssize(x); ++j) x[j] = at(j).minimiser(weights[j] * v[j], weights[j]);
+  with_terms([&](const auto& term) {
+#pragma omp simd
+    for (Index j = 0; j < size_; ++j) x[j] = term(j).minimiser(weights[j] * v[j], weights[j]);
+  });
+  std::ranges::copy(v.subspan(size_), x.begin() + size_);
 }
 
 void ElasticNet::project(Span x) const {

@@ -8,6 +8,12 @@
 
 namespace proxcubic {
 
+// By value and without branches, unlike std::clamp, so that loops over it are vectorised.
+inline double clamp(double x, double lower, double upper) {
+  const double raised = x < lower ? lower : x;
+  return raised > upper ? upper : raised;
+}
+
 // l1 |x| + l2 x^2 / 2 on [lower, upper].
 struct ScalarPenalty {
   double l1 = 0;
@@ -20,8 +26,8 @@ struct ScalarPenalty {
   }
   // The minimiser of this plus curvature x^2 / 2 - pull x.
   double minimiser(double pull, double curvature) const {
-    const double shrunk = pull - std::clamp(pull, -l1, l1);
-    return std::clamp(shrunk / (curvature + l2), lower, upper);
+    const double shrunk = pull - clamp(pull, -l1, l1);
+    return clamp(shrunk / (curvature + l2), lower, upper);
   }
   // The least subgradient at x of this plus a smooth function with the given slope there.
   double subgradient(double x, double slope) const {
@@ -66,6 +72,17 @@ class ElasticNet final : public Penalty {
   double ridge(Index j) const override { return at(j).l2; }
 
  private:
+  // Calls loop(term), where term(j) is at(j) for a penalised j. In the usual case that is a
+  // constant, and the loop can be vectorised.
+  template <class Loop>
+  void with_terms(const Loop& loop) const {
+    if (factors_.empty() && units_.empty() && lower_.empty() && upper_.empty()) {
+      loop([l1 = l1_, l2 = l2_](Index /*j*/) { return ScalarPenalty{l1, l2}; });
+    } else {
+      loop([this](Index j) { return at(j); });
+    }
+  }
+
   double l1_;
   double l2_;
   Index size_ = 0;

@@ -5,6 +5,45 @@
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
+namespace {
+
+void copy_sparse_columns(const Rows& transpose, Indices columns, Factor& out) {
+  Buffer<Index> places(transpose.cols() + 1);
+  Buffer<double> entries(transpose.cols() + 1);
+  // Room for every entry, of which only the pages in use are ever touched.
+  out.rows.resize(transpose.stored() + 1);
+  out.values.resize(transpose.stored() + 1);
+  Index end = 0;
+  for (const Index j : columns) {
+    const Index found = transpose.read(j, {}, places.data(), entries.data());
+    for (Index k = 0; k < found; ++k) {
+      out.rows[end] = static_cast<std::int32_t>(places[k]);
+      out.values[end] = entries[k] * out.roots[places[k]];
+      end += out.roots[places[k]] != 0 ? 1 : 0;
+    }
+    out.starts.push_back(end);
+  }
+}
+
+void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
+  constexpr Index kTile = 8;  // rows at a time, so that each write fills a cache line
+  const Index count = std::ssize(columns);
+  Buffer<double> tile(kTile * count + 1);
+  out.values.clear();
+  out.values.resize(count * data.count());
+  for (Index top = 0; top < data.count(); top += kTile) {
+    const Index height = std::min(kTile, data.count() - top);
+    for (Index i = 0; i < height; ++i) data.read(top + i, {columns}, nullptr, &tile[i * count]);
+    for (Index k = 0; k < count; ++k) {
+      for (Index i = 0; i < height; ++i) {
+        out.values[k * data.count() + top + i] = tile[i * count + k] * out.roots[top + i];
+      }
+    }
+  }
+  for (Index k = 1; k <= count; ++k) out.starts.push_back(k * data.count());
+}
+
+}  // namespace
 
 Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool)
     : matrix_(matrix),
@@ -107,35 +146,55 @@ double Design::factor_row_cost(Indices coordinates) const {
   // Columns that enter a model tend to be the fuller ones.
   const double fraction = chosen / static_cast<double>(features());
   const bool sparse = matrix_.rows->sparse();
-  return 1 + 1.3 * matrix_.rows->entries_per_row() * (sparse ? std::cbrt(fraction) : fraction);
+  return 1 +
+         matrix_.rows->entries_per_row() * (sparse ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
 }
 
 void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
-  if (!columns_) columns_ = matrix_.columns ? matrix_.columns : matrix_.rows->transposed();
   out.roots.assign(rows(), 0.0);
   for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
   for (double& root : out.roots) root = std::sqrt(root);
-
-  std::vector<Index> places = all_indices(rows() + 1);
-  Vector entries(rows() + 1);
+  const Indices columns = without_ones(coordinates);
   out.starts.assign(1, 0);
-  out.centres.clear();
-  for (const Index j : coordinates) {
-    const bool ones = j == features();
-    const Index found = ones ? 0 : columns_->read(j, {}, places.data(), entries.data());
-    Index end = out.starts.back();
-    if (std::ssize(out.rows) < end + found) {
-      out.rows.resize(2 * end + found);
-      out.values.resize(2 * end + found);
-    }
-    for (Index k = 0; k < found; ++k) {
-      out.rows[end] = static_cast<std::int32_t>(places[k]);
-      out.values[end] = entries[k] * out.roots[places[k]];
-      end += out.values[end] != 0 ? 1 : 0;
-    }
-    out.starts.push_back(end);
-    out.centres.push_back(ones ? -1 : centres_[j]);
+  out.rows.clear();
+  if (matrix_.rows->sparse()) {
+    if (!columns_) columns_ = matrix_.columns ? matrix_.columns : matrix_.rows->transposed();
+    copy_sparse_columns(*columns_, columns, out);
+  } else if (!columns.empty()) {
+    copy_dense_columns(*matrix_.rows, columns, out);
   }
+  out.centres.clear();
+  for (const Index j : columns) out.centres.push_back(centres_[j]);
+  if (columns.size() < coordinates.size()) {
+    out.starts.push_back(out.starts.back());
+    out.centres.push_back(-1);
+  }
+}
+
+// With few non-zeros in x, the product need not read every column.
+bool Design::multiply_by_support(Sample sample, View x) {
+  const bool sparse = matrix_.rows->sparse();
+  if (sparse && (!columns_ || sample.size != rows() || sample.indices != nullptr)) return false;
+  if (features() < 256) return false;
+  support_.clear();
+  coefficients_.clear();
+  for (Index j = 0; j < features(); ++j) {
+    if (x[j] == 0) continue;
+    if (std::ssize(support_) > features() / 24) return false;
+    support_.push_back(j);
+    coefficients_.push_back(x[j]);
+  }
+  margins_.assign(sample.size, 0.0);
+  if (sparse) {
+    columns_->add_transposed(Sample::of(support_), coefficients_, margins_);
+    return true;
+  }
+  Vector entries(support_.size() + 1);
+  for (Index k = 0; k < sample.size && !support_.empty(); ++k) {
+    matrix_.rows->read(sample[k], {support_}, nullptr, entries.data());
+    margins_[k] = simd::dot(coefficients_, entries);
+  }
+  return true;
 }
 
 }  // namespace proxcubic

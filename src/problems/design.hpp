@@ -22,6 +22,7 @@ class Design {
   Index rows() const { return matrix_.rows->count(); }
   Index features() const { return matrix_.rows->cols(); }
   Index dimension() const { return features() + (intercept_ ? 1 : 0); }
+  bool sparse() const { return matrix_.rows->sparse(); }
   double row_cost() const;
   Index largest_block() const;
 
@@ -57,6 +58,7 @@ class Design {
   };
 
   Indices without_ones(Indices coordinates) const;
+  bool multiply_by_support(Sample sample, View x);
   double constant_term(View x) const;
   void add_centring(double total, Span result) const;
 
@@ -70,6 +72,8 @@ class Design {
   Gram gram_;
   std::shared_ptr<const Rows> columns_;
   std::vector<Part> parts_;
+  std::vector<Index> support_;
+  Vector coefficients_, margins_;
 };
 
 template <class Visit>
@@ -79,6 +83,7 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
   const Index batch =
       std::clamp<Index>(static_cast<Index>(1024 / (1 + data.entries_per_row())) * 4, 8, kBatchRows);
   const double constant = constant_term(x);
+  const bool multiplied = multiply_by_support(sample, x);
   const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {
@@ -94,7 +99,11 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
       const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
       const Span z = Span(all_z).first(some.size);
       const Span r = Span(all_r).first(some.size);
-      data.multiply(some, x, z);
+      if (multiplied) {
+        std::copy_n(&margins_[mine.first + done], some.size, z.begin());
+      } else {
+        data.multiply(some, x, z);
+      }
       for (double& margin : z) margin += constant;
       returned += visit(mine.first + done, z, r);
       if (result.empty()) continue;

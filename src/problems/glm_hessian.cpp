@@ -1,24 +1,48 @@
 #include "problems/glm_hessian.hpp"
 
 namespace proxcubic {
+namespace {
+
+constexpr Index kCandidatesPerDraw = 4;
+// Shares of the mean that every row is credited with. A row can matter though it is short, or
+// though its loss is flat at present.
+constexpr double kLeverageFloor = 0.5;
+constexpr double kCurvatureFloor = 0.25;
+
+}  // namespace
 
 // A row's standardised length stands in for its leverage: it is large for outliers and for rows
 // with a rare feature, without which a sample would miss a direction altogether.
-View GlmHessian::leverages(Sample population) {
+View GlmHessian::leverages(Sample population, View metric) {
   const bool all = population.indices == nullptr && population.size == design_.rows();
   if (!all || !have_all_leverages_) {
     have_all_leverages_ = false;
     leverages_.resize(population.size);
-    design_.squared_lengths(population, design_.scales(), leverages_);
+    design_.squared_lengths(population, metric, leverages_);
+    const double mean = simd::sum(leverages_) / static_cast<double>(population.size);
+    for (double& leverage : leverages_) leverage = leverage / mean + kLeverageFloor;
     have_all_leverages_ = all;
   }
   return leverages_;
 }
 
-void GlmHessian::draw(Sample population, View curvatures, Index size, Random& random) {
+void GlmHessian::draw(Sample population, View curvatures, Index size, View metric, Random& random) {
+  // Dense rows seldom hide a rare feature, so a few times more than are needed can stand for all.
+  if (!design_.sparse() && !have_all_leverages_ &&
+      4 * kCandidatesPerDraw * size < population.size) {
+    random.stratify({0, population.size}, kCandidatesPerDraw * size, candidates_);
+    candidate_curvatures_.resize(candidates_.size());
+    for (std::size_t k = 0; k < candidates_.size(); ++k) {
+      candidate_curvatures_[k] = curvatures[candidates_[k]];
+      candidates_[k] = population[candidates_[k]];
+    }
+    population = Sample::of(candidates_);
+    curvatures = candidate_curvatures_;
+  }
   const double share = 1 / static_cast<double>(population.size);
-  const View leverage = size < population.size ? leverages(population) : View();
-  const double total = simd::dot(leverage, curvatures);
+  const View leverage = size < population.size ? leverages(population, metric) : View();
+  const double floor = kCurvatureFloor * simd::sum(curvatures) * share;
+  const double total = simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
   if (!(total > 1e-290 && total < kInfinity)) {
     rows_ = population;
     weights_.resize(population.size);
@@ -28,7 +52,8 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, Random& ra
   // Systematic sampling, with chances in proportion to curvature times leverage.
   const double rate = static_cast<double>(size) / total;
   const auto chance = [&](Index k) {
-    return std::min(1 - 1e-6, rate * curvatures[k] * leverage[k]);  // never two draws of one row
+    return std::min(1 - 1e-6,
+                    rate * (curvatures[k] + floor) * leverage[k]);  // never two draws of one row
   };
   drawn_.resize(size + 3);
   Index count = 0;

@@ -10,7 +10,7 @@ class GlmHessian final : public Hessian {
   GlmHessian(Design& design, Counts& counts) : design_(design), counts_(counts) {}
 
   // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
-  void draw(Sample population, View curvatures, Index size, Random& random);
+  void draw(Sample population, View curvatures, Index size, View metric, Random& random);
 
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
@@ -20,13 +20,14 @@ class GlmHessian final : public Hessian {
   bool term_norms(View metric, Span norms) override;
 
  private:
-  View leverages(Sample population);
+  View leverages(Sample population, View metric);
 
   Design& design_;
   Counts& counts_;
   Sample rows_;
+  std::vector<Index> candidates_;
   Buffer<Index> drawn_;
-  Buffer<double> weights_, leverages_;
+  Buffer<double> weights_, leverages_, candidate_curvatures_;
   bool have_all_leverages_ = false;
 };
 

@@ -97,8 +97,8 @@ void GlmOracle::reject(const Point& /*point*/) const {
   throw BadArgument("the loss overflows at the start x; check x, the targets and the offsets");
 }
 
-Hessian& GlmOracle::hessian(const Point& point, Index size, View /*metric*/, Random& random) {
-  hessian_.draw(point.sample, point.curvatures, size, random);
+Hessian& GlmOracle::hessian(const Point& point, Index size, View metric, Random& random) {
+  hessian_.draw(point.sample, point.curvatures, size, metric, random);
   return hessian_;
 }
 

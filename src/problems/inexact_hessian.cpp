@@ -47,8 +47,10 @@ void InexactHessian::correct(View step, View gradient_change) {
 
 Index InexactHessian::size_for(Index coordinates, double term_cost) const {
   const auto all = static_cast<double>(point_->sample.size);
-  const double size = std::max(effort_.terms_per_coordinate * static_cast<double>(coordinates + 20),
-                               effort_.spare_passes * pass_cost() / term_cost);
+  const double needed = effort_.terms_per_coordinate * static_cast<double>(coordinates + 20);
+  // Past a point, more terms cannot speed up a step, unless f is quadratic and all make it exact.
+  const double useful = traits().quadratic ? kInfinity : 12 * needed;
+  const double size = std::clamp(effort_.spare_passes * pass_cost() / term_cost, needed, useful);
   return static_cast<Index>(size < 0.6 * all ? size : all);
 }
 

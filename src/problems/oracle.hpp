@@ -24,7 +24,7 @@ struct Point {
 // Some columns of B, for a Hessian B'B. Column k is its sparse entries less centres[k] * roots.
 struct Factor {
   std::vector<Index> starts;
-  Buffer<std::int32_t> rows;
+  Buffer<std::int32_t> rows;  // empty if every column has all rows, or none
   Buffer<double> values;
   Vector centres;
   Vector roots;

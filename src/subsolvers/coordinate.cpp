@@ -9,7 +9,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kUsualSweeps = 12;
+constexpr double kUsualSweeps = 25;
 
 class Coordinate final : public Subsolver {
  public:

@@ -1,6 +1,7 @@
-// Coordinate descent on sparse columns B of a Hessian B'B, for working sets too large for a block.
+// Coordinate descent on the columns B of a Hessian B'B, for working sets too large for a block.
 #pragma once
 
+#include "subsolvers/running_product.hpp"
 #include "subsolvers/working_set.hpp"
 
 namespace proxcubic {
@@ -15,19 +16,13 @@ class FactorDescent {
   void minimise(double damping, const AccuracyTest& test, Index max_sweeps, Step& step);
 
  private:
-  double column_dot(Index k, View dense) const;
-  void move(Index k, double distance);
-  void sweep(double damping);
+  void sweep(std::span<Index> order, double damping);
+  void sweep_busiest(double damping);
 
   WorkingSet& set_;
   Random& random_;
-  const Factor* factor_ = nullptr;
-  // B w is sparse_part_ + centring_ * roots, so that a move touches only a column's own entries.
-  Vector sparse_part_;
-  double centring_ = 0;
-  double overlap_ = 0;  // roots . B w
-  double roots_square_ = 0;
-  Vector overlaps_, diagonal_, subgradient_;
+  std::unique_ptr<RunningProduct> product_;
+  Vector diagonal_, costs_, subgradient_, gains_;
   std::vector<Index> order_;
 };
 

@@ -25,11 +25,15 @@ class Lanczos final : public Subsolver {
     step.weakest_pivot = 1;
     step.accurate = first_ == 0;
     if (size() == 0 && !step.accurate) extend(model, step);
-    while (!step.accurate) {
+    for (double last_decrease = 0; !step.accurate; last_decrease = step.decrease) {
       search_damping(model, exact, step, [&](double damping) { solve_projected(damping, step); });
       // The model's gradient lies along the next basis vector.
       for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = y_.back() * next_[j] * roots_[j];
-      step.accurate = size() == model.dimension() || test.met(scratch_, step.decrease);
+      // The residual exaggerates large eigenvalues, so for a rough step the last gain counts too.
+      const double left = static_cast<double>(size()) * (step.decrease - last_decrease);
+      const bool rough =
+          step.decrease > accuracy.decisive && left < std::sqrt(accuracy.relative) * step.decrease;
+      step.accurate = size() == model.dimension() || rough || test.met(scratch_, step.decrease);
       if (step.accurate || !convex_ || !std::isfinite(step.length) || size() == capacity_ ||
           step.iterations >= accuracy.max_products) {
         break;

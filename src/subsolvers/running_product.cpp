@@ -18,6 +18,7 @@ class OnBlock final : public RunningProduct {
   }
 
   double curvature() const override { return simd::dot(step_, product_); }
+  double diagonal(Index k) const override { return block_(k, k); }
 
   void read_column(Index k, Indices places, Span out) override {
     std::ranges::transform(places, out.begin(), [&](Index i) { return block_(i, k); });
@@ -39,9 +40,9 @@ class OnFactor final : public RunningProduct {
     const bool centred = std::ranges::any_of(factor.centres, [](double c) { return c != 0; });
     for (Index k = 0; k < std::ssize(factor.centres); ++k) {
       const Index length = factor.starts[k + 1] - factor.starts[k];
-      Column column{std::span(factor.rows).subspan(factor.starts[k], length),
-                    View(factor.values).subspan(factor.starts[k], length)};
-      if (length == std::ssize(image_) && std::ranges::is_sorted(column.rows)) column.rows = {};
+      Column column{{}, View(factor.values).subspan(factor.starts[k], length)};
+      if (!factor.rows.empty())
+        column.rows = std::span(factor.rows).subspan(factor.starts[k], length);
       column.overlap = centred ? column.dot(factor.roots) : 0;
       columns_.push_back(column);
     }
@@ -57,6 +58,13 @@ class OnFactor final : public RunningProduct {
 
   double curvature() const override {
     return simd::dot(image_, image_) + centring_ * (centring_ * roots_square_ - 2 * image_overlap_);
+  }
+
+  double diagonal(Index k) const override {
+    const Column& column = columns_[k];
+    const double centre = factor_.centres[k];
+    return std::max(0.0, simd::dot(column.values, column.values) +
+                             centre * (centre * roots_square_ - 2 * column.overlap));
   }
 
   void read_column(Index k, Indices places, Span out) override {

@@ -15,6 +15,8 @@ class RunningProduct {
   virtual void move(Index k, double distance) = 0;
   // w . H w
   virtual double curvature() const = 0;
+  // H(k, k)
+  virtual double diagonal(Index k) const = 0;
   // out_i = H(places_i, k)
   virtual void read_column(Index k, Indices places, Span out) = 0;
 };

@@ -18,21 +18,24 @@ void WorkingSet::rank(const CubicModel& model, View point, View slope) {
   for (Index j = 0; j < model.dimension(); ++j) {
     const ScalarPenalty h = net.at(j);
     if (point[j] == 0 && std::abs(slope[j]) < kNearMiss * h.l1) continue;
-    const double root = std::sqrt(model.metric[j]);
-    const double violation = std::abs(h.subgradient(point[j], slope[j])) / root;
+    const double least = h.subgradient(point[j], slope[j]);
+    const double violation = least / model.metric[j] * least;
     if (const Interval piece = h.piece(point[j]); piece.lower < piece.upper) {
       free_.push_back(j);
-      free_violation_ += violation * violation;
+      free_violation_ += violation;
     } else if (violation > 0) {
       candidates_.emplace_back(violation, j);
-    } else if (point[j] == 0 && std::abs(slope[j]) <= h.l1) {
-      candidates_.emplace_back((std::abs(slope[j]) - h.l1) / root, j);
+    } else if (point[j] == 0 && std::abs(slope[j]) < h.l1) {
+      candidates_.emplace_back(std::abs(slope[j]) / h.l1 - 1, j);
     }
   }
 }
 
-void WorkingSet::admit_candidates() {
-  const Index admitted = std::min(std::ssize(candidates_), std::max(kLeastGrowth, size()));
+void WorkingSet::admit_candidates(const CubicModel& model) {
+  // The more terms there are, the larger a solution can be, and the more a pass costs.
+  const Index least =
+      std::clamp(model.hessian.traits().samples / 16, kLeastGrowth, 4 * kLeastGrowth);
+  const Index admitted = std::min(std::ssize(candidates_), std::max(least, 2 * size()));
   std::ranges::nth_element(candidates_, candidates_.begin() + admitted, std::greater());
   for (Index k = 0; k < admitted; ++k) coordinates.push_back(candidates_[k].second);
   std::ranges::sort(coordinates);
@@ -50,7 +53,7 @@ void WorkingSet::choose(const CubicModel& model) {
     double outside = 0;
     for (const auto& [violation, j] : candidates_) {
       if (violation <= 0) continue;
-      (std::ranges::binary_search(at_hand, j) ? inside : outside) += violation * violation;
+      (std::ranges::binary_search(at_hand, j) ? inside : outside) += violation;
     }
     if (outside <= 0.1 * inside) {
       coordinates.assign(at_hand.begin(), at_hand.end());
@@ -58,7 +61,7 @@ void WorkingSet::choose(const CubicModel& model) {
     }
   }
   coordinates = free_;
-  admit_candidates();
+  admit_candidates(model);
   gather(model, model.centre);
 }
 
@@ -67,7 +70,7 @@ void WorkingSet::grow(const CubicModel& model, View point, View slope) {
   std::erase_if(candidates_, [this](const auto& candidate) {
     return std::ranges::binary_search(coordinates, candidate.second);
   });
-  admit_candidates();
+  admit_candidates(model);
   gather(model, point);
 }
 

@@ -23,10 +23,11 @@ struct WorkingSet {
 
  private:
   void rank(const CubicModel& model, View point, View slope);
-  void admit_candidates();
+  void admit_candidates(const CubicModel& model);
   void gather(const CubicModel& model, View point);
 
-  std::vector<std::pair<double, Index>> candidates_;  // violations, negative for a near miss
+  std::vector<std::pair<double, Index>>
+      candidates_;  // squared violations, negative for a near miss
   std::vector<Index> free_;
   double free_violation_ = 0;
 };

@@ -1,0 +1,12 @@
+// For a separable h and a Hessian known only by its products: conjugate gradients on the coordinates
+// that are free or want to be, then a projection back onto their signs and bounds.
+#pragma once
+
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+
+// Only `auto` picks it. It goes by the name "lanczos", whose iterates it has on each face.
+std::unique_ptr<Subsolver> face_newton_subsolver(const SubsolverSetting& setting);
+
+}  // namespace proxcubic
