@@ -11,6 +11,7 @@ project(proxcubic VERSION ${version} LANGUAGES C CXX
 
 option(PROXCUBIC_COMMAND "Build the proxcubic command" ${PROJECT_IS_TOP_LEVEL})
 option(PROXCUBIC_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(PROXCUBIC_BENCHMARKS "Build the benchmark of the kernels" OFF)
 if(PROJECT_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests, and with them the command and the examples" ON)
   if(NOT CMAKE_BUILD_TYPE)
@@ -95,6 +96,10 @@ if(PROXCUBIC_EXAMPLES OR BUILD_TESTING)
 endif()
 if(BUILD_TESTING)
   add_subdirectory(tests)
+endif()
+
+if(PROXCUBIC_BENCHMARKS)
+  add_subdirectory(tests/bench)
 endif()
 
 if(CMAKE_UNITY_BUILD)

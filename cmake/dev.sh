@@ -53,7 +53,8 @@ run_test() {
 
 run_lint() {
   need library command tests lint
-  configure build/lint -DCMAKE_UNITY_BUILD=OFF -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null
+  configure build/lint -DCMAKE_UNITY_BUILD=OFF -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+    -DPROXCUBIC_BENCHMARKS=ON >/dev/null
   "$root/cmake/lint.sh" "$@"
 }
 

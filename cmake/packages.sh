@@ -32,7 +32,7 @@ need() {
           zlib1g-dev) ;;
       tests) packages+=(abigail-tools libgmock-dev libgtest-dev librapidcheck-dev python3) ;;
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
-      lint) packages+=(clang-format-16 clang-tidy-16 git python3-venv shellcheck) ;;
+      lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
       deb) packages+=(debhelper) ;;
       *) echo "need: unknown job $job" >&2 && return 2 ;;
     esac

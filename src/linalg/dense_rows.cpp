@@ -9,7 +9,6 @@
 #define HWY_TARGET_INCLUDE "linalg/dense_rows.cpp"
 #include <hwy/foreach_target.h>
 // Highway's headers must follow foreach_target.h.
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -40,7 +39,8 @@ class DenseRows final : public Rows {
 
   void add_transposed(Sample sample, View r, Span g) const override {
     for (Index k = 0; k < sample.size; k += 4) {
-      combine<false>(four(sample, k), factors(r, k, sample.size), g.data());
+      combine<false>(four(sample, k), upcoming(sample, k + 2), factors(r, k, sample.size),
+                     g.data());
     }
   }
 
@@ -48,8 +48,10 @@ class DenseRows final : public Rows {
 
   void add_moments(View weights, Span sums, Span squares) const override {
     for (Index k = 0; k < count(); k += 4) {
-      combine<false>(four({0, count()}, k), factors(weights, k, count()), sums.data());
-      combine<true>(four({0, count()}, k), factors(weights, k, count()), squares.data());
+      const Four rows = four({0, count()}, k);
+      const auto r = factors(weights, k, count());
+      combine<false>(rows, upcoming({0, count()}, k), r, sums.data());
+      combine<true>(rows, upcoming({0, count()}, k + 2), r, squares.data());
     }
   }
 
@@ -98,10 +100,23 @@ class DenseRows final : public Rows {
     for (Index i = 0; i < 4; ++i) rows[i] = row(sample[std::min(k + i, sample.size - 1)]);
     return rows;
   }
-  // The rows to prefetch: the hardware is slow to notice four short streams.
-  HWY_INLINE Four upcoming(Sample sample, Index k) const {
-    return sample.indices != nullptr ? four(sample, k + lead_)
-                                     : four({0, count()}, sample.first + k + lead_);
+  // Memory must keep streaming during both products of a fused pass, so each fetches two of every
+  // four rows of the next batch into the second-level cache.
+  struct Upcoming {
+    const T* first;
+    const T* second;
+    HWY_INLINE void fetch(Index j) const {
+      __builtin_prefetch(first + j, 0, 2);
+      __builtin_prefetch(second + j, 0, 2);
+    }
+  };
+  HWY_INLINE Upcoming upcoming(Sample sample, Index k) const {
+    if (sample.indices != nullptr) {
+      const Index next = std::min(k + 4, sample.size - 1);
+      return {row(sample[next]), row(sample[std::min(next + 1, sample.size - 1)])};
+    }
+    const Index next = std::min(sample.first + k + lead_, count() - 1);
+    return {row(next), row(std::min(next + 1, count() - 1))};
   }
   static HWY_INLINE std::array<double, 4> factors(View given, Index k, Index end) {
     std::array<double, 4> out{};
@@ -124,14 +139,16 @@ class DenseRows final : public Rows {
         hn::IfThenZeroElse(hn::FirstN(tag, (lanes - cols() % lanes) % lanes), load(tag, &w[last]));
     for (Index k = 0; k < sample.size; k += 4) {
       const Four rows = four(sample, k);
-      const Four later = upcoming(sample, k);
-      for (const T* entries : later) hwy::Prefetch(entries + last);
+      const Upcoming later = upcoming(sample, k);
+      later.fetch(last);
+      for (Index i = k + 8; sample.indices != nullptr && i < std::min(k + 12, sample.size); ++i)
+        prefetch(sample[i]);
       Lanes z0 = add_product<kSquared>(rows[0] + last, last_w, hn::Zero(tag));
       Lanes z1 = add_product<kSquared>(rows[1] + last, last_w, hn::Zero(tag));
       Lanes z2 = add_product<kSquared>(rows[2] + last, last_w, hn::Zero(tag));
       Lanes z3 = add_product<kSquared>(rows[3] + last, last_w, hn::Zero(tag));
       for (Index j = 0; j < last; j += lanes) {
-        for (const T* entries : later) hwy::Prefetch(entries + j);
+        later.fetch(j);
         const Lanes factor = load(tag, &w[j]);
         z0 = add_product<kSquared>(rows[0] + j, factor, z0);
         z1 = add_product<kSquared>(rows[1] + j, factor, z1);
@@ -155,13 +172,16 @@ class DenseRows final : public Rows {
   }
 
   template <bool kSquared>
-  HWY_INLINE void combine(const Four& rows, const std::array<double, 4>& r, double* g) const {
+  HWY_INLINE void combine(const Four& rows, const Upcoming& later, const std::array<double, 4>& r,
+                          double* g) const {
     const Tag tag;
     const auto lanes = static_cast<Index>(hn::Lanes(tag));
     const Index last = cols() - lanes;
+    later.fetch(last);
     // Read before the overlapping vector is stored, so the shared lanes get the same sum twice.
     const Lanes end = hn::Add(load(tag, g + last), mix<kSquared>(rows, r, last));
     for (Index j = 0; j < last; j += lanes) {
+      later.fetch(j);
       hn::StoreU(hn::Add(load(tag, g + j), mix<kSquared>(rows, r, j)), tag, g + j);
     }
     hn::StoreU(end, tag, g + last);
@@ -169,7 +189,7 @@ class DenseRows final : public Rows {
 
   const T* values_;
   Index stride_;
-  Index lead_ = std::clamp<Index>(512 / cols(), 4, 32);
+  Index lead_ = batch_rows();
   std::shared_ptr<const void> owner_;
 };
 

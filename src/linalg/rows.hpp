@@ -33,6 +33,11 @@ class Rows {
     return static_cast<double>(stored()) / static_cast<double>(count());
   }
 
+  // For a fused pass: few enough rows to be still in the cache for the second product.
+  Index batch_rows() const {
+    return std::clamp<Index>(static_cast<Index>(1024 / (1 + entries_per_row())) * 4, 8, 256);
+  }
+
   // z_k = a_k . w, for row a_k = sample[k]
   virtual void multiply(Sample sample, View w, Span z) const = 0;
   // z_k = the sum over j of a_kj^2 w_j

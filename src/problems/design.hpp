@@ -79,9 +79,7 @@ class Design {
 template <class Visit>
 double Design::sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit) {
   const Rows& data = *matrix_.rows;
-  // Few enough rows to be still in the cache for the second product.
-  const Index batch =
-      std::clamp<Index>(static_cast<Index>(1024 / (1 + data.entries_per_row())) * 4, 8, kBatchRows);
+  const Index batch = std::min(data.batch_rows(), kBatchRows);
   const double constant = constant_term(x);
   const bool multiplied = multiply_by_support(sample, x);
   const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;

@@ -25,9 +25,14 @@ install_python_packages() {
   cp "$here/requirements.txt" "$cache/venv/"
 }
 
+build() {
+  cmake -S "$root" -B "$root/build/bench" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
+    -DPROXCUBIC_COMMAND=OFF -DPROXCUBIC_BENCHMARKS=ON
+  cmake --build "$root/build/bench" --target "$1"
+}
+
 build_library() {
-  cmake -S "$root" -B "$root/build/bench" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF
-  cmake --build "$root/build/bench" --target proxcubic
+  build proxcubic
   export PROXCUBIC_LIBRARY=$root/build/bench/libproxcubic.so
 }
 
@@ -53,7 +58,12 @@ run_harness() {
 }
 
 need library
-need_packages dataset-fashion-mnist python3-dev python3-venv r-cran-glmnet
+need_packages dataset-fashion-mnist python3-dev python3-venv r-cran-glmnet libbenchmark-dev
+if [[ ${1:-} == kernels ]]; then
+  build kernels >&2
+  exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \
+    --benchmark_enable_random_interleaving=true
+fi
 install_python_packages >&2
 [[ ${PROXCUBIC_LIBRARY:-} || " $* " == *" --help "* ]] || build_library >&2
 
