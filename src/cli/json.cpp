@@ -107,7 +107,7 @@ class Field {
   }
   [[nodiscard]] std::string text() const {
     require(value_.is_string(), "hold text");
-    return value_.get<std::string>();
+    return compose(value_.get<std::string>());
   }
   [[nodiscard]] std::size_t choice(std::span<const char* const> names) const {
     const auto found = std::ranges::find(names, text());

@@ -62,8 +62,11 @@ class PathSolver {
     }
     const auto last = std::find_if(outcomes.begin(), outcomes.end() - 1, was_cut_off);
     path.chosen = static_cast<std::size_t>(last - outcomes.begin());
+    is_cut_off_ = was_cut_off(*last);
     return path;
   }
+
+  [[nodiscard]] bool is_cut_off() const { return is_cut_off_; }
 
   void cross_validate(std::int64_t folds, Path& path) {
     std::vector<double> losses(scales_.size() * folds);
@@ -103,6 +106,7 @@ class PathSolver {
   Strengths shape_;
   Handle<pxc_penalty> penalty_;
   std::vector<double> scales_;
+  bool is_cut_off_ = false;
 };
 
 }  // namespace
@@ -113,7 +117,7 @@ Path solve_path(pxc_solver* solver, const pxc_problem* problem, const Model& mod
   watcher.show_stage("solving the path");
   path_solver.choose_scales(options.points.value_or(PathOptions::kDefaultPoints), options.ratio);
   Path path = path_solver.solve();
-  if (options.folds > 0) {
+  if (options.folds > 0 && !path_solver.is_cut_off()) {
     watcher.show_stage("cross-validating");
     path_solver.cross_validate(options.folds, path);
   }

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from sklearn.datasets import load_svmlight_file  
+from sklearn.datasets import load_svmlight_file
 
 RUNS = 5
 
@@ -40,7 +40,9 @@ def main(command: str, *files: str) -> None:
             small, large = Path(folder, "small.svm"), Path(folder, "large.svm")
             small.write_bytes(text)
             large.write_bytes(text * 10)
-            runs = [(ours(command, small), theirs(small), ours(command, large)) for _ in range(RUNS)]
+            runs = [
+                (ours(command, small), theirs(small), ours(command, large)) for _ in range(RUNS)
+            ]
         mine, peer, tenfold = map(min, zip(*runs, strict=True))
         print(
             f"| {source.name.split('.')[0]} | {len(text) / 1e6:.1f} | {mine:.3f} | {peer:.3f} "

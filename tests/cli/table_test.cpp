@@ -137,6 +137,8 @@ TEST(Table, WhatIsAssumedOrSkippedIsNoted) {
       {clean(), "the target is column 4 'Süß'"},
       {clean() + ",,,\n7,Oslo,1,no", "empty rows are skipped, the first at line 5"},
       {clean() + "7,\"Oslo,1,no\n8,Oslo\",1,no", "lines 5 to 6 are one row"},
+      {clean() + "114,Total,-1233.75,no", "if it holds totals, remove it"},
+      {"1,0,\n2,1,\n", "the columns after column 2 are empty"},
       {clean() + "7,NA,1,no", "'NA' may mark a missing value"},
   };
   for (const Refusal& note : notes) {
@@ -187,6 +189,13 @@ TEST(Table, NewDataIsCheckedAgainstTheModel) {
   const Reading reading = read_with(schema, "âge,city,rate\n1,Oslo,2\n3,Rome,4\n");
   EXPECT_EQ(reading.rows, (Dense{{1, 0, 0, 2}, {3, 0, 0, 4}}));
   EXPECT_THAT(reading.notes, HasSubstr("line 2, column 2 'city': 'Oslo' is a category that"));
+}
+
+TEST(Table, AnEmptyLastColumnDoesNotShiftTheOthers) {
+  ReadOptions options;
+  options.target = "1";
+  EXPECT_THAT(read_with(read("1,2,3\n4,5,6\n", options).schema, "1,2,\n4,5,\n").error,
+              HasSubstr("line 1, column 3: the value is missing"));
 }
 
 TEST(Table, AModelsOneFeatureMayComeAlone) {

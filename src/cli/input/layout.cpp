@@ -202,6 +202,9 @@ Layout detect_layout(Sample sample, const ReadOptions& options,
     layout.names.resize(width_of(top));
   } else {
     layout.names.resize(mode_of(rows, width_of).value);
+    if (layout.names.size() < layout.usual_cells && layout.separator != ' ') {
+      notes.push_back(join("the columns after column ", layout.names.size(), " are empty"));
+    }
   }
   return layout;
 }

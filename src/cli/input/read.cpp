@@ -1,5 +1,6 @@
 #include "cli/input/read.hpp"
 
+#include <cmath>
 #include <filesystem>
 
 #include "cli/input/libsvm.hpp"
@@ -48,8 +49,36 @@ void require_fitting_options(Format format, const ReadOptions& options) {
   }
 }
 
-void require_rows(const Dataset& data) {
+// Is each number in the last row the sum of those above it?
+bool ends_in_totals(const SparseRows& rows, const Schema& schema) {
+  constexpr double kRounding = 1e-3;
+  std::vector<double> sums(schema.feature_count());
+  std::vector<std::int64_t> terms(sums.size());
+  const std::int64_t last_start = rows.starts[rows.count() - 1];
+  for (std::int64_t k = 0; k < last_start; ++k) {
+    sums[rows.indices[k]] += rows.values[k];
+    ++terms[rows.indices[k]];
+  }
+  std::vector<double> last(sums.size());
+  for (auto k = last_start; k < rows.starts.back(); ++k) last[rows.indices[k]] = rows.values[k];
+
+  bool found = false;
+  std::size_t j = 0;
+  for (const Column& column : schema.columns) {
+    if (column.role == Role::number) {
+      if (std::abs(last[j] - sums[j]) > kRounding * std::abs(last[j])) return false;
+      found = found || (last[j] != 0 && terms[j] > 2);
+    }
+    j += column.feature_count();
+  }
+  return found;
+}
+
+void check_rows(const Dataset& data, const Schema& schema, Notes& notes) {
   if (data.rows.count() == 0) refuse("there are no rows of data");
+  if (schema.format == Format::table && ends_in_totals(data.rows, schema)) {
+    notes.emplace_back("the last row is the sum of the others; if it holds totals, remove it");
+  }
 }
 
 }  // namespace
@@ -65,7 +94,7 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
 
   Dataset data = schema.format == Format::table ? learn_table(lines, options, schema, notes)
                                                 : learn_libsvm(lines, options, schema, notes);
-  require_rows(data);
+  check_rows(data, schema, notes);
   if (schema.feature_count() == 0) refuse("the rows have targets but no features");
   if (schema.format == Format::libsvm) {
     data.weights = read_row_values(options.weights, data.rows.count(), true, options, notes);
@@ -89,7 +118,7 @@ Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema&
   Lines lines(std::move(bytes), options, notes);
   Dataset data = is_table ? apply_table(lines, options, schema, notes)
                           : apply_libsvm(lines, options, schema, notes);
-  require_rows(data);
+  check_rows(data, schema, notes);
   if (!is_table) {
     data.offsets = read_row_values(options.offset, data.rows.count(), false, options, notes);
   }

@@ -33,7 +33,11 @@ Dataset apply_table(Lines& lines, const ReadOptions& options, const Schema& sche
   for (const Column& column : schema.columns) {
     if (is_needed_to_predict(column) && !column.name.empty()) expected.push_back(column.name);
   }
-  const Layout layout = detect_layout(lines.sample(), options, expected, notes);
+  Layout layout = detect_layout(lines.sample(), options, expected, notes);
+  // An empty last column must not pass for an absent target, which would shift the others.
+  if (!layout.has_header && layout.usual_cells == schema.columns.size()) {
+    layout.names.resize(layout.usual_cells);
+  }
   const auto places = locate_columns(layout, schema, notes);
 
   Dataset data;
