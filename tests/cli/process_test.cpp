@@ -49,7 +49,7 @@ TEST_F(Process, AFailedSaveLeavesTheOldModelAndNoLitter) {
 }
 
 TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
 #endif
   const auto refusal_of = [](const std::string& start, std::string_view unit) {
