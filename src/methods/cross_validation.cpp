@@ -39,25 +39,6 @@ std::unique_ptr<Glm> without(const Glm& glm, const Fold& fold) {
   return rest;
 }
 
-// Spreads max_seconds over several fits, each of which starts a clock of its own.
-class SharedClock {
- public:
-  explicit SharedClock(Options& options) : options_(options), allowed_(options.max_seconds) {}
-  ~SharedClock() { options_.max_seconds = allowed_; }
-  SharedClock(const SharedClock&) = delete;
-  SharedClock& operator=(const SharedClock&) = delete;
-
-  double seconds() const {
-    return std::chrono::duration<double>(Monitor::Clock::now() - started_).count();
-  }
-  void allow_the_rest() { options_.max_seconds = std::max(0.0, allowed_ - seconds()); }
-
- private:
-  Options& options_;
-  double allowed_;
-  Monitor::Clock::time_point started_ = Monitor::Clock::now();
-};
-
 }  // namespace
 
 std::vector<Index> deal_folds(const Glm& glm, Index folds, Index seed) {
@@ -74,7 +55,7 @@ std::vector<Index> deal_folds(const Glm& glm, Index folds, Index seed) {
 void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, View scales,
                     Index folds, Indices fold_of_row, const FoldResults& out) {
   const std::vector<Fold> held_out = gather_folds(glm, folds, fold_of_row);
-  SharedClock clock(state.options);
+  const auto started = Monitor::Clock::now();
   ThreadPool pool(1);
   const auto judge = glm.oracle({pool, ElasticNet(0, 0)});
   Vector own(glm.dimension());
@@ -90,19 +71,18 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
       continue;
     }
     const Fold& fold = held_out[j];
-    clock.allow_the_rest();
-    follow_path(state, *without(glm, fold), penalty, scales, [&](const PathPoint& point) {
+    const auto judge_point = [&](const PathPoint& point) {
       if (interruption) return write(point.index, j, kNaN, *interruption);
       judge->from_user(point.x, own);
       const double mean = judge->value(own, Sample::of(fold.rows));
       write(point.index, j, mean * static_cast<double>(fold.rows.size()) / fold.weight,
             point.outcome);
       if (interrupts(point.outcome)) interruption = point.outcome;
-    });
+    };
+    follow_path(state, *without(glm, fold), penalty, scales, judge_point, started);
     failure.note(state.results);
   }
   failure.report(state.results);
-  state.results.figures.solve_seconds = clock.seconds();
 }
 
 }  // namespace proxcubic

@@ -16,9 +16,10 @@ struct PathPoint {
 };
 
 // Solves each point from the one before, and hands it to `visit`. Leaves the results of the last
-// point solved, with the first outcome that is not converged.
+// point solved, with the first outcome that is not converged. max_seconds counts from `started`.
 void follow_path(SolverState& state, const Problem& problem, const Penalty* penalty, View scales,
-                 const std::function<void(const PathPoint&)>& visit);
+                 const std::function<void(const PathPoint&)>& visit,
+                 Monitor::Clock::time_point started = Monitor::Clock::now());
 
 // True if no further solve is wanted after this outcome.
 inline bool interrupts(Outcome outcome) {

@@ -17,6 +17,8 @@ class Glm : public Problem {
   // Empty arrays restore the defaults.
   void set_weights(View weights);
   void set_offsets(View offsets);
+  // Another matrix with as many rows.
+  void set_matrix(std::shared_ptr<const Matrix> matrix) { matrix_ = std::move(matrix); }
   virtual void set_loss_parameter(double value) = 0;
   virtual std::unique_ptr<Glm> clone() const = 0;
 
