@@ -3,6 +3,7 @@
 #include "linalg/error.hpp"
 #include "methods/path.hpp"
 #include "penalties/group_lasso.hpp"
+#include "problems/minorants.hpp"
 
 namespace proxcubic {
 namespace {
@@ -12,17 +13,14 @@ constexpr double kMargin = 1e-10;  // keeps rounding errors from admitting a coe
 // The part of h that makes zeros.
 class Kinks {
  public:
-  Kinks(const Penalty& penalty, Index size) : groups_(grouped(penalty)), kinked_(size) {
+  Kinks(const Penalty& penalty, Index size)
+      : groups_(grouped(penalty)), kinked_(kinked_coordinates(penalty, size)) {
     net_ = groups_ != nullptr ? &groups_->net() : separable(penalty);
     require(net_ != nullptr,
             "penalty must be an elastic net or a group lasso to have a largest "
             "useful scale; choose the scales yourself");
-    for (Index g = 0; groups_ != nullptr && g < groups_->group_count(); ++g) {
-      for (const Index j : groups_->members(g)) kinked_[j] = groups_->strength(g) > 0;
-    }
     for (Index j = 0; j < size; ++j) {
       const ScalarPenalty h = net_->at(j);
-      kinked_[j] = kinked_[j] || h.l1 > 0;
       shrinks_others_ |= !kinked_[j] && h.l2 > 0;
       require(!kinked_[j] || (h.lower <= 0 && h.upper >= 0), "the bounds of coordinate ", j,
               " exclude zero, so no scale makes it zero; choose the scales yourself");

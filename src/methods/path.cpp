@@ -70,6 +70,7 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
         predictor.forget();
       }
       point.outcome = fit.minimise(scale, x);
+      if (point.index == 0 && point.outcome == Outcome::kConverged) fit.prefer_null_model(scale, x);
       point.objective = state.results.figures.objective;
       failure.note(state.results);
     }

@@ -2,6 +2,7 @@
 
 #include "linalg/error.hpp"
 #include "methods/certificate.hpp"
+#include "problems/minorants.hpp"
 
 namespace proxcubic {
 namespace {
@@ -133,9 +134,13 @@ std::optional<Outcome> PathFit::minimise_screened(double scale, Span x) {
 Outcome PathFit::minimise(double scale, Span x) {
   x_ = x;
   earlier_ = {};
+  uncertified_ = false;
   if (screen_) {
     try {
-      if (const auto outcome = minimise_screened(scale, x)) return *outcome;
+      if (const auto outcome = minimise_screened(scale, x)) {
+        uncertified_ = outcome != Outcome::kStopped;
+        return *outcome;
+      }
     } catch (const StopRequested&) {  // by the user's loss, during a check
       Results& results = outer_.results;
       results = earlier_;
@@ -146,11 +151,37 @@ Outcome PathFit::minimise(double scale, Span x) {
     }
     screen_.reset();
   }
+  last_scale_ = scale;
   return run(whole_, whole_made_at_, scale, x);
 }
 
+void PathFit::prefer_null_model(double scale, Span x) {
+  if (!built_in() || outer_.options.gap_tolerance > 0) return;
+  Oracle& oracle = whole_.oracle();
+  const Index size = problem_.penalised();
+  Point null;
+  null.sample = oracle.all();
+  null.x.resize(x.size());
+  oracle.from_user(x, null.x);
+  const Vector fitted = null.x;
+  const std::vector<bool> kinked = kinked_coordinates(whole_.penalty(), size);
+  for (Index j = 0; j < size; ++j) null.x[j] = kinked[j] ? 0 : null.x[j];
+  whole_.penalty().project(null.x);
+  if (null.x == fitted || !oracle.evaluate(null)) return;
+
+  Figures& figures = outer_.results.figures;
+  const double objective = null.value + scale * whole_.penalty().value(null.x);
+  const double slack = 0.1 * outer_.options.tolerance * (objective - oracle.least_value());
+  if (objective > figures.objective + slack) return;
+  oracle.to_user(null.x, x);
+  figures.objective = objective;
+  figures.nonzeros = size - std::ranges::count(View(null.x).first(size), 0.0);
+  checked_ = std::move(null);
+  uncertified_ = true;
+}
+
 void PathFit::certify() {
-  if (!screen_ || outer_.results.outcome == Outcome::kStopped) return;
+  if (!uncertified_) return;
   const Vector units = outer_.options.standardize != 0 ? problem_.standard_units() : Vector();
   const auto scaled = penalty_->bind({problem_.penalised(), last_scale_, units});
   outer_.results.figures.duality_gap = duality_gap(whole_.oracle(), *scaled, checked_, false);

@@ -18,7 +18,10 @@ class PathFit {
 
   // As Fit::minimise. After the first call, x is zero wherever the last answer was.
   Outcome minimise(double scale, Span x);
-  // Adds the duality gap to the results, which a screened point leaves out.
+  // At the largest useful scale, a converged x may hold a trace of a coefficient. Drops all that h
+  // can make zero, if that is as good to a tenth of the tolerance.
+  void prefer_null_model(double scale, Span x);
+  // Adds the duality gap to the results, where either of those has left it out.
   void certify();
 
   // h at scale one, at the user's x.
@@ -49,6 +52,7 @@ class PathFit {
   std::optional<ColumnSubset> subset_;
   std::optional<Fit> part_;
   Point checked_;
+  bool uncertified_ = false;  // the results speak of checked_, but lack its gap
   double last_scale_ = kNaN;
   Vector part_x_;
   Span x_;

@@ -12,6 +12,19 @@ ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
       design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool),
       constants_(classes_) {}
 
+double ClassDesign::class_mean(View x, Index column) const {
+  double total = 0;
+  for (Index k = 0; k < classes_; ++k) total += x[coordinate(k, column)];
+  return total / static_cast<double>(classes_);
+}
+
+void ClassDesign::remove_common_move(Span x) const {
+  for (Index column = 0; column < design_.dimension(); ++column) {
+    const double mean = class_mean(x, column);
+    for (Index k = 0; k < classes_; ++k) x[coordinate(k, column)] -= mean;
+  }
+}
+
 void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
                              Part& part) const {
   // A chunk of rows stays in the first-level cache for all classes, and a batch in the second.

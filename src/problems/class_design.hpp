@@ -29,6 +29,10 @@ class ClassDesign {
   }
   Index column_of(Index j) const { return j < classes_ * features_ ? j % features_ : features_; }
 
+  // The mean over the classes of x's entries for a column, and x less all those means.
+  double class_mean(View x, Index column) const;
+  void remove_common_move(Span x) const;
+
   // Gets a batch's place in the sample and its predictors, one run for each class. It overwrites
   // them with the factors r.
   using Visit = std::function<double(Index first, Index size, Span z)>;

@@ -108,7 +108,8 @@ class PenaltyShare {
       squares += (rest / groups.strength(g)) * (rest / groups.strength(g));
     }
     const auto members = std::span(terms_).subspan(first);
-    const double most = (1 - kEpsilon * static_cast<double>(members.size() + 8)) / std::sqrt(squares);
+    const double most =
+        (1 - kEpsilon * static_cast<double>(members.size() + 8)) / std::sqrt(squares);
     if (norm == 0 && most >= 1) return terms_.resize(first);
     for (Term& term : members) term.most_taken = most;
     safe_scale_ = std::min(safe_scale_, most);
@@ -135,6 +136,18 @@ double Minorants::drop(double s) const {
 
 bool has_conjugate(const Penalty& penalty) {
   return separable(penalty) != nullptr || grouped(penalty) != nullptr;
+}
+
+std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size) {
+  std::vector<bool> kinked(size);
+  if (!has_conjugate(penalty)) return kinked;
+  const ElasticNet& net = net_of(penalty);
+  for (Index j = 0; j < size; ++j) kinked[j] = net.at(j).l1 > 0;
+  const GroupLasso* groups = grouped(penalty);
+  for (Index g = 0; groups != nullptr && g < groups->group_count(); ++g) {
+    for (const Index j : groups->members(g)) kinked[j] = kinked[j] || groups->strength(g) > 0;
+  }
+  return kinked;
 }
 
 std::vector<Index> flat_coordinates(const Penalty& penalty, const Point& point) {

@@ -21,6 +21,9 @@ struct Minorants {
 // True for the elastic net and the group lasso, which the functions below need.
 bool has_conjugate(const Penalty& penalty);
 
+// Which of the first `size` coordinates have a kink at zero; none, for other penalties.
+std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
+
 // Where any slope but zero might make the minimum infinite: h is constant along a ray, and the
 // gradient does not hold x against a bound.
 std::vector<Index> flat_coordinates(const Penalty& penalty, const Point& point);

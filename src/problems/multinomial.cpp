@@ -45,6 +45,8 @@ class MultinomialOracle final : public Oracle {
           return loss;
         });
     for (double& slope : point.gradient) slope *= share;
+    // Rounding errors along the common move would meet no curvature, and send x far along it.
+    design_.remove_common_move(point.gradient);
     return std::isfinite(point.value) && point.value <= ceiling && all_finite(point.gradient);
   }
 
@@ -187,7 +189,7 @@ class MultinomialOracle final : public Oracle {
       const double slope = glm_.weight(i) * point.margins[i];
       if (slope > 0)
         summary.pearson += share * slope / point.curvatures[label(i) * glm_.rows() + i];
-      summary.slope_square += share * slope * slope;
+      summary.slope_square += 4 * share * slope * slope;  // with the common move's share of error
     }
     summary.value_size = point.value;
     summary.margin_square = largest_offset * largest_offset;

@@ -130,22 +130,18 @@ void MultinomialHessian::precondition(View added, View r, Span z) {
     for (Index j = 0; j < design_.dimension(); ++j) z[j] = r[j] / metric_[j];
     return;
   }
-  const auto average = [&](View values, Index column) {
-    double total = 0;
-    for (Index k = 0; k < classes; ++k) total += values[design_.coordinate(k, column)];
-    return total / static_cast<double>(classes);
-  };
   means_.resize(width);
   run_.resize(width);
-  for (Index j = 0; j < width; ++j) means_[j] = average(r, j);
+  for (Index j = 0; j < width; ++j) means_[j] = design_.class_mean(r, j);
   for (Index k = 0; k < classes; ++k) {
     for (Index j = 0; j < width; ++j) run_[j] = r[design_.coordinate(k, j)] - means_[j];
     factors_[k].solve(run_);
     for (Index j = 0; j < width; ++j) z[design_.coordinate(k, j)] = run_[j];
   }
   for (Index j = 0; j < width; ++j) {
-    const double common = means_[j] / (average(added, j) + 1e-8 * average(metric_, j));
-    const double move = common - average(z, j);
+    const double common =
+        means_[j] / (design_.class_mean(added, j) + 1e-8 * design_.class_mean(metric_, j));
+    const double move = common - design_.class_mean(z, j);
     for (Index k = 0; k < classes; ++k) z[design_.coordinate(k, j)] += move;
   }
 }

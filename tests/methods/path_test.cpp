@@ -1,0 +1,287 @@
+// Paths and cross-validation, against separate solves.
+
+#include "losses/model.hpp"
+#include "support/expect.hpp"
+
+namespace support {
+namespace {
+
+Vector path_scales(const Problem& problem, const Penalty& penalty, double ratio, Index count,
+                   Index standardize = 0) {
+  Vector scales(count);
+  ok(pxc_path_scales(Solver().set_int("standardize", standardize).get(), problem.get(),
+                     penalty.get(), ratio, count, scales.data()));
+  return scales;
+}
+
+struct Path {
+  Path(Solver& solver, const Problem& problem, const Penalty& penalty, const Vector& scales)
+      : dimension(pxc_problem_dimension(problem.get())),
+        solutions(dimension * scales.size()),
+        objectives(scales.size()),
+        outcomes(scales.size()) {
+    ok(pxc_solve_path(solver.get(), problem.get(), penalty.get(), std::ssize(scales), scales.data(),
+                      dimension, solutions.data(), outcomes.data(), objectives.data()));
+  }
+  const double* at(Index k) const { return &solutions[k * dimension]; }
+
+  Index dimension;
+  Vector solutions, objectives;
+  std::vector<std::int32_t> outcomes;
+};
+
+// Coordinate 2 is free, 3 may not be negative, and 4 costs little.
+Penalty uneven_net(Index size, double scale) {
+  Vector lower(size, -kInfinity);
+  Vector factors(size, 1.0);
+  factors[2] = lower[3] = 0;
+  factors[4] = 0.3;
+  Penalty penalty = box(lower, Vector(size, kInfinity), scale, 0.1 * scale);
+  ok(pxc_penalty_set_factors(penalty.get(), size, factors.data()));
+  return penalty;
+}
+
+Index kinked_nonzeros(const Model& model, const double* x) {
+  Vector w = model.coefficients(x);
+  w[2] = 0;
+  return std::ssize(w) - std::ranges::count(w, 0.0);
+}
+
+TEST(PathScales, MatchTheClosedFormOfTheLasso) {
+  const Model model{"squared", 2, {0, 1, 1, 1, 2, 0}, {1, 2, 6}};
+  expect_near(path_scales(model.problem(), elastic_net(2, 0), 0.01, 3),
+              {5.0 / 6, 0.5 / 6, 0.05 / 6}, 1e-9);
+}
+
+TEST(PathScales, StartWhereTheFirstCoefficientEnters) {
+  for (const char* loss : kLossNames) {
+    const Model model = sample_model(loss);
+    const Index size = model.penalised();
+    std::vector<Index> groups(size);
+    for (Index j = 0; j < size; ++j) groups[j] = j == 2 ? -1 : j % 2;
+    const auto grouped = [&](double l2) {
+      return create<Penalty>(pxc_penalty_create_group_lasso, 1.0, 0.0, l2, size, groups.data(), 2,
+                             nullptr);
+    };
+    for (const Penalty& penalty : {uneven_net(size, 1), grouped(0), grouped(1)}) {
+      for (const Index standardize : {0, 1}) {
+        const Vector scales = path_scales(model.problem(), penalty, 0.999, 2, standardize);
+        Solver solver;
+        const Path path(solver.set_int("standardize", standardize), model.problem(), penalty,
+                        scales);
+        EXPECT_EQ(kinked_nonzeros(model, path.at(0)), 0) << loss;
+        EXPECT_GT(kinked_nonzeros(model, path.at(1)), 0) << loss;
+      }
+    }
+  }
+}
+
+TEST(PathScales, NeedAPenaltyThatMakesZeros) {
+  const Model model = sample_model("squared");
+  const auto refused = [&](const Penalty& penalty, double ratio, const char* cause) {
+    double scale = 0;
+    expect_refused(
+        pxc_path_scales(Solver().get(), model.problem().get(), penalty.get(), ratio, 1, &scale),
+        cause);
+  };
+  refused(elastic_net(0, 1), 0.1, "no l1 or group part");
+  refused(create<Penalty>(pxc_penalty_create_l1_ball, 1.0), 0.1, "elastic net or a group lasso");
+  refused(box(Vector(6, 1), Vector(6, 2), 1), 0.1, "exclude zero");
+  refused(elastic_net(1, 0), 0, "ratio is 0");
+}
+
+void expect_separate_solves(const Model& model, const Problem& problem, Index standardize) {
+  const Index size = model.penalised();
+  Vector scales = path_scales(problem, uneven_net(size, 1), 0.1, 12, standardize);
+  scales.push_back(scales.back() / 10);
+  scales.push_back(scales[3]);
+  Solver solver;
+  solver.set_int("standardize", standardize);
+  const Path path(solver, problem, uneven_net(size, 1), scales);
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_LT(solver.real("duality_gap"), 1e-2);
+  solver.set_real("tolerance", 1e-12);
+  for (Index k = 0; k < std::ssize(scales); ++k) {
+    SCOPED_TRACE(model.loss + ", point " + std::to_string(k));
+    solver.set_int("max_iterations", 100).solve(problem, uneven_net(size, scales[k]));
+    const double best = solver.real("objective");
+    EXPECT_NEAR(path.objectives[k], best, 3e-7 * std::max(1.0, std::abs(best)));
+    solver.set_int("max_iterations", 0);
+    solver.solve(problem, uneven_net(size, scales[k]), {path.at(k), path.at(k) + path.dimension});
+    EXPECT_NEAR(path.objectives[k], solver.real("objective"), 1e-12);
+  }
+}
+
+TEST(Path, MatchesSeparateSolves) {
+  for (const char* loss : kLossNames) {
+    for (const Index cols : {6, 400}) {  // the second is screened
+      const Model model = sample_model(loss, 40, cols);
+      expect_separate_solves(model, model.problem(), model.loss.size() % 2 == 0 ? 1 : 0);
+    }
+  }
+}
+
+TEST(Path, ScreensSparseRows) {
+  const Model model = sample_model("logistic", 60, 600);
+  Vector values;
+  std::vector<Index> starts{0};
+  std::vector<Index> indices;
+  for (Index i = 0; i < model.rows(); ++i) {
+    for (Index j = model.cols - 1; j >= 0; --j) {
+      const double entry = model.entries[i * model.cols + j];
+      if (entry < 2 && j != 1 && j != 2) continue;
+      values.push_back(j == 1 ? entry + 1e4 : entry);
+      indices.push_back(j);
+    }
+    starts.push_back(std::ssize(values));
+  }
+  const auto matrix = create<Matrix>(pxc_matrix_create_csr, model.rows(), model.cols, PXC_FLOAT64,
+                                     values.data(), PXC_INT64, starts.data(), indices.data(), 0);
+  expect_separate_solves(model, model.problem(matrix), 0);
+}
+
+TEST(Path, ReachesItsLastPointOnNoise) {
+  Draws draws(2);
+  const Model model{"squared", 3000, draws.normals(300000), draws.normals(100)};
+  const Penalty lasso = elastic_net(1, 0);
+  const Vector scales = path_scales(model.problem(), lasso, 1e-3, 30);
+  Solver solver;
+  const Path path(solver, model.problem(), lasso, scales);
+  EXPECT_EQ(std::ranges::count(path.outcomes, PXC_CONVERGED), 30);
+  solver.set_real("gap_tolerance", 1e-10).solve(model.problem(), elastic_net(scales.back(), 0));
+  EXPECT_NEAR(path.objectives.back() / solver.real("objective"), 1, 1e-6);
+}
+
+std::int32_t stop_at_zero(void* calls_left, const pxc_solver* /*solver*/, Index dimension,
+                          const double* /*x*/) {
+  EXPECT_EQ(dimension, 401);
+  return --*static_cast<int*>(calls_left) == 0 ? PXC_STOP : PXC_CONTINUE;
+}
+
+TEST(Path, AfterAStopTheRestCarryTheLastX) {
+  const Model model = sample_model("logistic", 40, 400);
+  const Penalty lasso = elastic_net(1, 0);
+  const Vector scales = path_scales(model.problem(), lasso, 0.01, 20);
+  Solver solver;
+  int calls_left = 12;
+  ok(pxc_solver_set_progress(solver.get(), stop_at_zero, &calls_left));
+  const Path path(solver, model.problem(), lasso, scales);
+  EXPECT_EQ(calls_left, 0);
+  EXPECT_EQ(solver.outcome(), "stopped");
+  EXPECT_EQ(path.outcomes.front(), PXC_CONVERGED);
+  EXPECT_EQ(path.outcomes.back(), PXC_STOPPED);
+  EXPECT_TRUE(std::equal(path.at(18), path.at(19), path.at(19)));
+  long double objective = model.mean_loss(path.at(19));
+  for (const double w : model.coefficients(path.at(19))) objective += scales[19] * std::abs(w);
+  EXPECT_NEAR(path.objectives[19], static_cast<double>(objective), 1e-12);
+}
+
+TEST(Path, ReportsTheFirstOutcomeThatIsNotConverged) {
+  const Model model{"logistic", 1, {-1, 1}, {0, 1}};
+  Solver solver;
+  const Path path(solver, model.problem(), elastic_net(1, 0), {0.1, 0, 0.1});
+  EXPECT_EQ(path.outcomes,
+            (std::vector<std::int32_t>{PXC_CONVERGED, PXC_UNBOUNDED, PXC_CONVERGED}));
+  EXPECT_EQ(solver.outcome(), "unbounded");
+  EXPECT_NEAR(path.at(2)[0], std::log(9), 1e-3);
+}
+
+struct Validation {
+  Validation(Solver& solver, const Model& model, const Vector& scales, Index folds,
+             const Index* fold_of_row = nullptr)
+      : losses(folds * scales.size()),
+        outcomes(losses.size()),
+        code(pxc_cross_validate(solver.get(), model.problem().get(), elastic_net(1, 0.1).get(),
+                                std::ssize(scales), scales.data(), folds, fold_of_row,
+                                losses.data(), outcomes.data())) {}
+
+  Vector losses;
+  std::vector<std::int32_t> outcomes;
+  pxc_error code;
+};
+
+TEST(CrossValidation, MatchesFitsOnTheOtherRows) {
+  for (const char* loss : {"gamma", "multinomial"}) {
+    const Model model = sample_model(loss);
+    std::vector<Index> fold_of_row(model.rows());
+    for (Index i = 0; i < model.rows(); ++i) fold_of_row[i] = i % 5 % 3;
+    const Vector scales{0.1, 0.01};
+    Solver solver;
+    solver.set_real("tolerance", 1e-13).set_int("standardize", 1);
+    const Validation validation(solver, model, scales, 3, fold_of_row.data());
+    ok(validation.code);
+    for (Index entry = 0; entry < 6; ++entry) {
+      Model rest{loss, model.cols};
+      Model held = model;
+      for (Index i = 0; i < model.rows(); ++i) {
+        if (fold_of_row[i] == entry % 3) continue;
+        held.weights[i] = 0;
+        const auto copy = [i](const Vector& from, Index width, Vector& to) {
+          std::copy_n(&from[i * width], width, std::back_inserter(to));
+        };
+        copy(model.entries, model.cols, rest.entries);
+        copy(model.targets, 1, rest.targets);
+        copy(model.weights, 1, rest.weights);
+        copy(model.offsets, model.outputs(), rest.offsets);
+      }
+      const double scale = scales[entry / 3];
+      const Vector x = solver.solve(rest.problem(), elastic_net(scale, 0.1 * scale));
+      EXPECT_NEAR(validation.losses[entry], static_cast<double>(held.mean_loss(x.data())), 1e-6);
+      EXPECT_EQ(validation.outcomes[entry], PXC_CONVERGED);
+    }
+  }
+}
+
+// With a third of each fold in the class 1, every null model has the entropy of a third.
+TEST(CrossValidation, DealsEachClassEvenly) {
+  Model model{"logistic", 1, Vector(36, 1.0), Vector(36)};
+  std::fill_n(model.targets.begin(), 12, 1);
+  Solver solver;
+  const double entropy = std::log(3) - 2 * std::log(2) / 3;
+  expect_near(Validation(solver, model, {1}, 4).losses, Vector(4, entropy), 1e-7);
+}
+
+TEST(CrossValidation, FollowsTheSeed) {
+  const Model model = sample_model("squared");
+  const auto losses = [&](Index seed) {
+    return Validation(Solver().set_int("seed", seed), model, {0.1}, 3).losses;
+  };
+  EXPECT_EQ(losses(1), losses(1));
+  EXPECT_NE(losses(1), losses(2));
+}
+
+TEST(CrossValidation, SurvivesAFoldThatHoldsAWholeClass) {
+  Model model = sample_model("multinomial");
+  model.offsets = {};
+  model.targets[1] = 3;
+  Solver solver;
+  const Validation validation(solver, model, {0.1, 0.03, 0.01}, 3);
+  ok(validation.code);
+  for (const double loss : validation.losses) EXPECT_LT(loss, 10);
+  EXPECT_EQ(solver.outcome(), "converged");
+}
+
+TEST(CrossValidation, TheTimeLimitCoversAllFolds) {
+  Solver solver;
+  const Validation validation(solver.set_real("max_seconds", 1e-12), sample_model("squared"), {1},
+                              3);
+  EXPECT_EQ(std::ranges::count(validation.outcomes, PXC_TIME_LIMIT), 3);
+  EXPECT_TRUE(std::isnan(validation.losses.back()));
+  EXPECT_EQ(solver.outcome(), "time_limit");
+}
+
+TEST(CrossValidation, RefusesBadFolds) {
+  const Model model{"squared", 1, {1, 2, 3}, {1, 2, 3}};
+  Solver solver;
+  const auto code = [&](Index folds, const std::vector<Index>& given, double scale = 1) {
+    return Validation(solver, model, {scale}, folds, given.data()).code;
+  };
+  expect_refused(code(1, {}), "folds is 1");
+  expect_refused(code(4, {}), "folds is 4");
+  expect_refused(code(2, {0, 2, 1}), "fold_of_row[1] is 2");
+  expect_refused(code(3, {0, 2, 2}), "fold 1 has no row");
+  expect_refused(code(2, {}, -1), "scales[0] is -1");
+}
+
+}  // namespace
+}  // namespace support
