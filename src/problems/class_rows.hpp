@@ -1,5 +1,5 @@
-// Weighted rows with their class probabilities p. Row b adds weight (diag(p) - p p') (x) b b' to the
-// multinomial Hessian.
+// Weighted rows with their class probabilities p. Row b adds weight (diag(p) - p p') (x) b b' to
+// the multinomial Hessian.
 #pragma once
 
 #include "problems/class_design.hpp"
@@ -23,8 +23,9 @@ struct ClassRows {
   double probability(Index k, Index i) const { return probabilities[k * sample.size + i]; }
   // Row i's weight in the block of classes k and l, less its sign, which is negative unless k = l.
   double coupling(Index k, Index l, Index i) const {
-    const double other = k != l ? probability(l, i) : k == likeliest[i] ? doubts[i]
-                                                                        : 1 - probability(k, i);
+    const double other = k != l              ? probability(l, i)
+                         : k == likeliest[i] ? doubts[i]
+                                             : 1 - probability(k, i);
     return weights[i] * probability(k, i) * other;
   }
 

@@ -51,7 +51,7 @@ bool GlmGap::affords(Oracle& oracle, Indices coordinates, bool at_any_cost) cons
 
 // The worst relative error of a sum over the rows.
 double GlmGap::rounding() const {
-  return kEpsilon * static_cast<double>(glm_.rows() / 2 + glm_.outputs() + 16);
+  return kEpsilon / 2 * static_cast<double>(glm_.rows() + 2 * glm_.outputs() + 32);
 }
 
 void GlmGap::measure_columns() {
@@ -112,6 +112,12 @@ double GlmGap::bound(const Point& point, const Penalty& penalty, const RowSummar
     radii_[j] = slope_error * sizes_[j] + lever * spreads_[j];
     terms += sizes_[j] * std::abs(point.x[j]);
     count += point.x[j] != 0 ? 1 : 0;
+  }
+  // The user's intercept absorbs the shifts, and is rounded accordingly.
+  const View shifts = glm_.matrix().shifts;
+  for (Index first = 0; first < glm_.penalised(); first += std::ssize(shifts)) {
+    for (std::size_t j = 0; j < shifts.size(); ++j)
+      terms += std::abs(shifts[j] * point.x[first + j]);
   }
   const double margin_error = kEpsilon * (count * terms + 16 * std::sqrt(rows.margin_square));
   const double value_error = rounding() * (rows.value_size + std::abs(rows.least)) + cancelled +

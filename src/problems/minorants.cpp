@@ -40,8 +40,10 @@ class PenaltyShare {
     }
   }
 
-  // The largest s at which the parts of h that make zeros outweigh the slope.
+  // The largest s at which the parts of h that make zeros outweigh the slope: everywhere, and
+  // wherever no ridge can take up what is left.
   double safe_scale() const { return safe_scale_; }
+  double needed_scale() const { return needed_scale_; }
 
   double at(double s) const {
     double total = norms_;
@@ -68,6 +70,11 @@ class PenaltyShare {
     double most_taken = 0;  // the largest share of the rest that the group's norm can take over
   };
 
+  void limit_scale(double limit, const ScalarPenalty& h) {
+    safe_scale_ = std::min(safe_scale_, limit);
+    if (h.l2 == 0) needed_scale_ = std::min(needed_scale_, limit);
+  }
+
   // Null if coordinate j adds nothing at any s.
   Term* add(Index j) {
     const ScalarPenalty h = net_.at(j);
@@ -85,7 +92,7 @@ class PenaltyShare {
     if (h.l1 == 0 && std::ranges::binary_search(minorants_.flat, j)) return terms_.pop_back();
     if (h.l1 == 0 || term->x == (term->slope > 0 ? h.lower : h.upper)) return;
     const double pull = std::abs(term->slope) + term->radius;
-    safe_scale_ = std::min(safe_scale_, (1 - kFewRoundings) * h.l1 / pull);
+    limit_scale((1 - kFewRoundings) * h.l1 / pull, h);
   }
 
   void add_group(const GroupLasso& groups, Index g) {
@@ -111,8 +118,10 @@ class PenaltyShare {
     const double most =
         (1 - kEpsilon * static_cast<double>(members.size() + 8)) / std::sqrt(squares);
     if (norm == 0 && most >= 1) return terms_.resize(first);
-    for (Term& term : members) term.most_taken = most;
-    safe_scale_ = std::min(safe_scale_, most);
+    for (Term& term : members) {
+      term.most_taken = most;
+      limit_scale(most, term.h);
+    }
     norms_ += groups.strength(g) * norm;
   }
 
@@ -122,6 +131,7 @@ class PenaltyShare {
   std::vector<Term> terms_;
   double norms_ = 0;
   double safe_scale_ = 1;
+  double needed_scale_ = 1;
 };
 
 }  // namespace
@@ -172,7 +182,7 @@ double minorant_gap(const Penalty& penalty, const Point& point, const Minorants&
   const PenaltyShare share(penalty, point, minorants);
   double gap = kInfinity;
   double last = kNaN;
-  for (const double s : {share.safe_scale(), 1.0, 0.0}) {
+  for (const double s : {share.safe_scale(), share.needed_scale(), 1.0, 0.0}) {
     const double drop = minorants.drop(s);
     if (s != last && drop < gap) gap = std::fmin(gap, drop + share.at(s));
     last = s;

@@ -6,6 +6,24 @@
 #include "losses/softmax.hpp"
 
 namespace proxcubic {
+namespace {
+
+void check_sizes(const Rows& data, Index width, std::optional<std::string_view> loss,
+                 Index dimension, Index count) {
+  const Index blocks = dimension / width;
+  const bool scalar = loss && loss != kMultinomial;
+  require(dimension == blocks * width && (!scalar || blocks == 1), "dimension is ", dimension,
+          ", but the matrix's ", data.cols(), " columns",
+          width > data.cols() ? " and the intercept" : "", " need ", scalar ? "" : "a multiple of ",
+          width);
+  require(loss != kMultinomial || blocks > 1, "dimension is ", dimension,
+          ", but the multinomial loss needs ", width, " for each of two or more classes");
+  require(count % blocks == 0 && count / blocks == data.count(), "count is ", count,
+          ", but the matrix has ", data.count(), " rows, with ", blocks, " prediction",
+          blocks > 1 ? "s" : "", " each");
+}
+
+}  // namespace
 
 void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool intercept, View x,
              View offsets, Span predictions) {
@@ -13,14 +31,7 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
   const Index width = data.cols() + (intercept ? 1 : 0);
   const Index blocks = std::ssize(x) / width;
   const std::shared_ptr<const Loss> scalar = loss ? make_loss(*loss) : nullptr;
-  require(std::ssize(x) == blocks * width && (!scalar || blocks == 1), "dimension is ", x.size(),
-          ", but the matrix's ", data.cols(), " columns", intercept ? " and the intercept" : "",
-          " need ", scalar ? "" : "a multiple of ", width);
-  require(loss != kMultinomial || blocks > 1, "dimension is ", x.size(),
-          ", but the multinomial loss needs ", width, " for each of two or more classes");
-  require(std::ssize(predictions) % blocks == 0 && std::ssize(predictions) / blocks == data.count(),
-          "count is ", predictions.size(), ", but the matrix has ", data.count(), " rows, with ",
-          blocks, " prediction", blocks > 1 ? "s" : "", " each");
+  check_sizes(data, width, loss, std::ssize(x), std::ssize(predictions));
   require_finite("x", x);
   require_finite("offsets", offsets);
 
