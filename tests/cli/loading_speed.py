@@ -1,11 +1,11 @@
 """Times the command's LIBSVM reader against scikit-learn's, and again at ten times the size.
 
 Usage: loading_speed.py PROXCUBIC FILE.svm[.xz]...
-Both read the same uncompressed file from the page cache. Each figure is the best of five runs.
+Both read the same uncompressed file from the page cache. Times are CPU seconds, best of three.
 """
 
-import json
 import lzma
+import resource
 import subprocess
 import sys
 import tempfile
@@ -14,19 +14,32 @@ from pathlib import Path
 
 from sklearn.datasets import load_svmlight_file
 
-RUNS = 5
+RUNS = 3
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def ours(command: str, path: Path) -> float:
-    arguments = [command, "fit", str(path), "--loss=squared", "--set=max_iterations=0", "--json"]
-    finished = subprocess.run(arguments, stdout=subprocess.PIPE, check=False)
-    return float(json.loads(finished.stdout)["read_seconds"])
+    """The squared loss has no parameter, so the command stops once the data is loaded."""
+    start = children_seconds()
+    finished = subprocess.run(
+        [command, "fit", str(path), "--loss=squared", "--loss-parameter=1"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if "parameter" not in finished.stderr:
+        sys.exit(finished.stderr)
+    return children_seconds() - start
 
 
 def theirs(path: Path) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     load_svmlight_file(str(path))
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def main(command: str, *files: str) -> None:
