@@ -15,7 +15,7 @@ foreach(folder linalg penalties losses problems subsolvers methods capi)
     add_executable(${folder}_test ${sources} ${helpers})
     add_dependencies(library_tests ${folder}_test)
     target_include_directories(${folder}_test PRIVATE .)
-    target_compile_options(${folder}_test PRIVATE -O0)
+    target_compile_options(${folder}_test PRIVATE -O0 -fopenmp-simd)
     target_link_libraries(${folder}_test
       PRIVATE proxcubic_core proxcubic_capi GTest::gtest_main GTest::gmock rapidcheck)
     gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -1,0 +1,104 @@
+#include <functional>
+
+#include "each_target.hpp"
+#include "linalg/vectors.hpp"
+#include "table.hpp"
+
+namespace proxcubic {
+namespace {
+
+using Entries = std::function<double(Index, Index)>;
+
+void expect_products(const Rows& rows, const Entries& a, Sample sample) {
+  support::Draws draws(3);
+  const Vector w = draws.normals(rows.cols());
+  const Vector r = draws.normals(sample.size);
+  Vector z(sample.size), squares(sample.size), g = w, wanted_g = w;
+  rows.multiply(sample, w, z);
+  rows.multiply_squares(sample, w, squares);
+  rows.add_transposed(sample, r, g);
+  for (Index k = 0; k < sample.size; ++k) {
+    for (Index j = 0; j < rows.cols(); ++j) {
+      const double entry = a(sample[k], j);
+      z[k] -= entry * w[j];
+      squares[k] -= entry * entry * w[j];
+      wanted_g[j] += entry * r[k];
+    }
+    ASSERT_LT(std::abs(z[k]) + std::abs(squares[k]), 1e-12) << "row " << sample[k];
+  }
+  for (Index j = 0; j < rows.cols(); ++j) ASSERT_NEAR(g[j], wanted_g[j], 1e-12) << "column " << j;
+}
+
+void expect_moments(const Rows& rows, const Entries& a, View weights) {
+  Vector sums(rows.cols()), squares(rows.cols());
+  rows.add_moments(weights, sums, squares);
+  for (Index j = 0; j < rows.cols(); ++j) {
+    for (Index i = 0; i < rows.count(); ++i) {
+      const double weighted = (weights.empty() ? 1 : weights[i]) * a(i, j);
+      sums[j] -= weighted;
+      squares[j] -= weighted * a(i, j);
+    }
+    ASSERT_LT(std::abs(sums[j]) + std::abs(squares[j]), 1e-12) << "column " << j;
+  }
+}
+
+void expect_even_columns(const Rows& rows, const Entries& a) {
+  std::vector<Index> columns, places(rows.cols(), -1);
+  for (Index j = 0; j < rows.cols(); j += 2) {
+    places[j] = j / 2;
+    columns.push_back(j);
+  }
+  for (Index i = 0; i < rows.count(); ++i) {
+    std::vector<Index> slots = all_indices(std::ssize(columns) + 1);
+    Vector values(slots.size()), seen(columns.size());
+    const Index found = rows.read(i, {columns, places}, slots.data(), values.data());
+    for (Index k = 0; k < found; ++k) seen[slots[k]] = values[k];
+    for (const Index j : columns) ASSERT_EQ(seen[j / 2], a(i, j));
+  }
+}
+
+void expect_rows(const Rows& rows, const Entries& a) {
+  const Index last = rows.count() - 1;
+  const std::vector<Index> listed{last, 0, last, last / 2, 0};
+  for (const Sample sample : {Sample{0, last + 1}, Sample{1, last}, Sample::of(listed)}) {
+    expect_products(rows, a, sample);
+  }
+  expect_moments(rows, a, {});
+  expect_moments(rows, a, support::Draws(4).normals(rows.count()));
+  expect_even_columns(rows, a);
+}
+
+void expect_rows_and_copies(const Rows& rows, const Entries& a) {
+  expect_rows(rows, a);
+  expect_rows(*rows.transposed(), [&](Index i, Index j) { return a(j, i); });
+  // Subtracting an entry from itself is exact in either type.
+  Vector shifts(rows.cols());
+  for (Index j = 0; j < rows.cols(); ++j) shifts[j] = a(0, j);
+  expect_products(*rows.shifted(shifts), [](Index, Index) { return 0; }, {0, 1});
+}
+
+template <class T, class Int>
+void expect_every_shape() {
+  for_each_target([] {
+    for (const Index cols : {1, 2, 3, 4, 7, 8, 9, 17}) {
+      SCOPED_TRACE(cols);
+      const Table<T, Int> full(1 + cols % 7, cols, 1);
+      const Table<T, Int> thin(11, cols, 0.15);
+      expect_rows_and_copies(*full.dense(), full);
+      expect_rows_and_copies(*full.sparse(), full);
+      expect_rows_and_copies(*thin.sparse(), thin);
+      EXPECT_TRUE(thin.sparse()->sparse());
+      const auto reversed = dense_rows(full.rows, cols, &full.entries.back(), -cols, -1);
+      expect_rows(*reversed,
+                  [&](Index i, Index j) { return full(full.rows - 1 - i, cols - 1 - j); });
+    }
+  });
+}
+
+TEST(Rows, Float64WithInt32) { expect_every_shape<double, std::int32_t>(); }
+TEST(Rows, Float64WithInt64) { expect_every_shape<double, std::int64_t>(); }
+TEST(Rows, Float32WithInt32) { expect_every_shape<float, std::int32_t>(); }
+TEST(Rows, Float32WithInt64) { expect_every_shape<float, std::int64_t>(); }
+
+}  // namespace
+}  // namespace proxcubic

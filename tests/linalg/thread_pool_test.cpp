@@ -1,0 +1,51 @@
+#include "linalg/thread_pool.hpp"
+
+#include <gtest/gtest.h>
+
+namespace proxcubic {
+namespace {
+
+TEST(ThreadPool, RunsEachPartOnceAndTheFirstOnTheCaller) {
+  ThreadPool pool(4);
+  for (Index round = 0; round < 40; ++round) {
+    const Index parts = 1 + round * 7 % 4;
+    std::vector<int> runs(parts);
+    std::thread::id first;
+    pool.run(parts, [&](Index part) {
+      ++runs[part];
+      if (part == 0) first = std::this_thread::get_id();
+    });
+    EXPECT_EQ(runs, std::vector<int>(parts, 1));
+    EXPECT_EQ(first, std::this_thread::get_id());
+  }
+}
+
+TEST(ThreadPool, HandsBackAWorkersExceptionAndGoesOn) {
+  ThreadPool pool(3);
+  const auto failing = [](Index part) {
+    if (part == 2) throw std::bad_alloc();
+  };
+  EXPECT_THROW(pool.run(3, failing), std::bad_alloc);
+  EXPECT_NO_THROW(pool.run(2, failing));
+}
+
+TEST(ThreadPool, SplitsOnlyLargeJobs) {
+  EXPECT_EQ(ThreadPool(3).parts_for(10), 1);
+  EXPECT_EQ(ThreadPool(3).parts_for(1e12), 3);
+}
+
+TEST(ThreadPool, SharesCoverTheRangeEvenly) {
+  for (const Index size : {Index{0}, Index{2}, Index{100}, Index{1} << 62}) {
+    Index next = 0;
+    for (Index part = 0; part < 7; ++part) {
+      const Sample mine = share(size, part, 7);
+      EXPECT_EQ(mine.first, next);
+      EXPECT_LE(mine.size - size / 7, 1);
+      next += mine.size;
+    }
+    EXPECT_EQ(next, size);
+  }
+}
+
+}  // namespace
+}  // namespace proxcubic
