@@ -39,11 +39,22 @@ void AdaptiveStep::prepare(const Point& point) {
   const View metric = metric_.weights();
   schedule_.advance(point, metric);
   while (metric_.update(point, hessian_)) schedule_.renew(point, metric);
-  same_hessian_ = false;
-  stopping_.measure(point, penalty_->value(point.x), metric);
+  measure(point);
+}
 
+// Takes all that depends on the metric.
+void AdaptiveStep::measure(const Point& point) {
+  const View metric = metric_.weights();
+  same_hessian_ = false;
   move_.resize(point.x.size());
   change_.resize(point.x.size());
+  Stopping::Doubts doubts{.distortion = metric_.distortion()};
+  if (!oracle_.traits().has_value) {
+    hessian_.apply(point.x, change_);
+    doubts.curvature = simd::dot(point.x, change_);
+  }
+  stopping_.measure(point, penalty_->value(point.x), metric, doubts);
+
   for (std::size_t j = 0; j < move_.size(); ++j) {
     change_[j] = point.x[j] - point.gradient[j] / metric[j];
   }
@@ -51,7 +62,7 @@ void AdaptiveStep::prepare(const Point& point) {
   residual_ = distance(move_, point.x, metric);
   // The first step is all but Newton's. A quadratic needs no cubic term at all.
   if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 0.01 / residual_;
-  eta_ = std::max(eta_, stopping_.undamped_eta(residual_));
+  eta_ = std::max(std::min(eta_, 1e8 / residual_), stopping_.undamped_eta(residual_));
   step_.length = residual_;
 }
 
@@ -84,7 +95,7 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
 // it removed such a cause, so that the model has to be solved again.
 bool AdaptiveStep::sharpen_decision(const Point& point) {
   const double undamped = stopping_.undamped_eta(residual_);
-  const bool damped = eta_ > undamped && eta_ * step_.length > 1e-9;
+  const bool damped = eta_ > undamped && eta_ * std::max(step_.length, residual_) > 1e-9;
   if (damped) eta_ = undamped;
   if (!schedule_.can_decide(step_.weakest_pivot) && schedule_.refine(point, metric_.weights())) {
     same_hessian_ = false;
@@ -109,6 +120,7 @@ void AdaptiveStep::raise_eta(double decrease, int rejections) {
   }
   const double most = promised * std::pow(10, std::min(rejections, 6));
   eta_ += eta_to_cover(std::fmin(promised - decrease, most));
+  step_.length = std::min(step_.length, std::sqrt(2 * residual_ / eta_));
 }
 
 // While the model is right, eta falls ever faster.
@@ -140,10 +152,23 @@ bool AdaptiveStep::stagnant() {
 
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   prepare(point);
-  if (stopping_.vanished()) return {.outcome = Outcome::kUnbounded};
-  if (residual_ == 0)
-    return {.outcome = Outcome::kConverged,
-            .iteration = {.residual = 0, .subsolver = subsolver_->name()}};
+  Result result{.outcome = Outcome::kConverged,
+                .iteration = {.residual = 0, .subsolver = subsolver_->name()}};
+  if (stopping_.escaped(point)) return {.outcome = Outcome::kUnbounded};
+  if (stopping_.vanished()) {
+    if (line_.runs_off(Vector(point.x.size()), point, *penalty_)) {
+      result.outcome = Outcome::kUnbounded;
+    }
+    return result;
+  }
+  if (residual_ != 0) result = search(point);
+  // In such a metric, rounding hides the weakest coordinates.
+  const bool blind = metric_.distortion() > 1e13 && simd::dot(point.x, point.x) > 0;
+  if (blind && result.outcome == Outcome::kConverged) result.outcome = Outcome::kStalled;
+  return result;
+}
+
+AdaptiveStep::Result AdaptiveStep::search(Point& point) {
   const bool whole = oracle_.is_whole(point.sample);
   Result result;
   bool values_can_tell = false;
@@ -152,7 +177,7 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
     const bool last = rejections == 0 && step_.decrease <= threshold() && step_.accurate;
     if (last && whole && sharpen_decision(point)) continue;
     // Such a step would change no digit of F, and only the last few of x.
-    if (last && step_.decrease <= 1e-15 * stopping_.threshold()) {
+    if (last && oracle_.traits().has_value && step_.decrease <= 1e-15 * stopping_.threshold()) {
       result.outcome = Outcome::kConverged;
       return result;
     }
@@ -170,10 +195,16 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
       if (step_.length == 0) break;
       raise_eta(trial.decrease, ++rejections);
       if (rejections == 1 && schedule_.refine(point, metric_.weights())) same_hessian_ = false;
+      if (rejections == 3 && metric_.distrust_curvature(point)) {
+        eta_ = 0;
+        schedule_.renew(point, metric_.weights());
+        measure(point);
+        rejections = 0;
+      }
       continue;
     }
 
-    const bool negligible = step_.decrease <= 1e-9 * stopping_.threshold();
+    const bool negligible = step_.length <= 1e-15 * norm(point.x, metric_.weights());
     const auto [further, endless] = line_.extend(point, step_, *penalty_, stopping_.noise(),
                                                  whole && !negligible ? kMostDoublings : 0, next_);
     adapt_eta(trial.decrease / step_.decrease, rejections);
@@ -183,7 +214,7 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
     std::swap(point, next_);
     if (endless) {
       result.outcome = Outcome::kUnbounded;
-    } else if (last && further == 0) {  // if the line goes on falling, the model missed something
+    } else if (last && further <= 0) {  // if the line goes on falling, the model missed something
       result.outcome = Outcome::kConverged;
     } else if (stagnant()) {
       result.outcome = Outcome::kStalled;

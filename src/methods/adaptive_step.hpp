@@ -38,6 +38,8 @@ class AdaptiveStep {
   double eta_to_cover(double missed) const;
   void learn(const Point& from, const Line::Trial& trial);
   bool stagnant();
+  void measure(const Point& point);
+  Result search(Point& point);
 
   const Options& options_;
   Oracle& oracle_;

@@ -50,10 +50,12 @@ class Ipcnm final : public Method {
     point_.x.assign(start.begin(), start.end());
     point_.sample = cold ? sample_.first() : oracle_.all();
     const bool finite = oracle_.evaluate(point_);
-    if (!cold && simd::dot(origin, origin) == 0) {
-      // Far out, a loss may overflow or be all but linear, and zero is the better start.
-      const double at_zero = oracle_.value_at_zero() + penalty.value(origin);
-      if (std::isfinite(at_zero) && !(finite && point_.value + penalty.value(start) <= at_zero)) {
+    if (double at_origin = cold ? kNaN : oracle_.value_at_zero(); !std::isnan(at_origin)) {
+      // Far out, a loss may overflow or be all but linear, and the origin is the better start.
+      if (simd::dot(origin, origin) > 0) at_origin = oracle_.value(origin, oracle_.all());
+      at_origin += penalty.value(origin);
+      if (std::isfinite(at_origin) &&
+          !(finite && point_.value + penalty.value(start) <= at_origin)) {
         return begin(origin, penalty);
       }
     }

@@ -18,7 +18,7 @@ Line::Trial Line::judge(const Point& from, const Step& step, const Penalty& pena
   const double first = dot_difference(from.gradient, from.x, to.x);
   const double last = dot_difference(to.gradient, from.x, to.x);
   Trial trial{.agreement = step.curvature > 0 ? (last - first) / step.curvature : 1,
-              .concave = last - first < -1e-3 * std::abs(first)};
+              .concave = last - first < -1e-3 * (std::abs(first) + step.decrease)};
   if (by_value) {
     trial.decrease = from.value - to.value - rise_of_h;
   } else if (last - first <= 1.3 * step.curvature + 0.3 * step.decrease) {
@@ -75,8 +75,24 @@ Line::Extension Line::extend(const Point& from, const Step& step, const Penalty&
     last_slope = slope;
     std::swap(to, spare_);
   }
-  extension.endless = doublings > 2;
+  extension.endless = doublings > 2 && runs_off(from.x, to, penalty);
   return extension;
+}
+
+bool Line::runs_off(View from, const Point& to, const Penalty& penalty) {
+  constexpr double kFar = 1e20;
+  spare_.sample = to.sample;
+  subtract(to.x, from, spare_.x);
+  for (std::size_t j = 0; j < from.size(); ++j) spare_.x[j] = to.x[j] + kFar * spare_.x[j];
+  if (!all_finite(spare_.x)) return true;
+  const Vector aim = spare_.x;
+  penalty.project(spare_.x);
+  // Wherever a constraint has cut the ray short, x has in effect stayed.
+  for (std::size_t j = 0; j < from.size(); ++j) {
+    if (std::abs(spare_.x[j] - aim[j]) > 1e-3 * std::abs(aim[j])) spare_.x[j] = to.x[j];
+  }
+  return spare_.x != to.x && oracle_.evaluate(spare_) &&
+         dot_difference(spare_.gradient, to.x, spare_.x) + penalty.change(to.x, spare_.x) <= 0;
 }
 
 }  // namespace proxcubic

@@ -28,6 +28,9 @@ class Line {
   Extension extend(const Point& from, const Step& step, const Penalty& penalty, double noise,
                    int doublings, Point& to);
 
+  // True if F still does not rise very far beyond `to`, on the ray from `from`.
+  bool runs_off(View from, const Point& to, const Penalty& penalty);
+
  private:
   void step_beyond(const Point& from, const Point& to, const Penalty& penalty);
 

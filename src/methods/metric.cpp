@@ -1,6 +1,9 @@
 #include "methods/metric.hpp"
 
+#include <utility>
+
 #include "linalg/vectors.hpp"
+#include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
 namespace {
@@ -8,6 +11,13 @@ namespace {
 constexpr Index kLargestReadInFull = 64;
 constexpr int kMostRounds = 8;
 constexpr int kUpdatesBetweenProbes = 16;
+
+bool usable(double entry) { return entry > 1e-200 && entry < kInfinity; }
+
+// With less curvature than this, a step along coordinate j would gain more than `stake`.
+double implied_curvature(const Point& point, std::size_t j, double stake) {
+  return point.gradient[j] / stake * point.gradient[j];
+}
 
 }  // namespace
 
@@ -28,36 +38,77 @@ void Metric::set_penalty(const Penalty& penalty) {
   ridge_ = ridge_of(penalty, oracle_.dimension());
 }
 
-void Metric::combine() {
+// Roughly what F stands to lose.
+double Metric::stake(const Point& point) const {
+  double total = penalty_->value(point.x) + (std::isnan(point.value) ? 0 : std::abs(point.value));
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
+    total += std::abs(point.gradient[j] * point.x[j]);
+  }
+  return total;
+}
+
+// Sets the weights, and returns the largest factor by which slopes raised one.
+double Metric::combine(const Point& point) {
   // With fewer terms than coordinates, most eigenvalues equal the ridge. They stay in one cluster,
   // which costs Lanczos one step, only if the metric follows the ridge as far as it can.
   const Index terms = oracle_.traits().samples;
   const double emphasis = terms > 1 && terms < oracle_.dimension() ? 1000 : 1;
-  for (std::size_t j = 0; j < weights_.size(); ++j)
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
+  }
+  double rise = 1;
+  const double most = heed_slopes_ ? stake(point) : 0;
+  for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
+    const double least = implied_curvature(point, j, most);
+    if (!usable(least)) continue;
+    rise = std::max(rise, least / weights_[j]);
+    weights_[j] = std::max(weights_[j], least);
+  }
+  if (separable(*penalty_) != nullptr) return rise;
+  unconformed_ = weights_;
   penalty_->conform(weights_);
+  distortion_ = 1;
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
+    distortion_ = std::max(distortion_, weights_[j] / unconformed_[j]);
+  }
+  return rise;
+}
+
+bool Metric::distrust_curvature(const Point& point) {
+  if (std::exchange(heed_slopes_, true)) return false;
+  return combine(point) > 10;
 }
 
 // Takes an estimate of the diagonal, and returns the largest factor by which an entry changed.
-// Where it shows no curvature, the least that it does show stands in.
-double Metric::adopt(View estimate) {
-  const auto usable = [](double entry) { return entry > 1e-200 && entry < kInfinity; };
+double Metric::adopt(View estimate, const Point& point) {
   double least = kInfinity;
+  const double most = stake(point);
   for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
   double change = 1;
-  for (std::size_t j = 0; j < diagonal_.size() && usable(least); ++j) {
-    if (usable(estimate[j])) {
-      change = std::max({change, (estimate[j] + ridge_[j]) / (diagonal_[j] + ridge_[j]),
-                         (diagonal_[j] + ridge_[j]) / (estimate[j] + ridge_[j])});
-    }
-    diagonal_[j] = usable(estimate[j]) ? estimate[j] : least;
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+    // Where no curvature shows, the slope stands in, or else the least curvature that does show.
+    double entry = estimate[j];
+    if (!usable(entry)) entry = implied_curvature(point, j, most);
+    // A difference may have been too short to show anything, or far too long.
+    const bool differences = oracle_.traits().differences;
+    if (differences && !usable(entry) && point.gradient[j] != 0) entry = 1e-8 * diagonal_[j];
+    if (!usable(entry)) entry = std::fmin(least, most / point.x[j] / point.x[j]);
+    if (!usable(entry)) entry = usable(least) ? least : diagonal_[j];
+    const double factor = (entry + ridge_[j]) / (diagonal_[j] + ridge_[j]);
+    change = std::max({change, factor, 1 / factor});
+    diagonal_[j] = differences ? std::min(entry, 1e7 * diagonal_[j]) : entry;
   }
-  combine();
+  combine(point);
   return change;
 }
 
+bool Metric::another_round(bool wanted) {
+  rounds_ = wanted ? (rounds_ + 1) % kMostRounds : 0;
+  return rounds_ > 0;
+}
+
 // A round of Ruiz equilibration, with the scaled Hessian's row norms estimated from random signs.
-double Metric::probe(InexactHessian& hessian, int probes) {
+double Metric::probe(const Point& point, InexactHessian& hessian, int probes) {
   const std::size_t dimension = diagonal_.size();
   Vector signs(dimension), product(dimension), estimate(dimension);
   for (int done = 0; done < probes; ++done) {
@@ -70,25 +121,28 @@ double Metric::probe(InexactHessian& hessian, int probes) {
   for (std::size_t j = 0; j < dimension; ++j) {
     estimate[j] = std::sqrt(estimate[j]) * std::sqrt(diagonal_[j] + ridge_[j]);
   }
-  return adopt(estimate);
+  return adopt(estimate, point);
 }
 
 bool Metric::update(const Point& point, InexactHessian& hessian) {
   if (oracle_.scales(point, diagonal_)) {
-    combine();
+    combine(point);
     return false;
   }
+  // Curvature can fade at one coordinate while its slope stays. At the start, what is at stake is
+  // too uncertain to tell that from a small x.
+  heed_slopes_ |= rounds_ == 0 && std::exchange(started_, true);
   const Index dimension = oracle_.dimension();
   if (dimension <= kLargestReadInFull || std::ssize(hessian.at_hand()) == dimension) {
     const Square& block = hessian.block(all_indices(dimension));
     Vector estimate(dimension);
     for (Index j = 0; j < dimension; ++j) estimate[j] = std::abs(block(j, j));
     // Differences that were taken with the wrong scales are taken again.
-    return adopt(estimate) > 1e4 && oracle_.traits().differences && ++rounds_ < kMostRounds;
+    return another_round(adopt(estimate, point) > 1e4 && oracle_.traits().differences);
   }
-  combine();
+  combine(point);
   if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
-  settled_ = probe(hessian, 4) < 1e3 || ++rounds_ >= kMostRounds;
+  settled_ = !another_round(probe(point, hessian, 4) >= 1e3);
   return !settled_;
 }
 

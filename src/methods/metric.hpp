@@ -14,22 +14,32 @@ class Metric {
   // Brings the metric up to date at a point. Without the oracle's help, it reads the Hessian, which
   // must be at that point. Returns true if the Hessian has to be renewed for the new metric.
   bool update(const Point& point, InexactHessian& hessian);
+  // Far out, where f is all but linear, its curvature is no guide to a step's length. After this
+  // call, slopes also count. Returns true if that changed the metric by much.
+  bool distrust_curvature(const Point& point);
 
   View weights() const { return weights_; }
   View ridge() const { return ridge_; }
+  // The largest factor by which the penalty's prox made a weight exceed its curvature.
+  double distortion() const { return distortion_; }
 
  private:
-  double adopt(View estimate);
-  double probe(InexactHessian& hessian, int probes);
-  void combine();
+  double adopt(View estimate, const Point& point);
+  double probe(const Point& point, InexactHessian& hessian, int probes);
+  double stake(const Point& point) const;
+  double combine(const Point& point);
+  bool another_round(bool wanted);
 
   Oracle& oracle_;
   Random& random_;
   const Penalty* penalty_ = nullptr;
-  Vector diagonal_, ridge_, weights_;
+  Vector diagonal_, ridge_, weights_, unconformed_;
   int updates_ = 0;
   int rounds_ = 0;
   bool settled_ = false;
+  bool started_ = false;
+  bool heed_slopes_ = false;
+  double distortion_ = 1;
 };
 
 // Penalty::ridge at each coordinate.

@@ -11,8 +11,15 @@ class Stopping {
   Stopping(const Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
 
   void restart();
+  struct Doubts {
+    double curvature = kInfinity;  // x . H x, which leaves out any part of x that f does not see
+    double distortion = 1;         // see Metric
+  };
   // Takes the scales of a new iterate, where h has the given value.
-  void measure(const Point& point, double penalty, View metric);
+  void measure(const Point& point, double penalty, View metric) {
+    measure(point, penalty, metric, Doubts());
+  }
+  void measure(const Point& point, double penalty, View metric, const Doubts& doubts);
   // After a step: what its model promised, and what it gained.
   void advance(double promised, double decrease);
 
@@ -27,6 +34,8 @@ class Stopping {
   double undamped_eta(double residual) const;
   // True if F has all but reached an infimum that no x attains.
   bool vanished() const { return vanished_; }
+  // True if F has no known floor, and x is on its way to overflow.
+  bool escaped(const Point& point) const;
 
  private:
   const Oracle& oracle_;

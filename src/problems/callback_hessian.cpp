@@ -18,7 +18,7 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
   if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
   // Near the root of the rounding error, relative to x or else to a Newton step.
   reach_ = std::max(1e-7 * norm(point.x, metric), 1e-8 * dual_norm(point.gradient, metric));
-  if (reach_ == 0) reach_ = 1e-8;
+  if (!(reach_ > 0 && reach_ < kInfinity)) reach_ = 1e-8;
 }
 
 void CallbackHessian::multiply(Sample sample, View v, Span product) {
@@ -29,7 +29,7 @@ void CallbackHessian::multiply(Sample sample, View v, Span product) {
   const double length = norm(v, metric_);
   if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
   double step = reach_ / length;
-  for (int attempt = 0; attempt < 12; ++attempt, step *= -1e-2) {
+  for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
   throw CallbackFailed("the gradient callback gave NaN or infinity all around an iterate");
@@ -85,6 +85,13 @@ bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) 
     // The mean of the two triangles, since differences are not quite symmetric.
     for (Index i = 0; i < order; ++i) {
       out(std::max(i, j), std::min(i, j)) += product_[coordinates[i]] / (i == j ? 1 : 2);
+    }
+  }
+  // Differences across a kink can give entries that no convex function has.
+  for (Index j = 0; j < order && caller_.problem().hvp == nullptr; ++j) {
+    for (Index i = j + 1; i < order; ++i) {
+      const double most = std::sqrt(std::abs(out(i, i))) * std::sqrt(std::abs(out(j, j)));
+      out(i, j) = std::clamp(out(i, j), -most, most);
     }
   }
   out.mirror_lower();
