@@ -42,8 +42,10 @@ on fold j of the fit at `scales[k]` without it, and `outcomes[j, k]` is that fit
 function cross_validate(problem::GLMProblem, penalty::Penalty, scales::AbstractVector;
                         folds::Union{Integer,AbstractVector}=5, keywords...)
     points = owned(scales)
-    count, fold_of_row = dealt(folds, size(problem.A, 1))
-    losses = zeros(max(count, 0), length(points))
+    rows = size(problem.A, 1)
+    count, fold_of_row = dealt(folds, rows)
+    2 <= count <= rows || bad_argument("there are $count folds; there must be from 2 to $rows")
+    losses = zeros(count, length(points))
     codes = zeros(Int32, size(losses))
     solving(problem, penalty; keywords...) do scope, solver, f, h
         check(scope, pxc_cross_validate(solver, f, h, length(points), points, count, fold_of_row,

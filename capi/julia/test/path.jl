@@ -17,6 +17,7 @@ end
     @test near(given.losses, [2 0.5 4.5; 18 18 12.5])
     @test given.outcomes == fill(:converged, 2, 3)
     @test near(sort(validate(4).losses[:, 1]), [2, 2, 18, 18])
+    @test fails(() -> validate(2^40), "folds")
     @test fails(() -> validate([1, 2]), "folds has 2 entries")
     @test fails(() -> validate([1, 2, 0, 2]), "folds[3] is 0")
 end

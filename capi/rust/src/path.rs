@@ -1,7 +1,7 @@
 //! Regularisation paths: point k minimises f + scales\[k\] h.
 
 use crate::callback::call;
-use crate::error::require_length;
+use crate::error::{bad_argument, require_length};
 use crate::ffi::{int, optional, zeros};
 use crate::problem::{self, Sealed};
 use crate::{penalty, sys, Glm, Objective, Outcome, Penalty, Result, Solver};
@@ -95,6 +95,9 @@ impl Solver<'_> {
         folds: usize,
         fold_of_row: Option<&[usize]>,
     ) -> Result<Vec<Validation>> {
+        if folds > glm.rows {
+            return Err(bad_argument(format!("folds is {folds}, but there are {} rows", glm.rows)));
+        }
         if let Some(given) = fold_of_row {
             require_length("fold_of_row", given, glm.rows, "one for each row")?;
         }

@@ -32,6 +32,8 @@ fn each_fold_is_scored_by_the_fit_without_it() -> Result<()> {
     let dealt = solver.cross_validate(&glm, &lasso, &[9.0], 4, None)?;
     assert_near(&[dealt[0].scale, dealt[0].losses.iter().sum()], &[9.0, 40.0]);
     assert_refused(solver.cross_validate(&glm, &lasso, &[1.0], 2, Some(&[0, 1])), "fold_of_row");
-    assert_refused(solver.cross_validate(&glm, &lasso, &[1.0], 0, None), "folds");
+    for folds in [0, 1 << 40] {
+        assert_refused(solver.cross_validate(&glm, &lasso, &[1.0], folds, None), "folds");
+    }
     Ok(())
 }
