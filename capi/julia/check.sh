@@ -9,9 +9,14 @@ julia=("$(tests/bindings/find-julia.sh)" --startup-file=no --depwarn=error --opt
 
 # A depot that has a registry, even an empty one, does not download the general one.
 export JULIA_DEPOT_PATH=$scratch/depot JULIA_PKG_OFFLINE=true JULIA_PKG_SERVER=
-mkdir -p "$scratch/depot/registries/Empty"
-printf 'name = "Empty"\nuuid = "%s"\n[packages]\n' "$(</proc/sys/kernel/random/uuid)" \
-  >"$scratch/depot/registries/Empty/Registry.toml"
+registry=$scratch/depot/registries/Empty
+mkdir -p "$registry"
+cat >"$registry/Registry.toml" <<REGISTRY
+name = "Empty"
+uuid = "$(</proc/sys/kernel/random/uuid)"
+repo = "file://$registry"
+[packages]
+REGISTRY
 
 JULIA_LOAD_PATH=capi/julia:@stdlib JULIA_NUM_THREADS=2 \
   "${julia[@]}" --check-bounds=yes capi/julia/test/runtests.jl
