@@ -180,6 +180,9 @@ static void models(const pxc_matrix* matrix) {
   OK(pxc_problem_set_weights(problem, 4, weights));
   expect_answer(problem, NULL, 0.5, 0);
   pxc_problem_destroy(problem);
+  OK(pxc_problem_create_glm(matrix, labels, "multinomial", 1, &problem));
+  EXPECT(pxc_problem_dimension(problem) == 4);
+  pxc_problem_destroy(problem);
 }
 
 static void path_and_prediction(const pxc_matrix* matrix) {
