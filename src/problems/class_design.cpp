@@ -1,8 +1,14 @@
 #include "problems/class_design.hpp"
 
+#include "linalg/blas.hpp"
 #include "losses/softmax.hpp"
 
 namespace proxcubic {
+namespace {
+
+constexpr Index kWidestPanel = Index{1} << 18;  // 16 MiB for eight rows
+
+}  // namespace
 
 ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
     : rows_(*glm.matrix().rows),
@@ -27,33 +33,33 @@ void ClassDesign::remove_common_move(Span x) const {
 
 void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
                              Part& part) const {
-  // A chunk of rows stays in the first-level cache for all classes, and a batch in the second.
-  const auto fitting = static_cast<Index>(1024 / (1 + rows_.entries_per_row()));
-  const Index chunk = rows_.sparse() ? kSoftmaxRows : std::max<Index>(4, 4 * fitting);
-  const Index batch = std::min(8 * chunk, kSoftmaxRows);
-  const auto each_run = [&](Sample some, const auto& act) {
-    for (Index top = 0; top < some.size; top += chunk) {
-      const Sample few = some.part(top, std::min(chunk, some.size - top));
-      for (Index k = 0; k < classes_; ++k) {
-        act(k, few, Span(part.z).subspan(k * some.size + top, few.size));
-      }
-    }
-  };
+  // A batch stays in the second-level cache for both products.
+  const auto fitting = static_cast<Index>(4096 / (1 + rows_.entries_per_row()));
+  const Index batch = std::clamp<Index>(8 * fitting, 8, kSoftmaxRows);
+  const bool by_panel = !rows_.sparse() && features_ <= kWidestPanel && mine.size >= 8;
+  std::optional<SerialBlas> serial;
+  if (by_panel) serial.emplace();
   part.totals.assign(classes_, 0.0);
   double returned = 0;
   for (Index done = 0; done < mine.size; done += batch) {
     const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
     part.z.resize(classes_ * some.size);
-    each_run(some, [&](Index k, Sample few, Span z) {
-      rows_.multiply(few, x.subspan(k * features_, features_), z);
-      for (double& margin : z) margin += constants_[k];
-    });
+    const auto run = [&](Index k) { return Span(part.z).subspan(k * some.size, some.size); };
+    if (by_panel) {
+      part.panel.load(rows_, some);
+      part.panel.multiply(x, part.z);
+    }
+    for (Index k = 0; k < classes_; ++k) {
+      if (!by_panel) rows_.multiply(some, x.subspan(k * features_, features_), run(k));
+      for (double& margin : run(k)) margin += constants_[k];
+    }
     returned += visit(mine.first + done, some.size, part.z);
     if (sums.empty()) continue;
-    each_run(some, [&](Index k, Sample few, View r) {
-      rows_.add_transposed(few, r, sums.subspan(k * features_, features_));
-      for (const double factor : r) part.totals[k] += factor;
-    });
+    if (by_panel) part.panel.add_transposed(part.z, sums);
+    for (Index k = 0; k < classes_; ++k) {
+      if (!by_panel) rows_.add_transposed(some, run(k), sums.subspan(k * features_, features_));
+      part.totals[k] += simd::sum(run(k));
+    }
   }
   part.returned = returned;
 }

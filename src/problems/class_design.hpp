@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "linalg/panel.hpp"
 #include "problems/design.hpp"
 #include "problems/glm.hpp"
 
@@ -42,6 +43,7 @@ class ClassDesign {
  private:
   struct Part {
     Vector sums, totals, z;
+    Panel panel;
     double returned = 0;
   };
 

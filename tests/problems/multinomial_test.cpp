@@ -58,6 +58,25 @@ TEST(Multinomial, SeparableClassesHaveNoMinimiser) {
   EXPECT_EQ(solver.outcome(), "unbounded");
 }
 
+TEST(Multinomial, SparseRowsMatchDenseOnes) {
+  Model model = sample_model("multinomial", 200, 12);
+  Vector values;
+  std::vector<Index> starts{0};
+  std::vector<Index> indices;
+  for (Index k = 0; k < std::ssize(model.entries); ++k) {
+    if (k % 5 != 0) model.entries[k] = 0;
+    if (k % 5 == 0) values.push_back(model.entries[k]);
+    if (k % 5 == 0) indices.push_back(k % model.cols);
+    if ((k + 1) % model.cols == 0) starts.push_back(std::ssize(values));
+  }
+  const auto sparse = create<Matrix>(pxc_matrix_create_csr, model.rows(), model.cols, PXC_FLOAT64,
+                                     values.data(), PXC_INT64, starts.data(), indices.data(), 0);
+  Solver solver;
+  solver.set_real("tolerance", 1e-14);
+  expect_near(solver.solve(model.problem(sparse), elastic_net(1e-3, 1e-2)),
+              solver.solve(model.problem(), elastic_net(1e-3, 1e-2)), 1e-6);
+}
+
 // Enough classes and correlated columns for `auto` to take products and build its preconditioner.
 TEST(Multinomial, ThePreconditionerSavesProducts) {
   Draws draws(3);
