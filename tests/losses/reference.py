@@ -92,7 +92,9 @@ def optimum(loss: str, setting: str) -> float:
     deviations = np.sqrt(weights @ np.square(matrix - weights @ matrix))
     cost = weights @ row_losses(loss, margins, y)
     problem = cp.Problem(cp.Minimize(cost + penalty(setting, w, np.tile(deviations, outputs))))
-    problem.solve(cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9, max_step_fraction=0.9)
+    problem.solve(
+        cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9, max_step_fraction=0.9
+    )
     if problem.status != cp.OPTIMAL:
         raise RuntimeError(f"{loss}, {setting}: {problem.status}")
     return float(problem.value)
@@ -100,7 +102,8 @@ def optimum(loss: str, setting: str) -> float:
 
 def main() -> None:
     print("// Written by reference.py.\n#pragma once\n\n#include <array>\n")
-    print("struct LossOptimum {\n  const char* loss;\n  const char* setting;\n  double value;\n};\n")
+    print("struct LossOptimum {")
+    print("  const char* loss;\n  const char* setting;\n  double value;\n};\n")
     print("inline constexpr auto kLossOptima = std::to_array<LossOptimum>({")
     for loss in LOSSES:
         for setting in SETTINGS:
