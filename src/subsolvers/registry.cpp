@@ -17,6 +17,7 @@ constexpr std::array kSubsolvers{
     Entry{"lanczos", lanczos_subsolver},
     Entry{"gradient", gradient_subsolver},
     Entry{"coordinate", coordinate_or_group_subsolver},
+    Entry{"svrg", svrg_subsolver},
 };
 
 }  // namespace

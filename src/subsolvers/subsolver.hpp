@@ -36,6 +36,7 @@ std::unique_ptr<Subsolver> direct_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> lanczos_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> gradient_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> coordinate_subsolver(const SubsolverSetting& setting);
+std::unique_ptr<Subsolver> svrg_subsolver(const SubsolverSetting& setting);
 
 // True if h is a ridge term or nothing.
 bool is_smooth(const Penalty& penalty);
