@@ -27,6 +27,7 @@ class AdaptiveStep {
   };
   // Moves an evaluated point to one with a lower F on the same sample, if there is one.
   Result improve(Point& point);
+  View metric() const { return metric_.weights(); }
 
  private:
   void prepare(const Point& point);

@@ -1,7 +1,7 @@
 // The methods: one file each, chosen in solve.cpp.
 #pragma once
 
-#include "methods/monitor.hpp"
+#include "methods/momentum.hpp"
 
 namespace proxcubic {
 
@@ -14,7 +14,8 @@ class Method {
   virtual Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) = 0;
 };
 
-// Algorithm 1 with the adaptive schedule, on a finite sum.
-std::unique_ptr<Method> adaptive_ipcnm(const Options& options, Oracle& oracle);
+std::unique_ptr<Method> ipcnm(std::unique_ptr<Schedule> schedule);
+std::unique_ptr<Method> aipcnm(std::unique_ptr<Schedule> schedule,
+                               std::unique_ptr<Momentum> momentum);
 
 }  // namespace proxcubic

@@ -51,11 +51,15 @@ Monitor::Monitor(const Options& options, const Observers& observers, Oracle& ora
   results_ = {};
 }
 
-void Monitor::keep(const Point& point) {
+void Monitor::describe(const Point& point) {
   figures().objective = point.value + penalty_.value(point.x);
   figures().duality_gap = kInfinity;
   figures().nonzeros = penalised_ - std::ranges::count(View(point.x).first(penalised_), 0.0);
   figures().batch_size = point.sample.size;
+}
+
+void Monitor::keep(const Point& point) {
+  describe(point);
   oracle_.to_user(point.x, x_);
 }
 
@@ -75,31 +79,50 @@ void Monitor::log(const std::string& line) const {
   observers_.log(line);
 }
 
-void Monitor::record(const Iteration& iteration) {
+void Monitor::publish(View x) {
+  results_.trace.back() = figures();
+  if (observers_.log) log(table_row(figures()));
+  if (observers_.progress) observers_.progress(x);
+}
+
+void Monitor::record(const Iteration& iteration, const Point* worse) {
   Figures next = figures();
   ++next.iterations;
   next.residual = iteration.residual;
   next.eta = iteration.eta;
   next.step_length = iteration.step_length;
   next.inner_iterations += iteration.inner_iterations;
-  next.subsolver_used = iteration.subsolver.data();
+  if (!iteration.subsolver.empty()) next.subsolver_used = iteration.subsolver.data();
   results_.trace.emplace_back();
   figures() = next;
   count();
-  results_.trace.back() = figures();
-  if (observers_.log) log(table_row(figures()));
-  if (observers_.progress) observers_.progress(x_);
+  if (worse == nullptr) return publish(x_);
+  const Figures best = figures();
+  try {
+    Vector x(x_.size());
+    oracle_.to_user(worse->x, x);
+    describe(*worse);
+    publish(x);
+  } catch (...) {
+    figures() = best;
+    throw;
+  }
+  figures() = best;
+}
+
+Index Monitor::samples_left() const {
+  if (options_.max_samples == 0) return std::numeric_limits<Index>::max();
+  return options_.max_samples - results_.figures.samples_drawn;
+}
+
+bool Monitor::out_of_time() const {
+  return std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds;
 }
 
 std::optional<Outcome> Monitor::limit(Index samples) const {
-  const Figures& now = results_.figures;
-  if (now.iterations >= options_.max_iterations) return Outcome::kIterationLimit;
-  if (options_.max_samples > 0 && samples > options_.max_samples - now.samples_drawn) {
-    return Outcome::kSampleLimit;
-  }
-  if (std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds) {
-    return Outcome::kTimeLimit;
-  }
+  if (results_.figures.iterations >= options_.max_iterations) return Outcome::kIterationLimit;
+  if (samples > samples_left()) return Outcome::kSampleLimit;
+  if (out_of_time()) return Outcome::kTimeLimit;
   return {};
 }
 

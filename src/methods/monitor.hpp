@@ -22,7 +22,7 @@ struct Iteration {
   double eta = 0;
   double step_length = 0;
   Index inner_iterations = 0;
-  std::string_view subsolver = "";  // a literal
+  std::string_view subsolver = {};  // a literal; empty if none ran
 };
 
 class Monitor {
@@ -36,10 +36,13 @@ class Monitor {
 
   // Takes an evaluated point as the best so far.
   void keep(const Point& point);
-  // Ends an iteration with that point, and tells the user.
-  void record(const Iteration& iteration);
+  // Ends an iteration with that point, and tells the user. If the iteration led to a worse point,
+  // the trace and the observers get that one.
+  void record(const Iteration& iteration, const Point* worse = nullptr);
   // The limit reached, if any. The next iteration is to draw at least `samples`.
   std::optional<Outcome> limit(Index samples = 0) const;
+  Index samples_left() const;
+  bool out_of_time() const;
   // Bounds the error of the point kept, which must be the one given.
   double certify(const Point& point);
   void finish(Outcome outcome);
@@ -48,7 +51,9 @@ class Monitor {
   Figures& figures() { return results_.figures; }
 
  private:
+  void describe(const Point& point);
   void count();
+  void publish(View x);
   void log(const std::string& line) const;
 
   const Options& options_;

@@ -1,15 +1,39 @@
 #include "methods/solve.hpp"
 
 #include "linalg/error.hpp"
+#include "methods/theory.hpp"
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
 namespace {
 
-std::unique_ptr<Method> make_method(const Options& options, Oracle& oracle) {
-  require(options.method == "ipcnm" && !options.theory() && oracle.traits().samples != kOnline,
-          "only the adaptive ipcnm on a finite sum is available");
-  return adaptive_ipcnm(options, oracle);
+void check_online(const SolverState& state, Index dimension) {
+  require(state.options.gap_tolerance == 0,
+          "the option \"gap_tolerance\" needs a finite sum; on a stream, set \"max_samples\"");
+  const Index last = std::ssize(state.stream.pool.x);
+  require(state.options.resume == 0 || last == 0 || last == dimension,
+          "the option \"resume\" is set, but the last online problem had ", last,
+          " coordinates and this one has ", dimension);
+}
+
+std::unique_ptr<Method> make_method(SolverState& state, Oracle& oracle) {
+  const Options& options = state.options;
+  const bool online = oracle.traits().samples == kOnline;
+  const bool accelerated = options.method == "aipcnm";
+  if (online) check_online(state, oracle.dimension());
+  std::unique_ptr<Schedule> schedule;
+  std::unique_ptr<Momentum> momentum;
+  if (options.theory()) {
+    const Theory theory(options, oracle);
+    schedule = theory_schedule(theory, options, oracle, state.stream, make_subsolver);
+    momentum = theory_momentum(theory);
+  } else {
+    schedule =
+        online ? online_schedule(options, oracle, state.stream) : finite_schedule(options, oracle);
+    momentum = adaptive_momentum(oracle);
+  }
+  return accelerated ? aipcnm(std::move(schedule), std::move(momentum))
+                     : ipcnm(std::move(schedule));
 }
 
 }  // namespace
@@ -22,7 +46,7 @@ Fit::Fit(SolverState& state, const Problem& problem, const Penalty* penalty)
       pool_(state.options.threads),
       penalty_(bind(1)),
       oracle_(problem.oracle({pool_, *penalty_, !state.options.theory()})),
-      method_(make_method(state.options, *oracle_)),
+      method_(make_method(state, *oracle_)),
       start_(problem.dimension()) {}
 
 std::unique_ptr<Penalty> Fit::bind(double scale) const {
@@ -42,6 +66,8 @@ Outcome Fit::minimise(double scale, Span x) {
     outcome = method_->minimise(start_, penalty, monitor);
   } catch (const StopRequested&) {
     outcome = Outcome::kStopped;
+  } catch (const StreamEnded&) {
+    outcome = monitor.out_of_time() ? Outcome::kTimeLimit : Outcome::kSampleLimit;
   }
   monitor.finish(outcome);
   return outcome;

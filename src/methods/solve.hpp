@@ -10,6 +10,7 @@ struct SolverState {
   Options options;
   Observers observers;
   Results results;
+  StreamState stream;
 };
 
 // One problem and one penalty, solved at one or more scales of the penalty.

@@ -1,0 +1,78 @@
+// Algorithm 2, AIPCNM, under any schedule.
+#include "methods/method.hpp"
+#include "subsolvers/cubic_prox.hpp"
+
+namespace proxcubic {
+namespace {
+
+// psi_t / A_t, less a constant: slope . x + h(x) plus the terms in |x - x_0|.
+class EstimateFunction {
+ public:
+  void restart(const Vector& x_0) {
+    x_0_ = x_0;
+    slope_.assign(x_0.size(), 0.0);
+  }
+
+  // Adds f's lower model at x.
+  void add(const Weights& weights, View x, View gradient) {
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      const double slope_at_x_0 = gradient[j] + weights.ridge * (x_0_[j] - x[j]);
+      slope_[j] = std::lerp(slope_[j], slope_at_x_0, weights.alpha);
+    }
+  }
+
+  void minimise(const Weights& weights, View metric, const Penalty& penalty, Vector& v) {
+    prox_.minimise({x_0_, slope_, metric, weights.quadratic + weights.ridge, weights.cubic},
+                   penalty, v);
+  }
+
+ private:
+  Vector x_0_, slope_;
+  CubicProx prox_;
+};
+
+class Aipcnm final : public Method {
+ public:
+  Aipcnm(std::unique_ptr<Schedule> schedule, std::unique_ptr<Momentum> momentum)
+      : schedule_(std::move(schedule)), momentum_(std::move(momentum)) {}
+
+  Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) override {
+    schedule_->start(start, penalty, monitor, x_);
+    std::optional<Outcome> outcome;
+    while (!outcome) outcome = run(penalty);  // the schedule ends it within max_iterations
+    return *outcome;
+  }
+
+ private:
+  // The algorithm from x_0 = x, until the solve ends or a restart is due.
+  std::optional<Outcome> run(const Penalty& penalty) {
+    v_ = x_.x;           // line 2
+    psi_.restart(x_.x);  // line 3
+    for (Index t = 0;; ++t) {
+      y_ = x_.x;
+      blend(momentum_->weights(t, penalty).alpha, v_, penalty, y_);  // lines 5 and 7
+      momentum_->move(x_, y_, penalty);
+      if (const auto outcome = schedule_->step(x_)) return outcome;  // lines 6 and 8
+      const Schedule::LastStep step = schedule_->last_step();
+      if (!momentum_->learn(t, x_, step, penalty)) return {};
+      const Weights weights = momentum_->weights(t, penalty);
+      psi_.add(weights, x_.x, schedule_->fresh_gradient(x_));  // line 9
+      psi_.minimise(weights, step.metric, penalty, v_);        // line 10
+    }
+  }
+
+  std::unique_ptr<Schedule> schedule_;
+  std::unique_ptr<Momentum> momentum_;
+  EstimateFunction psi_;
+  Point x_;
+  Vector y_, v_;
+};
+
+}  // namespace
+
+std::unique_ptr<Method> aipcnm(std::unique_ptr<Schedule> schedule,
+                               std::unique_ptr<Momentum> momentum) {
+  return std::make_unique<Aipcnm>(std::move(schedule), std::move(momentum));
+}
+
+}  // namespace proxcubic
