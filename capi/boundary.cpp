@@ -4,6 +4,8 @@
 #include <cstdio>
 #include <system_error>
 
+#include "problems/shard_rounds.hpp"
+
 namespace {
 
 // A fixed buffer, so that reporting a failed allocation needs none.
@@ -26,6 +28,8 @@ pxc_error proxcubic::report_exception() noexcept {
     return fail(PXC_ERROR_ARGUMENT, error.what());
   } catch (const CallbackFailed& error) {
     return fail(PXC_ERROR_CALLBACK, error.what());
+  } catch (const RankFailed& error) {
+    return fail(error.code, error.what());
   } catch (const StopRequested&) {
     return fail(PXC_ERROR_CALLBACK, "a callback asked to stop before there was a result");
   } catch (const StreamEnded&) {

@@ -9,7 +9,8 @@ using namespace proxcubic;
 pxc_error pxc_problem_check_derivatives(const pxc_problem* problem, const pxc_penalty* penalty,
                                         int64_t dimension, const double* x) {
   return guarded([&] {
-    const Problem& f = problem_of(problem, dimension);
+    const Problem& f = problem_of(problem);
+    require_dimension(f, dimension);
     const View point = array_argument("x", dimension, x);
     require_finite("x", point);
     const Binding binding{f.penalised()};

@@ -22,10 +22,18 @@ std::shared_ptr<const Rows> compressed(Index lines, Index length, const T* value
                                         static_cast<const Int*>(indices), base});
 }
 
+// An empty shard's. No array of the caller's is read.
+pxc_matrix without_rows(Index cols) {
+  static constexpr Index kStart = 0;
+  return {std::make_shared<Matrix>(
+      sparse_rows(Compressed<double, Index>{0, cols, nullptr, &kStart}), false)};
+}
+
 pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, const void* values,
                   std::int32_t index_type, const void* starts, const void* indices, Index base) {
-  require_size("rows", rows);
+  require_size("rows", rows, 0);
   require_size("cols", cols);
+  if (rows == 0) return without_rows(cols);
   require(index_type == PXC_INT32 || index_type == PXC_INT64, "index_type is ", index_type,
           "; it must be PXC_INT32 or PXC_INT64");
   require(starts != nullptr, "starts is NULL");
@@ -40,8 +48,9 @@ pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, co
 
 pxc_matrix dense(Index rows, Index cols, std::int32_t type, const void* values, Index row_stride,
                  Index col_stride) {
-  require_size("rows", rows);
+  require_size("rows", rows, 0);
   require_size("cols", cols);
+  if (rows == 0) return without_rows(cols);
   require(values != nullptr, "values is NULL");
   require(rows <= kLargestSize / cols, "rows times cols overflows: ", rows, " x ", cols);
   const auto extent = [](Index count, Index stride) {

@@ -26,12 +26,14 @@ std::span<T> table_argument(const char* name, Index count, Index width, T* first
 
 pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,
                           const pxc_penalty* penalty, double ratio, int64_t count, double* scales) {
-  return solving(solver, [&](const SolverState& state) {
+  return solving(solver, problem, [&](const SolverState& state, const Problem& f) {
     require(ratio > 0 && ratio <= 1, "ratio is ", ratio, "; it must be above 0 and at most 1");
     require_size("count", count);
     const Span out = array_argument("scales", count, scales);
-    out[0] = largest_useful_scale(state.options, *present("problem", problem).problem,
-                                  present("penalty", penalty).penalty.get());
+    const Penalty* h = present("penalty", penalty).penalty.get();
+    agree_on_call(f, h, state.options, "the ratio or the count",
+                  std::array{ratio, static_cast<double>(count)});
+    out[0] = largest_useful_scale(state.options, f, h);
     for (Index k = 1; k < count; ++k) {
       out[k] = out[0] * std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));
     }
@@ -41,11 +43,12 @@ pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,
 pxc_error pxc_solve_path(pxc_solver* solver, const pxc_problem* problem, const pxc_penalty* penalty,
                          int64_t count, const double* scales, int64_t dimension, double* solutions,
                          int32_t* outcomes, double* objectives) {
-  return solving(solver, [&](SolverState& state) {
-    const Problem& f = problem_of(problem, dimension);
+  return solving(solver, problem, [&](SolverState& state, const Problem& f) {
+    require_dimension(f, dimension);
     const View given = scales_argument(count, scales);
     const Span table = table_argument("solutions", count, dimension, solutions);
     const auto ends = array_argument("outcomes", count, outcomes);
+    agree_on_call(f, penalty_of(penalty), state.options, "the scales", given);
     follow_path(state, f, penalty_of(penalty), given, [&](const PathPoint& point) {
       if (point.index == 0) std::ranges::fill(ends, PXC_UNSOLVED);
       std::ranges::copy(point.x, &table[point.index * dimension]);
@@ -61,6 +64,9 @@ pxc_error pxc_cross_validate(pxc_solver* solver, const pxc_problem* problem,
                              int32_t* outcomes) {
   return solving(solver, [&](SolverState& state) {
     const Glm& glm = glm_of(problem);
+    require(!problem->sharded(),
+            "pxc_cross_validate cannot be sharded; give a fold's rows the weight zero and call "
+            "pxc_solve_path");
     const View given = scales_argument(count, scales);
     require(folds >= 2 && folds <= glm.rows(), "folds is ", folds,
             "; it must be from 2 to the number of rows, ", glm.rows());

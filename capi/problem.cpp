@@ -3,12 +3,16 @@
 
 using namespace proxcubic;
 
-const Problem& proxcubic::problem_of(const pxc_problem* problem, Index dimension) {
+const Problem& proxcubic::problem_of(const pxc_problem* problem) {
   const Problem& held = *present("problem", problem).problem;
-  require(dimension == held.dimension(), "dimension is ", dimension, ", but the problem has ",
-          held.dimension(), " coordinates",
-          held.penalised() < held.dimension() ? ", counting the intercept" : "");
+  require(held.terms() != 0, "problem has no samples; only one shard among several may be empty");
   return held;
+}
+
+void proxcubic::require_dimension(const Problem& problem, Index dimension) {
+  require(dimension == problem.dimension(), "dimension is ", dimension, ", but the problem has ",
+          problem.dimension(), " coordinates",
+          problem.penalised() < problem.dimension() ? ", counting the intercept" : "");
 }
 
 pxc_error pxc_problem_create(int64_t dimension, int64_t samples, pxc_value_fn value,
@@ -16,7 +20,7 @@ pxc_error pxc_problem_create(int64_t dimension, int64_t samples, pxc_value_fn va
                              pxc_problem** out) {
   return create(out, [&] {
     require_size("dimension", dimension);
-    if (samples != PXC_ONLINE) require_size("samples", samples);
+    if (samples != PXC_ONLINE) require_size("samples", samples, 0);
     require(gradient != nullptr, "gradient is NULL; only value and hvp may be left out");
     auto problem = std::make_unique<CallbackProblem>();
     problem->size = dimension;

@@ -2,6 +2,7 @@
 
 #include "boundary.hpp"
 #include "problems/glm.hpp"
+#include "problems/shard_rounds.hpp"
 
 struct pxc_matrix {
   std::shared_ptr<const proxcubic::Matrix> matrix;
@@ -9,6 +10,9 @@ struct pxc_matrix {
 
 struct pxc_problem {
   std::unique_ptr<proxcubic::Problem> problem;
+  proxcubic::Shard shard = {};
+
+  bool sharded() const { return shard.sum != nullptr; }
 };
 
 namespace proxcubic {
@@ -16,7 +20,9 @@ namespace proxcubic {
 // The handle's GLM; an error if it holds callbacks.
 Glm& glm_of(const pxc_problem* problem);
 
-// The handle's problem, once `dimension` is known to be its own.
-const Problem& problem_of(const pxc_problem* problem, Index dimension);
+// The handle's own problem; an error if it is empty, as only a shard may be.
+const Problem& problem_of(const pxc_problem* problem);
+
+void require_dimension(const Problem& problem, Index dimension);
 
 }  // namespace proxcubic

@@ -31,10 +31,11 @@ pxc_error pxc_solver_set_log(pxc_solver* solver, pxc_log_fn log, void* user) {
 
 pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_penalty* penalty,
                     int64_t dimension, double* x) {
-  return solving(solver, [&](SolverState& state) {
-    const Problem& f = problem_of(problem, dimension);
+  return solving(solver, problem, [&](SolverState& state, const Problem& f) {
+    require_dimension(f, dimension);
     const Span start = array_argument("x", dimension, x);
     require_finite("x", start);
+    agree_on_call(f, penalty_of(penalty), state.options, "the start x", start);
     Fit(state, f, penalty_of(penalty)).minimise(1, start);
   });
 }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "methods/sharding.hpp"
 #include "methods/solve.hpp"
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
@@ -38,6 +39,18 @@ pxc_error solving(pxc_solver* solver, const Body& body) noexcept {
     }
     *solver->running = false;
   });
+}
+
+using SolveBody = std::function<void(SolverState&, const Problem&)>;
+pxc_error solving_shard(pxc_solver* solver, const pxc_problem& problem,
+                        const SolveBody& body) noexcept;
+
+// Likewise body(state, f), where f is the whole problem even if the handle holds a shard of it.
+template <class Body>
+pxc_error solving(pxc_solver* solver, const pxc_problem* problem, const Body& body) noexcept {
+  if (problem != nullptr && problem->sharded())
+    return solving_shard(solver, *problem, std::cref(body));
+  return solving(solver, [&](SolverState& state) { body(state, problem_of(problem)); });
 }
 
 inline const Penalty* penalty_of(const pxc_penalty* penalty) {

@@ -43,9 +43,7 @@ Index count_classes(View labels) {
             "targets[", i, "] is ", labels[i], "; a class must be a whole number from 0 to ",
             kLargestLabel);
   }
-  const auto classes = static_cast<Index>(std::ranges::max(labels)) + 1;
-  require(classes > 1, "targets are all 0; the multinomial loss needs at least two classes");
-  return classes;
+  return labels.empty() ? 1 : static_cast<Index>(std::ranges::max(labels)) + 1;
 }
 
 }  // namespace proxcubic

@@ -31,7 +31,9 @@ class GrowingSample {
 
   Sample draw(Index size) {
     steps_ = 0;
-    if (size > oracle_.traits().samples / kGrowth) return oracle_.all();
+    // Every rank holds the list, which must not outgrow a shard.
+    if (size > oracle_.traits().samples / std::max(kGrowth, oracle_.traits().ranks))
+      return oracle_.all();
     random_.stratify(oracle_.all(), size, drawn_);
     return Sample::of(drawn_);
   }

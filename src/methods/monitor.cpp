@@ -5,6 +5,7 @@
 
 #include "linalg/error.hpp"
 #include "methods/certificate.hpp"
+#include "problems/shard_rounds.hpp"
 
 namespace proxcubic {
 namespace {
@@ -69,6 +70,10 @@ void Monitor::count() {
   figures().gradient_samples = counts.gradient_samples - counts_before_.gradient_samples;
   figures().hvp_samples = counts.hvp_samples - counts_before_.hvp_samples;
   if (oracle_.traits().samples != kOnline) figures().samples_drawn = figures().gradient_samples;
+  if (const Rounds* rounds = oracle_.traits().rounds) {
+    figures().reductions = rounds->reductions();
+    figures().reduced_bytes = rounds->reduced_bytes();
+  }
   figures().solve_seconds = std::chrono::duration<double>(Clock::now() - started_).count();
 }
 
@@ -116,7 +121,11 @@ Index Monitor::samples_left() const {
 }
 
 bool Monitor::out_of_time() const {
-  return std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds;
+  if (options_.max_seconds == kInfinity) return false;
+  const bool late =
+      std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds;
+  Rounds* rounds = oracle_.traits().rounds;
+  return rounds != nullptr ? rounds->any(late) : late;  // the ranks' clocks differ
 }
 
 std::optional<Outcome> Monitor::limit(Index samples) const {

@@ -29,6 +29,10 @@ constexpr std::array kResults{
                "samples read for Hessian-vector products, and rows read for blocks of the Hessian"},
     ResultInfo{"solve_seconds", &Figures::solve_seconds, "wall-clock time"},
     ResultInfo{"subsolver_used", &Figures::subsolver_used, "the subsolver of the last step"},
+    ResultInfo{"reductions", &Figures::reductions,
+               "sharded: calls of the sum callback, in the whole solve or path"},
+    ResultInfo{"reduced_bytes", &Figures::reduced_bytes,
+               "sharded: the bytes that a rank gave those calls"},
 };
 
 }  // namespace

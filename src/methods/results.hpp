@@ -29,6 +29,7 @@ struct Figures {
   double eta = 0, step_length = 0, solve_seconds = 0;
   Index iterations = 0, inner_iterations = 0, nonzeros = 0, batch_size = 0, samples_drawn = 0;
   Index value_samples = 0, gradient_samples = 0, hvp_samples = 0;
+  Index reductions = 0, reduced_bytes = 0;
 };
 
 struct Results {

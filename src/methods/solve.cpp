@@ -1,6 +1,7 @@
 #include "methods/solve.hpp"
 
 #include "linalg/error.hpp"
+#include "methods/sharding.hpp"
 #include "methods/theory.hpp"
 #include "penalties/elastic_net.hpp"
 
@@ -36,6 +37,14 @@ std::unique_ptr<Method> make_method(SolverState& state, Oracle& oracle) {
                      : ipcnm(std::move(schedule));
 }
 
+Outcome run_method(Method& method, View start, const Penalty& penalty, Monitor& monitor) {
+  try {
+    return method.minimise(start, penalty, monitor);
+  } catch (const StreamEnded&) {
+    return monitor.out_of_time() ? Outcome::kTimeLimit : Outcome::kSampleLimit;
+  }
+}
+
 }  // namespace
 
 Fit::Fit(SolverState& state, const Problem& problem, const Penalty* penalty)
@@ -63,11 +72,12 @@ Outcome Fit::minimise(double scale, Span x) {
   try {
     oracle_->from_user(x, start_);
     penalty.project(start_);
-    outcome = method_->minimise(start_, penalty, monitor);
+    outcome = run_method(*method_, start_, penalty, monitor);
   } catch (const StopRequested&) {
     outcome = Outcome::kStopped;
-  } catch (const StreamEnded&) {
-    outcome = monitor.out_of_time() ? Outcome::kTimeLimit : Outcome::kSampleLimit;
+  }
+  if (Rounds* rounds = oracle_->traits().rounds) {
+    outcome = end_together(*rounds, outcome, x, state_.results);
   }
   monitor.finish(outcome);
   return outcome;

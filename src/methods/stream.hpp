@@ -53,7 +53,7 @@ class Stream {
   }
 
  private:
-  static constexpr Index kLargestPiece = 1024;
+  static constexpr Index kLargestPiece = 1024;  // for each rank
 
   Oracle& oracle_;
   StreamState& state_;
@@ -62,8 +62,9 @@ class Stream {
 template <class Visit>
 Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit) {
   Index drawn = 0;
+  const Index largest = kLargestPiece * oracle_.traits().ranks;
   // At least two pieces, whose difference shows the variance. Halving finds the stream's last one.
-  for (Index piece = std::min(kLargestPiece, (count + 1) / 2); piece > 0 && drawn < count;) {
+  for (Index piece = std::min(largest, (count + 1) / 2); piece > 0 && drawn < count;) {
     const Index size = std::min({piece, count - drawn, monitor.samples_left()});
     if (size == 0 || monitor.out_of_time()) break;
     state_.oldest = std::max(state_.oldest, state_.next - kept);

@@ -17,6 +17,7 @@ struct CallbackProblem final : Problem {
   void* user = nullptr;
 
   Index dimension() const override { return size; }
+  Index terms() const override { return samples; }
   Vector standard_units() const override;
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 };

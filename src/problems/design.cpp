@@ -45,7 +45,8 @@ void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
 
 }  // namespace
 
-Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool)
+Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
+               const Moments* whole)
     : matrix_(matrix),
       intercept_(intercept),
       pool_(pool),
@@ -56,13 +57,18 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred,
       deviations_(features()),
       gram_(*matrix.rows, moments_.means, deviations_, pool) {
   constexpr double kTiny = 1e-280;  // a column below its root counts as zero
+  centred &= intercept;
+  const Moments& all = whole != nullptr ? *whole : moments_;
+  if (whole != nullptr && centred) whole_centres_ = all.means;
   double least = 1;
   for (Index j = 0; j < features(); ++j) {
-    const double mean = moments_.means[j];
-    const double variance = moments_.variances[j];
-    centres_[j] = intercept && centred ? mean : -matrix.shifts[j];
+    const double mean = all.means[j];
+    const double variance = all.variances[j];
+    const double shift = whole != nullptr ? 0 : matrix.shifts[j];  // already off the mean
+    const double centre = centred ? mean : -shift;
+    centres_[j] = centre - (matrix.shifts[j] - shift);
     has_centres_ |= centres_[j] != 0;
-    scales_[j] = variance + (mean - centres_[j]) * (mean - centres_[j]);
+    scales_[j] = variance + (mean - centre) * (mean - centre);
     if (scales_[j] == 0) scales_[j] = mean * mean;
     if (scales_[j] > kTiny) least = std::min(least, scales_[j]);
     deviations_[j] = std::sqrt(variance > kTiny ? variance : std::max(kTiny, mean * mean));
@@ -81,6 +87,7 @@ Index Design::largest_block() const {
 }
 
 double Design::intercept_offset(View w) const {
+  if (!whole_centres_.empty()) return -simd::dot(whole_centres_, w);
   double offset = 0;
   for (Index j = 0; j < features(); ++j) offset -= (centres_[j] + matrix_.shifts[j]) * w[j];
   return offset;

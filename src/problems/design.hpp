@@ -16,8 +16,9 @@ using RowValues = std::array<double, kBatchRows>;
 
 class Design {
  public:
-  // The weights average one, or are empty.
-  Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool);
+  // The weights average one, or are empty. For `whole`, see Problem::Setting.
+  Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
+         const Moments* whole = nullptr);
 
   Index rows() const { return matrix_.rows->count(); }
   Index features() const { return matrix_.rows->cols(); }
@@ -68,6 +69,7 @@ class Design {
   Moments weighted_moments_;
   const Moments& moments_;
   Vector centres_, scales_, deviations_;
+  View whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;
   Gram gram_;
   std::shared_ptr<const Rows> columns_;

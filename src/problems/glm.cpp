@@ -14,7 +14,10 @@ Glm::Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept)
 }
 
 void Glm::set_weights(View weights) {
-  if (weights.empty()) return weights_.clear();
+  if (weights.empty()) {
+    mean_weight_ = 1;
+    return weights_.clear();
+  }
   require(std::ssize(weights) == rows(), "count is ", weights.size(), ", but the matrix has ",
           rows(), " rows and each needs a weight");
   require_non_negative("weights", weights);
@@ -25,6 +28,7 @@ void Glm::set_weights(View weights) {
   const double mean = simd::sum(scaled) / static_cast<double>(rows());
   for (double& weight : scaled) weight /= mean;
   weights_ = std::move(scaled);
+  mean_weight_ = largest * mean;
 }
 
 void Glm::set_offsets(View offsets) {
@@ -35,7 +39,10 @@ void Glm::set_offsets(View offsets) {
 }
 
 Vector Glm::standard_units() const {
-  const Vector variances = column_moments(*matrix_->rows, weights_).variances;
+  return units_for(column_moments(*matrix_->rows, weights_).variances);
+}
+
+Vector Glm::units_for(View variances) const {
   Vector units(penalised());
   for (std::size_t j = 0; j < units.size(); ++j) {
     const double variance = variances[j % variances.size()];
@@ -53,6 +60,7 @@ ScalarGlm::ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool in
 void ScalarGlm::set_loss_parameter(double value) {
   require(!name_.empty(), "a custom loss has no parameter; pass one through its user pointer");
   loss_ = make_loss(name_, value);
+  parameter_ = value;
 }
 
 std::unique_ptr<Oracle> ScalarGlm::oracle(const Setting& setting) const {

@@ -27,6 +27,7 @@ class Glm : public Problem {
   View targets() const { return targets_; }
   View weights() const { return weights_; }  // they average one, or are empty
   double weight(Index row) const { return weights_.empty() ? 1 : weights_[row]; }
+  double mean_weight() const { return mean_weight_; }  // as the user gave them
   View offsets() const { return offsets_; }
   bool intercept() const { return intercept_; }
 
@@ -36,11 +37,14 @@ class Glm : public Problem {
   virtual Index outputs() const { return 1; }
   Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
   Index penalised() const override { return outputs() * matrix_->rows->cols(); }
+  Index terms() const override { return rows(); }
   Vector standard_units() const override;
+  Vector units_for(View variances) const;
 
  private:
   std::shared_ptr<const Matrix> matrix_;
   Vector targets_, weights_, offsets_;
+  double mean_weight_ = 1;
   bool intercept_;
 };
 
@@ -51,6 +55,8 @@ class ScalarGlm final : public Glm {
             std::shared_ptr<const Loss> loss, std::string_view name);
 
   const Loss& loss() const { return *loss_; }
+  std::string_view name() const { return name_; }
+  double parameter() const { return parameter_; }  // NaN unless it was set
   bool classifies() const override { return loss_->classifies(); }
   void set_loss_parameter(double value) override;
   std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
@@ -59,6 +65,7 @@ class ScalarGlm final : public Glm {
  private:
   std::shared_ptr<const Loss> loss_;
   std::string name_;
+  double parameter_ = kNaN;
 };
 
 }  // namespace proxcubic

@@ -17,7 +17,8 @@ View gather(View all, Sample rows, RowValues& space) {
 
 GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
     : glm_(glm),
-      design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool),
+      design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool,
+              setting.whole),
       hessian_(design_, counts_),
       gap_(glm, design_) {
   traits_ = {.dimension = design_.dimension(),
@@ -112,10 +113,18 @@ void scale_columns(double curvature, bool quadratic, const Point& point, Span co
   for (double& column : columns) column = std::max(curvature * column, 1e-290);
 }
 
+bool GlmOracle::column_squares(Span squares) const {
+  std::ranges::copy(design_.scales(), squares.begin());
+  return true;
+}
+
+double GlmOracle::mean_curvature(const Point& point) const {
+  return simd::sum(point.curvatures) / static_cast<double>(point.sample.size);
+}
+
 bool GlmOracle::scales(const Point& point, Span diagonal) {
-  std::ranges::copy(design_.scales(), diagonal.begin());
-  scale_columns(simd::sum(point.curvatures) / static_cast<double>(point.sample.size),
-                traits_.quadratic, point, diagonal);
+  column_squares(diagonal);
+  scale_columns(mean_curvature(point), traits_.quadratic, point, diagonal);
   return true;
 }
 

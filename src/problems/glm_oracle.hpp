@@ -23,6 +23,8 @@ class GlmOracle final : public Oracle {
   }
 
   bool scales(const Point& point, Span diagonal) override;
+  bool column_squares(Span squares) const override;
+  double mean_curvature(const Point& point) const override;
   double least_value() const override { return least_value_; }
   bool attains_least() const override;
   double value_at_zero() override;

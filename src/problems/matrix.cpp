@@ -53,7 +53,7 @@ Vector exact_shifts(const Rows& rows, const Moments& moments) {
 Moments column_moments(const Rows& rows, View weights) {
   Moments moments{Vector(rows.cols()), Vector(rows.cols())};
   rows.add_moments(weights, moments.means, moments.variances);
-  const double share = 1 / static_cast<double>(rows.count());
+  const double share = 1 / static_cast<double>(std::max<Index>(1, rows.count()));
   for (Index j = 0; j < rows.cols(); ++j) {
     const double mean = moments.means[j] *= share;
     const double variance = moments.variances[j] * share - mean * mean;

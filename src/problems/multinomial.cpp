@@ -70,6 +70,11 @@ class MultinomialOracle final : public Oracle {
 
   // The same for every class, so that steps keep clear of the move common to all classes.
   bool scales(const Point& point, Span diagonal) override {
+    column_squares(diagonal);
+    scale_columns(mean_curvature(point), false, point, diagonal);
+    return true;
+  }
+  double mean_curvature(const Point& point) const override {
     const Index size = point.sample.size;
     double total = 0;
     for (Index k = 0; k < classes_; ++k) {
@@ -78,10 +83,12 @@ class MultinomialOracle final : public Oracle {
         total += glm_.weight(point.sample[i]) * p * (1 - p);
       }
     }
+    return total / static_cast<double>(classes_ * size);
+  }
+  bool column_squares(Span squares) const override {
     for (Index j = 0; j < dimension(); ++j) {
-      diagonal[j] = design_.single().scales()[design_.column_of(j)];
+      squares[j] = design_.single().scales()[design_.column_of(j)];
     }
-    scale_columns(total / static_cast<double>(classes_ * size), false, point, diagonal);
     return true;
   }
 
@@ -210,6 +217,7 @@ Multinomial::Multinomial(std::shared_ptr<const Matrix> matrix, View targets, boo
     : Glm(std::move(matrix), targets, intercept), classes_(count_classes(targets)) {}
 
 std::unique_ptr<Oracle> Multinomial::oracle(const Setting& setting) const {
+  require(classes_ > 1, "targets are all 0; the multinomial loss needs at least two classes");
   return std::make_unique<MultinomialOracle>(*this, setting);
 }
 

@@ -10,6 +10,8 @@ class Multinomial final : public Glm {
   Multinomial(std::shared_ptr<const Matrix> matrix, View targets, bool intercept);
 
   Index outputs() const override { return classes_; }
+  // For a shard that lacks the last classes.
+  void set_classes(Index classes) { classes_ = classes; }
   bool classifies() const override { return true; }
   void set_loss_parameter(double value) override { make_loss(kMultinomial, value); }
   std::unique_ptr<Glm> clone() const override { return std::make_unique<Multinomial>(*this); }

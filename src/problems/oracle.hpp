@@ -12,6 +12,10 @@ namespace proxcubic {
 
 inline constexpr Index kOnline = -1;
 
+struct Moments;
+struct OwnPart;
+class Rounds;
+
 // The mean of f's terms over a sample, at x.
 struct Point {
   Vector x;
@@ -19,6 +23,7 @@ struct Point {
   double value = kNaN;  // stays NaN if the oracle has no values
   Vector gradient;
   Buffer<double> margins, curvatures;  // a GLM's z and weighted second derivatives, by sample
+  std::shared_ptr<OwnPart> own;        // sharded: this rank's part of the evaluation
 };
 
 // Some columns of B, for a Hessian B'B. Column k is its sparse entries less centres[k] * roots.
@@ -71,6 +76,8 @@ class Oracle {
     Index largest_block = 0;
     double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
     bool preconditioned = false;
+    Index ranks = 1;
+    Rounds* rounds = nullptr;  // null unless f is sharded
   };
 
   virtual ~Oracle() = default;
@@ -100,6 +107,9 @@ class Oracle {
 
   // Writes a positive estimate of the Hessian's diagonal, or returns false if none is known.
   virtual bool scales(const Point& /*point*/, Span /*diagonal*/) { return false; }
+  // A GLM's two factors of that estimate; see scale_columns().
+  virtual bool column_squares(Span /*squares*/) const { return false; }
+  virtual double mean_curvature(const Point& /*point*/) const { return 0; }
   // What f would be if every term were at its own infimum, or NaN if that is not known.
   virtual double least_value() const { return kNaN; }
   // False if no x can reach least_value().
@@ -133,6 +143,7 @@ class Problem {
   virtual ~Problem() = default;
 
   virtual Index dimension() const = 0;
+  virtual Index terms() const = 0;  // or kOnline
   // How many coordinates h acts on: all but the intercepts.
   virtual Index penalised() const { return dimension(); }
   // For each of those, the factor that standardises it.
@@ -140,8 +151,9 @@ class Problem {
 
   struct Setting {
     ThreadPool& pool;
-    const Penalty& penalty;  // for its bounds
-    bool may_centre = true;  // false keeps the user's intercepts, and so the user's norm
+    const Penalty& penalty;          // for its bounds
+    bool may_centre = true;          // false keeps the user's intercepts, and so the user's norm
+    const Moments* whole = nullptr;  // for a shard of a GLM, those of all the user's rows
   };
   virtual std::unique_ptr<Oracle> oracle(const Setting& setting) const = 0;
 };

@@ -25,7 +25,7 @@ TEST(BadInput, DenseShapes) {
   const Vector a(4, 1);
   constexpr Index kHuge = std::numeric_limits<Index>::max();
   expect_refused(try_dense(2, 2, nullptr), "values is NULL");
-  expect_refused(try_dense(0, 2, a.data()), "rows is 0");
+  expect_refused(try_dense(-1, 2, a.data()), "rows is -1");
   expect_refused(try_dense(2, -1, a.data()), "cols is -1");
   expect_refused(try_dense(kHuge, 2, a.data()), "rows is");
   expect_refused(try_dense(Index{1} << 40, Index{1} << 40, a.data()), "overflows");
@@ -138,7 +138,6 @@ TEST(BadInput, CallbackProblems) {
   };
   expect_refused(make(0, 1, some), "dimension is 0");
   expect_refused(make(Index{1} << 62, 1, some), "dimension is");
-  expect_refused(make(1, 0, some), "samples is 0");
   expect_refused(make(1, -2, some), "samples is -2");
   expect_refused(make(1, 1, nullptr), "gradient is NULL");
   const auto f = create<Problem>(pxc_problem_create, 1, 1, nullptr, some, nullptr, nullptr);

@@ -10,7 +10,7 @@ import Libdl
 using LinearAlgebra: Adjoint, Transpose
 using SparseArrays: SparseMatrixCSC, issparse, nonzeros, rowvals, sparse
 
-export Problem, GLMProblem, check_derivatives, predict
+export Problem, GLMProblem, Shard, check_derivatives, predict
 export ElasticNet, GroupLasso, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball, CustomPenalty
 export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
 
@@ -24,6 +24,7 @@ include("penalties.jl")
 include("problem.jl")
 include("matrix.jl")
 include("glm.jl")
+include("shard.jl")
 include("names.jl")
 include("result.jl")
 include("solver.jl")

@@ -50,6 +50,10 @@ macro pxc_loss_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}))))
 end
 
+macro pxc_sum_fn(f)
+    esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}))))
+end
+
 macro pxc_penalty_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}))))
 end
@@ -131,6 +135,10 @@ pxc_problem_destroy(problem) =
 pxc_predict(matrix, loss, intercept, dimension, x, count, offsets, predictions) =
     ccall((:pxc_predict, LIBRARY), Int32, (Ptr{Cvoid}, Cstring, Int32, Int64, Ptr{Float64}, Int64, Ptr{Float64}, Ptr{Float64}),
           matrix, loss, intercept, dimension, x, count, offsets, predictions)
+
+pxc_problem_set_shard(problem, rank, ranks, sum, user) =
+    ccall((:pxc_problem_set_shard, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid}),
+          problem, rank, ranks, sum, user)
 
 pxc_penalty_create_elastic_net(l1, l2, out) =
     ccall((:pxc_penalty_create_elastic_net, LIBRARY), Int32, (Float64, Float64, Ptr{Ptr{Cvoid}}),

@@ -24,8 +24,8 @@ struct Problem <: AbstractProblem
 
     function Problem(gradient!, dimension::Integer; samples=1, value=nothing, hvp=nothing,
                      hessian_norm=nothing)
-        samples === :online || (samples isa Integer && samples > 0) ||
-            bad_argument("samples is ", repr(samples), "; it must be a positive integer or :online")
+        samples === :online || (samples isa Integer && samples >= 0) ||
+            bad_argument("samples is ", repr(samples), "; it must be a count or :online")
         count = samples === :online ? PXC_ONLINE : samples
         return validated(new(dimension, count, gradient!, value, hvp, hessian_norm))
     end

@@ -69,13 +69,14 @@ pub struct LossTerms<'a> {
 /// With an intercept, x is w and then b, on which no penalty acts. Threads may share a model.
 #[derive(Debug)]
 pub struct Glm<'a> {
-    handle: Handle<sys::pxc_problem>,
+    pub(crate) handle: Handle<sys::pxc_problem>,
     pub(crate) rows: usize,
+    pub(crate) sum: Option<User<'a>>,
     _loss: Option<User<'a>>,
     arrays: PhantomData<Matrix<'a>>,
 }
 
-// SAFETY: threads may share a const handle, and a custom loss is `Fn + Send + Sync`.
+// SAFETY: threads may share a const handle, and both closures are `Fn + Send + Sync`.
 unsafe impl Send for Glm<'_> {}
 // SAFETY: as above.
 unsafe impl Sync for Glm<'_> {}
@@ -157,7 +158,7 @@ impl<'a> Glm<'a> {
         let create = |out| create(matrix.handle.get(), targets.as_ptr(), out);
         // SAFETY: both callers create a problem.
         let handle = unsafe { Handle::new(sys::pxc_problem_destroy, create) }?;
-        Ok(Self { handle, rows: matrix.rows(), _loss: loss, arrays: PhantomData })
+        Ok(Self { handle, rows: matrix.rows(), sum: None, _loss: loss, arrays: PhantomData })
     }
 }
 

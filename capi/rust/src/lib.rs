@@ -39,6 +39,7 @@ mod path;
 mod penalty;
 mod problem;
 mod report;
+mod shard;
 mod solver;
 
 pub use batch::{Batch, Samples};
@@ -51,6 +52,7 @@ pub use path::{PathPoint, Validation};
 pub use penalty::Penalty;
 pub use problem::{Objective, Problem, ProblemBuilder};
 pub use report::{Outcome, Progress, Report};
+pub use shard::withdraw;
 pub use solver::Solver;
 
 use proxcubic_sys as sys;

@@ -34,7 +34,8 @@ pub(crate) fn check_derivatives(f: impl Objective, h: Option<&Penalty>, x: &[f64
 /// ```
 #[derive(Debug)]
 pub struct Problem<'a> {
-    handle: Handle<sys::pxc_problem>,
+    pub(crate) handle: Handle<sys::pxc_problem>,
+    pub(crate) sum: Option<User<'a>>,
     _closures: User<'a>,
 }
 
@@ -157,7 +158,7 @@ impl<'a> ProblemBuilder<'a> {
                 )
             })?;
             call(|| sys::pxc_problem_set_hessian_norm(handle.get_mut(), norm))?;
-            Ok(Problem { handle, _closures: closures })
+            Ok(Problem { handle, sum: None, _closures: closures })
         }
     }
 }

@@ -88,6 +88,8 @@ pub type pxc_loss_fn = Option<
         curvatures: *mut f64,
     ) -> i32,
 >;
+pub type pxc_sum_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, count: i64, values: *mut f64) -> i32>;
 pub type pxc_penalty_fn = Option<
     unsafe extern "C" fn(user: *mut c_void, count: i64, x: *const f64, value: *mut f64) -> i32,
 >;
@@ -199,6 +201,13 @@ extern "C" {
         count: i64,
         offsets: *const f64,
         predictions: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_shard(
+        problem: *mut pxc_problem,
+        rank: i64,
+        ranks: i64,
+        sum: pxc_sum_fn,
+        user: *mut c_void,
     ) -> pxc_error;
     pub fn pxc_penalty_create_elastic_net(
         l1: f64,

@@ -5,6 +5,7 @@ mod glm;
 mod path;
 mod penalty;
 mod problem;
+mod shard;
 mod solver;
 
 use std::fmt::Debug;
