@@ -31,11 +31,11 @@ need() {
         packages+=(libcli11-dev libfast-float-dev liblzma-dev libutf8proc-dev nlohmann-json3-dev
           zlib1g-dev) ;;
       tests)
-        packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp librapidcheck-dev
-          python3) ;;
+        packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp libopenmpi-dev
+          librapidcheck-dev openmpi-bin python3) ;;
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
-      deb) packages+=(debhelper) ;;
+      deb) packages+=(debhelper libopenmpi-dev) ;;
       *) echo "need: unknown job $job" >&2 && return 2 ;;
     esac
   done

@@ -29,3 +29,9 @@ set_target_properties(proxcubic_cli PROPERTIES
 
 install(TARGETS proxcubic_cli COMPONENT cli)
 install(FILES proxcubic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT cli)
+
+# -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON leaves this command out.
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+  add_subdirectory(mpi)
+endif()

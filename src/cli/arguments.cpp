@@ -188,6 +188,10 @@ CLI::App& add_fit(CLI::App& app, Arguments& arguments) {
   Group group(fit, "Options");
   group.text("DATA", "", kDataHelp, arguments.data_file)->required();
   group.text("--model", "FILE", "Save the model, for predict", arguments.model_file);
+  group.value("--checkpoint", "SECONDS", "Save it this often during the fit as well",
+              [&](Text text) { arguments.checkpoint_seconds = non_negative(text); });
+  group.flag("--resume", "Start from the saved model, if there is one",
+             [&] { arguments.resume = true; });
   group.flag("--json", "Print the summary as one JSON object", [&] { arguments.json = true; });
   group.flag("--progress", "Show progress even without a terminal",
              [&] { arguments.progress = true; });
@@ -233,6 +237,11 @@ std::optional<Arguments> parse_arguments(std::span<const std::string> words, std
   if (app.get_subcommands().empty()) refuse("say fit or predict\n\n", app.help());
   if (fit.count("--path-ratio") > 0 && !arguments.path.wanted()) {
     refuse("--path-ratio needs --path or --cv");
+  }
+  for (const char* flag : {"--checkpoint", "--resume"}) {
+    if (fit.count(flag) == 0) continue;
+    if (arguments.model_file.empty()) refuse(flag, " needs --model");
+    if (arguments.path.wanted()) refuse(flag, " does not go with --path or --cv");
   }
   arguments.command = fit.parsed() ? Arguments::Command::fit : Arguments::Command::predict;
   return arguments;

@@ -26,6 +26,8 @@ struct Arguments {
   PathOptions path;
   std::vector<std::string> settings;
   std::optional<bool> progress;
+  std::optional<double> checkpoint_seconds;
+  bool resume = false;
 
   bool probabilities = false;
 };

@@ -6,11 +6,13 @@
 
 #include "cli/arguments.hpp"
 #include "cli/atomic_file.hpp"
+#include "cli/checkpoint.hpp"
 #include "cli/input/read.hpp"
 #include "cli/input/unicode.hpp"
 #include "cli/json.hpp"
 #include "cli/problem.hpp"
 #include "cli/report.hpp"
+#include "cli/shard.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -25,8 +27,7 @@ Dataset read_data(const Arguments& arguments, Notes& notes, std::ostream& err, R
   ReadOptions options = arguments.read;
   options.targets_are_labels = is_classifier(arguments.model.loss);
   try {
-    Dataset data = about_file(arguments.data_file,
-                              [&] { return read(open_file(arguments.data_file), options); });
+    Dataset data = read(options);
     show(notes, err);
     return data;
   } catch (const BadInput&) {
@@ -42,21 +43,40 @@ Handle<pxc_solver> make_solver(const Arguments& arguments) {
   return solver;
 }
 
-void require_safe_model_file(const Arguments& arguments) {
+void require_safe_model_file(const Arguments& arguments, const Team& team) {
   if (arguments.model_file == "-") refuse("--model needs a file's name");
   const std::string data = arguments.data_file == "-" ? "/dev/stdin" : arguments.data_file;
   for (const std::string& input : {data, arguments.read.weights, arguments.read.offset}) {
     std::error_code absent;
-    if (std::filesystem::equivalent(arguments.model_file, input, absent)) {
+    if (std::filesystem::equivalent(arguments.model_file, own_path(team, input), absent)) {
       refuse("--model ", arguments.model_file, " would overwrite the data");
     }
   }
+  if (team.rank() != 0) return;
   about_file(arguments.model_file, [&] { require_writable(arguments.model_file); });
 }
 
-ExitStatus run_fit(const Arguments& arguments, const Console& console) {
+Dataset read_for_fit(const Arguments& arguments, const Team& team, ReadOptions& options,
+                     Model& model, Notes& notes) {
+  const std::string& path = arguments.data_file;
+  if (!options.format) options.format = format_by_name(path);
+  Dataset data = team.is_sharded()
+                     ? read_shard(team, path, options, model.schema, notes)
+                     : about_file(path, [&] {
+                         return read_training_data(open_file(path), options, model.schema, notes);
+                       });
+  team.together([&] { about_file(path, [&] { require_suitable_targets(model, data); }); });
+  if (arguments.resume) resume(team, arguments.model_file, model, notes);
+  return data;
+}
+
+ExitStatus run_fit(const Arguments& arguments, const Console& console, const Team& team) {
+  if (team.is_sharded() && arguments.path.folds > 0) {
+    refuse("--cv cannot be sharded; use --path, or the command proxcubic");
+  }
   const auto solver = make_solver(arguments);
-  if (!arguments.model_file.empty()) require_safe_model_file(arguments);
+  if (!arguments.model_file.empty())
+    team.together([&] { require_safe_model_file(arguments, team); });
   std::ostream* progress =
       arguments.progress.value_or(console.is_terminal) ? &console.err : nullptr;
   Model model = arguments.model;
@@ -65,19 +85,21 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console) {
 
   if (progress != nullptr) *progress << "reading the data...\n";
   const auto start = std::chrono::steady_clock::now();
-  Dataset data =
-      read_data(arguments, summary.notes, console.err, [&](SourcePtr bytes, ReadOptions& options) {
-        if (!options.format) options.format = format_by_name(arguments.data_file);
-        Dataset read = read_training_data(std::move(bytes), options, model.schema, summary.notes);
-        require_suitable_targets(model, read);
-        return read;
-      });
+  Dataset data = read_data(arguments, summary.notes, console.err, [&](ReadOptions& options) {
+    return read_for_fit(arguments, team, options, model, summary.notes);
+  });
   summary.read_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
   Watcher watcher(solver.get(), progress);  // lives on, so that Ctrl-C cannot cut the saving short
-  fit(solver.get(), std::move(data), arguments.path, watcher, model, summary);
-  if (!arguments.model_file.empty()) {
+  const bool saves = !arguments.model_file.empty() && team.rank() == 0;
+  if (saves && arguments.checkpoint_seconds) {
+    watcher.save_every(*arguments.checkpoint_seconds, [&](std::span<const double> x) {
+      save_checkpoint(arguments.model_file, model, x, console.err);
+    });
+  }
+  fit(team, solver.get(), std::move(data), arguments.path, watcher, model, summary);
+  if (saves) {
     about_file(arguments.model_file,
                [&] { write_atomically(arguments.model_file, model_to_json(model)); });
   }
@@ -90,18 +112,6 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console) {
   return model.outcome == "converged" ? kSucceeded : kNotConverged;
 }
 
-Model load_model(const std::string& path) {
-  return about_file(path, [&] {
-    const SourcePtr source = decode(decompress(open_file(path), {}), "");
-    if (source->peek().find('{') == std::string_view::npos) {
-      refuse("this is not a model; the order is: proxcubic predict MODEL DATA");
-    }
-    std::string text;
-    while (!source->peek().empty()) text += source->next();
-    return model_from_json(text);
-  });
-}
-
 ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   const Model model = load_model(arguments.model_file);
   if (arguments.probabilities && model.loss != "logistic" && model.loss != "multinomial") {
@@ -111,10 +121,11 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   if (model.outcome != "converged") {
     notes.push_back("the model's fit did not converge: " + printable(model.outcome));
   }
-  Dataset data =
-      read_data(arguments, notes, console.err, [&](SourcePtr bytes, ReadOptions& options) {
-        return read_new_data(std::move(bytes), options, model.schema, notes);
-      });
+  Dataset data = read_data(arguments, notes, console.err, [&](const ReadOptions& options) {
+    return about_file(arguments.data_file, [&] {
+      return read_new_data(open_file(arguments.data_file), options, model.schema, notes);
+    });
+  });
   const Predictions predictions = predict(model, std::move(data), arguments.probabilities);
   if (arguments.json) {
     console.out << predictions_to_json(model, predictions);
@@ -124,24 +135,44 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   return kSucceeded;
 }
 
+// Equal words lead every rank to the same refusals, and through the same calls.
+void require_same_words(std::span<const std::string> words, const Team& team) {
+  const std::string own = pack({words.begin(), words.end()});
+  const std::string first = team.broadcast(0, own);
+  team.together([&] {
+    if (own != first) {
+      refuse("its arguments differ from rank 0's; for a file of its own, put {rank} in the name");
+    }
+  });
+}
+
 }  // namespace
 
-ExitStatus run(std::span<const std::string> words, const Console& console) {
+ExitStatus run(std::span<const std::string> words, const Console& console, const Team& team) {
+  const auto fail = [&](const char* message, bool known_to_all) {
+    if (!known_to_all) team.abandon(message);
+    console.err << "proxcubic: " << message << '\n';
+    return kBadInput;
+  };
   try {
+    require_same_words(words, team);
     ExitStatus status = kSucceeded;
     if (const auto arguments = parse_arguments(words, console.out)) {
-      status = arguments->command == Arguments::Command::fit ? run_fit(*arguments, console)
-                                                             : run_predict(*arguments, console);
+      if (arguments->command == Arguments::Command::fit) {
+        status = run_fit(*arguments, console, team);
+      } else if (team.rank() == 0) {
+        status = run_predict(*arguments, console);
+      }
     }
     if (!console.out.flush()) refuse("standard output cannot be written");
     return status;
+  } catch (const BadInput& error) {
+    return fail(error.what(), true);
   } catch (const std::bad_alloc&) {
-    console.err
-        << "proxcubic: out of memory: the data or the model is too large for what is free\n";
+    return fail(kOutOfMemory, false);
   } catch (const std::exception& error) {
-    console.err << "proxcubic: " << error.what() << '\n';
+    return fail(error.what(), false);
   }
-  return kBadInput;
 }
 
 }  // namespace proxcubic::cli

@@ -5,6 +5,8 @@
 #include <span>
 #include <string>
 
+#include "cli/team.hpp"
+
 namespace proxcubic::cli {
 
 enum ExitStatus { kSucceeded = 0, kNotConverged = 1, kBadInput = 2 };
@@ -16,6 +18,7 @@ struct Console {
 };
 
 // `words` follow the program's name.
-ExitStatus run(std::span<const std::string> words, const Console& console);
+ExitStatus run(std::span<const std::string> words, const Console& console,
+               const Team& team = Team());
 
 }  // namespace proxcubic::cli

@@ -19,17 +19,23 @@ void answer_for_path(const Path& path, Model& model, Summary& summary) {
 
 }  // namespace
 
-void fit(pxc_solver* solver, Dataset data, const PathOptions& path, Watcher& watcher, Model& model,
-         Summary& summary) {
-  summary.rows = data.rows.count();
+void fit(const Team& team, pxc_solver* solver, Dataset data, const PathOptions& path,
+         Watcher& watcher, Model& model, Summary& summary) {
+  summary.rows = data.all_rows();
+  summary.ranks = team.is_sharded() ? team.size() : 0;
   if (path.folds > summary.rows) {
     refuse("--cv: there are more folds than the ", summary.rows, " rows");
   }
-  const Matrix matrix(std::move(data.rows), model.schema.feature_count());
-  const auto problem = make_problem(model, matrix, data);
+  std::optional<Matrix> matrix;
+  Handle<pxc_problem> problem;
+  team.together([&] {
+    matrix.emplace(std::move(data.rows), model.schema.feature_count());
+    problem = make_problem(model, *matrix, data);
+    team.attach(problem.get());
+  });
 
   const double start = watcher.seconds();
-  model.x.assign(pxc_problem_dimension(problem.get()), 0.0);
+  model.x.resize(model.blocks() * model.block_size());
   if (path.wanted()) {
     // The solve below then starts at its answer, and only measures it.
     summary.path = solve_path(solver, problem.get(), model, path, watcher);
@@ -43,6 +49,8 @@ void fit(pxc_solver* solver, Dataset data, const PathOptions& path, Watcher& wat
 
   summary.solve_seconds = watcher.seconds() - start;
   summary.iterations = path.wanted() ? watcher.iterations() : int_result(solver, "iterations");
+  summary.traffic = summary.path.traffic;
+  summary.traffic.add_last_call(solver);
   summary.message = string_result(solver, "message");
   summary.objective = real_result(solver, "objective");
   summary.duality_gap = real_result(solver, "duality_gap");

@@ -6,6 +6,7 @@
 #include "cli/input/failure.hpp"
 #include "cli/model.hpp"
 #include "cli/path.hpp"
+#include "cli/team.hpp"
 #include "cli/watcher.hpp"
 
 namespace proxcubic::cli {
@@ -19,12 +20,15 @@ struct Summary {
   std::int64_t iterations = 0;  // these two cover any path and cross-validation
   double solve_seconds = 0;
   double read_seconds = 0;
+  int ranks = 0;  // if it is sharded
+  Traffic traffic;
   Path path;
   Notes notes;
 };
 
-// Fills in the model's x and outcome and, after a path, the strengths of the chosen point.
-void fit(pxc_solver* solver, Dataset data, const PathOptions& path, Watcher& watcher, Model& model,
-         Summary& summary);
+// Starts from the model's x, if it has one. Fills in its x and outcome and, after a path, the
+// strengths of the chosen point.
+void fit(const Team& team, pxc_solver* solver, Dataset data, const PathOptions& path,
+         Watcher& watcher, Model& model, Summary& summary);
 
 }  // namespace proxcubic::cli

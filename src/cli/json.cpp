@@ -254,6 +254,11 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("nonzeros", summary.nonzeros);
   document.add("solve_seconds", summary.solve_seconds);
   document.add("read_seconds", summary.read_seconds);
+  if (summary.ranks > 0) {
+    document.add("ranks", summary.ranks);
+    document.add("reductions", summary.traffic.reductions);
+    document.add("reduced_bytes", summary.traffic.bytes);
+  }
   document.add("rows", summary.rows);
   document.add("features", model.schema.feature_count());
   document.add("labels", model.schema.labels);

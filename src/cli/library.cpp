@@ -91,7 +91,7 @@ Matrix::Matrix(SparseRows rows, std::size_t columns) {
   const std::int64_t height = rows.count();
   const auto width = static_cast<std::int64_t>(columns);
   const std::int64_t entries = std::ssize(rows.values);
-  if (2 * entries / height >= width) {
+  if (height == 0 || 2 * entries / height >= width) {
     if (entries == height * width) {
       values_ = std::move(rows.values);  // each row is full and in order
     } else {

@@ -35,6 +35,17 @@ std::int64_t int_result(const pxc_solver* solver, const char* name);
 double real_result(const pxc_solver* solver, const char* name);
 std::string string_result(const pxc_solver* solver, const char* name);
 
+// What a sharded fit has sent.
+struct Traffic {
+  std::int64_t reductions = 0;
+  std::int64_t bytes = 0;
+
+  void add_last_call(const pxc_solver* solver) {
+    reductions += int_result(solver, "reductions");
+    bytes += int_result(solver, "reduced_bytes");
+  }
+};
+
 // Sets an option from "name=value".
 void apply_setting(pxc_solver* solver, const std::string& setting);
 

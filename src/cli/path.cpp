@@ -49,7 +49,7 @@ class PathSolver {
   }
 
   Path solve() {
-    const std::int64_t dimension = pxc_problem_dimension(problem_);
+    const std::int64_t dimension = std::ssize(model_.x);
     Path path{std::vector<PathPoint>(scales_.size()),
               std::vector<double>(scales_.size() * dimension)};
     std::vector<std::int32_t> outcomes(scales_.size());
@@ -116,7 +116,11 @@ Path solve_path(pxc_solver* solver, const pxc_problem* problem, const Model& mod
   PathSolver path_solver(solver, problem, model);
   watcher.show_stage("solving the path");
   path_solver.choose_scales(options.points.value_or(PathOptions::kDefaultPoints), options.ratio);
+  Traffic traffic;
+  traffic.add_last_call(solver);
   Path path = path_solver.solve();
+  traffic.add_last_call(solver);
+  path.traffic = traffic;
   if (options.folds > 0 && !path_solver.is_cut_off()) {
     watcher.show_stage("cross-validating");
     path_solver.cross_validate(options.folds, path);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/library.hpp"
 #include "cli/model.hpp"
 #include "cli/watcher.hpp"
 
@@ -39,6 +40,7 @@ struct Path {
   std::vector<double> solutions;
   // The point of least held-out loss; without cross-validation, the last that was reached.
   std::size_t chosen = 0;
+  Traffic traffic = {};
 
   [[nodiscard]] std::span<const double> solution(std::size_t point) const {
     const std::size_t dimension = solutions.size() / points.size();

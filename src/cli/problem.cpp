@@ -46,13 +46,14 @@ std::vector<std::int64_t> group_of_each_feature(const Schema& schema) {
 }  // namespace
 
 void require_suitable_targets(const Model& model, const Dataset& data) {
-  if (is_classifier(model.loss)) return require_suitable_classes(model, data.targets.size());
+  if (is_classifier(model.loss)) return require_suitable_classes(model, data.all_rows());
   if (model.loss == "squared" || model.loss == "huber") return;
   const bool zero_suits = model.loss != "gamma";
   for (std::size_t i = 0; i < data.targets.size(); ++i) {
     if (data.targets[i] < 0 || (data.targets[i] == 0 && !zero_suits)) {
-      refuse("data row ", i + 1, " has the target ", spell_number(data.targets[i]), ", but the ",
-             model.loss, " loss needs targets ", zero_suits ? "of 0 or more" : "above 0");
+      refuse("data row ", data.rows_before + i + 1, " has the target ",
+             spell_number(data.targets[i]), ", but the ", model.loss, " loss needs targets ",
+             zero_suits ? "of 0 or more" : "above 0");
     }
   }
 }

@@ -93,6 +93,10 @@ void write_summary(std::ostream& out, const Model& model, const Summary& summary
              summary.iterations == 1 ? " iteration in " : " iterations in ", std::fixed,
              std::setprecision(3), summary.solve_seconds, " s");
   if (model.outcome != "converged") write_line(out, "", summary.message);
+  if (summary.ranks > 0) {
+    write_line(out, "ranks", summary.ranks, ", with ", summary.traffic.reductions,
+               " reductions of ", summary.traffic.bytes, " bytes in all");
+  }
   write_line(out, "objective", std::setprecision(10), summary.objective);
   write_line(out, "duality gap",
              std::isfinite(summary.duality_gap) ? join(std::setprecision(2), summary.duality_gap)

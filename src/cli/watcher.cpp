@@ -44,19 +44,32 @@ void Watcher::show_stage(std::string_view stage) {
   *progress_ << stage << "...\n";
 }
 
+void Watcher::save_every(double seconds, Save save) {
+  save_seconds_ = seconds;
+  save_ = std::move(save);
+}
+
 double Watcher::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 bool Watcher::interrupted() { return stop_requested(); }
 
-std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/,
-                                   std::int64_t /*dimension*/, const double* /*x*/) noexcept {
+std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/, std::int64_t dimension,
+                                   const double* x) noexcept {
   Watcher& self = *static_cast<Watcher*>(user);
   ++self.iterations_;
   if (!self.stage_.empty() && self.seconds() > self.last_shown_ + 1) {
     self.last_shown_ = self.seconds();
     *self.progress_ << self.stage_ << ": " << self.iterations_ << " iterations so far\n";
+  }
+  if (self.save_ && self.seconds() >= self.last_saved_ + self.save_seconds_) {
+    try {
+      self.save_({x, static_cast<std::size_t>(dimension)});
+    } catch (const std::bad_alloc&) {
+      return PXC_STOP;  // the final save has the solver's memory to use
+    }
+    self.last_saved_ = self.seconds();
   }
   return interrupted() ? PXC_STOP : PXC_CONTINUE;
 }

@@ -7,7 +7,9 @@
 #include <chrono>
 #include <csignal>
 #include <cstdint>
+#include <functional>
 #include <ostream>
+#include <span>
 #include <string_view>
 
 namespace proxcubic::cli {
@@ -26,6 +28,10 @@ class Watcher {
   // For work of many solves: a line now, and then at most one a second.
   void show_stage(std::string_view stage);
 
+  // Hands on the iterate whenever this long has passed since the last time.
+  using Save = std::function<void(std::span<const double> x)>;
+  void save_every(double seconds, Save save);
+
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
   [[nodiscard]] double seconds() const;
   [[nodiscard]] static bool interrupted();
@@ -43,6 +49,9 @@ class Watcher {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::string_view stage_;
   double last_shown_ = 0;
+  Save save_;
+  double save_seconds_ = 0;
+  double last_saved_ = 0;
   std::int64_t iterations_ = 0;
 };
 

@@ -8,7 +8,7 @@ cd "$(dirname "$0")/../.."
 source cmake/packages.sh
 need_packages lintian mmdebstrap
 
-packages=(build/deb/{libproxcubic1,libproxcubic-dev,proxcubic}_*.deb)
+packages=(build/deb/{libproxcubic1,libproxcubic-dev,proxcubic,proxcubic-mpi}_*.deb)
 lintian --fail-on error,warning "${packages[@]}"
 
 # shellcheck disable=SC2016 # apt and mmdebstrap expand these themselves

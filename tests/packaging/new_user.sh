@@ -14,6 +14,7 @@ for example in /usr/share/doc/libproxcubic-dev/examples/*.c; do
 done
 printf '1 1:2\n-1 1:1\n1 1:1\n-1 1:-1\n' | proxcubic fit - --l2 0.1
 test -s /usr/share/man/man1/proxcubic.1.gz
+test -x /usr/bin/proxcubic-mpi
 
-apt-get -qq purge libproxcubic1 libproxcubic-dev proxcubic
+apt-get -qq purge libproxcubic1 libproxcubic-dev proxcubic proxcubic-mpi
 [[ -z $(find /etc /usr /var/lib/dpkg -name '*proxcubic*') ]]

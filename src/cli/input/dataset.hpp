@@ -29,6 +29,10 @@ struct Dataset {
   std::vector<double> targets;  // for classes, positions among the schema's labels
   std::vector<double> weights;  // each of these is empty, or has an entry for each row
   std::vector<double> offsets;
+  std::int64_t rows_before = 0;  // on other ranks
+  std::int64_t rows_after = 0;
+
+  [[nodiscard]] std::int64_t all_rows() const { return rows_before + rows.count() + rows_after; }
 };
 
 enum class Role { number, category, target, weight, offset, ignored };

@@ -28,6 +28,7 @@ struct ReadOptions {
   Limits limits;
 
   bool targets_are_labels = false;
+  bool is_shard = false;  // it may be empty, and the caller reads any files of weights and offsets
   // Columns of a table, by name or number. With LIBSVM data, weights and offset name files.
   std::string target;
   std::string weights;

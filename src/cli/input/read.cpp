@@ -11,29 +11,6 @@
 namespace proxcubic::cli {
 namespace {
 
-// One number for each row of LIBSVM data, from a file of its own.
-std::vector<double> read_row_values(const std::string& path, std::int64_t rows, bool are_weights,
-                                    const ReadOptions& options, Notes& notes) {
-  if (path.empty()) return {};
-  return about_file(join(are_weights ? "--weights " : "--offset ", path), [&] {
-    std::vector<double> values;
-    Lines lines(open_file(path), options, notes);
-    while (const auto line = lines.next()) {
-      const std::string_view text = trim(line->substr(0, line->find('#')));
-      if (text.empty()) continue;
-      const auto value = parse_number(text);
-      if (!value || (are_weights && *value < 0)) {
-        refuse("line ", lines.number(), ": ", in_quotes(text),
-               value ? " is negative" : " is not a finite number");
-      }
-      values.push_back(*value);
-    }
-    if (std::ssize(values) != rows)
-      refuse("it has ", values.size(), " numbers for ", rows, " rows");
-    return values;
-  });
-}
-
 bool has_table_options(const ReadOptions& options) {
   return !options.target.empty() || !options.categorical.empty() || !options.ignored.empty() ||
          options.separator || options.decimal_mark || options.header;
@@ -83,9 +60,32 @@ void check_rows(const Dataset& data, const Schema& schema, Notes& notes) {
 
 }  // namespace
 
+std::vector<double> read_row_values(const std::string& path, std::int64_t rows, bool are_weights,
+                                    const ReadOptions& options, Notes& notes) {
+  if (path.empty()) return {};
+  return about_file(join(are_weights ? "--weights " : "--offset ", path), [&] {
+    std::vector<double> values;
+    Lines lines(open_file(path), options, notes);
+    while (const auto line = lines.next()) {
+      const std::string_view text = trim(line->substr(0, line->find('#')));
+      if (text.empty()) continue;
+      const auto value = parse_number(text);
+      if (!value || (are_weights && *value < 0)) {
+        refuse("line ", lines.number(), ": ", in_quotes(text),
+               value ? " is negative" : " is not a finite number");
+      }
+      values.push_back(*value);
+    }
+    if (std::ssize(values) != rows)
+      refuse("it has ", values.size(), " numbers for ", rows, " rows");
+    return values;
+  });
+}
+
 Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
                            Notes& notes) {
   Lines lines(std::move(bytes), options, notes);
+  if (lines.sample().empty() && options.is_shard) return {};
   if (lines.sample().empty()) refuse("there are no rows of data");
   schema.format =
       options.format.value_or(looks_like_libsvm(lines.sample()) ? Format::libsvm : Format::table);
@@ -94,7 +94,8 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
 
   Dataset data = schema.format == Format::table ? learn_table(lines, options, schema, notes)
                                                 : learn_libsvm(lines, options, schema, notes);
-  check_rows(data, schema, notes);
+  if (!options.is_shard || data.rows.count() > 0) check_rows(data, schema, notes);
+  if (options.is_shard) return data;
   if (schema.feature_count() == 0) refuse("the rows have targets but no features");
   if (schema.format == Format::libsvm) {
     data.weights = read_row_values(options.weights, data.rows.count(), true, options, notes);

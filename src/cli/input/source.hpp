@@ -43,6 +43,14 @@ using SourcePtr = std::unique_ptr<Source>;
 // "-" is standard input.
 SourcePtr open_file(const std::string& path);
 
+// Of `count` nearly equal runs of whole lines in a regular file, one.
+struct Part {
+  int index = 0;
+  int count = 1;
+  bool keeps_line_numbers = false;  // the lines before it are read too, and given as blank
+};
+SourcePtr open_part(const std::string& path, const Part& part);
+
 // Undoes gzip or xz, if the bytes are in either, and enforces the limit on their number.
 SourcePtr decompress(SourcePtr bytes, const Limits& limits);
 

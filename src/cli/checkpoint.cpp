@@ -1,0 +1,63 @@
+#include "cli/checkpoint.hpp"
+
+#include <filesystem>
+
+#include "cli/atomic_file.hpp"
+#include "cli/input/source.hpp"
+#include "cli/json.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+// The penalty may differ, since any x of the right shape is a start.
+void require_same_shape(const Model& saved, const Model& model) {
+  const auto require = [](bool same, const char* what) {
+    if (!same) refuse("it differs from this fit in ", what, "; remove it, or leave out --resume");
+  };
+  require(saved.loss == model.loss, "its loss");
+  require(saved.intercept == model.intercept, "its intercept");
+  require(saved.schema.labels == model.schema.labels, "its labels");
+  require(saved.schema.feature_names() == model.schema.feature_names(), "its features");
+}
+
+}  // namespace
+
+Model load_model(const std::string& path) {
+  return about_file(path, [&] {
+    const SourcePtr source = decode(decompress(open_file(path), {}), "");
+    if (source->peek().find('{') == std::string_view::npos) {
+      refuse("this is not a model; the order is: proxcubic predict MODEL DATA");
+    }
+    std::string text;
+    while (!source->peek().empty()) text += source->next();
+    return model_from_json(text);
+  });
+}
+
+void save_checkpoint(const std::string& path, Model model, std::span<const double> x,
+                     std::ostream& err) {
+  model.x.assign(x.begin(), x.end());
+  model.outcome = "stopped";
+  try {
+    write_atomically(path, model_to_json(model));
+  } catch (const BadInput& error) {
+    err << "note: no checkpoint was saved: " << path << ": " << error.what() << '\n';
+  }
+}
+
+void resume(const Team& team, const std::string& path, Model& model, Notes& notes) {
+  std::string text;
+  team.together([&] {
+    std::error_code absent;
+    if (team.rank() != 0 || !std::filesystem::exists(path, absent)) return;
+    const Model saved = load_model(path);
+    about_file(path, [&] { require_same_shape(saved, model); });
+    text = model_to_json(saved);
+  });
+  text = team.broadcast(0, std::move(text));
+  if (!text.empty()) model.x = model_from_json(text).x;
+  notes.push_back(text.empty() ? path + " does not exist yet, so the fit starts from zero"
+                               : "the fit resumes from " + path);
+}
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,112 @@
+#include "cli/shard.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "cli/input/libsvm.hpp"
+#include "cli/input/read.hpp"
+
+namespace proxcubic::cli {
+namespace {
+
+constexpr std::string_view kRankMark = "{rank}";
+
+bool is_own(const std::string& path) { return path.find(kRankMark) != std::string::npos; }
+
+// Only the file's start tells what it is, so every rank looks there.
+void require_divisible(const std::string& path, const ReadOptions& options) {
+  constexpr const char* kMend =
+      "; ranks can share only a plain LIBSVM file, so give each its own, with {rank} in the name";
+  std::error_code absent;
+  if (path == "-" || std::filesystem::is_other(path, absent)) refuse("this is a stream", kMend);
+  if (open_file(path)->peek() != decode(decompress(open_file(path), {}), "")->peek() ||
+      !options.encoding.empty()) {
+    refuse("this is compressed, or not in UTF-8", kMend);
+  }
+  Notes unused;
+  const Lines lines(open_file(path), options, unused);
+  if (options.format ? options.format == Format::table : !looks_like_libsvm(lines.sample())) {
+    refuse("this is a table", kMend);
+  }
+}
+
+Dataset read_part(const Team& team, const std::string& path, ReadOptions options, Schema& schema,
+                  Notes& notes) {
+  require_divisible(path, options);
+  options.format = Format::libsvm;
+  const auto read = [&](bool keeps_line_numbers) {
+    notes.clear();
+    return read_training_data(open_part(path, {team.rank(), team.size(), keeps_line_numbers}),
+                              options, schema, notes);
+  };
+  // The lines before this part are counted only if there is something to say about one of its own.
+  try {
+    if (Dataset data = read(false); notes.empty()) return data;
+  } catch (const BadInput&) {
+    return read(true);
+  }
+  return read(true);
+}
+
+// From a file of this rank's own, or from one for the rows of all ranks.
+std::vector<double> own_row_values(const Team& team, const std::string& path, bool are_weights,
+                                   const Dataset& data, const ReadOptions& options, Notes& notes) {
+  const std::int64_t rows = data.rows.count();
+  if (path.empty() || is_own(path)) {
+    return read_row_values(own_path(team, path), rows, are_weights, options, notes);
+  }
+  const auto all = read_row_values(path, data.all_rows(), are_weights, options, notes);
+  return {all.begin() + data.rows_before, all.begin() + data.rows_before + rows};
+}
+
+}  // namespace
+
+std::string own_path(const Team& team, std::string path) {
+  while (team.is_sharded() && is_own(path)) {
+    path.replace(path.find(kRankMark), kRankMark.size(), std::to_string(team.rank()));
+  }
+  return path;
+}
+
+Dataset read_shard(const Team& team, const std::string& path, ReadOptions options, Schema& schema,
+                   Notes& notes) {
+  options.is_shard = true;
+  Dataset data;
+  team.together([&] {
+    const std::string own = own_path(team, path);
+    data = about_file(own, [&] {
+      return is_own(path) || team.size() == 1
+                 ? read_training_data(open_file(own), options, schema, notes)
+                 : read_part(team, path, options, schema, notes);
+    });
+  });
+  team.share(std::to_string(data.rows.count()), [&](int from, const std::string& count) {
+    if (from < team.rank()) data.rows_before += std::stoll(count);
+    if (from > team.rank()) data.rows_after += std::stoll(count);
+  });
+  about_file(path, [&] {
+    if (data.all_rows() == 0) refuse("there are no rows of data");
+    merge_schemas(team, schema, data);
+    if (schema.feature_count() == 0) refuse("the rows have targets but no features");
+  });
+  schema.has_offset = !options.offset.empty();
+  if (options.zero_based) schema.index_base = 0;
+  team.together([&] {
+    if (schema.format != Format::libsvm) return;
+    data.weights = own_row_values(team, options.weights, true, data, options, notes);
+    data.offsets = own_row_values(team, options.offset, false, data, options, notes);
+  });
+  // The library takes no problem without weight, but it does take an empty shard.
+  if (team.size() > 1 && !data.weights.empty() && std::ranges::max(data.weights) == 0) {
+    data = {{}, {}, {}, {}, data.rows_before, data.rows_after + data.rows.count()};
+  }
+
+  Notes all;
+  team.share(pack(notes), [&](int from, const std::string& packed) {
+    for (const std::string& note : unpack(packed)) all.push_back(join("rank ", from, ": ", note));
+  });
+  notes = std::move(all);
+  return data;
+}
+
+}  // namespace proxcubic::cli

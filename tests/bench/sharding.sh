@@ -1,0 +1,53 @@
+#!/bin/bash
+# Times fashion-l2 on one process and on two ranks. If PROXCUBIC_DATA names the folder of cases.tsv,
+# it also counts what some of those cases send. PROXCUBIC_BUILD names a finished build to measure.
+set -euo pipefail
+
+root=$(realpath "$(dirname "$0")/../..")
+# shellcheck source=cmake/packages.sh
+source "$root/cmake/packages.sh"
+need library command
+need_packages dataset-fashion-mnist libopenmpi-dev openmpi-bin python3 xz-utils
+
+build=$(realpath -m "${PROXCUBIC_BUILD:-$root/build/bench}")
+if [[ ! ${PROXCUBIC_BUILD:-} ]]; then
+  cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF >&2
+  cmake --build "$build" --target proxcubic_mpi >&2
+fi
+launch=$root/tests/mpi/launch.sh
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+time_fashion() {
+  mpicc -O2 -I"$root/include" "$root/tests/bench/sharding.c" -L"$build" -Wl,-rpath,"$build" \
+    -lproxcubic -o timer
+  zcat /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz >images
+  zcat /usr/share/datasets/fashion-mnist/train-labels-idx1-ubyte.gz >labels
+  echo '| ranks | seconds | peak MiB a rank | iterations | reductions | MB reduced | error |'
+  echo '|---|---|---|---|---|---|---|'
+  for ranks in 1 2; do "$launch" "$ranks" ./timer images labels; done | tee table
+  awk -F '|' '{ t[NR] = $3 } END { printf "\nSpeed-up: %.2f\n", t[1] / t[2] }' table
+}
+
+# count CASE
+count() {
+  local data loss l1 l2 intercept optimum flags
+  read -r _ data loss l1 l2 intercept optimum _ < <(grep "^$1\s" "$PROXCUBIC_DATA/cases.tsv")
+  flags=(--loss "$loss" --l1 "$l1" --l2 "$l2" --set threads=1 --json)
+  ((intercept)) || flags+=(--no-intercept)
+  xz -dc "$PROXCUBIC_DATA/$data.svm.xz" >data.svm
+  "$launch" 2 "$build/proxcubic-mpi" fit data.svm "${flags[@]}" </dev/null | python3 -c '
+import json, sys
+fit = json.load(sys.stdin)
+counts = [fit[name] for name in ("rows", "features", "iterations", "reductions")]
+sizes = "%.2f | %.1e" % (fit["reduced_bytes"] / 1e6, fit["objective"] / float(sys.argv[2]) - 1)
+print("| " + " | ".join(map(str, [sys.argv[1], *counts, sizes])) + " |")' "$1" "$optimum"
+}
+
+time_fashion
+[[ ${PROXCUBIC_DATA:-} ]] || exit 0
+echo
+echo '| case | rows | features | iterations | reductions | MB reduced | error |'
+echo '|---|---|---|---|---|---|---|'
+for case in ijcnn1-enet a9a-l1 a9a-l2 w8a-l1 news20-l1 news20-l2; do count "$case"; done
