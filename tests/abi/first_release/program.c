@@ -140,15 +140,28 @@ static void observers_and_errors(const pxc_problem* problem) {
 }
 
 static void choices(void) {
-  const char* const settings[][2] = {
-      {"method", "ipcnm"},      {"method", "aipcnm"},        {"schedule", "adaptive"},
-      {"schedule", "theory"},   {"subsolver", "auto"},       {"subsolver", "direct"},
-      {"subsolver", "lanczos"}, {"subsolver", "coordinate"}, {"subsolver", "gradient"}};
+  const char* const settings[][2] = {{"method", "ipcnm"},       {"method", "aipcnm"},
+                                     {"schedule", "adaptive"},  {"schedule", "theory"},
+                                     {"subsolver", "auto"},     {"subsolver", "direct"},
+                                     {"subsolver", "lanczos"},  {"subsolver", "coordinate"},
+                                     {"subsolver", "gradient"}, {"subsolver", "svrg"}};
   pxc_solver* solver = new_solver();
   for (size_t k = 0; k < COUNT(settings); ++k) {
     OK(pxc_solver_set_string(solver, settings[k][0], settings[k][1]));
   }
   pxc_solver_destroy(solver);
+}
+
+static void stream(void) {
+  pxc_problem* problem = NULL;
+  pxc_solver* solver = new_solver();
+  double x[2] = {0, 0};
+  OK(pxc_problem_create(2, PXC_ONLINE, value, gradient, hvp, NULL, &problem));
+  OK(pxc_solver_set_int(solver, "max_samples", 100000));
+  OK(pxc_solve(solver, problem, NULL, 2, x));
+  EXPECT(fabs(x[0] - 3) < 0.05 && fabs(x[1] + 1) < 0.05);
+  pxc_solver_destroy(solver);
+  pxc_problem_destroy(problem);
 }
 
 /* The matrix is the column (0, 0, 1, 1), so an intercept and a slope fit each half's mean. */
@@ -211,6 +224,7 @@ static void path_and_prediction(const pxc_matrix* matrix) {
 int main(void) {
   EXPECT(atoi(pxc_version()) == PXC_VERSION_MAJOR);
   choices();
+  stream();
 
   pxc_problem* problem = NULL;
   OK(pxc_problem_create(2, 2, value, gradient, hvp, NULL, &problem));

@@ -5,7 +5,7 @@ project(user C)
 find_package(proxcubic 1.0 REQUIRED)
 
 enable_testing()
-foreach(name sparse_logistic sparse_glm)
+foreach(name sparse_logistic stream sparse_glm)
   add_executable(${name} ${name}.c)
   target_link_libraries(${name} PRIVATE proxcubic::proxcubic m)
   add_test(NAME ${name} COMMAND ${name})

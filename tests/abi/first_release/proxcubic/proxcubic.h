@@ -61,7 +61,8 @@ typedef struct pxc_penalty pxc_penalty;
 typedef struct pxc_solver pxc_solver;
 
 /* What a callback returns; any negative number is an error. A callback must not unwind or longjmp
- * through the library, and its pointer arguments are valid only during the call. */
+ * through the library, and its pointer arguments are valid only during the call. Its outputs arrive
+ * filled with NaN, and overlap neither each other nor an input. */
 enum {
   PXC_CONTINUE = 0,
   PXC_STOP = 1,         /* end the solve and keep the best iterate; outputs are ignored */
@@ -177,6 +178,24 @@ void pxc_problem_destroy(pxc_problem *problem);
 pxc_error pxc_predict(const pxc_matrix *matrix, const char *loss, int32_t intercept,
                       int64_t dimension, const double *x, int64_t count, const double *offsets,
                       double *predictions);
+
+/* ---- Shards: one problem on many ranks ---- */
+
+/* Replaces each of `count` values, in place, by its sum over all ranks, which must all get the same
+ * bits. Anything but PXC_CONTINUE is an error, of which the library cannot tell the other ranks. */
+typedef int32_t (*pxc_sum_fn)(void *user, int64_t count, double *values);
+
+/* Makes the problem shard `rank` of `ranks`: f becomes the (weighted) mean over the samples of all
+ * shards, each of which numbers its own from 0 and may have none. Rank 0 of 1 with sum NULL
+ * restores the default. This call does not communicate.
+ *
+ * pxc_solve, pxc_path_scales and pxc_solve_path are then called by all ranks, with the same options
+ * (but for "threads"), penalty and start. All return the same x and outcome, or the same error.
+ *
+ * A rank that could not make its problem passes NULL, and does not solve. That call does
+ * communicate: it ends the others' solve with this thread's last error, and returns as they do. */
+pxc_error pxc_problem_set_shard(pxc_problem *problem, int64_t rank, int64_t ranks, pxc_sum_fn sum,
+                                void *user);
 
 /* ---- h: penalties ----
  * A penalty acts on all of x but the intercepts; a `count` below is the number of those
