@@ -50,7 +50,7 @@ void Cholesky::remove(Index k) {
   // Givens rotations fold the removed column into those after it.
   for (Index j = k + 1; j < order; ++j) {
     if (lower_(j, j) == kInfinity) continue;
-    const double pivot = std::hypot(lower_(j, j), spill_[j]);
+    const double pivot = std::sqrt(lower_(j, j) * lower_(j, j) + spill_[j] * spill_[j]);
     const double cosine = lower_(j, j) / pivot;
     const double sine = spill_[j] / pivot;
     const Span column = lower_.column(j);

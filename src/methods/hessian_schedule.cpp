@@ -76,11 +76,11 @@ void HessianSchedule::observe(double error, double agreement) {
 
 // Curvature can fade by orders of magnitude along a direction while F falls only a little.
 double HessianSchedule::trust() const {
-  return hessian_.traits().quadratic ? 1 : std::min(1.0, std::sqrt(1e-5 / error_since_));
+  return hessian_.traits().quadratic ? 1 : std::min(1.0, std::sqrt(1e-4 / error_since_));
 }
 
 bool HessianSchedule::can_decide(double weakest_pivot) const {
-  return trust() > 0.03 && !(hessian_.rounded() && weakest_pivot < 1e-5);
+  return trust() > 0.1 && !(hessian_.rounded() && weakest_pivot < 1e-5);
 }
 
 }  // namespace proxcubic

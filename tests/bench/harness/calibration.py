@@ -122,7 +122,7 @@ def calibrate(problem: Problem) -> list[Calibrated]:
             best = min(search.result.seconds or math.inf for search in searches)
             search = min(pending, key=lambda search: search.at_least)
             # Where fits are long, go on only with a peer that more threads could make the fastest.
-            gain = 1.2 if search.peer.is_serial else 2
+            gain = 1 if search.peer.is_serial else 1.5
             search.advance(min(case.patience, 3 * best, gain * best + 1))
             if not search.is_open:
                 result = search.result
