@@ -61,15 +61,16 @@ def _side_by_side(problem: Problem, options: Options, timed: list[_PeerTime]) ->
     own = timed_fit(problem, options.settings, options.budget)
     error = problem.error(own.result[1], optima(problem))
     best = min(timed, key=lambda time: time.seconds, default=None)
+    at_least = best.seconds if best else problem.case.patience / problem.threads
     return {
         "case": problem.case.name,
         "proxcubic, s": own.wall,
         "runs": own.runs,
         "error": error,
-        "fastest peer": best.peer if best else f"none within {problem.case.patience} s",
+        "fastest peer": best.peer if best else f"none in {problem.case.patience} CPU s",
         "peer, s": best.seconds if best else None,
         "peer's runs": best.runs if best else None,
-        "ratio": best.seconds / own.wall if best and error <= TARGET else None,
+        "ratio": at_least / own.wall if error <= TARGET else None,
     }
 
 
