@@ -26,7 +26,6 @@ class SparseRows final : public Rows {
 
   void add_transposed(Sample sample, View r, Span g) const override {
     for (Index k = 0; k < sample.size; ++k) {
-      stream(sample, k, arrays_.values);
       each(sample[k], [g, factor = r[k]](Index j, double a) { g[j] += factor * a; });
     }
   }
@@ -89,18 +88,6 @@ class SparseRows final : public Rows {
   }
 
  private:
-  // Memory must keep streaming during both products of a fused pass, so each fetches one of the two
-  // arrays a batch ahead. Short rows have other costs.
-  template <class Entry>
-  void stream(Sample sample, Index k, const Entry* array) const {
-    if (!long_rows_ || sample.indices != nullptr) return;
-    const Index lead = 4096 - arrays_.base;
-    const Index end = std::min(stored(), arrays_.starts[sample.first + k + 1] + lead);
-    for (Index e = arrays_.starts[sample.first + k] + lead; e < end; e += 64 / sizeof(Entry)) {
-      __builtin_prefetch(array + e, 0, 2);
-    }
-  }
-
   template <class Visit>
   void each(Index i, const Visit& visit) const {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
@@ -115,7 +102,6 @@ class SparseRows final : public Rows {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
     for (Index i = 0; i < sample.size; ++i) {
       if (sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
-      stream(sample, i, indices);
       // Two sums, since an addition takes longer than an entry takes to load.
       double even = 0;
       double odd = 0;
@@ -158,7 +144,6 @@ class SparseRows final : public Rows {
 
   Compressed<T, Int> arrays_;
   std::shared_ptr<const void> owner_;
-  bool long_rows_ = entries_per_row() > 32;
 };
 
 template <class T, class Int>
