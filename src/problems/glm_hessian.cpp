@@ -40,22 +40,26 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, View metri
     curvatures = candidate_curvatures_;
   }
   const double share = 1 / static_cast<double>(population.size);
+  // Beyond the population, the aim is only to thin out the rows whose loss is flat.
   const View leverage = size < population.size ? leverages(population, metric) : View();
-  const double floor = kCurvatureFloor * simd::sum(curvatures) * share;
-  const double total = simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
-  if (!(total > 1e-290 && total < kInfinity)) {
+  const double floor = leverage.empty() ? 0 : kCurvatureFloor * simd::sum(curvatures) * share;
+  const double total = leverage.empty()
+                           ? simd::sum(curvatures)
+                           : simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
+  if (size == population.size || !(total > 1e-290 && total < kInfinity)) {
     rows_ = population;
     weights_.resize(population.size);
     for (Index k = 0; k < population.size; ++k) weights_[k] = share * curvatures[k];
     return;
   }
-  // Systematic sampling, with chances in proportion to curvature times leverage.
+  // Systematic sampling, with chances in proportion to curvature times leverage. They stay below
+  // one, so that no rounding draws a row twice.
   const double rate = static_cast<double>(size) / total;
   const auto chance = [&](Index k) {
     return std::min(1 - 1e-6,
-                    rate * (curvatures[k] + floor) * leverage[k]);  // never two draws of one row
+                    rate * (curvatures[k] + floor) * (leverage.empty() ? 1 : leverage[k]));
   };
-  drawn_.resize(size + 3);
+  drawn_.resize(std::min(size, population.size) + 3);
   Index count = 0;
   double reached = random.uniform();
   for (Index k = 0; k < population.size; ++k) {

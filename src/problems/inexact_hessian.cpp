@@ -54,11 +54,20 @@ Index InexactHessian::size_for(Index coordinates, double term_cost) const {
   return static_cast<Index>(size < 0.6 * all ? size : all);
 }
 
+// Where a sample is no use, rows with far less than the mean curvature can still be thinned out.
+Index InexactHessian::thinned(Index size) const {
+  const double times_all = effort_.terms_per_coordinate / 4;
+  if (size < point_->sample.size || times_all > 10 || traits().quadratic || pass_cost() < 1e6) {
+    return size;
+  }
+  return static_cast<Index>(times_all * static_cast<double>(size));
+}
+
 Hessian& InexactHessian::draw(Index size) {
   if (drawn_ == nullptr || drawn_size_ != size) {
     drawn_ = &oracle_.hessian(*point_, size, metric_, random_);
     drawn_size_ = size;
-    sampled_ |= size < point_->sample.size;
+    sampled_ |= size < point_->sample.size || drawn_->terms() < point_->sample.size;
   }
   return *drawn_;
 }
@@ -82,7 +91,8 @@ const Square& InexactHessian::block(Indices coordinates) {
 
 const Factor& InexactHessian::factor(Indices coordinates) {
   coordinates_.clear();
-  draw(size_for(4 * std::ssize(coordinates), traits().sample_cost)).factor(coordinates, factor_);
+  const Index size = size_for(4 * std::ssize(coordinates), traits().sample_cost);
+  draw(thinned(size)).factor(coordinates, factor_);
   return factor_;
 }
 

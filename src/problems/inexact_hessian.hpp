@@ -29,7 +29,7 @@ class InexactHessian {
   Indices at_hand() const { return coordinates_; }
   const Factor& factor(Indices coordinates);
   // The drawn terms themselves, without any block.
-  Hessian& terms() { return draw(product_size()); }
+  Hessian& terms() { return draw(thinned(product_size())); }
 
   const Oracle::Traits& traits() const { return oracle_.traits(); }
   // Costs, in rough nanoseconds.
@@ -46,6 +46,7 @@ class InexactHessian {
  private:
   Index size_for(Index coordinates, double term_cost) const;
   Index product_size() const { return size_for(oracle_.dimension(), traits().sample_cost); }
+  Index thinned(Index size) const;
   bool block_is_whole() const { return std::ssize(coordinates_) == oracle_.dimension(); }
   Hessian& draw(Index size);
 
