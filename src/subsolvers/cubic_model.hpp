@@ -86,7 +86,7 @@ bool solve_secular(double rate, double t, const Length& length, const Close& clo
     if (round > 12 || std::isnan(slope)) slope = 1.5;
     last_t = t;
     last_miss = miss;
-    t *= std::exp(-miss / slope);
+    t = std::exp(std::log(t) - miss / slope);  // the factor alone could overflow
   }
   return false;
 }
