@@ -1,9 +1,7 @@
-// What every C function shares: export, argument checks, and exceptions turned into error codes.
+// What every C function shares: argument checks, and exceptions turned into error codes.
 #pragma once
 
-#pragma GCC visibility push(default)
 #include <proxcubic/proxcubic.h>
-#pragma GCC visibility pop
 
 #include <memory>
 #include <span>

@@ -32,7 +32,7 @@ build() {
 }
 
 build_library() {
-  build proxcubic
+  build libproxcubic.so
   export PROXCUBIC_LIBRARY=$root/build/bench/libproxcubic.so
 }
 
