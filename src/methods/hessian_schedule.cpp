@@ -40,7 +40,9 @@ void HessianSchedule::advance(const Point& point, View metric) {
   // Drawing the terms costs a fair part of a pass as well.
   const double cost =
       hessian_.cost_at_hand() + (hessian_.sampled() ? 0.2 * hessian_.pass_cost() : 0);
-  if (cost <= std::max(kNegligibleCost, regret_ * hessian_.pass_cost()) || age_ >= kOldestAge) {
+  // Near the end, a Hessian that is not fully trusted is likely to cost one more iteration.
+  const double regret = regret_ + (trust() < 1 && next_error_ < 1e-4 ? 0.7 : 0);
+  if (cost <= std::max(kNegligibleCost, regret * hessian_.pass_cost()) || age_ >= kOldestAge) {
     renew(point, metric);
   }
 }
