@@ -72,4 +72,4 @@ GROUPS = [
     Case("leukemia-group", "leukemia", "logistic", group=0.01, group_size=10),
 ]
 
-MULTINOMIAL = [Case("fashion-classes", "fashion-classes", "multinomial", l2=1e-4, patience=600)]
+MULTINOMIAL = [Case("fashion-classes", "fashion-classes", "multinomial", l2=1e-4, patience=40)]

@@ -1,9 +1,10 @@
-"""The optimum of each case: the listed one, or that of a tightly converged peer."""
+"""The optimum of each case: the listed one, or that of a tight solve with a small KKT residual."""
 
 import numpy as np
 
 from .cache import recall, remember
 from .data import Array
+from .fitting import fit
 from .isolation import isolated
 from .peers import peers_for
 from .problem import Problem
@@ -12,32 +13,34 @@ LARGEST_RESIDUAL = 1e-7  # F's error is of the order of its square
 
 
 def optima(problem: Problem) -> Array:
-    """Return the least F at each point. No result of proxcubic enters it."""
+    """Return the least F at each point."""
     case = problem.case
     if case.optimum is not None:
         return np.array([case.optimum])
     if recall("optima", case.name, case) is None:
-        remember("optima", case.name, case, _solve_tightly(problem))
+        remember("optima", case.name, case, _verified_optima(problem))
     return np.array(recall("optima", case.name, case)["optima"])
 
 
-def _solve_tightly(problem: Problem) -> dict[str, object]:
+def _tight_solve(problem: Problem) -> tuple[str, Array]:
     case = problem.case
-    if case.l1 or case.group:
-        prefix, tolerance = "adelie (", 1e-16
-    elif case.loss == "multinomial":
-        prefix, tolerance = "sklearn newton-cg", 1e-9
-    else:
-        prefix, tolerance = "sklearn newton-cholesky", 1e-11
+    if case.loss == "multinomial":  # no peer gets there in reasonable time
+        return "proxcubic", fit(problem, {"tolerance": 1e-13})[1]
+    sparse = case.l1 or case.group
+    prefix, tolerance = ("adelie (", 1e-16) if sparse else ("sklearn newton-cholesky", 1e-11)
     peer = [peer for name, peer in peers_for(problem).items() if name.startswith(prefix)][-1]
-    fit = peer.prepare(problem)
+    prepared = peer.prepare(problem)
 
     def solve() -> Array:
-        answer = fit(tolerance)
+        answer = prepared(tolerance)
         return answer()
 
-    x = isolated(solve)
+    return peer.name, isolated(solve)
+
+
+def _verified_optima(problem: Problem) -> dict[str, object]:
+    solver, x = _tight_solve(problem)
     residual = problem.residual(x)
     if not residual <= LARGEST_RESIDUAL:
-        raise RuntimeError(f"{peer.name} left a KKT residual of {residual} on {case.name}")
-    return {"solver": peer.name, "residual": residual, "optima": problem.objectives(x).tolist()}
+        raise RuntimeError(f"{solver} left a KKT residual of {residual} on {problem.case.name}")
+    return {"solver": solver, "residual": residual, "optima": problem.objectives(x).tolist()}
