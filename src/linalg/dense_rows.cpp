@@ -66,7 +66,15 @@ class DenseRows final : public Rows {
       }
       return cols();
     }
-    for (Index k = 0; k < selected; ++k) values[k] = entries[selection.columns[k]];
+    // The hardware does not follow a row that is read with gaps.
+    constexpr Index kLead = 128;
+    const Index* columns = selection.columns.data();
+    Index k = 0;
+    for (; k + kLead + 4 <= selected; k += 4) {
+      __builtin_prefetch(entries + columns[k + kLead], 0, 2);
+      for (Index j = k; j < k + 4; ++j) values[j] = entries[columns[j]];
+    }
+    for (; k < selected; ++k) values[k] = entries[columns[k]];
     return selected;
   }
 

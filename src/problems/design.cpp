@@ -35,6 +35,7 @@ void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
     const Index height = std::min(kTile, data.count() - top);
     for (Index i = 0; i < height; ++i) data.read(top + i, {columns}, nullptr, &tile[i * count]);
     for (Index k = 0; k < count; ++k) {
+      __builtin_prefetch(&out.values[std::min(k + 16, count - 1) * data.count() + top + height - 1], 1);
       for (Index i = 0; i < height; ++i) {
         out.values[k * data.count() + top + i] = tile[i * count + k] * out.roots[top + i];
       }
