@@ -35,23 +35,42 @@ double dot(const double* a, const double* b, Index size) {
   return total;
 }
 
-double sum(const double* a, Index size) {
+template <class Term>
+HWY_INLINE double sum_of(View a, const Term& term) {
   double total = 0;
 #pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < size; ++i) total += a[i];
+  for (std::size_t i = 0; i < a.size(); ++i) total += term(i);
   return total;
+}
+
+double sum(View a) {
+  return sum_of(a, [=](std::size_t i) { return a[i]; });
+}
+double sum_times_zero(View a) {
+  return sum_of(a, [=](std::size_t i) { return 0 * a[i]; });
+}
+double weighted_square(View a, View weights) {
+  return sum_of(a, [=](std::size_t i) { return a[i] * weights[i] * a[i]; });
+}
+double inversely_weighted_square(View a, View weights) {
+  return sum_of(a, [=](std::size_t i) { return a[i] / weights[i] * a[i]; });
+}
+double weighted_square_difference(View a, View b, View weights) {
+  return sum_of(a, [=](std::size_t i) { return (a[i] - b[i]) * weights[i] * (a[i] - b[i]); });
+}
+double dot_difference(View slope, View from, View to) {
+  return sum_of(slope, [=](std::size_t i) { return slope[i] * (to[i] - from[i]); });
+}
+double change_in_norms(double l1, double l2, View from, View to) {
+  return sum_of(from, [=](std::size_t i) {
+    return l1 * (std::abs(to[i]) - std::abs(from[i])) +
+           l2 * (to[i] - from[i]) * (to[i] + from[i]) / 2;
+  });
 }
 
 void add_scaled(double scale, const double* x, double* y, Index size) {
 #pragma omp simd
   for (Index i = 0; i < size; ++i) y[i] += scale * x[i];
-}
-
-double weighted_square(const double* a, const double* weights, Index size) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (Index i = 0; i < size; ++i) total += a[i] * weights[i] * a[i];
-  return total;
 }
 
 HWY_INLINE Lanes exp_lanes(Lanes x) {
@@ -107,18 +126,36 @@ namespace proxcubic::simd {
 HWY_EXPORT(dot);
 HWY_EXPORT(sum);
 HWY_EXPORT(add_scaled);
+HWY_EXPORT(sum_times_zero);
 HWY_EXPORT(weighted_square);
+HWY_EXPORT(inversely_weighted_square);
+HWY_EXPORT(weighted_square_difference);
+HWY_EXPORT(dot_difference);
+HWY_EXPORT(change_in_norms);
 HWY_EXPORT(exp);
 HWY_EXPORT(log1p);
 HWY_EXPORT(softplus);
 
 double dot(View a, View b) { return HWY_DYNAMIC_DISPATCH(dot)(a.data(), b.data(), std::ssize(a)); }
-double sum(View a) { return HWY_DYNAMIC_DISPATCH(sum)(a.data(), std::ssize(a)); }
+double sum(View a) { return HWY_DYNAMIC_DISPATCH(sum)(a); }
+double sum_times_zero(View a) { return HWY_DYNAMIC_DISPATCH(sum_times_zero)(a); }
 void add_scaled(double scale, View x, Span y) {
   HWY_DYNAMIC_DISPATCH(add_scaled)(scale, x.data(), y.data(), std::ssize(x));
 }
 double weighted_square(View a, View weights) {
-  return HWY_DYNAMIC_DISPATCH(weighted_square)(a.data(), weights.data(), std::ssize(a));
+  return HWY_DYNAMIC_DISPATCH(weighted_square)(a, weights);
+}
+double inversely_weighted_square(View a, View weights) {
+  return HWY_DYNAMIC_DISPATCH(inversely_weighted_square)(a, weights);
+}
+double weighted_square_difference(View a, View b, View weights) {
+  return HWY_DYNAMIC_DISPATCH(weighted_square_difference)(a, b, weights);
+}
+double dot_difference(View slope, View from, View to) {
+  return HWY_DYNAMIC_DISPATCH(dot_difference)(slope, from, to);
+}
+double change_in_norms(double l1, double l2, View from, View to) {
+  return HWY_DYNAMIC_DISPATCH(change_in_norms)(l1, l2, from, to);
 }
 void exp(View x, Span out) { HWY_DYNAMIC_DISPATCH(exp)(x.data(), out.data(), std::ssize(x)); }
 void log1p(View x, Span out) { HWY_DYNAMIC_DISPATCH(log1p)(x.data(), out.data(), std::ssize(x)); }

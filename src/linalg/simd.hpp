@@ -11,6 +11,14 @@ double sum(View a);
 void add_scaled(double scale, View x, Span y);
 // The sum of weights_j a_j^2.
 double weighted_square(View a, View weights);
+double inversely_weighted_square(View a, View weights);
+double weighted_square_difference(View a, View b, View weights);
+// slope . (to - from)
+double dot_difference(View slope, View from, View to);
+// Zero, or NaN if any entry is not finite.
+double sum_times_zero(View a);
+// The change from one vector to the other in l1 |x|_1 + l2 |x|^2 / 2, entry by entry.
+double change_in_norms(double l1, double l2, View from, View to);
 
 // out may be x itself. exp overflows to infinity above 706, and log1p needs a finite x >= 0.
 void exp(View x, Span out);

@@ -14,37 +14,20 @@ inline double norm(View step, View metric) {
   return std::sqrt(simd::weighted_square(step, metric));
 }
 inline double dual_norm(View gradient, View metric) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (std::size_t j = 0; j < gradient.size(); ++j) total += gradient[j] / metric[j] * gradient[j];
-  return std::sqrt(total);
+  return std::sqrt(simd::inversely_weighted_square(gradient, metric));
 }
 inline double distance(View a, View b, View metric) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (std::size_t j = 0; j < a.size(); ++j) total += (a[j] - b[j]) * metric[j] * (a[j] - b[j]);
-  return std::sqrt(total);
+  return std::sqrt(simd::weighted_square_difference(a, b, metric));
 }
 
-// slope . (to - from)
-inline double dot_difference(View slope, View from, View to) {
-  double total = 0;
-#pragma omp simd reduction(+ : total)
-  for (std::size_t j = 0; j < slope.size(); ++j) total += slope[j] * (to[j] - from[j]);
-  return total;
-}
+using simd::dot_difference;
 
 inline void subtract(View a, View b, Vector& difference) {
   difference.resize(a.size());
   for (std::size_t j = 0; j < a.size(); ++j) difference[j] = a[j] - b[j];
 }
 
-inline bool all_finite(View values) {
-  double zero_or_nan = 0;
-#pragma omp simd reduction(+ : zero_or_nan)
-  for (std::size_t j = 0; j < values.size(); ++j) zero_or_nan += 0 * values[j];
-  return zero_or_nan == 0;
-}
+inline bool all_finite(View values) { return simd::sum_times_zero(values) == 0; }
 
 inline double cube(double x) { return x * x * x; }
 

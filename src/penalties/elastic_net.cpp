@@ -1,6 +1,7 @@
 #include "penalties/elastic_net.hpp"
 
 #include "linalg/error.hpp"
+#include "linalg/simd.hpp"
 
 namespace proxcubic {
 
@@ -52,27 +53,30 @@ std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
 
 double ElasticNet::value(View x) const {
   double sum = 0;
-  with_terms([&](const auto& term) {
-#pragma omp simd reduction(+ : sum)
-    for (Index j = 0; j < size_; ++j) sum += term(j).change(0, x[j]);
-  });
+  for (Index j = 0; j < size_; ++j) {
+    if (x[j] != 0) sum += at(j).change(0, x[j]);
+  }
   return sum;
 }
 
 double ElasticNet::change(View from, View to) const {
+  if (uniform()) return simd::change_in_norms(l1_, l2_, from.first(size_), to.first(size_));
   double sum = 0;
-  with_terms([&](const auto& term) {
-#pragma omp simd reduction(+ : sum)
-    for (Index j = 0; j < size_; ++j) sum += term(j).change(from[j], to[j]);
-  });
+  for (Index j = 0; j < size_; ++j) {
+    if (from[j] != to[j]) sum += at(j).change(from[j], to[j]);
+  }
   return sum;
 }
 
 void ElasticNet::prox(View v, View weights, Span x) const {
-  with_terms([&](const auto& term) {
+  if (uniform()) {
+    const ScalarPenalty h{l1_, l2_};
 #pragma omp simd
-    for (Index j = 0; j < size_; ++j) x[j] = term(j).minimiser(weights[j] * v[j], weights[j]);
-  });
+    for (Index j = 0; j < size_; ++j) x[j] = h.minimiser(weights[j] * v[j], weights[j]);
+    project(x);
+  } else {
+    for (Index j = 0; j < size_; ++j) x[j] = at(j).minimiser(weights[j] * v[j], weights[j]);
+  }
   std::ranges::copy(v.subspan(size_), x.begin() + size_);
 }
 

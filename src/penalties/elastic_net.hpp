@@ -72,16 +72,7 @@ class ElasticNet final : public Penalty {
   double ridge(Index j) const override { return at(j).l2; }
 
  private:
-  // Calls loop(term), where term(j) is at(j) for a penalised j. In the usual case that is a
-  // constant, and the loop can be vectorised.
-  template <class Loop>
-  void with_terms(const Loop& loop) const {
-    if (factors_.empty() && units_.empty() && lower_.empty() && upper_.empty()) {
-      loop([l1 = l1_, l2 = l2_](Index /*j*/) { return ScalarPenalty{l1, l2}; });
-    } else {
-      loop([this](Index j) { return at(j); });
-    }
-  }
+  bool uniform() const { return factors_.empty() && units_.empty(); }
 
   double l1_;
   double l2_;

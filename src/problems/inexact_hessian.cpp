@@ -92,7 +92,13 @@ const Square& InexactHessian::block(Indices coordinates) {
 const Factor& InexactHessian::factor(Indices coordinates) {
   coordinates_.clear();
   const Index size = size_for(4 * std::ssize(coordinates), traits().sample_cost);
+  const bool constant =
+      traits().quadratic && size == traits().samples && oracle_.is_whole(point_->sample);
+  if (constant && !coordinates.empty() && std::ranges::equal(coordinates, factored_))
+    return factor_;
+  factored_.clear();
   draw(thinned(size)).factor(coordinates, factor_);
+  if (constant) factored_.assign(coordinates.begin(), coordinates.end());
   return factor_;
 }
 

@@ -28,6 +28,8 @@ class InexactHessian {
   const Square& block(Indices coordinates);
   Indices at_hand() const { return coordinates_; }
   const Factor& factor(Indices coordinates);
+  // The coordinates of the block at hand, or else of a quadratic's last factor, which stays valid.
+  Indices reusable() const { return coordinates_.empty() ? factored_ : coordinates_; }
   // The drawn terms themselves, without any block.
   Hessian& terms() { return draw(thinned(product_size())); }
 
@@ -60,7 +62,7 @@ class InexactHessian {
   bool sampled_ = false;
   bool rounded_ = false;
 
-  std::vector<Index> coordinates_;
+  std::vector<Index> coordinates_, factored_;
   Square block_;
   double cost_at_hand_ = 0;
   Factor factor_;

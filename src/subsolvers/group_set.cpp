@@ -62,7 +62,7 @@ View GroupSet::survey(View x, View slope) {
 }
 
 bool GroupSet::take_block_at_hand() {
-  const Indices at_hand = model_->hessian.at_hand();
+  const Indices at_hand = model_->hessian.reusable();
   const auto held = [&](Index j) { return std::ranges::binary_search(at_hand, j); };
   if (at_hand.empty() || !std::ranges::all_of(coordinates_, held)) return false;
 

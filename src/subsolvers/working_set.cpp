@@ -47,7 +47,7 @@ void WorkingSet::choose(const CubicModel& model) {
     return gather(model, model.centre);
   }
   rank(model, model.centre, model.gradient);
-  const Indices at_hand = model.hessian.at_hand();
+  const Indices at_hand = model.hessian.reusable();
   if (!at_hand.empty() && std::ranges::includes(at_hand, free_)) {
     double inside = free_violation_;
     double outside = 0;

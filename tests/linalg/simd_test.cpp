@@ -33,6 +33,35 @@ TEST(Simd, SumsMatchScalarLoopsAtEveryLengthAndAlignment) {
   });
 }
 
+TEST(Simd, SumsOverDifferencesMatchScalarLoops) {
+  for_each_target([] {
+    support::Draws draws(4);
+    for (Index size = 1; size <= 40; ++size) {
+      Vector a = draws.normals(size);
+      const Vector b = draws.normals(size);
+      Vector weights = draws.normals(size);
+      double inverse = 0;
+      double apart = 0;
+      double along = 0;
+      double norms = 0;
+      for (Index i = 0; i < size; ++i) {
+        weights[i] = 1 + std::abs(weights[i]);
+        inverse += a[i] * a[i] / weights[i];
+        apart += std::pow(a[i] - b[i], 2) * weights[i];
+        along += weights[i] * b[i] - weights[i] * a[i];
+        norms += 2 * std::abs(b[i]) + 1.5 * b[i] * b[i] - 2 * std::abs(a[i]) - 1.5 * a[i] * a[i];
+      }
+      EXPECT_NEAR(simd::inversely_weighted_square(a, weights), inverse, 1e-12);
+      EXPECT_NEAR(simd::weighted_square_difference(a, b, weights), apart, 1e-12);
+      EXPECT_NEAR(simd::dot_difference(weights, a, b), along, 1e-12);
+      EXPECT_NEAR(simd::change_in_norms(2, 3, a, b), norms, 1e-12);
+      EXPECT_EQ(simd::sum_times_zero(a), 0);
+      a[size / 2] = kInfinity;
+      EXPECT_TRUE(std::isnan(simd::sum_times_zero(a)));
+    }
+  });
+}
+
 TEST(Simd, ExpAndLog1pAreRightToTheLastDigitsInPlace) {
   for_each_target([] {
     support::Draws draws(2);
