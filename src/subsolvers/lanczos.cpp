@@ -27,10 +27,13 @@ class Lanczos final : public Subsolver {
     if (size() == 0 && !step.accurate) extend(model, step);
     for (double last_decrease = 0; !step.accurate; last_decrease = step.decrease) {
       search_damping(model, exact, step, [&](double damping) { solve_projected(damping, step); });
+      step.decrease +=
+          model.eta * cube(step.length) / 12;  // from the damped model's to the cubic's
       // The model's gradient lies along the next basis vector.
       for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = y_.back() * next_[j] * roots_[j];
       // The residual exaggerates large eigenvalues, so for a rough step the last gain counts too.
-      const double left = static_cast<double>(size()) * (step.decrease - last_decrease);
+      const double gain = std::abs(step.decrease - last_decrease);
+      const double left = static_cast<double>(size()) * gain;
       const bool rough =
           step.decrease > accuracy.decisive && left < std::sqrt(accuracy.relative) * step.decrease;
       step.accurate = size() == model.dimension() || rough || test.met(scratch_, step.decrease);
