@@ -102,16 +102,26 @@ void OnlineHessian::add_window(const Point& centre) {
   set_metric();
 }
 
-// A feature that no window has shown is taken to be as rare as the rarest that one has.
+// A feature that no window has shown is taken to be as rare as the rarest that one has. And a few
+// samples can be fitted so well that their feature's curvature vanishes while the pooled gradient
+// still pulls; so no entry may fall far below its peak, both measured against the median.
 void OnlineHessian::set_metric() {
   filled_ = pool_.mean;
-  double least = kInfinity;
+  Vector shown;
   for (Index j = 0; j < filled_.order(); ++j) {
-    if (filled_(j, j) > kNoCurvature) least = std::min(least, filled_(j, j));
+    if (filled_(j, j) > kNoCurvature) shown.push_back(filled_(j, j));
   }
+  std::ranges::sort(shown);
+  const double least_share = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.built_at));
+  pool_.peaks.resize(filled_.order());
   for (Index j = 0; j < filled_.order(); ++j) {
-    if (least < kInfinity) filled_(j, j) = std::max(filled_(j, j), least);
-    metric_[j] = (least < kInfinity ? filled_(j, j) : 1) + ridge()[j];
+    double& entry = filled_(j, j);
+    if (!shown.empty()) {
+      const double median = shown[shown.size() / 2];
+      entry = std::max({entry, shown.front(), least_share * pool_.peaks[j] * median});
+      pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
+    }
+    metric_[j] = (shown.empty() ? 1 : entry) + ridge()[j];
   }
   penalty_->conform(metric_);
 }

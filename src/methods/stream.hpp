@@ -16,6 +16,7 @@ struct GradientPool {
 // A weighted mean of the Hessians of some windows of samples.
 struct HessianPool {
   Square mean;
+  Vector peaks;  // the largest that each diagonal entry has been, over the median entry
   double windows = 0;
   double built_at = 0;  // the samples drawn up to the last of them
 };
