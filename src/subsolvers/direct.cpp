@@ -1,4 +1,6 @@
 // For a smooth h: (H + ridge + damping) w = -gradient by Cholesky, inside the secular equation.
+#include <utility>
+
 #include "linalg/cholesky.hpp"
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
@@ -7,21 +9,30 @@
 namespace proxcubic {
 namespace {
 
+constexpr Index kLeastOrderReused = 256;
+constexpr int kMostReusingSteps = 5;
+
 class Direct final : public Subsolver {
  public:
   explicit Direct(Index dimension)
       : all_(all_indices(dimension)), pull_(dimension), added_(dimension), w_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    // A block that is at hand differs from the last one by a few secant corrections at most.
+    const bool reuse = factorised_ && accuracy.relative > 0 &&
+                       model.dimension() >= kLeastOrderReused &&
+                       model.hessian.block_cost(all_) == 0;
     const Square& hessian = model.hessian.block(all_);
     for (const Index j : all_) pull_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
     step.iterations = 0;
     bool convex = true;
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
       for (const Index j : all_) added_[j] = model.ridge[j] + damping * model.metric[j];
-      convex = cholesky_.factorise(hessian, added_, all_);
-      w_ = pull_;
-      cholesky_.solve(w_);
+      if (!reuse || !solve_with_last_factor(hessian, accuracy)) {
+        factorised_ = convex = cholesky_.factorise(hessian, added_, all_);
+        w_ = pull_;
+        cholesky_.solve(w_);
+      }
       step.length = norm(w_, model.metric);
       step.decrease = simd::dot(pull_, w_) / 2;
       ++step.iterations;
@@ -37,9 +48,39 @@ class Direct final : public Subsolver {
   std::string_view name() const override { return "direct"; }
 
  private:
+  // Conjugate gradients, preconditioned by that factor. False if they are slow, or if the step
+  // might be taken as proof of convergence.
+  bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
+    std::ranges::fill(w_, 0.0);
+    direction_ = residual_ = pull_;
+    cholesky_.solve(direction_);
+    product_.resize(w_.size());
+    double left = simd::dot(residual_, direction_) / 2;  // about the decrease still to be had
+    double decrease = 0;
+    for (int steps = 0; steps < kMostReusingSteps; ++steps) {
+      for (const Index j : all_) {
+        product_[j] = simd::dot(hessian.column(j), direction_) + added_[j] * direction_[j];
+      }
+      const double length = 2 * left / simd::dot(direction_, product_);
+      if (!(length > 0 && length < kInfinity)) return false;
+      simd::add_scaled(length, direction_, w_);
+      simd::add_scaled(-length, product_, residual_);
+      decrease += length * left;
+      product_ = residual_;
+      cholesky_.solve(product_);
+      const double before = std::exchange(left, simd::dot(residual_, product_) / 2);
+      if (left <= 0.1 * accuracy.relative * decrease) return decrease > accuracy.decisive;
+      simd::add_scaled(left / before, direction_, product_);
+      std::swap(direction_, product_);
+    }
+    return false;
+  }
+
   std::vector<Index> all_;
   Vector pull_, added_, w_;
+  Vector direction_, residual_, product_;
   Cholesky cholesky_;
+  bool factorised_ = false;
 };
 
 }  // namespace
