@@ -23,6 +23,7 @@ foreach(folder linalg penalties losses problems subsolvers methods capi)
   endif()
 endforeach()
 
+add_subdirectory(bench/paper)
 add_subdirectory(cli)
 
 # These load the library into programs that have no sanitizer.

@@ -1,0 +1,124 @@
+"""Iterations of the two adaptive methods on families where acceleration might pay."""
+
+import ctypes
+from collections.abc import Callable, Iterator
+from ctypes import POINTER, c_double, c_int32, c_void_p
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from harness.data import Array
+from harness.library import Handle, Solver
+from scipy.special import expit, logsumexp, softmax
+
+SEEDS = 5
+_DOUBLES = POINTER(c_double)
+
+
+@dataclass(frozen=True)
+class Function:
+    """f(x) = loss(A x), with the loss's gradient and its Hessian's products."""
+
+    matrix: Array
+    value: Callable[[Array], Any]
+    gradient: Callable[[Array], Any]
+    product: Callable[[Array, Array], Any]
+    l1: float = 0
+
+    def solve(self, method: str) -> Solver:
+        """Minimise from zero."""
+        a = self.matrix
+        size = a.shape[1]
+
+        def callback(compute: Callable[..., Any], inputs: int, outputs: int) -> object:
+            def call(_user: int, _batch: int, *arrays: Any) -> int:
+                margins = (a @ np.ctypeslib.as_array(array, (size,)) for array in arrays[:-1])
+                np.ctypeslib.as_array(arrays[-1], (outputs,))[:] = compute(*margins)
+                return 0
+
+            return ctypes.CFUNCTYPE(c_int32, c_void_p, c_void_p, *[_DOUBLES] * (inputs + 1))(call)
+
+        callbacks = (
+            callback(self.value, 1, 1),
+            callback(lambda z: a.T @ self.gradient(z), 1, size),
+            callback(lambda z, v: a.T @ self.product(z, v), 2, size),
+        )
+        solver = Solver({"method": method, "max_iterations": 5000})
+        f = Handle("problem_create", size, 1, *callbacks, None)
+        solver.solve(f, Handle("penalty_create_elastic_net", self.l1, 0.0))
+        return solver
+
+
+def _chain(seed: int) -> Function:
+    size = 20 + 5 * seed
+    first = np.eye(size + 1)[0]
+    return Function(
+        np.eye(size + 1, size) - np.eye(size + 1, size, k=-1),
+        lambda z: (np.abs(z) ** 3).sum() / 3 - first @ z,
+        lambda z: np.abs(z) * z - first,
+        lambda z, v: 2 * np.abs(z) * v,
+    )
+
+
+def _soft_maximum(seed: int) -> Function:
+    random = np.random.default_rng(seed)
+    a, b = 200 * random.normal(size=(100, 20)), 200 * random.normal(size=100)
+    return Function(
+        a,
+        lambda z: logsumexp(z - b),
+        lambda z: softmax(z - b),
+        lambda z, v: softmax(z - b) * (v - softmax(z - b) @ v),
+    )
+
+
+def _huber(seed: int) -> Function:
+    random = np.random.default_rng(seed)
+    a, b = 300 * random.normal(size=(100, 20)), 300 * random.normal(size=100)
+    return Function(
+        a,
+        lambda z: np.where(abs(z - b) < 1, (z - b) ** 2 / 2, abs(z - b) - 0.5).sum(),
+        lambda z: np.clip(z - b, -1, 1),
+        lambda z, v: (abs(z - b) < 1) * v,
+    )
+
+
+def _string(seed: int) -> Function:
+    size = 80 + 10 * seed
+    links = np.eye(size + 1, size) - np.eye(size + 1, size, k=-1)
+    is_link = np.arange(2 * size + 1) <= size
+    first = np.eye(2 * size + 1)[0]
+    return Function(
+        np.vstack([links, np.eye(size)]),
+        lambda z: (is_link * (z - first) ** 2).sum() / 2,
+        lambda z: is_link * (z - first),
+        lambda _, v: 4 * ~is_link * v,
+    )
+
+
+def _logistic(seed: int, product: Callable[[Array, Array], Any]) -> Function:
+    a = np.random.default_rng(seed).normal(size=(300, 80))
+    a *= np.sign(a[:, :1] + a[:, 1:2] + a[:, 2:3])
+    return Function(a, lambda z: np.logaddexp(0, -z).sum(), lambda z: -expit(-z), product, l1=0.3)
+
+
+FAMILIES: dict[str, Callable[[int], Function]] = {
+    "chain of cubes": _chain,
+    "sharp soft maximum": _soft_maximum,
+    "Huber, narrow threshold": _huber,
+    "separable logistic, L1": lambda seed: _logistic(seed, lambda z, v: expit(z) * expit(-z) * v),
+    "the same, Hessian bounded by A'A / 4": lambda seed: _logistic(seed, lambda _, v: v / 4),
+    "chain of squares, Hessian bounded by 4 I": _string,
+}
+
+
+def rows() -> Iterator[list[str]]:
+    """Yield a heading, then the mean iterations and gradients on each family."""
+    yield ["family", "ipcnm iterations", "aipcnm iterations", "ipcnm gradients", "aipcnm gradients"]
+    for name, make in FAMILIES.items():
+        runs = [[make(seed).solve(m) for seed in range(SEEDS)] for m in ("ipcnm", "aipcnm")]
+        failed = sum(solver.text("outcome") != "converged" for run in runs for solver in run)
+        yield [name + (f" ({failed} not converged)" if failed else "")] + [
+            f"{np.mean([solver.number(result) for solver in run]):.0f}"
+            for result in ("iterations", "gradient_samples")
+            for run in runs
+        ]
