@@ -104,6 +104,23 @@ TEST(Online, ReadsAStreamToItsEndAndResumesWhenMoreComes) {
   EXPECT_LT(risk_ratio(data, 0, 15000, solve), 1.5);
 }
 
+// The first few samples of a rare feature can be fitted perfectly, and then show no curvature.
+TEST(Online, RareFeaturesDoNotRunAway) {
+  constexpr Index kCols = 24;
+  Dataset data = random_dataset("logistic", 6000, kCols);
+  Draws draws(2);
+  for (Index k = 0; k < std::ssize(data.entries); ++k) {
+    if (k % kCols >= 14) data.entries[k] = draws.chance(0.001) ? 1 : 0;
+  }
+  for (Index seed = 0; seed < 3; ++seed) {
+    RowStream stream(data, seed);
+    const Vector x =
+        Solver().set_int("max_samples", 8000).solve(stream.terms.problem(), elastic_net(1e-5, 0));
+    EXPECT_LT(data.objective(x),
+              data.objective(Solver().solve(data.glm(), elastic_net(0, 1e-4))) + 0.05);
+  }
+}
+
 TEST(Online, EverySubsolverServes) {
   const Dataset data = random_dataset("squared", 500, 4);
   for (const char* subsolver : {"direct", "lanczos", "coordinate", "gradient", "svrg"}) {
