@@ -17,8 +17,9 @@ static inline int32_t pxc_internal_mpi_sum(void *user, int64_t count, double *va
   for (int64_t done = 0; done < count; done += most) {
     const int size = (int)(count - done < most ? count - done : most);
     double *piece = values + done;
-    if (MPI_Reduce(rank == 0 ? MPI_IN_PLACE : piece, rank == 0 ? piece : NULL, size, MPI_DOUBLE,
-                   MPI_SUM, 0, comm) != MPI_SUCCESS ||
+    double *total = rank == 0 ? piece : NULL; /* NOLINT(modernize-use-nullptr): this is C */
+    if (MPI_Reduce(rank == 0 ? MPI_IN_PLACE : piece, total, size, MPI_DOUBLE, MPI_SUM, 0, comm) !=
+            MPI_SUCCESS ||
         MPI_Bcast(piece, size, MPI_DOUBLE, 0, comm) != MPI_SUCCESS) {
       return -1;
     }

@@ -75,6 +75,7 @@ class ShardedOracle final : public Oracle, public Hessian {
     // The method's own draws must not depend on how many this shard needs.
     if (!own_random_) own_random_.emplace(random.below(Index{1} << 52) + rounds_.rank());
     const Sample mine = point.own->point.sample;
+    // No terms are thinned out, since their number would then differ from rank to rank.
     drawn_ = std::min(size, point.sample.size);
     hessian_weight_ = weight(mine, point.sample);
     if (hessian_weight_ == 0) return *this;
