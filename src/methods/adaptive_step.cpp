@@ -32,6 +32,8 @@ void AdaptiveStep::start(const Penalty& penalty) {
   stopping_.restart();
   schedule_.restart();
   error_ = 1;
+  endless_ = false;
+  fruitless_solves_ = 0;
   least_promise_ = kInfinity;
 }
 
@@ -42,24 +44,33 @@ void AdaptiveStep::prepare(const Point& point) {
   measure(point);
 }
 
+double AdaptiveStep::prox_gradient_length(const Point& point, View metric) {
+  for (std::size_t j = 0; j < move_.size(); ++j) {
+    change_[j] = point.x[j] - point.gradient[j] / metric[j];
+  }
+  penalty_->prox(change_, metric, move_);
+  return distance(move_, point.x, metric);
+}
+
 // Takes all that depends on the metric.
 void AdaptiveStep::measure(const Point& point) {
   const View metric = metric_.weights();
   same_hessian_ = false;
   move_.resize(point.x.size());
   change_.resize(point.x.size());
-  Stopping::Doubts doubts{.distortion = metric_.distortion()};
+  double curvature = kInfinity;
   if (!oracle_.traits().has_value) {
     hessian_.apply(point.x, change_);
-    doubts.curvature = simd::dot(point.x, change_);
+    curvature = simd::dot(point.x, change_);
   }
-  stopping_.measure(point, penalty_->value(point.x), metric, doubts);
+  stopping_.measure(point, penalty_->value(point.x), metric, curvature);
 
-  for (std::size_t j = 0; j < move_.size(); ++j) {
-    change_[j] = point.x[j] - point.gradient[j] / metric[j];
+  residual_ = prox_gradient_length(point, metric);
+  if (residual_ == 0) {  // which may be because the step was lost in x's rounding
+    Vector light(metric.begin(), metric.end());
+    for (double& weight : light) weight *= 1e-14;
+    residual_ = 1e-7 * prox_gradient_length(point, light);
   }
-  penalty_->prox(change_, metric, move_);
-  residual_ = distance(move_, point.x, metric);
   // The first step is all but Newton's. A quadratic needs no cubic term at all.
   if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 0.01 / residual_;
   eta_ = std::max(std::min(eta_, 1e8 / residual_), stopping_.undamped_eta(residual_));
@@ -67,7 +78,7 @@ void AdaptiveStep::measure(const Point& point) {
 }
 
 void AdaptiveStep::solve_model(const Point& point, Result& result) {
-  const bool tiny = oracle_.dimension() <= kLargestSolvedExactly;
+  const bool tiny = oracle_.dimension() <= kLargestSolvedExactly && most_inner_iterations_ < 1000;
   const double forcing = tiny ? 1e-6 : std::clamp(std::pow(error_, 0.25), 0.03, 0.2);
   const CubicModel model{.centre = point.x,
                          .gradient = point.gradient,
@@ -82,6 +93,7 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
       {.relative = forcing * forcing, .residual = forcing * residual_, .decisive = threshold()},
       step_);
   same_hessian_ = true;
+  most_inner_iterations_ = std::max(most_inner_iterations_, step_.iterations);
   result.promised = step_.decrease;
   result.error = stopping_.relative(step_.decrease);
   result.iteration = {
@@ -120,6 +132,8 @@ void AdaptiveStep::raise_eta(double decrease, int rejections) {
   }
   const double most = promised * std::pow(10, std::min(rejections, 6));
   eta_ += eta_to_cover(std::fmin(promised - decrease, most));
+  // Far beyond a kink, that only halves the step.
+  if (rejections > 12) eta_ *= std::pow(4, std::min(rejections - 12, 15));
   step_.length = std::min(step_.length, std::sqrt(2 * residual_ / eta_));
 }
 
@@ -142,88 +156,94 @@ void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
   if (!oracle_.traits().quadratic || hessian_.sampled()) hessian_.correct(move_, change_);
 }
 
-// True once steps that F is too coarse to show have stopped getting shorter.
+// True once steps that F is too coarse to show have stopped getting shorter, or keep using up
+// the subsolver.
 bool AdaptiveStep::stagnant() {
   const bool unseen = step_.decrease <= std::max(stopping_.noise(), stopping_.threshold());
   idle_steps_ = unseen && step_.decrease > 0.9 * least_promise_ ? idle_steps_ + 1 : 0;
   least_promise_ = unseen ? std::min(least_promise_, step_.decrease) : kInfinity;
-  return idle_steps_ >= 20;
+  if (unseen && step_.iterations >= Accuracy().max_products) ++fruitless_solves_;
+  return idle_steps_ >= 20 || fruitless_solves_ >= 10;
 }
 
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   prepare(point);
   Result result{.outcome = Outcome::kConverged,
                 .iteration = {.residual = 0, .subsolver = subsolver_->name()}};
-  if (stopping_.escaped(point)) return {.outcome = Outcome::kUnbounded};
   if (stopping_.vanished()) {
-    if (line_.runs_off(Vector(point.x.size()), point, *penalty_)) {
-      result.outcome = Outcome::kUnbounded;
-    }
-    return result;
+    endless_ = endless_ || line_.runs_off(Vector(point.x.size()), point, *penalty_);
+  } else if (residual_ != 0) {
+    result.outcome = search(point, result);
   }
-  if (residual_ != 0) result = search(point);
+  if (result.outcome == Outcome::kConverged && subsolver_->name() == "gradient" &&
+      metric_.seek_flat_coordinates(point, hessian_)) {
+    result.outcome.reset();
+  }
   // In such a metric, rounding hides the weakest coordinates.
   const bool blind = metric_.distortion() > 1e13 && simd::dot(point.x, point.x) > 0;
   if (blind && result.outcome == Outcome::kConverged) result.outcome = Outcome::kStalled;
+  // Where F has a floor, the rest of x is worth finishing first.
+  const bool bottomless = std::isnan(oracle_.least_value());
+  if ((endless_ && (result.outcome || bottomless)) || stopping_.escaped(point)) {
+    result.outcome = Outcome::kUnbounded;
+  }
   return result;
 }
 
-AdaptiveStep::Result AdaptiveStep::search(Point& point) {
+// Raises eta until the model's step is good enough, and takes that step.
+std::optional<Outcome> AdaptiveStep::search(Point& point, Result& result) {
   const bool whole = oracle_.is_whole(point.sample);
-  Result result;
+  const bool has_value = oracle_.traits().has_value;
   bool values_can_tell = false;
   for (int trials = 0, rejections = 0; trials < kMostTrials; ++trials) {
     solve_model(point, result);
-    const bool last = rejections == 0 && step_.decrease <= threshold() && step_.accurate;
+    const double promised = step_.decrease;
+    const bool last = rejections == 0 && promised <= threshold() && step_.accurate;
     if (last && whole && sharpen_decision(point)) continue;
     // Such a step would change no digit of F, and only the last few of x.
-    if (last && oracle_.traits().has_value && step_.decrease <= 1e-15 * stopping_.threshold()) {
-      result.outcome = Outcome::kConverged;
-      return result;
-    }
-    if (rejections == 0) values_can_tell = step_.decrease > 1e3 * stopping_.noise();
-    if (values_can_tell && step_.decrease <= 10 * stopping_.noise() && step_.decrease > 0) break;
+    if (last && has_value && promised <= 1e-15 * stopping_.threshold()) return Outcome::kConverged;
+    if (rejections == 0) values_can_tell = promised > 1e3 * stopping_.noise();
+    if (values_can_tell && promised <= 10 * stopping_.noise() && promised > 0) break;
 
-    Line::Trial trial;
-    if (step_.decrease > 0 && step_.decrease < kInfinity) {
-      trial = line_.judge(point, step_, *penalty_, stopping_.noise(), next_);
-    }
-    if (trial.concave && !last && !oracle_.traits().has_value && whole) break;
-    if (!(trial.decrease >= kSufficientRatio * step_.decrease)) {
-      if (last) result.outcome = Outcome::kConverged;
-      if (last) return result;
-      if (step_.length == 0) break;
-      raise_eta(trial.decrease, ++rejections);
-      if (rejections == 1 && schedule_.refine(point, metric_.weights())) same_hessian_ = false;
-      if (rejections == 3 && metric_.distrust_curvature(point)) {
-        eta_ = 0;
-        schedule_.renew(point, metric_.weights());
-        measure(point);
-        rejections = 0;
-      }
-      continue;
-    }
-
-    const bool negligible = step_.length <= 1e-15 * norm(point.x, metric_.weights());
-    const auto [further, endless] = line_.extend(point, step_, *penalty_, stopping_.noise(),
-                                                 whole && !negligible ? kMostDoublings : 0, next_);
-    adapt_eta(trial.decrease / step_.decrease, rejections);
-    learn(point, trial);
-    stopping_.advance(step_.decrease, trial.decrease + further);
-    result.iteration.step_length = distance(next_.x, point.x, metric_.weights());
-    std::swap(point, next_);
-    if (endless) {
-      result.outcome = Outcome::kUnbounded;
-    } else if (last && further <= 0) {  // if the line goes on falling, the model missed something
-      result.outcome = Outcome::kConverged;
-    } else if (stagnant()) {
-      result.outcome = Outcome::kStalled;
-    }
-    return result;
+    const Line::Trial trial = line_.judge(point, step_, *penalty_, stopping_.noise(), next_);
+    if (trial.concave && !last && !has_value && whole) break;
+    if (trial.decrease >= kSufficientRatio * promised)
+      return take(point, trial, rejections, last, result);
+    if (last) return Outcome::kConverged;
+    if (!retreat(point, trial, rejections)) break;
   }
-  result.outcome = Outcome::kStalled;
   result.iteration.residual = std::max(error_, result.iteration.residual);
-  return result;
+  return Outcome::kStalled;
+}
+
+// Readies a more cautious model after a rejection. False if there is none.
+bool AdaptiveStep::retreat(const Point& point, const Line::Trial& trial, int& rejections) {
+  const bool stuck = step_.length == 0;
+  raise_eta(trial.decrease, ++rejections);
+  if (rejections == 1 && schedule_.refine(point, metric_.weights())) same_hessian_ = false;
+  if ((rejections < 3 && !stuck) || !metric_.distrust_curvature(point)) return !stuck;
+  eta_ = 0;
+  rejections = 0;
+  schedule_.renew(point, metric_.weights());
+  measure(point);
+  return true;
+}
+
+std::optional<Outcome> AdaptiveStep::take(Point& point, const Line::Trial& trial, int rejections,
+                                          bool last, Result& result) {
+  const bool negligible = step_.length <= 1e-15 * norm(point.x, metric_.weights());
+  const int doublings = oracle_.is_whole(point.sample) && !negligible ? kMostDoublings : 0;
+  const auto [further, endless] =
+      line_.extend(point, step_, *penalty_, stopping_.noise(), doublings, next_);
+  endless_ |= endless;
+  adapt_eta(trial.decrease / step_.decrease, rejections);
+  learn(point, trial);
+  stopping_.advance(step_.decrease, trial.decrease + further);
+  result.iteration.step_length = distance(next_.x, point.x, metric_.weights());
+  std::swap(point, next_);
+  // If the line went on falling, the model missed something.
+  if (last && further <= 0) return Outcome::kConverged;
+  return stagnant() ? std::optional(Outcome::kStalled) : std::nullopt;
 }
 
 }  // namespace proxcubic

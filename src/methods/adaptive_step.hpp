@@ -39,8 +39,12 @@ class AdaptiveStep {
   double eta_to_cover(double missed) const;
   void learn(const Point& from, const Line::Trial& trial);
   bool stagnant();
+  double prox_gradient_length(const Point& point, View metric);
   void measure(const Point& point);
-  Result search(Point& point);
+  std::optional<Outcome> search(Point& point, Result& result);
+  bool retreat(const Point& point, const Line::Trial& trial, int& rejections);
+  std::optional<Outcome> take(Point& point, const Line::Trial& trial, int rejections, bool last,
+                              Result& result);
 
   const Options& options_;
   Oracle& oracle_;
@@ -59,8 +63,11 @@ class AdaptiveStep {
   double error_ = 1;     // relative, as the last model saw it
   double least_promise_ = kInfinity;
   int idle_steps_ = 0;
+  int fruitless_solves_ = 0;
   bool same_hessian_ = false;
   bool smooth_ = false;
+  bool endless_ = false;  // F has been seen to fall along a whole ray
+  Index most_inner_iterations_ = 0;
   Step step_;
   Point next_;
   Vector move_, change_;

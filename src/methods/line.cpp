@@ -7,6 +7,7 @@ namespace proxcubic {
 
 Line::Trial Line::judge(const Point& from, const Step& step, const Penalty& penalty, double noise,
                         Point& to) {
+  if (!(step.decrease > 0 && step.decrease < kInfinity)) return {};
   to.x = step.x;
   to.sample = from.sample;
   const double rise_of_h = penalty.change(from.x, to.x);

@@ -15,8 +15,10 @@ constexpr int kUpdatesBetweenProbes = 16;
 bool usable(double entry) { return entry > 1e-200 && entry < kInfinity; }
 
 // With less curvature than this, a step along coordinate j would gain more than `stake`.
-double implied_curvature(const Point& point, std::size_t j, double stake) {
-  return point.gradient[j] / stake * point.gradient[j];
+double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j, double stake) {
+  double slope = std::abs(point.gradient[j]);
+  if (net != nullptr && point.x[j] != 0) slope = std::max(slope, net->at(static_cast<Index>(j)).l1);
+  return slope / stake * slope;
 }
 
 }  // namespace
@@ -56,15 +58,16 @@ double Metric::combine(const Point& point) {
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }
+  const ElasticNet* net = separable(*penalty_);
   double rise = 1;
   const double most = heed_slopes_ ? stake(point) : 0;
   for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
-    const double least = implied_curvature(point, j, most);
+    const double least = implied_curvature(point, net, j, most);
     if (!usable(least)) continue;
     rise = std::max(rise, least / weights_[j]);
     weights_[j] = std::max(weights_[j], least);
   }
-  if (separable(*penalty_) != nullptr) return rise;
+  if (net != nullptr) return rise;
   unconformed_ = weights_;
   penalty_->conform(weights_);
   distortion_ = 1;
@@ -84,11 +87,12 @@ double Metric::adopt(View estimate, const Point& point) {
   double least = kInfinity;
   const double most = stake(point);
   for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
+  const ElasticNet* net = separable(*penalty_);
   double change = 1;
   for (std::size_t j = 0; j < diagonal_.size(); ++j) {
     // Where no curvature shows, the slope stands in, or else the least curvature that does show.
     double entry = estimate[j];
-    if (!usable(entry)) entry = implied_curvature(point, j, most);
+    if (!usable(entry)) entry = implied_curvature(point, net, j, most);
     // A difference may have been too short to show anything, or far too long.
     const bool differences = oracle_.traits().differences;
     if (differences && !usable(entry) && point.gradient[j] != 0) entry = 1e-8 * diagonal_[j];
@@ -100,6 +104,27 @@ double Metric::adopt(View estimate, const Point& point) {
   }
   combine(point);
   return change;
+}
+
+bool Metric::lighten_flat(InexactHessian& hessian) {
+  const Square& block = hessian.block(all_indices(oracle_.dimension()));
+  bool found = false;
+  for (Index j = 0; j < oracle_.dimension(); ++j) {
+    if (!(block(j, j) < 1e-8 * diagonal_[j] && usable(1e-16 * diagonal_[j]))) continue;
+    diagonal_[j] = std::max(block(j, j), 1e-16 * diagonal_[j]);
+    found = true;
+  }
+  return found;
+}
+
+bool Metric::seek_flat_coordinates(const Point& point, InexactHessian& hessian) {
+  // A separable h pulls no further than to zero, which is within the model's reach.
+  if (seeking_flat_ || separable(*penalty_) != nullptr || distortion_ > 1 ||
+      oracle_.dimension() > kLargestReadInFull || !oracle_.scales(point, diagonal_)) {
+    return false;
+  }
+  hessian.renew(point, weights_);
+  return seeking_flat_ = lighten_flat(hessian);
 }
 
 bool Metric::another_round(bool wanted) {
@@ -126,6 +151,7 @@ double Metric::probe(const Point& point, InexactHessian& hessian, int probes) {
 
 bool Metric::update(const Point& point, InexactHessian& hessian) {
   if (oracle_.scales(point, diagonal_)) {
+    if (seeking_flat_) lighten_flat(hessian);
     combine(point);
     return false;
   }

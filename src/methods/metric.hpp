@@ -17,6 +17,9 @@ class Metric {
   // Far out, where f is all but linear, its curvature is no guide to a step's length. After this
   // call, slopes also count. Returns true if that changed the metric by much.
   bool distrust_curvature(const Point& point);
+  // The oracle's scales overstate a coordinate whose rows have all lost their curvature, which
+  // hides how far h would pull it. From now on the Hessian corrects that. True if it has now.
+  bool seek_flat_coordinates(const Point& point, InexactHessian& hessian);
 
   View weights() const { return weights_; }
   View ridge() const { return ridge_; }
@@ -28,6 +31,7 @@ class Metric {
   double probe(const Point& point, InexactHessian& hessian, int probes);
   double stake(const Point& point) const;
   double combine(const Point& point);
+  bool lighten_flat(InexactHessian& hessian);
   bool another_round(bool wanted);
 
   Oracle& oracle_;
@@ -38,6 +42,7 @@ class Metric {
   int rounds_ = 0;
   bool settled_ = false;
   bool started_ = false;
+  bool seeking_flat_ = false;
   bool heed_slopes_ = false;
   double distortion_ = 1;
 };

@@ -23,7 +23,7 @@ void Stopping::advance(double promised, double decrease) {
   progress_ += decrease;
 }
 
-void Stopping::measure(const Point& point, double penalty, View metric, const Doubts& doubts) {
+void Stopping::measure(const Point& point, double penalty, View metric, double curvature) {
   size_ = simd::weighted_square(point.x, metric);
   const double objective = point.value + penalty;
   if (const double least = oracle_.least_value(); !std::isnan(least)) {
@@ -33,7 +33,7 @@ void Stopping::measure(const Point& point, double penalty, View metric, const Do
     // F may hold any constant, which must not loosen the test.
     scale_ = std::clamp(size_ + progress_, 1e-10 * std::abs(objective), std::abs(objective));
   } else {
-    scale_ = 1e-4 * std::min(size_, std::abs(doubts.curvature) + penalty);
+    scale_ = 1e-4 * std::min(size_, std::abs(curvature) + penalty);
   }
   // A callback may have subtracted terms of this size. Losses that fall to zero do not.
   const double blur = oracle_.least_value() == 0
@@ -43,7 +43,7 @@ void Stopping::measure(const Point& point, double penalty, View metric, const Do
 
   // Where F* = 0 no relative error is small. Then x is resolved to its last digits, or, if x* = 0
   // as well, F to the last digits of its fall.
-  allowed_ = std::max(tolerance_ * scale_, 1e-24 * size_) / std::max(doubts.distortion / 1e6, 1.0);
+  allowed_ = std::max(tolerance_ * scale_, 1e-24 * size_);
   if (start_.empty()) start_ = point.x;
   if (1e-32 * progress_ > allowed_ && size_ <= 1e-12 * simd::weighted_square(start_, metric)) {
     allowed_ = 1e-32 * progress_;

@@ -11,15 +11,9 @@ class Stopping {
   Stopping(const Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
 
   void restart();
-  struct Doubts {
-    double curvature = kInfinity;  // x . H x, which leaves out any part of x that f does not see
-    double distortion = 1;         // see Metric
-  };
-  // Takes the scales of a new iterate, where h has the given value.
-  void measure(const Point& point, double penalty, View metric) {
-    measure(point, penalty, metric, Doubts());
-  }
-  void measure(const Point& point, double penalty, View metric, const Doubts& doubts);
+  // Takes the scales of a new iterate, where h has the given value. Without values of f, x . H x
+  // helps: it leaves out any part of x that f does not see.
+  void measure(const Point& point, double penalty, View metric, double curvature = kInfinity);
   // After a step: what its model promised, and what it gained.
   void advance(double promised, double decrease);
 

@@ -3,13 +3,6 @@
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
-namespace {
-
-// A ridge is certain curvature. Beyond it, each direction is trusted to have this share of the
-// metric's, when a short subgradient is to stand for a small gap.
-constexpr double kTrustedCurvature = 1e-6;
-
-}  // namespace
 
 void CubicModel::measure(Step& step) const {
   step.length = distance(step.x, centre, metric);
@@ -50,8 +43,9 @@ bool AccuracyTest::met(View s, double decrease, Indices coordinates) const {
   if (length <= rounding_) return true;
   const bool close = length <= accuracy_.residual ||
                      (accuracy_.gap > 0 && gap_bound(s, coordinates) <= accuracy_.gap);
-  return close && (decrease > accuracy_.decisive ||
-                   quadratic_bound(s, coordinates, 1, kTrustedCurvature) <= accuracy_.decisive);
+  return close &&
+         (decrease > accuracy_.decisive ||
+          quadratic_bound(s, coordinates, 1, accuracy_.trusted_curvature) <= accuracy_.decisive);
 }
 
 }  // namespace proxcubic

@@ -47,6 +47,9 @@ struct Accuracy {
   // A decrease below this will be taken as proof of convergence, so it must not be understated.
   double decisive = 0;
   Index max_products = 20000;
+  // A ridge is certain curvature. Beyond it, each direction is trusted to have this share of the
+  // metric's, when a short subgradient is to stand for a small gap.
+  double trusted_curvature = 1e-6;
 };
 
 // The stopping test of the subsolvers that have a subgradient s of m at their iterate.

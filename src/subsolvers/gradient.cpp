@@ -67,7 +67,7 @@ void ProxGradient::improve(const CubicModel& model, const Accuracy& accuracy, St
   if (norm(move_, model.metric) > 0) model.hessian.apply(move_, current_.product);
   set_slope(model, current_);
   ahead_ = next_ = current_;
-  lipschitz_ = std::max(lipschitz_ / 4, 1e-12);
+  lipschitz_ = std::clamp(lipschitz_ / 4, 1e-12, static_cast<double>(model.dimension()));
 
   const auto describe = [&] {
     step.x = current_.x;
@@ -95,7 +95,10 @@ void ProxGradient::minimise(const CubicModel& model, const Accuracy& accuracy, S
   step.x.assign(model.centre.begin(), model.centre.end());
   step.iterations = 0;
   step.weakest_pivot = 0;  // unknown, should a block come to be used
-  improve(model, accuracy, step);
+  // h may tie coordinates together, and slope along a direction in which f is all but flat.
+  Accuracy wary = accuracy;
+  wary.trusted_curvature = 1e-13;
+  improve(model, wary, step);
 }
 
 std::unique_ptr<Subsolver> gradient_subsolver(const SubsolverSetting& /*setting*/) {
