@@ -25,6 +25,7 @@ endforeach()
 
 add_subdirectory(bench/paper)
 add_subdirectory(cli)
+add_subdirectory(robustness)
 
 # These load the library into programs that have no sanitizer.
 if(NOT PROXCUBIC_SANITIZE)

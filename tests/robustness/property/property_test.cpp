@@ -1,0 +1,46 @@
+// PROXCUBIC_PROBLEMS sets how many problems are tried, and PROXCUBIC_FIRST_SEED where they start.
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cstdlib>
+#include <iostream>
+
+#include "verdict.hpp"
+
+namespace support {
+namespace {
+
+Index setting(const char* name, Index otherwise) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::stoll(text) : otherwise;
+}
+
+TEST(RandomProblems, ConvergedAlwaysAgreesWithAnIndependentSolver) {
+  constexpr std::array kNames{"converged, confirmed", "converged, below the reference",
+                              "no minimiser",         "gave up at the optimum",
+                              "gave up short of it",  "false unbounded",
+                              "false converged",      "error or infeasible"};
+  const Index first = setting("PROXCUBIC_FIRST_SEED", 0);
+  const Index problems = setting("PROXCUBIC_PROBLEMS", 1000);
+  std::array<Index, kNames.size()> counts{};
+  for (Index seed = first; seed < first + problems; ++seed) {
+    const Instance instance = draw_instance(seed);
+    const auto [verdict, detail] = judge(instance);
+    const auto kind = static_cast<std::size_t>(verdict);
+    ++counts[kind];
+    if (verdict < Verdict::kStoppedAtOptimum) continue;
+    std::cout << kNames[kind] << ": seed " << seed << ", " << instance.describe() << ": " << detail
+              << std::endl;
+    EXPECT_LT(verdict, Verdict::kFalseUnbounded);
+  }
+  for (std::size_t kind = 0; kind < counts.size(); ++kind) {
+    std::cout << counts[kind] << '\t' << kNames[kind] << '\n';
+  }
+  // Neither a library that gives up nor a reference that does can pass.
+  const auto count = [&](Verdict verdict) { return counts[static_cast<std::size_t>(verdict)]; };
+  EXPECT_LE(count(Verdict::kStoppedAtOptimum) + count(Verdict::kUnsolved), problems / 100);
+  EXPECT_LE(count(Verdict::kUnconfirmed), problems / 100);
+}
+
+}  // namespace
+}  // namespace support
