@@ -8,6 +8,7 @@ namespace {
 constexpr Index kLargestAveraged = 512;
 constexpr Index kLargestWindow = 8192;
 constexpr double kNoCurvature = 1e-200;
+constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
 // An oracle whose Hessian is a given matrix, as a single term.
 class GivenHessian final : public Oracle, public Hessian {
@@ -119,7 +120,8 @@ void OnlineHessian::set_metric() {
     if (!shown.empty()) {
       const double median = shown[shown.size() / 2];
       entry = std::max({entry, shown.front(), least_share * pool_.peaks[j] * median});
-      pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
+      if (pool_.built_at >= kLeastForPeaks)
+        pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
     }
     metric_[j] = (shown.empty() ? 1 : entry) + ridge()[j];
   }

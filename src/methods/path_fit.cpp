@@ -9,7 +9,6 @@ namespace {
 
 constexpr Index kLeastColumnsScreened = 256;
 constexpr Index kLeastShrinkage = 3;
-constexpr Index kChecksBeforeTransposing = 6;
 
 void add_counts(const Figures& earlier, Figures& sum) {
   for (const auto count :
@@ -95,19 +94,7 @@ bool PathFit::check(View x) {
   whole_.penalty().project(checked_.x);
   if (!whole_.oracle().evaluate(checked_)) return false;
   screen_->score(checked_);
-  if (++checks_ == kChecksBeforeTransposing) index_columns();
   return true;
-}
-
-// Once it has built a factor, the oracle holds sparse data by columns too, and from then on forms
-// margins from x's support alone. That nearly halves a check.
-void PathFit::index_columns() {
-  Oracle& oracle = whole_.oracle();
-  if (!(oracle.factor_cost({}) < kInfinity)) return;
-  const Vector metric(checked_.x.size(), 1.0);
-  Random unused(0);
-  Factor empty;
-  oracle.hessian(checked_, checked_.sample.size, metric, unused).factor({}, empty);
 }
 
 bool PathFit::keep_columns(double threshold, Index at_least) {

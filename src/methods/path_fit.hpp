@@ -35,7 +35,6 @@ class PathFit {
   void publish();
   void pass_on_progress(View x);
 
-  void index_columns();
   // Each is false if screening has to end.
   bool check(View x);
   bool keep_columns(double threshold, Index at_least);
@@ -53,7 +52,6 @@ class PathFit {
   std::optional<ColumnSubset> subset_;
   std::optional<Fit> part_;
   Point checked_;
-  Index checks_ = 0;
   bool uncertified_ = false;  // the results speak of checked_, but lack its gap
   double last_scale_ = kNaN;
   Vector part_x_;

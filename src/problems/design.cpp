@@ -35,7 +35,8 @@ void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
     const Index height = std::min(kTile, data.count() - top);
     for (Index i = 0; i < height; ++i) data.read(top + i, {columns}, nullptr, &tile[i * count]);
     for (Index k = 0; k < count; ++k) {
-      __builtin_prefetch(&out.values[std::min(k + 16, count - 1) * data.count() + top + height - 1], 1);
+      __builtin_prefetch(&out.values[std::min(k + 16, count - 1) * data.count() + top + height - 1],
+                         1);
       for (Index i = 0; i < height; ++i) {
         out.values[k * data.count() + top + i] = tile[i * count + k] * out.roots[top + i];
       }
@@ -158,6 +159,11 @@ double Design::factor_row_cost(Indices coordinates) const {
          matrix_.rows->entries_per_row() * (sparse ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
 }
 
+const Rows& Design::transpose() {
+  if (!columns_) columns_ = matrix_.columns ? matrix_.columns : matrix_.rows->transposed();
+  return *columns_;
+}
+
 void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
   out.roots.assign(rows(), 0.0);
   for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
@@ -166,8 +172,7 @@ void Design::factor(Sample sample, View weights, Indices coordinates, Factor& ou
   out.starts.assign(1, 0);
   out.rows.clear();
   if (matrix_.rows->sparse()) {
-    if (!columns_) columns_ = matrix_.columns ? matrix_.columns : matrix_.rows->transposed();
-    copy_sparse_columns(*columns_, columns, out);
+    copy_sparse_columns(transpose(), columns, out);
   } else if (!columns.empty()) {
     copy_dense_columns(*matrix_.rows, columns, out);
   }
@@ -182,7 +187,7 @@ void Design::factor(Sample sample, View weights, Indices coordinates, Factor& ou
 // With few non-zeros in x, the product need not read every column.
 bool Design::multiply_by_support(Sample sample, View x) {
   const bool sparse = matrix_.rows->sparse();
-  if (sparse && (!columns_ || sample.size != rows() || sample.indices != nullptr)) return false;
+  if (sparse && (sample.size != rows() || sample.indices != nullptr)) return false;
   if (features() < 256) return false;
   support_.clear();
   coefficients_.clear();
@@ -192,9 +197,11 @@ bool Design::multiply_by_support(Sample sample, View x) {
     support_.push_back(j);
     coefficients_.push_back(x[j]);
   }
+  // Transposing costs several passes, which only a long solve or a path earns back.
+  if (sparse && !columns_ && !matrix_.columns && ++sparse_products_ < 16) return false;
   margins_.assign(sample.size, 0.0);
   if (sparse) {
-    columns_->add_transposed(Sample::of(support_), coefficients_, margins_);
+    transpose().add_transposed(Sample::of(support_), coefficients_, margins_);
     return true;
   }
   Vector entries(support_.size() + 1);

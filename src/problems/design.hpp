@@ -59,6 +59,7 @@ class Design {
   };
 
   Indices without_ones(Indices coordinates) const;
+  const Rows& transpose();
   bool multiply_by_support(Sample sample, View x);
   double constant_term(View x) const;
   void add_centring(double total, Span result) const;
@@ -73,6 +74,7 @@ class Design {
   bool has_centres_ = false;
   Gram gram_;
   std::shared_ptr<const Rows> columns_;
+  int sparse_products_ = 0;
   std::vector<Part> parts_;
   std::vector<Index> support_;
   Vector coefficients_, margins_;

@@ -25,8 +25,15 @@ TEST(LossArguments, TargetsOutsideTheDomainAreNamed) {
   expect_refused(try_targets("multinomial", {0, 1.5}), "targets[1] is 1.5");
   expect_refused(try_targets("multinomial", {0, -1}), "targets[1] is -1");
   expect_refused(try_targets("multinomial", {0, 1e18}), "targets[1]");
-  expect_refused(try_targets("multinomial", {0, 0}), "two classes");
   expect_refused(try_targets("multinominal", {0, 1}), "\"multinomial\"?");
+}
+
+// Not at creation, since another shard may hold the other classes.
+TEST(LossArguments, AMultinomialOfOneClassIsRefusedAtTheSolve) {
+  const Model model{"multinomial", 1, Vector(2, 1.0), Vector(2, 0.0)};
+  const Problem problem = model.problem();
+  Vector x(pxc_problem_dimension(problem.get()));
+  expect_refused(Solver().try_solve(problem, {}, x), "two classes");
 }
 
 TEST(LossArguments, ARefusedParameterChangesNothing) {

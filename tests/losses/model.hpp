@@ -103,7 +103,7 @@ inline double target_of(const std::string& loss, double signal) {
   return loss == "gamma" ? std::exp(signal) : std::floor(std::exp(signal));
 }
 
-// With weights, some of them zero, and offsets. The defaults give the data of reference.py.
+// With weights, some of them zero, and offsets. The defaults give the data of loss_reference.py.
 inline Model sample_model(const std::string& loss, Index rows = 60, Index cols = 6,
                           Index seed = 1) {
   Draws draws(seed);

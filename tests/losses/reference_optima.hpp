@@ -1,4 +1,4 @@
-// Written by reference.py.
+// Written by loss_reference.py.
 #pragma once
 
 #include <array>

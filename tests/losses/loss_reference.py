@@ -1,7 +1,7 @@
 """Prints reference_optima.hpp: the optima that CVXPY and Clarabel find for reference_test.cpp.
 
 pip install cvxpy clarabel
-python tests/losses/reference.py > tests/losses/reference_optima.hpp
+python tests/losses/loss_reference.py > tests/losses/reference_optima.hpp
 """
 
 import math
@@ -101,7 +101,7 @@ def optimum(loss: str, setting: str) -> float:
 
 
 def main() -> None:
-    print("// Written by reference.py.\n#pragma once\n\n#include <array>\n")
+    print("// Written by loss_reference.py.\n#pragma once\n\n#include <array>\n")
     print("struct LossOptimum {")
     print("  const char* loss;\n  const char* setting;\n  double value;\n};\n")
     print("inline constexpr auto kLossOptima = std::to_array<LossOptimum>({")
