@@ -53,7 +53,7 @@ class FaceNewton final : public Subsolver {
     double step = 0;
   };
 
-  double damped_decrease(const CubicModel& model, double damping, View x, View product) const {
+  static double damped_decrease(const CubicModel& model, double damping, View x, View product) {
     const double length = distance(x, model.centre, model.metric);
     return -dot_difference(model.gradient, model.centre, x) -
            model.penalty.change(model.centre, x) -

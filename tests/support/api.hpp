@@ -66,7 +66,7 @@ class Solver {
     return *this;
   }
 
-  pxc_error try_solve(const Problem& problem, const Penalty& penalty, Vector& x) {
+  pxc_error try_solve(const Problem& problem, const Penalty& penalty, Vector& x) const {
     return pxc_solve(get(), problem.get(), penalty.get(), std::ssize(x), x.data());
   }
   // From zero, unless a start is given.
