@@ -70,7 +70,7 @@ class Solver {
     return pxc_solve(get(), problem.get(), penalty.get(), std::ssize(x), x.data());
   }
   // From zero, unless a start is given.
-  Vector solve(const Problem& problem, const Penalty& penalty = {}, Vector x = {}) {
+  Vector solve(const Problem& problem, const Penalty& penalty = {}, Vector x = {}) const {
     x.resize(pxc_problem_dimension(problem.get()));
     ok(try_solve(problem, penalty, x));
     return x;

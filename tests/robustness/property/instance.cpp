@@ -74,7 +74,7 @@ class Generator {
     }
   }
 
-  double target(double z) {
+  double target(double z) const {
     if (p_.loss == "squared" || p_.loss == "huber") return z;
     if (p_.loss == "logistic" || p_.loss == "squared_hinge") return z > 0 ? 1 : -1;
     if (p_.loss == "multinomial") return z > 0 ? 0 : z > -1 || p_.classes == 2 ? 1 : 2;

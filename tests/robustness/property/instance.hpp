@@ -49,6 +49,6 @@ struct Instance {
 Instance draw_instance(Index seed);
 
 // Leaves the outcome in the solver, and throws on an error.
-Vector solve_instance(const Instance& instance, Solver& solver);
+Vector solve_instance(const Instance& p, Solver& solver);
 
 }  // namespace support

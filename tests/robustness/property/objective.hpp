@@ -13,14 +13,14 @@ using Reals = std::vector<Real>;
 inline constexpr Index kMostClasses = 3;
 using ByClass = std::array<Real, kMostClasses>;
 
-// A row's loss and slopes. The Hessian in z is the sum of the roots' outer products.
+// A row's loss and slopes. The Hessian in the margins is the sum of the roots' outer products.
 struct RowLoss {
   Real value = 0;
   ByClass slopes{};
   std::array<ByClass, kMostClasses> roots{};
 };
 
-RowLoss row_loss(const Instance& p, const ByClass& z, Real y);
+RowLoss row_loss(const Instance& p, const ByClass& margin, Real y);
 ByClass margins(const Instance& p, Index row, const Real* x);
 // The rows' weights, which sum to one.
 Reals shares(const Instance& p);
