@@ -1,8 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(cli_test ${sources})
+string(COMPARE NOTEQUAL "${PROXCUBIC_SANITIZE}" "" sanitized)
 target_compile_options(cli_test PRIVATE -O0)
 target_compile_definitions(cli_test PRIVATE
-  PROXCUBIC_SANITIZED=$<BOOL:${PROXCUBIC_SANITIZE}>
+  PROXCUBIC_SANITIZED=${sanitized}
   PROXCUBIC_ROOT="${PROJECT_SOURCE_DIR}"
   PROXCUBIC_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples"
   PROXCUBIC_PROGRAM="$<TARGET_FILE:proxcubic_cli>")
