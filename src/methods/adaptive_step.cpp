@@ -88,10 +88,11 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
                          .ridge = metric_.ridge(),
                          .eta = eta_,
                          .only_eta_changed = same_hessian_};
-  subsolver_->minimise(
-      model,
-      {.relative = forcing * forcing, .residual = forcing * residual_, .decisive = threshold()},
-      step_);
+  Accuracy accuracy{
+      .relative = forcing * forcing, .residual = forcing * residual_, .decisive = threshold()};
+  // A subsolver that has struggled has shown the Hessian to be ill-conditioned.
+  if (most_inner_iterations_ >= accuracy.max_products) accuracy.trusted_curvature = 1e-13;
+  subsolver_->minimise(model, accuracy, step_);
   same_hessian_ = true;
   most_inner_iterations_ = std::max(most_inner_iterations_, step_.iterations);
   result.promised = step_.decrease;
@@ -101,6 +102,12 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
       .eta = eta_,
       .inner_iterations = result.iteration.inner_iterations + step_.iterations,
       .subsolver = subsolver_->name()};
+}
+
+// A step so long that the least damping held it back may have much further to go.
+bool AdaptiveStep::decisive() const {
+  const double held_back = kLeastDamping * step_.length * step_.length;
+  return step_.accurate && step_.decrease <= threshold() && held_back <= 1e-4 * threshold();
 }
 
 // A small promise proves nothing if the cubic term or a poor Hessian made it small. Returns true if
@@ -198,7 +205,7 @@ std::optional<Outcome> AdaptiveStep::search(Point& point, Result& result) {
   for (int trials = 0, rejections = 0; trials < kMostTrials; ++trials) {
     solve_model(point, result);
     const double promised = step_.decrease;
-    const bool last = rejections == 0 && promised <= threshold() && step_.accurate;
+    const bool last = rejections == 0 && decisive();
     if (last && whole && sharpen_decision(point)) continue;
     // Such a step would change no digit of F, and only the last few of x.
     if (last && has_value && promised <= 1e-15 * stopping_.threshold()) return Outcome::kConverged;

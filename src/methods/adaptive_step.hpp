@@ -33,6 +33,7 @@ class AdaptiveStep {
   void prepare(const Point& point);
   void solve_model(const Point& point, Result& result);
   double threshold() const { return schedule_.trust() * stopping_.threshold(); }
+  bool decisive() const;
   bool sharpen_decision(const Point& point);
   void raise_eta(double decrease, int rejections);
   void adapt_eta(double ratio, int rejections);

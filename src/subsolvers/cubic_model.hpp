@@ -7,6 +7,9 @@
 
 namespace proxcubic {
 
+// Keeps rounding errors out of H's null space.
+inline constexpr double kLeastDamping = 1e-14;
+
 // An approximate minimiser of the model.
 struct Step {
   Vector x;
@@ -32,9 +35,8 @@ struct CubicModel {
   bool only_eta_changed = false;  // since this subsolver's last call
 
   Index dimension() const { return std::ssize(centre); }
-  // The minimiser also minimises the quadratic model with H + damping(|w|) times the metric. The
-  // floor keeps rounding errors out of H's null space.
-  double damping(double length) const { return shift + std::max(eta * length / 2, 1e-14); }
+  // The minimiser also minimises the quadratic model with H + damping(|w|) times the metric.
+  double damping(double length) const { return shift + std::max(eta * length / 2, kLeastDamping); }
   // Fills in the rest of a step from its x and its curvature.
   void measure(Step& step) const;
 };

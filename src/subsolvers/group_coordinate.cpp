@@ -68,7 +68,9 @@ class GroupCoordinate final : public Subsolver {
       for (int round = 0; round < kMostNewtonSteps; ++round) {
         const double before = iterate.measure();
         const Index sweeps = 3 + set_.size() / 48;  // about the cost of a Newton step
-        if (sweep_until(step.iterations + sweeps, iterate, accuracy, step)) return true;
+        // Sweeps cannot see a nearly flat direction, so a decision waits for a Newton step.
+        const bool met = sweep_until(step.iterations + sweeps, iterate, accuracy, step);
+        if (met && (round > 0 || step.decrease > accuracy.decisive)) return true;
         const GroupNewton::Result newton = newton_.improve(iterate, block);
         step.weakest_pivot = newton.weakest_pivot;
         const double gain = iterate.measure() - before;
