@@ -100,8 +100,10 @@ class SparseRows final : public Rows {
   template <class Term>
   void dots(Sample sample, Span z, const Term& term) const {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
+    const bool short_rows = entries_per_row() < 64;
     for (Index i = 0; i < sample.size; ++i) {
-      if (sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
+      // Drawn rows are in order, so the hardware follows long ones by itself.
+      if (short_rows && sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
       // Two sums, since an addition takes longer than an entry takes to load.
       double even = 0;
       double odd = 0;
