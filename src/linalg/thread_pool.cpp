@@ -19,17 +19,16 @@ Index usable_cores() {
   return std::max<Index>(1, std::thread::hardware_concurrency());
 }
 
-// Linux often queues a new thread behind its parent, and takes longer than a solve to move it.
-void move_off_this_core([[maybe_unused]] std::jthread& thread) {
+// In a virtual machine, Linux often queues a thread behind the one that starts or wakes it, and
+// takes longer than a solve to move it.
+void keep_off_this_core([[maybe_unused]] std::jthread& thread) {
 #ifdef __linux__
   cpu_set_t allowed;
   const int here = sched_getcpu();
   if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
-  cpu_set_t others = allowed;
-  CPU_CLR(here, &others);
-  pthread_setaffinity_np(thread.native_handle(), sizeof others, &others);
-  pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
-#endif
+  CPU_CLR(here, &allowed);
+  pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);  // fails on one core
+  #endif
 }
 
 // Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.
@@ -55,7 +54,7 @@ void ThreadPool::dispatch(const Task& task) {
   while (std::ssize(workers_) < task.parts - 1) {
     workers_.emplace_back(
         [this, part = std::ssize(workers_) + 1, round = round_.load()] { work(part, round); });
-    move_off_this_core(workers_.back());
+    keep_off_this_core(workers_.back());
   }
   publish(task);
   perform(0);
