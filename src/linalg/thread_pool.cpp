@@ -9,7 +9,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kLeastCostOfPart = 1e5;
+constexpr double kLeastCostOfPart = 2e5;
 
 Index usable_cores() {
 #ifdef __linux__
