@@ -184,16 +184,30 @@ void Design::factor(Sample sample, View weights, Indices coordinates, Factor& ou
   }
 }
 
+void Design::add_column_products(View r, Span result) {
+  const Index parts = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
+  pool_.run(parts, [&](Index index) {
+    const Sample mine = share(features(), index, parts);
+    RowValues products;
+    for (Index done = 0; done < mine.size; done += kBatchRows) {
+      const Sample some = mine.part(done, std::min(kBatchRows, mine.size - done));
+      columns_->multiply(some, r, products);
+      simd::add_scaled(1, View(products).first(some.size), result.subspan(some.first));
+    }
+  });
+}
+
 // With few non-zeros in x, the product need not read every column.
 bool Design::multiply_by_support(Sample sample, View x) {
   const bool sparse = matrix_.rows->sparse();
   if (sparse && (sample.size != rows() || sample.indices != nullptr)) return false;
   if (features() < 256) return false;
+  const Index most = features() / (columns_ && features() < rows() ? 1 : 24);
   support_.clear();
   coefficients_.clear();
   for (Index j = 0; j < features(); ++j) {
     if (x[j] == 0) continue;
-    if (std::ssize(support_) > features() / 24) return false;
+    if (std::ssize(support_) > most) return false;
     support_.push_back(j);
     coefficients_.push_back(x[j]);
   }

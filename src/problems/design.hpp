@@ -61,6 +61,7 @@ class Design {
   Indices without_ones(Indices coordinates) const;
   const Rows& transpose();
   bool multiply_by_support(Sample sample, View x);
+  void add_column_products(View r, Span result);
   double constant_term(View x) const;
   void add_centring(double total, Span result) const;
 
@@ -86,11 +87,13 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
   const Index batch = std::min(data.batch_rows(), kBatchRows);
   const double constant = constant_term(x);
   const bool multiplied = multiply_by_support(sample, x);
+  // Gathering along columns is quicker than scattering along rows, if they are at hand.
+  const bool by_columns = multiplied && sparse() && !result.empty();
   const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {
     Part& part = parts_[index];
-    if (index > 0) part.sums.assign(result.size(), 0.0);
+    if (index > 0) part.sums.assign(by_columns ? 0 : result.size(), 0.0);
     const Span sums = index > 0 ? part.sums : result;
     const Sample mine = share(sample.size, index, parts);
     RowValues all_z;
@@ -109,7 +112,11 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
       for (double& margin : z) margin += constant;
       returned += visit(mine.first + done, z, r);
       if (result.empty()) continue;
-      data.add_transposed(some, r, sums);
+      if (by_columns) {
+        std::ranges::copy(r, &margins_[mine.first + done]);
+      } else {
+        data.add_transposed(some, r, sums);
+      }
       total += simd::sum(r);
     }
     part.total = total;
@@ -120,6 +127,7 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
     parts_[0].total += parts_[index].total;
     parts_[0].returned += parts_[index].returned;
   }
+  if (by_columns) add_column_products(margins_, result);
   if (!result.empty()) add_centring(parts_[0].total, result);
   return parts_[0].returned;
 }

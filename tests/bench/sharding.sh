@@ -26,7 +26,7 @@ time_fashion() {
   zcat /usr/share/datasets/fashion-mnist/train-labels-idx1-ubyte.gz >labels
   echo '| ranks | seconds | peak MiB a rank | iterations | reductions | MB reduced | error |'
   echo '|---|---|---|---|---|---|---|'
-  for ranks in 1 2; do "$launch" "$ranks" ./timer images labels; done | tee table
+  for ranks in 1 2; do BIND_TO=core:overload-allowed "$launch" "$ranks" ./timer images labels; done | tee table
   awk -F '|' '{ t[NR] = $3 } END { printf "\nSpeed-up: %.2f\n", t[1] / t[2] }' table
 }
 
