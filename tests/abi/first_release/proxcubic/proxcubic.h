@@ -18,6 +18,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
 
 /* ---- Version ---- */
 
@@ -323,6 +326,9 @@ pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
                              int64_t folds, const int64_t *fold_of_row, double *losses,
                              int32_t *outcomes);
 
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif
