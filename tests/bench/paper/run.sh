@@ -17,7 +17,7 @@ source "$root/cmake/packages.sh"
   c++ -std=c++20 -O3 -march=native -shared -fPIC -I"$root/include" "$here"/*.cpp -o "$cache/paper.so"
   if [[ -z ${PROXCUBIC_LIBRARY:-} ]]; then
     cmake -B "$root/build/bench" -S "$root" -G Ninja -DBUILD_TESTING=OFF
-    ninja -C "$root/build/bench" proxcubic
+    ninja -C "$root/build/bench" libproxcubic.so
     export PROXCUBIC_LIBRARY=$root/build/bench/libproxcubic.so
   fi
 } >&2
