@@ -28,7 +28,7 @@ void keep_off_this_core([[maybe_unused]] std::jthread& thread) {
   if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
   CPU_CLR(here, &allowed);
   pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);  // fails on one core
-  #endif
+#endif
 }
 
 // Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.

@@ -7,7 +7,7 @@ namespace {
 
 class Monitoring : public testing::Test {
  protected:
-  Vector solve(const Vector& start = {}) { return solver.solve(f, penalty, start); }
+  Vector solve(const Vector& start = {}) const { return solver.solve(f, penalty, start); }
   double objective(const Vector& x) const { return data.objective(x, 0.01, 0); }
 
   void on_progress(std::function<std::int32_t(const Vector&)> callback) {
