@@ -68,10 +68,7 @@ class Coordinate final : public Subsolver {
 
   // The model's least subgradient outside the set. Leaves the slope there in slope_.
   View outside_subgradient(const CubicModel& model, const Step& step) {
-    subtract(step.x, model.centre, subgradient_);
-    slope_.assign(model.dimension(), 0.0);
-    if (step.length > 0) model.hessian.apply(subgradient_, slope_);
-    simd::add_scaled(1, model.gradient, slope_);
+    model.slope_at(step, subgradient_, slope_);
     const ElasticNet& net = *separable(model.penalty);
     for (Index j = 0; j < model.dimension(); ++j) {
       subgradient_[j] = net.at(j).subgradient(step.x[j], slope_[j]);

@@ -11,6 +11,13 @@ void CubicModel::measure(Step& step) const {
                   step.curvature / 2 - regulariser;
 }
 
+void CubicModel::slope_at(const Step& step, Vector& move, Vector& slope) const {
+  subtract(step.x, centre, move);
+  slope.assign(move.size(), 0.0);
+  if (step.length > 0) hessian.apply(move, slope);
+  simd::add_scaled(1, gradient, slope);
+}
+
 AccuracyTest::AccuracyTest(const CubicModel& model, const Accuracy& accuracy)
     : model_(model),
       accuracy_(accuracy),

@@ -39,6 +39,8 @@ struct CubicModel {
   double damping(double length) const { return shift + std::max(eta * length / 2, kLeastDamping); }
   // Fills in the rest of a step from its x and its curvature.
   void measure(Step& step) const;
+  // slope = g + H w at a measured step. Leaves w in `move`.
+  void slope_at(const Step& step, Vector& move, Vector& slope) const;
 };
 
 // A subsolver may stop when any one of the first three holds. The default asks for all the digits.

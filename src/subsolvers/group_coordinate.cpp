@@ -121,10 +121,7 @@ class GroupCoordinate final : public Subsolver {
     const CubicModel& model = set_.model();
     if (set_.size() == model.dimension()) return true;
     if (accuracy.relative > 0 && step.decrease > accuracy.decisive) return true;
-    subtract(step.x, model.centre, move_);
-    slope_.assign(move_.size(), 0.0);
-    if (step.length > 0) model.hessian.apply(move_, slope_);
-    simd::add_scaled(1, model.gradient, slope_);
+    model.slope_at(step, move_, slope_);
     return AccuracyTest(model, accuracy).met(set_.survey(step.x, slope_), step.decrease);
   }
 

@@ -10,8 +10,8 @@ python=$cache/venv/bin/python
 # shellcheck source=cmake/packages.sh
 source "$root/cmake/packages.sh"
 {
-  need_packages python3-venv build-essential cmake ninja-build pkg-config \
-    libhwy-dev liblapacke-dev libopenblas-dev
+  need library
+  need_packages python3-venv
   [[ -x $python ]] || python3 -m venv "$cache/venv"
   "$python" -m pip install --quiet matplotlib numpy scikit-learn scipy
   c++ -std=c++20 -O3 -march=native -shared -fPIC -I"$root/include" "$here"/*.cpp -o "$cache/paper.so"
