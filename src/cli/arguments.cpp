@@ -177,7 +177,7 @@ void add_file_options(CLI::App& command, ReadOptions& read) {
                [&](Text text) { read.limits.line_bytes = parse_size(text); });
   limits.value("--max-columns", "N", "Default 1000000; for a LIBSVM index, 2^31 - 1",
                [&](Text text) { read.limits.columns = parse_size(text); });
-  limits.value("--max-bytes", "N", "Default, if compressed: 128M + 400 times the size",
+  limits.value("--max-bytes", "N", "Default, if compressed: 48M, or 400 times the size",
                [&](Text text) { read.limits.bytes = parse_size(text); });
 }
 

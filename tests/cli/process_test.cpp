@@ -52,19 +52,24 @@ TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
 #endif
-  const auto refusal_of = [](const std::string& start, std::string_view unit) {
+  const auto refusal_of = [](const std::string& start, std::string_view unit,
+                             const std::string& flags = "") {
     std::string megabyte;
     while (megabyte.size() < (1U << 20)) megabyte += unit;
     const std::string member = gzip(megabyte);
     std::string bomb = gzip(start);
     for (int k = 0; k < 8192; ++k) bomb += member;
     write_file("bomb", bomb);
-    const Result result = shell("ulimit -v 1000000 && OPENBLAS_NUM_THREADS=1 \"$P\" fit bomb");
+    const Result result =
+        shell("ulimit -v 1000000 && OPENBLAS_NUM_THREADS=1 \"$P\" fit bomb " + flags);
     EXPECT_EQ(result.status, kBadInput);
     return result.err;
   };
-  EXPECT_THAT(refusal_of("1 1:", "1"), HasSubstr("--max-line-bytes"));
+  EXPECT_THAT(refusal_of("1 1:", "1", "--max-bytes 1T"), HasSubstr("--max-line-bytes"));
   EXPECT_THAT(refusal_of("1 1:1\n", std::string(4095, ' ') + '\n'), HasSubstr("--max-bytes"));
+  for (const char* row : {"1\n", "1 1:1\n", "1,1,1,1,1,1,1,1\n"}) {
+    EXPECT_THAT(refusal_of("", row), HasSubstr("--max-bytes")) << row;
+  }
   EXPECT_THAT(refusal_of("", std::string(2'000'000, ',') + '\n'), HasSubstr("--max-columns"));
 }
 

@@ -2,6 +2,7 @@
 #include <lzma.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <new>
 #include <vector>
@@ -15,7 +16,7 @@ namespace {
 using namespace std::string_view_literals;
 
 // Numeric text shrinks 3 to 50 times; a file made to exhaust memory, 1000 times or more.
-constexpr std::int64_t kFreeBytes = std::int64_t{128} << 20;
+constexpr std::int64_t kFreeBytes = std::int64_t{48} << 20;  // short rows need ten times that
 constexpr std::int64_t kLargestRatio = 400;
 
 void enforce_size(std::int64_t bytes, std::int64_t limit) {
@@ -96,7 +97,7 @@ class Decompressed final : public Source {
     const std::size_t count = kChunkBytes - stream.avail_out;
     bytes_out_ += static_cast<std::int64_t>(count);
     const auto consumed = bytes_in_ - static_cast<std::int64_t>(stream.avail_in);
-    enforce_size(bytes_out_, limit_.value_or(kFreeBytes + kLargestRatio * consumed));
+    enforce_size(bytes_out_, limit_.value_or(std::max(kFreeBytes, kLargestRatio * consumed)));
     return {reinterpret_cast<const char*>(chunk_.data()), count};
   }
 
