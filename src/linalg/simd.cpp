@@ -61,6 +61,9 @@ double weighted_square_difference(View a, View b, View weights) {
 double dot_difference(View slope, View from, View to) {
   return sum_of(slope, [=](std::size_t i) { return slope[i] * (to[i] - from[i]); });
 }
+double norms(double l1, double l2, View x) {
+  return sum_of(x, [=](std::size_t i) { return l1 * std::abs(x[i]) + l2 * x[i] * x[i] / 2; });
+}
 double change_in_norms(double l1, double l2, View from, View to) {
   return sum_of(from, [=](std::size_t i) {
     return l1 * (std::abs(to[i]) - std::abs(from[i])) +
@@ -131,6 +134,7 @@ HWY_EXPORT(weighted_square);
 HWY_EXPORT(inversely_weighted_square);
 HWY_EXPORT(weighted_square_difference);
 HWY_EXPORT(dot_difference);
+HWY_EXPORT(norms);
 HWY_EXPORT(change_in_norms);
 HWY_EXPORT(exp);
 HWY_EXPORT(log1p);
@@ -154,6 +158,7 @@ double weighted_square_difference(View a, View b, View weights) {
 double dot_difference(View slope, View from, View to) {
   return HWY_DYNAMIC_DISPATCH(dot_difference)(slope, from, to);
 }
+double norms(double l1, double l2, View x) { return HWY_DYNAMIC_DISPATCH(norms)(l1, l2, x); }
 double change_in_norms(double l1, double l2, View from, View to) {
   return HWY_DYNAMIC_DISPATCH(change_in_norms)(l1, l2, from, to);
 }

@@ -17,7 +17,8 @@ double weighted_square_difference(View a, View b, View weights);
 double dot_difference(View slope, View from, View to);
 // Zero, or NaN if any entry is not finite.
 double sum_times_zero(View a);
-// The change from one vector to the other in l1 |x|_1 + l2 |x|^2 / 2, entry by entry.
+// l1 |x|_1 + l2 |x|^2 / 2, and its change from one vector to another, entry by entry.
+double norms(double l1, double l2, View x);
 double change_in_norms(double l1, double l2, View from, View to);
 
 // out may be x itself. exp overflows to infinity above 706, and log1p needs a finite x >= 0.

@@ -11,6 +11,8 @@ class Huber final : public Loss {
  public:
   explicit Huber(double threshold) : threshold_(threshold) {}
 
+  bool piecewise() const override { return true; }
+
   void evaluate(View z, View y, const LossTerms& out) const override {
     const double threshold = threshold_;
 #pragma omp simd

@@ -33,6 +33,8 @@ class Loss {
   virtual double mean(double z) const { return z; }
   // The supremum of the third derivative's size: zero for a quadratic, infinite if there is none.
   virtual double third_derivative_bound(double /*y*/) const { return kInfinity; }
+  // True if the second derivative jumps.
+  virtual bool piecewise() const { return false; }
   // True if the targets are the labels of two classes.
   virtual bool classifies() const { return false; }
   // True if evaluate() runs the user's code, and so must stay on the calling thread.

@@ -10,6 +10,8 @@ double sign(double y) { return y > 0 ? 1 : -1; }
 
 class SquaredHinge final : public Loss {
  public:
+  bool piecewise() const override { return true; }
+
   void evaluate(View z, View y, const LossTerms& out) const override {
 #pragma omp simd
     for (std::size_t i = 0; i < z.size(); ++i) {

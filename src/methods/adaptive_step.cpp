@@ -1,5 +1,7 @@
 #include "methods/adaptive_step.hpp"
 
+#include <utility>
+
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -26,6 +28,8 @@ void AdaptiveStep::start(const Penalty& penalty) {
   if (!subsolver_ || is_smooth(penalty) != smooth_) {
     subsolver_ = make_subsolver(options_.subsolver, {penalty, oracle_.traits(), random_});
   }
+  if (!secants_ && options_.subsolver == "auto" && SecantStep::suits(oracle_.traits(), penalty))
+    secants_.emplace();
   smooth_ = is_smooth(penalty);
   penalty_ = &penalty;
   metric_.set_penalty(penalty);
@@ -33,14 +37,17 @@ void AdaptiveStep::start(const Penalty& penalty) {
   schedule_.restart();
   error_ = 1;
   endless_ = false;
-  fruitless_solves_ = 0;
-  least_promise_ = kInfinity;
+  tried_origin_ = false;
 }
 
 void AdaptiveStep::prepare(const Point& point) {
-  const View metric = metric_.weights();
-  schedule_.advance(point, metric);
-  while (metric_.update(point, hessian_)) schedule_.renew(point, metric);
+  schedule_.advance(point, metric_.weights());
+  follow_hessian(point);
+}
+
+// Brings the metric up to date, and all that depends on it.
+void AdaptiveStep::follow_hessian(const Point& point) {
+  while (!by_secants_ && metric_.update(point, hessian_)) schedule_.renew(point, metric_.weights());
   measure(point);
 }
 
@@ -59,7 +66,7 @@ void AdaptiveStep::measure(const Point& point) {
   move_.resize(point.x.size());
   change_.resize(point.x.size());
   double curvature = kInfinity;
-  if (!oracle_.traits().has_value) {
+  if (!oracle_.traits().has_value && !by_secants_) {
     hessian_.apply(point.x, change_);
     curvature = simd::dot(point.x, change_);
   }
@@ -71,37 +78,56 @@ void AdaptiveStep::measure(const Point& point) {
     for (double& weight : light) weight *= 1e-14;
     residual_ = 1e-7 * prox_gradient_length(point, light);
   }
-  // The first step is all but Newton's. A quadratic needs no cubic term at all.
-  if (eta_ == 0 && residual_ > 0 && !oracle_.traits().quadratic) eta_ = 0.01 / residual_;
-  eta_ = std::max(std::min(eta_, 1e8 / residual_), stopping_.undamped_eta(residual_));
+  eta_.confine(residual_, stopping_.undamped_eta(residual_), oracle_.traits().quadratic);
   step_.length = residual_;
 }
 
-void AdaptiveStep::solve_model(const Point& point, Result& result) {
+CubicModel AdaptiveStep::model_at(const Point& point) {
+  return {.centre = point.x,
+          .gradient = point.gradient,
+          .hessian = hessian_,
+          .penalty = *penalty_,
+          .metric = metric_.weights(),
+          .ridge = metric_.ridge(),
+          .eta = eta_.value(),
+          .only_eta_changed = same_hessian_};
+}
+
+bool AdaptiveStep::step_by_secants(const Point& point) {
+  const bool took_last = by_secants_;
+  by_secants_ = secants_ && oracle_.is_whole(point.sample) &&
+                secants_->minimise(model_at(point), threshold(), 1e3 * stopping_.rounding(), step_);
+  if (took_last && !by_secants_) {  // neither the metric nor eta suits the true Hessian
+    eta_.set(0);
+    metric_.expire();
+    follow_hessian(point);
+  }
+  return by_secants_;
+}
+
+void AdaptiveStep::step_by_hessian(const Point& point) {
   const bool tiny = oracle_.dimension() <= kLargestSolvedExactly && most_inner_iterations_ < 1000;
   const double forcing = tiny ? 1e-6 : std::clamp(std::pow(error_, 0.25), 0.03, 0.2);
-  const CubicModel model{.centre = point.x,
-                         .gradient = point.gradient,
-                         .hessian = hessian_,
-                         .penalty = *penalty_,
-                         .metric = metric_.weights(),
-                         .ridge = metric_.ridge(),
-                         .eta = eta_,
-                         .only_eta_changed = same_hessian_};
-  Accuracy accuracy{
-      .relative = forcing * forcing, .residual = forcing * residual_, .decisive = threshold()};
+  Accuracy accuracy{.relative = forcing * forcing,
+                    .residual = forcing * residual_,
+                    .decisive = threshold(),
+                    .steepest = stopping_.steepest()};
   // A subsolver that has struggled has shown the Hessian to be ill-conditioned.
   if (most_inner_iterations_ >= accuracy.max_products) accuracy.trusted_curvature = 1e-13;
-  subsolver_->minimise(model, accuracy, step_);
+  subsolver_->minimise(model_at(point), accuracy, step_);
   same_hessian_ = true;
   most_inner_iterations_ = std::max(most_inner_iterations_, step_.iterations);
+}
+
+void AdaptiveStep::solve_model(const Point& point, Result& result) {
+  if (!step_by_secants(point)) step_by_hessian(point);
   result.promised = step_.decrease;
   result.error = stopping_.relative(step_.decrease);
   result.iteration = {
       .residual = std::min(1.0, stopping_.error_after(step_.decrease) / schedule_.trust()),
-      .eta = eta_,
+      .eta = eta_.value(),
       .inner_iterations = result.iteration.inner_iterations + step_.iterations,
-      .subsolver = subsolver_->name()};
+      .subsolver = by_secants_ ? "secant" : subsolver_->name()};
 }
 
 // A step so long that the least damping held it back may have much further to go.
@@ -114,44 +140,14 @@ bool AdaptiveStep::decisive() const {
 // it removed such a cause, so that the model has to be solved again.
 bool AdaptiveStep::sharpen_decision(const Point& point) {
   const double undamped = stopping_.undamped_eta(residual_);
-  const bool damped = eta_ > undamped && eta_ * std::max(step_.length, residual_) > 1e-9;
-  if (damped) eta_ = undamped;
+  const bool damped = eta_.value() > undamped && eta_.value() * std::max(step_.length, residual_) >
+                                                     stopping_.negligible_damping();
+  if (damped) eta_.set(undamped);
   if (!schedule_.can_decide(step_.weakest_pivot) && schedule_.refine(point, metric_.weights())) {
-    same_hessian_ = false;
+    follow_hessian(point);
     return true;
   }
   return damped;
-}
-
-// The eta at which the last model would have promised this much less.
-double AdaptiveStep::eta_to_cover(double missed) const {
-  return eta_ + 6 * missed / step_.length / step_.length / step_.length;
-}
-
-// Past the eta at which the model would have been right, within limits on how far that cuts the
-// step.
-void AdaptiveStep::raise_eta(double decrease, int rejections) {
-  const double promised = step_.decrease;
-  if (!(promised > 0 && promised < kInfinity && step_.length < kInfinity)) {
-    eta_ = std::max(eta_, 1 / residual_) * std::pow(10, rejections);
-    step_.length = residual_;
-    return;
-  }
-  const double most = promised * std::pow(10, std::min(rejections, 6));
-  eta_ += eta_to_cover(std::fmin(promised - decrease, most));
-  // Far beyond a kink, that only halves the step.
-  if (rejections > 12) eta_ *= std::pow(4, std::min(rejections - 12, 15));
-  step_.length = std::min(step_.length, std::sqrt(2 * residual_ / eta_));
-}
-
-// While the model is right, eta falls ever faster.
-void AdaptiveStep::adapt_eta(double ratio, int rejections) {
-  if (ratio < 0.5) {
-    eta_fall_ = 1;
-  } else {
-    eta_fall_ = rejections > 0 ? 3 : std::min(1e4, 8 * eta_fall_);
-  }
-  eta_ = ratio < 0.9 ? eta_to_cover((1 - ratio) * step_.decrease) : eta_ / eta_fall_;
 }
 
 void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
@@ -163,18 +159,15 @@ void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
   if (!oracle_.traits().quadratic || hessian_.sampled()) hessian_.correct(move_, change_);
 }
 
-// True once steps that F is too coarse to show have stopped getting shorter, or keep using up
-// the subsolver.
-bool AdaptiveStep::stagnant() {
-  const bool unseen = step_.decrease <= std::max(stopping_.noise(), stopping_.threshold());
-  idle_steps_ = unseen && step_.decrease > 0.9 * least_promise_ ? idle_steps_ + 1 : 0;
-  least_promise_ = unseen ? std::min(least_promise_, step_.decrease) : kInfinity;
-  if (unseen && step_.iterations >= Accuracy().max_products) ++fruitless_solves_;
-  return idle_steps_ >= 20 || fruitless_solves_ >= 10;
-}
-
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   prepare(point);
+  // If x* = 0 as well as F* = 0, no iterate but the origin itself has any correct digits.
+  if (stopping_.exact_fit() && oracle_.is_whole(point.sample) &&
+      !std::exchange(tried_origin_, true) && line_.origin_is_no_worse(point, *penalty_, next_)) {
+    std::swap(point, next_);
+    schedule_.renew(point, metric_.weights());
+    prepare(point);
+  }
   Result result{.outcome = Outcome::kConverged,
                 .iteration = {.residual = 0, .subsolver = subsolver_->name()}};
   if (stopping_.vanished()) {
@@ -186,14 +179,12 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
       metric_.seek_flat_coordinates(point, hessian_)) {
     result.outcome.reset();
   }
-  // In such a metric, rounding hides the weakest coordinates.
-  const bool blind = metric_.distortion() > 1e13 && simd::dot(point.x, point.x) > 0;
-  if (blind && result.outcome == Outcome::kConverged) result.outcome = Outcome::kStalled;
-  // Where F has a floor, the rest of x is worth finishing first.
-  const bool bottomless = std::isnan(oracle_.least_value());
-  if ((endless_ && (result.outcome || bottomless)) || stopping_.escaped(point)) {
-    result.outcome = Outcome::kUnbounded;
+  if (result.outcome == Outcome::kConverged && !stopping_.can_prove(point, metric_, hessian_)) {
+    result.outcome = Outcome::kStalled;
   }
+  // F may have a floor, so the rest of x is worth finishing first.
+  if ((endless_ && result.outcome) || stopping_.escaped(point))
+    result.outcome = Outcome::kUnbounded;
   return result;
 }
 
@@ -203,7 +194,9 @@ std::optional<Outcome> AdaptiveStep::search(Point& point, Result& result) {
   const bool has_value = oracle_.traits().has_value;
   bool values_can_tell = false;
   for (int trials = 0, rejections = 0; trials < kMostTrials; ++trials) {
+    const bool guessed = by_secants_;
     solve_model(point, result);
+    if (guessed && !by_secants_) rejections = 0;
     const double promised = step_.decrease;
     const bool last = rejections == 0 && decisive();
     if (last && whole && sharpen_decision(point)) continue;
@@ -226,31 +219,42 @@ std::optional<Outcome> AdaptiveStep::search(Point& point, Result& result) {
 // Readies a more cautious model after a rejection. False if there is none.
 bool AdaptiveStep::retreat(const Point& point, const Line::Trial& trial, int& rejections) {
   const bool stuck = step_.length == 0;
-  raise_eta(trial.decrease, ++rejections);
+  eta_.raise(trial.decrease, ++rejections, residual_, step_);
   if (rejections == 1 && schedule_.refine(point, metric_.weights())) same_hessian_ = false;
   if ((rejections < 3 && !stuck) || !metric_.distrust_curvature(point)) return !stuck;
-  eta_ = 0;
+  eta_.set(0);
   rejections = 0;
   schedule_.renew(point, metric_.weights());
   measure(point);
   return true;
 }
 
+int AdaptiveStep::doublings(const Point& point) const {
+  if (!oracle_.is_whole(point.sample) || by_secants_ ||
+      step_.length <= 1e-15 * norm(point.x, metric_.weights()))
+    return 0;
+  return static_cast<int>(
+      std::fmax(0, std::fmin(kMostDoublings, std::log2(stopping_.longest_move() / step_.length))));
+}
+
 std::optional<Outcome> AdaptiveStep::take(Point& point, const Line::Trial& trial, int rejections,
                                           bool last, Result& result) {
-  const bool negligible = step_.length <= 1e-15 * norm(point.x, metric_.weights());
-  const int doublings = oracle_.is_whole(point.sample) && !negligible ? kMostDoublings : 0;
   const auto [further, endless] =
-      line_.extend(point, step_, *penalty_, stopping_.noise(), doublings, next_);
+      line_.extend(point, step_, *penalty_, stopping_.noise(), doublings(point), next_);
   endless_ |= endless;
-  adapt_eta(trial.decrease / step_.decrease, rejections);
+  if (by_secants_) {
+    eta_.set(eta_.value() / 100);  // the next secant mends what this one missed
+  } else {
+    eta_.adapt(trial.decrease / step_.decrease, rejections, step_);
+  }
   learn(point, trial);
-  stopping_.advance(step_.decrease, trial.decrease + further);
-  result.iteration.step_length = distance(next_.x, point.x, metric_.weights());
+  stopping_.advance(by_secants_ ? 0 : step_.decrease, trial.decrease + further);
+  result.iteration.step_length =
+      further > 0 ? distance(next_.x, point.x, metric_.weights()) : step_.length;
   std::swap(point, next_);
   // If the line went on falling, the model missed something.
   if (last && further <= 0) return Outcome::kConverged;
-  return stagnant() ? std::optional(Outcome::kStalled) : std::nullopt;
+  return stopping_.stagnant(step_) ? std::optional(Outcome::kStalled) : std::nullopt;
 }
 
 }  // namespace proxcubic

@@ -2,11 +2,13 @@
 // the subproblem get more accurate as the error falls.
 #pragma once
 
+#include "methods/eta.hpp"
 #include "methods/hessian_schedule.hpp"
 #include "methods/line.hpp"
 #include "methods/metric.hpp"
 #include "methods/monitor.hpp"
 #include "methods/stopping.hpp"
+#include "subsolvers/secant_step.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -31,16 +33,17 @@ class AdaptiveStep {
 
  private:
   void prepare(const Point& point);
+  void follow_hessian(const Point& point);
+  CubicModel model_at(const Point& point);
+  bool step_by_secants(const Point& point);
+  void step_by_hessian(const Point& point);
   void solve_model(const Point& point, Result& result);
   double threshold() const { return schedule_.trust() * stopping_.threshold(); }
   bool decisive() const;
   bool sharpen_decision(const Point& point);
-  void raise_eta(double decrease, int rejections);
-  void adapt_eta(double ratio, int rejections);
-  double eta_to_cover(double missed) const;
   void learn(const Point& from, const Line::Trial& trial);
-  bool stagnant();
   double prox_gradient_length(const Point& point, View metric);
+  int doublings(const Point& point) const;
   void measure(const Point& point);
   std::optional<Outcome> search(Point& point, Result& result);
   bool retreat(const Point& point, const Line::Trial& trial, int& rejections);
@@ -56,17 +59,16 @@ class AdaptiveStep {
   Metric metric_;
   Stopping stopping_;
   Line line_;
+  Eta eta_;
   std::unique_ptr<Subsolver> subsolver_;
+  std::optional<SecantStep> secants_;
 
-  double eta_ = 0;
-  double eta_fall_ = 1;
   double residual_ = 0;  // the length of a prox-gradient step in the metric
   double error_ = 1;     // relative, as the last model saw it
-  double least_promise_ = kInfinity;
-  int idle_steps_ = 0;
-  int fruitless_solves_ = 0;
   bool same_hessian_ = false;
+  bool by_secants_ = false;  // the last model did not read the Hessian
   bool smooth_ = false;
+  bool tried_origin_ = false;
   bool endless_ = false;  // F has been seen to fall along a whole ray
   Index most_inner_iterations_ = 0;
   Step step_;

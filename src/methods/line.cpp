@@ -22,16 +22,22 @@ Line::Trial Line::judge(const Point& from, const Step& step, const Penalty& pena
               .concave = last - first < -1e-3 * (std::abs(first) + step.decrease)};
   if (by_value) {
     trial.decrease = from.value - to.value - rise_of_h;
-  } else if (last - first <= 1.3 * step.curvature + 0.3 * step.decrease) {
-    trial.decrease = -(first + last) / 2 - rise_of_h;
-  } else {
-    // The model was off, so the trapezoid rule may be too. Slopes at right ends bound a convex f.
-    spare_.x.resize(to.x.size());
-    spare_.sample = from.sample;
-    for (std::size_t j = 0; j < to.x.size(); ++j) spare_.x[j] = std::midpoint(from.x[j], to.x[j]);
-    if (!oracle_.evaluate(spare_)) return {};
-    trial.decrease = -(dot_difference(spare_.gradient, from.x, to.x) + last) / 2 - rise_of_h;
+    return trial;
   }
+  // The trapezoid rule may be off if the model was, and a leap across a kink can look like a
+  // parabola. Then the midpoint tells: slopes at right ends bound a convex f.
+  trial.decrease = -(first + last) / 2 - rise_of_h;
+  const bool as_modelled = last - first <= 1.3 * step.curvature + 0.3 * step.decrease;
+  const bool leap = !oracle_.traits().has_value && step.decrease > 10 * largest_checked_;
+  if (as_modelled && !leap) return trial;
+  spare_.x.resize(to.x.size());
+  spare_.sample = from.sample;
+  for (std::size_t j = 0; j < to.x.size(); ++j) spare_.x[j] = std::midpoint(from.x[j], to.x[j]);
+  if (!oracle_.evaluate(spare_)) return {};
+  const double middle = dot_difference(spare_.gradient, from.x, to.x);
+  if (!as_modelled || middle > first + 0.75 * (last - first))
+    trial.decrease = -(middle + last) / 2 - rise_of_h;
+  largest_checked_ = std::max(largest_checked_, trial.decrease);
   return trial;
 }
 
@@ -80,8 +86,19 @@ Line::Extension Line::extend(const Point& from, const Step& step, const Penalty&
   return extension;
 }
 
+bool Line::origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin) {
+  origin.sample = point.sample;
+  origin.x.assign(point.x.size(), 0.0);
+  penalty.project(origin.x);
+  const double rise_of_h = penalty.change(point.x, origin.x);
+  const double ceiling = oracle_.traits().has_value ? point.value - rise_of_h : kInfinity;
+  return origin.x != point.x && oracle_.evaluate(origin, ceiling) &&
+         (oracle_.traits().has_value ||
+          dot_difference(origin.gradient, point.x, origin.x) + rise_of_h <= 0);
+}
+
 bool Line::runs_off(View from, const Point& to, const Penalty& penalty) {
-  constexpr double kFar = 1e20;
+  constexpr double kFar = 1e40;
   spare_.sample = to.sample;
   subtract(to.x, from, spare_.x);
   for (std::size_t j = 0; j < from.size(); ++j) spare_.x[j] = to.x[j] + kFar * spare_.x[j];

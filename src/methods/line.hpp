@@ -31,11 +31,15 @@ class Line {
   // True if F still does not rise very far beyond `to`, on the ray from `from`.
   bool runs_off(View from, const Point& to, const Penalty& penalty);
 
+  // Evaluates `origin` at the feasible point nearest to zero.
+  bool origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin);
+
  private:
   void step_beyond(const Point& from, const Point& to, const Penalty& penalty);
 
   Oracle& oracle_;
   Point spare_;
+  double largest_checked_ = 0;  // of the decreases that a midpoint has confirmed
 };
 
 }  // namespace proxcubic

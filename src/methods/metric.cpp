@@ -8,7 +8,6 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kLargestReadInFull = 64;
 constexpr int kMostRounds = 8;
 constexpr int kUpdatesBetweenProbes = 16;
 

@@ -21,6 +21,9 @@ class Metric {
   // hides how far h would pull it. From now on the Hessian corrects that. True if it has now.
   bool seek_flat_coordinates(const Point& point, InexactHessian& hessian);
 
+  // The next update takes a new estimate, as steps have gone by without any.
+  void expire() { settled_ = false; }
+
   View weights() const { return weights_; }
   View ridge() const { return ridge_; }
   // The largest factor by which the penalty's prox made a weight exceed its curvature.

@@ -10,12 +10,29 @@ namespace {
 constexpr double kLeastLeft = 0.1;
 constexpr double kMostLeft = 100;
 
+// True if the model has far more curvature along x than differences find on one side or the other.
+bool beside_kink(const Point& point, View metric, InexactHessian& hessian) {
+  Vector along = point.x;
+  Vector product(along.size());
+  hessian.move_to(point, metric);
+  hessian.apply(along, product);
+  const double least = simd::dot(along, product) / 2 - 5e-5 * simd::weighted_square(along, metric);
+  for (int side = 0; side < 2; ++side) {
+    hessian.terms().apply(along, product);
+    if (simd::dot(along, product) < least) return true;
+    for (double& entry : along) entry = -entry;
+  }
+  return false;
+}
+
 }  // namespace
 
 void Stopping::restart() {
-  start_.clear();
+  start_square_ = kNaN;
   progress_ = 0;
   last_promise_ = 0;
+  least_promise_ = kInfinity;
+  fruitless_solves_ = 0;
 }
 
 void Stopping::advance(double promised, double decrease) {
@@ -25,6 +42,7 @@ void Stopping::advance(double promised, double decrease) {
 
 void Stopping::measure(const Point& point, double penalty, View metric, double curvature) {
   size_ = simd::weighted_square(point.x, metric);
+  penalty_ = penalty;
   const double objective = point.value + penalty;
   if (const double least = oracle_.least_value(); !std::isnan(least)) {
     scale_ = std::max(objective - least, 1e-5 * std::abs(least));
@@ -39,26 +57,67 @@ void Stopping::measure(const Point& point, double penalty, View metric, double c
   const double blur = oracle_.least_value() == 0
                           ? std::min(size_, std::sqrt(size_ * scale_) + 1e-13 * size_)
                           : size_;
-  noise_ = oracle_.traits().has_value ? 1e-13 * (std::abs(point.value) + penalty + blur) : 0;
+  rounding_ = 1e-13 * (std::fmax(0, std::abs(point.value)) + penalty + blur);
 
-  // Where F* = 0 no relative error is small. Then x is resolved to its last digits, or, if x* = 0
-  // as well, F to the last digits of its fall.
-  allowed_ = std::max(tolerance_ * scale_, 1e-24 * size_);
-  if (start_.empty()) start_ = point.x;
-  if (1e-32 * progress_ > allowed_ && size_ <= 1e-12 * simd::weighted_square(start_, metric)) {
-    allowed_ = 1e-32 * progress_;
-  }
+  // Where F* = 0 no relative error is small, and x is resolved to its last digits instead. But an x
+  // that has drifted far along a flat direction must not excuse a large error.
+  allowed_ = tolerance_ * scale_;
+  if (1e-24 * size_ > allowed_)
+    allowed_ = std::max(allowed_, std::fmin(1e-24 * size_, 1e-15 * at_stake()));
+  if (std::isnan(start_square_)) start_square_ = simd::dot(point.x, point.x);
   // The promise at which error_after() meets the tolerance.
   threshold_ = allowed_;
   if (last_promise_ > 0 && allowed_ > 0) {
     const double promise = 2 * last_promise_ / (1 + std::sqrt(1 + 4 * last_promise_ / allowed_));
     threshold_ = std::clamp(promise, allowed_ / kMostLeft, allowed_ / kLeastLeft);
   }
+  // A row that leaves a quadratic piece can free a direction, which only the next model shows.
+  if (oracle_.traits().piecewise) threshold_ = allowed_ / kMostLeft;
 }
 
 bool Stopping::escaped(const Point& point) const {
   return std::isnan(oracle_.least_value()) &&
-         simd::dot(point.x, point.x) > 1e160 * (1 + simd::dot(start_, start_));
+         simd::dot(point.x, point.x) > 1e160 * (1 + start_square_);
+}
+
+// NaN for callbacks.
+double Stopping::at_stake() const { return std::abs(oracle_.value_at_zero()) + progress_; }
+
+// True if the rounding of x alone could hide more than the error allowed.
+bool Stopping::blurred(const Point& point, View metric) const {
+  Vector given(point.x.size());  // the user's intercept can be far larger than ours
+  oracle_.to_user(point.x, given);
+  const double blur = 1e-29 * size_ + 1e-31 * simd::weighted_square(given, metric);
+  return blur > std::max(allowed_, 1e-7 * scale_) && blur > 1e-15 * at_stake();
+}
+
+bool Stopping::can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const {
+  // In such a metric, rounding hides the weakest coordinates.
+  if (metric.distortion() > 1e13 && simd::dot(point.x, point.x) > 0) return false;
+  if (blurred(point, metric.weights())) return false;
+  return !(oracle_.traits().differences && pulled() &&
+           beside_kink(point, metric.weights(), hessian));
+}
+
+bool Stopping::stagnant(const Step& step) {
+  const bool unseen = step.decrease <= std::max(noise(), threshold_);
+  idle_steps_ = unseen && step.decrease > 0.9 * least_promise_ ? idle_steps_ + 1 : 0;
+  least_promise_ = unseen ? std::min(least_promise_, step.decrease) : kInfinity;
+  if (unseen && step.iterations >= Accuracy().max_products) ++fruitless_solves_;
+  return idle_steps_ >= 20 || fruitless_solves_ >= 10;
+}
+
+double Stopping::negligible_damping() const {
+  return pulled() ? std::min(1e-9, allowed_ / size_) : 1e-9;
+}
+
+double Stopping::steepest() const {
+  return pulled() ? std::max(1e-5 * scale_, 100 * allowed_) / std::sqrt(size_) : kInfinity;
+}
+
+double Stopping::longest_move() const {
+  return std::isnan(oracle_.least_value()) ? kInfinity
+                                           : 1e10 * std::sqrt(scale_) + 4 * std::sqrt(size_);
 }
 
 double Stopping::relative(double decrease) const {

@@ -2,19 +2,20 @@
 // compares that with a scale of F's own, so that no unit of x or F matters.
 #pragma once
 
-#include "problems/oracle.hpp"
+#include "methods/metric.hpp"
+#include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 
 class Stopping {
  public:
-  Stopping(const Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
+  Stopping(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
 
   void restart();
   // Takes the scales of a new iterate, where h has the given value. Without values of f, x . H x
   // helps: it leaves out any part of x that f does not see.
   void measure(const Point& point, double penalty, View metric, double curvature = kInfinity);
-  // After a step: what its model promised, and what it gained.
+  // After a step: what its model promised, or zero if that tells no rate, and what it gained.
   void advance(double promised, double decrease);
 
   // The largest decrease that counts as converged, and a decrease as a relative error.
@@ -22,27 +23,52 @@ class Stopping {
   double relative(double decrease) const;
   // The relative error left after a step with this promise.
   double error_after(double promised) const;
-  // A change in F that rounding errors in its value could hide.
-  double noise() const { return noise_; }
-  // An eta so small that the model sees all that lies within reach.
+  // A change in F that rounding errors in its value could hide; and that, if there are values.
+  double rounding() const { return rounding_; }
+  double noise() const { return oracle_.traits().has_value ? rounding_ : 0; }
+  // How far x can move before its own rounding drowns F.
+  double longest_move() const;
+
+  // What a model needs for its promise to count: an eta so small that it sees all that lies within
+  // reach, or else a damping below this one; and a subgradient no longer than steepest().
   double undamped_eta(double residual) const;
+  double negligible_damping() const;
+  double steepest() const;
+  // False where even such a promise says nothing of the error.
+  bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
+
+  // True if F has fallen to next to nothing, beside x or beside that fall.
+  bool exact_fit() const { return progress_ > 0 && scale_ < 1e-17 * (size_ + progress_); }
   // True if F has all but reached an infimum that no x attains.
   bool vanished() const { return vanished_; }
   // True if F has no known floor, and x is on its way to overflow.
   bool escaped(const Point& point) const;
+  // Sees each step taken. True once steps that F is too coarse to show have stopped getting
+  // shorter, or keep using up the subsolver.
+  bool stagnant(const Step& step);
 
  private:
-  const Oracle& oracle_;
+  // If h is worth more than the error allowed, it can pull x over its whole length, along a
+  // direction in which f is flat.
+  bool pulled() const { return penalty_ > allowed_; }
+  double at_stake() const;
+  bool blurred(const Point& point, View metric) const;
+
+  Oracle& oracle_;
   double tolerance_;
-  Vector start_;
+  double start_square_ = kNaN;
   double progress_ = 0;
   double last_promise_ = 0;
   double allowed_ = 0;  // the error that the tolerance allows
-  double size_ = 0;
+  double size_ = 0;     // x's squared length in the metric
+  double penalty_ = 0;
   double scale_ = 0;
   double threshold_ = 0;
-  double noise_ = 0;
+  double rounding_ = 0;
   bool vanished_ = false;
+  double least_promise_ = kInfinity;
+  int idle_steps_ = 0;
+  int fruitless_solves_ = 0;
 };
 
 }  // namespace proxcubic

@@ -51,7 +51,27 @@ std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
   return std::make_unique<ElasticNet>(bound(binding));
 }
 
+void ElasticNet::find_active(View x, View slope, double share, std::vector<Index>& active) const {
+  constexpr Index kRun = 32;  // most runs of a sparse x hold none, which vector code can tell
+  active.clear();
+  for (Index first = 0; first < std::ssize(x); first += kRun) {
+    const Index end = std::min(first + kRun, std::ssize(x));
+    if (uniform() && end <= size_) {
+      double found = 0;
+#pragma omp simd reduction(+ : found)
+      for (Index j = first; j < end; ++j) {
+        found += std::abs(x[j]) + (std::abs(slope[j]) < share * l1_ ? 0 : 1);
+      }
+      if (found == 0) continue;
+    }
+    for (Index j = first; j < end; ++j) {
+      if (x[j] != 0 || !(std::abs(slope[j]) < share * at(j).l1)) active.push_back(j);
+    }
+  }
+}
+
 double ElasticNet::value(View x) const {
+  if (uniform()) return simd::norms(l1_, l2_, x.first(size_));
   double sum = 0;
   for (Index j = 0; j < size_; ++j) {
     if (x[j] != 0) sum += at(j).change(0, x[j]);

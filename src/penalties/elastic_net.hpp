@@ -41,6 +41,11 @@ struct ScalarPenalty {
     if (l1 == 0) return {lower, upper};
     return x > 0 ? Interval{std::max(lower, 0.0), upper} : Interval{lower, std::min(upper, 0.0)};
   }
+  // The same, or at a kink or a bound the stretch on the side that `pull` points to.
+  Interval piece_towards(double x, double pull) const {
+    const Interval here = piece(x);
+    return here.lower < here.upper ? here : piece(std::nextafter(x, pull * kInfinity));
+  }
 };
 
 class ElasticNet final : public Penalty {
@@ -63,6 +68,9 @@ class ElasticNet final : public Penalty {
   }
   // True if h is a ridge term or nothing.
   bool smooth() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
+
+  // Lists all coordinates but those at zero whose slope is less than this share of their l1.
+  void find_active(View x, View slope, double share, std::vector<Index>& active) const;
 
   double value(View x) const override;
   double change(View from, View to) const override;

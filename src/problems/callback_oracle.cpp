@@ -15,6 +15,7 @@ class CallbackOracle final : public Oracle {
     traits_ = {.dimension = problem.size,
                .samples = problem.samples,
                .has_value = problem.value != nullptr,
+               .black_box = true,
                .differences = problem.hvp == nullptr,
                .largest_block = kLargestBlock / 2,
                .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3)};

@@ -7,43 +7,8 @@
 namespace proxcubic {
 namespace {
 
-void copy_sparse_columns(const Rows& transpose, Indices columns, Factor& out) {
-  Buffer<Index> places(transpose.cols() + 1);
-  Buffer<double> entries(transpose.cols() + 1);
-  // Room for every entry, of which only the pages in use are ever touched.
-  out.rows.resize(transpose.stored() + 1);
-  out.values.resize(transpose.stored() + 1);
-  Index end = 0;
-  for (const Index j : columns) {
-    const Index found = transpose.read(j, {}, places.data(), entries.data());
-    for (Index k = 0; k < found; ++k) {
-      out.rows[end] = static_cast<std::int32_t>(places[k]);
-      out.values[end] = entries[k] * out.roots[places[k]];
-      end += out.roots[places[k]] != 0 ? 1 : 0;
-    }
-    out.starts.push_back(end);
-  }
-}
-
-void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
-  constexpr Index kTile = 8;  // rows at a time, so that each write fills a cache line
-  const Index count = std::ssize(columns);
-  Buffer<double> tile(kTile * count + 1);
-  out.values.clear();
-  out.values.resize(count * data.count());
-  for (Index top = 0; top < data.count(); top += kTile) {
-    const Index height = std::min(kTile, data.count() - top);
-    for (Index i = 0; i < height; ++i) data.read(top + i, {columns}, nullptr, &tile[i * count]);
-    for (Index k = 0; k < count; ++k) {
-      __builtin_prefetch(&out.values[std::min(k + 16, count - 1) * data.count() + top + height - 1],
-                         1);
-      for (Index i = 0; i < height; ++i) {
-        out.values[k * data.count() + top + i] = tile[i * count + k] * out.roots[top + i];
-      }
-    }
-  }
-  for (Index k = 1; k <= count; ++k) out.starts.push_back(k * data.count());
-}
+// A copy by columns costs several passes and the data's memory, which only a path earns back.
+constexpr int kProductsBeforeTransposing = 32;
 
 }  // namespace
 
@@ -159,9 +124,12 @@ double Design::factor_row_cost(Indices coordinates) const {
          matrix_.rows->entries_per_row() * (sparse ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
 }
 
-const Rows& Design::transpose() {
-  if (!columns_) columns_ = matrix_.columns ? matrix_.columns : matrix_.rows->transposed();
-  return *columns_;
+// Called where one would help.
+bool Design::has_transpose() {
+  if (!columns_) columns_ = matrix_.columns;
+  if (!columns_ && ++sparse_products_ > kProductsBeforeTransposing)
+    columns_ = matrix_.rows->transposed();
+  return columns_ != nullptr;
 }
 
 void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
@@ -169,12 +137,10 @@ void Design::factor(Sample sample, View weights, Indices coordinates, Factor& ou
   for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
   for (double& root : out.roots) root = std::sqrt(root);
   const Indices columns = without_ones(coordinates);
-  out.starts.assign(1, 0);
-  out.rows.clear();
-  if (matrix_.rows->sparse()) {
-    copy_sparse_columns(transpose(), columns, out);
-  } else if (!columns.empty()) {
-    copy_dense_columns(*matrix_.rows, columns, out);
+  if (sparse() && has_transpose()) {
+    copy_columns_of_transpose(*columns_, columns, out);
+  } else {
+    copy_columns(*matrix_.rows, columns, pool_, out);
   }
   out.centres.clear();
   for (const Index j : columns) out.centres.push_back(centres_[j]);
@@ -211,15 +177,15 @@ bool Design::multiply_by_support(Sample sample, View x) {
     support_.push_back(j);
     coefficients_.push_back(x[j]);
   }
-  // Transposing costs several passes, which only a long solve or a path earns back.
-  if (sparse && !columns_ && !matrix_.columns && ++sparse_products_ < 16) return false;
+  if (sparse && !support_.empty() && !has_transpose()) return false;
   margins_.assign(sample.size, 0.0);
+  if (support_.empty()) return true;
   if (sparse) {
-    transpose().add_transposed(Sample::of(support_), coefficients_, margins_);
+    columns_->add_transposed(Sample::of(support_), coefficients_, margins_);
     return true;
   }
   Vector entries(support_.size() + 1);
-  for (Index k = 0; k < sample.size && !support_.empty(); ++k) {
+  for (Index k = 0; k < sample.size; ++k) {
     matrix_.rows->read(sample[k], {support_}, nullptr, entries.data());
     margins_[k] = simd::dot(coefficients_, entries);
   }

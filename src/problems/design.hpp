@@ -59,7 +59,7 @@ class Design {
   };
 
   Indices without_ones(Indices coordinates) const;
-  const Rows& transpose();
+  bool has_transpose();
   bool multiply_by_support(Sample sample, View x);
   void add_column_products(View r, Span result);
   double constant_term(View x) const;
@@ -88,7 +88,7 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
   const double constant = constant_term(x);
   const bool multiplied = multiply_by_support(sample, x);
   // Gathering along columns is quicker than scattering along rows, if they are at hand.
-  const bool by_columns = multiplied && sparse() && !result.empty();
+  const bool by_columns = multiplied && columns_ != nullptr && !result.empty();
   const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {

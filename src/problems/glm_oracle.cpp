@@ -24,6 +24,7 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
   traits_ = {.dimension = design_.dimension(),
              .samples = design_.rows(),
              .quadratic = glm.loss().third_derivative_bound(0) == 0,
+             .piecewise = glm.loss().piecewise(),
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost()};
   for (Index i = 0; i < glm.rows(); ++i) {
@@ -109,7 +110,7 @@ void scale_columns(double curvature, bool quadratic, const Point& point, Span co
     const double returning = dual_norm(point.gradient, columns) / (1 + norm(point.x, columns));
     if (curvature < 1e-6 * returning) curvature = returning;
   }
-  if (!(curvature > 0)) curvature = 1;
+  if (!(curvature > 0)) curvature = 1 / (1 + simd::weighted_square(point.x, columns));
   for (double& column : columns) column = std::max(curvature * column, 1e-290);
 }
 

@@ -7,6 +7,7 @@
 #include "linalg/random.hpp"
 #include "linalg/thread_pool.hpp"
 #include "penalties/penalty.hpp"
+#include "problems/factor.hpp"
 
 namespace proxcubic {
 
@@ -24,15 +25,6 @@ struct Point {
   Vector gradient;
   Buffer<double> margins, curvatures;  // a GLM's z and weighted second derivatives, by sample
   std::shared_ptr<OwnPart> own;        // sharded: this rank's part of the evaluation
-};
-
-// Some columns of B, for a Hessian B'B. Column k is its sparse entries less centres[k] * roots.
-struct Factor {
-  std::vector<Index> starts;
-  Buffer<std::int32_t> rows;  // empty if every column has all rows, or none
-  Buffer<double> values;
-  Vector centres;
-  Vector roots;
 };
 
 // The mean of some terms' Hessians H_i at one point.
@@ -72,6 +64,8 @@ class Oracle {
     Index samples = 0;  // or kOnline
     bool has_value = true;
     bool quadratic = false;
+    bool piecewise = false;    // the Hessian jumps
+    bool black_box = false;    // nothing but callbacks
     bool differences = false;  // products come from differences of gradients, sized by the metric
     Index largest_block = 0;
     double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
@@ -137,6 +131,9 @@ class Oracle {
 
 // The cap on a dense block's order: 128 MiB a copy.
 inline constexpr Index kLargestBlock = 4096;
+
+// Up to this order, even callbacks are asked for the whole Hessian at every step.
+inline constexpr Index kLargestReadInFull = 64;
 
 // What a handle keeps. Solves share it and never change it.
 class Problem {

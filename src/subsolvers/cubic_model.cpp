@@ -47,6 +47,11 @@ double AccuracyTest::gap_bound(View s, Indices coordinates) const {
 
 bool AccuracyTest::met(View s, double decrease, Indices coordinates) const {
   const double length = std::sqrt(2 * quadratic_bound(s, coordinates, 0, 1));
+  if (decrease <= accuracy_.decisive) {
+    const double certain = quadratic_bound(s, coordinates, 1, 1e-40);
+    if (certain <= 0.1 * accuracy_.decisive && accuracy_.relative > 1e-6) return true;
+    if (length > accuracy_.steepest && certain > accuracy_.decisive) return false;
+  }
   if (length <= rounding_) return true;
   const bool close = length <= accuracy_.residual ||
                      (accuracy_.gap > 0 && gap_bound(s, coordinates) <= accuracy_.gap);

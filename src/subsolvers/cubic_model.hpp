@@ -50,6 +50,8 @@ struct Accuracy {
   double gap = 0;       // m(w) - min m is certainly no more than this
   // A decrease below this will be taken as proof of convergence, so it must not be understated.
   double decisive = 0;
+  // Nor does a subgradient longer than this prove anything, unless a ridge bounds the gap.
+  double steepest = kInfinity;
   Index max_products = 20000;
   // A ridge is certain curvature. Beyond it, each direction is trusted to have this share of the
   // metric's, when a short subgradient is to stand for a small gap.
@@ -63,6 +65,11 @@ class AccuracyTest {
 
   // Entry k of s belongs to coordinates[k], or to coordinate k if none are given.
   bool met(View s, double decrease, Indices coordinates = {}) const;
+  // False if no subgradient of this length can meet the test.
+  bool worth_testing(double length, double decrease) const {
+    return decrease <= accuracy_.decisive || accuracy_.gap > 0 ||
+           length <= std::max(accuracy_.residual, rounding_);
+  }
   // m(w) - min m <= min{(4/3) |s|^(3/2) / sqrt(eta), |s|^2 / (2 sigma)}, by uniform convexity.
   double gap_bound(View s, Indices coordinates = {}) const;
 

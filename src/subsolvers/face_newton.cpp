@@ -80,8 +80,8 @@ class FaceNewton final : public Subsolver {
       if (const Interval piece = h.piece(x); piece.lower < piece.upper) {
         face_.push_back({j, piece, h.l2 + damped, -subgradient_[j]});
       } else if (subgradient_[j] != 0) {
-        const double beside = std::nextafter(x, -subgradient_[j] * kInfinity);
-        entrants_.push_back({j, h.piece(beside), h.l2 + damped, -subgradient_[j]});
+        entrants_.push_back(
+            {j, h.piece_towards(x, -subgradient_[j]), h.l2 + damped, -subgradient_[j]});
       }
     }
     const auto last = entrants_.begin() + std::min(std::ssize(entrants_), std::ssize(face_) + 256);

@@ -13,12 +13,12 @@ class Lanczos final : public Subsolver {
  public:
   explicit Lanczos(Index dimension)
       : capacity_(std::min(dimension, std::max<Index>(12, kMostBasisEntries / dimension))),
-        roots_(dimension),
+        per_root_(dimension),
         next_(dimension),
         scratch_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    if (!model.only_eta_changed || roots_[0] == 0) restart(model);
+    if (!model.only_eta_changed || per_root_[0] == 0) restart(model);
     const AccuracyTest test(model, accuracy);
     const Accuracy exact;
     step.iterations = 0;
@@ -29,14 +29,12 @@ class Lanczos final : public Subsolver {
       search_damping(model, exact, step, [&](double damping) { solve_projected(damping, step); });
       step.decrease +=
           model.eta * cube(step.length) / 12;  // from the damped model's to the cubic's
-      // The model's gradient lies along the next basis vector.
-      for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = y_.back() * next_[j] * roots_[j];
       // The residual exaggerates large eigenvalues, so for a rough step the last gain counts too.
       const double gain = std::abs(step.decrease - last_decrease);
       const double left = static_cast<double>(size()) * gain;
       const bool rough =
           step.decrease > accuracy.decisive && left < std::sqrt(accuracy.relative) * step.decrease;
-      step.accurate = size() == model.dimension() || rough || test.met(scratch_, step.decrease);
+      step.accurate = size() == model.dimension() || rough || met(test, step.decrease);
       if (step.accurate || !convex_ || !std::isfinite(step.length) || size() == capacity_ ||
           step.iterations >= accuracy.max_products) {
         break;
@@ -54,12 +52,21 @@ class Lanczos final : public Subsolver {
  private:
   Index size() const { return std::ssize(diagonal_); }
 
+  // The model's gradient lies along the next basis vector.
+  bool met(const AccuracyTest& test, double decrease) {
+    if (!test.worth_testing(std::abs(y_.back()) * next_length_, decrease)) return false;
+    for (std::size_t j = 0; j < next_.size(); ++j)
+      scratch_[j] = y_.back() * next_[j] / per_root_[j];
+    return test.met(scratch_, decrease);
+  }
+
   void restart(const CubicModel& model) {
+#pragma omp simd
     for (Index j = 0; j < model.dimension(); ++j) {
-      roots_[j] = std::sqrt(model.metric[j]);
-      next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) / roots_[j];
+      per_root_[j] = 1 / std::sqrt(model.metric[j]);
+      next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) * per_root_[j];
     }
-    first_ = std::sqrt(simd::dot(next_, next_));
+    next_length_ = first_ = std::sqrt(simd::dot(next_, next_));
     diagonal_.clear();
     couplings_.clear();
     y_.clear();
@@ -71,15 +78,18 @@ class Lanczos final : public Subsolver {
     const Index k = size();
     if (std::ssize(basis_) == k) basis_.emplace_back(next_.size());
     const Span q = basis_[k];
-    couplings_.push_back(std::sqrt(simd::dot(next_, next_)));
+    couplings_.push_back(next_length_);
+    const double per_length = 1 / next_length_;
+#pragma omp simd
     for (Index j = 0; j < model.dimension(); ++j) {
-      q[j] = next_[j] / couplings_[k];
-      scratch_[j] = q[j] / roots_[j];
+      q[j] = next_[j] * per_length;
+      scratch_[j] = q[j] * per_root_[j];
     }
     model.hessian.apply(scratch_, next_);
     ++step.iterations;
+#pragma omp simd
     for (Index j = 0; j < model.dimension(); ++j) {
-      next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) / roots_[j];
+      next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) * per_root_[j];
     }
     if (k > 0) simd::add_scaled(-couplings_[k], basis_[k - 1], next_);
     diagonal_.push_back(simd::dot(q, next_));
@@ -87,6 +97,7 @@ class Lanczos final : public Subsolver {
     for (Index i = 0; i <= k && model.dimension() <= kLargestReorthogonalised; ++i) {
       simd::add_scaled(-simd::dot(basis_[i], next_), basis_[i], next_);
     }
+    next_length_ = std::sqrt(simd::dot(next_, next_));
   }
 
   // (T + damping) y = first e_1, by an LDL' factorisation.
@@ -112,22 +123,24 @@ class Lanczos final : public Subsolver {
   void assemble(const CubicModel& model, Step& step) {
     step.x.assign(model.dimension(), 0.0);
     for (Index k = 0; k < size(); ++k) simd::add_scaled(y_[k], basis_[k], step.x);
-    step.curvature = 0;
+    double curvature = 0;
+#pragma omp simd reduction(+ : curvature)
     for (Index j = 0; j < model.dimension(); ++j) {
-      const double w = step.x[j] / roots_[j];
+      const double w = step.x[j] * per_root_[j];
       step.x[j] = model.centre[j] + w;
       // The damped model's gradient is orthogonal to w, which gives w . H w without a product.
-      step.curvature -=
+      curvature -=
           w * (model.gradient[j] + model.ridge[j] * step.x[j] + damping_ * model.metric[j] * w);
     }
+    step.curvature = curvature;
     model.measure(step);
   }
 
   Index capacity_;
-  Vector roots_, next_, scratch_;
+  Vector per_root_, next_, scratch_;
   std::vector<Buffer<double>> basis_;
   Vector diagonal_, couplings_, pivots_, y_;
-  double first_ = 0;
+  double first_ = 0, next_length_ = 0;
   double damping_ = 0;
   bool convex_ = true;
   ProxGradient overflow_;

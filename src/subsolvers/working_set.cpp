@@ -15,9 +15,9 @@ void WorkingSet::rank(const CubicModel& model, View point, View slope) {
   candidates_.clear();
   free_.clear();
   free_violation_ = 0;
-  for (Index j = 0; j < model.dimension(); ++j) {
+  net.find_active(point, slope, kNearMiss, active_);
+  for (const Index j : active_) {
     const ScalarPenalty h = net.at(j);
-    if (point[j] == 0 && std::abs(slope[j]) < kNearMiss * h.l1) continue;
     const double least = h.subgradient(point[j], slope[j]);
     const double violation = least / model.metric[j] * least;
     if (const Interval piece = h.piece(point[j]); piece.lower < piece.upper) {

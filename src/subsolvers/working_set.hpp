@@ -28,7 +28,7 @@ struct WorkingSet {
 
   std::vector<std::pair<double, Index>>
       candidates_;  // squared violations, negative for a near miss
-  std::vector<Index> free_;
+  std::vector<Index> active_, free_;
   double free_violation_ = 0;
 };
 

@@ -4,7 +4,7 @@
 #include "../../capi/problem_handle.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/subsolver.hpp"
+#include "subsolvers/face_newton.hpp"
 #include "support/dataset.hpp"
 
 namespace proxcubic {
@@ -39,7 +39,9 @@ class RandomModel {
   Step solve(const char* name, const Accuracy& accuracy = {}, bool again = false) {
     InexactHessian hessian(*oracle_, random_);
     hessian.renew(point_, metric_);
-    const auto subsolver = make_subsolver(name, {*penalty_, oracle_->traits(), random_});
+    const SubsolverSetting setting{*penalty_, oracle_->traits(), random_};
+    const auto subsolver = name == std::string_view("face_newton") ? face_newton_subsolver(setting)
+                                                                   : make_subsolver(name, setting);
     CubicModel model{point_.x, point_.gradient, hessian,   *penalty_,
                      metric_,  ridge_,          30 * eta_, shift_};
     Step step;
@@ -157,7 +159,8 @@ INSTANTIATE_TEST_SUITE_P(Subsolvers, EachSubsolver,
                          testing::Values(Pairing{"direct", true}, Pairing{"lanczos", true},
                                          Pairing{"gradient", true}, Pairing{"gradient", false},
                                          Pairing{"coordinate", true}, Pairing{"coordinate", false},
-                                         Pairing{"auto", true}, Pairing{"auto", false}));
+                                         Pairing{"face_newton", false}, Pairing{"auto", true},
+                                         Pairing{"auto", false}));
 
 }  // namespace
 }  // namespace proxcubic

@@ -15,6 +15,25 @@ Index setting(const char* name, Index otherwise) {
   return text != nullptr ? std::stoll(text) : otherwise;
 }
 
+TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
+  const std::vector<std::pair<const char*, std::vector<Index>>> kinds{
+      {"x* = 0 and F* = 0", {19128, 24828, 97339}},
+      {"a small F* after a long fall", {20499, 94774}},
+      {"rounding at a huge x", {69011, 77362}},
+      {"h pulls along a flat direction", {15829, 59574, 61951, 65766}},
+      {"a kink of the loss", {17274, 93221}},
+      {"a metric from a stale block", {45752}},
+      {"a leap that looks like a parabola", {49473}},
+      {"a ray, or what seems one", {30540, 39260, 47537}},
+  };
+  for (const auto& [kind, seeds] : kinds) {
+    for (const Index seed : seeds) {
+      const auto [verdict, detail] = judge(draw_instance(seed));
+      EXPECT_LT(verdict, Verdict::kFalseUnbounded) << kind << ", seed " << seed << ": " << detail;
+    }
+  }
+}
+
 TEST(RandomProblems, ConvergedAlwaysAgreesWithAnIndependentSolver) {
   constexpr std::array kNames{"converged, confirmed", "converged, below the reference",
                               "no minimiser",         "gave up at the optimum",
