@@ -60,7 +60,7 @@ class _Search:
             return
         cap = limit
         if limit == self.problem.case.patience:  # no peer has set a useful bar yet
-            cap = min(limit, max(5 * self.at_least, limit / 6))
+            cap = min(limit, max(6 * self.at_least, limit / 6))
         try:
             fit = self.fit
             seconds, error = isolated(lambda: self._attempt(fit, cap))

@@ -24,10 +24,6 @@ class Case:
     patience: float = 60  # the CPU seconds that one fit of a peer may take
 
 
-# Here most peers take minutes. If none finishes, the ratio is reported as a lower bound.
-SHORT_PATIENCE = {"fashion-l1": 15, "madelon-l1": 6}
-
-
 def listed() -> list[Case]:
     """Return the rows of cases.tsv."""
     with (data_folder() / "cases.tsv").open() as file:
@@ -40,7 +36,6 @@ def listed() -> list[Case]:
                 l2=float(row["l2"]),
                 intercept=row["intercept"] == "1",
                 optimum=float(row["optimum"]),
-                patience=SHORT_PATIENCE.get(row["case"], Case.patience),
             )
             for row in csv.DictReader(file, delimiter="\t")
         ]

@@ -1,25 +1,61 @@
 """One thread against all, with whichever OpenBLAS the loader finds."""
 
-from ..cases import listed
+import time
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median
+
+from threadpoolctl import threadpool_limits
+
+from ..cases import Case, listed
 from ..datasets import load
-from ..fitting import timed_fit
+from ..fitting import fit
 from ..machine import linked_blas
 from ..options import Options
 from ..problem import Problem
 from ..reference import optima
 from ..report import Report, Row
 
+FEWEST_ROUNDS = 9
+SHORTEST_CONTROLLED = 0.05  # seconds; in a shorter fit, Python's own lock would count
+
+
+def _compare(case: Case, options: Options) -> Row:
+    """Take turns, since a shared machine's speed drifts from second to second."""
+    most = max(options.threads)
+    alone, shared = (Problem(case, load(case.source), threads) for threads in (1, most))
+    errors = [p.error(fit(p, options.settings)[1], optima(p)) for p in (alone, shared)]
+
+    def seconds(problem: Problem) -> float:
+        start = time.perf_counter()
+        fit(problem, options.settings)
+        return time.perf_counter() - start
+
+    ones: list[float] = []
+    alls: list[float] = []
+    copies: list[float] = []
+    with ThreadPoolExecutor(most) as pool:
+        while len(ones) < FEWEST_ROUNDS or sum(ones) < options.budget:
+            ones.append(seconds(alone))
+            alls.append(seconds(shared))
+            if ones[0] > SHORTEST_CONTROLLED:
+                copies.append(max(pool.map(seconds, [alone] * most)))
+    return {
+        "case": case.name,
+        "threads = 1, s": median(ones),
+        f"threads = {most}, s": median(alls),
+        "speed-up": median(ones) / median(alls),
+        "of separate fits": most * median(ones) / median(copies) if copies else None,
+        "worst error": max(errors),
+    }
+
 
 def run(options: Options, report: Report) -> None:
-    """Time each case at the fewest and the most threads."""
+    """Time each case on one thread and on the most."""
+    report.note(
+        "The control runs a one-thread fit on each thread at once. "
+        "Its gain in throughput is what the machine gives to work that shares nothing."
+    )
     title = f"Threads, with OpenBLAS's {linked_blas()['threading_layer']} build"
-    for case in options.select(listed()):
-        row: Row = {"case": case.name}
-        seconds, errors = [], []
-        for threads in sorted(options.threads):
-            problem = Problem(case, load(case.source), threads)
-            timing = timed_fit(problem, options.settings, options.budget)
-            row[f"threads = {threads}, s"] = timing.wall
-            seconds.append(timing.wall)
-            errors.append(problem.error(timing.result[1], optima(problem)))
-        report.row(title, row | {"speed-up": seconds[0] / seconds[-1], "worst error": max(errors)})
+    with threadpool_limits(max(options.threads)):
+        for case in options.select(listed()):
+            report.row(title, _compare(case, options))
