@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "linalg/buffer.hpp"
@@ -8,11 +9,12 @@
 namespace proxcubic {
 namespace {
 
-template <class T, class Int>
+// These loops are short of instruction slots, so the base of the indices is a constant.
+template <class T, class Int, Index kBase>
 class SparseRows final : public Rows {
  public:
   explicit SparseRows(const Compressed<T, Int>& arrays, std::shared_ptr<const void> owner = {})
-      : Rows({arrays.rows, arrays.cols, arrays.starts[arrays.rows] - arrays.base, true}),
+      : Rows({arrays.rows, arrays.cols, arrays.starts[arrays.rows] - kBase, true}),
         arrays_(arrays),
         owner_(std::move(owner)) {}
 
@@ -31,7 +33,7 @@ class SparseRows final : public Rows {
   }
 
   void prefetch(Index i) const override {
-    const Index first = arrays_.starts[i] - arrays_.base;
+    const Index first = arrays_.starts[i] - kBase;
     const Index entries = arrays_.starts[i + 1] - arrays_.starts[i];
     prefetch_array(arrays_.values + first, entries);
     prefetch_array(arrays_.indices + first, entries);
@@ -47,14 +49,29 @@ class SparseRows final : public Rows {
   }
 
   Index read(Index i, const Selection& selection, Index* slots, double* values) const override {
+    const Index first = arrays_.starts[i] - kBase;
+    const Index size = arrays_.starts[i + 1] - kBase - first;
+    const Int* indices = arrays_.indices + first;
+    const T* entries = arrays_.values + first;
+    if (selection.slots.empty()) {
+      for (Index k = 0; k < size; ++k) slots[k] = indices[k] - kBase;
+      std::copy_n(entries, size, values);
+      return size;
+    }
+    // Slots are looked up ahead, lest each store wait for a miss in the cache.
+    constexpr Index kRun = 64;
+    std::array<Index, kRun> run;
     Index found = 0;
-    each(i, [&found, slots, values, places = selection.slots](Index j, double a) {
-      // Without a branch: an unwanted entry is overwritten by the next.
-      const Index slot = places.empty() ? j : places[j];
-      slots[found] = slot;
-      values[found] = a;
-      found += slot >= 0 ? 1 : 0;
-    });
+    for (Index done = 0; done < size; done += kRun) {
+      const Index count = std::min(kRun, size - done);
+      for (Index k = 0; k < count; ++k) run[k] = selection.slots[indices[done + k] - kBase];
+      for (Index k = 0; k < count; ++k) {
+        // Without a branch: an unwanted entry is overwritten by the next.
+        slots[found] = run[k];
+        values[found] = entries[done + k];
+        found += run[k] >= 0 ? 1 : 0;
+      }
+    }
     return found;
   }
 
@@ -69,8 +86,7 @@ class SparseRows final : public Rows {
     auto kept = std::make_shared<std::pair<Buffer<T>, std::shared_ptr<const void>>>(
         Buffer<T>(stored()), owner_);
     for (Index k = 0; k < stored(); ++k) {
-      kept->first[k] =
-          static_cast<T>(arrays_.values[k] - shifts[arrays_.indices[k] - arrays_.base]);
+      kept->first[k] = static_cast<T>(arrays_.values[k] - shifts[arrays_.indices[k] - kBase]);
     }
     Compressed<T, Int> arrays = arrays_;
     arrays.values = kept->first.data();
@@ -92,8 +108,8 @@ class SparseRows final : public Rows {
   void each(Index i, const Visit& visit) const {
     const auto [rows, cols, values, starts, indices, base] = arrays_;
 #pragma GCC unroll 2
-    for (Index k = starts[i] - base, end = starts[i + 1] - base; k < end; ++k) {
-      visit(indices[k] - base, values[k]);
+    for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
+      visit(indices[k] - kBase, values[k]);
     }
   }
 
@@ -104,16 +120,15 @@ class SparseRows final : public Rows {
     for (Index i = 0; i < sample.size; ++i) {
       // Drawn rows are in order, so the hardware follows long ones by itself.
       if (short_rows && sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
-      // Two sums, since an addition takes longer than an entry takes to load.
-      double even = 0;
-      double odd = 0;
-      Index k = starts[sample[i]] - base;
-      const Index end = starts[sample[i] + 1] - base;
-      for (; k + 1 < end; k += 2) {
-        even += term(indices[k] - base, values[k]);
-        odd += term(indices[k + 1] - base, values[k + 1]);
+      // Several sums, since an addition takes longer than an entry takes to load.
+      std::array<double, 4> sums{};
+      Index k = starts[sample[i]] - kBase;
+      const Index end = starts[sample[i] + 1] - kBase;
+      for (; k + 4 <= end; k += 4) {
+        for (Index e = 0; e < 4; ++e) sums[e] += term(indices[k + e] - kBase, values[k + e]);
       }
-      z[i] = even + odd + (k < end ? term(indices[k] - base, values[k]) : 0);
+      for (; k < end; ++k) sums[0] += term(indices[k] - kBase, values[k]);
+      z[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
   }
 
@@ -128,7 +143,7 @@ class SparseRows final : public Rows {
         Storage{Buffer<T>(stored()), Buffer<NewInt>(stored()), std::vector<NewInt>(cols() + 2)});
     // Counted two places on and filled one place on, which leaves each start where it belongs.
     auto& starts = copy->starts;
-    for (Index k = 0; k < stored(); ++k) ++starts[arrays_.indices[k] - arrays_.base + 2];
+    for (Index k = 0; k < stored(); ++k) ++starts[arrays_.indices[k] - kBase + 2];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (Index i = 0; i < count(); ++i) {
       each(i, [i, next = starts.data() + 1, values = copy->values.data(),
@@ -138,7 +153,7 @@ class SparseRows final : public Rows {
         indices[place] = static_cast<NewInt>(i);
       });
     }
-    return std::make_shared<SparseRows<T, NewInt>>(
+    return std::make_shared<SparseRows<T, NewInt, 0>>(
         Compressed<T, NewInt>{cols(), count(), copy->values.data(), starts.data(),
                               copy->indices.data(), 0},
         copy);
@@ -184,10 +199,13 @@ void check_structure(const Compressed<T, Int>& arrays) {
 template <class T, class Int>
 std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays) {
   check_structure(arrays);
-  auto rows = std::make_shared<SparseRows<T, Int>>(arrays);
-  const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
-                                rows->entries_per_row() * (sizeof(T) + sizeof(Int));
-  return dense_is_smaller ? rows->densified() : rows;
+  const auto smaller_form = [&](auto rows) -> std::shared_ptr<const Rows> {
+    const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
+                                  rows->entries_per_row() * (sizeof(T) + sizeof(Int));
+    return dense_is_smaller ? rows->densified() : rows;
+  };
+  return arrays.base == 0 ? smaller_form(std::make_shared<SparseRows<T, Int, 0>>(arrays))
+                          : smaller_form(std::make_shared<SparseRows<T, Int, 1>>(arrays));
 }
 
 template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int32_t>&);

@@ -28,8 +28,10 @@ void AdaptiveStep::start(const Penalty& penalty) {
   if (!subsolver_ || is_smooth(penalty) != smooth_) {
     subsolver_ = make_subsolver(options_.subsolver, {penalty, oracle_.traits(), random_});
   }
-  if (!secants_ && options_.subsolver == "auto" && SecantStep::suits(oracle_.traits(), penalty))
+  if (!secants_ && options_.subsolver == "auto" && SecantStep::suits(oracle_.traits(), penalty)) {
     secants_.emplace();
+  }
+  if (secants_) secants_->restart(options_.max_iterations / 3);
   smooth_ = is_smooth(penalty);
   penalty_ = &penalty;
   metric_.set_penalty(penalty);
@@ -98,7 +100,7 @@ bool AdaptiveStep::step_by_secants(const Point& point) {
   by_secants_ = secants_ && oracle_.is_whole(point.sample) &&
                 secants_->minimise(model_at(point), threshold(), 1e3 * stopping_.rounding(), step_);
   if (took_last && !by_secants_) {  // neither the metric nor eta suits the true Hessian
-    eta_.set(0);
+    eta_.set(stopping_.undamped_eta(residual_));
     metric_.expire();
     follow_hessian(point);
   }
@@ -112,8 +114,9 @@ void AdaptiveStep::step_by_hessian(const Point& point) {
                     .residual = forcing * residual_,
                     .decisive = threshold(),
                     .steepest = stopping_.steepest()};
-  // A subsolver that has struggled has shown the Hessian to be ill-conditioned.
-  if (most_inner_iterations_ >= accuracy.max_products) accuracy.trusted_curvature = 1e-13;
+  // A long step that gained little, or a subsolver that struggled, has shown a flat direction.
+  const double flattest = most_inner_iterations_ >= accuracy.max_products ? 0 : flattest_ / 100;
+  accuracy.trusted_curvature = std::clamp(flattest, 1e-13, accuracy.trusted_curvature);
   subsolver_->minimise(model_at(point), accuracy, step_);
   same_hessian_ = true;
   most_inner_iterations_ = std::max(most_inner_iterations_, step_.iterations);
@@ -128,6 +131,11 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
       .eta = eta_.value(),
       .inner_iterations = result.iteration.inner_iterations + step_.iterations,
       .subsolver = by_secants_ ? "secant" : subsolver_->name()};
+}
+
+// Along a flat valley, promises fall at no steady rate.
+double AdaptiveStep::threshold() const {
+  return (flattest_ < 1e-5 ? 0.03 : 1) * schedule_.trust() * stopping_.threshold();
 }
 
 // A step so long that the least damping held it back may have much further to go.
@@ -159,6 +167,22 @@ void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
   if (!oracle_.traits().quadratic || hessian_.sampled()) hessian_.correct(move_, change_);
 }
 
+// Far out, one term can dwarf the rest, and a probed metric then makes any step look like x's last
+// digit. So where the test rests on those digits, a move towards zero has to fail as well.
+bool AdaptiveStep::refute_by_shrinking(Point& point) {
+  if (!oracle_.traits().black_box || !stopping_.on_last_digits() ||
+      !line_.falls_inwards(point, *penalty_, stopping_.share_of_scale(), step_, next_)) {
+    return false;
+  }
+  const double further =
+      line_.extend(point, step_, *penalty_, stopping_.noise(), kMostDoublings, next_).decrease;
+  stopping_.advance(0, step_.decrease + further);
+  std::swap(point, next_);
+  schedule_.expire();
+  metric_.expire();
+  return true;
+}
+
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   prepare(point);
   // If x* = 0 as well as F* = 0, no iterate but the origin itself has any correct digits.
@@ -175,8 +199,9 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   } else if (residual_ != 0) {
     result.outcome = search(point, result);
   }
-  if (result.outcome == Outcome::kConverged && subsolver_->name() == "gradient" &&
-      metric_.seek_flat_coordinates(point, hessian_)) {
+  if (result.outcome == Outcome::kConverged &&
+      (refute_by_shrinking(point) ||
+       (subsolver_->name() == "gradient" && metric_.seek_flat_coordinates(point, hessian_)))) {
     result.outcome.reset();
   }
   if (result.outcome == Outcome::kConverged && !stopping_.can_prove(point, metric_, hessian_)) {
@@ -230,8 +255,9 @@ bool AdaptiveStep::retreat(const Point& point, const Line::Trial& trial, int& re
 }
 
 int AdaptiveStep::doublings(const Point& point) const {
-  if (!oracle_.is_whole(point.sample) || by_secants_ ||
-      step_.length <= 1e-15 * norm(point.x, metric_.weights()))
+  // The next secant finds a step's scale anyway, unless F goes on halving down an exponential tail.
+  if (by_secants_ && (secants_->steps() < 20 || stopping_.relative(step_.decrease) < 0.2)) return 0;
+  if (!oracle_.is_whole(point.sample) || step_.length <= 1e-15 * norm(point.x, metric_.weights()))
     return 0;
   return static_cast<int>(
       std::fmax(0, std::fmin(kMostDoublings, std::log2(stopping_.longest_move() / step_.length))));
@@ -251,6 +277,9 @@ std::optional<Outcome> AdaptiveStep::take(Point& point, const Line::Trial& trial
   stopping_.advance(by_secants_ ? 0 : step_.decrease, trial.decrease + further);
   result.iteration.step_length =
       further > 0 ? distance(next_.x, point.x, metric_.weights()) : step_.length;
+  flattest_ = std::fmin(flattest_,
+                        2 * (trial.decrease + further) / std::pow(result.iteration.step_length, 2));
+  if (result.iteration.step_length > 6 * step_.length) schedule_.expire();  // the curvature faded
   std::swap(point, next_);
   // If the line went on falling, the model missed something.
   if (last && further <= 0) return Outcome::kConverged;

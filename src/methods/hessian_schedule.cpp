@@ -57,6 +57,8 @@ bool HessianSchedule::refine(const Point& point, View metric) {
   return true;
 }
 
+void HessianSchedule::expire() { age_ = kOldestAge; }
+
 void HessianSchedule::restart() { error_ = kInfinity; }
 
 void HessianSchedule::observe(double error, double agreement) {

@@ -16,6 +16,8 @@ class HessianSchedule {
   void renew(const Point& point, View metric);
   // Makes it more accurate at the same iterate. False if it is exact already.
   bool refine(const Point& point, View metric);
+  // The next iterate gets a new one.
+  void expire();
   // The objective has changed, as along a path or with a new sample, so errors start over.
   void restart();
 

@@ -46,13 +46,16 @@ void Line::step_beyond(const Point& from, const Point& to, const Penalty& penalt
   spare_.sample = to.sample;
   spare_.x.resize(to.x.size());
   const ElasticNet* net = separable(penalty);
-  for (Index j = 0; j < std::ssize(to.x); ++j) {
-    spare_.x[j] = 2 * to.x[j] - from.x[j];
-    if (net == nullptr || net->smooth() || to.x[j] == from.x[j]) continue;
-    const Interval piece = net->at(j).piece(to.x[j]);
-    spare_.x[j] = std::clamp(spare_.x[j], piece.lower, piece.upper);
+  const View before = from.x, after = to.x;
+  const Span beyond = spare_.x;
+  for (std::size_t j = 0; j < after.size(); ++j) beyond[j] = 2 * after[j] - before[j];
+  if (net == nullptr) return penalty.project(beyond);
+  if (net->smooth()) return;
+  for (Index j = 0; j < std::ssize(after); ++j) {
+    if (after[j] == before[j]) continue;
+    const Interval piece = net->at(j).piece(after[j]);
+    beyond[j] = std::clamp(beyond[j], piece.lower, piece.upper);
   }
-  if (net == nullptr) penalty.project(spare_.x);
 }
 
 Line::Extension Line::extend(const Point& from, const Step& step, const Penalty& penalty,
@@ -84,6 +87,17 @@ Line::Extension Line::extend(const Point& from, const Step& step, const Penalty&
   }
   extension.endless = doublings > 2 && runs_off(from.x, to, penalty);
   return extension;
+}
+
+bool Line::falls_inwards(const Point& from, const Penalty& penalty, double least, Step& step,
+                         Point& to) {
+  to.sample = from.sample;
+  to.x = from.x;
+  for (double& entry : to.x) entry *= 1 - 1e-4;
+  penalty.project(to.x);
+  if (to.x == from.x || !oracle_.evaluate(to)) return false;
+  step.decrease = -dot_difference(to.gradient, from.x, to.x) - penalty.change(from.x, to.x);
+  return step.decrease > least;
 }
 
 bool Line::origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin) {

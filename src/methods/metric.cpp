@@ -166,9 +166,13 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
     return another_round(adopt(estimate, point) > 1e4 && oracle_.traits().differences);
   }
   combine(point);
+  // Down an exponential tail, the curvature falls as F does.
+  const double now = stake(point);
+  settled_ &= now > 1e-3 * probed_stake_;
   if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
-  settled_ = !another_round(probe(point, hessian, 4) >= 1e3);
-  return !settled_;
+  probed_stake_ = now;
+  settled_ = probe(point, hessian, 4) < 1e3;
+  return another_round(!settled_);
 }
 
 }  // namespace proxcubic

@@ -48,6 +48,7 @@ class Metric {
   bool seeking_flat_ = false;
   bool heed_slopes_ = false;
   double distortion_ = 1;
+  double probed_stake_ = 0;
 };
 
 // Penalty::ridge at each coordinate.

@@ -10,16 +10,18 @@ namespace {
 constexpr double kLeastLeft = 0.1;
 constexpr double kMostLeft = 100;
 
-// True if the model has far more curvature along x than differences find on one side or the other.
+// True if the model has a curvature along x far from what differences find on either side.
 bool beside_kink(const Point& point, View metric, InexactHessian& hessian) {
   Vector along = point.x;
   Vector product(along.size());
   hessian.move_to(point, metric);
   hessian.apply(along, product);
-  const double least = simd::dot(along, product) / 2 - 5e-5 * simd::weighted_square(along, metric);
+  const double modelled = simd::dot(along, product);
+  const double slack = 1e-4 * simd::weighted_square(along, metric);
   for (int side = 0; side < 2; ++side) {
     hessian.terms().apply(along, product);
-    if (simd::dot(along, product) < least) return true;
+    const double seen = simd::dot(along, product);
+    if (std::max(seen, modelled) > 2 * std::min(seen, modelled) + slack) return true;
     for (double& entry : along) entry = -entry;
   }
   return false;
@@ -95,8 +97,10 @@ bool Stopping::can_prove(const Point& point, const Metric& metric, InexactHessia
   // In such a metric, rounding hides the weakest coordinates.
   if (metric.distortion() > 1e13 && simd::dot(point.x, point.x) > 0) return false;
   if (blurred(point, metric.weights())) return false;
-  return !(oracle_.traits().differences && pulled() &&
-           beside_kink(point, metric.weights(), hessian));
+  if (!oracle_.traits().differences || penalty_ == 0) return true;
+  // A difference that was far too long inflates the metric, until h itself seems to be nothing.
+  if (on_last_digits() && allowed_ > 1e-6 * penalty_) return false;
+  return !beside_kink(point, metric.weights(), hessian);
 }
 
 bool Stopping::stagnant(const Step& step) {

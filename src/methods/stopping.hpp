@@ -37,6 +37,10 @@ class Stopping {
   // False where even such a promise says nothing of the error.
   bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
 
+  // True if the error allowed comes from x's digits, and not from the tolerance.
+  bool on_last_digits() const { return allowed_ > share_of_scale(); }
+  double share_of_scale() const { return tolerance_ * scale_; }
+
   // True if F has fallen to next to nothing, beside x or beside that fall.
   bool exact_fit() const { return progress_ > 0 && scale_ < 1e-17 * (size_ + progress_); }
   // True if F has all but reached an infimum that no x attains.

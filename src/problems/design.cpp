@@ -22,7 +22,8 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred,
       centres_(features()),
       scales_(dimension(), 1.0),
       deviations_(features()),
-      gram_(*matrix.rows, moments_.means, deviations_, pool) {
+      gram_(*matrix.rows, moments_.means, deviations_, pool),
+      copier_(*matrix.rows, pool) {
   constexpr double kTiny = 1e-280;  // a column below its root counts as zero
   centred &= intercept;
   const Moments& all = whole != nullptr ? *whole : moments_;
@@ -140,7 +141,7 @@ void Design::factor(Sample sample, View weights, Indices coordinates, Factor& ou
   if (sparse() && has_transpose()) {
     copy_columns_of_transpose(*columns_, columns, out);
   } else {
-    copy_columns(*matrix_.rows, columns, pool_, out);
+    copier_.copy(columns, out);
   }
   out.centres.clear();
   for (const Index j : columns) out.centres.push_back(centres_[j]);

@@ -74,6 +74,7 @@ class Design {
   View whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;
   Gram gram_;
+  ColumnCopier copier_;
   std::shared_ptr<const Rows> columns_;
   int sparse_products_ = 0;
   std::vector<Part> parts_;

@@ -25,40 +25,6 @@ void copy_dense_columns(const Rows& data, Indices columns, Factor& out) {
   for (Index k = 1; k <= count; ++k) out.starts.push_back(k * data.count());
 }
 
-// A counting sort of the entries by column. Each thread has its own places for its run of rows.
-void sort_sparse_columns(const Rows& data, Indices columns, ThreadPool& pool, Factor& out) {
-  const Index count = std::ssize(columns);
-  std::vector<Index> slots(data.cols(), -1);
-  for (Index k = 0; k < count; ++k) slots[columns[k]] = k;
-  const Index parts = pool.parts_for(static_cast<double>(data.stored()));
-  std::vector<std::vector<Index>> places(parts, std::vector<Index>(count));
-  const auto each_entry = [&](const auto& visit) {
-    pool.run(parts, [&](Index part) {
-      Buffer<Index> found(count + 1);
-      Buffer<double> entries(count + 1);
-      Index* next = places[part].data();
-      const Sample mine = share(data.count(), part, parts);
-      for (Index i = mine.first; i < mine.first + mine.size; ++i) {
-        const double root = out.roots[i];
-        if (root == 0) continue;
-        const Index size = data.read(i, {columns, slots}, found.data(), entries.data());
-        for (Index e = 0; e < size; ++e) visit(next[found[e]]++, i, entries[e] * root);
-      }
-    });
-  };
-  each_entry([](Index /*place*/, Index /*row*/, double /*value*/) {});
-  Index end = 0;
-  for (Index k = 0; k < count; ++k) {
-    for (auto& next : places) end += std::exchange(next[k], end);
-    out.starts.push_back(end);
-  }
-  each_entry(
-      [rows = out.rows.data(), values = out.values.data()](Index place, Index i, double value) {
-        rows[place] = static_cast<std::int32_t>(i);
-        values[place] = value;
-      });
-}
-
 // Room for every entry, of which only the pages in use are ever touched.
 void start_sparse(Index stored, Factor& out) {
   out.starts.assign(1, 0);
@@ -68,13 +34,72 @@ void start_sparse(Index stored, Factor& out) {
 
 }  // namespace
 
-void copy_columns(const Rows& data, Indices columns, ThreadPool& pool, Factor& out) {
+void ColumnCopier::copy(Indices columns, Factor& out) {
   out.starts.assign(1, 0);
   out.rows.clear();
   if (columns.empty()) return;
-  if (!data.sparse()) return copy_dense_columns(data, columns, out);
-  start_sparse(data.stored(), out);
-  sort_sparse_columns(data, columns, pool, out);
+  if (!data_.sparse()) return copy_dense_columns(data_, columns, out);
+  start_sparse(data_.stored(), out);
+  if (parts_.empty()) count_entries();
+  sort_entries(columns, out);
+}
+
+// Calls visit(part, row, slot, entry) for the selected entries of the wanted rows.
+template <class Wanted, class Visit>
+void ColumnCopier::each_entry(const Selection& selection, const Wanted& wanted,
+                              const Visit& visit) {
+  pool_.run(std::ssize(parts_), [&](Index index) {
+    Part& part = parts_[index];
+    const Sample mine = share(data_.count(), index, std::ssize(parts_));
+    for (Index i = mine.first; i < mine.first + mine.size; ++i) {
+      if (!wanted(i)) continue;
+      const Index size = data_.read(i, selection, part.slots.data(), part.entries.data());
+      for (Index e = 0; e < size; ++e) visit(part, i, part.slots[e], part.entries[e]);
+    }
+  });
+}
+
+void ColumnCopier::count_entries() {
+  parts_.resize(pool_.parts_for(static_cast<double>(data_.stored())));
+  for (Part& part : parts_) {
+    part.counts.assign(data_.cols(), 0);
+    part.slots.resize(data_.cols() + 1);
+    part.entries.resize(data_.cols() + 1);
+  }
+  each_entry(
+      {}, [](Index /*row*/) { return true; },
+      [](Part& part, Index /*row*/, Index j, double /*entry*/) { ++part.counts[j]; });
+}
+
+// A counting sort by column. Rows of weight zero leave gaps, which are closed afterwards.
+void ColumnCopier::sort_entries(Indices columns, Factor& out) {
+  slots_.assign(data_.cols(), -1);
+  for (Part& part : parts_) part.next.resize(columns.size());
+  for (Index k = 0, room = 0; k < std::ssize(columns); ++k) {
+    slots_[columns[k]] = k;
+    for (Part& part : parts_) part.next[k] = std::exchange(room, room + part.counts[columns[k]]);
+  }
+  const double* roots = out.roots.data();
+  std::int32_t* rows = out.rows.data();
+  double* values = out.values.data();
+  each_entry(
+      {columns, slots_}, [=](Index i) { return roots[i] != 0; },
+      [=](Part& part, Index i, Index k, double entry) {
+        const Index place = part.next[k]++;
+        rows[place] = static_cast<std::int32_t>(i);
+        values[place] = entry * roots[i];
+      });
+  for (Index k = 0, room = 0, end = 0; k < std::ssize(columns); ++k) {
+    for (const Part& part : parts_) {
+      if (end < room) {
+        std::copy(rows + room, rows + part.next[k], rows + end);
+        std::copy(values + room, values + part.next[k], values + end);
+      }
+      end += part.next[k] - room;
+      room += part.counts[columns[k]];
+    }
+    out.starts.push_back(end);
+  }
 }
 
 void copy_columns_of_transpose(const Rows& transpose, Indices columns, Factor& out) {

@@ -16,8 +16,34 @@ struct Factor {
   Vector roots;
 };
 
-// Each writes the starts, rows and values of the sorted columns, given the roots.
-void copy_columns(const Rows& data, Indices columns, ThreadPool& pool, Factor& out);
+class ColumnCopier {
+ public:
+  ColumnCopier(const Rows& data, ThreadPool& pool) : data_(data), pool_(pool) {}
+
+  // Writes the starts, rows and values of the sorted columns, given the roots.
+  void copy(Indices columns, Factor& out);
+
+ private:
+  // One thread's run of sparse rows.
+  struct Part {
+    std::vector<std::int32_t> counts;  // of each column's entries
+    std::vector<Index> next;           // each chosen column's next free place
+    Buffer<Index> slots;
+    Buffer<double> entries;
+  };
+
+  template <class Wanted, class Visit>
+  void each_entry(const Selection& selection, const Wanted& wanted, const Visit& visit);
+  void count_entries();
+  void sort_entries(Indices columns, Factor& out);
+
+  const Rows& data_;
+  ThreadPool& pool_;
+  std::vector<Part> parts_;
+  std::vector<Index> slots_;
+};
+
+// The same, and quicker, from a sparse matrix's transpose.
 void copy_columns_of_transpose(const Rows& transpose, Indices columns, Factor& out);
 
 }  // namespace proxcubic

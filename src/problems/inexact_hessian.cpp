@@ -56,8 +56,8 @@ Index InexactHessian::size_for(Index coordinates, double term_cost) const {
 
 // Where a sample is no use, rows with far less than the mean curvature can still be thinned out.
 Index InexactHessian::thinned(Index size) const {
-  const double times_all = effort_.terms_per_coordinate / 4;
-  if (size < point_->sample.size || times_all > 10 || traits().quadratic || pass_cost() < 1e6) {
+  const double times_all = effort_.terms_per_coordinate / 6;
+  if (size < point_->sample.size || times_all > 7 || traits().quadratic || pass_cost() < 1e6) {
     return size;
   }
   return static_cast<Index>(times_all * static_cast<double>(size));

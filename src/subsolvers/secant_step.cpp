@@ -23,6 +23,14 @@ bool SecantStep::suits(const Oracle::Traits& traits, const Penalty& penalty) {
          traits.dimension <= kMostEntries / SecantMemory::kPairs;
 }
 
+void SecantStep::restart(Index most_steps) {
+  most_steps_ = most_steps;
+  steps_ = 0;
+  rejections_ = -1;  // the first centre may be the last one seen
+  gain_ = 0;
+  earlier_gain_ = kInfinity;
+}
+
 // False if the centre has not moved.
 bool SecantStep::learn(const CubicModel& model) {
   if (!memory_) {
@@ -97,7 +105,7 @@ void SecantStep::watch_progress(double promised) {
 }
 
 bool SecantStep::minimise(const CubicModel& model, double decisive, double least, Step& step) {
-  if (slow_) return false;
+  if (slow_ || steps_ >= most_steps_) return false;
   rejections_ = learn(model) ? 0 : rejections_ + 1;
   if (rejections_ >= kMostRejections) return false;
   choose_face(model);

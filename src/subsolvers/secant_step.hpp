@@ -15,9 +15,13 @@ class SecantStep {
   // True for callbacks whose dense block would cost many passes.
   static bool suits(const Oracle::Traits& traits, const Penalty& penalty);
 
+  // For a new minimisation. The pairs stay.
+  void restart(Index most_steps);
   // False if the step is left to a true Hessian: once promises near `decisive` or fall below
   // `least`, after several rejections in a row, or for good once progress is slow.
   bool minimise(const CubicModel& model, double decisive, double least, Step& step);
+
+  Index steps() const { return steps_; }
 
  private:
   bool learn(const CubicModel& model);
@@ -30,7 +34,7 @@ class SecantStep {
   std::vector<Index> face_;
   Vector pull_, direction_;  // on the face
   int rejections_ = 0;
-  int steps_ = 0;
+  Index steps_ = 0, most_steps_ = 0;
   double gain_ = 0, earlier_gain_ = kInfinity;  // of this window of steps, and of the last
   double recent_ = 0;
   bool slow_ = false;

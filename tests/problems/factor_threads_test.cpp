@@ -26,9 +26,9 @@ TEST(Factor, HoldsTheChosenColumnsTimesTheRoots) {
   for (const Index threads : {1, 3}) {
     ThreadPool pool(threads);
     ASSERT_EQ(pool.parts_for(static_cast<double>(table.values.size())), threads);
-    copy_columns(*table.sparse(), columns, pool, factor);
+    ColumnCopier(*table.sparse(), pool).copy(columns, factor);
     check("sparse");
-    copy_columns(*table.dense(), columns, pool, factor);
+    ColumnCopier(*table.dense(), pool).copy(columns, factor);
     check("dense");
   }
   copy_columns_of_transpose(*table.sparse()->transposed(), columns, factor);

@@ -10,7 +10,7 @@ namespace {
 
 class Generator {
  public:
-  explicit Generator(Index seed) : draws_(seed) {}
+  explicit Generator(Index seed) : draws_(seed), for_secants_(seed < 0) {}
 
   Instance draw() {
     choose_loss();
@@ -37,6 +37,7 @@ class Generator {
     p_.loss = draws_.pick({"logistic", "logistic", "logistic", "squared", "squared", "poisson",
                            "poisson", "gamma", "tweedie", "negative_binomial", "huber",
                            "squared_hinge", "multinomial"});
+    if (for_secants_ && p_.loss == "multinomial") p_.loss = "logistic";
     if (p_.loss == "tweedie") p_.parameter = 1.1 + 0.8 * draws_.uniform();
     if (p_.loss == "negative_binomial" || p_.loss == "huber") p_.parameter = draws_.decades(-1, 1);
     if (p_.loss == "multinomial") p_.classes = 2 + draws_.below(2);
@@ -46,6 +47,7 @@ class Generator {
     if (p_.classes == 1 && draws_.chance(0.3)) {
       p_.form = draws_.pick({"custom loss", "all", "all", "no value", "no hvp", "gradient"});
     }
+    if (for_secants_) p_.form = draws_.pick({"all", "all", "no value", "no hvp", "gradient"});
     // Callbacks have no intercept that h leaves alone.
     if (p_.by_callbacks()) p_.intercept = false;
   }
@@ -54,7 +56,10 @@ class Generator {
   void choose_shape() {
     p_.rows = draws_.pick<Index>({1, 2, 3, 5, 10, 20, 20, 40, 40});
     p_.cols = draws_.pick<Index>({1, 2, 3, 4, 4, 6});
-    if (oddity(0.002, "tall")) {
+    if (for_secants_) {
+      p_.cols = 66;
+      p_.rows = draws_.pick<Index>({10, 40, 100});
+    } else if (oddity(0.002, "tall")) {
       p_.rows = 2000 + draws_.below(2000);
     } else if (oddity(0.005, "wide")) {
       p_.cols = draws_.pick<Index>({24, 72}) / p_.classes;
@@ -135,6 +140,7 @@ class Generator {
     const Index count = p_.penalised();
     h.kind = draws_.pick({"none", "none", "net", "net", "net", "net", "net", "net", "groups",
                           "variation", "nuclear", "simplex", "l1_ball", "l2_ball"});
+    if (for_secants_ && h.kind != "none") h.kind = "net";
     if (h.kind == "nuclear" && (count != 4 || draws_.chance(0.5))) h.kind = "net";
     const double some_unit = unit(draws_.below(count));
     const double size = target_unit_ * target_unit_;
@@ -190,6 +196,7 @@ class Generator {
   }
 
   Draws draws_;
+  bool for_secants_;
   Instance p_;
   double target_unit_ = 1;
   Vector units_;

@@ -46,6 +46,7 @@ struct Instance {
   std::string describe() const;
 };
 
+// A negative seed draws from the few that take secant steps: callbacks with many coordinates.
 Instance draw_instance(Index seed);
 
 // Leaves the outcome in the solver, and throws on an error.
