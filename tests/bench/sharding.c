@@ -1,12 +1,12 @@
 /* Times the case fashion-l2 over MPI_COMM_WORLD, each rank with an equal run of the rows, and
  * prints one row of a Markdown table. Its arguments are the unpacked files of images and of labels.
- */
+ * With a third, each rank fits all the rows by itself. */
 #include <proxcubic/mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
-enum { ROWS = 60000, PIXELS = 784, RUNS = 7 };
+enum { ROWS = 60000, PIXELS = 784, RUNS = 5 };
 static const double kL2 = 1.5e-5;
 static const double kOptimum = 0.1069454495775;
 
@@ -65,9 +65,9 @@ int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  require(argc == 3, "give the files of images and of labels");
-  const long first = (long)ROWS * rank / ranks;
-  const long rows = (long)ROWS * (rank + 1) / ranks - first;
+  require(argc == 3 || argc == 4, "give the files of images and of labels");
+  const long first = argc == 4 ? 0 : (long)ROWS * rank / ranks;
+  const long rows = argc == 4 ? ROWS : (long)ROWS * (rank + 1) / ranks - first;
   double* pixels = read_bytes(argv[1], 16 + first * PIXELS, rows * PIXELS);
   double* labels = read_bytes(argv[2], 8 + first, rows);
   for (long k = 0; k < rows * PIXELS; ++k) pixels[k] /= 255;

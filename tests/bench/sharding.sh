@@ -1,6 +1,8 @@
 #!/bin/bash
-# Times fashion-l2 on one process and on two ranks. If PROXCUBIC_DATA names the folder of cases.tsv,
-# it also counts what some of those cases send. PROXCUBIC_BUILD names a finished build to measure.
+# Times fashion-l2 on one process and on two ranks, in turns, since a shared machine's speed drifts.
+# Two separate fits at once show what the machine allows. If PROXCUBIC_DATA names the folder of
+# cases.tsv, it also counts what some of those cases send. PROXCUBIC_BUILD names a finished build
+# to measure.
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/../..")
@@ -14,6 +16,7 @@ if [[ ! ${PROXCUBIC_BUILD:-} ]]; then
   cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF >&2
   cmake --build "$build" --target proxcubic_mpi >&2
 fi
+rounds=11
 launch=$root/tests/mpi/launch.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -24,10 +27,24 @@ time_fashion() {
     -lproxcubic -o timer
   zcat /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz >images
   zcat /usr/share/datasets/fashion-mnist/train-labels-idx1-ubyte.gz >labels
+  export BIND_TO=core:overload-allowed
+  for _ in $(seq "$rounds"); do
+    "$launch" 1 ./timer images labels
+    "$launch" 2 ./timer images labels
+    "$launch" 2 ./timer images labels apart
+  done </dev/null >table
   echo '| ranks | seconds | peak MiB a rank | iterations | reductions | MB reduced | error |'
   echo '|---|---|---|---|---|---|---|'
-  for ranks in 1 2; do BIND_TO=core:overload-allowed "$launch" "$ranks" ./timer images labels; done | tee table
-  awk -F '|' '{ t[NR] = $3 } END { printf "\nSpeed-up: %.2f\n", t[1] / t[2] }' table
+  head -n 2 table
+  cut -d '|' -f 3 table | paste - - - >seconds
+  echo
+  echo "Speed-up in $rounds rounds: $(awk '{ print $1 / $2 }' seconds | spread)"
+  echo "Throughput of two separate fits: $(awk '{ print 2 * $1 / $3 }' seconds | spread)"
+}
+
+spread() {
+  sort -g | awk '{ v[NR] = $1 }
+    END { printf "median %.2f, from %.2f to %.2f", v[int((NR + 1) / 2)], v[1], v[NR] }'
 }
 
 # count CASE

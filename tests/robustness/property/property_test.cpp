@@ -21,7 +21,9 @@ TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
       {"a small F* after a long fall", {20499, 94774}},
       {"rounding at a huge x", {69011, 77362}},
       {"h pulls along a flat direction", {15829, 59574, 61951, 65766}},
-      {"a kink of the loss", {17274, 93221}},
+      {"a kink of the loss", {17274, 93221, -959}},
+      {"a flat valley", {-238, -309}},
+      {"a probed metric that is far too large", {-21, -217, -279, -648, -1212}},
       {"a metric from a stale block", {45752}},
       {"a leap that looks like a parabola", {49473}},
       {"a ray, or what seems one", {30540, 39260, 47537}},
@@ -34,13 +36,17 @@ TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
   }
 }
 
-TEST(RandomProblems, ConvergedAlwaysAgreesWithAnIndependentSolver) {
+struct Tally {
+  Index gave_up = 0;
+  Index unconfirmed = 0;
+};
+
+// Fails the test on any false outcome, and prints the counts.
+Tally try_problems(Index first, Index problems) {
   constexpr std::array kNames{"converged, confirmed", "converged, below the reference",
                               "no minimiser",         "gave up at the optimum",
                               "gave up short of it",  "false unbounded",
                               "false converged",      "error or infeasible"};
-  const Index first = setting("PROXCUBIC_FIRST_SEED", 0);
-  const Index problems = setting("PROXCUBIC_PROBLEMS", 1000);
   std::array<Index, kNames.size()> counts{};
   for (Index seed = first; seed < first + problems; ++seed) {
     const Instance instance = draw_instance(seed);
@@ -55,10 +61,24 @@ TEST(RandomProblems, ConvergedAlwaysAgreesWithAnIndependentSolver) {
   for (std::size_t kind = 0; kind < counts.size(); ++kind) {
     std::cout << counts[kind] << '\t' << kNames[kind] << '\n';
   }
-  // Neither a library that gives up nor a reference that does can pass.
   const auto count = [&](Verdict verdict) { return counts[static_cast<std::size_t>(verdict)]; };
-  EXPECT_LE(count(Verdict::kStoppedAtOptimum) + count(Verdict::kUnsolved), problems / 100);
-  EXPECT_LE(count(Verdict::kUnconfirmed), problems / 100);
+  return {count(Verdict::kStoppedAtOptimum) + count(Verdict::kUnsolved),
+          count(Verdict::kUnconfirmed)};
+}
+
+TEST(RandomProblems, ConvergedAlwaysAgreesWithAnIndependentSolver) {
+  const Index problems = setting("PROXCUBIC_PROBLEMS", 1000);
+  const Tally tally = try_problems(setting("PROXCUBIC_FIRST_SEED", 0), problems);
+  // Neither a library that gives up nor a reference that does can pass.
+  EXPECT_LE(tally.gave_up, problems / 100);
+  EXPECT_LE(tally.unconfirmed, problems / 100);
+}
+
+// Each takes thirty times as long, and they are far harder.
+TEST(RandomProblems, SoItDoesForCallbacksWithManyCoordinates) {
+  const Index problems = setting("PROXCUBIC_PROBLEMS", 1000) / 100;
+  const Tally tally = try_problems(-setting("PROXCUBIC_FIRST_SEED", 0) / 100 - problems, problems);
+  EXPECT_LE(tally.gave_up + tally.unconfirmed, 1 + problems / 5);
 }
 
 }  // namespace
