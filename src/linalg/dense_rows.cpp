@@ -25,6 +25,16 @@ HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* entries) {
   return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), entries));
 }
 
+template <class Tag>
+HWY_INLINE void store(Tag tag, hn::Vec<Tag> lanes, double* entries) {
+  hn::StoreU(lanes, tag, entries);
+}
+template <class Tag>
+HWY_INLINE void store(Tag /*tag*/, hn::Vec<Tag> lanes, float* entries) {
+  const hn::Rebind<float, Tag> narrow;
+  hn::StoreU(hn::DemoteTo(narrow, lanes), narrow, entries);
+}
+
 // The kernels take four rows at a time, which shares loads and keeps several streams in flight. A
 // row's last vector overlaps the one before it, with the repeated lanes masked, so Tag must be no
 // wider than a row.
@@ -78,6 +88,13 @@ class DenseRows final : public Rows {
     return selected;
   }
 
+  void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const override {
+    fill(sample, layout, panel);
+  }
+  void fill_panel(Sample sample, const PanelLayout& layout, double* panel) const override {
+    fill(sample, layout, panel);
+  }
+
   std::shared_ptr<const Rows> transposed() const override {
     return dense_rows(cols(), count(), values_, 1, stride_, owner_);
   }
@@ -97,6 +114,35 @@ class DenseRows final : public Rows {
   using Four = std::array<const T*, 4>;
 
   const T* row(Index i) const { return values_ + i * stride_; }
+
+  template <class Out>
+  void fill(Sample sample, const PanelLayout& layout, Out* panel) const {
+    const Tag tag;
+    const auto lanes = static_cast<Index>(hn::Lanes(tag));
+    const Index width = std::ssize(layout.origins) - 1;
+    const Index* columns = layout.selection.columns.data();
+    const double* origins = layout.origins.data();
+    const double* scales = layout.scales.data();
+    for (Index k = 0; k < sample.size; ++k, panel += width + 1) {
+      const T* entries = row(sample[k]);
+      const T* later = row(sample[std::min(k + 4, sample.size - 1)]);
+      const double root = layout.roots[k];
+      panel[width] = static_cast<Out>(root);
+      if (width < cols()) {
+        for (Index j = 0; j < width; ++j) {
+          __builtin_prefetch(later + columns[j], 0, 2);
+          panel[j] = static_cast<Out>((entries[columns[j]] - origins[j]) * scales[j] * root);
+        }
+        continue;
+      }
+      for (Index next = 0; next < width; next += lanes) {
+        const Index j = std::min(next, width - lanes);
+        __builtin_prefetch(later + j, 0, 2);
+        const Lanes moved = hn::Sub(load(tag, entries + j), load(tag, origins + j));
+        store(tag, hn::Mul(hn::Mul(moved, load(tag, scales + j)), hn::Set(tag, root)), panel + j);
+      }
+    }
+  }
 
   // Past the sample's end, the last row repeats with a factor of zero.
   HWY_INLINE Four four(Sample sample, Index k) const {

@@ -1,6 +1,7 @@
 #include "linalg/gram.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "linalg/blas.hpp"
@@ -67,31 +68,13 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& p
   auto& [panel, total] = std::get<Panels<T>>(part.panels);
   panel.resize(order * std::min(kPanelRows, sample.size));
   total.assign(order * order, T{0});
-  const double* origins = origins_.data();
-  const double* scales = inverse_units_.data();
-  double* values = part.values.data();
   const double lightening = 1 / heaviest;
+  std::array<double, kPanelRows> roots;
   for (Index top = 0; top < sample.size; top += kPanelRows) {
     const Index count = std::min(kPanelRows, sample.size - top);
-    for (Index k = 0; k < count; ++k) {
-      T* row = &panel[k * order];
-      rows_.prefetch(sample[std::min(top + k + 4, sample.size - 1)]);
-      const double root = std::sqrt(weights[top + k] * lightening);
-      const Index found =
-          order == 1 ? 0 : rows_.read(sample[top + k], selection_, part.slots.data(), values);
-      if (rows_.sparse()) {
-        for (Index j = 0; j < order; ++j) row[j] = static_cast<T>(-origins[j] * scales[j] * root);
-        for (Index a = 0; a < found; ++a) {
-          const Index j = part.slots[a];
-          row[j] = static_cast<T>((values[a] - origins[j]) * scales[j] * root);
-        }
-      } else {
-        for (Index j = 0; j < found; ++j) {
-          row[j] = static_cast<T>((values[j] - origins[j]) * scales[j] * root);
-        }
-      }
-      row[order - 1] = static_cast<T>(root);
-    }
+    for (Index k = 0; k < count; ++k) roots[k] = std::sqrt(weights[top + k] * lightening);
+    rows_.fill_panel(sample.part(top, count), {selection_, origins_, inverse_units_, roots},
+                     panel.data());
     add_outer_products(order, count, panel.data(), total.data());
   }
 }

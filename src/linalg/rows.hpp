@@ -13,6 +13,13 @@ struct Selection {
   Indices slots = {};  // each column's place in `columns`, or -1; sparse rows only need this
 };
 
+// Row k of a panel is roots[k] times: the selected entries, each less its origin and times its
+// scale, and then a one. Origins and scales have a last entry for that one, zero and one.
+struct PanelLayout {
+  Selection selection;
+  View origins, scales, roots;
+};
+
 class Rows {
  public:
   struct Shape {
@@ -50,6 +57,10 @@ class Rows {
   // Writes a row's stored entries among the selected columns and returns their number. Sparse rows
   // also write each entry's slot. Both outputs need room for one entry more than is selected.
   virtual Index read(Index row, const Selection& selection, Index* slots, double* values) const = 0;
+
+  // Writes the panel's rows end to end.
+  virtual void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const = 0;
+  virtual void fill_panel(Sample sample, const PanelLayout& layout, double* panel) const = 0;
 
   // A hint that the row will soon be read, out of order.
   virtual void prefetch(Index row) const = 0;

@@ -75,6 +75,13 @@ class SparseRows final : public Rows {
     return found;
   }
 
+  void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const override {
+    fill(sample, layout, panel);
+  }
+  void fill_panel(Sample sample, const PanelLayout& layout, double* panel) const override {
+    fill(sample, layout, panel);
+  }
+
   std::shared_ptr<const Rows> transposed() const override {
     if (std::max(count(), stored()) < std::numeric_limits<std::int32_t>::max()) {
       return transposed_with<std::int32_t>();
@@ -110,6 +117,24 @@ class SparseRows final : public Rows {
 #pragma GCC unroll 2
     for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
       visit(indices[k] - kBase, values[k]);
+    }
+  }
+
+  template <class Out>
+  void fill(Sample sample, const PanelLayout& layout, Out* panel) const {
+    const View origins = layout.origins, scales = layout.scales;
+    const Index width = std::ssize(origins) - 1;
+    for (Index k = 0; k < sample.size; ++k, panel += width + 1) {
+      prefetch(sample[std::min(k + 4, sample.size - 1)]);
+      const double root = layout.roots[k];
+      for (Index j = 0; j < width; ++j) panel[j] = static_cast<Out>(-origins[j] * scales[j] * root);
+      each(sample[k], [&](Index column, double a) {
+        // Without a branch: an unwanted entry goes where the one will be.
+        const Index slot = layout.selection.slots[column];
+        const Index j = slot >= 0 ? slot : width;
+        panel[j] = static_cast<Out>((a - origins[j]) * scales[j] * root);
+      });
+      panel[width] = static_cast<Out>(root);
     }
   }
 
