@@ -115,7 +115,8 @@ void AdaptiveStep::step_by_hessian(const Point& point) {
                     .decisive = threshold(),
                     .steepest = stopping_.steepest()};
   // A long step that gained little, or a subsolver that struggled, has shown a flat direction.
-  const double flattest = most_inner_iterations_ >= accuracy.max_products ? 0 : flattest_ / 100;
+  const double flattest =
+      most_inner_iterations_ >= accuracy.max_products ? 0 : stopping_.flattest() / 100;
   accuracy.trusted_curvature = std::clamp(flattest, 1e-13, accuracy.trusted_curvature);
   subsolver_->minimise(model_at(point), accuracy, step_);
   same_hessian_ = true;
@@ -131,11 +132,6 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
       .eta = eta_.value(),
       .inner_iterations = result.iteration.inner_iterations + step_.iterations,
       .subsolver = by_secants_ ? "secant" : subsolver_->name()};
-}
-
-// Along a flat valley, promises fall at no steady rate.
-double AdaptiveStep::threshold() const {
-  return (flattest_ < 1e-5 ? 0.03 : 1) * schedule_.trust() * stopping_.threshold();
 }
 
 // A step so long that the least damping held it back may have much further to go.
@@ -176,7 +172,7 @@ bool AdaptiveStep::refute_by_shrinking(Point& point) {
   }
   const double further =
       line_.extend(point, step_, *penalty_, stopping_.noise(), kMostDoublings, next_).decrease;
-  stopping_.advance(0, step_.decrease + further);
+  stopping_.advance(0, step_.decrease + further, 0);
   std::swap(point, next_);
   schedule_.expire();
   metric_.expire();
@@ -274,12 +270,10 @@ std::optional<Outcome> AdaptiveStep::take(Point& point, const Line::Trial& trial
     eta_.adapt(trial.decrease / step_.decrease, rejections, step_);
   }
   learn(point, trial);
-  stopping_.advance(by_secants_ ? 0 : step_.decrease, trial.decrease + further);
-  result.iteration.step_length =
-      further > 0 ? distance(next_.x, point.x, metric_.weights()) : step_.length;
-  flattest_ = std::fmin(flattest_,
-                        2 * (trial.decrease + further) / std::pow(result.iteration.step_length, 2));
-  if (result.iteration.step_length > 6 * step_.length) schedule_.expire();  // the curvature faded
+  const double length = further > 0 ? distance(next_.x, point.x, metric_.weights()) : step_.length;
+  stopping_.advance(by_secants_ ? 0 : step_.decrease, trial.decrease + further, length);
+  result.iteration.step_length = length;
+  if (length > 6 * step_.length) schedule_.expire();  // the curvature faded
   std::swap(point, next_);
   // If the line went on falling, the model missed something.
   if (last && further <= 0) return Outcome::kConverged;

@@ -38,7 +38,7 @@ class AdaptiveStep {
   bool step_by_secants(const Point& point);
   void step_by_hessian(const Point& point);
   void solve_model(const Point& point, Result& result);
-  double threshold() const;
+  double threshold() const { return schedule_.trust() * stopping_.threshold(); }
   bool decisive() const;
   bool sharpen_decision(const Point& point);
   bool refute_by_shrinking(Point& point);
@@ -66,7 +66,6 @@ class AdaptiveStep {
 
   double residual_ = 0;  // the length of a prox-gradient step in the metric
   double error_ = 1;     // relative, as the last model saw it
-  double flattest_ = 1;  // the least curvature along a step, over the metric's
   bool same_hessian_ = false;
   bool by_secants_ = false;  // the last model did not read the Hessian
   bool smooth_ = false;

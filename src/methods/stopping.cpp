@@ -37,8 +37,9 @@ void Stopping::restart() {
   fruitless_solves_ = 0;
 }
 
-void Stopping::advance(double promised, double decrease) {
+void Stopping::advance(double promised, double decrease, double length) {
   last_promise_ = promised;
+  if (length > 0) flattest_ = std::fmin(flattest_, 2 * decrease / length / length);
   progress_ += decrease;
 }
 
@@ -73,6 +74,8 @@ void Stopping::measure(const Point& point, double penalty, View metric, double c
     const double promise = 2 * last_promise_ / (1 + std::sqrt(1 + 4 * last_promise_ / allowed_));
     threshold_ = std::clamp(promise, allowed_ / kMostLeft, allowed_ / kLeastLeft);
   }
+  // Along a flat valley, promises fall at no steady rate.
+  if (flattest_ < 1e-5) threshold_ = std::min(threshold_, 0.3 * allowed_);
   // A row that leaves a quadratic piece can free a direction, which only the next model shows.
   if (oracle_.traits().piecewise) threshold_ = allowed_ / kMostLeft;
 }

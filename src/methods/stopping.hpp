@@ -15,8 +15,11 @@ class Stopping {
   // Takes the scales of a new iterate, where h has the given value. Without values of f, x . H x
   // helps: it leaves out any part of x that f does not see.
   void measure(const Point& point, double penalty, View metric, double curvature = kInfinity);
-  // After a step: what its model promised, or zero if that tells no rate, and what it gained.
-  void advance(double promised, double decrease);
+  // After a step: what its model promised, or zero if that tells no rate, what it gained, and its
+  // length.
+  void advance(double promised, double decrease, double length);
+  // The least curvature along any of those steps, over the metric's.
+  double flattest() const { return flattest_; }
 
   // The largest decrease that counts as converged, and a decrease as a relative error.
   double threshold() const { return threshold_; }
@@ -63,6 +66,7 @@ class Stopping {
   double start_square_ = kNaN;
   double progress_ = 0;
   double last_promise_ = 0;
+  double flattest_ = 1;
   double allowed_ = 0;  // the error that the tolerance allows
   double size_ = 0;     // x's squared length in the metric
   double penalty_ = 0;
