@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
+#include "subsolvers/group_coordinate.hpp"
 
 namespace proxcubic {
 namespace {
@@ -107,13 +108,21 @@ bool AdaptiveStep::step_by_secants(const Point& point) {
   return by_secants_;
 }
 
+// How far h might pull x. One that ties coordinates can drag any of them towards the largest.
+double AdaptiveStep::pull_length(const Point& point) const {
+  const double to_zero = norm(point.x, metric_.weights());
+  if (has_coordinate_steps(*penalty_)) return to_zero;
+  const auto [low, high] = std::ranges::minmax(point.x);
+  return std::max(to_zero, 1e-2 * (high - low) * std::sqrt(simd::sum(metric_.weights())));
+}
+
 void AdaptiveStep::step_by_hessian(const Point& point) {
   const bool tiny = oracle_.dimension() <= kLargestSolvedExactly && most_inner_iterations_ < 1000;
   const double forcing = tiny ? 1e-6 : std::clamp(std::pow(error_, 0.25), 0.03, 0.2);
   Accuracy accuracy{.relative = forcing * forcing,
                     .residual = forcing * residual_,
                     .decisive = threshold(),
-                    .steepest = stopping_.steepest()};
+                    .steepest = stopping_.steepest(pull_length(point))};
   // A long step that gained little, or a subsolver that struggled, has shown a flat direction.
   const double flattest =
       most_inner_iterations_ >= accuracy.max_products ? 0 : stopping_.flattest() / 100;
@@ -204,7 +213,7 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
     result.outcome = Outcome::kStalled;
   }
   // F may have a floor, so the rest of x is worth finishing first.
-  if ((endless_ && result.outcome) || stopping_.escaped(point))
+  if ((endless_ && result.outcome && !stopping_.has_minimiser()) || stopping_.escaped(point))
     result.outcome = Outcome::kUnbounded;
   return result;
 }

@@ -36,6 +36,7 @@ class AdaptiveStep {
   void follow_hessian(const Point& point);
   CubicModel model_at(const Point& point);
   bool step_by_secants(const Point& point);
+  double pull_length(const Point& point) const;
   void step_by_hessian(const Point& point);
   void solve_model(const Point& point, Result& result);
   double threshold() const { return schedule_.trust() * stopping_.threshold(); }

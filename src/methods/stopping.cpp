@@ -118,8 +118,8 @@ double Stopping::negligible_damping() const {
   return pulled() ? std::min(1e-9, allowed_ / size_) : 1e-9;
 }
 
-double Stopping::steepest() const {
-  return pulled() ? std::max(1e-5 * scale_, 100 * allowed_) / std::sqrt(size_) : kInfinity;
+double Stopping::steepest(double pull_length) const {
+  return pulled() ? std::max(1e-5 * scale_, 100 * allowed_) / pull_length : kInfinity;
 }
 
 double Stopping::longest_move() const {

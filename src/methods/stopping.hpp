@@ -36,7 +36,7 @@ class Stopping {
   // reach, or else a damping below this one; and a subgradient no longer than steepest().
   double undamped_eta(double residual) const;
   double negligible_damping() const;
-  double steepest() const;
+  double steepest(double pull_length) const;
   // False where even such a promise says nothing of the error.
   bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
 
@@ -48,6 +48,10 @@ class Stopping {
   bool exact_fit() const { return progress_ > 0 && scale_ < 1e-17 * (size_ + progress_); }
   // True if F has all but reached an infimum that no x attains.
   bool vanished() const { return vanished_; }
+  // True if every term attains its infimum, so that a ray on which F does not rise is merely flat.
+  bool has_minimiser() const {
+    return !std::isnan(oracle_.least_value()) && oracle_.attains_least();
+  }
   // True if F has no known floor, and x is on its way to overflow.
   bool escaped(const Point& point) const;
   // Sees each step taken. True once steps that F is too coarse to show have stopped getting
