@@ -144,9 +144,10 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
 }
 
 // A step so long that the least damping held it back may have much further to go.
-bool AdaptiveStep::decisive() const {
-  const double held_back = kLeastDamping * step_.length * step_.length;
-  return step_.accurate && step_.decrease <= threshold() && held_back <= 1e-4 * threshold();
+bool AdaptiveStep::decisive(const Point& point) const {
+  if (!step_.accurate || !(step_.decrease <= threshold())) return false;
+  const double further = std::max(1e4 * step_.length, norm(point.x, metric_.weights()));
+  return kLeastDamping * step_.length * further <= threshold();
 }
 
 // A small promise proves nothing if the cubic term or a poor Hessian made it small. Returns true if
@@ -228,7 +229,7 @@ std::optional<Outcome> AdaptiveStep::search(Point& point, Result& result) {
     solve_model(point, result);
     if (guessed && !by_secants_) rejections = 0;
     const double promised = step_.decrease;
-    const bool last = rejections == 0 && decisive();
+    const bool last = rejections == 0 && decisive(point);
     if (last && whole && sharpen_decision(point)) continue;
     // Such a step would change no digit of F, and only the last few of x.
     if (last && has_value && promised <= 1e-15 * stopping_.threshold()) return Outcome::kConverged;
@@ -272,7 +273,9 @@ std::optional<Outcome> AdaptiveStep::take(Point& point, const Line::Trial& trial
                                           bool last, Result& result) {
   const auto [further, endless] =
       line_.extend(point, step_, *penalty_, stopping_.noise(), doublings(point), next_);
-  endless_ |= endless;
+  // Beside a far greater gain, an earlier ray was only the start of a long way.
+  if (endless) ray_gain_ = trial.decrease + further;
+  endless_ = endless || (endless_ && trial.decrease + further <= 1e20 * ray_gain_);
   if (by_secants_) {
     eta_.set(eta_.value() / 100);  // the next secant mends what this one missed
   } else {

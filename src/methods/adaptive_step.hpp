@@ -40,7 +40,7 @@ class AdaptiveStep {
   void step_by_hessian(const Point& point);
   void solve_model(const Point& point, Result& result);
   double threshold() const { return schedule_.trust() * stopping_.threshold(); }
-  bool decisive() const;
+  bool decisive(const Point& point) const;
   bool sharpen_decision(const Point& point);
   bool refute_by_shrinking(Point& point);
   void learn(const Point& from, const Line::Trial& trial);
@@ -72,6 +72,7 @@ class AdaptiveStep {
   bool smooth_ = false;
   bool tried_origin_ = false;
   bool endless_ = false;  // F has been seen to fall along a whole ray
+  double ray_gain_ = kInfinity;
   Index most_inner_iterations_ = 0;
   Step step_;
   Point next_;

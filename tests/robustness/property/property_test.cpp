@@ -20,13 +20,14 @@ TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
       {"x* = 0 and F* = 0", {19128, 24828, 97339}},
       {"a small F* after a long fall", {20499, 94774}},
       {"rounding at a huge x", {69011, 77362}},
-      {"h pulls along a flat direction", {15829, 59574, 61951, 65766, 134323}},
+      {"h pulls along a flat direction", {15829, 59574, 61951, 65766, 134323, 158665}},
       {"a kink of the loss", {17274, 93221, -959}},
       {"a flat valley", {-238, -309}},
       {"a probed metric that is far too large", {-21, -217, -279, -648, -1212}},
       {"a metric from a stale block", {45752}},
       {"a leap that looks like a parabola", {49473}},
-      {"a ray, or what seems one", {30540, 39260, 47537, 128441}},
+      {"a ray, or what seems one", {30540, 39260, 47537, 128441, -1545}},
+      {"a direction that overflows", {-1614}},
   };
   for (const auto& [kind, seeds] : kinds) {
     for (const Index seed : seeds) {
