@@ -143,9 +143,12 @@ void AdaptiveStep::solve_model(const Point& point, Result& result) {
       .subsolver = by_secants_ ? "secant" : subsolver_->name()};
 }
 
-// A step so long that the least damping held it back may have much further to go.
 bool AdaptiveStep::decisive(const Point& point) const {
   if (!step_.accurate || !(step_.decrease <= threshold())) return false;
+  // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
+  if (residual_ * residual_ > 1e4 * static_cast<double>(oracle_.dimension()) * threshold())
+    return false;
+  // A step that the least damping held back may have much further to go.
   const double further = std::max(1e4 * step_.length, norm(point.x, metric_.weights()));
   return kLeastDamping * step_.length * further <= threshold();
 }
