@@ -43,6 +43,8 @@ void Gram::scatter(Sample sample, View weights, Part& part) const {
   const Index order = std::ssize(origins_);
   auto& total = std::get<Panels<double>>(part.panels).total;
   total.assign(order * order, 0.0);
+  part.slots.resize(order);
+  part.values.resize(order);
   Index* slots = part.slots.data();
   double* values = part.values.data();
   for (Index k = 0; k < sample.size; ++k) {
@@ -125,8 +127,6 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&, by_entry = scattered](Index index) {
     Part& part = parts_[index];
-    part.slots.resize(order);
-    part.values.resize(order);
     const Sample mine = share(sample.size, index, parts);
     const Sample rows = sample.part(mine.first, mine.size);
     const View row_weights = weights.subspan(mine.first, mine.size);

@@ -64,7 +64,7 @@ void Stopping::measure(const Point& point, double penalty, View metric, double c
 
   // Where F* = 0 no relative error is small, and x is resolved to its last digits instead. But an x
   // that has drifted far along a flat direction must not excuse a large error.
-  allowed_ = tolerance_ * scale_;
+  allowed_ = share_of_scale();
   if (1e-24 * size_ > allowed_)
     allowed_ = std::max(allowed_, std::fmin(1e-24 * size_, 1e-15 * at_stake()));
   if (std::isnan(start_square_)) start_square_ = simd::dot(point.x, point.x);
