@@ -55,6 +55,7 @@ TEST(Simd, SumsOverDifferencesMatchScalarLoops) {
       EXPECT_NEAR(simd::weighted_square_difference(a, b, weights), apart, 1e-12);
       EXPECT_NEAR(simd::dot_difference(weights, a, b), along, 1e-12);
       EXPECT_NEAR(simd::change_in_norms(2, 3, a, b), norms, 1e-12);
+      EXPECT_NEAR(simd::norms(2, 3, b) - simd::norms(2, 3, a), norms, 1e-11);
       EXPECT_EQ(simd::sum_times_zero(a), 0);
       a[size / 2] = kInfinity;
       EXPECT_TRUE(std::isnan(simd::sum_times_zero(a)));
