@@ -9,6 +9,8 @@ namespace proxcubic {
 namespace {
 
 constexpr double kLongestStage = 1 << 24;
+// Without a limit, the stated stages of an ill-conditioned model would take days.
+constexpr double kMostStatedSteps = 8 * kLongestStage;
 constexpr int kMostFailedStages = 30;
 
 class Svrg final : public Subsolver {
@@ -23,6 +25,7 @@ class Svrg final : public Subsolver {
     step = {.x = Vector(model.centre.begin(), model.centre.end())};
     slope_.assign(model.gradient.begin(), model.gradient.end());
     next_.x = step.x;
+    double stated_steps = 0;
     for (int failures = 0; failures < kMostFailedStages; ++step.iterations) {
       certify(model, terms);
       // A rise beyond rounding shows that the norms were underestimated.
@@ -37,7 +40,10 @@ class Svrg final : public Subsolver {
         caution_ *= 2;
       }
       if (step.accurate || step.iterations >= accuracy.max_products) return;
-      run_stage(model, terms, step.x, theory_ ? stated_stage(model) : practical_stage());
+      if (stated_steps >= kMostStatedSteps) return;
+      const Stage stage = theory_ ? stated_stage(model) : practical_stage();
+      if (theory_) stated_steps += std::fmin(stage.steps, kLongestStage);
+      run_stage(model, terms, step.x, stage);
     }
   }
 
