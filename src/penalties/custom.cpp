@@ -40,7 +40,10 @@ class Custom final : public Penalty {
   void project(Span x) const override {
     if (callbacks_.value != nullptr && is_finite(value(x))) return;
     call_prox(1, x, landed_);
-    if (!is_finite(value(landed_))) {
+    // A trial point can be so far out that h overflows, through no fault of the callbacks.
+    const bool moderate =
+        std::ranges::all_of(landed_, [](double entry) { return std::abs(entry) < 1e100; });
+    if (moderate && !is_finite(value(landed_))) {
       throw CallbackFailed(
           "the penalty value callback wrote infinity at a point from the prox callback; it must "
           "allow for rounding, or be NULL for a constraint");
