@@ -13,6 +13,14 @@ constexpr int kUpdatesBetweenProbes = 16;
 
 bool usable(double entry) { return entry > 1e-200 && entry < kInfinity; }
 
+// True if the prox cannot weigh coordinates differently.
+bool takes_even_weights(const Penalty& penalty, Index dimension) {
+  Vector weights(dimension, 2.0);
+  weights[0] = 1;
+  penalty.conform(weights);
+  return weights[0] != 1;
+}
+
 // With less curvature than this, a step along coordinate j would gain more than `stake`.
 double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j, double stake) {
   double slope = std::abs(point.gradient[j]);
@@ -118,8 +126,9 @@ bool Metric::lighten_flat(InexactHessian& hessian) {
 
 bool Metric::seek_flat_coordinates(const Point& point, InexactHessian& hessian) {
   // A separable h pulls no further than to zero, which is within the model's reach.
-  if (seeking_flat_ || separable(*penalty_) != nullptr || distortion_ > 1 ||
-      oracle_.dimension() > kLargestReadInFull || !oracle_.scales(point, diagonal_)) {
+  if (seeking_flat_ || separable(*penalty_) != nullptr ||
+      oracle_.dimension() > kLargestReadInFull ||
+      takes_even_weights(*penalty_, oracle_.dimension()) || !oracle_.scales(point, diagonal_)) {
     return false;
   }
   hessian.renew(point, weights_);

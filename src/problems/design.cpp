@@ -28,7 +28,7 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred,
   centred &= intercept;
   const Moments& all = whole != nullptr ? *whole : moments_;
   if (whole != nullptr && centred) whole_centres_ = all.means;
-  double least = 1;
+  double least = kInfinity;
   for (Index j = 0; j < features(); ++j) {
     const double mean = all.means[j];
     const double variance = all.variances[j];
@@ -42,7 +42,7 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred,
     deviations_[j] = std::sqrt(variance > kTiny ? variance : std::max(kTiny, mean * mean));
   }
   std::ranges::replace_if(
-      scales_, [](double scale) { return scale <= kTiny; }, least);
+      scales_, [](double scale) { return scale <= kTiny; }, least < kInfinity ? least : 1);
 }
 
 double Design::row_cost() const {
