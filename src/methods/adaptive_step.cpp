@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
+#include "methods/slack.hpp"
 #include "subsolvers/group_coordinate.hpp"
 
 namespace proxcubic {
@@ -36,7 +37,7 @@ void AdaptiveStep::start(const Penalty& penalty) {
   smooth_ = is_smooth(penalty);
   penalty_ = &penalty;
   metric_.set_penalty(penalty);
-  stopping_.restart();
+  stopping_.restart(!has_coordinate_steps(penalty));
   schedule_.restart();
   error_ = 1;
   endless_ = false;
@@ -176,13 +177,19 @@ void AdaptiveStep::learn(const Point& from, const Line::Trial& trial) {
   if (!oracle_.traits().quadratic || hessian_.sampled()) hessian_.correct(move_, change_);
 }
 
-// Far out, one term can dwarf the rest, and a probed metric then makes any step look like x's last
-// digit. So where the test rests on those digits, a move towards zero has to fail as well.
-bool AdaptiveStep::refute_by_shrinking(Point& point) {
-  if (!oracle_.traits().black_box || !stopping_.on_last_digits() ||
-      !line_.falls_inwards(point, *penalty_, stopping_.share_of_scale(), step_, next_)) {
-    return false;
+// Tries the moves that no model at this point would make. True if one shows that F still falls.
+bool AdaptiveStep::refute(Point& point) {
+  step_.decrease = 0;
+  // Far out, one term can dwarf the rest, and a probed metric then makes any step look like x's
+  // last digit.
+  if (oracle_.traits().black_box && stopping_.on_last_digits()) {
+    step_.decrease = line_.fall_inwards(point, *penalty_, stopping_.share_of_scale(), next_);
   }
+  if (step_.decrease == 0 && !has_coordinate_steps(*penalty_)) {
+    step_.decrease =
+        take_up_slack(oracle_, *penalty_, metric_.weights(), point, stopping_.allowed(), next_);
+  }
+  if (step_.decrease == 0) return false;
   const double further =
       line_.extend(point, step_, *penalty_, stopping_.noise(), kMostDoublings, next_).decrease;
   stopping_.advance(0, step_.decrease + further, 0);
@@ -209,7 +216,7 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
     result.outcome = search(point, result);
   }
   if (result.outcome == Outcome::kConverged &&
-      (refute_by_shrinking(point) ||
+      (refute(point) ||
        (subsolver_->name() == "gradient" && metric_.seek_flat_coordinates(point, hessian_)))) {
     result.outcome.reset();
   }
@@ -218,7 +225,7 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   }
   // F may have a floor, so the rest of x is worth finishing first.
   if ((endless_ && result.outcome && !stopping_.has_minimiser()) || stopping_.escaped(point))
-    result.outcome = Outcome::kUnbounded;
+    result.outcome = stopping_.lost(point, metric_) ? Outcome::kStalled : Outcome::kUnbounded;
   return result;
 }
 

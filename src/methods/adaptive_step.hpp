@@ -42,7 +42,7 @@ class AdaptiveStep {
   double threshold() const { return schedule_.trust() * stopping_.threshold(); }
   bool decisive(const Point& point) const;
   bool sharpen_decision(const Point& point);
-  bool refute_by_shrinking(Point& point);
+  bool refute(Point& point);
   void learn(const Point& from, const Line::Trial& trial);
   double prox_gradient_length(const Point& point, View metric);
   int doublings(const Point& point) const;

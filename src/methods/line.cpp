@@ -89,15 +89,14 @@ Line::Extension Line::extend(const Point& from, const Step& step, const Penalty&
   return extension;
 }
 
-bool Line::falls_inwards(const Point& from, const Penalty& penalty, double least, Step& step,
-                         Point& to) {
+double Line::fall_inwards(const Point& from, const Penalty& penalty, double least, Point& to) {
   to.sample = from.sample;
   to.x = from.x;
   for (double& entry : to.x) entry *= 1 - 1e-4;
   penalty.project(to.x);
-  if (to.x == from.x || !oracle_.evaluate(to)) return false;
-  step.decrease = -dot_difference(to.gradient, from.x, to.x) - penalty.change(from.x, to.x);
-  return step.decrease > least;
+  if (to.x == from.x || !oracle_.evaluate(to)) return 0;
+  const double certain = -dot_difference(to.gradient, from.x, to.x) - penalty.change(from.x, to.x);
+  return certain > least ? certain : 0;
 }
 
 bool Line::origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin) {

@@ -31,10 +31,9 @@ class Line {
   // True if F still does not rise very far beyond `to`, on the ray from `from`.
   bool runs_off(View from, const Point& to, const Penalty& penalty);
 
-  // Evaluates `to` a little nearer to zero. True if F is certainly lower there by this much, and
-  // then `step` describes the move.
-  bool falls_inwards(const Point& from, const Penalty& penalty, double least, Step& step,
-                     Point& to);
+  // Evaluates `to` a little nearer to zero. Returns how much lower F certainly is there, if that is
+  // more than `least`, and otherwise zero.
+  double fall_inwards(const Point& from, const Penalty& penalty, double least, Point& to);
 
   // Evaluates `origin` at the feasible point nearest to zero.
   bool origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin);

@@ -9,6 +9,8 @@ namespace {
 // falling at the present rate; but no less and no more than these multiples of its own.
 constexpr double kLeastLeft = 0.1;
 constexpr double kMostLeft = 100;
+// Beyond this, the weakest coordinates hardly move at all.
+constexpr double kMostDistortion = 1e13;
 
 // True if the model has a curvature along x far from what differences find on either side.
 bool beside_kink(const Point& point, View metric, InexactHessian& hessian) {
@@ -29,7 +31,8 @@ bool beside_kink(const Point& point, View metric, InexactHessian& hessian) {
 
 }  // namespace
 
-void Stopping::restart() {
+void Stopping::restart(bool tied) {
+  tied_ = tied;
   start_square_ = kNaN;
   progress_ = 0;
   last_promise_ = 0;
@@ -77,7 +80,9 @@ void Stopping::measure(const Point& point, double penalty, View metric, double c
   // Along a flat valley, promises fall at no steady rate.
   if (flattest_ < 1e-5) threshold_ = std::min(threshold_, 0.3 * allowed_);
   // A row that leaves a quadratic piece can free a direction, which only the next model shows.
-  if (oracle_.traits().piecewise) threshold_ = allowed_ / kMostLeft;
+  // So can one that saturates, if h ties coordinates.
+  if (oracle_.traits().piecewise || (tied_ && !oracle_.traits().quadratic))
+    threshold_ = allowed_ / kMostLeft;
 }
 
 bool Stopping::escaped(const Point& point) const {
@@ -88,18 +93,40 @@ bool Stopping::escaped(const Point& point) const {
 // NaN for callbacks.
 double Stopping::at_stake() const { return std::abs(oracle_.value_at_zero()) + progress_; }
 
-// True if the rounding of x alone could hide more than the error allowed.
-bool Stopping::blurred(const Point& point, View metric) const {
-  Vector given(point.x.size());  // the user's intercept can be far larger than ours
+// The squared rounding error of the user's intercepts, which can be far larger than ours.
+double Stopping::intercept_blur(const Point& point, View metric) const {
+  const Index count = oracle_.traits().intercepts;
+  Vector given(point.x.size());
   oracle_.to_user(point.x, given);
-  const double blur = 1e-29 * size_ + 1e-31 * simd::weighted_square(given, metric);
-  return blur > std::max(allowed_, 1e-7 * scale_) && blur > 1e-15 * at_stake();
+  double square = 0;
+  for (Index k = 0; k < count; ++k) {
+    const double intercept = given[(k + 1) * std::ssize(given) / count - 1];
+    square += metric.last(count)[k] * intercept * intercept;
+  }
+  return 1e-31 * square;
+}
+
+// True if rounding could hide more than the error allowed.
+bool Stopping::blurred(const Point& point, const Metric& metric) const {
+  const double harmless = std::max(allowed_, 1e-7 * scale_);
+  const double blur = 1e-29 * size_ + intercept_blur(point, metric.weights());
+  if (blur > harmless && blur > 1e-15 * at_stake()) return true;
+  if (metric.distortion() > kMostDistortion && simd::dot(point.x, point.x) > 0) return true;
+  if (exact_fit() && scale_ < 1e-15 * std::fmax(at_stake(), progress_)) return false;
+  // A prox-gradient step can be lost in x's last digit: if it is held back by the weight of a far
+  // stiffer coordinate, or if it follows a faint pull of h.
+  return 1e-27 * size_ * (metric.distortion() - 1) > harmless ||
+         (tied_ && pulled() && penalty_ < 1e-12 * size_);
+}
+
+bool Stopping::lost(const Point& point, const Metric& metric) const {
+  const double size = simd::weighted_square(point.x, metric.weights());
+  return intercept_blur(point, metric.weights()) > 1e-4 * size ||
+         (metric.distortion() > kMostDistortion && !vanished_);
 }
 
 bool Stopping::can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const {
-  // In such a metric, rounding hides the weakest coordinates.
-  if (metric.distortion() > 1e13 && simd::dot(point.x, point.x) > 0) return false;
-  if (blurred(point, metric.weights())) return false;
+  if (blurred(point, metric)) return false;
   if (!oracle_.traits().differences || penalty_ == 0) return true;
   // A difference that was far too long inflates the metric, until h itself seems to be nothing.
   if (on_last_digits() && allowed_ > 1e-6 * penalty_) return false;

@@ -11,7 +11,8 @@ class Stopping {
  public:
   Stopping(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
 
-  void restart();
+  // `tied`: h ties coordinates to each other, and so may drag any of them away from zero.
+  void restart(bool tied = false);
   // Takes the scales of a new iterate, where h has the given value. Without values of f, x . H x
   // helps: it leaves out any part of x that f does not see.
   void measure(const Point& point, double penalty, View metric, double curvature = kInfinity);
@@ -42,10 +43,12 @@ class Stopping {
 
   // True if the error allowed comes from x's digits, and not from the tolerance.
   bool on_last_digits() const { return allowed_ > share_of_scale(); }
+  double allowed() const { return allowed_; }
   double share_of_scale() const { return tolerance_ * scale_; }
 
   // True if F has fallen to next to nothing, beside x or beside that fall.
   bool exact_fit() const { return progress_ > 0 && scale_ < 1e-17 * (size_ + progress_); }
+
   // True if F has all but reached an infimum that no x attains.
   bool vanished() const { return vanished_; }
   // True if every term attains its infimum, so that a ray on which F does not rise is merely flat.
@@ -54,6 +57,8 @@ class Stopping {
   }
   // True if F has no known floor, and x is on its way to overflow.
   bool escaped(const Point& point) const;
+  // True if rounding has left x far from the infimum, whatever F's value suggests.
+  bool lost(const Point& point, const Metric& metric) const;
   // Sees each step taken. True once steps that F is too coarse to show have stopped getting
   // shorter, or keep using up the subsolver.
   bool stagnant(const Step& step);
@@ -63,7 +68,8 @@ class Stopping {
   // direction in which f is flat.
   bool pulled() const { return penalty_ > allowed_; }
   double at_stake() const;
-  bool blurred(const Point& point, View metric) const;
+  double intercept_blur(const Point& point, View metric) const;
+  bool blurred(const Point& point, const Metric& metric) const;
 
   Oracle& oracle_;
   double tolerance_;
@@ -77,6 +83,7 @@ class Stopping {
   double scale_ = 0;
   double threshold_ = 0;
   double rounding_ = 0;
+  bool tied_ = false;
   bool vanished_ = false;
   double least_promise_ = kInfinity;
   int idle_steps_ = 0;

@@ -22,6 +22,7 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
       hessian_(design_, counts_),
       gap_(glm, design_) {
   traits_ = {.dimension = design_.dimension(),
+             .intercepts = design_.dimension() - design_.features(),
              .samples = design_.rows(),
              .quadratic = glm.loss().third_derivative_bound(0) == 0,
              .piecewise = glm.loss().piecewise(),

@@ -24,6 +24,7 @@ class MultinomialOracle final : public Oracle {
     const auto width = static_cast<double>(design_.single().dimension());
     const auto room = static_cast<double>(std::max<Index>(glm.matrix().rows->stored(), 1 << 23));
     traits_ = {.dimension = design_.dimension(),
+               .intercepts = glm.intercept() ? classes_ : 0,
                .samples = glm.rows(),
                .largest_block = design_.single().largest_block(),
                .sample_cost = design_.row_cost()};

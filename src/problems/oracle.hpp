@@ -61,7 +61,8 @@ class Oracle {
  public:
   struct Traits {
     Index dimension = 0;
-    Index samples = 0;  // or kOnline
+    Index intercepts = 0;  // the last coordinates, one for each equal run of the others
+    Index samples = 0;     // or kOnline
     bool has_value = true;
     bool quadratic = false;
     bool piecewise = false;    // the Hessian jumps

@@ -15,6 +15,7 @@ struct Regulariser {
   double l2 = 0;
   Vector factors, lower, upper;  // one for each weight
   std::vector<Index> groups;     // from -1 to kGroups - 1; a group's weight is its number
+  bool by_callbacks = false;     // a net that is given by its prox
   static constexpr Index kGroups = 4;
 };
 
@@ -34,6 +35,7 @@ struct Instance {
   Layout layout;
   const char* method = "ipcnm";
   const char* subsolver = "auto";
+  const char* schedule = "adaptive";
   std::string oddities;
 
   Index block() const { return cols + (intercept ? 1 : 0); }

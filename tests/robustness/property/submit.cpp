@@ -5,8 +5,30 @@
 namespace support {
 namespace {
 
-Penalty penalty_of(const Instance& p) {
-  const Regulariser& h = p.h;
+std::int32_t net_value(void* user, Index count, const double* x, double* value) {
+  const Regulariser& h = *static_cast<const Regulariser*>(user);
+  *value = 0;
+  for (Index k = 0; k < count; ++k) {
+    *value += h.factors[k] * (h.l1 * std::abs(x[k]) + h.l2 * x[k] * x[k] / 2);
+    if (x[k] < h.lower[k] || x[k] > h.upper[k]) *value = kInfinity;
+  }
+  return PXC_CONTINUE;
+}
+
+std::int32_t net_prox(void* user, Index count, double step, const double* v, double* x) {
+  const Regulariser& h = *static_cast<const Regulariser*>(user);
+  for (Index k = 0; k < count; ++k) {
+    const double shrunk = std::max(0.0, std::abs(v[k]) - step * h.factors[k] * h.l1);
+    x[k] = std::clamp(std::copysign(shrunk, v[k]) / (1 + step * h.factors[k] * h.l2), h.lower[k],
+                      h.upper[k]);
+  }
+  return PXC_CONTINUE;
+}
+
+Penalty penalty_of(Regulariser& h) {
+  if (h.by_callbacks)
+    return create<Penalty>(pxc_penalty_create_custom, net_value, net_prox, static_cast<void*>(&h));
+  const Index count = std::ssize(h.factors);
   if (h.kind == "none") return {};
   if (h.kind == "variation") return create<Penalty>(pxc_penalty_create_total_variation, h.strength);
   if (h.kind == "nuclear")
@@ -17,10 +39,10 @@ Penalty penalty_of(const Instance& p) {
   const std::array<double, Regulariser::kGroups> weights{0, 1, 2, 3};
   Penalty penalty = h.kind == "net" ? elastic_net(h.l1, h.l2)
                                     : create<Penalty>(pxc_penalty_create_group_lasso, h.strength,
-                                                      h.l1, h.l2, p.penalised(), h.groups.data(),
+                                                      h.l1, h.l2, count, h.groups.data(),
                                                       Regulariser::kGroups, weights.data());
-  ok(pxc_penalty_set_factors(penalty.get(), p.penalised(), h.factors.data()));
-  ok(pxc_penalty_set_bounds(penalty.get(), p.penalised(), h.lower.data(), h.upper.data()));
+  ok(pxc_penalty_set_factors(penalty.get(), count, h.factors.data()));
+  ok(pxc_penalty_set_bounds(penalty.get(), count, h.lower.data(), h.upper.data()));
   return penalty;
 }
 
@@ -56,7 +78,7 @@ Terms terms_of(const Instance& p) {
     };
   }
   f.watch = [&p](const Terms::Call& call) {
-    for (Index j = 0; j < p.cols; ++j) {
+    for (Index j = 0; j < p.cols && !p.h.by_callbacks; ++j) {
       if (!(call.x[j] >= p.h.lower[j] && call.x[j] <= p.h.upper[j])) return -1;
     }
     return 0;
@@ -79,7 +101,10 @@ std::int32_t custom_loss(void* user, Index count, const double* z, const double*
 
 Vector solve_instance(const Instance& p, Solver& solver) {
   solver.set_string("method", p.method).set_string("subsolver", p.subsolver);
-  if (p.by_callbacks()) return solver.solve(terms_of(p).problem(), penalty_of(p), p.start);
+  // The theory schedule's constants may be wrong, and `converged` must still be right.
+  solver.set_string("schedule", p.schedule).set_real("distance", 1);
+  Regulariser h = p.h;
+  if (p.by_callbacks()) return solver.solve(terms_of(p).problem(), penalty_of(h), p.start);
 
   const Stored matrix(p.entries, p.cols, p.layout);
   const Instance* user = &p;
@@ -96,7 +121,7 @@ Vector solve_instance(const Instance& p, Solver& solver) {
   if (!p.offsets.empty()) {
     ok(pxc_problem_set_offsets(f.get(), std::ssize(p.offsets), p.offsets.data()));
   }
-  return solver.solve(f, penalty_of(p), p.start);
+  return solver.solve(f, penalty_of(h), p.start);
 }
 
 }  // namespace support
