@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kMostTrials = 80;
 constexpr int kMostDoublings = 80;
+constexpr int kMostRefutations = 4;  // after which the stopping test is no longer believed
 constexpr double kSufficientRatio = 0.1;
 constexpr Index kLargestSolvedExactly = 16;
 
@@ -40,6 +41,8 @@ void AdaptiveStep::start(const Penalty& penalty) {
   stopping_.restart(!has_coordinate_steps(penalty));
   schedule_.restart();
   error_ = 1;
+  refutations_ = 0;
+  met_test_ = false;
   endless_ = false;
   tried_origin_ = false;
 }
@@ -190,6 +193,7 @@ bool AdaptiveStep::refute(Point& point) {
         take_up_slack(oracle_, *penalty_, metric_.weights(), point, stopping_.allowed(), next_);
   }
   if (step_.decrease == 0) return false;
+  ++refutations_;
   const double further =
       line_.extend(point, step_, *penalty_, stopping_.noise(), kMostDoublings, next_).decrease;
   stopping_.advance(0, step_.decrease + further, 0);
@@ -197,6 +201,19 @@ bool AdaptiveStep::refute(Point& point) {
   schedule_.expire();
   metric_.expire();
   return true;
+}
+
+// What follows from a model that met the stopping test. Nothing, if the solve has to go on.
+std::optional<Outcome> AdaptiveStep::confirm(Point& point, bool met_before) {
+  if (stopping_.kink_could_hide_pull() && !met_before) return {};
+  if (refute(point)) {
+    met_test_ = false;
+    return {};
+  }
+  if (subsolver_->name() == "gradient" && metric_.seek_flat_coordinates(point, hessian_)) return {};
+  const bool proven =
+      refutations_ <= kMostRefutations && stopping_.can_prove(point, metric_, hessian_);
+  return proven ? Outcome::kConverged : Outcome::kStalled;
 }
 
 AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
@@ -215,14 +232,9 @@ AdaptiveStep::Result AdaptiveStep::improve(Point& point) {
   } else if (residual_ != 0) {
     result.outcome = search(point, result);
   }
-  if (result.outcome == Outcome::kConverged &&
-      (refute(point) ||
-       (subsolver_->name() == "gradient" && metric_.seek_flat_coordinates(point, hessian_)))) {
-    result.outcome.reset();
-  }
-  if (result.outcome == Outcome::kConverged && !stopping_.can_prove(point, metric_, hessian_)) {
-    result.outcome = Outcome::kStalled;
-  }
+  const bool met_before = std::exchange(met_test_, result.outcome == Outcome::kConverged);
+  if (met_test_) result.outcome = confirm(point, met_before);
+  result.tentative = met_test_ && !result.outcome;
   // F may have a floor, so the rest of x is worth finishing first.
   if ((endless_ && result.outcome && !stopping_.has_minimiser()) || stopping_.escaped(point))
     result.outcome = stopping_.lost(point, metric_) ? Outcome::kStalled : Outcome::kUnbounded;

@@ -23,6 +23,7 @@ class AdaptiveStep {
 
   struct Result {
     std::optional<Outcome> outcome;  // on a partial sample, it speaks of that sample alone
+    bool tentative = false;  // the test was met, but the next model has to confirm that
     double promised = 0;             // the model's decrease
     double error = 0;                // the same, relative to F
     Iteration iteration = {};
@@ -43,6 +44,7 @@ class AdaptiveStep {
   bool decisive(const Point& point) const;
   bool sharpen_decision(const Point& point);
   bool refute(Point& point);
+  std::optional<Outcome> confirm(Point& point, bool met_before);
   void learn(const Point& from, const Line::Trial& trial);
   double prox_gradient_length(const Point& point, View metric);
   int doublings(const Point& point) const;
@@ -73,6 +75,8 @@ class AdaptiveStep {
   bool tried_origin_ = false;
   bool endless_ = false;  // F has been seen to fall along a whole ray
   double ray_gain_ = kInfinity;
+  bool met_test_ = false;  // the last model did
+  int refutations_ = 0;
   Index most_inner_iterations_ = 0;
   Step step_;
   Point next_;

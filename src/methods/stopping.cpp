@@ -149,6 +149,11 @@ double Stopping::steepest(double pull_length) const {
   return pulled() ? std::max(1e-5 * scale_, 100 * allowed_) / pull_length : kInfinity;
 }
 
+bool Stopping::kink_could_hide_pull() const {
+  const bool kinks = oracle_.traits().piecewise || oracle_.traits().black_box;
+  return kinks && pulled() && penalty_ < 1e-4 * size_;
+}
+
 double Stopping::longest_move() const {
   return std::isnan(oracle_.least_value()) ? kInfinity
                                            : 1e10 * std::sqrt(scale_) + 4 * std::sqrt(size_);

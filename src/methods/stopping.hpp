@@ -38,6 +38,9 @@ class Stopping {
   double undamped_eta(double residual) const;
   double negligible_damping() const;
   double steepest(double pull_length) const;
+  // True if a step of no account may have crossed a kink, beyond which h is free to pull. Only the
+  // next model shows that.
+  bool kink_could_hide_pull() const;
   // False where even such a promise says nothing of the error.
   bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
 

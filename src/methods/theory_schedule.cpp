@@ -162,7 +162,8 @@ class TheorySchedule final : public Schedule {
     adaptive.start(*penalty_);
     spare_.x = point.x;
     evaluate(spare_, oracle_.all());
-    const AdaptiveStep::Result result = adaptive.improve(spare_);
+    AdaptiveStep::Result result = adaptive.improve(spare_);
+    if (result.tentative) result = adaptive.improve(spare_);
     iteration.residual = result.iteration.residual;
     if (result.outcome || step_.decrease > 0) return result.outcome;
     return theory_.accelerated ? std::nullopt : std::optional(Outcome::kStalled);
