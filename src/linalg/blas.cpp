@@ -87,4 +87,25 @@ bool factorise_cholesky(Square& matrix) {
   return n == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), n) == 0;
 }
 
+bool factorise_cholesky(Index order, float* matrix) {
+  const SerialBlas serial;
+  const auto n = static_cast<lapack_int>(order);
+  return n == 0 || LAPACKE_spotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0;
+}
+
+void solve_cholesky(Index order, const float* lower, float* b) {
+  const SerialBlas serial;
+  const auto n = static_cast<blasint>(order);
+  for (const auto way : {CblasNoTrans, CblasTrans}) {
+    cblas_strsv(CblasColMajor, CblasLower, way, CblasNonUnit, n, lower, n, b, 1);
+  }
+}
+
+void multiply_by_lower(const Square& matrix, View v, Span product) {
+  const SerialBlas serial;
+  const auto n = static_cast<blasint>(matrix.order());
+  std::ranges::fill(product, 0.0);
+  cblas_dsymv(CblasColMajor, CblasLower, n, 1, matrix.data(), n, v.data(), 1, 1, product.data(), 1);
+}
+
 }  // namespace proxcubic

@@ -26,5 +26,11 @@ void add_outer_products(Index order, Index count, const double* panel, double* g
 
 // Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
 bool factorise_cholesky(Square& matrix);
+bool factorise_cholesky(Index order, float* matrix);
+// Overwrites b with the solution of L L' x = b.
+void solve_cholesky(Index order, const float* lower, float* b);
+
+// For a symmetric matrix, of which it reads the lower triangle alone.
+void multiply_by_lower(const Square& matrix, View v, Span product);
 
 }  // namespace proxcubic

@@ -103,7 +103,6 @@ void Gram::collect(Index parts, double heaviest, View centres, Square& out) {
                   moves[i] * moved_sum;
     }
   }
-  out.mirror_lower();
 }
 
 bool Gram::build(Sample sample, View weights, Indices columns, View centres, bool ones,

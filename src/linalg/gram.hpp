@@ -16,9 +16,10 @@ class Gram {
   // The cost of build() for each row of the sample, in rough nanoseconds.
   double row_cost(Indices columns) { return plan(columns).row_cost; }
 
-  // out = the sum over the sample of weights_k b_k b_k', where b_k holds the row's entries in the
-  // sorted `columns`, each less its entry of `centres`, and then a one if `ones` is set. Unless
-  // `precise` is set, a large job runs in float32; the result says whether it ran in float64.
+  // The lower triangle of out = the sum over the sample of weights_k b_k b_k', where b_k holds the
+  // row's entries in the sorted `columns`, each less its entry of `centres`, and then a one if
+  // `ones` is set. Unless `precise` is set, a large job runs in float32; the result says whether it
+  // ran in float64.
   bool build(Sample sample, View weights, Indices columns, View centres, bool ones, bool precise,
              Square& out);
 

@@ -96,7 +96,7 @@ bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) 
       out(i, j) = std::clamp(out(i, j), -most, most);
     }
   }
-  out.mirror_lower();
+
   return true;
 }
 

@@ -92,6 +92,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
       columns.clear();
       std::ranges::set_union(a->columns, b->columns, std::back_inserter(columns));
       all_digits &= gram_of(design.single(), sample, couplings, columns, precise, gram);
+      gram.mirror_lower();
       place_pair(gram, columns, *a, *b, out);
     }
   }

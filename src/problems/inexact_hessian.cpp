@@ -1,15 +1,11 @@
 #include "problems/inexact_hessian.hpp"
 
+#include <utility>
+
+#include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
-namespace {
-
-void multiply(const Square& symmetric, View v, Span product) {
-  for (Index j = 0; j < symmetric.order(); ++j) product[j] = simd::dot(symmetric.column(j), v);
-}
-
-}  // namespace
 
 void InexactHessian::renew(const Point& point, View metric, const Effort& effort) {
   move_to(point, metric);
@@ -25,6 +21,11 @@ void InexactHessian::move_to(const Point& point, View metric) {
   drawn_ = nullptr;
 }
 
+void InexactHessian::multiply_block(View v, Span product) const {
+  if (!mirrored_) return multiply_by_lower(block_, v, product);
+  for (Index j = 0; j < block_.order(); ++j) product[j] = simd::dot(block_.column(j), v);
+}
+
 void InexactHessian::correct(View step, View gradient_change) {
   const Index order = std::ssize(coordinates_);
   if (order == 0) return;
@@ -35,13 +36,15 @@ void InexactHessian::correct(View step, View gradient_change) {
     step_[k] = step[coordinates_[k]];
     change_[k] = gradient_change[coordinates_[k]];
   }
-  multiply(block_, step_, predicted_);
+  multiply_block(step_, predicted_);
   const double seen = simd::dot(step_, change_);
   const double expected = simd::dot(step_, predicted_);
   if (!(seen > 1e-3 * expected && expected > 1e-3 * seen)) return;
   for (Index j = 0; j < order; ++j) {
-    simd::add_scaled(change_[j] / seen, change_, block_.column(j));
-    simd::add_scaled(-predicted_[j] / expected, predicted_, block_.column(j));
+    const Index top = mirrored_ ? 0 : j;
+    const Span column = block_.column(j).subspan(top);
+    simd::add_scaled(change_[j] / seen, View(change_).subspan(top), column);
+    simd::add_scaled(-predicted_[j] / expected, View(predicted_).subspan(top), column);
   }
 }
 
@@ -73,15 +76,22 @@ Hessian& InexactHessian::draw(Index size) {
 }
 
 void InexactHessian::apply(View v, Span product) {
-  if (block_is_whole()) return multiply(block_, v, product);
+  if (block_is_whole()) return multiply_block(v, product);
   terms().apply(v, product);
 }
 
 const Square& InexactHessian::block(Indices coordinates) {
+  lower_block(coordinates);
+  if (!std::exchange(mirrored_, true)) block_.mirror_lower();
+  return block_;
+}
+
+const Square& InexactHessian::lower_block(Indices coordinates) {
   if (!std::ranges::equal(coordinates, coordinates_) || coordinates.empty()) {
     const double term_cost = oracle_.block_cost(coordinates);
     const Index size = size_for(std::ssize(coordinates), term_cost);
     coordinates_.clear();
+    mirrored_ = false;
     rounded_ |= !draw(size).block(coordinates, effort_.precise, block_);
     coordinates_.assign(coordinates.begin(), coordinates.end());
     cost_at_hand_ = term_cost * static_cast<double>(size);

@@ -26,6 +26,8 @@ class InexactHessian {
   void apply(View v, Span product);
   // For sorted coordinates, at most traits().largest_block of them. Free if they are at_hand().
   const Square& block(Indices coordinates);
+  // The same, but only its lower triangle is valid, which saves passes over a large one.
+  const Square& lower_block(Indices coordinates);
   Indices at_hand() const { return coordinates_; }
   const Factor& factor(Indices coordinates);
   // The coordinates of the block at hand, or else of a quadratic's last factor, which stays valid.
@@ -51,6 +53,7 @@ class InexactHessian {
   Index thinned(Index size) const;
   bool block_is_whole() const { return std::ssize(coordinates_) == oracle_.dimension(); }
   Hessian& draw(Index size);
+  void multiply_block(View v, Span product) const;
 
   Oracle& oracle_;
   Random& random_;
@@ -64,6 +67,7 @@ class InexactHessian {
 
   std::vector<Index> coordinates_, factored_;
   Square block_;
+  bool mirrored_ = false;
   double cost_at_hand_ = 0;
   Factor factor_;
   Vector step_, change_, predicted_;

@@ -33,7 +33,7 @@ class Hessian {
   virtual ~Hessian() = default;
 
   virtual void apply(View v, Span product) = 0;
-  // The rows and columns at sorted coordinates. Returns true if it kept all of float64's digits,
+  // The lower triangle at sorted coordinates. Returns true if it kept all of float64's digits,
   // which it must when `precise` is set.
   virtual bool block(Indices coordinates, bool precise, Square& out) = 0;
   // Only if the oracle's factor_cost() is finite.

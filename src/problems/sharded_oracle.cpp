@@ -136,7 +136,7 @@ class ShardedOracle final : public Oracle, public Hessian {
     for (Index j = 0, done = 0; j < order; done += order - j++) {
       std::copy_n(&mean[done], order - j, &out(j, j));
     }
-    out.mirror_lower();
+
     return mean.back() == 0;
   }
 

@@ -1,15 +1,17 @@
 // For a smooth h: (H + ridge + damping) w = -gradient by Cholesky, inside the secular equation.
 #include <utility>
 
+#include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
 #include "linalg/error.hpp"
+#include "linalg/rough_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastOrderReused = 256;
+constexpr Index kLeastDearOrder = 256;
 constexpr int kMostReusingSteps = 5;
 
 class Direct final : public Subsolver {
@@ -18,20 +20,21 @@ class Direct final : public Subsolver {
       : all_(all_indices(dimension)), pull_(dimension), added_(dimension), w_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    const bool thrifty = accuracy.relative > 0 && model.dimension() >= kLeastDearOrder;
     // A block that is at hand differs from the last one by a few secant corrections at most.
-    const bool reuse = factorised_ && accuracy.relative > 0 &&
-                       model.dimension() >= kLeastOrderReused &&
-                       model.hessian.block_cost(all_) == 0;
-    const Square& hessian = model.hessian.block(all_);
+    const bool reuse = thrifty && factorised_ && model.hessian.block_cost(all_) == 0;
+    const Square& hessian = model.hessian.lower_block(all_);
     for (const Index j : all_) pull_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
     step.iterations = 0;
     bool convex = true;
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
       for (const Index j : all_) added_[j] = model.ridge[j] + damping * model.metric[j];
       if (!reuse || !solve_with_last_factor(hessian, accuracy)) {
-        factorised_ = convex = cholesky_.factorise(hessian, added_, all_);
+        // A block that was summed in float32 has no more digits to lose.
+        rough_ = thrifty && model.hessian.rounded() && rough_cholesky_.factorise(hessian, added_);
+        factorised_ = convex = rough_ || cholesky_.factorise(hessian, added_, all_);
         w_ = pull_;
-        cholesky_.solve(w_);
+        solve(w_);
       }
       step.length = norm(w_, model.metric);
       step.decrease = simd::dot(pull_, w_) / 2;
@@ -41,33 +44,33 @@ class Direct final : public Subsolver {
     step.x.resize(w_.size());
     for (const Index j : all_) step.x[j] = model.centre[j] + w_[j];
     step.accurate = found && convex;
-    step.weakest_pivot = cholesky_.weakest_pivot();
+    step.weakest_pivot = rough_ ? rough_cholesky_.weakest_pivot() : cholesky_.weakest_pivot();
     model.measure(step);
   }
 
   std::string_view name() const override { return "direct"; }
 
  private:
+  void solve(Span b) { rough_ ? rough_cholesky_.solve(b) : cholesky_.solve(b); }
   // Conjugate gradients, preconditioned by that factor. False if they are slow, or if the step
   // might be taken as proof of convergence.
   bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
     std::ranges::fill(w_, 0.0);
     direction_ = residual_ = pull_;
-    cholesky_.solve(direction_);
+    solve(direction_);
     product_.resize(w_.size());
     double left = simd::dot(residual_, direction_) / 2;  // about the decrease still to be had
     double decrease = 0;
     for (int steps = 0; steps < kMostReusingSteps; ++steps) {
-      for (const Index j : all_) {
-        product_[j] = simd::dot(hessian.column(j), direction_) + added_[j] * direction_[j];
-      }
+      multiply_by_lower(hessian, direction_, product_);
+      for (const Index j : all_) product_[j] += added_[j] * direction_[j];
       const double length = 2 * left / simd::dot(direction_, product_);
       if (!(length > 0 && length < kInfinity)) return false;
       simd::add_scaled(length, direction_, w_);
       simd::add_scaled(-length, product_, residual_);
       decrease += length * left;
       product_ = residual_;
-      cholesky_.solve(product_);
+      solve(product_);
       const double before = std::exchange(left, simd::dot(residual_, product_) / 2);
       if (left <= 0.1 * accuracy.relative * decrease) return decrease > accuracy.decisive;
       simd::add_scaled(left / before, direction_, product_);
@@ -80,7 +83,9 @@ class Direct final : public Subsolver {
   Vector pull_, added_, w_;
   Vector direction_, residual_, product_;
   Cholesky cholesky_;
+  RoughCholesky rough_cholesky_;
   bool factorised_ = false;
+  bool rough_ = false;
 };
 
 }  // namespace

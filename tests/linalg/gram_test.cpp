@@ -45,7 +45,8 @@ bool expect_gram(const Doubles& a, const Rows& rows, const GramJob& job) {
     for (Index k = 0; k < sample.size; ++k) {
       wanted += weights[k] * entry(sample[k], p) * entry(sample[k], q);
     }
-    EXPECT_NEAR(out(p, q), wanted, exact ? 1e-12 : 1e-4) << p << ", " << q;
+    EXPECT_NEAR(out(std::max(p, q), std::min(p, q)), wanted, exact ? 1e-12 : 1e-4)
+        << p << ", " << q;
   }
   return exact;
 }
