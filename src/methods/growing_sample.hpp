@@ -13,16 +13,22 @@ class GrowingSample {
   Sample first() {
     const Oracle::Traits& traits = oracle_.traits();
     const bool dear = traits.sample_cost * static_cast<double>(traits.samples) > kLeastPassCost;
-    return draw(dear ? std::max<Index>(1000, 20 * traits.dimension) : traits.samples);
+    if (!dear) return draw(traits.samples);
+    // Terms that touch every coordinate tell more each, so a smaller sample beats having none.
+    const bool dense = traits.sample_cost > 0.3 * static_cast<double>(traits.dimension);
+    const Index size =
+        std::clamp(traits.samples / 8, (dense ? 10 : 20) * traits.dimension, 20 * traits.dimension);
+    return draw(std::max<Index>(1000, size));
   }
   Sample grown() { return draw(kGrowth * std::ssize(drawn_)); }
 
   // Given the relative decrease that the last step promised. The step has left a tenth of that or
-  // so, and fitting m terms exactly leaves about d / m.
+  // so, and fitting m terms exactly leaves about d / m. But while F falls by a fifth a step, any
+  // sample will do.
   bool exhausted(double promised) {
     const auto ratio =
         static_cast<double>(oracle_.dimension()) / static_cast<double>(drawn_.size());
-    return ++steps_ == 3 || promised < 10 * ratio;
+    return ++steps_ == 3 || promised < std::min(0.2, 10 * ratio);
   }
 
  private:
