@@ -49,6 +49,17 @@ static double timed_fit(long rows, const double* pixels, const double* labels, p
   return seconds;
 }
 
+/* What the memory allows: one number from each cache line of the same arrays. */
+static double timed_read(long count, const double* pixels) {
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double start = MPI_Wtime();
+  double total = 0;
+  for (long k = 0; k < count; k += 8) total += pixels[k];
+  MPI_Barrier(MPI_COMM_WORLD);
+  require(total > 0, "the images are blank");
+  return MPI_Wtime() - start;
+}
+
 static double result(const pxc_solver* solver, const char* name) {
   double value = 0;
   check(pxc_solver_get_real(solver, name, &value));
@@ -77,17 +88,26 @@ int main(int argc, char** argv) {
   check(pxc_solver_create(&solver));
   check(pxc_solver_set_int(solver, "threads", 1));
   double seconds[RUNS];
-  for (int run = 0; run < RUNS; ++run) seconds[run] = timed_fit(rows, pixels, labels, solver);
+  double reads[RUNS];
+  /* Shards draw other rows than one process does, so no single seed compares like with like. The
+   * last is the default. */
+  for (int run = 0; run < RUNS; ++run) {
+    check(pxc_solver_set_int(solver, "seed", RUNS - 1 - run));
+    seconds[run] = timed_fit(rows, pixels, labels, solver);
+    reads[run] = timed_read(rows * PIXELS, pixels);
+  }
   qsort(seconds, RUNS, sizeof *seconds, ascending);
+  qsort(reads, RUNS, sizeof *reads, ascending);
 
   struct rusage usage;
   getrusage(RUSAGE_SELF, &usage);
   long kibibytes = 0;
   MPI_Reduce(&usage.ru_maxrss, &kibibytes, 1, MPI_LONG, MPI_MAX, 0, MPI_COMM_WORLD);
   if (rank == 0) {
-    printf("| %d | %.3f | %ld | %.0f | %.0f | %.2f | %.1e |\n", ranks, seconds[RUNS / 2],
-           kibibytes / 1024, result(solver, "iterations"), result(solver, "reductions"),
-           result(solver, "reduced_bytes") / 1e6, result(solver, "objective") / kOptimum - 1);
+    printf("| %d | %.3f | %.4f | %ld | %.0f | %.0f | %.2f | %.1e |\n", ranks, seconds[RUNS / 2],
+           reads[RUNS / 2], kibibytes / 1024, result(solver, "iterations"),
+           result(solver, "reductions"), result(solver, "reduced_bytes") / 1e6,
+           result(solver, "objective") / kOptimum - 1);
   }
   pxc_solver_destroy(solver);
   free(labels);

@@ -1,8 +1,8 @@
 #!/bin/bash
 # Times fashion-l2 on one process and on two ranks, in turns, since a shared machine's speed drifts.
-# Two separate fits at once show what the machine allows. If PROXCUBIC_DATA names the folder of
-# cases.tsv, it also counts what some of those cases send. PROXCUBIC_BUILD names a finished build
-# to measure.
+# Two separate fits at once, and a plain read of the data, show what the machine allows. If
+# PROXCUBIC_DATA names the folder of cases.tsv, it also counts what some of those cases send.
+# PROXCUBIC_BUILD names a finished build to measure.
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/../..")
@@ -16,7 +16,7 @@ if [[ ! ${PROXCUBIC_BUILD:-} ]]; then
   cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF >&2
   cmake --build "$build" --target proxcubic_mpi >&2
 fi
-rounds=11
+rounds=21
 launch=$root/tests/mpi/launch.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -33,13 +33,15 @@ time_fashion() {
     "$launch" 2 ./timer images labels
     "$launch" 2 ./timer images labels apart
   done </dev/null >table
-  echo '| ranks | seconds | peak MiB a rank | iterations | reductions | MB reduced | error |'
-  echo '|---|---|---|---|---|---|---|'
+  echo '| ranks | seconds | a plain read | peak MiB a rank | iterations | reductions | MB reduced | error |'
+  echo '|---|---|---|---|---|---|---|---|'
   head -n 2 table
   cut -d '|' -f 3 table | paste - - - >seconds
   echo
   echo "Speed-up in $rounds rounds: $(awk '{ print $1 / $2 }' seconds | spread)"
   echo "Throughput of two separate fits: $(awk '{ print 2 * $1 / $3 }' seconds | spread)"
+  cut -d '|' -f 4 table | paste - - - >reads
+  echo "Speed-up of a plain read: $(awk '{ print $1 / $2 }' reads | spread)"
 }
 
 spread() {
