@@ -5,9 +5,9 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kStiffer = 1e3;  // from one level of weights to the next
 constexpr int kMostTrials = 12;
 constexpr Index kRowsTried = 32;
+constexpr Index kRowsPreviewed = 250;
 
 class Slack {
  public:
@@ -32,7 +32,6 @@ class Slack {
 
  private:
   double search(double least, Point& to) {
-    to.sample = from_.sample;
     double share = 0.5;
     bool finite = true;
     for (int trials = 0; trials < kMostTrials && !loose_.empty(); ++trials) {
@@ -40,19 +39,31 @@ class Slack {
       // After an overflow, even a step too short to gain anything tells which coordinate resists.
       if (finite && !(hoped > least)) break;
       move_intercepts(to.x);
-      finite = oracle_.evaluate(to);
-      if (!finite) {
-        share /= 1000;
+      // Mostly a few rows show that, and spare a pass.
+      to.sample = from_.sample.part(0, std::min(kRowsPreviewed, from_.sample.size));
+      if (from_.sample.size >= 8 * kRowsPreviewed && oracle_.evaluate(to) && hold(to, hoped)) {
+        share = 0.5;
         continue;
       }
+      to.sample = from_.sample;
+      finite = oracle_.evaluate(to);
       const double certain =
-          -dot_difference(to.gradient, from_.x, to.x) - penalty_.change(from_.x, to.x);
+          finite ? -dot_difference(to.gradient, from_.x, to.x) - penalty_.change(from_.x, to.x) : 0;
       if (certain > least) return certain;
-      const double bearable = hoped / 2 / static_cast<double>(loose_.size());
-      const auto resists = [&](Index j) { return resistance(to, j) > bearable; };
-      share = std::erase_if(loose_, resists) > 0 ? 0.5 : share / 8;
+      if (finite && hold(to, hoped)) {
+        share = 0.5;
+      } else {
+        share /= finite ? 8 : 1000;
+      }
     }
     return 0;
+  }
+
+  // Coordinates whose resistance would take away the gain are loose no longer. True if there are
+  // any.
+  bool hold(const Point& to, double hoped) {
+    const double bearable = hoped / 2 / static_cast<double>(loose_.size());
+    return std::erase_if(loose_, [&](Index j) { return resistance(to, j) > bearable; }) > 0;
   }
 
   // Goes a share of the way to the step's end, and returns what the slopes promise there.

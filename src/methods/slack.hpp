@@ -8,6 +8,9 @@
 
 namespace proxcubic {
 
+// The ratio of weights from which one coordinate counts as stiff beside another.
+inline constexpr double kStiffer = 1e3;
+
 // Takes a prox-gradient step as if f ignored every stiff coordinate, and again without those that
 // the gradient there shows to resist. Returns how much lower F certainly is at `to`, if that is
 // more than `least`, and otherwise zero.

@@ -1,6 +1,7 @@
 #include "methods/stopping.hpp"
 
 #include "linalg/vectors.hpp"
+#include "methods/slack.hpp"
 
 namespace proxcubic {
 namespace {
@@ -80,9 +81,10 @@ void Stopping::measure(const Point& point, double penalty, View metric, double c
   // Along a flat valley, promises fall at no steady rate.
   if (flattest_ < 1e-5) threshold_ = std::min(threshold_, 0.3 * allowed_);
   // A row that leaves a quadratic piece can free a direction, which only the next model shows.
-  // So can one that saturates, if h ties coordinates.
-  if (oracle_.traits().piecewise || (tied_ && !oracle_.traits().quadratic))
-    threshold_ = allowed_ / kMostLeft;
+  // So can one that saturates, if h ties stiff coordinates to soft ones.
+  const bool held = tied_ && !oracle_.traits().quadratic &&
+                    std::ranges::max(metric) > kStiffer * std::ranges::min(metric);
+  if (oracle_.traits().piecewise || held) threshold_ = allowed_ / kMostLeft;
 }
 
 bool Stopping::escaped(const Point& point) const {

@@ -43,6 +43,21 @@ TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
   }
 }
 
+// With this many rows, a few of them are asked first whether a coordinate resists.
+TEST(RandomProblems, SlackIsTakenUpOnTallDataToo) {
+  for (const Index seed : {239573, 255469, 1446641}) {
+    Instance p = draw_instance(seed);
+    for (; p.rows < 2000; p.rows *= 2) {
+      for (Vector* values : {&p.entries, &p.targets, &p.weights, &p.offsets}) {
+        const Vector once = *values;
+        values->insert(values->end(), once.begin(), once.end());
+      }
+    }
+    const auto [verdict, detail] = judge(p);
+    EXPECT_LE(verdict, Verdict::kStoppedAtOptimum) << "seed " << seed << ": " << detail;
+  }
+}
+
 // Each of these changes how an instance is solved, and returns false if it does not suit it.
 bool as_drawn(Instance& /*instance*/) { return true; }
 
