@@ -210,7 +210,10 @@ std::optional<Outcome> AdaptiveStep::confirm(Point& point, bool met_before) {
     met_test_ = false;
     return {};
   }
-  if (subsolver_->name() == "gradient" && metric_.seek_flat_coordinates(point, hessian_)) return {};
+  if (subsolver_->name() == "gradient") {
+    if (metric_.seek_flat_coordinates(point, hessian_)) return {};
+    if (stopping_.faint_pull()) return Outcome::kStalled;
+  }
   const bool proven =
       refutations_ <= kMostRefutations && stopping_.can_prove(point, metric_, hessian_);
   return proven ? Outcome::kConverged : Outcome::kStalled;

@@ -95,6 +95,11 @@ bool Stopping::escaped(const Point& point) const {
 // NaN for callbacks.
 double Stopping::at_stake() const { return std::abs(oracle_.value_at_zero()) + progress_; }
 
+// Unlike exact_fit(), this cannot come of an x that has drifted far along a flat direction.
+bool Stopping::nothing_left() const {
+  return exact_fit() && scale_ < 1e-15 * std::fmax(at_stake(), progress_);
+}
+
 // The squared rounding error of the user's intercepts, which can be far larger than ours.
 double Stopping::intercept_blur(const Point& point, View metric) const {
   const Index count = oracle_.traits().intercepts;
@@ -114,11 +119,12 @@ bool Stopping::blurred(const Point& point, const Metric& metric) const {
   const double blur = 1e-29 * size_ + intercept_blur(point, metric.weights());
   if (blur > harmless && blur > 1e-15 * at_stake()) return true;
   if (metric.distortion() > kMostDistortion && simd::dot(point.x, point.x) > 0) return true;
-  if (exact_fit() && scale_ < 1e-15 * std::fmax(at_stake(), progress_)) return false;
-  // A prox-gradient step can be lost in x's last digit: if it is held back by the weight of a far
-  // stiffer coordinate, or if it follows a faint pull of h.
-  return 1e-27 * size_ * (metric.distortion() - 1) > harmless ||
-         (tied_ && pulled() && penalty_ < 1e-12 * size_);
+  // A step is lost in x's last digit if the weight of a far stiffer coordinate holds it back.
+  return 1e-27 * size_ * (metric.distortion() - 1) > harmless && !nothing_left();
+}
+
+bool Stopping::faint_pull() const {
+  return pulled() && penalty_ < 1e-12 * size_ && !nothing_left();
 }
 
 bool Stopping::lost(const Point& point, const Metric& metric) const {

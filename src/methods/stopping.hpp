@@ -41,6 +41,8 @@ class Stopping {
   // True if a step of no account may have crossed a kink, beyond which h is free to pull. Only the
   // next model shows that.
   bool kink_could_hide_pull() const;
+  // True if h matters, but pulls so weakly that a prox-gradient step is lost in x's rounding.
+  bool faint_pull() const;
   // False where even such a promise says nothing of the error.
   bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
 
@@ -71,6 +73,7 @@ class Stopping {
   // direction in which f is flat.
   bool pulled() const { return penalty_ > allowed_; }
   double at_stake() const;
+  bool nothing_left() const;
   double intercept_blur(const Point& point, View metric) const;
   bool blurred(const Point& point, const Metric& metric) const;
 

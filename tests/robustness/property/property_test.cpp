@@ -32,7 +32,7 @@ TEST(RandomProblems, RareHardOnesGetATrueOutcome) {
       {"a stiff coordinate that is flat on one side", {239573, 248669, 1220935, 1446641, 1918652}},
       {"the same, beside an intercept", {255469, 1134096, 1320347, 1587162, 1653884, 3744810}},
       {"the same, among three levels of stiffness", {1513361, 1956776, 2198034, 2593734}},
-      {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482}},
+      {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482, 5029114}},
       {"a ray on which the intercept loses all digits", {1682008, 1796155}},
   };
   for (const auto& [kind, seeds] : kinds) {
