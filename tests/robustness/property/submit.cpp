@@ -1,4 +1,7 @@
 // Hands an instance to the library, through the C API alone.
+#include <algorithm>
+#include <cmath>
+
 #include "objective.hpp"
 #include "support/callbacks.hpp"
 
