@@ -23,7 +23,7 @@ class AdaptiveStep {
 
   struct Result {
     std::optional<Outcome> outcome;  // on a partial sample, it speaks of that sample alone
-    bool tentative = false;  // the test was met, but the next model has to confirm that
+    bool tentative = false;          // the test was met, but the next model has to confirm that
     double promised = 0;             // the model's decrease
     double error = 0;                // the same, relative to F
     Iteration iteration = {};
