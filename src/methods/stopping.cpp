@@ -103,6 +103,7 @@ bool Stopping::nothing_left() const {
 // The squared rounding error of the user's intercepts, which can be far larger than ours.
 double Stopping::intercept_blur(const Point& point, View metric) const {
   const Index count = oracle_.traits().intercepts;
+  if (count == 0) return 0;
   Vector given(point.x.size());
   oracle_.to_user(point.x, given);
   double square = 0;

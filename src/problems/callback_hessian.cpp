@@ -96,7 +96,6 @@ bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) 
       out(i, j) = std::clamp(out(i, j), -most, most);
     }
   }
-
   return true;
 }
 

@@ -136,7 +136,6 @@ class ShardedOracle final : public Oracle, public Hessian {
     for (Index j = 0, done = 0; j < order; done += order - j++) {
       std::copy_n(&mean[done], order - j, &out(j, j));
     }
-
     return mean.back() == 0;
   }
 

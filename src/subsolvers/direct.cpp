@@ -52,7 +52,8 @@ class Direct final : public Subsolver {
 
  private:
   void solve(Span b) { rough_ ? rough_cholesky_.solve(b) : cholesky_.solve(b); }
-  // Conjugate gradients, preconditioned by that factor. False if they are slow, or if the step
+
+  // Conjugate gradients, preconditioned by the last factor. False if they are slow, or if the step
   // might be taken as proof of convergence.
   bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
     std::ranges::fill(w_, 0.0);
