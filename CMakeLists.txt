@@ -48,9 +48,9 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PROXCUBIC_DEPS REQUIRED IMPORTED_TARGET openblas lapacke libhwy)
 
-file(GLOB core_sources CONFIGURE_DEPENDS
-  src/linalg/*.cpp src/penalties/*.cpp src/losses/*.cpp src/problems/*.cpp
-  src/subsolvers/*.cpp src/methods/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
+  src/linalg/*.cpp src/penalties/*.cpp src/losses/*.cpp src/problems/*.cpp src/subsolvers/*.cpp
+  src/stopping/*.cpp src/schedules/*.cpp src/methods/*.cpp src/fitting/*.cpp)
 add_library(proxcubic_core OBJECT ${core_sources})
 target_include_directories(proxcubic_core PUBLIC src include)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)

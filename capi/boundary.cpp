@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <system_error>
 
-#include "problems/shard_rounds.hpp"
+#include "problems/sharded/shard_rounds.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "problems/derivative_check.hpp"
+#include "problems/callbacks/derivative_check.hpp"
 
 #include "penalties/elastic_net.hpp"
 #include "penalty_handle.hpp"

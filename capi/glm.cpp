@@ -1,6 +1,6 @@
 #include "problem_handle.hpp"
-#include "problems/multinomial.hpp"
-#include "problems/predict.hpp"
+#include "problems/glm/multinomial.hpp"
+#include "problems/glm/predict.hpp"
 
 using namespace proxcubic;
 

@@ -1,8 +1,8 @@
-#include "methods/path.hpp"
+#include "fitting/path.hpp"
 
 #include <cmath>
 
-#include "methods/cross_validation.hpp"
+#include "fitting/cross_validation.hpp"
 #include "solver_handle.hpp"
 
 using namespace proxcubic;

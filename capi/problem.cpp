@@ -1,5 +1,5 @@
 #include "problem_handle.hpp"
-#include "problems/callbacks.hpp"
+#include "problems/callbacks/callbacks.hpp"
 
 using namespace proxcubic;
 

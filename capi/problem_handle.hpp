@@ -1,8 +1,8 @@
 #pragma once
 
 #include "boundary.hpp"
-#include "problems/glm.hpp"
-#include "problems/shard_rounds.hpp"
+#include "problems/glm/glm.hpp"
+#include "problems/sharded/shard_rounds.hpp"
 
 struct pxc_matrix {
   std::shared_ptr<const proxcubic::Matrix> matrix;

@@ -1,4 +1,4 @@
-#include "problems/sharded_problem.hpp"
+#include "problems/sharded/sharded_problem.hpp"
 #include "solver_handle.hpp"
 
 using namespace proxcubic;

@@ -6,7 +6,7 @@ set(PROXCUBIC_TEST_FILES "" CACHE STRING "Build only the *_test.cpp files that m
 
 # One program for each folder. The tests' own code is not optimised: it compiles in half the time.
 add_custom_target(library_tests)
-foreach(folder linalg penalties losses problems subsolvers methods capi)
+foreach(folder linalg penalties losses problems subsolvers stopping schedules methods fitting capi)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   file(GLOB helpers CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")

@@ -1,7 +1,7 @@
 // The methods: one file each, chosen in solve.cpp.
 #pragma once
 
-#include "methods/momentum.hpp"
+#include "schedules/momentum.hpp"
 
 namespace proxcubic {
 

@@ -3,8 +3,8 @@
 // much as blocks would have.
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/face_newton.hpp"
-#include "subsolvers/group_coordinate.hpp"
+#include "subsolvers/projected_cg.hpp"
+#include "subsolvers/working_set/group_coordinate.hpp"
 #include "subsolvers/preconditioned.hpp"
 
 namespace proxcubic {

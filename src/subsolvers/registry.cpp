@@ -1,6 +1,6 @@
 #include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/group_coordinate.hpp"
+#include "subsolvers/working_set/group_coordinate.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {

@@ -5,8 +5,8 @@
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "problems/design.hpp"
-#include "problems/glm.hpp"
+#include "problems/glm/design.hpp"
+#include "problems/glm/glm.hpp"
 
 namespace proxcubic {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "linalg/vectors.hpp"
 #include "methods/method.hpp"
-#include "methods/theory.hpp"
+#include "schedules/theory/theory.hpp"
 #include "penalties/elastic_net.hpp"
-#include "problems/callbacks.hpp"
+#include "problems/callbacks/callbacks.hpp"
 
 namespace proxcubic {
 namespace {

@@ -1,4 +1,4 @@
-#include "problems/packed_block.hpp"
+#include "problems/sharded/packed_block.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,10 +1,10 @@
-#include "subsolvers/group_coordinate.hpp"
+#include "subsolvers/working_set/group_coordinate.hpp"
 
 #include <gtest/gtest.h>
 
 #include "../../capi/problem_handle.hpp"
 #include "linalg/simd.hpp"
-#include "methods/metric.hpp"
+#include "schedules/metric.hpp"
 #include "support/dataset.hpp"
 
 namespace proxcubic {

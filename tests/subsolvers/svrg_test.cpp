@@ -4,7 +4,7 @@
 #include "linalg/alias_table.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "problems/callbacks.hpp"
+#include "problems/callbacks/callbacks.hpp"
 #include "subsolvers/cubic_prox.hpp"
 #include "subsolvers/subsolver.hpp"
 

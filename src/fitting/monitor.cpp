@@ -1,0 +1,157 @@
+#include "fitting/monitor.hpp"
+
+#include <cinttypes>
+#include <cstdio>
+
+#include "linalg/error.hpp"
+#include "stopping/certificate.hpp"
+#include "problems/sharded/shard_rounds.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr std::array kMessages{
+    "no solve has ended",
+    "the tolerance was met",
+    "max_iterations was reached; raise it, or solve again from this x",
+    "max_samples was reached or the stream ended",
+    "max_seconds was reached; raise it, or solve again from this x",
+    "a callback asked to stop",
+    "no step lowers the objective; check the callbacks with pxc_problem_check_derivatives, check "
+    "that f is convex, or loosen a tolerance that rounding errors do not allow",
+    "the objective keeps falling as x grows, so there is no minimiser; add a penalty or bounds",
+};
+
+constexpr auto kHeading =
+    " iter         objective  residual       eta      step  inner     batch  nonzeros   seconds";
+
+std::string table_row(const Figures& f) {
+  std::array<char, 256> line{};
+  std::snprintf(line.data(), line.size(),
+                "%5" PRId64 " %17.10e %9.2e %9.2e %9.2e %6" PRId64 " %9" PRId64 " %9" PRId64
+                " %9.4f",
+                f.iterations, f.objective, f.residual, f.eta, f.step_length, f.inner_iterations,
+                f.batch_size, f.nonzeros, f.solve_seconds);
+  return line.data();
+}
+
+}  // namespace
+
+Monitor::Monitor(const Options& options, const Observers& observers, Oracle& oracle,
+                 const Penalty& penalty, Index penalised, Span x, Results& results,
+                 Clock::time_point started)
+    : options_(options),
+      observers_(observers),
+      oracle_(oracle),
+      penalty_(penalty),
+      penalised_(penalised),
+      x_(x),
+      results_(results),
+      started_(started),
+      counts_before_(oracle.counts()) {
+  results_ = {};
+}
+
+void Monitor::describe(const Point& point) {
+  figures().objective = point.value + penalty_.value(point.x);
+  figures().duality_gap = kInfinity;
+  figures().nonzeros = penalised_ - std::ranges::count(View(point.x).first(penalised_), 0.0);
+  figures().batch_size = point.sample.size;
+}
+
+void Monitor::keep(const Point& point) {
+  describe(point);
+  oracle_.to_user(point.x, x_);
+}
+
+void Monitor::count() {
+  const Counts counts = oracle_.counts();
+  figures().value_samples = counts.value_samples - counts_before_.value_samples;
+  figures().gradient_samples = counts.gradient_samples - counts_before_.gradient_samples;
+  figures().hvp_samples = counts.hvp_samples - counts_before_.hvp_samples;
+  if (oracle_.traits().samples != kOnline) figures().samples_drawn = figures().gradient_samples;
+  if (const Rounds* rounds = oracle_.traits().rounds) {
+    figures().reductions = rounds->reductions();
+    figures().reduced_bytes = rounds->reduced_bytes();
+  }
+  figures().solve_seconds = std::chrono::duration<double>(Clock::now() - started_).count();
+}
+
+void Monitor::log(const std::string& line) const {
+  if (results_.trace.size() + (results_.outcome == Outcome::kUnsolved ? 0 : 1) == 1) {
+    observers_.log(kHeading);
+  }
+  observers_.log(line);
+}
+
+void Monitor::publish(View x) {
+  results_.trace.back() = figures();
+  if (observers_.log) log(table_row(figures()));
+  if (observers_.progress) observers_.progress(x);
+}
+
+void Monitor::record(const Iteration& iteration, const Point* worse) {
+  Figures next = figures();
+  ++next.iterations;
+  next.residual = iteration.residual;
+  next.eta = iteration.eta;
+  next.step_length = iteration.step_length;
+  next.inner_iterations += iteration.inner_iterations;
+  if (!iteration.subsolver.empty()) next.subsolver_used = iteration.subsolver.data();
+  results_.trace.emplace_back();
+  figures() = next;
+  count();
+  if (worse == nullptr) return publish(x_);
+  const Figures best = figures();
+  try {
+    Vector x(x_.size());
+    oracle_.to_user(worse->x, x);
+    describe(*worse);
+    publish(x);
+  } catch (...) {
+    figures() = best;
+    throw;
+  }
+  figures() = best;
+}
+
+Index Monitor::samples_left() const {
+  if (options_.max_samples == 0) return std::numeric_limits<Index>::max();
+  return options_.max_samples - results_.figures.samples_drawn;
+}
+
+bool Monitor::out_of_time() const {
+  if (options_.max_seconds == kInfinity) return false;
+  const bool late =
+      std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds;
+  Rounds* rounds = oracle_.traits().rounds;
+  return rounds != nullptr ? rounds->any(late) : late;  // the ranks' clocks differ
+}
+
+std::optional<Outcome> Monitor::limit(Index samples) const {
+  if (results_.figures.iterations >= options_.max_iterations) return Outcome::kIterationLimit;
+  if (samples > samples_left()) return Outcome::kSampleLimit;
+  if (out_of_time()) return Outcome::kTimeLimit;
+  return {};
+}
+
+double Monitor::certify(const Point& point) {
+  return figures().duality_gap =
+             oracle_.is_whole(point.sample)
+                 ? duality_gap(oracle_, penalty_, point, options_.gap_tolerance > 0)
+                 : kInfinity;
+}
+
+void Monitor::finish(Outcome outcome) {
+  count();
+  results_.outcome = outcome;
+  figures().outcome = outcome_name(outcome);
+  figures().message = kMessages[static_cast<std::size_t>(outcome)];
+  try {
+    if (observers_.log) log(text(figures().outcome, ": ", figures().message));
+  } catch (const StopRequested&) {
+    return;  // there is nothing left to stop
+  }
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,70 @@
+// A method's link to the user: it takes each iterate, reports it, and watches the limits.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+
+#include "fitting/results.hpp"
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// Either may be empty, and either may throw StopRequested.
+struct Observers {
+  std::function<void(View x)> progress;
+  std::function<void(const std::string& line)> log;
+};
+
+// What a method knows of an iteration beyond its point.
+struct Iteration {
+  double residual = kInfinity;
+  double eta = 0;
+  double step_length = 0;
+  Index inner_iterations = 0;
+  std::string_view subsolver = {};  // a literal; empty if none ran
+};
+
+class Monitor {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  // `x` is the user's array. It holds the best iterate from the first keep() on.
+  Monitor(const Options& options, const Observers& observers, Oracle& oracle,
+          const Penalty& penalty, Index penalised, Span x, Results& results,
+          Clock::time_point started);
+
+  // Takes an evaluated point as the best so far.
+  void keep(const Point& point);
+  // Ends an iteration with that point, and tells the user. If the iteration led to a worse point,
+  // the trace and the observers get that one.
+  void record(const Iteration& iteration, const Point* worse = nullptr);
+  // The limit reached, if any. The next iteration is to draw at least `samples`.
+  std::optional<Outcome> limit(Index samples = 0) const;
+  Index samples_left() const;
+  bool out_of_time() const;
+  // Bounds the error of the point kept, which must be the one given.
+  double certify(const Point& point);
+  void finish(Outcome outcome);
+
+  // An online method counts its samples, and any method may correct the objective.
+  Figures& figures() { return results_.figures; }
+
+ private:
+  void describe(const Point& point);
+  void count();
+  void publish(View x);
+  void log(const std::string& line) const;
+
+  const Options& options_;
+  const Observers& observers_;
+  Oracle& oracle_;
+  const Penalty& penalty_;
+  Index penalised_;
+  Span x_;
+  Results& results_;
+  Clock::time_point started_;
+  Counts counts_before_;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,190 @@
+#include "fitting/path_fit.hpp"
+
+#include "linalg/error.hpp"
+#include "stopping/certificate.hpp"
+#include "problems/minorants.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kLeastColumnsScreened = 256;
+constexpr Index kLeastShrinkage = 3;
+
+void add_counts(const Figures& earlier, Figures& sum) {
+  for (const auto count :
+       {&Figures::iterations, &Figures::inner_iterations, &Figures::samples_drawn,
+        &Figures::value_samples, &Figures::gradient_samples, &Figures::hvp_samples}) {
+    sum.*count += earlier.*count;
+  }
+}
+
+SolverState with_options_of(const SolverState& state) {
+  SolverState copy;
+  copy.options = state.options;
+  return copy;
+}
+
+}  // namespace
+
+PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* penalty,
+                 Clock::time_point started)
+    : outer_(state),
+      inner_(with_options_of(state)),
+      problem_(problem),
+      penalty_(penalty),
+      started_(started),
+      whole_made_at_(seconds()),
+      whole_(inner_, problem, penalty) {
+  inner_.observers.log = state.observers.log;
+  if (state.observers.progress) inner_.observers.progress = [this](View x) { pass_on_progress(x); };
+  const Options& options = state.options;
+  const auto* glm = dynamic_cast<const Glm*>(&problem);
+  const ElasticNet* net = separable(whole_.penalty());
+  // These options speak of the whole problem.
+  if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0) return;
+  if (glm != nullptr && net != nullptr && penalty != nullptr &&
+      glm->matrix().rows->cols() >= kLeastColumnsScreened &&
+      glm->matrix().rows->stored() <= std::numeric_limits<std::int32_t>::max()) {
+    screen_.emplace(*glm, *net);
+  }
+}
+
+double PathFit::seconds() const {
+  return std::chrono::duration<double>(Clock::now() - started_).count();
+}
+
+double PathFit::penalty_value(View x) {
+  Vector own(x.size());
+  whole_.oracle().from_user(x, own);
+  return whole_.penalty().value(own);
+}
+
+// Shows the running solve as the continuation of this point's earlier rounds.
+void PathFit::publish() {
+  Results& results = outer_.results = inner_.results;
+  const auto continued = [this](Figures& figures) {
+    add_counts(earlier_.figures, figures);
+    figures.solve_seconds += running_made_at_;
+    if (screen_) figures.duality_gap = kInfinity;
+  };
+  continued(results.figures);
+  std::ranges::for_each(results.trace, continued);
+  results.trace.insert(results.trace.begin(), earlier_.trace.begin(), earlier_.trace.end());
+}
+
+void PathFit::pass_on_progress(View x) {
+  publish();
+  if (screen_) subset_->widen(x, x_);
+  outer_.observers.progress(x_);
+}
+
+Outcome PathFit::run(Fit& fit, double made_at, double scale, Span x) {
+  running_made_at_ = made_at;
+  inner_.options.max_seconds = outer_.options.max_seconds - made_at;
+  inner_.options.max_iterations = outer_.options.max_iterations - earlier_.figures.iterations;
+  const Outcome outcome = fit.minimise(scale, x);
+  publish();
+  return outcome;
+}
+
+bool PathFit::check(View x) {
+  checked_.x.resize(x.size());
+  checked_.sample = whole_.oracle().all();
+  whole_.oracle().from_user(x, checked_.x);
+  whole_.penalty().project(checked_.x);
+  if (!whole_.oracle().evaluate(checked_)) return false;
+  screen_->score(checked_);
+  return true;
+}
+
+bool PathFit::keep_columns(double threshold, Index at_least) {
+  const auto& glm = dynamic_cast<const Glm&>(problem_);
+  const Index count = std::max(screen_->worth_keeping(threshold), at_least);
+  part_.reset();
+  if (kLeastShrinkage * count > glm.matrix().rows->cols()) return false;
+  subset_.emplace(glm, *separable(*penalty_), screen_->best(count));
+  part_made_at_ = seconds();
+  part_.emplace(inner_, subset_->glm(), &subset_->net());
+  return true;
+}
+
+std::optional<Outcome> PathFit::minimise_screened(double scale, Span x) {
+  if (!part_) {
+    if (!check(x)) return {};
+    last_scale_ = screen_->top_score();
+  }
+  const double strong = scale - std::max(0.0, last_scale_ - scale);
+  last_scale_ = scale;
+  if (!(part_ && screen_->covers(subset_->columns(), strong)) && !keep_columns(strong, 0))
+    return {};
+  // Each round keeps more columns, so there are few.
+  do {
+    subset_->narrow(x, part_x_);
+    const Outcome outcome = run(*part_, part_made_at_, scale, part_x_);
+    subset_->widen(part_x_, x);
+    if (outcome == Outcome::kStopped) return outcome;
+    earlier_ = outer_.results;
+    if (!check(x)) return {};
+    const bool limited = outcome == Outcome::kIterationLimit || outcome == Outcome::kTimeLimit;
+    if (limited || screen_->covers(subset_->columns(), scale)) return outcome;
+  } while (keep_columns(scale, std::ssize(subset_->columns()) * 5 / 4));
+  return {};
+}
+
+Outcome PathFit::minimise(double scale, Span x) {
+  x_ = x;
+  earlier_ = {};
+  uncertified_ = false;
+  if (screen_) {
+    try {
+      if (const auto outcome = minimise_screened(scale, x)) {
+        uncertified_ = outcome != Outcome::kStopped;
+        return *outcome;
+      }
+    } catch (const StopRequested&) {  // by the user's loss, during a check
+      Results& results = outer_.results;
+      results = earlier_;
+      results.outcome = Outcome::kStopped;
+      results.figures.outcome = outcome_name(results.outcome);
+      results.figures.message = "a callback asked to stop";
+      return results.outcome;
+    }
+    screen_.reset();
+  }
+  last_scale_ = scale;
+  return run(whole_, whole_made_at_, scale, x);
+}
+
+void PathFit::prefer_null_model(double scale, Span x) {
+  if (!built_in() || outer_.options.gap_tolerance > 0) return;
+  Oracle& oracle = whole_.oracle();
+  const Index size = problem_.penalised();
+  Point null;
+  null.sample = oracle.all();
+  null.x.resize(x.size());
+  oracle.from_user(x, null.x);
+  const Vector fitted = null.x;
+  const std::vector<bool> kinked = kinked_coordinates(whole_.penalty(), size);
+  for (Index j = 0; j < size; ++j) null.x[j] = kinked[j] ? 0 : null.x[j];
+  whole_.penalty().project(null.x);
+  if (null.x == fitted || !oracle.evaluate(null)) return;
+
+  Figures& figures = outer_.results.figures;
+  const double objective = null.value + scale * whole_.penalty().value(null.x);
+  const double slack = 0.1 * outer_.options.tolerance * (objective - oracle.least_value());
+  if (objective > figures.objective + slack) return;
+  oracle.to_user(null.x, x);
+  figures.objective = objective;
+  figures.nonzeros = size - std::ranges::count(View(null.x).first(size), 0.0);
+  checked_ = std::move(null);
+  uncertified_ = true;
+}
+
+void PathFit::certify() {
+  if (!uncertified_) return;
+  const Vector units = outer_.options.standardize != 0 ? problem_.standard_units() : Vector();
+  const auto scaled = penalty_->bind({problem_.penalised(), last_scale_, units});
+  outer_.results.figures.duality_gap = duality_gap(whole_.oracle(), *scaled, checked_, false);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,56 @@
+#include "fitting/results.hpp"
+
+#include "linalg/error.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr std::array kResults{
+    ResultInfo{"outcome", &Figures::outcome, "the outcome's name, such as converged"},
+    ResultInfo{"message", &Figures::message, "the outcome in a sentence, with what to do about it"},
+    ResultInfo{"objective", &Figures::objective,
+               "F at x, over the last batch; NaN without a value callback"},
+    ResultInfo{"residual", &Figures::residual,
+               "the estimate of F's relative error that is compared with tolerance"},
+    ResultInfo{"duality_gap", &Figures::duality_gap,
+               "a true upper bound on F(x) - F*; infinity where none is known"},
+    ResultInfo{"iterations", &Figures::iterations, "outer iterations"},
+    ResultInfo{"inner_iterations", &Figures::inner_iterations,
+               "the subsolver's sweeps, products or factorisations, in all"},
+    ResultInfo{"nonzeros", &Figures::nonzeros, "non-zero entries of x, intercepts aside"},
+    ResultInfo{"eta", &Figures::eta, "the last model's cubic weight"},
+    ResultInfo{"step_length", &Figures::step_length, "the last step's length, in the model's norm"},
+    ResultInfo{"batch_size", &Figures::batch_size, "samples in the last gradient"},
+    ResultInfo{"samples_drawn", &Figures::samples_drawn,
+               "online, distinct samples drawn; in a finite sum, gradient_samples"},
+    ResultInfo{"value_samples", &Figures::value_samples, "samples read for values alone"},
+    ResultInfo{"gradient_samples", &Figures::gradient_samples, "samples read for gradients"},
+    ResultInfo{"hvp_samples", &Figures::hvp_samples,
+               "samples read for Hessian-vector products, and rows read for blocks of the Hessian"},
+    ResultInfo{"solve_seconds", &Figures::solve_seconds, "wall-clock time"},
+    ResultInfo{"subsolver_used", &Figures::subsolver_used, "the subsolver of the last step"},
+    ResultInfo{"reductions", &Figures::reductions,
+               "sharded: calls of the sum callback, in the whole solve or path"},
+    ResultInfo{"reduced_bytes", &Figures::reduced_bytes,
+               "sharded: the bytes that a rank gave those calls"},
+};
+
+}  // namespace
+
+const char* outcome_name(Outcome outcome) {
+  constexpr std::array kNames{"unsolved",   "converged", "iteration_limit", "sample_limit",
+                              "time_limit", "stopped",   "stalled",         "unbounded"};
+  return kNames[static_cast<std::size_t>(outcome)];
+}
+
+Value ResultInfo::get(const Figures& figures) const {
+  return std::visit([&figures](auto member) { return Value(figures.*member); }, field);
+}
+
+std::span<const ResultInfo> result_table() { return kResults; }
+
+const ResultInfo& find_result(std::string_view name) {
+  return find_entry("result", name, kResults);
+}
+
+}  // namespace proxcubic

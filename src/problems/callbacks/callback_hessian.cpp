@@ -1,0 +1,117 @@
+#include "problems/callbacks/callback_hessian.hpp"
+
+#include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+
+void CallbackHessian::draw(const Point& point, Index size, View metric, Random& random) {
+  point_ = &point;
+  metric_ = metric;
+  sample_ = point.sample;
+  sample_gradient_.clear();
+  if (size < point.sample.size) {
+    random.stratify(point.sample, size, drawn_);
+    sample_ = Sample::of(drawn_);
+  }
+  if (caller_.problem().hvp != nullptr) return;
+  if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
+  // Near the root of the rounding error, relative to x or else to a Newton step.
+  reach_ = std::max(1e-7 * norm(point.x, metric), 1e-8 * dual_norm(point.gradient, metric));
+  if (!(reach_ > 0 && reach_ < kInfinity)) reach_ = 1e-8;
+}
+
+void CallbackHessian::multiply(Sample sample, View v, Span product) {
+  if (caller_.problem().hvp != nullptr) {
+    // A subsolver whose direction has overflowed finds that out from the product.
+    if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
+    if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > 1e200) return;
+    throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
+  }
+  const double length = norm(v, metric_);
+  if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
+  double step = reach_ / length;
+  for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
+    if (difference(sample, v, step, product)) return;
+  }
+  throw CallbackFailed("the gradient callback gave NaN or infinity all around an iterate");
+}
+
+// A coordinate that cannot move along v without leaving its bounds moves against it instead.
+bool CallbackHessian::difference(Sample sample, View v, double step, Span product) {
+  const View x = point_->x;
+  const Index dimension = std::ssize(x);
+  for (Index j = 0; j < dimension; ++j) {
+    const auto [lower, upper] = penalty_.bounds(j);
+    const double room = std::max(upper - x[j], x[j] - lower);
+    if (room > 0 && std::abs(step * v[j]) > room) step = room / std::abs(v[j]);
+  }
+  ahead_.assign(x.begin(), x.end());
+  behind_.assign(x.begin(), x.end());
+  bool two_sided = false;
+  for (Index j = 0; j < dimension; ++j) {
+    const auto [lower, upper] = penalty_.bounds(j);
+    if (const double moved = x[j] + step * v[j]; moved >= lower && moved <= upper) {
+      ahead_[j] = moved;
+    } else {
+      behind_[j] = std::clamp(x[j] - step * v[j], lower, upper);
+      two_sided |= behind_[j] != x[j];
+    }
+  }
+  other_gradient_.resize(dimension);
+  if (two_sided && !caller_.gradient(sample, behind_, other_gradient_)) return false;
+  const View base = two_sided ? other_gradient_ : gradient_at_centre(sample);
+  if (!caller_.gradient(sample, ahead_, product)) return false;
+  for (Index j = 0; j < dimension; ++j) product[j] = (product[j] - base[j]) / step;
+  return all_finite(product);
+}
+
+View CallbackHessian::gradient_at_centre(Sample sample) {
+  Vector& gradient = sample.size == sample_.size ? sample_gradient_ : other_gradient_;
+  if (sample.size != sample_.size || gradient.empty()) {
+    gradient.resize(point_->x.size());
+    caller_.gradient(sample, point_->x, gradient);
+  }
+  return gradient;
+}
+
+bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) {
+  const Index order = std::ssize(coordinates);
+  out.assign_zero(order);
+  Vector unit(point_->x.size());
+  product_.resize(unit.size());
+  for (Index j = 0; j < order; ++j) {
+    unit[coordinates[j]] = 1;
+    apply(unit, product_);
+    unit[coordinates[j]] = 0;
+    // The mean of the two triangles, since differences are not quite symmetric.
+    for (Index i = 0; i < order; ++i) {
+      out(std::max(i, j), std::min(i, j)) += product_[coordinates[i]] / (i == j ? 1 : 2);
+    }
+  }
+  // Differences across a kink can give entries that no convex function has.
+  for (Index j = 0; j < order && caller_.problem().hvp == nullptr; ++j) {
+    for (Index i = j + 1; i < order; ++i) {
+      const double most = std::sqrt(std::abs(out(i, i))) * std::sqrt(std::abs(out(j, j)));
+      out(i, j) = std::clamp(out(i, j), -most, most);
+    }
+  }
+  return true;
+}
+
+void CallbackHessian::add_term(Index i, double scale, View v, Span sum) {
+  product_.resize(v.size());
+  multiply(sample_.part(i, 1), v, product_);
+  simd::add_scaled(scale, product_, sum);
+}
+
+bool CallbackHessian::term_norms(View metric, Span norms) {
+  if (caller_.problem().hessian_norm == nullptr) return false;
+  const double least = std::ranges::min(metric);
+  for (Index i = 0; i < terms(); ++i) {
+    norms[i] = caller_.hessian_norm(sample_[i], point_->x) / least;
+  }
+  return true;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,35 @@
+// A Hessian known through the user's products, or through differences of the user's gradients.
+#pragma once
+
+#include "problems/callbacks/callbacks.hpp"
+
+namespace proxcubic {
+
+class CallbackHessian final : public Hessian {
+ public:
+  CallbackHessian(Caller& caller, const Penalty& penalty) : caller_(caller), penalty_(penalty) {}
+
+  void draw(const Point& point, Index size, View metric, Random& random);
+
+  void apply(View v, Span product) override { multiply(sample_, v, product); }
+  bool block(Indices coordinates, bool precise, Square& out) override;
+  Index terms() const override { return sample_.size; }
+  void add_term(Index i, double scale, View v, Span sum) override;
+  bool term_norms(View metric, Span norms) override;
+
+ private:
+  void multiply(Sample sample, View v, Span product);
+  bool difference(Sample sample, View v, double step, Span product);
+  View gradient_at_centre(Sample sample);
+
+  Caller& caller_;
+  const Penalty& penalty_;
+  const Point* point_ = nullptr;
+  View metric_;
+  Sample sample_;
+  std::vector<Index> drawn_;
+  double reach_ = 0;  // the length of a difference's step, in the metric
+  Vector product_, ahead_, behind_, other_gradient_, sample_gradient_;
+};
+
+}  // namespace proxcubic

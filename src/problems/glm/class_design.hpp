@@ -1,0 +1,61 @@
+// A design matrix that serves K classes at once. A vector x holds the K runs of coefficients and
+// then the K intercepts.
+#pragma once
+
+#include <functional>
+
+#include "linalg/panel.hpp"
+#include "problems/glm/design.hpp"
+#include "problems/glm/glm.hpp"
+
+namespace proxcubic {
+
+class ClassDesign {
+ public:
+  ClassDesign(const Glm& glm, const Problem::Setting& setting);
+
+  // The design of any one class.
+  Design& single() { return design_; }
+  const Design& single() const { return design_; }
+  Index classes() const { return classes_; }
+  Index dimension() const { return classes_ * design_.dimension(); }
+  double row_cost() const { return static_cast<double>(classes_) * design_.row_cost(); }
+
+  // Where x keeps class k's entry for a column of the design, and the way back.
+  Index coordinate(Index k, Index column) const {
+    return column < features_ ? k * features_ + column : classes_ * features_ + k;
+  }
+  Index class_of(Index j) const {
+    return j < classes_ * features_ ? j / features_ : j - classes_ * features_;
+  }
+  Index column_of(Index j) const { return j < classes_ * features_ ? j % features_ : features_; }
+
+  // The mean over the classes of x's entries for a column, and x less all those means.
+  double class_mean(View x, Index column) const;
+  void remove_common_move(Span x) const;
+
+  // Gets a batch's place in the sample and its predictors, one run for each class. It overwrites
+  // them with the factors r.
+  using Visit = std::function<double(Index first, Index size, Span z)>;
+  // As Design::sweep.
+  double sweep(Sample sample, View x, Span result, const Visit& visit);
+
+ private:
+  struct Part {
+    Vector sums, totals, z;
+    Panel panel;
+    double returned = 0;
+  };
+
+  void sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
+                  Part& part) const;
+
+  const Rows& rows_;
+  Index classes_, features_;
+  ThreadPool& pool_;
+  Design design_;
+  Vector constants_;
+  std::vector<Part> parts_;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,43 @@
+// Weighted rows with their class probabilities p. Row b adds weight (diag(p) - p p') (x) b b' to
+// the multinomial Hessian.
+#pragma once
+
+#include "problems/glm/class_design.hpp"
+
+namespace proxcubic {
+
+struct ClassRows {
+  Sample sample;
+  Buffer<Index> drawn;           // what `sample` borrows, if it was drawn
+  Buffer<double> probabilities;  // one run for each class
+  Buffer<double> weights;
+  // Each row's likeliest class, and one less its probability, with all its digits.
+  Buffer<Index> likeliest;
+  Buffer<double> doubts;
+
+  // Takes all of a point's rows, which are weighted as in the GLM and averaged.
+  void assign(const Glm& glm, const Point& point);
+  // Keeps only these places in the sample, and divides their weights by their chances.
+  void thin(Indices places, View chances);
+
+  double probability(Index k, Index i) const { return probabilities[k * sample.size + i]; }
+  // Row i's weight in the block of classes k and l, less its sign, which is negative unless k = l.
+  double coupling(Index k, Index l, Index i) const {
+    const double other = k != l              ? probability(l, i)
+                         : k == likeliest[i] ? doubts[i]
+                                             : 1 - probability(k, i);
+    return weights[i] * probability(k, i) * other;
+  }
+
+  // As Hessian::block.
+  bool block(ClassDesign& design, Indices coordinates, bool precise, Square& out) const;
+};
+
+// The cost of ClassRows::block for each row.
+double class_block_cost(ClassDesign& design, Indices coordinates);
+
+// Draws about `size` places, with chances in proportion to the importances, which become the
+// chances. All places are drawn if the importances give no lead.
+void draw_by_importance(Span importances, Index size, Random& random, std::vector<Index>& places);
+
+}  // namespace proxcubic

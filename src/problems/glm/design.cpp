@@ -1,0 +1,196 @@
+#include "problems/glm/design.hpp"
+
+#include <cmath>
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// A copy by columns costs several passes and the data's memory, which only a path earns back.
+constexpr int kProductsBeforeTransposing = 32;
+
+}  // namespace
+
+Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
+               const Moments* whole)
+    : matrix_(matrix),
+      intercept_(intercept),
+      pool_(pool),
+      weighted_moments_(weights.empty() ? Moments{} : column_moments(*matrix.rows, weights)),
+      moments_(weights.empty() ? matrix.moments : weighted_moments_),
+      centres_(features()),
+      scales_(dimension(), 1.0),
+      deviations_(features()),
+      gram_(*matrix.rows, moments_.means, deviations_, pool),
+      copier_(*matrix.rows, pool) {
+  constexpr double kTiny = 1e-280;  // a column below its root counts as zero
+  centred &= intercept;
+  const Moments& all = whole != nullptr ? *whole : moments_;
+  if (whole != nullptr && centred) whole_centres_ = all.means;
+  double least = kInfinity;
+  for (Index j = 0; j < features(); ++j) {
+    const double mean = all.means[j];
+    const double variance = all.variances[j];
+    const double shift = whole != nullptr ? 0 : matrix.shifts[j];  // already off the mean
+    const double centre = centred ? mean : -shift;
+    centres_[j] = centre - (matrix.shifts[j] - shift);
+    has_centres_ |= centres_[j] != 0;
+    scales_[j] = variance + (mean - centre) * (mean - centre);
+    if (scales_[j] == 0) scales_[j] = mean * mean;
+    if (scales_[j] > kTiny) least = std::min(least, scales_[j]);
+    deviations_[j] = std::sqrt(variance > kTiny ? variance : std::max(kTiny, mean * mean));
+  }
+  std::ranges::replace_if(
+      scales_, [](double scale) { return scale <= kTiny; }, least < kInfinity ? least : 1);
+}
+
+double Design::row_cost() const {
+  return 6 + matrix_.rows->entries_per_row() * (matrix_.rows->sparse() ? 1.3 : 0.35);
+}
+
+Index Design::largest_block() const {
+  const auto as_large_as_data = std::sqrt(static_cast<double>(matrix_.rows->stored()));
+  return std::clamp<Index>(static_cast<Index>(as_large_as_data) + 1, 512, kLargestBlock);
+}
+
+double Design::intercept_offset(View w) const {
+  if (!whole_centres_.empty()) return -simd::dot(whole_centres_, w);
+  double offset = 0;
+  for (Index j = 0; j < features(); ++j) offset -= (centres_[j] + matrix_.shifts[j]) * w[j];
+  return offset;
+}
+
+double Design::constant_term(View x) const {
+  return (intercept_ ? x.back() : 0) - (has_centres_ ? simd::dot(centres_, x) : 0);
+}
+
+void Design::add_centring(double total, Span result) const {
+  if (has_centres_) simd::add_scaled(-total, centres_, result);
+  if (intercept_) result.back() += total;
+}
+
+Indices Design::without_ones(Indices coordinates) const {
+  const bool ones = !coordinates.empty() && coordinates.back() == features();
+  return coordinates.first(coordinates.size() - (ones ? 1 : 0));
+}
+
+void Design::add_outer_product(Index row, double scale, View v, Span result) const {
+  std::array<double, 1> factor{};
+  matrix_.rows->multiply({row, 1}, v, factor);
+  factor[0] = scale * (factor[0] + constant_term(v));
+  matrix_.rows->add_transposed({row, 1}, factor, result);
+  add_centring(factor[0], result);
+}
+
+void Design::squared_lengths(Sample sample, View metric, Span lengths) {
+  // |a - c|^2 = a^2 . (1/m) - 2 a . (c/m) + c . (c/m)
+  Vector inverse(features());
+  Vector cross(features());
+  for (Index j = 0; j < features(); ++j) {
+    inverse[j] = 1 / metric[j];
+    cross[j] = centres_[j] / metric[j];
+  }
+  const double ones = intercept_ ? 1 / metric.back() : 0;
+  const double constant = simd::dot(centres_, cross);
+  const Index parts = pool_.parts_for(row_cost() * static_cast<double>(sample.size) / 2);
+  pool_.run(parts, [&](Index index) {
+    const Sample mine = share(sample.size, index, parts);
+    RowValues products{};
+    for (Index done = 0; done < mine.size; done += kBatchRows) {
+      const Sample some = sample.part(mine.first + done, std::min(kBatchRows, mine.size - done));
+      const Span out = lengths.subspan(mine.first + done, some.size);
+      matrix_.rows->multiply_squares(some, inverse, out);
+      if (has_centres_) matrix_.rows->multiply(some, cross, products);
+      for (Index k = 0; k < some.size; ++k) {
+        out[k] = std::max(0.0, out[k] - 2 * products[k] + constant) + ones;
+      }
+    }
+  });
+}
+
+bool Design::gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out) {
+  const Indices columns = without_ones(coordinates);
+  return gram_.build(sample, weights, columns, centres_, columns.size() < coordinates.size(),
+                     precise, out);
+}
+
+double Design::factor_row_cost(Indices coordinates) const {
+  if (rows() > std::numeric_limits<std::int32_t>::max()) return kInfinity;
+  const auto chosen = static_cast<double>(coordinates.size());
+  // Columns that enter a model tend to be the fuller ones.
+  const double fraction = chosen / static_cast<double>(features());
+  const bool sparse = matrix_.rows->sparse();
+  return 1 +
+         matrix_.rows->entries_per_row() * (sparse ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
+}
+
+// Called where one would help.
+bool Design::has_transpose() {
+  if (!columns_) columns_ = matrix_.columns;
+  if (!columns_ && ++sparse_products_ > kProductsBeforeTransposing)
+    columns_ = matrix_.rows->transposed();
+  return columns_ != nullptr;
+}
+
+void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
+  out.roots.assign(rows(), 0.0);
+  for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
+  for (double& root : out.roots) root = std::sqrt(root);
+  const Indices columns = without_ones(coordinates);
+  if (sparse() && has_transpose()) {
+    copy_columns_of_transpose(*columns_, columns, out);
+  } else {
+    copier_.copy(columns, out);
+  }
+  out.centres.clear();
+  for (const Index j : columns) out.centres.push_back(centres_[j]);
+  if (columns.size() < coordinates.size()) {
+    out.starts.push_back(out.starts.back());
+    out.centres.push_back(-1);
+  }
+}
+
+void Design::add_column_products(View r, Span result) {
+  const Index parts = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
+  pool_.run(parts, [&](Index index) {
+    const Sample mine = share(features(), index, parts);
+    RowValues products;
+    for (Index done = 0; done < mine.size; done += kBatchRows) {
+      const Sample some = mine.part(done, std::min(kBatchRows, mine.size - done));
+      columns_->multiply(some, r, products);
+      simd::add_scaled(1, View(products).first(some.size), result.subspan(some.first));
+    }
+  });
+}
+
+// With few non-zeros in x, the product need not read every column.
+bool Design::multiply_by_support(Sample sample, View x) {
+  const bool sparse = matrix_.rows->sparse();
+  if (sparse && (sample.size != rows() || sample.indices != nullptr)) return false;
+  if (features() < 256) return false;
+  const Index most = features() / (columns_ && features() < rows() ? 1 : 24);
+  support_.clear();
+  coefficients_.clear();
+  for (Index j = 0; j < features(); ++j) {
+    if (x[j] == 0) continue;
+    if (std::ssize(support_) > most) return false;
+    support_.push_back(j);
+    coefficients_.push_back(x[j]);
+  }
+  if (sparse && !support_.empty() && !has_transpose()) return false;
+  margins_.assign(sample.size, 0.0);
+  if (support_.empty()) return true;
+  if (sparse) {
+    columns_->add_transposed(Sample::of(support_), coefficients_, margins_);
+    return true;
+  }
+  Vector entries(support_.size() + 1);
+  for (Index k = 0; k < sample.size; ++k) {
+    matrix_.rows->read(sample[k], {support_}, nullptr, entries.data());
+    margins_[k] = simd::dot(coefficients_, entries);
+  }
+  return true;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,136 @@
+// A GLM's design matrix for one solve: the data with centred columns, then a column of ones for the
+// intercept. Centring is implicit, and moves only the intercept: z = A w - centres . w + b.
+#pragma once
+
+#include <array>
+
+#include "linalg/gram.hpp"
+#include "linalg/simd.hpp"
+#include "problems/glm/matrix.hpp"
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+inline constexpr Index kBatchRows = 256;
+using RowValues = std::array<double, kBatchRows>;
+
+class Design {
+ public:
+  // The weights average one, or are empty. For `whole`, see Problem::Setting.
+  Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
+         const Moments* whole = nullptr);
+
+  Index rows() const { return matrix_.rows->count(); }
+  Index features() const { return matrix_.rows->cols(); }
+  Index dimension() const { return features() + (intercept_ ? 1 : 0); }
+  bool sparse() const { return matrix_.rows->sparse(); }
+  double row_cost() const;
+  Index largest_block() const;
+
+  // Each column's mean square, with a stand-in where that is zero.
+  View scales() const { return scales_; }
+  View centres() const { return centres_; }
+  // The user's intercept less ours, for the coefficients w.
+  double intercept_offset(View w) const;
+
+  // One pass that reads each row from memory once. For each batch of rows it forms z = B x and
+  // calls visit(first, z, r), where `first` counts from the sample's start. It then adds B'r to
+  // `result`, unless that is empty. Returns the sum of what the visits return.
+  template <class Visit>
+  double sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit);
+
+  // result += scale b (b . v), for row b.
+  void add_outer_product(Index row, double scale, View v, Span result) const;
+  // Each row's squared length in the dual of the metric.
+  void squared_lengths(Sample sample, View metric, Span lengths);
+
+  // The rows and columns of B' diag(weights) B at sorted coordinates; see Gram.
+  bool gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out);
+  double gram_row_cost(Indices coordinates) { return gram_.row_cost(without_ones(coordinates)); }
+  // The columns of diag(weights)^(1/2) B at sorted coordinates.
+  void factor(Sample sample, View weights, Indices coordinates, Factor& out);
+  double factor_row_cost(Indices coordinates) const;
+
+ private:
+  struct Part {
+    Vector sums;
+    double total = 0;
+    double returned = 0;
+  };
+
+  Indices without_ones(Indices coordinates) const;
+  bool has_transpose();
+  bool multiply_by_support(Sample sample, View x);
+  void add_column_products(View r, Span result);
+  double constant_term(View x) const;
+  void add_centring(double total, Span result) const;
+
+  const Matrix& matrix_;
+  bool intercept_;
+  ThreadPool& pool_;
+  Moments weighted_moments_;
+  const Moments& moments_;
+  Vector centres_, scales_, deviations_;
+  View whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
+  bool has_centres_ = false;
+  Gram gram_;
+  ColumnCopier copier_;
+  std::shared_ptr<const Rows> columns_;
+  int sparse_products_ = 0;
+  std::vector<Part> parts_;
+  std::vector<Index> support_;
+  Vector coefficients_, margins_;
+};
+
+template <class Visit>
+double Design::sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit) {
+  const Rows& data = *matrix_.rows;
+  const Index batch = std::min(data.batch_rows(), kBatchRows);
+  const double constant = constant_term(x);
+  const bool multiplied = multiply_by_support(sample, x);
+  // Gathering along columns is quicker than scattering along rows, if they are at hand.
+  const bool by_columns = multiplied && columns_ != nullptr && !result.empty();
+  const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;
+  parts_.resize(std::max(std::ssize(parts_), parts));
+  pool_.run(parts, [&](Index index) {
+    Part& part = parts_[index];
+    if (index > 0) part.sums.assign(by_columns ? 0 : result.size(), 0.0);
+    const Span sums = index > 0 ? part.sums : result;
+    const Sample mine = share(sample.size, index, parts);
+    RowValues all_z;
+    RowValues all_r;
+    double total = 0;
+    double returned = 0;
+    for (Index done = 0; done < mine.size; done += batch) {
+      const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
+      const Span z = Span(all_z).first(some.size);
+      const Span r = Span(all_r).first(some.size);
+      if (multiplied) {
+        std::copy_n(&margins_[mine.first + done], some.size, z.begin());
+      } else {
+        data.multiply(some, x, z);
+      }
+      for (double& margin : z) margin += constant;
+      returned += visit(mine.first + done, z, r);
+      if (result.empty()) continue;
+      if (by_columns) {
+        std::ranges::copy(r, &margins_[mine.first + done]);
+      } else {
+        data.add_transposed(some, r, sums);
+      }
+      total += simd::sum(r);
+    }
+    part.total = total;
+    part.returned = returned;
+  });
+  for (Index index = 1; index < parts; ++index) {
+    simd::add_scaled(1, parts_[index].sums, result);
+    parts_[0].total += parts_[index].total;
+    parts_[0].returned += parts_[index].returned;
+  }
+  if (by_columns) add_column_products(margins_, result);
+  if (!result.empty()) add_centring(parts_[0].total, result);
+  return parts_[0].returned;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,71 @@
+// A generalised linear model: the weighted mean of a loss of z = a . w + b + offset.
+#pragma once
+
+#include <string>
+
+#include "losses/loss.hpp"
+#include "problems/glm/matrix.hpp"
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// The data, whatever the loss. Copies share the matrix.
+class Glm : public Problem {
+ public:
+  Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept);
+
+  // Empty arrays restore the defaults.
+  void set_weights(View weights);
+  void set_offsets(View offsets);
+  // Another matrix with as many rows.
+  void set_matrix(std::shared_ptr<const Matrix> matrix) { matrix_ = std::move(matrix); }
+  virtual void set_loss_parameter(double value) = 0;
+  virtual std::unique_ptr<Glm> clone() const = 0;
+
+  const Matrix& matrix() const { return *matrix_; }
+  Index rows() const { return matrix_->rows->count(); }
+  View targets() const { return targets_; }
+  View weights() const { return weights_; }  // they average one, or are empty
+  double weight(Index row) const { return weights_.empty() ? 1 : weights_[row]; }
+  double mean_weight() const { return mean_weight_; }  // as the user gave them
+  View offsets() const { return offsets_; }
+  bool intercept() const { return intercept_; }
+
+  // True if the targets are the labels of classes.
+  virtual bool classifies() const = 0;
+  // How many linear predictors a row has.
+  virtual Index outputs() const { return 1; }
+  Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
+  Index penalised() const override { return outputs() * matrix_->rows->cols(); }
+  Index terms() const override { return rows(); }
+  Vector standard_units() const override;
+  Vector units_for(View variances) const;
+
+ private:
+  std::shared_ptr<const Matrix> matrix_;
+  Vector targets_, weights_, offsets_;
+  double mean_weight_ = 1;
+  bool intercept_;
+};
+
+// One linear predictor, and a scalar loss. `name` is empty for the user's own loss.
+class ScalarGlm final : public Glm {
+ public:
+  ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
+            std::shared_ptr<const Loss> loss, std::string_view name);
+
+  const Loss& loss() const { return *loss_; }
+  std::string_view name() const { return name_; }
+  double parameter() const { return parameter_; }  // NaN unless it was set
+  bool classifies() const override { return loss_->classifies(); }
+  void set_loss_parameter(double value) override;
+  std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+
+ private:
+  std::shared_ptr<const Loss> loss_;
+  std::string name_;
+  double parameter_ = kNaN;
+};
+
+}  // namespace proxcubic

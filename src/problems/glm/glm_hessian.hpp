@@ -1,0 +1,34 @@
+// B' diag(curvatures) B for a design B, estimated from the rows that matter most.
+#pragma once
+
+#include "problems/glm/design.hpp"
+
+namespace proxcubic {
+
+class GlmHessian final : public Hessian {
+ public:
+  GlmHessian(Design& design, Counts& counts) : design_(design), counts_(counts) {}
+
+  // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
+  void draw(Sample population, View curvatures, Index size, View metric, Random& random);
+
+  void apply(View v, Span product) override;
+  bool block(Indices coordinates, bool precise, Square& out) override;
+  void factor(Indices coordinates, Factor& out) override;
+  Index terms() const override { return rows_.size; }
+  void add_term(Index i, double scale, View v, Span sum) override;
+  bool term_norms(View metric, Span norms) override;
+
+ private:
+  View leverages(Sample population, View metric);
+
+  Design& design_;
+  Counts& counts_;
+  Sample rows_;
+  std::vector<Index> candidates_;
+  Buffer<Index> drawn_;
+  Buffer<double> weights_, leverages_, candidate_curvatures_;
+  bool have_all_leverages_ = false;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,79 @@
+#include "problems/glm/matrix.hpp"
+
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Calls visit(i, j, entry) for each stored entry.
+template <class Visit>
+void each_entry(const Rows& rows, const Visit& visit) {
+  std::vector<Index> columns = all_indices(rows.cols() + 1);
+  Vector values(rows.cols() + 1);
+  for (Index i = 0; i < rows.count(); ++i) {
+    const Index found = rows.read(i, {}, columns.data(), values.data());
+    for (Index k = 0; k < found; ++k) visit(i, columns[k], values[k]);
+  }
+}
+
+void reject_entries(const Rows& rows) {
+  each_entry(rows, [](Index i, Index j, double entry) {
+    require(std::abs(entry) <= 1e140, "values holds ", entry, " at row ", i, ", column ", j,
+            std::isfinite(entry) ? " (from 0); its square would overflow, so rescale the column"
+                                 : " (from 0); every entry must be finite");
+  });
+}
+
+// A column far from zero for its spread, such as a timestamp, would lose its digits in every
+// product. If all its entries are within a factor of two of the first, subtracting that is exact.
+Vector exact_shifts(const Rows& rows, const Moments& moments) {
+  Vector shifts(rows.cols());
+  std::vector<Index> suspects;
+  for (Index j = 0; j < rows.cols(); ++j) {
+    const double mean = moments.means[j];
+    if (moments.variances[j] < 1e-6 * mean * mean) suspects.push_back(j);
+  }
+  if (suspects.empty()) return shifts;
+  Vector firsts(rows.cols());
+  std::vector<Index> close(rows.cols());
+  each_entry(rows, [&](Index i, Index j, double entry) {
+    if (i == 0) firsts[j] = entry;
+    const double ratio = entry / firsts[j];
+    close[j] += ratio >= 0.5 && ratio <= 2 ? 1 : 0;
+  });
+  for (const Index j : suspects) shifts[j] = close[j] == rows.count() ? firsts[j] : 0;
+  return shifts;
+}
+
+}  // namespace
+
+Moments column_moments(const Rows& rows, View weights) {
+  Moments moments{Vector(rows.cols()), Vector(rows.cols())};
+  rows.add_moments(weights, moments.means, moments.variances);
+  const double share = 1 / static_cast<double>(std::max<Index>(1, rows.count()));
+  for (Index j = 0; j < rows.cols(); ++j) {
+    const double mean = moments.means[j] *= share;
+    const double variance = moments.variances[j] * share - mean * mean;
+    moments.variances[j] = variance <= 1e-13 * mean * mean ? 0 * variance : variance;
+  }
+  return moments;
+}
+
+Matrix::Matrix(std::shared_ptr<const Rows> given, bool by_columns)
+    : rows(by_columns ? given->transposed() : given),
+      columns(by_columns ? std::move(given) : nullptr),
+      moments(column_moments(*rows, {})) {
+  // A bad entry spoils its column's moments, so good data need no pass of their own.
+  if (!all_finite(moments.variances)) reject_entries(*rows);
+  shifts = exact_shifts(*rows, moments);
+  if (std::ranges::any_of(shifts, [](double shift) { return shift != 0; })) {
+    rows = rows->shifted(shifts);
+    columns = nullptr;
+    moments = column_moments(*rows, {});
+  }
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,149 @@
+#include "problems/glm/multinomial_hessian.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kRowsPerColumn = 4;  // of a class's block in the preconditioner
+
+}  // namespace
+
+double MultinomialHessian::leverage(Index row) {
+  if (leverages_.empty()) {
+    Design& single = design_.single();
+    leverages_.resize(single.rows());
+    single.squared_lengths({0, single.rows()}, single.scales(), leverages_);
+  }
+  return leverages_[row];
+}
+
+void MultinomialHessian::draw(const Point& point, Index size, View metric, Random& random) {
+  metric_ = metric;
+  random_ = &random;
+  fresh_ = false;
+  rows_.assign(glm_, point);
+  if (size >= terms()) return;
+  chances_.resize(terms());
+  for (Index i = 0; i < terms(); ++i) {
+    chances_[i] = rows_.weights[i] * rows_.doubts[i] * leverage(rows_.sample[i]);
+  }
+  draw_by_importance(chances_, size, random, places_);
+  if (!places_.empty()) rows_.thin(places_, chances_);
+}
+
+void MultinomialHessian::add_product(Sample places, double scale, View v, Span sum) {
+  counts_.hvp_samples += places.size;
+  const Index classes = design_.classes();
+  const auto couple = [&](Index first, Index size, Span z) {
+    for (Index at = 0; at < size; ++at) {
+      const Index i = places.first + first + at;
+      // Measured from the likeliest class, whose probability may be one but for rounding.
+      const double origin = z[rows_.likeliest[i] * size + at];
+      double mean = 0;
+      for (Index k = 0; k < classes; ++k) {
+        mean += rows_.probability(k, i) * (z[k * size + at] -= origin);
+      }
+      const double weight = scale * rows_.weights[i];
+      for (Index k = 0; k < classes; ++k) {
+        z[k * size + at] = weight * rows_.probability(k, i) * (z[k * size + at] - mean);
+      }
+    }
+    return 0.0;
+  };
+  design_.sweep(rows_.sample.part(places.first, places.size), v, sum, std::cref(couple));
+}
+
+void MultinomialHessian::apply(View v, Span product) {
+  std::ranges::fill(product, 0.0);
+  add_product({0, terms()}, 1, v, product);
+  spent_ += design_.row_cost() * static_cast<double>(terms());
+}
+
+void MultinomialHessian::add_term(Index i, double scale, View v, Span sum) {
+  add_product({i, 1}, scale * static_cast<double>(terms()), v, sum);
+}
+
+bool MultinomialHessian::block(Indices coordinates, bool precise, Square& out) {
+  counts_.hvp_samples += terms();
+  return rows_.block(design_, coordinates, precise, out);
+}
+
+// The norm of diag(p) - p p' is at most twice its largest diagonal entry.
+bool MultinomialHessian::term_norms(View metric, Span norms) {
+  Vector least(design_.single().dimension(), kInfinity);
+  for (Index j = 0; j < design_.dimension(); ++j) {
+    least[design_.column_of(j)] = std::min(least[design_.column_of(j)], metric[j]);
+  }
+  design_.single().squared_lengths(rows_.sample, least, norms);
+  for (Index i = 0; i < terms(); ++i) {
+    const Index k = rows_.likeliest[i];
+    norms[i] *= 2 * rows_.coupling(k, k, i) * static_cast<double>(terms());
+  }
+  return true;
+}
+
+void MultinomialHessian::factorise_classes(View added) {
+  Design& single = design_.single();
+  const std::vector<Index> columns = all_indices(single.dimension());
+  const auto size = static_cast<Index>(kRowsPerColumn * static_cast<double>(columns.size() + 20));
+  factors_.resize(design_.classes());
+  chances_.resize(terms());
+  Vector weights;
+  Vector diagonal(columns.size());
+  Square gram;
+  for (Index k = 0; k < design_.classes(); ++k) {
+    for (Index i = 0; i < terms(); ++i) {
+      chances_[i] = rows_.coupling(k, k, i) * leverage(rows_.sample[i]);
+    }
+    draw_by_importance(chances_, size, *random_, places_);
+    weights.clear();
+    for (Index& place : places_) {
+      weights.push_back(rows_.coupling(k, k, place) / chances_[place]);
+      place = rows_.sample[place];
+    }
+    counts_.hvp_samples += std::ssize(places_);
+    single.gram(Sample::of(places_), weights, columns, false, gram);
+    for (const Index j : columns) {
+      // The share of the block's diagonal stands for the rows left out, and for float32.
+      diagonal[j] = added[design_.coordinate(k, j)] + 1e-4 * gram(j, j) +
+                    1e-8 * metric_[design_.coordinate(k, j)];
+    }
+    factors_[k].factorise(gram, diagonal, columns);
+  }
+  fresh_ = true;
+  spent_ = 0;
+}
+
+// Solves with each class's own block, which is made anew whenever products have cost as much. A
+// move common to all classes meets no curvature but `added`, and is solved for apart.
+void MultinomialHessian::precondition(View added, View r, Span z) {
+  const Index classes = design_.classes();
+  const Index width = design_.single().dimension();
+  if (!fresh_) {
+    const auto order = static_cast<double>(width);
+    const double rows = std::min(kRowsPerColumn * order, static_cast<double>(terms()));
+    const double price = (rows + order / 2) * order * (1.2 + order / 85);
+    if (spent_ > price * static_cast<double>(classes)) factorise_classes(added);
+  }
+  if (factors_.empty()) {
+    for (Index j = 0; j < design_.dimension(); ++j) z[j] = r[j] / metric_[j];
+    return;
+  }
+  means_.resize(width);
+  run_.resize(width);
+  for (Index j = 0; j < width; ++j) means_[j] = design_.class_mean(r, j);
+  for (Index k = 0; k < classes; ++k) {
+    for (Index j = 0; j < width; ++j) run_[j] = r[design_.coordinate(k, j)] - means_[j];
+    factors_[k].solve(run_);
+    for (Index j = 0; j < width; ++j) z[design_.coordinate(k, j)] = run_[j];
+  }
+  for (Index j = 0; j < width; ++j) {
+    const double common =
+        means_[j] / (design_.class_mean(added, j) + 1e-8 * design_.class_mean(metric_, j));
+    const double move = common - design_.class_mean(z, j);
+    for (Index k = 0; k < classes; ++k) z[design_.coordinate(k, j)] += move;
+  }
+}
+
+}  // namespace proxcubic

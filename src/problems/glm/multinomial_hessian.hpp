@@ -1,0 +1,45 @@
+// The multinomial Hessian, estimated from the rows whose class is most in doubt.
+#pragma once
+
+#include "linalg/cholesky.hpp"
+#include "problems/glm/class_rows.hpp"
+
+namespace proxcubic {
+
+class MultinomialHessian final : public Hessian {
+ public:
+  MultinomialHessian(const Glm& glm, ClassDesign& design, Counts& counts)
+      : glm_(glm), design_(design), counts_(counts) {}
+
+  // Borrows the metric and the generator.
+  void draw(const Point& point, Index size, View metric, Random& random);
+
+  void apply(View v, Span product) override;
+  bool block(Indices coordinates, bool precise, Square& out) override;
+  void precondition(View added, View r, Span z) override;
+  Index terms() const override { return rows_.sample.size; }
+  void add_term(Index i, double scale, View v, Span sum) override;
+  bool term_norms(View metric, Span norms) override;
+
+ private:
+  // Adds scale times the product with the terms at these places.
+  void add_product(Sample places, double scale, View v, Span sum);
+  double leverage(Index row);
+  void factorise_classes(View added);
+
+  const Glm& glm_;
+  ClassDesign& design_;
+  Counts& counts_;
+  View metric_;
+  Random* random_ = nullptr;
+  ClassRows rows_;
+  Vector leverages_, chances_, means_, run_;
+  std::vector<Index> places_;
+
+  // The preconditioner: each class's own block, perhaps from an earlier point.
+  std::vector<Cholesky> factors_;
+  bool fresh_ = false;
+  double spent_ = 0;  // on products since the factors were made
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,248 @@
+// f over all shards: each rank works on its own terms of a sample, and a round adds up the results.
+// Whatever a method can see of it is the same on every rank, so all take the same decisions.
+#include <bit>
+
+#include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
+#include "problems/glm/glm_oracle.hpp"
+#include "problems/minorants.hpp"
+#include "problems/sharded/packed_block.hpp"
+#include "problems/sharded/sharded_problem.hpp"
+
+namespace proxcubic {
+
+struct OwnPart {
+  Point point;  // evaluated on this rank's terms of the sample
+  std::vector<Index> terms;
+  bool finite = true;
+  double mean_curvature = 0;  // of the whole sample
+};
+
+namespace {
+
+constexpr std::array kCountFields{&Counts::value_samples, &Counts::gradient_samples,
+                                  &Counts::hvp_samples};
+// Blocks are priced at the orders 1, 2, 4, ..., kLargestBlock.
+constexpr auto kPricedOrders = static_cast<Index>(std::bit_width(std::uint64_t{kLargestBlock}));
+// The rounding errors of more would add up to more than float32's.
+constexpr Index kMostRanksThatHalve = 256;
+constexpr double kCostOfSending = 10;  // one number over a network, in rough nanoseconds
+
+class ShardedOracle final : public Oracle, public Hessian {
+ public:
+  ShardedOracle(std::unique_ptr<Oracle> own, const Placement& placement, Rounds& rounds)
+      : own_(std::move(own)), placement_(placement), rounds_(rounds) {
+    traits_ = own_->traits();
+    traits_.samples = placement.all;
+    traits_.preconditioned = false;
+    traits_.ranks = rounds.ranks();
+    traits_.rounds = &rounds;
+    pool_traits();
+    // Thinning can cost more products, and so more rounds, which on wide data is the worse loss.
+    traits_.thins &= traits_.sample_cost * static_cast<double>(traits_.samples) >
+                     10 * kCostOfSending * static_cast<double>(dimension() * traits_.ranks);
+  }
+
+  bool evaluate(Point& point, double ceiling) override {
+    if (point.own.use_count() != 1) point.own = std::make_shared<OwnPart>();
+    OwnPart& part = *point.own;
+    part.point.x = point.x;
+    part.point.sample = own_terms(point.sample, part.terms);
+    part.finite = true;
+    const Index size = dimension();
+    const View mean = average(size + 2, weight(part.point.sample, point.sample),
+                              digest(point.x, point.sample.size), [&](Span out) {
+                                part.finite = own_->evaluate(part.point);
+                                out[size] = part.point.value;
+                                if (!part.finite) return void(out[0] = kNaN);
+                                std::ranges::copy(part.point.gradient, out.begin());
+                                out[size + 1] = own_->mean_curvature(part.point);
+                              });
+    point.gradient.assign(mean.begin(), mean.begin() + size);
+    point.value = mean[size];
+    part.mean_curvature = mean[size + 1];
+    return all_finite(point.gradient) &&
+           (!traits_.has_value || (std::isfinite(point.value) && point.value <= ceiling));
+  }
+
+  double value(View x, Sample sample) override {
+    const Sample mine = own_terms(sample, terms_);
+    return average(1, weight(mine, sample), digest(x, sample.size),
+                   [&](Span out) { out[0] = own_->value(x, mine); })[0];
+  }
+
+  // A rank that knows the cause throws it, and the round brings it to the others.
+  [[noreturn]] void reject(const Point& point) const override {
+    if (!point.own->finite) own_->reject(point.own->point);
+    rounds_.sum({});
+    throw BadArgument("the sum of the shards' values or gradients overflows; check x");
+  }
+
+  Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {
+    // The method's own draws must not depend on how many this shard needs.
+    if (!own_random_) own_random_.emplace(random.below(Index{1} << 52) + rounds_.rank());
+    const Sample mine = point.own->point.sample;
+    drawn_ = size;
+    hessian_weight_ = weight(mine, point.sample);
+    if (hessian_weight_ == 0) return *this;
+    const double fraction = static_cast<double>(drawn_) / static_cast<double>(point.sample.size);
+    const auto own_size = static_cast<Index>(std::ceil(fraction * static_cast<double>(mine.size)));
+    own_hessian_ = &own_->hessian(point.own->point, own_size, metric, *own_random_);
+    return *this;
+  }
+
+  double block_cost(Indices coordinates) override {
+    const auto order = std::clamp<std::uint64_t>(coordinates.size(), 1, kLargestBlock - 1);
+    const auto below = static_cast<Index>(std::bit_width(order)) - 1;
+    const auto from = static_cast<double>(std::min(dimension(), Index{1} << below));
+    const auto to = static_cast<double>(std::min(dimension(), Index{2} << below));
+    return std::lerp(block_costs_[below], block_costs_[below + 1],
+                     (static_cast<double>(order) - from) / std::max(1.0, to - from));
+  }
+
+  bool scales(const Point& point, Span diagonal) override {
+    if (!own_->column_squares(diagonal)) return false;
+    scale_columns(point.own->mean_curvature, traits_.quadratic, point, diagonal);
+    return true;
+  }
+  double least_value() const override { return least_value_; }
+  bool attains_least() const override { return attains_least_; }
+  double value_at_zero() override {
+    if (!value_at_zero_) value_at_zero_ = mean_of(&Oracle::value_at_zero);
+    return *value_at_zero_;
+  }
+  double hessian_lipschitz() override { return mean_of(&Oracle::hessian_lipschitz); }
+  // The tangent's bound needs nothing but the gradient of the whole.
+  double duality_gap(const Point& point, const Penalty& penalty, bool /*at_any_cost*/) override {
+    return minorant_gap(penalty, point, {});
+  }
+
+  void from_user(View user, Span x) const override { own_->from_user(user, x); }
+  void to_user(View x, Span user) const override { own_->to_user(x, user); }
+  void release_before(Index oldest) override {
+    own_->release_before(placement_.own_before(oldest));
+  }
+
+  void apply(View v, Span product) override {
+    std::ranges::copy(average(dimension(), hessian_weight_, digest(v),
+                              [&](Span out) { own_hessian_->apply(v, out); }),
+                      product.begin());
+  }
+
+  // The diagonal and a mark of float32 travel in a packet, and the rest follows.
+  bool block(Indices coordinates, bool precise, Square& out) override {
+    const Index order = std::ssize(coordinates);
+    packed_.reserve(order);
+    if (hessian_weight_ == 0) out.assign_zero(order);
+    const View mean = average(order + 1, hessian_weight_, digest(coordinates), [&](Span sums) {
+      sums.back() = own_hessian_->block(coordinates, precise, out) ? 0 : 1;
+      for (Index j = 0; j < order; ++j) sums[j] = out(j, j);
+    });
+    const bool rounded = mean.back() > 0;
+    const bool halved = rounded && rounds_.ranks() <= kMostRanksThatHalve;
+    rounds_.follow(packed_.pack(out, hessian_weight_, mean.first(order), halved));
+    packed_.unpack(out);
+    return !rounded;
+  }
+
+  // As many as were asked for, since no rank knows how many the others thinned out.
+  Index terms() const override { return drawn_; }
+  void add_term(Index /*i*/, double /*scale*/, View /*v*/, Span /*sum*/) override {
+    throw std::logic_error("single terms cannot be sharded");
+  }
+  bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
+
+ private:
+  // This rank's terms of a sample, by its own numbers. A list is kept in `storage`.
+  Sample own_terms(Sample sample, std::vector<Index>& storage) const {
+    if (sample.indices == nullptr) {
+      const Index first = placement_.own_before(sample.first);
+      return {first, placement_.own_before(sample.first + sample.size) - first};
+    }
+    storage.clear();
+    for (const Index term : Indices(sample.indices, sample.size)) {
+      const Index number = placement_.own_before(term);
+      if (placement_.own_before(term + 1) > number) storage.push_back(number);
+    }
+    return Sample::of(storage);
+  }
+
+  double weight(Sample mine, Sample sample) const {
+    return placement_.density * static_cast<double>(mine.size) / static_cast<double>(sample.size);
+  }
+
+  // The sum over the ranks of weight times what `compute` writes, which is not called for a weight
+  // of zero. The counts of samples travel along.
+  template <class Compute>
+  View average(Index size, double weight, Digest step, const Compute& compute) {
+    sums_.assign(size + kCountFields.size(), 0.0);
+    const Span out = Span(sums_).first(size);
+    try {
+      if (weight > 0) compute(out);
+    } catch (const StreamEnded&) {
+      rounds_.end_stream();
+    }
+    for (double& entry : out) entry *= weight;
+    for (Index k = 0; k < std::ssize(kCountFields); ++k) {
+      sums_[size + k] = static_cast<double>(own_->counts().*kCountFields[k]);
+    }
+    rounds_.sum(sums_, step);
+    for (Index k = 0; k < std::ssize(kCountFields); ++k) {
+      counts_.*kCountFields[k] = static_cast<Index>(sums_[size + k]);
+    }
+    return out;
+  }
+
+  double mean_of(double (Oracle::*figure)()) {
+    return average(1, placement_.share() * placement_.density, 0,
+                   [&](Span out) { out[0] = (*own_.*figure)(); })[0];
+  }
+
+  // Costs depend on a shard's data, and steer decisions, so each rank takes their means.
+  void pool_traits() {
+    enum { kLeast, kUnattained, kSampleCost, kLargest, kBlockCosts };
+    const View mean = average(kBlockCosts + kPricedOrders, placement_.share(), 0, [&](Span out) {
+      out[kLeast] = placement_.density * own_->least_value();
+      out[kUnattained] = own_->attains_least() ? 0 : 1;
+      out[kSampleCost] = own_->traits().sample_cost;
+      out[kLargest] = static_cast<double>(own_->traits().largest_block);
+      std::vector<Index> coordinates;
+      for (Index k = 0; k < kPricedOrders; ++k) {
+        Random(k).stratify({0, dimension()}, std::min(dimension(), Index{1} << k), coordinates);
+        coordinates.erase(std::unique(coordinates.begin(), coordinates.end()), coordinates.end());
+        out[kBlockCosts + k] = own_->block_cost(coordinates);
+      }
+    });
+    least_value_ = mean[kLeast];
+    attains_least_ = mean[kUnattained] == 0;
+    traits_.sample_cost = mean[kSampleCost];
+    traits_.largest_block = std::llround(mean[kLargest]);
+    block_costs_.assign(mean.begin() + kBlockCosts, mean.end());
+  }
+
+  std::unique_ptr<Oracle> own_;
+  Placement placement_;
+  Rounds& rounds_;
+  double least_value_ = kNaN;
+  bool attains_least_ = true;
+  std::optional<double> value_at_zero_;
+  Vector block_costs_, sums_;
+  std::vector<Index> terms_;
+  PackedBlock packed_;
+
+  std::optional<Random> own_random_;
+  Hessian* own_hessian_ = nullptr;
+  double hessian_weight_ = 0;
+  Index drawn_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Placement& placement,
+                                       Rounds& rounds) {
+  return std::make_unique<ShardedOracle>(std::move(own), placement, rounds);
+}
+
+Index sharded_oracle_capacity(Index dimension) { return dimension + 2 + std::ssize(kCountFields); }
+
+}  // namespace proxcubic

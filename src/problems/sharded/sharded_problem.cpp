@@ -1,0 +1,132 @@
+#include "problems/sharded/sharded_problem.hpp"
+
+#include "linalg/error.hpp"
+#include "problems/callbacks/callbacks.hpp"
+#include "problems/glm/multinomial.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Every kind of problem makes as many claims.
+std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
+  const auto* glm = dynamic_cast<const Glm*>(&shard);
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(&shard);
+  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&shard);
+  return {
+      {"the number of ranks", digest(ranks)},
+      {"whether the problem is a GLM", digest(glm != nullptr)},
+      {"the loss", scalar != nullptr ? digest(scalar->name()) : 0},
+      {"the loss's parameter", scalar != nullptr ? digest(scalar->parameter()) : 0},
+      {"whether there is an intercept", digest(shard.penalised() < shard.dimension())},
+      {"the dimension", digest(glm != nullptr ? glm->matrix().rows->cols() : shard.dimension())},
+      {"which of the value and hvp callbacks are given",
+       callbacks != nullptr ? digest(callbacks->value != nullptr, callbacks->hvp != nullptr) : 0},
+  };
+}
+
+// What each rank tells the others of its shard.
+enum Fact { kClaimants, kTerms, kMeanWeight, kClasses, kNegativeLabel, kFacts };
+
+void state_facts(const Problem& shard, const Glm* glm, Span facts) {
+  facts[kClaimants] = 1;
+  facts[kTerms] = static_cast<double>(shard.terms());
+  facts[kMeanWeight] = glm != nullptr ? glm->mean_weight() : 1;
+  if (glm == nullptr) return;
+  facts[kClasses] = static_cast<double>(glm->outputs());
+  if (!glm->classifies() || dynamic_cast<const ScalarGlm*>(glm) == nullptr) return;
+  // Stays zero if the shard lacks that class, and else has a sign for each convention.
+  for (const double label : glm->targets()) {
+    if (label != 1) facts[kNegativeLabel] = label == 0 ? 1 : -1;
+  }
+}
+
+}  // namespace
+
+ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
+    : shard_(&shard), glm_(dynamic_cast<const Glm*>(&shard)), rounds_(rounds) {
+  rounds.agree(claims_of(shard, rounds.ranks()));
+  survey();
+  rounds.resize(sharded_oracle_capacity(shard_->dimension()));
+}
+
+void ShardedProblem::survey() {
+  Vector table(rounds_.ranks() * kFacts);
+  const Span own = Span(table).subspan(rounds_.rank() * kFacts, kFacts);
+  state_facts(*shard_, glm_, own);
+  rounds_.sum(table);
+
+  const auto insist = [this](bool holds, const auto&... message) {
+    if (!holds) rounds_.give_up(text(message...));
+  };
+  Index terms = 0, streams = 0;
+  double mean_weight = 0, classes = 0, negative_label = 0;
+  for (Index rank = 0; rank < rounds_.ranks(); ++rank) {
+    const View facts = View(table).subspan(rank * kFacts, kFacts);
+    insist(facts[kClaimants] == 1, facts[kClaimants], " shards have the rank ", rank,
+           "; each rank must have one");
+    insist(facts[kNegativeLabel] * negative_label >= 0,
+           "the ranks disagree on the labels: some are in {-1, 1} and some in {0, 1}");
+    negative_label += facts[kNegativeLabel];
+    classes = std::max(classes, facts[kClasses]);
+    if (rank == rounds_.rank()) placement_.first = terms + streams;
+    if (facts[kTerms] == kOnline) {
+      ++streams;
+    } else if (facts[kTerms] > 0) {
+      terms += static_cast<Index>(facts[kTerms]);
+      insist(terms < Index{1} << 53, "the shards have over 2^53 samples");
+      mean_weight =
+          std::lerp(mean_weight, facts[kMeanWeight], facts[kTerms] / static_cast<double>(terms));
+    }
+  }
+  insist(terms + streams > 0, "the problem has no samples: every shard is empty");
+  insist(terms == 0 || streams == 0, "the ranks disagree on whether the problem is online");
+  placement_.all = streams > 0 ? kOnline : terms;
+  placement_.own = shard_->terms();
+  placement_.stride = std::max<Index>(1, streams);
+  if (placement_.own > 0) placement_.density = own[kMeanWeight] / mean_weight;
+  if (classes > own[kClasses]) widen_to(static_cast<Index>(classes));
+}
+
+void ShardedProblem::widen_to(Index classes) {
+  require(glm_->offsets().empty(), "this shard has offsets for ", glm_->outputs(),
+          " classes, but the problem has ", classes, "; add a row of the last with weight zero");
+  auto widened = std::make_unique<Multinomial>(dynamic_cast<const Multinomial&>(*glm_));
+  widened->set_classes(classes);
+  widened_ = std::move(widened);
+  shard_ = glm_ = widened_.get();
+}
+
+// In the user's units, and in two rounds, so that a column far from zero keeps its digits.
+const Moments& ShardedProblem::moments() const {
+  if (moments_) return *moments_;
+  const Matrix& matrix = glm_->matrix();
+  const Moments own =
+      glm_->weights().empty() ? matrix.moments : column_moments(*matrix.rows, glm_->weights());
+  const double share = placement_.share() * placement_.density;
+  Moments all = own;
+  const Index columns = matrix.rows->cols();
+  for (Index j = 0; j < columns; ++j) all.means[j] = share * (own.means[j] + matrix.shifts[j]);
+  rounds_.sum(all.means);
+  for (Index j = 0; j < columns; ++j) {
+    const double gap = own.means[j] + (matrix.shifts[j] - all.means[j]);
+    all.variances[j] = share * (own.variances[j] + gap * gap);
+  }
+  rounds_.sum(all.variances);
+  for (Index j = 0; j < columns; ++j) {
+    // What rounding leaves of a constant column.
+    if (all.variances[j] <= 1e-28 * all.means[j] * all.means[j]) all.variances[j] = 0;
+  }
+  return moments_.emplace(std::move(all));
+}
+
+Vector ShardedProblem::standard_units() const {
+  return glm_ != nullptr ? glm_->units_for(moments().variances) : shard_->standard_units();
+}
+
+std::unique_ptr<Oracle> ShardedProblem::oracle(const Setting& setting) const {
+  Setting shared = setting;
+  if (glm_ != nullptr) shared.whole = &moments();
+  return sharded_oracle(shard_->oracle(shared), placement_, rounds_);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,64 @@
+// The whole of a problem of which this rank holds one shard, for the length of one call.
+#pragma once
+
+#include <optional>
+
+#include "problems/glm/glm.hpp"
+#include "problems/sharded/shard_rounds.hpp"
+
+namespace proxcubic {
+
+// Where a rank's terms lie among all. A finite sum's are laid end to end, by rank. Streams take
+// turns, a sample each.
+struct Placement {
+  Index all = 0;       // or kOnline
+  Index own = 0;       // likewise
+  Index first = 0;     // the number, among all, of this rank's first term
+  Index stride = 1;    // and the distance to its next
+  double density = 1;  // its mean weight over that of all terms
+
+  // How many of this rank's terms have a number below this one.
+  Index own_before(Index term) const {
+    const Index count = (std::max<Index>(0, term - first) + stride - 1) / stride;
+    return own == kOnline ? count : std::min(count, own);
+  }
+  // What this rank's terms count for in a mean that ignores weights.
+  double share() const {
+    if (own == kOnline) return 1 / static_cast<double>(stride);
+    return own == 0 ? 0 : static_cast<double>(own) / static_cast<double>(all);
+  }
+};
+
+// All ranks make it together, and call standard_units() and oracle() together.
+class ShardedProblem final : public Problem {
+ public:
+  // Throws on every rank if the shards do not make one problem.
+  ShardedProblem(const Problem& shard, Rounds& rounds);
+
+  Index dimension() const override { return shard_->dimension(); }
+  Index penalised() const override { return shard_->penalised(); }
+  Index terms() const override { return placement_.all; }
+  Vector standard_units() const override;
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+
+  Rounds& rounds() const { return rounds_; }
+
+ private:
+  void survey();
+  void widen_to(Index classes);
+  const Moments& moments() const;
+
+  const Problem* shard_;
+  const Glm* glm_;                // the same, or null
+  std::unique_ptr<Glm> widened_;  // a copy that knows of other ranks' classes
+  Rounds& rounds_;
+  Placement placement_;
+  mutable std::optional<Moments> moments_;
+};
+
+std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Placement& placement,
+                                       Rounds& rounds);
+// The most numbers that its usual rounds sum.
+Index sharded_oracle_capacity(Index dimension);
+
+}  // namespace proxcubic

@@ -1,0 +1,230 @@
+// The adaptive schedule on a stream. g_t pools the batches for as long as the iterates differ by no
+// more than sampling errors explain, so the model's centre is a weighted average of late iterates
+// and its minimiser still has the zeros that h gives. H_t comes from a window of the last samples.
+#include "linalg/vectors.hpp"
+#include "schedules/online/online_batch.hpp"
+#include "schedules/online/online_hessian.hpp"
+#include "schedules/schedule.hpp"
+#include "stopping/stopping.hpp"
+#include "subsolvers/cubic_prox.hpp"
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kBatchShare = 0.3;  // of the pool's weight
+constexpr double kForcing = 0.01;
+constexpr Index kUsualLargestBatch = Index{1} << 16;
+constexpr int kMostWindowTrials = 60;
+
+class OnlineSchedule final : public Schedule {
+ public:
+  OnlineSchedule(const Options& options, Oracle& oracle, StreamState& state)
+      : options_(options),
+        oracle_(oracle),
+        state_(state),
+        random_(options.seed),
+        stream_(oracle, state),
+        batch_(oracle),
+        hessian_(oracle, random_, state.hessians),
+        stopping_(oracle, 0) {}
+
+  void start(View x_0, const Penalty& penalty, Monitor& monitor, Point& point) override {
+    point = {};
+    point.x.assign(x_0.begin(), x_0.end());
+    penalty_ = &penalty;
+    monitor_ = &monitor;
+    subsolver_ = make_subsolver(options_.subsolver, {penalty, oracle_.traits(), random_});
+    stream_.open(options_.resume != 0);
+    hessian_.set_penalty(penalty);
+    batch_.start(point.x, penalty);
+    monitor.keep(point);
+    // A resumed pool is of no use if the bounds have since moved past it.
+    for (Index j = 0; j < std::ssize(pool().x); ++j) {
+      const auto [lower, upper] = penalty.bounds(j);
+      if (pool().x[j] < lower || pool().x[j] > upper) pool() = {};
+    }
+    if (pool().x.empty()) pool() = {point.x, Vector(point.x.size())};
+    penalty.project(pool().x);
+  }
+
+  std::optional<Outcome> step(Point& point) override {
+    if (const auto limit = monitor_->limit(1)) return limit;
+    batch_.begin(pool().x, point.x);
+    const Index drawn = stream_.draw(batch_size(), hessian_.window(), *monitor_,
+                                     [this](Sample piece) { batch_.read(piece); });
+    if (drawn == 0) return monitor_->limit(1).value_or(Outcome::kSampleLimit);
+    const OnlineBatch::Reading& reading = judge_last_step() ? batch_.trial() : batch_.centre();
+    add_to_pool(reading);
+    take_hessian();
+    iteration_ = {};
+    if (!move(point)) return Outcome::kStalled;
+    monitor_->keep(point);
+    monitor_->figures().batch_size = drawn;
+    if (Vector error = reading.gradient.deviation(); !error.empty() && pool().weight > 0) {
+      measure_noise(std::move(error));
+      forget(point);
+    }
+    // The window's change in gradient, added to the pool's far better estimate at the centre.
+    simd::add_scaled(-1, centre_.gradient, point.gradient);
+    simd::add_scaled(1, pool().gradient, point.gradient);
+    monitor_->record(iteration_);
+    return {};
+  }
+
+  LastStep last_step() const override { return {hessian_.metric(), step_.decrease, noisy_}; }
+
+ private:
+  GradientPool& pool() { return state_.pool; }
+
+  // The cap makes max_iterations end a solve that has no other limit.
+  Index batch_size() {
+    const Index least = std::clamp<Index>(2 * oracle_.dimension(), 32, 1024);
+    const Index most = std::max(kUsualLargestBatch, options_.max_samples / 64);
+    return std::clamp(static_cast<Index>(kBatchShare * pool().weight), least, most);
+  }
+
+  // Compares the curvature that the last model expected with that of samples it had not seen. What
+  // the window missed goes into the shift, the paper's mu_t, and Hessians that promise too much
+  // curvature lose weight. False if the step raised F.
+  bool judge_last_step() {
+    if (batch_.retreated()) pool().weight = 0;
+    subtract(batch_.trial().point.x, pool().x, move_);
+    const double seen = batch_.curvature() + simd::weighted_square(move_, hessian_.ridge());
+    if (std::isinf(seen)) {
+      state_.eta *= 4;
+      state_.shift += std::min(state_.curvature, 1.0);
+      return false;
+    }
+    if (state_.curvature == 0) return true;
+    const double expected = state_.curvature * simd::weighted_square(move_, hessian_.metric());
+    const double ratio = hessian_.has_metric() ? seen / expected : 1;
+    if (ratio > 0 && ratio < 1) state_.hessians.windows *= ratio * ratio;
+    if (ratio > 1.25 && ratio < kInfinity) {
+      state_.shift += std::min(ratio - 1, 10.0) * state_.curvature / 2;
+    } else {
+      const double size = batch_.centre().gradient.size();
+      state_.shift /= 1 + 10 * size / std::max(size, pool().weight);
+    }
+    state_.shift = std::max(state_.shift, hessian_.least_shift());
+    return !(ratio > 2);
+  }
+
+  void add_to_pool(const OnlineBatch::Reading& reading) {
+    pool().weight += reading.gradient.size();
+    const double share = reading.gradient.size() / pool().weight;
+    blend(share, reading.point.x, *penalty_, pool().x);
+    subtract(reading.gradient.mean(), pool().gradient, move_);
+    simd::add_scaled(share, move_, pool().gradient);
+  }
+
+  void take_hessian() {
+    centre_.x = pool().x;
+    centre_.sample = stream_.last(hessian_.window());
+    if (batch_.evaluate_or_retreat(centre_)) pool() = {centre_.x, centre_.gradient, 0};
+    // The average still serves while the pool has hardly changed.
+    double& built_at = state_.hessians.built_at;
+    const auto drawn = static_cast<double>(state_.next);
+    const bool renew = drawn - built_at > pool().weight / 10;
+    if (renew) built_at = drawn;
+    hessian_.take(centre_, renew);
+  }
+
+  void solve_model(View gradient, Step& step) {
+    const double residual =
+        prox_.minimise({centre_.x, gradient, hessian_.metric(), 1}, *penalty_, step.x);
+    step.length = residual;
+    subsolver_->minimise({centre_.x, gradient, hessian_.estimate(), *penalty_, hessian_.metric(),
+                          hessian_.ridge(), state_.eta, state_.shift},
+                         {.relative = kForcing * kForcing, .residual = kForcing * residual}, step);
+    iteration_.inner_iterations += step.iterations;
+    iteration_.subsolver = subsolver_->name();
+  }
+
+  // Raises eta until the window's curvature grows little more along the step than the model's.
+  bool move(Point& point) {
+    const double scale =
+        dual_norm(pool().gradient, hessian_.metric()) + norm(centre_.x, hessian_.metric());
+    state_.eta = std::max(state_.eta / 4, 1e-12 / (scale > 0 ? scale : 1));
+    point.sample = centre_.sample;
+    for (int trial = 0; trial < kMostWindowTrials; ++trial) {
+      solve_model(pool().gradient, step_);
+      point.x = step_.x;
+      subtract(step_.x, centre_.x, move_);
+      const double square = step_.length * step_.length;
+      const double damping = (state_.shift + state_.eta * step_.length / 2) * square;
+      expected_ = step_.curvature + simd::weighted_square(move_, hessian_.ridge()) + damping;
+      double missed = kInfinity;
+      if (all_finite(point.x) && oracle_.evaluate(point)) {
+        missed = dot_difference(move_, centre_.gradient, point.gradient) -
+                 hessian_.window_curvature(move_) - damping;
+      }
+      const bool by_rounding = step_.length <= 1e-12 * scale && missed < kInfinity;
+      if (missed <= expected_ / 2 || by_rounding) {
+        state_.curvature = square > 0 ? expected_ / square : 1;
+        iteration_.eta = state_.eta;
+        iteration_.step_length = step_.length;
+        return true;
+      }
+      missed = std::fmin(missed, 10 * expected_) / square / step_.length;
+      state_.eta = missed > 0 && missed < kInfinity ? 2 * (state_.eta + missed) : 100 * state_.eta;
+    }
+    return false;
+  }
+
+  // How far an error as large as g_t's moves the model's minimiser. Errors in coordinates that h
+  // holds fixed do no harm, and so do not count.
+  void measure_noise(Vector error) {
+    for (double& entry : error) entry /= std::sqrt(pool().weight);
+    move_ = pool().gradient;
+    simd::add_scaled(1, error, move_);
+    solve_model(move_, perturbed_);
+    const double noise = pool().weight * dot_difference(error, perturbed_.x, step_.x) / 2;
+    if (std::isfinite(noise)) state_.noise = std::lerp(state_.noise, std::abs(noise), 0.3);
+  }
+
+  // A pool far from the minimiser is worth only as many samples as would leave it that far off.
+  // Chance alone makes a step longer by more, the fewer coordinates move.
+  void forget(const Point& point) {
+    const auto moving = static_cast<double>(monitor_->figures().nonzeros + 1);
+    const double by_chance = 2 + 10 / std::sqrt(moving);
+    const double worth = by_chance * state_.noise / (expected_ / 2);
+    const double excess = std::fmax(state_.noise / pool().weight, expected_ / 2 / by_chance);
+    noisy_ = !(expected_ > 0 && worth < pool().weight);
+    if (!noisy_) {
+      state_.hessians.windows *= worth / pool().weight;
+      pool().weight = worth;
+    }
+    stopping_.measure(point, penalty_->value(point.x), hessian_.metric());
+    iteration_.residual = stopping_.relative(excess);
+  }
+
+  const Options& options_;
+  Oracle& oracle_;
+  StreamState& state_;
+  const Penalty* penalty_ = nullptr;
+  Monitor* monitor_ = nullptr;
+  Random random_;
+  Stream stream_;
+  OnlineBatch batch_;
+  OnlineHessian hessian_;
+  Stopping stopping_;
+  std::unique_ptr<Subsolver> subsolver_;
+  CubicProx prox_;
+
+  Point centre_;  // the pool's x, on the window
+  Step step_, perturbed_;
+  Iteration iteration_;
+  double expected_ = 0;  // the model's curvature along the step, all its terms counted
+  bool noisy_ = false;
+  Vector move_;
+};
+
+}  // namespace
+
+std::unique_ptr<Schedule> online_schedule(const Options& options, Oracle& oracle,
+                                          StreamState& state) {
+  return std::make_unique<OnlineSchedule>(options, oracle, state);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,86 @@
+// Reading an online problem's samples in order.
+#pragma once
+
+#include "linalg/error.hpp"
+#include "fitting/monitor.hpp"
+
+namespace proxcubic {
+
+// A weighted mean of batch gradients, and the same mean of the points where they were taken. To
+// first order the one is the gradient at the other, with the variance of all the batches together.
+struct GradientPool {
+  Vector x, gradient;
+  double weight = 0;  // in samples
+};
+
+// A weighted mean of the Hessians of some windows of samples.
+struct HessianPool {
+  Square mean;
+  Vector peaks;  // the largest that each diagonal entry has been, over the median entry
+  double windows = 0;
+  double built_at = 0;  // the samples drawn up to the last of them
+};
+
+// All that an online solve leaves for the next to resume from.
+struct StreamState {
+  Index next = 0;    // the first sample not yet drawn
+  Index oldest = 0;  // the first that the user still keeps
+  GradientPool pool;
+  HessianPool hessians;
+  double eta = 0;
+  double shift = 0.1;
+  double curvature = 0;  // the last model's along its step, for a step of length one
+  double noise = 0;      // the excess risk that sampling errors cause, times the samples pooled
+};
+
+class Stream {
+ public:
+  Stream(Oracle& oracle, StreamState& state) : oracle_(oracle), state_(state) {}
+
+  void open(bool resume) {
+    if (!resume) state_ = {};
+  }
+
+  // Draws `count` new samples, or fewer at a limit or the stream's end, and returns how many.
+  // visit(piece) reads each piece, and must change nothing if the stream ends inside it. Of the
+  // samples before a piece, the last `kept` stay available.
+  template <class Visit>
+  Index draw(Index count, Index kept, Monitor& monitor, const Visit& visit);
+
+  // The last samples drawn.
+  Sample last(Index count) const {
+    const Index first = std::max(state_.oldest, state_.next - count);
+    return {first, state_.next - first};
+  }
+
+ private:
+  static constexpr Index kLargestPiece = 1024;  // for each rank
+
+  Oracle& oracle_;
+  StreamState& state_;
+};
+
+template <class Visit>
+Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit) {
+  Index drawn = 0;
+  const Index largest = kLargestPiece * oracle_.traits().ranks;
+  // At least two pieces, whose difference shows the variance. Halving finds the stream's last one.
+  for (Index piece = std::min(largest, (count + 1) / 2); piece > 0 && drawn < count;) {
+    const Index size = std::min({piece, count - drawn, monitor.samples_left()});
+    if (size == 0 || monitor.out_of_time()) break;
+    state_.oldest = std::max(state_.oldest, state_.next - kept);
+    oracle_.release_before(state_.oldest);
+    try {
+      visit(Sample{state_.next, size});
+    } catch (const StreamEnded&) {
+      piece = size / 2;
+      continue;
+    }
+    drawn += size;
+    state_.next += size;
+    monitor.figures().samples_drawn += size;
+  }
+  return drawn;
+}
+
+}  // namespace proxcubic

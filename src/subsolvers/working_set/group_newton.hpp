@@ -1,0 +1,49 @@
+// Newton steps on the groups that are not zero, for correlated columns, on which sweeps crawl.
+#pragma once
+
+#include "linalg/cholesky.hpp"
+#include "subsolvers/working_set/group_iterate.hpp"
+
+namespace proxcubic {
+
+class GroupNewton {
+ public:
+  struct Result {
+    bool convex = true;
+    bool reached = true;  // the last step went all the way, so that little is left on this support
+    double weakest_pivot = 1;
+  };
+
+  // Factorises once. Each coordinate that then meets a kink or a bound, and each group that meets
+  // zero, is pinned there, and the others go on. The model never rises.
+  Result improve(GroupIterate& iterate, const Square& hessian);
+
+ private:
+  // Some entries of free_: a group, or if `group` is negative, what has no norm term.
+  struct Run {
+    Index first = 0;
+    Index end = 0;
+    Index group = -1;
+  };
+  // How far along the direction a run is stopped.
+  struct Obstacle {
+    double fraction = 1;
+    Run run;
+  };
+
+  void gather(const GroupIterate& iterate);
+  bool factorise(const GroupIterate& iterate, const Square& hessian);
+  void aim(const GroupIterate& iterate);
+  Obstacle first_obstacle(const GroupIterate& iterate) const;
+  bool try_step(GroupIterate& iterate, const Obstacle& obstacle);
+
+  std::vector<Index> free_, places_;
+  std::vector<Interval> pieces_;
+  std::vector<Run> runs_;
+  Square matrix_;
+  Cholesky cholesky_;
+  Vector added_, direction_;  // over free_
+  Vector slopes_, before_;    // over all of x
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,124 @@
+#include "subsolvers/working_set/running_product.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+class OnBlock final : public RunningProduct {
+ public:
+  explicit OnBlock(const Square& block)
+      : block_(block), step_(block.order()), product_(block.order()) {}
+
+  double entry(Index k) const override { return product_[k]; }
+
+  void move(Index k, double distance) override {
+    step_[k] += distance;
+    simd::add_scaled(distance, block_.column(k), product_);
+  }
+
+  double curvature() const override { return simd::dot(step_, product_); }
+  double diagonal(Index k) const override { return block_(k, k); }
+
+  void read_column(Index k, Indices places, Span out) override {
+    std::ranges::transform(places, out.begin(), [&](Index i) { return block_(i, k); });
+  }
+
+ private:
+  const Square& block_;
+  Vector step_, product_;
+};
+
+// B w is image_ less centring_ times the roots, so that a move touches only a column's own entries.
+class OnFactor final : public RunningProduct {
+ public:
+  explicit OnFactor(const Factor& factor)
+      : factor_(factor),
+        roots_square_(simd::dot(factor.roots, factor.roots)),
+        image_(factor.roots.size()),
+        spread_(factor.roots.size()) {
+    const bool centred = std::ranges::any_of(factor.centres, [](double c) { return c != 0; });
+    for (Index k = 0; k < std::ssize(factor.centres); ++k) {
+      const Index length = factor.starts[k + 1] - factor.starts[k];
+      Column column{{}, View(factor.values).subspan(factor.starts[k], length)};
+      if (!factor.rows.empty())
+        column.rows = std::span(factor.rows).subspan(factor.starts[k], length);
+      column.overlap = centred ? column.dot(factor.roots) : 0;
+      columns_.push_back(column);
+    }
+  }
+
+  double entry(Index k) const override { return product(k, image_, image_overlap_, centring_); }
+
+  void move(Index k, double distance) override {
+    columns_[k].add_to(distance, image_);
+    image_overlap_ += distance * columns_[k].overlap;
+    centring_ += distance * factor_.centres[k];
+  }
+
+  double curvature() const override {
+    return simd::dot(image_, image_) + centring_ * (centring_ * roots_square_ - 2 * image_overlap_);
+  }
+
+  double diagonal(Index k) const override {
+    const Column& column = columns_[k];
+    const double centre = factor_.centres[k];
+    return std::max(0.0, simd::dot(column.values, column.values) +
+                             centre * (centre * roots_square_ - 2 * column.overlap));
+  }
+
+  void read_column(Index k, Indices places, Span out) override {
+    const Column& column = columns_[k];
+    const bool full = column.values.size() > column.rows.size();
+    if (!full) column.add_to(1, spread_);
+    std::ranges::transform(places, out.begin(), [&](Index i) {
+      return product(i, full ? column.values : spread_, column.overlap, factor_.centres[k]);
+    });
+    if (!full) column.add_to(-1, spread_);
+  }
+
+ private:
+  struct Column {
+    std::span<const std::int32_t> rows;  // empty if it has them all, in order
+    View values;
+    double overlap = 0;  // with the roots
+
+    double dot(View dense) const {
+      if (rows.empty()) return simd::dot(values, dense.first(values.size()));
+      double sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (std::size_t e = 0; e < rows.size(); ++e) sum += values[e] * dense[rows[e]];
+      return sum;
+    }
+    void add_to(double scale, Span dense) const {
+      if (rows.empty()) simd::add_scaled(scale, values, dense.first(values.size()));
+      for (std::size_t e = 0; e < rows.size(); ++e) dense[rows[e]] += scale * values[e];
+    }
+  };
+
+  // Column k of B times (dense - centring roots), where overlap is dense . roots.
+  double product(Index k, View dense, double overlap, double centring) const {
+    return columns_[k].dot(dense) - centring * columns_[k].overlap -
+           factor_.centres[k] * (overlap - centring * roots_square_);
+  }
+
+  const Factor& factor_;
+  double roots_square_;
+  std::vector<Column> columns_;
+  Vector image_;
+  double image_overlap_ = 0;
+  double centring_ = 0;
+  Vector spread_;  // zero between calls
+};
+
+}  // namespace
+
+std::unique_ptr<RunningProduct> running_product(const Square& block) {
+  return std::make_unique<OnBlock>(block);
+}
+
+std::unique_ptr<RunningProduct> running_product(const Factor& factor) {
+  return std::make_unique<OnFactor>(factor);
+}
+
+}  // namespace proxcubic

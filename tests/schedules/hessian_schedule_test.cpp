@@ -1,0 +1,31 @@
+// When a dear block is built anew.
+#include "schedules/adaptive/hessian_schedule.hpp"
+
+#include <gtest/gtest.h>
+
+#include "linalg/vectors.hpp"
+#include "support/at_origin.hpp"
+
+namespace proxcubic {
+namespace {
+
+// After steps that the block predicted badly, and whose errors fell fivefold each, from `error`.
+bool renews(double error, double goal) {
+  AtOrigin at;
+  HessianSchedule schedule(at.hessian);
+  schedule.advance(at.point, at.metric);
+  at.hessian.block(all_indices(AtOrigin::kSize));
+  for (int step = 0; step < 6; ++step, error /= 5) schedule.observe(error, goal, 1.3);
+  schedule.advance(at.point, at.metric);
+  return at.hessian.at_hand().empty();
+}
+
+TEST(HessianSchedule, KeepsABlockThatWillReachTheGoalForLessThanANewOneCosts) {
+  EXPECT_FALSE(renews(1e-4, 1e-8));
+  EXPECT_TRUE(renews(1e-4, 1e-20));
+  EXPECT_TRUE(renews(1e-4, 0));
+  EXPECT_TRUE(renews(1e-1, 1e-5));  // too stale to show convergence
+}
+
+}  // namespace
+}  // namespace proxcubic
