@@ -33,7 +33,7 @@ pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,
     const Penalty* h = present("penalty", penalty).penalty.get();
     agree_on_call(f, h, state.options, "the ratio or the count",
                   std::array{ratio, static_cast<double>(count)});
-    out[0] = largest_useful_scale(state.options, f, h);
+    out[0] = largest_useful_scale(state, f, h);
     for (Index k = 1; k < count; ++k) {
       out[k] = out[0] * std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));
     }

@@ -29,6 +29,14 @@ pxc_error pxc_solver_set_log(pxc_solver* solver, pxc_log_fn log, void* user) {
   });
 }
 
+pxc_error pxc_solver_set_interrupt(pxc_solver* solver, pxc_interrupt_fn interrupt, void* user) {
+  return guarded([&] {
+    auto& observer = idle_state(solver).observers.interrupt;
+    const auto call = [=] { obey("interrupt", interrupt(user)); };
+    observer = interrupt != nullptr ? std::function<void()>(call) : nullptr;
+  });
+}
+
 pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_penalty* penalty,
                     int64_t dimension, double* x) {
   return solving(solver, problem, [&](SolverState& state, const Problem& f) {

@@ -25,7 +25,7 @@ extern "C" {
 /* ---- Version ---- */
 
 #define PXC_VERSION_MAJOR 1
-#define PXC_VERSION_MINOR 0
+#define PXC_VERSION_MINOR 1
 #define PXC_VERSION_PATCH 0
 
 /* The version of the library that is loaded, as a static string such as "1.0.0". */
@@ -284,6 +284,12 @@ typedef int32_t (*pxc_log_fn)(void *user, const char *line);
 /* NULL removes the callback. */
 pxc_error pxc_solver_set_progress(pxc_solver *solver, pxc_progress_fn progress, void *user);
 pxc_error pxc_solver_set_log(pxc_solver *solver, pxc_log_fn log, void *user);
+
+/* Called within iterations, at least once for each pass over the data or factorisation and possibly
+ * thousands of times a second, so it must be quick. PXC_STOP ends the solve with the best iterate.
+ * NULL removes the callback. */
+typedef int32_t (*pxc_interrupt_fn)(void *user);
+pxc_error pxc_solver_set_interrupt(pxc_solver *solver, pxc_interrupt_fn interrupt, void *user);
 
 /* x holds the start, which is moved inside any constraint, and receives the best iterate, also when
  * a callback or an allocation fails on the way. penalty may be NULL. PXC_OK does not mean

@@ -1,6 +1,7 @@
 #include "cli/fit.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "cli/problem.hpp"
 
@@ -56,7 +57,11 @@ void fit(const Team& team, pxc_solver* solver, Dataset data, const PathOptions& 
   summary.duality_gap = real_result(solver, "duality_gap");
   summary.nonzeros = int_result(solver, "nonzeros");
   model.outcome = string_result(solver, "outcome");
+  summary.certified = int_result(solver, "certified") != 0;
+  if (model.outcome == "converged" && !summary.certified)
+    summary.duality_gap = std::numeric_limits<double>::infinity();
   answer_for_path(summary.path, model, summary);
+  summary.certified &= model.outcome == "converged";
 }
 
 }  // namespace proxcubic::cli

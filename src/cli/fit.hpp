@@ -15,7 +15,8 @@ struct Summary {
   std::int64_t rows = 0;
   std::string message;
   double objective = 0;
-  double duality_gap = 0;
+  double duality_gap = 0;  // infinite if it says nothing of use
+  bool certified = false;
   std::int64_t nonzeros = 0;
   std::int64_t iterations = 0;  // these two cover any path and cross-validation
   double solve_seconds = 0;

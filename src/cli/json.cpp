@@ -250,6 +250,7 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("message", summary.message);
   document.add("objective", summary.objective);
   document.add("duality_gap", summary.duality_gap);
+  document.add("certified", summary.certified);
   document.add("iterations", summary.iterations);
   document.add("nonzeros", summary.nonzeros);
   document.add("solve_seconds", summary.solve_seconds);

@@ -40,8 +40,10 @@ class PathSolver {
   void choose_scales(std::int64_t count, double ratio) {
     scales_.resize(count, 1.0);
     if (shape_.l1 > 0 || shape_.group_lasso > 0) {
-      return check(
-          pxc_path_scales(solver_, problem_, penalty_.get(), ratio, count, scales_.data()));
+      const pxc_error code =
+          pxc_path_scales(solver_, problem_, penalty_.get(), ratio, count, scales_.data());
+      // After Ctrl-C any scales will do, since the path stops at its first point.
+      if (code != PXC_ERROR_CALLBACK) return check(code);
     }
     for (std::int64_t k = 1; k < count; ++k) {
       scales_[k] = std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));

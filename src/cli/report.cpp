@@ -77,6 +77,13 @@ std::string describe_settings(const Model& model) {
   return text;
 }
 
+std::string describe_gap(const Model& model, const Summary& summary) {
+  const std::string gap = join(std::setprecision(2), summary.duality_gap);
+  if (summary.certified) return gap + ", which proves convergence";
+  if (model.outcome == "converged") return "none; convergence rests on an estimate";
+  return std::isfinite(summary.duality_gap) ? gap : "no bound is known";
+}
+
 void write_terms(std::ostream& out, std::string_view heading, std::span<const Term> terms) {
   if (terms.empty()) return;
   out << '\n' << heading << '\n';
@@ -98,9 +105,7 @@ void write_summary(std::ostream& out, const Model& model, const Summary& summary
                " reductions of ", summary.traffic.bytes, " bytes in all");
   }
   write_line(out, "objective", std::setprecision(10), summary.objective);
-  write_line(out, "duality gap",
-             std::isfinite(summary.duality_gap) ? join(std::setprecision(2), summary.duality_gap)
-                                                : "no bound is known");
+  write_line(out, "duality gap", describe_gap(model, summary));
   write_line(out, "nonzeros", summary.nonzeros, " of ",
              model.blocks() * model.schema.feature_count());
 

@@ -14,11 +14,14 @@ std::atomic<bool>& stop_requested() {
 
 void request_stop(int /*signal*/) { stop_requested() = true; }
 
+std::int32_t on_poll(void* /*user*/) { return stop_requested() ? PXC_STOP : PXC_CONTINUE; }
+
 }  // namespace
 
 Watcher::Watcher(pxc_solver* solver, std::ostream* progress)
     : solver_(solver), progress_(progress) {
   check(pxc_solver_set_progress(solver, on_iteration, this));
+  check(pxc_solver_set_interrupt(solver, on_poll, nullptr));
   stop_requested() = false;
   // The handler stays for a second signal: timeout(1) and some shells send two at once.
   struct sigaction action {};
@@ -30,6 +33,7 @@ Watcher::Watcher(pxc_solver* solver, std::ostream* progress)
 Watcher::~Watcher() {
   for (std::size_t k = 0; k < kSignals.size(); ++k) sigaction(kSignals[k], &previous_[k], nullptr);
   pxc_solver_set_progress(solver_, nullptr, nullptr);
+  pxc_solver_set_interrupt(solver_, nullptr, nullptr);
   pxc_solver_set_log(solver_, nullptr, nullptr);
 }
 
@@ -53,8 +57,6 @@ double Watcher::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
-bool Watcher::interrupted() { return stop_requested(); }
-
 std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/, std::int64_t dimension,
                                    const double* x) noexcept {
   Watcher& self = *static_cast<Watcher*>(user);
@@ -71,7 +73,7 @@ std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/, std
     }
     self.last_saved_ = self.seconds();
   }
-  return interrupted() ? PXC_STOP : PXC_CONTINUE;
+  return PXC_CONTINUE;
 }
 
 std::int32_t Watcher::on_line(void* user, const char* line) noexcept {

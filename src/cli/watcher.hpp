@@ -34,7 +34,6 @@ class Watcher {
 
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
   [[nodiscard]] double seconds() const;
-  [[nodiscard]] static bool interrupted();
 
  private:
   static constexpr std::array kSignals{SIGINT, SIGTERM};

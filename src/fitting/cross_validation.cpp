@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "fitting/path.hpp"
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
-#include "fitting/path.hpp"
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {

@@ -1,9 +1,8 @@
 // Where a path starts: the dual norm of f's gradient at the null model, in which only the
 // coordinates that h cannot make zero are fitted.
-#include "linalg/error.hpp"
 #include "fitting/path.hpp"
+#include "linalg/error.hpp"
 #include "penalties/group_lasso.hpp"
-#include "problems/minorants.hpp"
 
 namespace proxcubic {
 namespace {
@@ -41,16 +40,16 @@ class Kinks {
   }
 
   double dual_norm(View gradient) const {
-    Vector pulls(kinked_.size());
+    Vector descent(kinked_.size());
     double largest = 0;
-    for (Index j = 0; j < std::ssize(pulls); ++j) {
+    for (Index j = 0; j < std::ssize(descent); ++j) {
       const ScalarPenalty h = net_->at(j);
       if (!kinked_[j] || (gradient[j] < 0 ? h.upper : h.lower) == 0) continue;
-      pulls[j] = -gradient[j];
-      if (groups_ == nullptr) largest = std::max(largest, std::abs(pulls[j]) / h.l1);
+      descent[j] = -gradient[j];
+      if (groups_ == nullptr) largest = std::max(largest, std::abs(descent[j]) / h.l1);
     }
     for (Index g = 0; groups_ != nullptr && g < groups_->group_count(); ++g) {
-      largest = std::max(largest, groups_->dual_norm(g, pulls));
+      largest = std::max(largest, groups_->dual_norm(g, descent));
     }
     return largest;
   }
@@ -64,12 +63,13 @@ class Kinks {
 
 }  // namespace
 
-double largest_useful_scale(const Options& options, const Problem& problem,
+double largest_useful_scale(const SolverState& outer, const Problem& problem,
                             const Penalty* penalty) {
   SolverState state;
   state.options.tolerance = 1e-14;
-  state.options.threads = options.threads;
-  state.options.standardize = options.standardize;
+  state.options.threads = outer.options.threads;
+  state.options.standardize = outer.options.standardize;
+  state.observers.interrupt = outer.observers.interrupt;
   Fit fit(state, problem, penalty);
   Oracle& oracle = fit.oracle();
   require(oracle.traits().samples != kOnline,
@@ -80,7 +80,7 @@ double largest_useful_scale(const Options& options, const Problem& problem,
   Point point;
   point.x = x;
   point.sample = oracle.all();
-  const auto pull = [&] {
+  const auto dual_norm = [&] {
     if (!oracle.evaluate(point)) oracle.reject(point);
     return kinks.dual_norm(point.gradient);
   };
@@ -95,10 +95,10 @@ double largest_useful_scale(const Options& options, const Problem& problem,
   };
 
   fit.penalty().project(point.x);
-  double enough = pull();
+  double enough = dual_norm();
   enough = enough > 0 ? 100 * enough : 1;
   for (int round = 0; round < 20 && !is_null_at(enough); ++round) enough *= 1e4;
-  double scale = pull();
+  double scale = dual_norm();
   require(scale > 0 && scale < kInfinity, "the largest useful scale is ", scale,
           "; if it is zero, no penalised coefficient lowers the loss");
   if (!kinks.shrinks_others()) return scale * (1 + kMargin);

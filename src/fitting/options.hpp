@@ -6,22 +6,13 @@
 #include <variant>
 
 #include "penalties/penalty.hpp"
+#include "schedules/settings.hpp"
 
 namespace proxcubic {
 
-// The table in options.cpp gives each field its default and its meaning.
-struct Options {
+// Settings with their defaults.
+struct Options : Settings {
   Options();
-
-  std::string method, schedule, subsolver;
-  double tolerance{}, gap_tolerance{}, max_seconds{};
-  Index max_iterations{}, max_samples{}, seed{}, threads{}, standardize{}, resume{};
-  // The paper's L3, D or R, sigma_2, tau_1, tau_2, delta and t.
-  double hessian_lipschitz{}, distance{}, strong_convexity{};
-  double gradient_deviation{}, hessian_deviation{}, failure_probability{};
-  Index horizon{};
-
-  bool theory() const { return schedule == "theory"; }
 };
 
 using Value = std::variant<Index, double, std::string_view>;

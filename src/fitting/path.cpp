@@ -1,7 +1,7 @@
 #include "fitting/path.hpp"
 
 #include "fitting/path_fit.hpp"
-#include "problems/minorants.hpp"
+#include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
 namespace {
@@ -45,6 +45,7 @@ void FirstFailure::note(const Results& results) {
 void FirstFailure::report(Results& results) const {
   if (outcome_ == Outcome::kConverged) return;
   results.outcome = outcome_;
+  results.figures.certified = 0;
   results.figures.outcome = outcome_name(outcome_);
   results.figures.message = message_;
 }
@@ -54,7 +55,7 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
                  Monitor::Clock::time_point started) {
   PathFit fit(state, problem, penalty, started);
   // A guess could leave the domain of the user's own functions.
-  const bool predicts = penalty != nullptr && has_conjugate(*penalty) && fit.built_in();
+  const bool predicts = penalty != nullptr && has_coordinate_steps(*penalty) && fit.built_in();
   Predictor predictor(fit.quadratic());
   Vector x(problem.dimension());
   FirstFailure failure;
@@ -76,7 +77,7 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
     }
     visit(point);
   }
-  fit.certify();
+  fit.certify(x);
   failure.report(state.results);
 }
 

@@ -6,7 +6,8 @@
 namespace proxcubic {
 
 // The least scale at which every coefficient is zero that h can make so.
-double largest_useful_scale(const Options& options, const Problem& problem, const Penalty* penalty);
+double largest_useful_scale(const SolverState& outer, const Problem& problem,
+                            const Penalty* penalty);
 
 struct PathPoint {
   Index index = 0;

@@ -1,8 +1,8 @@
 #include "fitting/path_fit.hpp"
 
 #include "linalg/error.hpp"
-#include "stopping/certificate.hpp"
-#include "problems/minorants.hpp"
+#include "penalties/group_lasso.hpp"
+#include "stopping/tolerance.hpp"
 
 namespace proxcubic {
 namespace {
@@ -35,6 +35,7 @@ PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* pena
       started_(started),
       whole_made_at_(seconds()),
       whole_(inner_, problem, penalty) {
+  inner_.observers.interrupt = state.observers.interrupt;
   inner_.observers.log = state.observers.log;
   if (state.observers.progress) inner_.observers.progress = [this](View x) { pass_on_progress(x); };
   const Options& options = state.options;
@@ -65,7 +66,9 @@ void PathFit::publish() {
   const auto continued = [this](Figures& figures) {
     add_counts(earlier_.figures, figures);
     figures.solve_seconds += running_made_at_;
-    if (screen_) figures.duality_gap = kInfinity;
+    if (!screen_) return;
+    figures.duality_gap = kInfinity;
+    figures.certified = 0;
   };
   continued(results.figures);
   std::ranges::for_each(results.trace, continued);
@@ -138,7 +141,7 @@ Outcome PathFit::minimise(double scale, Span x) {
   if (screen_) {
     try {
       if (const auto outcome = minimise_screened(scale, x)) {
-        uncertified_ = outcome != Outcome::kStopped;
+        uncertified_ = outcome != Outcome::kStopped && outcome != Outcome::kTimeLimit;
         return *outcome;
       }
     } catch (const StopRequested&) {  // by the user's loss, during a check
@@ -176,15 +179,25 @@ void PathFit::prefer_null_model(double scale, Span x) {
   oracle.to_user(null.x, x);
   figures.objective = objective;
   figures.nonzeros = size - std::ranges::count(View(null.x).first(size), 0.0);
-  checked_ = std::move(null);
   uncertified_ = true;
 }
 
-void PathFit::certify() {
+// A solve of no iterations measures the gap at its start.
+void PathFit::certify(View x) {
   if (!uncertified_) return;
-  const Vector units = outer_.options.standardize != 0 ? problem_.standard_units() : Vector();
-  const auto scaled = penalty_->bind({problem_.penalised(), last_scale_, units});
-  outer_.results.figures.duality_gap = duality_gap(whole_.oracle(), *scaled, checked_, false);
+  inner_.observers = {.interrupt = outer_.observers.interrupt};
+  inner_.options.max_iterations = 0;
+  inner_.options.max_seconds = outer_.options.max_seconds - whole_made_at_;
+  Vector start(x.begin(), x.end());
+  whole_.minimise(last_scale_, start);
+  Figures& figures = outer_.results.figures;
+  const Figures& measured = inner_.results.figures;
+  figures.duality_gap =
+      measured.duality_gap + std::max(0.0, figures.objective - measured.objective);
+  const double allowed =
+      outer_.options.tolerance * excess_scale(figures.objective, whole_.oracle().least_value());
+  figures.certified =
+      outer_.results.outcome == Outcome::kConverged && figures.duality_gap <= allowed ? 1 : 0;
 }
 
 }  // namespace proxcubic

@@ -22,11 +22,11 @@ class PathFit {
   // can make zero, if that is as good to a tenth of the tolerance.
   void prefer_null_model(double scale, Span x);
   // Adds the duality gap to the results, where either of those has left it out.
-  void certify();
+  void certify(View x);
 
   // h at scale one, at the user's x.
   double penalty_value(View x);
-  bool built_in() { return !std::isnan(whole_.oracle().least_value()); }
+  bool built_in() { return whole_.oracle().built_in(); }
   bool quadratic() { return whole_.oracle().traits().quadratic; }
 
  private:
@@ -52,7 +52,7 @@ class PathFit {
   std::optional<ColumnSubset> subset_;
   std::optional<Fit> part_;
   Point checked_;
-  bool uncertified_ = false;  // the results speak of checked_, but lack its gap
+  bool uncertified_ = false;  // the results lack the whole problem's gap
   double last_scale_ = kNaN;
   Vector part_x_;
   Span x_;

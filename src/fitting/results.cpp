@@ -11,9 +11,11 @@ constexpr std::array kResults{
     ResultInfo{"objective", &Figures::objective,
                "F at x, over the last batch; NaN without a value callback"},
     ResultInfo{"residual", &Figures::residual,
-               "the estimate of F's relative error that is compared with tolerance"},
+               "F's relative error: a bound if certified, and else an estimate"},
     ResultInfo{"duality_gap", &Figures::duality_gap,
                "a true upper bound on F(x) - F*; infinity where none is known"},
+    ResultInfo{"certified", &Figures::certified,
+               "1 if converged rests on the duality gap, 0 if on an estimate or not converged"},
     ResultInfo{"iterations", &Figures::iterations, "outer iterations"},
     ResultInfo{"inner_iterations", &Figures::inner_iterations,
                "the subsolver's sweeps, products or factorisations, in all"},
@@ -36,12 +38,6 @@ constexpr std::array kResults{
 };
 
 }  // namespace
-
-const char* outcome_name(Outcome outcome) {
-  constexpr std::array kNames{"unsolved",   "converged", "iteration_limit", "sample_limit",
-                              "time_limit", "stopped",   "stalled",         "unbounded"};
-  return kNames[static_cast<std::size_t>(outcome)];
-}
 
 Value ResultInfo::get(const Figures& figures) const {
   return std::visit([&figures](auto member) { return Value(figures.*member); }, field);

@@ -29,8 +29,8 @@ void Screen::score(const Point& point) {
     for (std::size_t j = 0; j < scores_.size(); ++j) {
       const double rising = -point.gradient[first + j] * upward_[first + j];
       const double falling = point.gradient[first + j] * downward_[first + j];
-      const double pull = rising > falling ? rising : falling;
-      const double score = point.x[first + j] != 0 ? kInfinity : pull;
+      const double violation = rising > falling ? rising : falling;
+      const double score = point.x[first + j] != 0 ? kInfinity : violation;
       scores_[j] = score > scores_[j] ? score : scores_[j];
     }
   }

@@ -1,6 +1,7 @@
 // What a solve does before and after its method, if the problem is sharded.
 #pragma once
 
+#include "fitting/options.hpp"
 #include "fitting/results.hpp"
 #include "problems/sharded/shard_rounds.hpp"
 

@@ -1,9 +1,11 @@
 #include "fitting/solve.hpp"
 
-#include "linalg/error.hpp"
 #include "fitting/sharding.hpp"
-#include "schedules/theory/theory.hpp"
+#include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
+#include "schedules/adaptive/adaptive_schedule.hpp"
+#include "schedules/online/online_schedule.hpp"
+#include "schedules/theory/theory.hpp"
 
 namespace proxcubic {
 namespace {
@@ -29,13 +31,27 @@ std::unique_ptr<Method> make_method(SolverState& state, Oracle& oracle) {
     schedule = theory_schedule(theory, options, oracle, state.stream, make_subsolver);
     momentum = theory_momentum(theory);
   } else {
-    schedule =
-        online ? online_schedule(options, oracle, state.stream) : finite_schedule(options, oracle);
+    schedule = online ? online_schedule(options, oracle, state.stream)
+                      : adaptive_schedule(options, oracle);
     momentum = adaptive_momentum(oracle);
   }
   return accelerated ? aipcnm(std::move(schedule), std::move(momentum))
                      : ipcnm(std::move(schedule));
 }
+
+// While this lives, inner loops ask the monitor whether to go on.
+class Polling {
+ public:
+  Polling(Interrupt& interrupt, Monitor& monitor) : interrupt_(interrupt) {
+    interrupt.check = [&monitor] { monitor.poll(); };
+  }
+  ~Polling() { interrupt_.check = nullptr; }
+  Polling(const Polling&) = delete;
+  Polling& operator=(const Polling&) = delete;
+
+ private:
+  Interrupt& interrupt_;
+};
 
 Outcome run_method(Method& method, View start, const Penalty& penalty, Monitor& monitor) {
   try {
@@ -68,6 +84,7 @@ Outcome Fit::minimise(double scale, Span x) {
   const Penalty& penalty = scale != 1 ? *scaled_ : *penalty_;
   Monitor monitor(state_.options, state_.observers, *oracle_, penalty, problem_.penalised(), x,
                   state_.results, started_);
+  const Polling polling(pool_.interrupt(), monitor);
   Outcome outcome = Outcome::kStopped;
   try {
     oracle_->from_user(x, start_);
@@ -76,9 +93,12 @@ Outcome Fit::minimise(double scale, Span x) {
   } catch (const StopRequested&) {
     outcome = Outcome::kStopped;
   }
+  bool timed_out = monitor.timed_out();
   if (Rounds* rounds = oracle_->traits().rounds) {
     outcome = end_together(*rounds, outcome, x, state_.results);
+    if (outcome == Outcome::kStopped) timed_out = rounds->any(timed_out);
   }
+  if (timed_out) outcome = Outcome::kTimeLimit;
   monitor.finish(outcome);
   return outcome;
 }

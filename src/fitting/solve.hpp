@@ -1,7 +1,10 @@
 // From a problem, a penalty and options to a method at work.
 #pragma once
 
+#include "fitting/options.hpp"
+#include "fitting/results.hpp"
 #include "methods/method.hpp"
+#include "schedules/online/stream.hpp"
 
 namespace proxcubic {
 

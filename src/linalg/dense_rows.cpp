@@ -99,11 +99,12 @@ class DenseRows final : public Rows {
     return dense_rows(cols(), count(), values_, 1, stride_, owner_);
   }
 
-  std::shared_ptr<const Rows> shifted(View shifts) const override {
+  std::shared_ptr<const Rows> shifted(View shifts, View noise) const override {
     auto copy = std::make_shared<Buffer<T>>(stored());
     for (Index i = 0; i < count(); ++i) {
       for (Index j = 0; j < cols(); ++j) {
-        (*copy)[i * cols() + j] = static_cast<T>(row(i)[j] - shifts[j]);
+        const double entry = row(i)[j] - shifts[j];
+        (*copy)[i * cols() + j] = static_cast<T>(std::abs(entry) > noise[j] ? entry : 0);
       }
     }
     return dense_rows(count(), cols(), copy->data(), cols(), 1, copy);

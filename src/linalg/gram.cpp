@@ -39,7 +39,8 @@ Gram::Plan Gram::plan(Indices columns) {
   return {scatter_cost < panel_cost, rows_.entries_per_row() + std::min(scatter_cost, panel_cost)};
 }
 
-void Gram::scatter(Sample sample, View weights, Part& part) const {
+void Gram::scatter(Sample sample, View weights, Index index) {
+  Part& part = parts_[index];
   const Index order = std::ssize(origins_);
   auto& total = std::get<Panels<double>>(part.panels).total;
   total.assign(order * order, 0.0);
@@ -48,6 +49,7 @@ void Gram::scatter(Sample sample, View weights, Part& part) const {
   Index* slots = part.slots.data();
   double* values = part.values.data();
   for (Index k = 0; k < sample.size; ++k) {
+    if (k % kPanelRows == 0) pool_.poll(index);
     rows_.prefetch(sample[std::min(k + 4, sample.size - 1)]);
     const Index found = rows_.read(sample[k], selection_, slots, values);
     slots[found] = order - 1;
@@ -65,7 +67,8 @@ void Gram::scatter(Sample sample, View weights, Part& part) const {
 }
 
 template <class T>
-void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& part) const {
+void Gram::multiply_panels(Sample sample, View weights, double heaviest, Index index) {
+  Part& part = parts_[index];
   const Index order = std::ssize(origins_);
   auto& [panel, total] = std::get<Panels<T>>(part.panels);
   panel.resize(order * std::min(kPanelRows, sample.size));
@@ -73,6 +76,7 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Part& p
   const double lightening = 1 / heaviest;
   std::array<double, kPanelRows> roots;
   for (Index top = 0; top < sample.size; top += kPanelRows) {
+    pool_.poll(index);
     const Index count = std::min(kPanelRows, sample.size - top);
     for (Index k = 0; k < count; ++k) roots[k] = std::sqrt(weights[top + k] * lightening);
     rows_.fill_panel(sample.part(top, count), {selection_, origins_, inverse_units_, roots},
@@ -116,25 +120,26 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
   }
 
   const auto [scattered, cost_per_row] = plan(columns);
+  const double cost = cost_per_row * static_cast<double>(sample.size);
+  const bool single = !scattered && !precise && cost > kLeastCostForFloat32;
   origins_.assign(order, 0.0);
   inverse_units_.assign(order, 1.0);
   for (Index j = 0; j < order - 1 && !scattered; ++j) {
-    origins_[j] = means_[columns[j]];
+    // Float32 needs the means taken off. Adding them back costs the digits of a column whose own
+    // rows have next to no weight.
+    origins_[j] = (single ? means_ : centres)[columns[j]];
     inverse_units_[j] = 1 / deviations_[columns[j]];
   }
-  const double cost = cost_per_row * static_cast<double>(sample.size);
-  const bool single = !scattered && !precise && cost > kLeastCostForFloat32;
   const Index parts = std::clamp<Index>(kMostEntriesOfAllThreads / (order * order), 1,
                                         std::min(pool_.parts_for(cost), sample.size));
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&, by_entry = scattered](Index index) {
-    Part& part = parts_[index];
     const Sample mine = share(sample.size, index, parts);
     const Sample rows = sample.part(mine.first, mine.size);
     const View row_weights = weights.subspan(mine.first, mine.size);
-    if (by_entry) return scatter(rows, row_weights, part);
-    if (single) return multiply_panels<float>(rows, row_weights, heaviest, part);
-    multiply_panels<double>(rows, row_weights, heaviest, part);
+    if (by_entry) return scatter(rows, row_weights, index);
+    if (single) return multiply_panels<float>(rows, row_weights, heaviest, index);
+    multiply_panels<double>(rows, row_weights, heaviest, index);
   });
   if (single) {
     collect<float>(parts, heaviest, centres, out);

@@ -40,9 +40,9 @@ class Gram {
   };
 
   Plan plan(Indices columns);
-  void scatter(Sample sample, View weights, Part& part) const;
+  void scatter(Sample sample, View weights, Index index);
   template <class T>
-  void multiply_panels(Sample sample, View weights, double heaviest, Part& part) const;
+  void multiply_panels(Sample sample, View weights, double heaviest, Index index);
   template <class T>
   void collect(Index parts, double heaviest, View centres, Square& out);
 

@@ -65,9 +65,10 @@ class Rows {
   // A hint that the row will soon be read, out of order.
   virtual void prefetch(Index row) const = 0;
 
-  // Copies that own their storage. A shift is subtracted from the stored entries of its column.
+  // Copies that own their storage. A shift is subtracted from the stored entries of its column,
+  // and what is left becomes zero unless it is above that column's `noise`.
   virtual std::shared_ptr<const Rows> transposed() const = 0;
-  virtual std::shared_ptr<const Rows> shifted(View shifts) const = 0;
+  virtual std::shared_ptr<const Rows> shifted(View shifts, View noise) const = 0;
 
  private:
   Shape shape_;

@@ -89,11 +89,13 @@ class SparseRows final : public Rows {
     return transposed_with<std::int64_t>();
   }
 
-  std::shared_ptr<const Rows> shifted(View shifts) const override {
+  std::shared_ptr<const Rows> shifted(View shifts, View noise) const override {
     auto kept = std::make_shared<std::pair<Buffer<T>, std::shared_ptr<const void>>>(
         Buffer<T>(stored()), owner_);
     for (Index k = 0; k < stored(); ++k) {
-      kept->first[k] = static_cast<T>(arrays_.values[k] - shifts[arrays_.indices[k] - kBase]);
+      const Index j = arrays_.indices[k] - kBase;
+      const double entry = arrays_.values[k] - shifts[j];
+      kept->first[k] = static_cast<T>(std::abs(entry) > noise[j] ? entry : 0);
     }
     Compressed<T, Int> arrays = arrays_;
     arrays.values = kept->first.data();

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/error.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -51,10 +53,17 @@ Index ThreadPool::parts_for(double cost) const {
       std::clamp(cost / kLeastCostOfPart, 1.0, static_cast<double>(threads_)));
 }
 
+// The first part's exception is the one that dispatch() passes on.
+void ThreadPool::poll(Index part) const {
+  if (part == 0) return interrupt_.poll();
+  if (abandoned_) throw StopRequested();
+}
+
 void ThreadPool::dispatch(const Task& task) {
   failures_.assign(task.parts, nullptr);
   while (std::ssize(workers_) < task.parts - 1) hire();
   task_ = task;
+  abandoned_ = false;
   unfinished_ = static_cast<int>(task.parts - 1);
   for (Worker& worker : workers_) worker.offered = worker.part < task.parts;
   wake();
@@ -86,6 +95,7 @@ void ThreadPool::perform(Index part) noexcept {
     task_.call(task_.job, part);
   } catch (...) {
     failures_[part] = std::current_exception();
+    if (part == 0) abandoned_ = true;
   }
 }
 

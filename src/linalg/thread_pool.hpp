@@ -7,6 +7,7 @@
 #include <list>
 #include <thread>
 
+#include "linalg/interrupt.hpp"
 #include "linalg/types.hpp"
 
 namespace proxcubic {
@@ -30,6 +31,11 @@ class ThreadPool {
     dispatch({[](const void* erased, Index part) { (*static_cast<const Job*>(erased))(part); },
               &job, parts});
   }
+
+  Interrupt& interrupt() { return interrupt_; }
+
+  // For a long job to call now and then. Once the first part has thrown, the others do too.
+  void poll(Index part) const;
 
  private:
   struct Task {
@@ -55,6 +61,8 @@ class ThreadPool {
   std::atomic<int> round_ = 0;
   std::atomic<int> unfinished_ = 0;
   std::atomic<bool> ended_ = false;
+  std::atomic<bool> abandoned_ = false;  // the first part of the present job has thrown
+  Interrupt interrupt_;
   std::vector<std::exception_ptr> failures_;
   std::list<Worker> workers_;
 };

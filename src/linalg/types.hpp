@@ -19,6 +19,11 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
+struct Interval {
+  double lower = -kInfinity;
+  double upper = kInfinity;
+};
+
 // Terms of a sum, or rows of a matrix: a range, or a borrowed list.
 struct Sample {
   Index first = 0;

@@ -3,6 +3,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/simd.hpp"
+#include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {
@@ -30,6 +31,12 @@ class Gamma final : public Loss {
   }
   double least(double y) const override { return 1 + std::log(y); }
   double mean(double z) const override { return std::exp(z); }
+
+  Interval slopes(double /*y*/) const override { return {-kInfinity, 1}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    return divergence(at.curvature, -change);
+  }
 };
 
 }  // namespace

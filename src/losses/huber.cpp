@@ -26,11 +26,19 @@ class Huber final : public Loss {
     }
   }
 
-  double reach() const override { return threshold_; }
-  void taper(View z, View y, Span curvatures) const override {
+  void anticipate_kinks(View z, View y, View weights, double reach,
+                        Span curvatures) const override {
     for (std::size_t i = 0; i < z.size(); ++i) {
-      curvatures[i] *= std::max(0.0, 1 - std::abs(z[i] - y[i]) / threshold_);
+      const double beyond = std::abs(z[i] - y[i]) - threshold_;
+      if (beyond > 0)
+        curvatures[i] = weights[i] * (reach / (reach + beyond)) * (reach / (reach + beyond));
     }
+  }
+
+  Interval slopes(double /*y*/) const override { return {-threshold_, threshold_}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    return change * change / 2 + std::abs(change * (at.z - at.y - at.slope));
   }
 
  private:

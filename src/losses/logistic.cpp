@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "linalg/simd.hpp"
+#include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {
@@ -25,6 +26,13 @@ class Logistic final : public Loss {
     return 1 / (6 * std::numbers::sqrt3);
   }
   bool classifies() const override { return true; }
+
+  Interval slopes(double y) const override { return y > 0 ? Interval{-1, 0} : Interval{0, 1}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    const double wrong = std::abs(at.slope);  // the probability of the other class
+    return binary_divergence(wrong, 1 - wrong, at.curvature, at.y > 0 ? -change : change);
+  }
 };
 
 }  // namespace

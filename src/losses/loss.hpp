@@ -16,6 +16,10 @@ struct LossTerms {
   Span curvatures;
 };
 
+struct LossAt {
+  double z, y, slope, curvature;
+};
+
 class Loss {
  public:
   virtual ~Loss() = default;
@@ -35,17 +39,22 @@ class Loss {
   virtual double third_derivative_bound(double /*y*/) const { return kInfinity; }
   // True if the second derivative jumps.
   virtual bool piecewise() const { return false; }
+  // Where such a loss is linear, Newton's model sees a row's kink only after a step has crossed it,
+  // and takes in one row a step. This gives the model curvature for kinks within `reach` of z.
+  virtual void anticipate_kinks(View /*z*/, View /*y*/, View /*weights*/, double /*reach*/,
+                                Span /*curvatures*/) const {}
+
   // True if the targets are the labels of two classes.
   virtual bool classifies() const { return false; }
   // True if evaluate() runs the user's code, and so must stay on the calling thread.
   virtual bool calls_back() const { return false; }
 
-  // For the duality gap, these two lines through the loss at z must lie below the whole loss:
-  // - with slope s * slope for s in [0, 1], once lowered by ((1 - s) slope)^2 / curvature;
-  // - with slope + c t for |t| <= reach(), once lowered by c t^2, where c is the tapered curvature.
-  // A reach of one holds wherever the third derivative is no larger than the second.
-  virtual double reach() const { return 1; }
-  virtual void taper(View /*z*/, View /*y*/, Span /*curvatures*/) const {}
+  // The slopes that the loss takes or tends to: the domain of its conjugate.
+  virtual Interval slopes(double /*y*/) const { return {}; }
+
+  // An upper bound on loss(z) + loss*(u) - u z for u = slope + change, which lies in slopes(). It
+  // must be tight for a small change. This is a row's share of the duality gap.
+  virtual double fenchel_gap(const LossAt& /*at*/, double /*change*/) const { return kInfinity; }
 };
 
 // The one loss that is not scalar; make_loss() gives null for it.

@@ -4,6 +4,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/simd.hpp"
+#include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {
@@ -41,6 +42,13 @@ class NegativeBinomial final : public Loss {
   double mean(double z) const override { return std::exp(z); }
   double third_derivative_bound(double y) const override {
     return (y + size_) / (6 * std::numbers::sqrt3);
+  }
+
+  Interval slopes(double y) const override { return {-y, size_}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    return binary_divergence(at.y + at.slope, size_ - at.slope, (at.y + size_) * at.curvature,
+                             change);
   }
 
  private:

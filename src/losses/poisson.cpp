@@ -3,6 +3,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/simd.hpp"
+#include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {
@@ -23,6 +24,12 @@ class Poisson final : public Loss {
   double least(double y) const override { return y * (y - 1) == 0 ? y : y - y * std::log(y); }
   bool attains_least(double y) const override { return y > 0; }
   double mean(double z) const override { return std::exp(z); }
+
+  Interval slopes(double y) const override { return {-y, kInfinity}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    return divergence(at.curvature, change);
+  }
 };
 
 }  // namespace

@@ -17,7 +17,10 @@ class Squared final : public Loss {
   }
 
   double third_derivative_bound(double /*y*/) const override { return 0; }
-  double reach() const override { return kInfinity; }
+
+  double fenchel_gap(const LossAt& /*at*/, double change) const override {
+    return change * change / 2;
+  }
 };
 
 }  // namespace

@@ -25,10 +25,13 @@ class SquaredHinge final : public Loss {
 
   void check_targets(View y) const override { check_two_classes(y); }
   bool classifies() const override { return true; }
-  void taper(View z, View y, Span curvatures) const override {
-    for (std::size_t i = 0; i < z.size(); ++i) {
-      curvatures[i] *= std::clamp(1 - sign(y[i]) * z[i], 0.0, 1.0);
-    }
+
+  Interval slopes(double y) const override {
+    return y > 0 ? Interval{-kInfinity, 0} : Interval{0, kInfinity};
+  }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    return change * change / 4 + std::abs(change) * std::max(0.0, sign(at.y) * at.z - 1);
   }
 };
 

@@ -3,6 +3,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/simd.hpp"
+#include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {
@@ -34,6 +35,19 @@ class Tweedie final : public Loss {
   double least(double y) const override { return y > 0 ? std::pow(y, rise_) / (rise_ * fall_) : 0; }
   bool attains_least(double y) const override { return y > 0; }
   double mean(double z) const override { return std::exp(z); }
+
+  Interval slopes(double y) const override { return {y > 0 ? -kInfinity : 0, kInfinity}; }
+
+  double fenchel_gap(const LossAt& at, double change) const override {
+    const double rising = std::exp(rise_ * at.z);
+    if (at.y == 0) return divergence(rising, change) / rise_;
+    // Any split of the change between the two exponentials gives a bound; theirs by curvature is
+    // tight.
+    const double falling = at.y * std::exp(-fall_ * at.z);
+    const double part =
+        std::max({change * (rise_ * rising / at.curvature), -rising, change - falling});
+    return divergence(rising, part) / rise_ + divergence(falling, part - change) / fall_;
+  }
 
  private:
   double rise_, fall_;

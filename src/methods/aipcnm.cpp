@@ -52,7 +52,7 @@ class Aipcnm final : public Method {
       y_ = x_.x;
       blend(momentum_->weights(t, penalty).alpha, v_, penalty, y_);  // lines 5 and 7
       momentum_->move(x_, y_, penalty);
-      if (const auto outcome = schedule_->step(x_)) return outcome;  // lines 6 and 8
+      if (const auto outcome = cubic_newton_step(*schedule_, x_)) return outcome;  // lines 6 and 8
       const Schedule::LastStep step = schedule_->last_step();
       if (!momentum_->learn(t, x_, step, penalty)) return {};
       const Weights weights = momentum_->weights(t, penalty);

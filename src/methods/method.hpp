@@ -14,6 +14,10 @@ class Method {
   virtual Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) = 0;
 };
 
+// An iteration of Algorithm 1, which Algorithm 2 takes from y_t. Returns the outcome if it is the
+// last.
+std::optional<Outcome> cubic_newton_step(Schedule& schedule, Point& x);
+
 std::unique_ptr<Method> ipcnm(std::unique_ptr<Schedule> schedule);
 std::unique_ptr<Method> aipcnm(std::unique_ptr<Schedule> schedule,
                                std::unique_ptr<Momentum> momentum);

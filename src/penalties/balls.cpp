@@ -36,11 +36,25 @@ class Ball : public Penalty {
     if (norm(x) > radius_) prox(Vector(x.begin(), x.end()), Vector(x.size(), 1.0), x);
   }
 
+  bool has_conjugate() const final { return true; }
+
+  // The conjugate is the radius times the dual norm.
+  FenchelGap fenchel_gap(View x, View slope, View radii) const final {
+    Vector steepest(x.size());
+    double linear = 0;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      steepest[j] = std::abs(slope[j]) + radii[j];
+      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+    }
+    return {1, linear + radius_ * dual_norm(steepest)};
+  }
+
  protected:
   double radius() const { return radius_; }
 
  private:
   virtual double norm(View x) const = 0;
+  virtual double dual_norm(View sizes) const = 0;
   // The prox, for v outside the ball.
   virtual void move_to_surface(View v, View weights, Span x) const = 0;
 
@@ -60,6 +74,10 @@ class L1Ball final : public Ball {
     double sum = 0;
     for (const double entry : x) sum += std::abs(entry);
     return sum;
+  }
+
+  double dual_norm(View sizes) const override {
+    return sizes.empty() ? 0 : std::ranges::max(sizes);
   }
 
   void move_to_surface(View v, View weights, Span x) const override {
@@ -92,6 +110,8 @@ class L2Ball final : public Ball {
     for (const double entry : x) sum += (scale * entry) * (scale * entry);
     return std::sqrt(sum) / scale;
   }
+
+  double dual_norm(View sizes) const override { return norm(sizes); }
 
   // x_j = weight_j v_j / (weight_j + multiplier), with the multiplier that gives the radius.
   void move_to_surface(View v, View weights, Span x) const override {

@@ -5,6 +5,25 @@
 
 namespace proxcubic {
 
+double ScalarPenalty::dual_scale(double slope, double radius) const {
+  if (l1 == 0 || !recedes()) return 1;
+  const double outwards =
+      std::max(std::isinf(lower) ? slope : -kInfinity, std::isinf(upper) ? -slope : -kInfinity) +
+      radius;
+  return outwards > 0 ? std::min(1.0, (1 - kFewRoundings) * l1 / outwards) : 1;
+}
+
+double ScalarPenalty::fenchel_gap(double x, double slope, double radius) const {
+  if (x == 0 && std::abs(slope) + radius <= l1) return 0;
+  const auto gap = [&](double v) {
+    const double best = std::abs(v) <= l1 ? std::clamp(0.0, lower, upper) : minimiser(-v, 0);
+    if (std::isinf(best)) return l1 == 0 && recedes() ? std::abs(v * x) : kInfinity;
+    const double steepness = std::abs(v) + l1 + l2 * (std::abs(x) + std::abs(best));
+    return v * (x - best) + change(best, x) + kFewRoundings * steepness * std::abs(x - best);
+  };
+  return std::max(gap(slope - radius), gap(slope + radius));  // it is convex in the slope
+}
+
 ElasticNet::ElasticNet(double l1, double l2) : l1_(l1), l2_(l2) {
   require_non_negative("l1", l1);
   require_non_negative("l2", l2);
@@ -103,6 +122,25 @@ void ElasticNet::prox(View v, View weights, Span x) const {
 void ElasticNet::project(Span x) const {
   if (lower_.empty() && upper_.empty()) return;
   for (Index j = 0; j < size_; ++j) x[j] = std::clamp(x[j], at(j).lower, at(j).upper);
+}
+
+FenchelGap ElasticNet::fenchel_gap(View x, View slope, View radii) const {
+  FenchelGap total{.gap = 0};
+  for (Index j = 0; j < size_ && l1_ > 0; ++j) {
+    total.scale = std::min(total.scale, at(j).dual_scale(slope[j], radii[j]));
+  }
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    total.gap += at(j).fenchel_gap(x[j], total.scale * slope[j], total.scale * radii[j]);
+  }
+  return total;
+}
+
+FlatDirections ElasticNet::flat_directions(View x, View slope) const {
+  FlatDirections flat;
+  for (Index j = uniform() && l1_ + l2_ > 0 ? size_ : 0; j < std::ssize(x); ++j) {
+    if (at(j).flat(x[j], slope[j])) flat.coordinates.push_back(j);
+  }
+  return flat;
 }
 
 }  // namespace proxcubic

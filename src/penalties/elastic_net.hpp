@@ -24,9 +24,9 @@ struct ScalarPenalty {
   double change(double from, double to) const {
     return l1 * (std::abs(to) - std::abs(from)) + l2 * (to - from) * (to + from) / 2;
   }
-  // The minimiser of this plus curvature x^2 / 2 - pull x.
-  double minimiser(double pull, double curvature) const {
-    const double shrunk = pull - clamp(pull, -l1, l1);
+  // The minimiser of this plus curvature x^2 / 2 - linear x.
+  double minimiser(double linear, double curvature) const {
+    const double shrunk = linear - clamp(linear, -l1, l1);
     return clamp(shrunk / (curvature + l2), lower, upper);
   }
   // The least subgradient at x of this plus a smooth function with the given slope there.
@@ -41,11 +41,23 @@ struct ScalarPenalty {
     if (l1 == 0) return {lower, upper};
     return x > 0 ? Interval{std::max(lower, 0.0), upper} : Interval{lower, std::min(upper, 0.0)};
   }
-  // The same, or at a kink or a bound the stretch on the side that `pull` points to.
-  Interval piece_towards(double x, double pull) const {
+  // The same, or at a kink or a bound the stretch on the side that `direction` points to.
+  Interval piece_towards(double x, double direction) const {
     const Interval here = piece(x);
-    return here.lower < here.upper ? here : piece(std::nextafter(x, pull * kInfinity));
+    return here.lower < here.upper ? here : piece(std::nextafter(x, direction * kInfinity));
   }
+
+  // True if this grows only linearly, or not at all, towards some side.
+  bool recedes() const { return l2 == 0 && std::isinf(upper - lower); }
+
+  // True if this is constant along a ray, and the slope does not hold x against a bound.
+  bool flat(double x, double slope) const {
+    return l1 == 0 && recedes() && (slope == 0 || x != (slope > 0 ? lower : upper));
+  }
+
+  // The two parts of Penalty::fenchel_gap: the largest scale, and the gap for a scaled slope.
+  double dual_scale(double slope, double radius) const;
+  double fenchel_gap(double x, double slope, double radius) const;
 };
 
 class ElasticNet final : public Penalty {
@@ -78,6 +90,9 @@ class ElasticNet final : public Penalty {
   void project(Span x) const override;
   Interval bounds(Index j) const override { return {at(j).lower, at(j).upper}; }
   double ridge(Index j) const override { return at(j).l2; }
+  bool has_conjugate() const override { return true; }
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override;
+  FlatDirections flat_directions(View x, View slope) const override;
 
  private:
   bool uniform() const { return factors_.empty() && units_.empty(); }

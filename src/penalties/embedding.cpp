@@ -1,6 +1,7 @@
 #include "penalties/embedding.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "linalg/error.hpp"
@@ -54,6 +55,28 @@ class Embedding final : public Penalty {
     if (j >= size_) return {};
     const Interval limits = inner_->bounds(j);
     return {limits.lower / units_[j], limits.upper / units_[j]};
+  }
+
+  bool has_conjugate() const override { return inner_->has_conjugate(); }
+
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+    Vector inner_radii(size_);
+    for (Index j = 0; j < size_; ++j) {
+      second_[j] = slope[j] / units_[j];
+      inner_radii[j] = radii[j] / units_[j];
+    }
+    FenchelGap total = inner_->fenchel_gap(in_units(x, first_), second_, inner_radii);
+    for (Index j = size_; j < std::ssize(x); ++j)
+      total.gap += (std::abs(slope[j]) + radii[j]) * std::abs(x[j]);
+    return total;
+  }
+
+  FlatDirections flat_directions(View x, View slope) const override {
+    FlatDirections flat = inner_->flat_directions(in_units(x, first_), slope.first(size_));
+    for (std::size_t j = 0; j < flat.joint.size(); ++j) flat.joint[j] /= units_[j];
+    if (!flat.joint.empty()) flat.joint.resize(x.size());
+    for (Index j = size_; j < std::ssize(x); ++j) flat.coordinates.push_back(j);
+    return flat;
   }
 
  private:

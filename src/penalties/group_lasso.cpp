@@ -13,10 +13,11 @@ namespace {
 // Below this, the squares in a norm underflow.
 constexpr double kLeastNorm = 1e-150;
 
-// The part of a pull on x = 0 that the bounds do not absorb; infinite if zero is outside them.
-double free_pull(double pull, double lower, double upper) {
+// The part of a linear term at x = 0 that the bounds do not absorb; infinite if zero is outside
+// them.
+double unabsorbed(double linear, double lower, double upper) {
   if (lower > 0 || upper < 0) return kInfinity;
-  return (pull > 0 ? upper : lower) == 0 ? 0 : std::abs(pull);
+  return (linear > 0 ? upper : lower) == 0 ? 0 : std::abs(linear);
 }
 
 }  // namespace
@@ -86,7 +87,7 @@ double GroupLasso::change(View from, View to) const {
 
 // |y| is the least of (|y|^2 / t + t) / 2 over t > 0. For a given t the group is separable, with
 // strength / t added to each curvature, and the best t is the one at which |y(t)| / t falls to one.
-double GroupLasso::minimal_norm(Index g, View pulls, View curvatures) const {
+double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
   const double strength = strengths_[g];
   const auto terms = std::span(terms_).first(members(g).size());
   double free_squares = 0;
@@ -94,10 +95,10 @@ double GroupLasso::minimal_norm(Index g, View pulls, View curvatures) const {
   for (auto term = terms.begin(); const Index j : members(g)) {
     const ScalarPenalty own = net_.at(j);
     const double unit = units_[j];
-    *term = {(pulls[j] - std::clamp(pulls[j], -own.l1, own.l1)) / unit,
+    *term = {(linear[j] - std::clamp(linear[j], -own.l1, own.l1)) / unit,
              (curvatures[j] + own.l2) / (unit * unit),
              {own.lower * unit, own.upper * unit}};
-    const double free = free_pull(term->pull, own.lower, own.upper) / strength;
+    const double free = unabsorbed(term->linear, own.lower, own.upper) / strength;
     const double forced = unit * std::clamp(0.0, own.lower, own.upper);
     free_squares += free * free;
     forced_squares += forced * forced;
@@ -110,7 +111,7 @@ double GroupLasso::minimal_norm(Index g, View pulls, View curvatures) const {
     double fall = 0;
     for (const Term& term : terms) {
       const double softness = 1 / (term.curvature * t + strength);
-      const double free = term.pull * softness;
+      const double free = term.linear * softness;
       const double y = std::clamp(free * t, term.limits.lower, term.limits.upper);
       const bool held = y == term.limits.lower || y == term.limits.upper;
       const double ratio = held ? y / t : free;
@@ -121,13 +122,13 @@ double GroupLasso::minimal_norm(Index g, View pulls, View curvatures) const {
   });
 }
 
-void GroupLasso::minimise(Index g, View pulls, View curvatures, Span x) const {
-  const double added = strengths_[g] > 0 ? strengths_[g] / minimal_norm(g, pulls, curvatures) : 0;
+void GroupLasso::minimise(Index g, View linear, View curvatures, Span x) const {
+  const double added = strengths_[g] > 0 ? strengths_[g] / minimal_norm(g, linear, curvatures) : 0;
   for (const Index j : members(g)) {
     const ScalarPenalty own = net_.at(j);
     const double curvature = curvatures[j] + added * units_[j] * units_[j];
-    const bool unmoved = added == kInfinity || std::abs(pulls[j]) <= own.l1;
-    x[j] = unmoved ? std::clamp(0.0, own.lower, own.upper) : own.minimiser(pulls[j], curvature);
+    const bool unmoved = added == kInfinity || std::abs(linear[j]) <= own.l1;
+    x[j] = unmoved ? std::clamp(0.0, own.lower, own.upper) : own.minimiser(linear[j], curvature);
   }
 }
 
@@ -150,10 +151,10 @@ void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
   for (const Index j : members(g)) slopes[j] *= kept;
 }
 
-// The s at which |max(0, |pulls| - s l1) / units| falls to s strength.
-double GroupLasso::dual_norm(Index g, View pulls) const {
-  const auto pull_on = [&](Index j, const ScalarPenalty& own) {
-    return free_pull(pulls[j], own.lower, own.upper);
+// The s at which |max(0, |linear| - s l1) / units| falls to s strength.
+double GroupLasso::dual_norm(Index g, View linear) const {
+  const auto unabsorbed_at = [&](Index j, const ScalarPenalty& own) {
+    return unabsorbed(linear[j], own.lower, own.upper);
   };
   const double strength = strengths_[g];
   double squares = 0;
@@ -161,10 +162,10 @@ double GroupLasso::dual_norm(Index g, View pulls) const {
   double largest_l1 = 0;
   for (const Index j : members(g)) {
     const ScalarPenalty own = net_.at(j);
-    const double pull = pull_on(j, own);
-    if (pull == 0) continue;
-    squares += (pull / units_[j]) * (pull / units_[j]);
-    by_l1_alone = std::max(by_l1_alone, pull / own.l1);
+    const double slope = unabsorbed_at(j, own);
+    if (slope == 0) continue;
+    squares += (slope / units_[j]) * (slope / units_[j]);
+    by_l1_alone = std::max(by_l1_alone, slope / own.l1);
     largest_l1 = std::max(largest_l1, own.l1);
   }
   if (strength == 0) return by_l1_alone;
@@ -176,12 +177,23 @@ double GroupLasso::dual_norm(Index g, View pulls) const {
     double fall = 0;
     for (const Index j : members(g)) {
       const ScalarPenalty own = net_.at(j);
-      const double left = std::max(0.0, pull_on(j, own) - s * own.l1) / units_[j];
+      const double left = std::max(0.0, unabsorbed_at(j, own) - s * own.l1) / units_[j];
       left_squares += left * left;
       fall += left * own.l1 / units_[j];
     }
     return FallingNorm{std::sqrt(left_squares) / (s * strength), -fall / left_squares - 1 / s};
   });
+}
+
+std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size) {
+  std::vector<bool> kinked(size);
+  const GroupLasso* groups = grouped(penalty);
+  const ElasticNet* net = groups != nullptr ? &groups->net() : separable(penalty);
+  for (Index j = 0; net != nullptr && j < size; ++j) kinked[j] = net->at(j).l1 > 0;
+  for (Index g = 0; groups != nullptr && g < groups->group_count(); ++g) {
+    for (const Index j : groups->members(g)) kinked[j] = kinked[j] || groups->strength(g) > 0;
+  }
+  return kinked;
 }
 
 }  // namespace proxcubic

@@ -31,14 +31,14 @@ class GroupLasso final : public Penalty {
   double norm(Index g, View x) const;
   // The change in the group's norm term alone.
   double norm_change(Index g, View from, View to) const;
-  // x_g = argmin of the group's part of h plus the sum of curvatures_j x_j^2 / 2 - pulls_j x_j.
-  // x may be pulls. Curvatures may be zero; x_g is then not finite if there is no minimiser.
-  void minimise(Index g, View pulls, View curvatures, Span x) const;
+  // x_g = argmin of the group's part of h plus the sum of curvatures_j x_j^2 / 2 - linear_j x_j.
+  // x may alias linear. Curvatures may be zero; x_g is then not finite if there is no minimiser.
+  void minimise(Index g, View linear, View curvatures, Span x) const;
   // Turns the slopes at x of a smooth function into a subgradient of that plus h, which is zero if
   // any is.
   void add_subgradient(Index g, View x, Span slopes) const;
-  // The least s for which x_g = 0 minimises s h - pulls . x; infinite if there is none.
-  double dual_norm(Index g, View pulls) const;
+  // The least s for which x_g = 0 minimises s h - linear . x; infinite if there is none.
+  double dual_norm(Index g, View linear) const;
 
   double value(View x) const override;
   double change(View from, View to) const override;
@@ -46,15 +46,20 @@ class GroupLasso final : public Penalty {
   void project(Span x) const override { net_.project(x); }
   Interval bounds(Index j) const override { return net_.bounds(j); }
   double ridge(Index j) const override { return net_.ridge(j); }
+  bool has_conjugate() const override { return true; }
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override;
+  FlatDirections flat_directions(View x, View slope) const override;
 
  private:
-  // A member of the group in hand, as a function of y = unit x: curvature y^2 / 2 - pull y.
+  // A member of the group in hand, as a function of y = unit x: curvature y^2 / 2 - linear y.
   struct Term {
-    double pull = 0;  // what the L1 part leaves of it
+    double linear = 0;  // what the L1 part leaves of it
     double curvature = 0;
     Interval limits;
   };
-  double minimal_norm(Index g, View pulls, View curvatures) const;
+  double minimal_norm(Index g, View linear, View curvatures) const;
+  double net_slope(Index g, Index j, double x, double length, double slope) const;
+  double capacity(Index g, View x, View slope, View radii) const;
 
   ElasticNet net_;
   std::vector<Index> starts_, members_;
@@ -62,9 +67,17 @@ class GroupLasso final : public Penalty {
   mutable std::vector<Term> terms_;
 };
 
+// Which of the first `size` coordinates have a kink at zero, in an elastic net or a group lasso.
+std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
+
 // h as a sum over groups, or null if it is not one.
 inline const GroupLasso* grouped(const Penalty& penalty) {
   return dynamic_cast<const GroupLasso*>(&penalty);
+}
+
+// False if h ties coordinates to each other, and so may drag any of them away from zero.
+inline bool has_coordinate_steps(const Penalty& penalty) {
+  return separable(penalty) != nullptr || grouped(penalty) != nullptr;
 }
 
 }  // namespace proxcubic

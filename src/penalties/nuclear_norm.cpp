@@ -9,6 +9,7 @@
 
 #include "linalg/blas.hpp"
 #include "linalg/error.hpp"
+#include "linalg/simd.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
 
@@ -57,6 +58,19 @@ class NuclearNorm final : public Penalty {
     const SerialBlas serial;
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, cols_, rows_, rank, 1, left_.data(),
                 cols_, right_.data(), order_, 1, x.data(), cols_);
+  }
+
+  bool has_conjugate() const override { return strength_ > 0; }
+
+  // The conjugate is zero where the spectral norm is at most the strength.
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+    if (!decompose('N', slope)) return {};
+    const double scale =
+        std::min(1.0, strength_ / (values_[0] + std::sqrt(simd::dot(radii, radii))));
+    double linear = 0;
+    for (std::size_t j = 0; j < x.size(); ++j)
+      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+    return {scale, (1 + kFewRoundings * order_) * value(x) + scale * linear};
   }
 
  private:

@@ -14,9 +14,20 @@ struct Binding {
   View units = {};   // if not empty, h is taken at units * x; bounds stay on x itself
 };
 
-struct Interval {
-  double lower = -kInfinity;
-  double upper = kInfinity;
+// For a slope v of f: h + scale v.x is bounded below, and at x lies `gap` above its infimum. That
+// is the Fenchel-Young gap h(x) + h*(-scale v) + scale v.x.
+struct FenchelGap {
+  double scale = 1;
+  double gap = kInfinity;
+};
+
+// The relative error of a few operations, by which bounds are widened.
+inline constexpr double kFewRoundings = 8 * kEpsilon;
+
+// Directions in which h stays constant for ever. No scale makes up for a slope along them.
+struct FlatDirections {
+  std::vector<Index> coordinates;
+  Vector joint;  // one more direction, which moves other coordinates together; or empty
 };
 
 // A handle keeps a penalty as the user described it. Each solve works on its own copy from bind(),
@@ -44,6 +55,16 @@ class Penalty {
   virtual Interval bounds(Index /*j*/) const { return {}; }
   // h less the sum of ridge(j) x_j^2 / 2 is still convex.
   virtual double ridge(Index /*j*/) const { return 0; }
+
+  // Whether the two functions below say anything, so that there is a duality gap.
+  virtual bool has_conjugate() const { return false; }
+
+  // An upper bound for every v within `radii` of the slope. Along flat directions the slope counts
+  // as zero, and the caller has to see that it is.
+  virtual FenchelGap fenchel_gap(View /*x*/, View /*slope*/, View /*radii*/) const { return {}; }
+
+  // Leaves out any coordinate that the slope holds against a bound.
+  virtual FlatDirections flat_directions(View /*x*/, View /*slope*/) const { return {}; }
 };
 
 }  // namespace proxcubic

@@ -10,9 +10,9 @@
 
 namespace proxcubic {
 
-// x_j = max(0, pull_j - level) / weight_j, with pull = weight x. The level is lowered from pull to
-// pull, and kept as the last pull reached less a remainder: only positive terms are ever summed, so
-// the total is met to rounding however the weights differ.
+// x_j = max(0, b_j - level) / weight_j, with breakpoints b = weight x. The level is lowered from
+// one breakpoint to the next, and kept as the last one reached less a remainder: only positive
+// terms are ever summed, so the total is met to rounding however the weights differ.
 void SimplexProjector::project(double total, View weights, Span x) {
   const auto weight = [&](Index j) { return weights.empty() ? 1 : weights[j]; };
   for (Index j = 0; j < std::ssize(x); ++j) {
@@ -23,17 +23,17 @@ void SimplexProjector::project(double total, View weights, Span x) {
     }
     entries_[j] = {x[j], weight(j)};
   }
-  const auto weaker = [](const Entry& a, const Entry& b) { return a.pull < b.pull; };
+  const auto weaker = [](const Entry& a, const Entry& b) { return a.breakpoint < b.breakpoint; };
   std::make_heap(entries_.begin(), entries_.end(), weaker);
-  double reached = entries_.front().pull;
+  double reached = entries_.front().breakpoint;
   double mass = 0;
   double width = 0;
   for (auto end = entries_.end(); end != entries_.begin(); --end) {
     const Entry next = entries_.front();
-    const double next_mass = mass + (reached - next.pull) * width;
+    const double next_mass = mass + (reached - next.breakpoint) * width;
     if (next_mass > total) break;
     mass = next_mass;
-    reached = next.pull;
+    reached = next.breakpoint;
     width += 1 / next.weight;
     std::pop_heap(entries_.begin(), end, weaker);
   }
@@ -68,6 +68,19 @@ class Simplex final : public Penalty {
   }
 
   Interval bounds(Index /*j*/) const override { return {0, kInfinity}; }
+
+  bool has_conjugate() const override { return true; }
+
+  // A linear function is least at a vertex.
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+    double least = kInfinity;
+    double linear = 0;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      least = std::min(least, slope[j] - radii[j]);
+      linear += (slope[j] + radii[j]) * x[j];
+    }
+    return {1, linear - total_ * least};
+  }
 
  private:
   double total_;

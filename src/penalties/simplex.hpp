@@ -17,7 +17,7 @@ class SimplexProjector {
 
  private:
   struct Entry {
-    double pull = 0;
+    double breakpoint = 0;
     double weight = 0;
   };
   std::vector<Entry> entries_;

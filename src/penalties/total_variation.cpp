@@ -63,16 +63,46 @@ class TotalVariation final : public Penalty {
     }
   }
 
+  bool has_conjugate() const override { return strength_ > 0; }
+
+  // A slope that sums to zero acts on the differences of x through its partial sums, and the
+  // conjugate is zero where none of those exceeds the strength.
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+    struct Sum {
+      double value = 0, radius = 0;
+    };
+    std::vector<Sum> after(x.size());
+    for (Index k = std::ssize(x) - 2; k >= 0; --k) {
+      after[k] = {after[k + 1].value + slope[k + 1], after[k + 1].radius + radii[k + 1]};
+    }
+    Sum before;
+    double steepest = strength_;
+    double linear = 0;
+    for (std::size_t k = 0; k + 1 < x.size(); ++k) {
+      before = {before.value - slope[k], before.radius + radii[k]};
+      const Sum sum =
+          before.radius < after[k].radius ? before : after[k];  // equal but for rounding
+      steepest = std::max(steepest, std::abs(sum.value) + sum.radius);
+      linear += sum.value * (x[k + 1] - x[k]) + sum.radius * std::abs(x[k + 1] - x[k]);
+    }
+    const double scale = strength_ / steepest;
+    return {scale, (1 + kFewRoundings) * value(x) + scale * linear};
+  }
+
+  FlatDirections flat_directions(View x, View /*slope*/) const override {
+    return {{}, Vector(x.size(), 1.0)};
+  }
+
  private:
   // The sum of weight_j (x - v_j) over some coordinates that stop before `end`.
   struct Run {
     double weight = 0;
-    double pull = 0;
-    double bulk = 0;  // the pull without its signs
+    double weighted_sum = 0;
+    double bulk = 0;  // the same without its signs
     Index end = 0;
 
     void join(const Run& next) {
-      *this = {weight + next.weight, pull + next.pull, bulk + next.bulk, next.end};
+      *this = {weight + next.weight, weighted_sum + next.weighted_sum, bulk + next.bulk, next.end};
     }
   };
   // From `knot` up to the next piece's, the derivative is offset plus the run that starts at
@@ -99,14 +129,15 @@ class TotalVariation final : public Penalty {
   Interval excess_at_knot(Index i, double level) const {
     const Piece& piece = pieces_[pieces_[i].first > pieces_[i - 1].first ? i : i - 1];
     const Run run = run_from(piece.first);
-    const double excess = (piece.offset - level) + (run.weight * pieces_[i].knot - run.pull);
+    const double excess =
+        (piece.offset - level) + (run.weight * pieces_[i].knot - run.weighted_sum);
     const double rounding = 16 * kEpsilon * run.bulk;
     return {excess - rounding, excess + rounding};
   }
 
   double crossing(Index i, double level, double upper_knot) const {
     const Run run = run_from(pieces_[i].first);
-    const double point = (run.pull + (level - pieces_[i].offset)) / run.weight;
+    const double point = (run.weighted_sum + (level - pieces_[i].offset)) / run.weight;
     return std::min(std::max(point, pieces_[i].knot), upper_knot);
   }
 

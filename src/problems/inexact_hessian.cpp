@@ -19,6 +19,7 @@ void InexactHessian::move_to(const Point& point, View metric) {
   point_ = &point;
   metric_ = metric;
   drawn_ = nullptr;
+  if (!constant_factor_) factored_.clear();
 }
 
 void InexactHessian::multiply_block(View v, Span product) const {
@@ -26,25 +27,38 @@ void InexactHessian::multiply_block(View v, Span product) const {
   for (Index j = 0; j < block_.order(); ++j) product[j] = simd::dot(block_.column(j), v);
 }
 
-void InexactHessian::correct(View step, View gradient_change) {
-  const Index order = std::ssize(coordinates_);
-  if (order == 0) return;
-  step_.resize(order);
-  change_.resize(order);
-  predicted_.resize(order);
-  for (Index k = 0; k < order; ++k) {
-    step_[k] = step[coordinates_[k]];
-    change_[k] = gradient_change[coordinates_[k]];
-  }
-  multiply_block(step_, predicted_);
-  const double seen = simd::dot(step_, change_);
-  const double expected = simd::dot(step_, predicted_);
-  if (!(seen > 1e-3 * expected && expected > 1e-3 * seen)) return;
-  for (Index j = 0; j < order; ++j) {
+void InexactHessian::add_to_block(const Correction& correction, double sign) {
+  const auto& [change, predicted, seen, expected] = correction;
+  for (Index j = 0; j < block_.order(); ++j) {
     const Index top = mirrored_ ? 0 : j;
     const Span column = block_.column(j).subspan(top);
-    simd::add_scaled(change_[j] / seen, View(change_).subspan(top), column);
-    simd::add_scaled(-predicted_[j] / expected, View(predicted_).subspan(top), column);
+    simd::add_scaled(sign * change[j] / seen, View(change).subspan(top), column);
+    simd::add_scaled(-sign * predicted[j] / expected, View(predicted).subspan(top), column);
+  }
+}
+
+void InexactHessian::correct(View step, View gradient_change) {
+  constexpr double kMostMismatch = 1e3;  // beyond this, an update would cost the block its digits
+  const Index order = std::ssize(coordinates_);
+  if (order == 0) return;
+  Correction update{Vector(order), Vector(order)};
+  step_.resize(order);
+  for (Index k = 0; k < order; ++k) {
+    step_[k] = step[coordinates_[k]];
+    update.change[k] = gradient_change[coordinates_[k]];
+  }
+  multiply_block(step_, update.predicted);
+  update.seen = simd::dot(step_, update.change);
+  update.expected = simd::dot(step_, update.predicted);
+  if (!(kMostMismatch * update.seen > update.expected &&
+        kMostMismatch * update.expected > update.seen))
+    return;
+  add_to_block(corrections_.emplace_back(std::move(update)), 1);
+}
+
+void InexactHessian::undo_corrections() {
+  for (; !coordinates_.empty() && !corrections_.empty(); corrections_.pop_back()) {
+    add_to_block(corrections_.back(), -1);
   }
 }
 
@@ -67,7 +81,8 @@ Index InexactHessian::thinned(Index size) const {
 
 Hessian& InexactHessian::draw(Index size) {
   if (drawn_ == nullptr || drawn_size_ != size) {
-    drawn_ = &oracle_.hessian(*point_, size, metric_, random_);
+    last_drawn_ = drawn_ = &oracle_.hessian(*point_, size, metric_, random_);
+    from_all_ = oracle_.is_whole(point_->sample);
     drawn_size_ = size;
     sampled_ |= size < point_->sample.size || drawn_->terms() != point_->sample.size;
   }
@@ -75,6 +90,7 @@ Hessian& InexactHessian::draw(Index size) {
 }
 
 void InexactHessian::apply(View v, Span product) {
+  poll();
   if (block_is_whole()) return multiply_block(v, product);
   terms().apply(v, product);
 }
@@ -90,6 +106,7 @@ const Square& InexactHessian::lower_block(Indices coordinates) {
     const double term_cost = oracle_.block_cost(coordinates);
     const Index size = size_for(std::ssize(coordinates), term_cost);
     coordinates_.clear();
+    corrections_.clear();
     mirrored_ = false;
     rounded_ |= !draw(size).block(coordinates, effort_.precise, block_);
     coordinates_.assign(coordinates.begin(), coordinates.end());
@@ -100,14 +117,13 @@ const Square& InexactHessian::lower_block(Indices coordinates) {
 
 const Factor& InexactHessian::factor(Indices coordinates) {
   coordinates_.clear();
+  if (!coordinates.empty() && std::ranges::equal(coordinates, factored_)) return factor_;
+  poll();
   const Index size = size_for(4 * std::ssize(coordinates), traits().sample_cost);
-  const bool constant =
-      traits().quadratic && size == traits().samples && oracle_.is_whole(point_->sample);
-  if (constant && !coordinates.empty() && std::ranges::equal(coordinates, factored_))
-    return factor_;
   factored_.clear();
   draw(thinned(size)).factor(coordinates, factor_);
-  if (constant) factored_.assign(coordinates.begin(), coordinates.end());
+  factored_.assign(coordinates.begin(), coordinates.end());
+  constant_factor_ = traits().quadratic && size == traits().samples && from_all_;
   return factor_;
 }
 

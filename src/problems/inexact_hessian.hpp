@@ -23,6 +23,15 @@ class InexactHessian {
   // The BFGS update, which makes the block at hand map `step` to `gradient_change`.
   void correct(View step, View gradient_change);
 
+  // Takes the updates back, so that the block is again the sum of the terms last drawn.
+  void undo_corrections();
+
+  // Those terms, if they were drawn from all of f's, and else null. They outlive their point.
+  Hessian* last_drawn() const { return from_all_ ? last_drawn_ : nullptr; }
+
+  // Every inner loop calls this, or apply(), which does.
+  void poll() const { traits().interrupt->poll(); }
+
   void apply(View v, Span product);
   // For sorted coordinates, at most traits().largest_block of them. Free if they are at_hand().
   const Square& block(Indices coordinates);
@@ -30,7 +39,7 @@ class InexactHessian {
   const Square& lower_block(Indices coordinates);
   Indices at_hand() const { return coordinates_; }
   const Factor& factor(Indices coordinates);
-  // The coordinates of the block at hand, or else of a quadratic's last factor, which stays valid.
+  // The coordinates of the block at hand, or else of a factor that is still valid.
   Indices reusable() const { return coordinates_.empty() ? factored_ : coordinates_; }
   // The drawn terms themselves, without any block.
   Hessian& terms() { return draw(thinned(product_size())); }
@@ -48,6 +57,13 @@ class InexactHessian {
   bool rounded() const { return rounded_; }
 
  private:
+  // The block gained change change' / seen, and lost predicted predicted' / expected.
+  struct Correction {
+    Vector change, predicted;
+    double seen = 0, expected = 0;
+  };
+
+  void add_to_block(const Correction& correction, double sign);
   Index size_for(Index coordinates, double term_cost) const;
   Index product_size() const { return size_for(oracle_.dimension(), traits().sample_cost); }
   Index thinned(Index size) const;
@@ -61,6 +77,8 @@ class InexactHessian {
   View metric_;
   Effort effort_;
   Hessian* drawn_ = nullptr;
+  Hessian* last_drawn_ = nullptr;
+  bool from_all_ = false;
   Index drawn_size_ = 0;
   bool sampled_ = false;
   bool rounded_ = false;
@@ -70,7 +88,9 @@ class InexactHessian {
   bool mirrored_ = false;
   double cost_at_hand_ = 0;
   Factor factor_;
-  Vector step_, change_, predicted_;
+  bool constant_factor_ = false;
+  std::vector<Correction> corrections_;
+  Vector step_;
 };
 
 }  // namespace proxcubic

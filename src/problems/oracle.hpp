@@ -1,6 +1,7 @@
 // f, as the methods see it.
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "linalg/random.hpp"
@@ -19,13 +20,23 @@ class Rounds;
 
 // The mean of f's terms over a sample, at x.
 struct Point {
-  Vector x;
-  Sample sample;
+  Vector x = {};
+  Sample sample = {};
   double value = kNaN;  // stays NaN if the oracle has no values
-  Vector gradient;
-  Buffer<double> margins, curvatures;  // a GLM's z and weighted second derivatives, by sample
-  std::shared_ptr<OwnPart> own;        // sharded: this rank's part of the evaluation
+  Vector gradient = {};
+  Buffer<double> margins = {}, slopes = {},
+                 curvatures = {};     // a GLM's z and weighted derivatives, by sample
+  std::shared_ptr<OwnPart> own = {};  // sharded: this rank's part of the evaluation
 };
+
+// f at a point of a line, and its derivative along the line.
+struct OnLine {
+  double value = kNaN;
+  double slope = kNaN;
+};
+
+// A GLM's dual point u: a slope for each row, weighted as in a Point.
+using DualPoint = Buffer<double>;
 
 // The mean of some terms' Hessians H_i at one point.
 class Hessian {
@@ -40,6 +51,11 @@ class Hessian {
   virtual void factor(Indices /*coordinates*/, Factor& /*out*/) {}
   // z is roughly the inverse of H + diag(added), times r. Only if the oracle is `preconditioned`.
   virtual void precondition(View /*added*/, View /*r*/, Span /*z*/) {}
+
+  // As apply(), and moves the dual point of each row read by its share of the product. The move is
+  // clipped to the domain of the loss's conjugate, and the product with it. Only for a built-in
+  // loss, and terms that were drawn from all.
+  virtual void move_dual(View /*v*/, DualPoint& /*dual*/, Span /*product*/) {}
 
   virtual Index terms() const = 0;
   // sum += scale H_i v
@@ -66,13 +82,14 @@ class Oracle {
     bool has_value = true;
     bool quadratic = false;
     bool piecewise = false;    // the Hessian jumps
-    bool black_box = false;    // nothing but callbacks
+    bool black_box = false;    // nothing but callbacks, and so no margins
     bool differences = false;  // products come from differences of gradients, sized by the metric
     Index largest_block = 0;
     double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
     bool preconditioned = false;
     bool thins = false;  // see hessian()
     Index ranks = 1;
+    const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded
   };
 
@@ -90,6 +107,14 @@ class Oracle {
   // the value is above `ceiling`, in which case the gradient may be missing.
   virtual bool evaluate(Point& point, double ceiling = kInfinity) = 0;
   virtual double value(View x, Sample sample) = 0;
+  // f at from + t (to - from), from the margins of two points that were evaluated on one sample,
+  // even if f overflowed at `to`. Not for a black box.
+  virtual OnLine on_line(const Point& /*from*/, const Point& /*to*/, double /*t*/) { return {}; }
+
+  // After a step from one such point to another, readies the Hessian at `to` for kinks of the loss
+  // that a like step could meet.
+  virtual void anticipate_kinks(const Point& /*from*/, Point& /*to*/) {}
+
   // Throws the error that explains why evaluate() failed at a point where it must not.
   [[noreturn]] virtual void reject(const Point& point) const = 0;
 
@@ -105,21 +130,38 @@ class Oracle {
 
   // Writes a positive estimate of the Hessian's diagonal, or returns false if none is known.
   virtual bool scales(const Point& /*point*/, Span /*diagonal*/) { return false; }
+  // The Hessian's true diagonal, at the cost of a pass. Only where scales() gives an estimate.
+  virtual void diagonal(const Point& /*point*/, Span /*diagonal*/) {}
+
   // A GLM's two factors of that estimate; see scale_columns().
   virtual bool column_squares(Span /*squares*/) const { return false; }
   virtual double mean_curvature(const Point& /*point*/) const { return 0; }
   // What f would be if every term were at its own infimum, or NaN if that is not known.
   virtual double least_value() const { return kNaN; }
+  bool built_in() const { return !std::isnan(least_value()); }
+
   // False if no x can reach least_value().
   virtual bool attains_least() const { return true; }
   // f(0) where that is cheap to know, else NaN.
   virtual double value_at_zero() { return kNaN; }
   // The paper's L3 in the Euclidean norm, or infinity if it is not known.
   virtual double hessian_lipschitz() { return kInfinity; }
-  // An upper bound on F - F* at a point evaluated on all terms, or infinity if none is known.
-  virtual double duality_gap(const Point& /*point*/, const Penalty& /*penalty*/,
-                             bool /*at_any_cost*/) {
-    return kInfinity;
+  // The rest serves the duality gap, at a point evaluated on all terms.
+
+  // The rows' slopes, whose mean gradient is the point's.
+  virtual void dual_point(const Point& point, DualPoint& dual) const {
+    dual.assign(point.slopes.begin(), point.slopes.end());
+  }
+
+  // The mean of the rows' Fenchel-Young gaps at `scale` times a dual point: how far the affine
+  // function below f that it gives lies under f(x). Any convex f has its tangent.
+  virtual double fenchel_gap(const Point& /*point*/, const DualPoint& /*dual*/, double scale) {
+    return scale == 1 ? 0 : kInfinity;
+  }
+
+  // Bounds on the gradient's rounding errors; tighter ones `by_entry`, at the cost of a pass.
+  virtual void gradient_rounding(const Point& point, bool /*by_entry*/, Span radii) {
+    for (Index j = 0; j < dimension(); ++j) radii[j] = kFewRoundings * std::abs(point.gradient[j]);
   }
 
   virtual void from_user(View user, Span x) const { std::ranges::copy(user, x.begin()); }
@@ -134,6 +176,9 @@ class Oracle {
 
 // The cap on a dense block's order: 128 MiB a copy.
 inline constexpr Index kLargestBlock = 4096;
+
+// The length of a difference of gradients beside x, and so its relative error.
+inline constexpr double kErrorOfDifferences = 1e-7;
 
 // Up to this order, even callbacks are asked for the whole Hessian at every step.
 inline constexpr Index kLargestReadInFull = 64;

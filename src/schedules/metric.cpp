@@ -4,22 +4,32 @@
 
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
+#include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr int kMostRounds = 8;
+constexpr int kMostRounds = 8;  // of estimates at one point, each in the metric of the last
+constexpr int kProbes = 4;
+// Probes are noisy, and a low-rank term or rows of fading curvature make the diagonal a poor guide.
+// So only a difference in scale beyond this factor counts as one of units.
+constexpr double kNoiseOfProbes = 100;
 constexpr int kUpdatesBetweenProbes = 16;
+constexpr double kSettledChange = 1e3;  // a metric that is off by less still serves
 
-bool usable(double entry) { return entry > 1e-200 && entry < kInfinity; }
+// With fewer terms than coordinates, most eigenvalues equal the ridge. They stay in one cluster,
+// which costs Lanczos one step, only if the metric follows the ridge as far as it can.
+constexpr double kEmphasisOfRidge = 1000;
 
-// True if the prox cannot weigh coordinates differently.
-bool takes_even_weights(const Penalty& penalty, Index dimension) {
-  Vector weights(dimension, 2.0);
-  weights[0] = 1;
-  penalty.conform(weights);
-  return weights[0] != 1;
-}
+// A difference of gradients with the wrong length shows no curvature, or far too much. So such an
+// estimate moves by at most this factor in a round.
+constexpr double kMostChangeByDifferences = 1e7;
+
+constexpr double kLeastShareOfEstimate = 1e-24;  // for a column whose rows have all underflowed
+constexpr double kMostDistortion = 1e13;         // a digit above the least damping
+constexpr double kLeastEntry = 1e-200;           // whose square root and inverse are still safe
+
+bool usable(double entry) { return entry > kLeastEntry && entry < kInfinity; }
 
 // With less curvature than this, a step along coordinate j would gain more than `stake`.
 double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j, double stake) {
@@ -56,37 +66,57 @@ double Metric::stake(const Point& point) const {
   return total;
 }
 
-// Sets the weights, and returns the largest factor by which slopes raised one.
-double Metric::combine(const Point& point) {
-  // With fewer terms than coordinates, most eigenvalues equal the ridge. They stay in one cluster,
-  // which costs Lanczos one step, only if the metric follows the ridge as far as it can.
+// Far out, where f is all but linear, curvature is no guide to a step's length, and slopes count
+// too.
+void Metric::combine(const Point& point) {
   const Index terms = oracle_.traits().samples;
-  const double emphasis = terms > 1 && terms < oracle_.dimension() ? 1000 : 1;
+  const double emphasis =
+      terms > 1 && terms < oracle_.dimension() && !exact_ ? kEmphasisOfRidge : 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }
   const ElasticNet* net = separable(*penalty_);
-  double rise = 1;
   const double most = heed_slopes_ ? stake(point) : 0;
   for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
     const double least = implied_curvature(point, net, j, most);
-    if (!usable(least)) continue;
-    rise = std::max(rise, least / weights_[j]);
-    weights_[j] = std::max(weights_[j], least);
+    if (usable(least)) weights_[j] = std::max(weights_[j], least);
   }
-  if (net != nullptr) return rise;
-  unconformed_ = weights_;
+  if (net != nullptr) return;
+  forward_ = weights_;
   penalty_->conform(weights_);
   distortion_ = 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
-    distortion_ = std::max(distortion_, weights_[j] / unconformed_[j]);
+    distortion_ = std::max(distortion_, weights_[j] / forward_[j]);
   }
-  return rise;
 }
 
-bool Metric::distrust_curvature(const Point& point) {
-  if (std::exchange(heed_slopes_, true)) return false;
-  return combine(point) > 10;
+// Curvature below the least damping, or below the error of differences, holds back a slope that
+// might act over all of x. And a prox with one weight for all loses the steps of soft coordinates
+// in x's last digits, or altogether.
+double Metric::unseen_decrease(double length, double size, double flattest) const {
+  if (distortion_ > kMostDistortion) return kInfinity;
+  const double unseen =
+      kLeastDamping * length * std::sqrt(size) + kFewRoundings * kFewRoundings * size * distortion_;
+  if (!oracle_.traits().differences) return unseen;
+  const double held_back = kErrorOfDifferences * std::sqrt(size);
+  return unseen +
+         length * (flattest < kErrorOfDifferences ? held_back : std::min(held_back, length));
+}
+
+double Metric::residual(const Point& point) {
+  forward_.resize(weights_.size());
+  landed_.resize(weights_.size());
+  for (std::size_t j = 0; j < weights_.size(); ++j)
+    forward_[j] = point.x[j] - point.gradient[j] / weights_[j];
+  penalty_->prox(forward_, weights_, landed_);
+  return distance(landed_, point.x, weights_);
+}
+
+// A piecewise loss's present curvature is no guide to what a step will meet.
+bool Metric::sharpen() {
+  const Oracle::Traits& traits = oracle_.traits();
+  if (exact_ || traits.black_box || traits.quadratic || traits.piecewise) return false;
+  return exact_ = heed_slopes_ = true;
 }
 
 // Takes an estimate of the diagonal, and returns the largest factor by which an entry changed.
@@ -100,39 +130,17 @@ double Metric::adopt(View estimate, const Point& point) {
     // Where no curvature shows, the slope stands in, or else the least curvature that does show.
     double entry = estimate[j];
     if (!usable(entry)) entry = implied_curvature(point, net, j, most);
-    // A difference may have been too short to show anything, or far too long.
     const bool differences = oracle_.traits().differences;
-    if (differences && !usable(entry) && point.gradient[j] != 0) entry = 1e-8 * diagonal_[j];
+    if (differences && !usable(entry) && point.gradient[j] != 0)
+      entry = diagonal_[j] / kMostChangeByDifferences;
     if (!usable(entry)) entry = std::fmin(least, most / point.x[j] / point.x[j]);
     if (!usable(entry)) entry = usable(least) ? least : diagonal_[j];
     const double factor = (entry + ridge_[j]) / (diagonal_[j] + ridge_[j]);
     change = std::max({change, factor, 1 / factor});
-    diagonal_[j] = differences ? std::min(entry, 1e7 * diagonal_[j]) : entry;
+    diagonal_[j] = differences ? std::min(entry, kMostChangeByDifferences * diagonal_[j]) : entry;
   }
   combine(point);
   return change;
-}
-
-bool Metric::lighten_flat(InexactHessian& hessian) {
-  const Square& block = hessian.block(all_indices(oracle_.dimension()));
-  bool found = false;
-  for (Index j = 0; j < oracle_.dimension(); ++j) {
-    if (!(block(j, j) < 1e-8 * diagonal_[j] && usable(1e-16 * diagonal_[j]))) continue;
-    diagonal_[j] = std::max(block(j, j), 1e-16 * diagonal_[j]);
-    found = true;
-  }
-  return found;
-}
-
-bool Metric::seek_flat_coordinates(const Point& point, InexactHessian& hessian) {
-  // A separable h pulls no further than to zero, which is within the model's reach.
-  if (seeking_flat_ || separable(*penalty_) != nullptr ||
-      oracle_.dimension() > kLargestReadInFull ||
-      takes_even_weights(*penalty_, oracle_.dimension()) || !oracle_.scales(point, diagonal_)) {
-    return false;
-  }
-  hessian.renew(point, weights_);
-  return seeking_flat_ = lighten_flat(hessian);
 }
 
 bool Metric::another_round(bool wanted) {
@@ -141,25 +149,45 @@ bool Metric::another_round(bool wanted) {
 }
 
 // A round of Ruiz equilibration, with the scaled Hessian's row norms estimated from random signs.
-double Metric::probe(const Point& point, InexactHessian& hessian, int probes) {
+double Metric::probe(const Point& point, InexactHessian& hessian) {
   const std::size_t dimension = diagonal_.size();
   Vector signs(dimension), product(dimension), estimate(dimension);
-  for (int done = 0; done < probes; ++done) {
+  for (int done = 0; done < kProbes; ++done) {
     for (std::size_t j = 0; j < dimension; ++j) {
       signs[j] = random_.sign() / std::sqrt(diagonal_[j] + ridge_[j]);
     }
     hessian.apply(signs, product);
-    for (std::size_t j = 0; j < dimension; ++j) estimate[j] += product[j] * product[j] / probes;
+    for (std::size_t j = 0; j < dimension; ++j) estimate[j] += product[j] * product[j] / kProbes;
   }
   for (std::size_t j = 0; j < dimension; ++j) {
     estimate[j] = std::sqrt(estimate[j]) * std::sqrt(diagonal_[j] + ridge_[j]);
+  }
+  // The metric keeps its shape as far as the estimate allows.
+  double logarithms = 0, count = 0;
+  for (std::size_t j = 0; j < dimension; ++j) {
+    if (!usable(estimate[j])) continue;
+    logarithms += std::log(estimate[j] / diagonal_[j]);
+    ++count;
+  }
+  const double common = std::exp(logarithms / count);
+  for (std::size_t j = 0; j < dimension; ++j) {
+    if (usable(estimate[j]))
+      estimate[j] = std::clamp(common * diagonal_[j], estimate[j] / kNoiseOfProbes,
+                               estimate[j] * kNoiseOfProbes);
   }
   return adopt(estimate, point);
 }
 
 bool Metric::update(const Point& point, InexactHessian& hessian) {
   if (oracle_.scales(point, diagonal_)) {
-    if (seeking_flat_) lighten_flat(hessian);
+    if (exact_) {
+      forward_.resize(diagonal_.size());
+      oracle_.diagonal(point, forward_);
+      for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+        if (usable(forward_[j]))
+          diagonal_[j] = std::max(forward_[j], kLeastShareOfEstimate * diagonal_[j]);
+      }
+    }
     combine(point);
     return false;
   }
@@ -172,15 +200,15 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
     Vector estimate(dimension);
     for (Index j = 0; j < dimension; ++j) estimate[j] = std::abs(block(j, j));
     // Differences that were taken with the wrong scales are taken again.
-    return another_round(adopt(estimate, point) > 1e4 && oracle_.traits().differences);
+    return another_round(adopt(estimate, point) > kSettledChange && oracle_.traits().differences);
   }
   combine(point);
   // Down an exponential tail, the curvature falls as F does.
   const double now = stake(point);
-  settled_ &= now > 1e-3 * probed_stake_;
+  settled_ &= kSettledChange * now > probed_stake_;
   if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
   probed_stake_ = now;
-  settled_ = probe(point, hessian, 4) < 1e3;
+  settled_ = probe(point, hessian) < kSettledChange;
   return another_round(!settled_);
 }
 

@@ -1,187 +1,227 @@
 #include "stopping/stopping.hpp"
 
+#include <cmath>
+#include <utility>
+
 #include "linalg/vectors.hpp"
-#include "stopping/slack.hpp"
+#include "stopping/rays.hpp"
 
 namespace proxcubic {
 namespace {
 
-// The last step is taken too. What it leaves is the sum of all later promises, if they go on
-// falling at the present rate; but no less and no more than these multiples of its own.
-constexpr double kLeastLeft = 0.1;
-constexpr double kMostLeft = 100;
-// Beyond this, the weakest coordinates hardly move at all.
-constexpr double kMostDistortion = 1e13;
+// Beyond this many unpenalised coordinates, balancing them all costs more than the solve.
+constexpr Index kMostFlatCoordinates = 256;
 
-// True if the model has a curvature along x far from what differences find on either side.
-bool beside_kink(const Point& point, View metric, InexactHessian& hessian) {
-  Vector along = point.x;
-  Vector product(along.size());
-  hessian.move_to(point, metric);
-  hessian.apply(along, product);
-  const double modelled = simd::dot(along, product);
-  const double slack = 1e-4 * simd::weighted_square(along, metric);
-  for (int side = 0; side < 2; ++side) {
-    hessian.terms().apply(along, product);
-    const double seen = simd::dot(along, product);
-    if (std::max(seen, modelled) > 2 * std::min(seen, modelled) + slack) return true;
-    for (double& entry : along) entry = -entry;
-  }
-  return false;
+// A step is taken to leave at least this share of its predicted decrease.
+constexpr double kFastestRate = 0.1;
+
+// After this many gaps that stayed open, the estimate may decide instead.
+constexpr int kMostOpenGaps = 2;
+
+// Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
+constexpr double kTightestGap = 1e-11;
+
+// Idle steps in a row after which no better x is to be expected. The solve ends after more of them
+// that are futile too: they use up the subsolver, or gain only this share of the error allowed.
+constexpr double kShareOfFutileStep = 1e-3;
+constexpr int kStepsToSettle = 3;
+constexpr int kStepsToStall = 10;
+
+constexpr double kWorstShortfall = 8;  // of a decrement that is right, beside the error
+
+// The margin that is asked of a decrement, and the subsolver's iterations that may be spent on that
+// and on a short step.
+constexpr double kMargin = 1e-3;
+constexpr Index kPatienceForMargin = 50;
+constexpr Index kPatienceForShortStep = 5000;
+
+constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
+
+// What is asked rests on the Hessian itself, so first-order steps must also not beat
+// the model by this factor.
+constexpr double kMostDisagreement = 1e6;
+
+constexpr double kEscapedSquare = 1e160;  // of x's length, which is then on its way to overflow
+
+// Without values the tolerance comes from the Hessian. This does not, and near a minimiser it is
+// the geometric mean of the error and of x . H x, or more.
+double first_order_scale(const Point& point) {
+  double total = 0;
+  for (std::size_t j = 0; j < point.x.size(); ++j)
+    total += std::abs(point.gradient[j] * point.x[j]);
+  return total;
 }
 
 }  // namespace
 
-void Stopping::restart(bool tied) {
-  tied_ = tied;
-  start_square_ = kNaN;
-  progress_ = 0;
-  last_promise_ = 0;
-  least_promise_ = kInfinity;
-  fruitless_solves_ = 0;
+Stopping::Stopping(Oracle& oracle, double tolerance, double gap_tolerance)
+    : oracle_(oracle),
+      gap_tolerance_(gap_tolerance),
+      tolerance_(oracle, gap_tolerance > 0 ? 0 : tolerance),
+      duality_gap_(oracle),
+      first_order_(oracle) {}
+
+void Stopping::start(const Penalty& penalty, View x_0) {
+  penalty_ = &penalty;
+  tolerance_.restart();
+  history_ = {.start_square = simd::dot(x_0, x_0)};
+  const auto flat = penalty.flat_directions(x_0, Vector(x_0.size())).coordinates;
+  has_gap_ = oracle_.built_in() && penalty.has_conjugate() &&
+             (gap_tolerance_ > 0 ||
+              std::ssize(flat) <= oracle_.traits().intercepts + kMostFlatCoordinates);
 }
 
-void Stopping::advance(double promised, double decrease, double length) {
-  last_promise_ = promised;
-  if (length > 0) flattest_ = std::fmin(flattest_, 2 * decrease / length / length);
-  progress_ += decrease;
+void Stopping::measure(const Point& point, View metric, InexactHessian* hessian, bool current) {
+  if (!oracle_.traits().has_value && hessian != nullptr) {
+    Vector product(point.x.size());
+    // A block of differences has too few digits for the cancellation in this sum.
+    if (current && oracle_.traits().differences) {
+      hessian->terms().apply(point.x, product);
+    } else {
+      hessian->apply(point.x, product);
+    }
+    tolerance_.set_curvature(simd::dot(point.x, product), current);
+  }
+  tolerance_.measure(point, penalty_->value(point.x), metric);
 }
 
-void Stopping::measure(const Point& point, double penalty, View metric, double curvature) {
-  size_ = simd::weighted_square(point.x, metric);
-  penalty_ = penalty;
-  const double objective = point.value + penalty;
-  if (const double least = oracle_.least_value(); !std::isnan(least)) {
-    scale_ = std::max(objective - least, 1e-5 * std::abs(least));
-    vanished_ = least == 0 && scale_ < 1e-60 * (1 + progress_) && !oracle_.attains_least();
-  } else if (oracle_.traits().has_value) {
-    // F may hold any constant, which must not loosen the test.
-    scale_ = std::clamp(size_ + progress_, 1e-10 * std::abs(objective), std::abs(objective));
-  } else {
-    scale_ = 1e-4 * std::min(size_, std::abs(curvature) + penalty);
-  }
-  // A callback may have subtracted terms of this size. Losses that fall to zero do not.
-  const double blur = oracle_.least_value() == 0
-                          ? std::min(size_, std::sqrt(size_ * scale_) + 1e-13 * size_)
-                          : size_;
-  rounding_ = 1e-13 * (std::fmax(0, std::abs(point.value)) + penalty + blur);
+double Stopping::negligible_eta(double residual) const {
+  constexpr double kReach = 1e6;  // a step along a flat direction can be far longer than x
+  const double length = std::sqrt(tolerance_.size()) + std::sqrt(tolerance_.scale()) + residual;
+  return kLeastDamping / kReach / (std::isnormal(length) ? length : 1);
+}
 
-  // Where F* = 0 no relative error is small, and x is resolved to its last digits instead. But an x
-  // that has drifted far along a flat direction must not excuse a large error.
-  allowed_ = share_of_scale();
-  if (1e-24 * size_ > allowed_)
-    allowed_ = std::max(allowed_, std::fmin(1e-24 * size_, 1e-15 * at_stake()));
-  if (std::isnan(start_square_)) start_square_ = simd::dot(point.x, point.x);
-  // The promise at which error_after() meets the tolerance.
-  threshold_ = allowed_;
-  if (last_promise_ > 0 && allowed_ > 0) {
-    const double promise = 2 * last_promise_ / (1 + std::sqrt(1 + 4 * last_promise_ / allowed_));
-    threshold_ = std::clamp(promise, allowed_ / kMostLeft, allowed_ / kLeastLeft);
-  }
-  // Along a flat valley, promises fall at no steady rate.
-  if (flattest_ < 1e-5) threshold_ = std::min(threshold_, 0.3 * allowed_);
-  // A row that leaves a quadratic piece can free a direction, which only the next model shows.
-  // So can one that saturates, if h ties stiff coordinates to soft ones.
-  const bool held = tied_ && !oracle_.traits().quadratic &&
-                    std::ranges::max(metric) > kStiffer * std::ranges::min(metric);
-  if (oracle_.traits().piecewise || held) threshold_ = allowed_ / kMostLeft;
+bool Stopping::estimating() const {
+  return gap_tolerance_ == 0 && (!has_gap_ || history_.open_gaps >= kMostOpenGaps);
+}
+
+// A step is idle if it gains nothing that counts, and the model's decrease has stopped falling.
+void Stopping::observe(const Evidence& last) {
+  const double rate =
+      std::fmin(1, last.predicted / std::exchange(history_.last_predicted, last.predicted));
+  history_.expected_error = last.predicted * (last.gained > 0 ? std::max(kFastestRate, rate) : 1);
+  const bool counts = last.gained > allowed();
+  const bool falling = last.predicted < history_.least_predicted / 2;
+  history_.idle_steps = counts || falling ? 0 : history_.idle_steps + 1;
+  const double hoped_for = std::max(aim_for(last), std::min(last.predicted, allowed()));
+  const bool futile = !last.solved || last.gained <= std::max(kShareOfFutileStep * hoped_for,
+                                                              kEpsilon * tolerance_.scale());
+  history_.futile_steps = history_.idle_steps > 0 && futile ? history_.futile_steps + 1 : 0;
+  if (counts || falling) history_.least_predicted = last.predicted;
+  history_.solved_models = last.solved ? history_.solved_models + 1 : 0;
+  history_.gap = kInfinity;
 }
 
 bool Stopping::escaped(const Point& point) const {
-  return std::isnan(oracle_.least_value()) &&
-         simd::dot(point.x, point.x) > 1e160 * (1 + start_square_);
+  return !oracle_.built_in() &&
+         simd::dot(point.x, point.x) > kEscapedSquare * (1 + history_.start_square);
 }
 
-// NaN for callbacks.
-double Stopping::at_stake() const { return std::abs(oracle_.value_at_zero()) + progress_; }
-
-// Unlike exact_fit(), this cannot come of an x that has drifted far along a flat direction.
-bool Stopping::nothing_left() const {
-  return exact_fit() && scale_ < 1e-15 * std::fmax(at_stake(), progress_);
+// True each time that what is left of F has shrunk by all of float64's digits.
+bool Stopping::vanishing(const Point& point, const Evidence& last) {
+  if (oracle_.built_in() && oracle_.attains_least()) return false;
+  const double left = oracle_.built_in() ? tolerance_.scale() : last.predicted;
+  const double before = oracle_.built_in() ? oracle_.value_at_zero() : tolerance_.progress();
+  if (!(left < kEpsilon * std::min(before, history_.vanished_at))) return false;
+  history_.vanished_at = left;
+  return oracle_.built_in() || !(left <= allowed()) || point.value == 0;
 }
 
-// The squared rounding error of the user's intercepts, which can be far larger than ours.
-double Stopping::intercept_blur(const Point& point, View metric) const {
-  const Index count = oracle_.traits().intercepts;
-  if (count == 0) return 0;
-  Vector given(point.x.size());
-  oracle_.to_user(point.x, given);
-  double square = 0;
-  for (Index k = 0; k < count; ++k) {
-    const double intercept = given[(k + 1) * std::ssize(given) / count - 1];
-    square += metric.last(count)[k] * intercept * intercept;
+bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicModel& model,
+                          Subsolver& subsolver, Verdict& verdict) {
+  if (!has_gap_) return gap_tolerance_ > 0 && (history_.gap = tangent_gap(point)) <= allowed();
+  if (last.gained > 0 && !(history_.expected_error <= allowed())) return false;
+  const bool second_try = history_.open_gaps > 0;
+  const auto gap = duality_gap_.of_newton_step(point, model, subsolver,
+                                               {allowed(), last.gained == 0, second_try});
+  if (!gap) return false;
+  history_.gap = *gap;
+  if (*gap <= allowed()) return true;
+  history_.gap_at_floor = gap_tolerance_ == 0 && *gap <= kTightestGap * tolerance_.scale();
+  if (history_.gap_at_floor) return has_gap_ = false;
+  ++history_.open_gaps;
+  verdict.needs_better_hessian = true;
+  return false;
+}
+
+// The decrement is at least half the error, even for a power or an exponential tail. But more is
+// asked for as long as that is cheap. Where a gap should have closed, the solve goes on trying.
+// Elsewhere the step must be short, which no constant in F excuses, and then far shorter still,
+// since a valley may flatten beyond the model's sight.
+bool Stopping::decrement_is_small(const Evidence& last) {
+  if (!estimating() || !(last.decrement + tolerance_.faint_penalty() <= decisive())) return false;
+  // A subsolver that has just given up has met flatter directions than its own test allows for.
+  if (history_.solved_models < 2 && last.work < kPatienceForMargin) return false;
+  history_.patience_spent += last.work;
+  if (last.gained == 0 || history_.gap_at_floor) return true;
+  // The curvature of one piece says nothing of the next.
+  if (oracle_.traits().piecewise) return history_.futile_steps >= kStepsToSettle;
+  if (history_.patience_spent >= kPatienceForShortStep) return true;
+  if (has_gap_) return history_.idle_steps >= kStepsToSettle;
+  const double aim = aim_for(last);
+  const bool settled =
+      history_.idle_steps >= kStepsToSettle || history_.patience_spent >= kPatienceForMargin;
+  return last.decrement <= aim && (settled || last.predicted <= kMargin * aim);
+}
+
+double Stopping::aim_for(const Evidence& last) const {
+  return aim(2 * last.predicted / last.length / last.length);
+}
+
+// The point fails if first-order steps gain more than the model said, and more than was asked.
+bool Stopping::confirm(Point& point, const Evidence& last) {
+  double asked = std::min(tolerance_.share_of_scale(),
+                          std::max(2 * aim_for(last), kWorstShortfall * last.decrement));
+  asked = std::min(asked, kMostDisagreement * last.decrement);
+  if (!oracle_.traits().has_value) asked = std::min(asked, kMargin * first_order_scale(point));
+  const double vanished = std::min(allowed(), kEpsilon * kEpsilon * tolerance_.progress());
+  const double gain = first_order_.descend(point, *penalty_, std::max(asked, vanished));
+  tolerance_.add_progress(gain);
+  if (gain > 0) history_.patience_spent = 0;
+  if (gain > asked) history_.idle_steps = history_.futile_steps = 0;
+  return gain == 0;
+}
+
+// True if x is so large that the user could not compute F from it to the tolerance.
+bool Stopping::lost_in_rounding(const Point& point) {
+  return !oracle_.traits().black_box &&
+         !(duality_gap_.of_rounding(point) <=
+           std::max({allowed(), tolerance_.exact_fit(), kHarmlessRounding * tolerance_.scale()}));
+}
+
+// True if all that is left of F is lost in the rounding of f(0).
+bool Stopping::fits_exactly() const {
+  return gap_tolerance_ == 0 && oracle_.built_in() && penalty_->has_conjugate() &&
+         tolerance_.scale() <= tolerance_.exact_fit();
+}
+
+bool Stopping::stalled(const Evidence& last) const {
+  return history_.futile_steps >= kStepsToStall ||
+         (last.gained == 0 && last.exact && history_.idle_steps >= kStepsToSettle);
+}
+
+Verdict Stopping::judge(Point& point, const Evidence& last, const CubicModel& model,
+                        Subsolver& subsolver) {
+  observe(last);
+  Verdict verdict{.residual = tolerance_.relative(history_.expected_error)};
+  const bool vanished = vanishing(point, last);
+  if (escaped(point) || (vanished && falls_for_ever(oracle_, *penalty_, point))) {
+    verdict.outcome = Outcome::kUnbounded;
+  } else if (vanished && !oracle_.built_in() && move_to_origin(oracle_, *penalty_, point)) {
+    verdict.moved = true;
+  } else if (gap_closes(point, last, model, subsolver, verdict)) {
+    verdict = {Outcome::kConverged, true, tolerance_.relative(history_.gap)};
+  } else if (decrement_is_small(last)) {
+    verdict.moved = !confirm(point, last);
+    if (!verdict.moved) verdict.outcome = Outcome::kConverged;
   }
-  return 1e-31 * square;
-}
-
-// True if rounding could hide more than the error allowed.
-bool Stopping::blurred(const Point& point, const Metric& metric) const {
-  const double harmless = std::max(allowed_, 1e-7 * scale_);
-  const double blur = 1e-29 * size_ + intercept_blur(point, metric.weights());
-  if (blur > harmless && blur > 1e-15 * at_stake()) return true;
-  if (metric.distortion() > kMostDistortion && simd::dot(point.x, point.x) > 0) return true;
-  // A step is lost in x's last digit if the weight of a far stiffer coordinate holds it back.
-  return 1e-27 * size_ * (metric.distortion() - 1) > harmless && !nothing_left();
-}
-
-bool Stopping::faint_pull() const {
-  return pulled() && penalty_ < 1e-12 * size_ && !nothing_left();
-}
-
-bool Stopping::lost(const Point& point, const Metric& metric) const {
-  const double size = simd::weighted_square(point.x, metric.weights());
-  return intercept_blur(point, metric.weights()) > 1e-4 * size ||
-         (metric.distortion() > kMostDistortion && !vanished_);
-}
-
-bool Stopping::can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const {
-  if (blurred(point, metric)) return false;
-  if (!oracle_.traits().differences || penalty_ == 0) return true;
-  // A difference that was far too long inflates the metric, until h itself seems to be nothing.
-  if (on_last_digits() && allowed_ > 1e-6 * penalty_) return false;
-  return !beside_kink(point, metric.weights(), hessian);
-}
-
-bool Stopping::stagnant(const Step& step) {
-  const bool unseen = step.decrease <= std::max(noise(), threshold_);
-  idle_steps_ = unseen && step.decrease > 0.9 * least_promise_ ? idle_steps_ + 1 : 0;
-  least_promise_ = unseen ? std::min(least_promise_, step.decrease) : kInfinity;
-  if (unseen && step.iterations >= Accuracy().max_products) ++fruitless_solves_;
-  return idle_steps_ >= 20 || fruitless_solves_ >= 10;
-}
-
-double Stopping::negligible_damping() const {
-  return pulled() ? std::min(1e-9, allowed_ / size_) : 1e-9;
-}
-
-double Stopping::steepest(double pull_length) const {
-  return pulled() ? std::max(1e-5 * scale_, 100 * allowed_) / pull_length : kInfinity;
-}
-
-bool Stopping::kink_could_hide_pull() const {
-  const bool kinks = oracle_.traits().piecewise || oracle_.traits().black_box;
-  return kinks && pulled() && penalty_ < 1e-4 * size_;
-}
-
-double Stopping::longest_move() const {
-  return std::isnan(oracle_.least_value()) ? kInfinity
-                                           : 1e10 * std::sqrt(scale_) + 4 * std::sqrt(size_);
-}
-
-double Stopping::relative(double decrease) const {
-  if (decrease <= 0) return 0;
-  return std::fmin(1, decrease / std::max(scale_, tolerance_ > 0 ? allowed_ / tolerance_ : 0));
-}
-
-double Stopping::error_after(double promised) const {
-  if (last_promise_ <= 0) return relative(promised);
-  const double left = promised < last_promise_ ? promised / (last_promise_ - promised) : kMostLeft;
-  return relative(promised) * std::clamp(left, kLeastLeft, kMostLeft);
-}
-
-double Stopping::undamped_eta(double residual) const {
-  const double reach = 1e3 * (std::sqrt(size_) + std::sqrt(scale_) + residual);
-  return std::max(6 * threshold_ / reach / reach / reach, 1e-20 / reach);
+  if (verdict.moved) history_.gap = kInfinity;
+  if (!verdict.outcome && stalled(last))
+    verdict.outcome = fits_exactly() ? Outcome::kConverged : Outcome::kStalled;
+  if (verdict.outcome && !verdict.certified && lost_in_rounding(point))
+    verdict.outcome = Outcome::kStalled;
+  verdict.needs_better_hessian |= last.gained == 0;
+  return verdict;
 }
 
 }  // namespace proxcubic

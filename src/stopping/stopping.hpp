@@ -1,99 +1,106 @@
-// The stopping test. Near a minimiser, what an undamped model promises is about F - F*; the test
-// compares that with a scale of F's own, so that no unit of x or F matters.
+// The reasons to stop a solve on a finite sum, one function each.
 #pragma once
 
-#include "schedules/metric.hpp"
-#include "subsolvers/cubic_model.hpp"
+#include "stopping/duality_gap.hpp"
+#include "stopping/first_order_test.hpp"
+#include "stopping/outcome.hpp"
+#include "stopping/tolerance.hpp"
 
 namespace proxcubic {
 
+// What an iteration found.
+struct Evidence {
+  double predicted = 0;          // the model's decrease
+  double length = 0;             // of its step
+  double gained = 0;             // by the step that was taken; zero if F could not be lowered
+  double decrement = kInfinity;  // a bound on an undamped Newton model's decrease, if one is known
+  Index work = 0;                // the subsolver's iterations
+  bool solved = false;           // the subsolver reached its accuracy
+  bool exact = false;            // no better Hessian is to be had
+};
+
+struct Verdict {
+  std::optional<Outcome> outcome = {};
+  bool certified = false;
+  double residual = 1;  // F's relative error, bounded or estimated
+  bool moved = false;   // a test has found a lower point, which the model had missed
+  bool needs_better_hessian = false;
+};
+
 class Stopping {
  public:
-  Stopping(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
+  Stopping(Oracle& oracle, double tolerance, double gap_tolerance);
 
-  // `tied`: h ties coordinates to each other, and so may drag any of them away from zero.
-  void restart(bool tied = false);
-  // Takes the scales of a new iterate, where h has the given value. Without values of f, x . H x
-  // helps: it leaves out any part of x that f does not see.
-  void measure(const Point& point, double penalty, View metric, double curvature = kInfinity);
-  // After a step: what its model promised, or zero if that tells no rate, what it gained, and its
-  // length.
-  void advance(double promised, double decrease, double length);
-  // The least curvature along any of those steps, over the metric's.
-  double flattest() const { return flattest_; }
+  void start(const Penalty& penalty, View x_0);
+  Tolerance& tolerance() { return tolerance_; }
 
-  // The largest decrease that counts as converged, and a decrease as a relative error.
-  double threshold() const { return threshold_; }
-  double relative(double decrease) const;
-  // The relative error left after a step with this promise.
-  double error_after(double promised) const;
-  // A change in F that rounding errors in its value could hide; and that, if there are values.
-  double rounding() const { return rounding_; }
-  double noise() const { return oracle_.traits().has_value ? rounding_ : 0; }
-  // How far x can move before its own rounding drowns F.
-  double longest_move() const;
+  // Takes the scales of an iterate. The Hessian may be null if it is not at hand.
+  void measure(const Point& point, View metric, InexactHessian* hessian, bool current = true);
 
-  // What a model needs for its promise to count: an eta so small that it sees all that lies within
-  // reach, or else a damping below this one; and a subgradient no longer than steepest().
-  double undamped_eta(double residual) const;
-  double negligible_damping() const;
-  double steepest(double pull_length) const;
-  // True if a step of no account may have crossed a kink, beyond which h is free to pull. Only the
-  // next model shows that.
-  bool kink_could_hide_pull() const;
-  // True if h matters, but pulls so weakly that a prox-gradient step is lost in x's rounding.
-  bool faint_pull() const;
-  // False where even such a promise says nothing of the error.
-  bool can_prove(const Point& point, const Metric& metric, InexactHessian& hessian) const;
+  double allowed() const { return gap_tolerance_ > 0 ? gap_tolerance_ : tolerance_.allowed(); }
 
-  // True if the error allowed comes from x's digits, and not from the tolerance.
-  bool on_last_digits() const { return allowed_ > share_of_scale(); }
-  double allowed() const { return allowed_; }
-  double share_of_scale() const { return tolerance_ * scale_; }
+  // An eta that damps no step within reach by more than rounding does. `residual` is the length of
+  // a prox-gradient step.
+  double negligible_eta(double residual) const;
 
-  // True if F has fallen to next to nothing, beside x or beside that fall.
-  bool exact_fit() const { return progress_ > 0 && scale_ < 1e-17 * (size_ + progress_); }
+  // A predicted decrease up to this may be taken as the Newton decrement, and so must not be
+  // understated. Zero while the gap decides.
+  double decisive() const { return estimating() ? allowed() / 2 : 0; }
 
-  // True if F has all but reached an infimum that no x attains.
-  bool vanished() const { return vanished_; }
-  // True if every term attains its infimum, so that a ray on which F does not rise is merely flat.
-  bool has_minimiser() const {
-    return !std::isnan(oracle_.least_value()) && oracle_.attains_least();
+  // The decrement that is aimed at, for steps of this curvature over the metric's.
+  double aim(double curvature) const {
+    return std::min(allowed() / 2, tolerance_.of_short_step(curvature));
   }
-  // True if F has no known floor, and x is on its way to overflow.
-  bool escaped(const Point& point) const;
-  // True if rounding has left x far from the infimum, whatever F's value suggests.
-  bool lost(const Point& point, const Metric& metric) const;
-  // Sees each step taken. True once steps that F is too coarse to show have stopped getting
-  // shorter, or keep using up the subsolver.
-  bool stagnant(const Step& step);
+
+  // Judges the point that an iteration led to, on all terms. `model` is undamped, and has the
+  // iteration's Hessian.
+  Verdict judge(Point& point, const Evidence& last, const CubicModel& model, Subsolver& subsolver);
+
+  bool has_gap() const { return has_gap_; }  // that follows the Newton step
+
+  // Bounds on F(x) - F*: what judge() found at its point, or infinity; and see DualityGap.
+  double last_gap() const { return history_.gap; }
+  double tangent_gap(const Point& point) { return duality_gap_.of_tangent(point, *penalty_); }
+  double newton_gap(const Point& point, const CubicModel& model, Subsolver& subsolver) {
+    return *duality_gap_.of_newton_step(point, model, subsolver, {allowed(), true});
+  }
 
  private:
-  // If h is worth more than the error allowed, it can pull x over its whole length, along a
-  // direction in which f is flat.
-  bool pulled() const { return penalty_ > allowed_; }
-  double at_stake() const;
-  bool nothing_left() const;
-  double intercept_blur(const Point& point, View metric) const;
-  bool blurred(const Point& point, const Metric& metric) const;
+  bool estimating() const;
+  void observe(const Evidence& last);
+  bool escaped(const Point& point) const;
+  bool vanishing(const Point& point, const Evidence& last);
+  bool gap_closes(const Point& point, const Evidence& last, const CubicModel& model,
+                  Subsolver& subsolver, Verdict& verdict);
+  bool decrement_is_small(const Evidence& last);
+  double aim_for(const Evidence& last) const;
+  bool confirm(Point& point, const Evidence& last);
+  bool lost_in_rounding(const Point& point);
+  bool fits_exactly() const;
+  bool stalled(const Evidence& last) const;
 
   Oracle& oracle_;
-  double tolerance_;
-  double start_square_ = kNaN;
-  double progress_ = 0;
-  double last_promise_ = 0;
-  double flattest_ = 1;
-  double allowed_ = 0;  // the error that the tolerance allows
-  double size_ = 0;     // x's squared length in the metric
-  double penalty_ = 0;
-  double scale_ = 0;
-  double threshold_ = 0;
-  double rounding_ = 0;
-  bool tied_ = false;
-  bool vanished_ = false;
-  double least_promise_ = kInfinity;
-  int idle_steps_ = 0;
-  int fruitless_solves_ = 0;
+  double gap_tolerance_;
+  Tolerance tolerance_;
+  DualityGap duality_gap_;
+  FirstOrderTest first_order_;
+  const Penalty* penalty_ = nullptr;
+  bool has_gap_ = false;
+
+  struct History {
+    double start_square = 0;
+    double last_predicted = 0;
+    double expected_error = kInfinity;  // after the last step
+    double least_predicted = kInfinity;
+    int idle_steps = 0;
+    int solved_models = 1;  // in a row
+    int futile_steps = 0;
+    Index patience_spent = 0;   // since the decrement became small
+    int open_gaps = 0;          // searches for a dual point that fell short
+    bool gap_at_floor = false;  // one was as tight as rounding allows, so no valley is hidden
+    double vanished_at = kInfinity;
+    double gap = kInfinity;  // at the last point judged
+  } history_;
 };
 
 }  // namespace proxcubic

@@ -3,9 +3,9 @@
 // much as blocks would have.
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
+#include "subsolvers/preconditioned.hpp"
 #include "subsolvers/projected_cg.hpp"
 #include "subsolvers/working_set/group_coordinate.hpp"
-#include "subsolvers/preconditioned.hpp"
 
 namespace proxcubic {
 namespace {
@@ -15,7 +15,7 @@ constexpr double kBlocksInSolve = 2;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
   if (is_smooth(setting.penalty)) return smooth_subsolver(setting);
-  if (separable(setting.penalty) != nullptr) return face_newton_subsolver(setting);
+  if (separable(setting.penalty) != nullptr) return projected_cg_subsolver(setting);
   return gradient_subsolver(setting);
 }
 

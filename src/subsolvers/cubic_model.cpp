@@ -4,6 +4,12 @@
 
 namespace proxcubic {
 
+namespace {
+
+constexpr double kRoundingOfSlopes = 4 * kEpsilon;
+
+}  // namespace
+
 void CubicModel::measure(Step& step) const {
   step.length = distance(step.x, centre, metric);
   const double regulariser = (shift / 2 + eta * step.length / 6) * step.length * step.length;
@@ -18,11 +24,12 @@ void CubicModel::slope_at(const Step& step, Vector& move, Vector& slope) const {
   simd::add_scaled(1, gradient, slope);
 }
 
-AccuracyTest::AccuracyTest(const CubicModel& model, const Accuracy& accuracy)
+AccuracyTest::AccuracyTest(const CubicModel& model, const Accuracy& accuracy, Keeps keeps)
     : model_(model),
       accuracy_(accuracy),
-      rounding_(1e-15 *
-                (dual_norm(model.gradient, model.metric) + norm(model.centre, model.metric))) {}
+      rounding_(kRoundingOfSlopes *
+                (dual_norm(model.gradient, model.metric) +
+                 (keeps == Keeps::kPoint ? norm(model.centre, model.metric) : 0))) {}
 
 // The sum of s_j^2 / (2 c_j), for curvatures c that mix the ridge and the metric.
 double AccuracyTest::quadratic_bound(View s, Indices coordinates, double ridges,
@@ -47,17 +54,12 @@ double AccuracyTest::gap_bound(View s, Indices coordinates) const {
 
 bool AccuracyTest::met(View s, double decrease, Indices coordinates) const {
   const double length = std::sqrt(2 * quadratic_bound(s, coordinates, 0, 1));
-  if (decrease <= accuracy_.decisive) {
-    const double certain = quadratic_bound(s, coordinates, 1, 1e-40);
-    if (certain <= 0.1 * accuracy_.decisive && accuracy_.relative > 1e-6) return true;
-    if (length > accuracy_.steepest && certain > accuracy_.decisive) return false;
-  }
   if (length <= rounding_) return true;
   const bool close = length <= accuracy_.residual ||
                      (accuracy_.gap > 0 && gap_bound(s, coordinates) <= accuracy_.gap);
-  return close &&
-         (decrease > accuracy_.decisive ||
-          quadratic_bound(s, coordinates, 1, accuracy_.trusted_curvature) <= accuracy_.decisive);
+  return close && (decrease > accuracy_.decisive ||
+                   quadratic_bound(s, coordinates, 1, accuracy_.trusted_curvature) <=
+                       std::max(decrease, accuracy_.negligible));
 }
 
 }  // namespace proxcubic

@@ -48,20 +48,23 @@ struct Accuracy {
   double relative = 0;  // about this fraction of the possible decrease is left
   double residual = 0;  // a subgradient of m is this short
   double gap = 0;       // m(w) - min m is certainly no more than this
-  // A decrease below this will be taken as proof of convergence, so it must not be understated.
+  // A decrease below this will be taken for the Newton decrement, so what is left of it
+  // must be less again, or negligible.
   double decisive = 0;
-  // Nor does a subgradient longer than this prove anything, unless a ridge bounds the gap.
-  double steepest = kInfinity;
+  double negligible = 0;
+  // For that, a ridge is certain curvature. Beyond it, each direction is taken to have this share
+  // of the metric's, when a short subgradient is to stand for a small gap.
+  double trusted_curvature = kLeastDamping;
   Index max_products = 20000;
-  // A ridge is certain curvature. Beyond it, each direction is trusted to have this share of the
-  // metric's, when a short subgradient is to stand for a small gap.
-  double trusted_curvature = 1e-6;
 };
 
 // The stopping test of the subsolvers that have a subgradient s of m at their iterate.
 class AccuracyTest {
  public:
-  AccuracyTest(const CubicModel& model, const Accuracy& accuracy);
+  // A subsolver that keeps x itself cannot resolve a subgradient beyond x's last digits.
+  enum class Keeps : std::uint8_t { kPoint, kStep };
+
+  AccuracyTest(const CubicModel& model, const Accuracy& accuracy, Keeps keeps = Keeps::kPoint);
 
   // Entry k of s belongs to coordinates[k], or to coordinate k if none are given.
   bool met(View s, double decrease, Indices coordinates = {}) const;

@@ -17,30 +17,31 @@ constexpr int kMostReusingSteps = 5;
 class Direct final : public Subsolver {
  public:
   explicit Direct(Index dimension)
-      : all_(all_indices(dimension)), pull_(dimension), added_(dimension), w_(dimension) {}
+      : all_(all_indices(dimension)), rhs_(dimension), added_(dimension), w_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     const bool thrifty = accuracy.relative > 0 && model.dimension() >= kLeastDearOrder;
-    // A block that is at hand differs from the last one by a few secant corrections at most.
+    // A block that is at hand differs from the last one by a few BFGS updates at most.
     const bool reuse = thrifty && factorised_ && model.hessian.block_cost(all_) == 0;
     const Square& hessian = model.hessian.lower_block(all_);
-    for (const Index j : all_) pull_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
+    for (const Index j : all_) rhs_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
     step.iterations = 0;
     bool convex = true;
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
+      model.hessian.poll();
       for (const Index j : all_) added_[j] = model.ridge[j] + damping * model.metric[j];
       if (!reuse || !solve_with_last_factor(hessian, accuracy)) {
         // A block that was summed in float32 has no more digits to lose.
         rough_ = thrifty && model.hessian.rounded() && rough_cholesky_.factorise(hessian, added_);
         factorised_ = convex = rough_ || cholesky_.factorise(hessian, added_, all_);
-        w_ = pull_;
+        w_ = rhs_;
         solve(w_);
       }
       step.length = norm(w_, model.metric);
-      step.decrease = simd::dot(pull_, w_) / 2;
+      step.decrease = simd::dot(rhs_, w_) / 2;
       ++step.iterations;
     });
-    step.curvature = simd::dot(pull_, w_) - simd::weighted_square(w_, added_);
+    step.curvature = simd::dot(rhs_, w_) - simd::weighted_square(w_, added_);
     step.x.resize(w_.size());
     for (const Index j : all_) step.x[j] = model.centre[j] + w_[j];
     step.accurate = found && convex;
@@ -57,7 +58,7 @@ class Direct final : public Subsolver {
   // might be taken as proof of convergence.
   bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
     std::ranges::fill(w_, 0.0);
-    direction_ = residual_ = pull_;
+    direction_ = residual_ = rhs_;
     solve(direction_);
     product_.resize(w_.size());
     double left = simd::dot(residual_, direction_) / 2;  // about the decrease still to be had
@@ -81,7 +82,7 @@ class Direct final : public Subsolver {
   }
 
   std::vector<Index> all_;
-  Vector pull_, added_, w_;
+  Vector rhs_, added_, w_;
   Vector direction_, residual_, product_;
   Cholesky cholesky_;
   RoughCholesky rough_cholesky_;

@@ -19,7 +19,8 @@ void consider_block(InexactHessian& hessian, Index dimension, Index products) {
 }  // namespace
 
 void ProxGradient::set_slope(const CubicModel& model, Iterate& iterate) {
-  const double damping = model.damping(distance(iterate.x, model.centre, model.metric));
+  const double damping = iterate.damping =
+      model.damping(distance(iterate.x, model.centre, model.metric));
   for (Index j = 0; j < model.dimension(); ++j) {
     iterate.slope[j] = model.gradient[j] + iterate.product[j] +
                        damping * model.metric[j] * (iterate.x[j] - model.centre[j]);
@@ -35,10 +36,11 @@ bool ProxGradient::try_step(const CubicModel& model) {
   model.penalty.prox(move_, weights_, next_.x);
   subtract(next_.x, ahead_.x, move_);
   model.hessian.apply(move_, next_.product);
+  double seen = simd::dot(move_, next_.product) / simd::weighted_square(move_, model.metric);
   simd::add_scaled(1, ahead_.product, next_.product);
   set_slope(model, next_);
-  const double seen =
-      dot_difference(move_, ahead_.slope, next_.slope) / simd::weighted_square(move_, model.metric);
+  // The cubic term's curvature is at most twice its damping.
+  seen += 2 * std::max(ahead_.damping, next_.damping) - model.shift;
   if (seen > 1.01 * lipschitz_) {
     lipschitz_ = std::clamp(1.1 * seen, 1.3 * lipschitz_, 1e3 * lipschitz_);
     return false;
@@ -95,10 +97,7 @@ void ProxGradient::minimise(const CubicModel& model, const Accuracy& accuracy, S
   step.x.assign(model.centre.begin(), model.centre.end());
   step.iterations = 0;
   step.weakest_pivot = 0;  // unknown, should a block come to be used
-  // h may tie coordinates together, and slope along a direction in which f is all but flat.
-  Accuracy wary = accuracy;
-  wary.trusted_curvature = 1e-13;
-  improve(model, wary, step);
+  improve(model, accuracy, step);
 }
 
 std::unique_ptr<Subsolver> gradient_subsolver(const SubsolverSetting& /*setting*/) {

@@ -18,6 +18,7 @@ class ProxGradient final : public Subsolver {
   // A point, H w there, and the gradient of the model's smooth part.
   struct Iterate {
     Vector x, product, slope;
+    double damping = 0;
   };
 
   static void set_slope(const CubicModel& model, Iterate& iterate);

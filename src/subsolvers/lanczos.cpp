@@ -1,7 +1,8 @@
 // For a smooth h: the model's minimiser over a growing Krylov space, in coordinates that make the
 // metric Euclidean. There the Hessian is tridiagonal, and one basis serves every eta.
 #include "linalg/vectors.hpp"
-#include "subsolvers/gradient.hpp"
+#include "subsolvers/conjugate_gradients.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
@@ -19,7 +20,7 @@ class Lanczos final : public Subsolver {
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     if (!model.only_eta_changed || per_root_[0] == 0) restart(model);
-    const AccuracyTest test(model, accuracy);
+    const AccuracyTest test(model, accuracy, AccuracyTest::Keeps::kStep);
     const Accuracy exact;
     step.iterations = 0;
     step.weakest_pivot = 1;
@@ -143,7 +144,7 @@ class Lanczos final : public Subsolver {
   double first_ = 0, next_length_ = 0;
   double damping_ = 0;
   bool convex_ = true;
-  ProxGradient overflow_;
+  ConjugateGradients overflow_;
 };
 
 }  // namespace

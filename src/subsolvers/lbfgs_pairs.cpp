@@ -4,12 +4,12 @@
 
 namespace proxcubic {
 
-SecantMemory::SecantMemory(Index dimension, double curvature)
+LbfgsPairs::LbfgsPairs(Index dimension, double curvature)
     : diagonal_(dimension, curvature), gathered_(kPairs) {}
 
 // The diagonal of the BFGS update of the diagonal, after scaling that to fit the pair. It learns
 // what a few pairs cannot hold: the units of each coordinate.
-void SecantMemory::update_diagonal(const Pair& pair) {
+void LbfgsPairs::update_diagonal(const Pair& pair) {
   const double scale = simd::inversely_weighted_square(pair.change, diagonal_) / pair.curvature;
   const double per_expected = 1 / simd::weighted_square(pair.step, diagonal_);
   const double per_seen = 1 / pair.curvature;
@@ -23,7 +23,7 @@ void SecantMemory::update_diagonal(const Pair& pair) {
   }
 }
 
-void SecantMemory::learn(Vector& step, Vector& change) {
+void LbfgsPairs::learn(Vector& step, Vector& change) {
   const double curvature = simd::dot(step, change);
   if (!(curvature > 0 && std::isnormal(curvature))) return;
   if (std::ssize(pairs_) < kPairs) pairs_.emplace_back();
@@ -35,7 +35,7 @@ void SecantMemory::learn(Vector& step, Vector& change) {
   update_diagonal(newest);
 }
 
-View SecantMemory::restrict(View all, Indices face, Vector& space) const {
+View LbfgsPairs::restrict(View all, Indices face, Vector& space) const {
   if (face.size() == diagonal_.size()) return all;
   space.resize(face.size());
   for (std::size_t k = 0; k < face.size(); ++k) space[k] = all[face[k]];
@@ -43,7 +43,7 @@ View SecantMemory::restrict(View all, Indices face, Vector& space) const {
 }
 
 // The two-loop recursion.
-void SecantMemory::solve(Indices face, Span b) {
+void LbfgsPairs::solve(Indices face, Span b) {
   const View diagonal = restrict(diagonal_, face, face_diagonal_);
   used_.clear();
   for (std::size_t k = 0; k < pairs_.size(); ++k) {

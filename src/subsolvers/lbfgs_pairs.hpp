@@ -5,12 +5,12 @@
 
 namespace proxcubic {
 
-class SecantMemory {
+class LbfgsPairs {
  public:
   static constexpr Index kPairs = 10;
 
   // Starts as this multiple of the identity.
-  SecantMemory(Index dimension, double curvature);
+  LbfgsPairs(Index dimension, double curvature);
 
   // Keeps a step and the change of the gradient along it, unless that shows no curvature. Both
   // vectors come back with any size and contents.

@@ -5,11 +5,12 @@
 
 #include "linalg/cholesky.hpp"
 #include "linalg/vectors.hpp"
+#include "subsolvers/conjugate_gradients.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kMostDirections = 60;
+constexpr Index kMostDirections = 40;
 
 class Preconditioned final : public Subsolver {
  public:
@@ -19,7 +20,7 @@ class Preconditioned final : public Subsolver {
   }
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    if (!model.only_eta_changed) pulls_.clear();
+    if (!model.only_eta_changed) rhs_.clear();
     for (Index j = 0; j < model.dimension(); ++j) {
       slope_[j] = model.gradient[j] + model.ridge[j] * model.centre[j];
     }
@@ -29,8 +30,9 @@ class Preconditioned final : public Subsolver {
     for (bool grown = true;;) {
       solve_projected(model, step);
       step.accurate = test.met(residual_, step.decrease) && (size() > 0 || !grown);
-      if (step.accurate || !grown || step.iterations >= accuracy.max_products) break;
-      if (size() == kMostDirections) restart(model);
+      if (step.accurate || !grown || step.iterations >= accuracy.max_products ||
+          size() == kMostDirections)
+        break;
       grown = extend(model);
       ++step.iterations;
     }
@@ -38,12 +40,13 @@ class Preconditioned final : public Subsolver {
     for (Index j = 0; j < model.dimension(); ++j) step.x[j] = model.centre[j] + w_[j];
     step.curvature = simd::dot(w_, product_) - simd::weighted_square(w_, model.ridge);
     model.measure(step);
+    if (!step.accurate && size() == kMostDirections) overflow_.improve(model, accuracy, step);
   }
 
   std::string_view name() const override { return "lanczos"; }
 
  private:
-  Index size() const { return std::ssize(pulls_); }
+  Index size() const { return std::ssize(rhs_); }
 
   // Leaves the step, its product with H + ridge, and the model's gradient there.
   void solve_projected(const CubicModel& model, Step& step) {
@@ -52,10 +55,10 @@ class Preconditioned final : public Subsolver {
     search_damping(model, Accuracy(), step, [&](double trial) {
       if (size() > 0) damping = trial;
       cholesky_.factorise(projected_, Vector(size(), damping), kept);
-      y_ = pulls_;
+      y_ = rhs_;
       cholesky_.solve(y_);
       step.length = std::sqrt(simd::dot(y_, y_));
-      step.decrease = simd::dot(pulls_, y_) / 2;
+      step.decrease = simd::dot(rhs_, y_) / 2;
     });
     w_.assign(model.dimension(), 0.0);
     product_.assign(model.dimension(), 0.0);
@@ -86,31 +89,17 @@ class Preconditioned final : public Subsolver {
     for (double& entry : q) entry /= length;
     model.hessian.apply(q, products_[k]);
     for (Index j = 0; j < model.dimension(); ++j) products_[k][j] += model.ridge[j] * q[j];
-    adopt(k);
-    return true;
-  }
-
-  void adopt(Index k) {
     for (Index i = 0; i <= k; ++i) projected_(k, i) = simd::dot(basis_[i], products_[k]);
-    pulls_.push_back(-simd::dot(basis_[k], slope_));
-  }
-
-  // Out of room, keep the step alone.
-  void restart(const CubicModel& model) {
-    const double length = norm(w_, model.metric);
-    for (Index j = 0; j < model.dimension(); ++j) {
-      basis_[0][j] = w_[j] / length;
-      products_[0][j] = product_[j] / length;
-    }
-    pulls_.clear();
-    adopt(0);
+    rhs_.push_back(-simd::dot(basis_[k], slope_));
+    return true;
   }
 
   Vector slope_, added_, residual_, scratch_, w_, product_;
   std::vector<Vector> basis_, products_;  // orthonormal in the metric; times H + ridge
   Square projected_;                      // its lower triangle
-  Vector pulls_, y_;
+  Vector rhs_, y_;
   Cholesky cholesky_;
+  ConjugateGradients overflow_;
 };
 
 }  // namespace

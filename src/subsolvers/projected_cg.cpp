@@ -7,10 +7,13 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kLongestRun = 200;
+constexpr double kRoughest = 1e-6;  // a relative accuracy below this is a precise one
+constexpr double kSlowShare = 0.3;
+constexpr double kSlowShareIfPrecise = 0.01;
 constexpr int kMostHalvings = 4;
+constexpr Index kStepsOfFallback = 50;
 
-class FaceNewton final : public Subsolver {
+class ProjectedCg final : public Subsolver {
  public:
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     for (Vector* vector : {&product_, &subgradient_, &search_, &bent_, &move_, &moved_product_}) {
@@ -28,8 +31,8 @@ class FaceNewton final : public Subsolver {
         step.accurate = test.met(subgradient_, step.decrease);
         if (step.accurate) return;
         const double before = step.decrease;
-        conjugate_gradients(model, damping, accuracy, step);
-        stuck = !project(model, damping, step);
+        conjugate_gradients(model, damping, accuracy, test, step);
+        stuck = !project(model, damping, step) && !descend(model, damping, accuracy, step);
         step.accurate = !stuck && step.decrease > accuracy.decisive &&
                         step.decrease - before < std::sqrt(accuracy.relative) * step.decrease;
         if (step.accurate) return;
@@ -37,11 +40,10 @@ class FaceNewton final : public Subsolver {
     });
     model.measure(step);
     step.accurate &= found;
-    // Projections can undo a step on strongly correlated columns; prox-gradient steps cannot fail.
-    if (stuck) fallback_.improve(model, accuracy, step);
+    if (stuck) fallback_.improve(model, accuracy, step);  // which compares no values
   }
 
-  std::string_view name() const override { return "lanczos"; }
+  std::string_view name() const override { return "projected_cg"; }
 
  private:
   // A coordinate of the face, the piece of its penalty that it stays on, and its state in the run.
@@ -66,7 +68,7 @@ class FaceNewton final : public Subsolver {
     step.decrease = damped_decrease(model, damping, step.x, product_);
   }
 
-  // Of those that want to be free, only the keenest are let in: the rest mostly echo them.
+  // Admits the largest KKT violations first, since the rest are mostly correlated with them.
   void choose_face(const CubicModel& model, double damping, const Step& step) {
     const ElasticNet& net = *separable(model.penalty);
     face_.clear();
@@ -92,11 +94,12 @@ class FaceNewton final : public Subsolver {
   }
 
   void conjugate_gradients(const CubicModel& model, double damping, const Accuracy& accuracy,
-                           Step& step) {
+                           const AccuracyTest& test, Step& step) {
     std::ranges::fill(search_, 0.0);
+    std::ranges::fill(subgradient_, 0.0);
     double last_square = kInfinity;
     double gained = 0;
-    for (Index done = 1; done <= kLongestRun && step.iterations < accuracy.max_products; ++done) {
+    for (Index done = 1; step.iterations < accuracy.max_products; ++done) {
       double square = 0;
       for (const Member& m : face_) square += m.residual / model.metric[m.j] * m.residual;
       for (const Member& m : face_) {
@@ -111,16 +114,22 @@ class FaceNewton final : public Subsolver {
       }
       if (!(curvature > damping * simd::weighted_square(search_, model.metric) / 2)) return;
       const double distance = square / curvature;
+      bool on_face = true;
       for (Member& m : face_) {
         m.step += distance * search_[m.j];
-        m.residual -= distance * bent_[m.j];
+        subgradient_[m.j] = m.residual -= distance * bent_[m.j];
+        on_face &= step.x[m.j] + m.step >= m.piece.lower && step.x[m.j] + m.step <= m.piece.upper;
       }
       last_square = square;
       const double gain = distance * square / 2;
       gained += gain;
-      // The face may be wrong, so stop when progress slows; less soon once F's digits are at stake.
-      const double patience = step.decrease + gained > accuracy.decisive ? 0.3 : 0.01;
-      if (static_cast<double>(done) * gain < patience * gained) return;
+      if (test.met(subgradient_, step.decrease + gained)) return;
+      // The face may be wrong, so stop when progress slows. Where F's digits are at stake, a
+      // restart costs too much unless the step has left the face.
+      const bool rough =
+          step.decrease + gained > accuracy.decisive && accuracy.relative > kRoughest;
+      const double share = rough ? kSlowShare : on_face ? 0 : kSlowShareIfPrecise;
+      if (static_cast<double>(done) * gain < share * gained) return;
     }
   }
 
@@ -146,6 +155,17 @@ class FaceNewton final : public Subsolver {
     return false;
   }
 
+  // Projections can undo a step on strongly correlated columns; prox-gradient steps cannot fail.
+  bool descend(const CubicModel& model, double damping, Accuracy accuracy, Step& step) {
+    const double before = step.decrease;
+    accuracy.max_products = std::min(accuracy.max_products, step.iterations + kStepsOfFallback);
+    fallback_.improve(model, accuracy, step);
+    subtract(step.x, model.centre, move_);
+    model.hessian.apply(move_, product_);
+    measure(model, damping, step);
+    return step.decrease > before;
+  }
+
   std::vector<Member> face_, entrants_;
   Vector product_;  // H w
   Vector subgradient_, search_, bent_, trial_, move_, moved_product_;
@@ -154,8 +174,8 @@ class FaceNewton final : public Subsolver {
 
 }  // namespace
 
-std::unique_ptr<Subsolver> face_newton_subsolver(const SubsolverSetting& /*setting*/) {
-  return std::make_unique<FaceNewton>();
+std::unique_ptr<Subsolver> projected_cg_subsolver(const SubsolverSetting& /*setting*/) {
+  return std::make_unique<ProjectedCg>();
 }
 
 }  // namespace proxcubic

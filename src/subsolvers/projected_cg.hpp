@@ -6,7 +6,7 @@
 
 namespace proxcubic {
 
-// Only `auto` picks it. It goes by the name "lanczos", whose iterates it has on each face.
-std::unique_ptr<Subsolver> face_newton_subsolver(const SubsolverSetting& setting);
+// Only `auto` picks it.
+std::unique_ptr<Subsolver> projected_cg_subsolver(const SubsolverSetting& setting);
 
 }  // namespace proxcubic

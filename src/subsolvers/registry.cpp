@@ -1,7 +1,7 @@
 #include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/working_set/group_coordinate.hpp"
 #include "subsolvers/subsolver.hpp"
+#include "subsolvers/working_set/group_coordinate.hpp"
 
 namespace proxcubic {
 namespace {

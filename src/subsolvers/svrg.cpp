@@ -12,6 +12,7 @@ constexpr double kLongestStage = 1 << 24;
 // Without a limit, the stated stages of an ill-conditioned model would take days.
 constexpr double kMostStatedSteps = 8 * kLongestStage;
 constexpr int kMostFailedStages = 30;
+constexpr Index kStepsBetweenPolls = 16;
 
 class Svrg final : public Subsolver {
  public:
@@ -75,16 +76,18 @@ class Svrg final : public Subsolver {
 
   // Two steps of the power method, which are exact for a term of rank one.
   double estimate_norm(const CubicModel& model, Hessian& terms, Index i) {
+    if (i % kStepsBetweenPolls == 0) model.hessian.poll();
     move_.resize(model.dimension());
     for (Index j = 0; j < model.dimension(); ++j) {
       move_[j] = (random_.uniform() - 0.5) / std::sqrt(model.metric[j]);
     }
     double length = 1;
     for (int power = 0; power < 2 && length > 0; ++power) {
-      pull_.assign(model.dimension(), 0.0);
-      terms.add_term(i, 1, move_, pull_);
-      length = dual_norm(pull_, model.metric);
-      for (Index j = 0; j < model.dimension(); ++j) move_[j] = pull_[j] / model.metric[j] / length;
+      estimate_.assign(model.dimension(), 0.0);
+      terms.add_term(i, 1, move_, estimate_);
+      length = dual_norm(estimate_, model.metric);
+      for (Index j = 0; j < model.dimension(); ++j)
+        move_[j] = estimate_[j] / model.metric[j] / length;
     }
     return length;
   }
@@ -110,13 +113,14 @@ class Svrg final : public Subsolver {
     return {2 * static_cast<double>(norms_.size()), 0.7 / lipschitz()};
   }
 
-  // x moves to the prox of step_size r at x - step_size pull_.
+  // x moves to the prox of step_size r at x - step_size estimate_.
   void prox_step(const CubicModel& model, double step_size, Vector& x) {
     for (Index j = 0; j < model.dimension(); ++j) {
-      pull_[j] -= model.metric[j] * (x[j] - model.centre[j]) / step_size;
+      estimate_[j] -= model.metric[j] * (x[j] - model.centre[j]) / step_size;
     }
-    prox_.minimise({model.centre, pull_, model.metric, 1 / step_size + model.shift, model.eta / 2},
-                   model.penalty, x);
+    prox_.minimise(
+        {model.centre, estimate_, model.metric, 1 / step_size + model.shift, model.eta / 2},
+        model.penalty, x);
   }
 
   // Lines 4 to 12, from the anchor at which slope_ is the full gradient.
@@ -128,9 +132,10 @@ class Svrg final : public Subsolver {
     move_.assign(anchor.size(), 0.0);
     next_.x.assign(anchor.size(), 0.0);
     for (Index k = 0; k < steps; ++k) {
+      if (k % kStepsBetweenPolls == 0) model.hessian.poll();
       const Index i = table_.draw(random_);
-      pull_ = slope_;
-      terms.add_term(i, mean_norm_ / norms_[i], move_, pull_);
+      estimate_ = slope_;
+      terms.add_term(i, mean_norm_ / norms_[i], move_, estimate_);
       prox_step(model, stage.step_size, x_);
       subtract(x_, anchor, move_);
       if (!(norm(move_, model.metric) < 1e150)) break;
@@ -153,7 +158,7 @@ class Svrg final : public Subsolver {
   void certify(const CubicModel& model, Hessian& terms) {
     x_ = next_.x;
     full_gradient(model, terms, x_, subgradient_);
-    pull_ = subgradient_;
+    estimate_ = subgradient_;
     prox_step(model, 1 / lipschitz(), next_.x);
     full_gradient(model, terms, next_.x, next_slope_);
     for (Index j = 0; j < model.dimension(); ++j) {
@@ -172,7 +177,7 @@ class Svrg final : public Subsolver {
   double caution_ = 1;
   double gap_ = kInfinity;  // at the anchor
   Step next_;
-  Vector slope_, next_slope_, subgradient_, x_, move_, pull_;
+  Vector slope_, next_slope_, subgradient_, x_, move_, estimate_;
 };
 
 }  // namespace

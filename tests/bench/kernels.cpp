@@ -60,7 +60,7 @@ void ssyrk_alone(benchmark::State& state) {
 void gram_build(benchmark::State& state) {
   const auto matrix = data_matrix();
   ThreadPool pool(1);
-  Design design(*matrix, {}, false, true, pool);
+  Design design(*matrix, {}, false, Centring::kNone, pool);
   std::vector<Index> drawn;
   Random(3).stratify({0, kRows}, kDrawnRows, drawn);
   const Vector weights(kDrawnRows, 0.25);

@@ -54,6 +54,7 @@ TEST(Shards, EvenUnevenAndEmptyOnesGiveTheWholeOptimum) {
       const Rank rank = solve_parts(all, cuts, penalty);
       expect_as_unsharded(rank, all.glm(), penalty);
       EXPECT_NEAR(rank.solver.real("objective"), all.objective(rank.x, 0.02, 0.01), 1e-12);
+      EXPECT_EQ(rank.solver.integer("certified"), 1);
       EXPECT_EQ(rank.solver.integer("reductions"), rank.calls);
       EXPECT_EQ(rank.solver.integer("reduced_bytes"), 8 * rank.numbers);
     }

@@ -30,10 +30,30 @@ TEST_F(Fit, TheSummaryGivesTheClosedForm) {
   EXPECT_THAT(result.out, HasSubstr(R"("outcome": "converged")"));
   EXPECT_NEAR(result.number("objective"), (1 - w) * (1 - w) / 3 + 0.15 * w + 0.175 * w * w, 1e-7);
   EXPECT_NEAR(result.number("1"), w, 1e-3);
-  EXPECT_LT(result.number("duality_gap"), 1e-3);
+  EXPECT_LT(result.number("duality_gap"), 1e-7);
+  EXPECT_THAT(result.out, HasSubstr(R"("certified": true)"));
   EXPECT_EQ(result.number("nonzeros"), 1);
   EXPECT_GE(result.number("iterations"), 1);
   EXPECT_GT(result.number("solve_seconds"), 0);
+}
+
+TEST_F(Fit, TheSummarySaysWhetherConvergenceIsProved) {
+  write_file("odds", kOdds);
+  EXPECT_THAT(command("fit odds --l2 0.1").out, HasSubstr("which proves convergence"));
+  std::string many_levels = "level,y\n";  // too many free coefficients to balance a dual point
+  for (int row = 0; row < 900; ++row) {
+    many_levels += "k" + std::to_string(row % 300) + "," + std::to_string(1 + row % 7) + "\n";
+  }
+  write_file("levels", many_levels);
+  const std::string line = "fit levels --loss poisson";
+  EXPECT_THAT(command(line).out, HasSubstr("convergence rests on an estimate"));
+  EXPECT_THAT(command(line + " --json").out, HasSubstr(R"("certified": false)"));
+}
+
+TEST_F(Fit, AColumnThatIsConstantButForRoundingGetsNoCoefficient) {
+  write_file("rates", "a,rate,y\n-1,0.3,2\n0,0.30000000000000004,4\n1,0.3,3\n");
+  EXPECT_THAT(fitted("rates --loss squared").x, is_near({0.5, 0, 3}));
+  EXPECT_THAT(fitted("rates --loss squared --standardize --l2 1").x, is_near({0.25, 0, 3}));
 }
 
 TEST_F(Fit, TextLabelsGiveTheLogOddsAndComeBackAsWritten) {

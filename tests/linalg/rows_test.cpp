@@ -74,7 +74,8 @@ void expect_rows_and_copies(const Rows& rows, const Entries& a) {
   // Subtracting an entry from itself is exact in either type.
   Vector shifts(rows.cols());
   for (Index j = 0; j < rows.cols(); ++j) shifts[j] = a(0, j);
-  expect_products(*rows.shifted(shifts), [](Index, Index) { return 0; }, {0, 1});
+  expect_products(*rows.shifted(shifts, Vector(shifts.size())), [](Index, Index) { return 0; },
+                  {0, 1});
 }
 
 template <class T, class Int>

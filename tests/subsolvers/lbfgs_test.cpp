@@ -11,10 +11,10 @@ namespace {
 
 using support::Solver;
 
-TEST(SecantMemory, MapsTheLastChangeToTheLastStepOnAnyFace) {
+TEST(LbfgsPairs, MapsTheLastChangeToTheLastStepOnAnyFace) {
   constexpr Index kSize = 9;
   support::Draws draws(1);
-  SecantMemory memory(kSize, 3);
+  LbfgsPairs memory(kSize, 3);
   Vector step, change;
   for (int pair = 0; pair < 25; ++pair) {  // more than it holds
     change = step = draws.normals(kSize);
@@ -59,7 +59,7 @@ Index secant_steps(const Solver& solver) {
   return count;
 }
 
-TEST(SecantSteps, ReachTheMatrixSolversOptimumWithAnyCallbacks) {
+TEST(LbfgsSteps, ReachTheMatrixSolversOptimumWithAnyCallbacks) {
   const support::Dataset data = rare_features();
   const Vector lower(data.cols, -0.3), upper(data.cols, 1.0);
   for (const int form : {0, 1, 2, 3, 4, 5, 6, 7}) {
@@ -80,7 +80,7 @@ TEST(SecantSteps, ReachTheMatrixSolversOptimumWithAnyCallbacks) {
   }
 }
 
-TEST(SecantSteps, ReadFewerSamplesThanProductsDo) {
+TEST(LbfgsSteps, ReadFewerSamplesThanProductsDo) {
   const support::Dataset data = rare_features();
   support::Terms terms = data.terms();
   Solver automatic, by_products;
@@ -92,7 +92,7 @@ TEST(SecantSteps, ReadFewerSamplesThanProductsDo) {
   EXPECT_LT(2 * samples_read(automatic), samples_read(by_products));
 }
 
-TEST(SecantSteps, GiveWayOnAnIllConditionedProblem) {
+TEST(LbfgsSteps, GiveWayOnAnIllConditionedProblem) {
   support::Dataset data = support::random_dataset("squared", 200, 80);
   for (Index i = 0; i < data.rows(); ++i) {
     double* row = &data.entries[i * data.cols];

@@ -40,8 +40,9 @@ class RandomModel {
     InexactHessian hessian(*oracle_, random_);
     hessian.renew(point_, metric_);
     const SubsolverSetting setting{*penalty_, oracle_->traits(), random_};
-    const auto subsolver = name == std::string_view("face_newton") ? face_newton_subsolver(setting)
-                                                                   : make_subsolver(name, setting);
+    const auto subsolver = name == std::string_view("projected_cg")
+                               ? projected_cg_subsolver(setting)
+                               : make_subsolver(name, setting);
     CubicModel model{point_.x, point_.gradient, hessian,   *penalty_,
                      metric_,  ridge_,          30 * eta_, shift_};
     Step step;
@@ -159,7 +160,7 @@ INSTANTIATE_TEST_SUITE_P(Subsolvers, EachSubsolver,
                          testing::Values(Pairing{"direct", true}, Pairing{"lanczos", true},
                                          Pairing{"gradient", true}, Pairing{"gradient", false},
                                          Pairing{"coordinate", true}, Pairing{"coordinate", false},
-                                         Pairing{"face_newton", false}, Pairing{"auto", true},
+                                         Pairing{"projected_cg", false}, Pairing{"auto", true},
                                          Pairing{"auto", false}));
 
 }  // namespace

@@ -1,7 +1,7 @@
 # Written from proxcubic.h by tests/bindings/declarations.py --write.
 
 const PXC_VERSION_MAJOR = Int32(1)
-const PXC_VERSION_MINOR = Int32(0)
+const PXC_VERSION_MINOR = Int32(1)
 const PXC_VERSION_PATCH = Int32(0)
 const PXC_OK = Int32(0)
 const PXC_ERROR_ARGUMENT = Int32(1)
@@ -68,6 +68,10 @@ end
 
 macro pxc_log_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Cstring))))
+end
+
+macro pxc_interrupt_fn(f)
+    esc(:(@cfunction($f, Int32, (Ptr{Cvoid},))))
 end
 
 pxc_version() =
@@ -237,6 +241,10 @@ pxc_solver_set_progress(solver, progress, user) =
 pxc_solver_set_log(solver, log, user) =
     ccall((:pxc_solver_set_log, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}),
           solver, log, user)
+
+pxc_solver_set_interrupt(solver, interrupt, user) =
+    ccall((:pxc_solver_set_interrupt, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}),
+          solver, interrupt, user)
 
 pxc_solve(solver, problem, penalty, dimension, x) =
     ccall((:pxc_solve, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Float64}),

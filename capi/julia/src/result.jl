@@ -48,7 +48,8 @@ Base.show(io::IO, result::Result) =
 
 function Base.show(io::IO, ::MIME"text/plain", result::Result)
     print(io, result.outcome, ": ", result.message)
-    for name in (:objective, :residual, :duality_gap, :iterations, :nonzeros, :solve_seconds, :x)
+    for name in (:objective, :residual, :duality_gap, :certified, :iterations, :nonzeros,
+                 :solve_seconds, :x)
         print(io, "\n  ", rpad(name, 15))
         context = IOContext(io, :compact => name !== :objective, :limit => true)
         show(context, getproperty(result, name))

@@ -27,11 +27,14 @@ Base.show(io::IO, ::Solver) = print(io, "Solver()")
 function on_progress(user, solver, dimension, x)
     respond(user) do callback
         progress, names = callback.target
-        progress === nothing || progress(Result(solver, load!(Float64[], x, dimension), names))
+        progress(Result(solver, load!(Float64[], x, dimension), names))
     end
 end
 
 on_log(user, line) = respond(callback -> callback.target(unsafe_string(line)), user)
+
+# Lets Ctrl-C in, even within an iteration.
+on_interrupt(user) = respond(_ -> nothing, user)
 
 # Calls body(scope, solver, f, h) with the three handles.
 function solving(body, problem, penalty; solver::Solver=Solver(), progress=nothing, log=nothing,
@@ -41,9 +44,11 @@ function solving(body, problem, penalty; solver::Solver=Solver(), progress=nothi
             bad_argument("solver is running a solve; use another in a callback or another task")
         try
             foreach(((name, value),) -> set_option(solver, name, value), options)
-            # Set even without `progress`, so that Ctrl-C reaches a solve with no other callback.
+            check(pxc_solver_set_interrupt(solver, @pxc_interrupt_fn(on_interrupt),
+                                           user_pointer(scope, nothing)))
             user = user_pointer(scope, (progress, results()))
-            check(pxc_solver_set_progress(solver, @pxc_progress_fn(on_progress), user))
+            reporter = progress === nothing ? C_NULL : @pxc_progress_fn(on_progress)
+            check(pxc_solver_set_progress(solver, reporter, user))
             logger = log === nothing ? C_NULL : @pxc_log_fn(on_log)
             check(pxc_solver_set_log(solver, logger, user_pointer(scope, log)))
             body(scope, solver.handle, handle(scope, problem), handle(scope, penalty))

@@ -52,10 +52,12 @@ pub struct Report {
     pub message: String,
     /// f + h at x; NaN without a value closure.
     pub objective: f64,
-    /// The estimate of the objective's relative error.
+    /// The objective's relative error: a bound if `certified`, and else an estimate.
     pub residual: f64,
     /// An upper bound on the objective's error; infinity where none is known.
     pub duality_gap: f64,
+    /// Whether convergence rests on the duality gap, and not on an estimate.
+    pub certified: bool,
     /// Outer iterations.
     pub iterations: usize,
     /// Non-zero entries of x, intercepts aside.
@@ -70,6 +72,7 @@ impl Report {
             objective: solver.get("objective")?,
             residual: solver.get("residual")?,
             duality_gap: solver.get("duality_gap")?,
+            certified: solver.get::<i64>("certified")? != 0,
             iterations: solver.get::<i64>("iterations")? as usize,
             nonzeros: solver.get::<i64>("nonzeros")? as usize,
         })

@@ -20,6 +20,7 @@ pub struct Solver<'a> {
     pub(crate) handle: Handle<sys::pxc_solver>,
     progress: Option<User<'a>>,
     log: Option<User<'a>>,
+    interrupt: Option<User<'a>>,
 }
 
 // SAFETY: the handle is tied to no thread, and the closures are `Send`.
@@ -33,7 +34,7 @@ impl<'a> Solver<'a> {
         // SAFETY: this creates a solver.
         let handle =
             unsafe { Handle::new(sys::pxc_solver_destroy, |out| sys::pxc_solver_create(out)) }?;
-        Ok(Self { handle, progress: None, log: None })
+        Ok(Self { handle, progress: None, log: None, interrupt: None })
     }
 
     /// Sets one of the [`options`](crate::options).
@@ -77,6 +78,21 @@ impl<'a> Solver<'a> {
         Ok(self)
     }
 
+    /// Calls `interrupt` many times within each iteration, so that it can stop a solve at once.
+    pub fn set_interrupt<F, R>(&mut self, interrupt: F) -> Result<&mut Self>
+    where
+        F: FnMut() -> R + Send + 'a,
+        R: Reply<()>,
+    {
+        let (solver, user) = (self.handle.get_mut(), User::new(interrupt));
+        // SAFETY: the solver keeps `user`, an F, until the library has another.
+        call(|| unsafe {
+            sys::pxc_solver_set_interrupt(solver, Some(on_interrupt::<F, R>), user.get())
+        })?;
+        self.interrupt = Some(user);
+        Ok(self)
+    }
+
     /// Drops the progress closure, if there is one.
     pub fn clear_progress(&mut self) -> Result<&mut Self> {
         // SAFETY: the solver is borrowed mutably.
@@ -92,6 +108,16 @@ impl<'a> Solver<'a> {
         // SAFETY: the solver is borrowed mutably.
         call(|| unsafe { sys::pxc_solver_set_log(self.handle.get_mut(), None, ptr::null_mut()) })?;
         self.log = None;
+        Ok(self)
+    }
+
+    /// Drops the interrupt closure, if there is one.
+    pub fn clear_interrupt(&mut self) -> Result<&mut Self> {
+        // SAFETY: the solver is borrowed mutably.
+        call(|| unsafe {
+            sys::pxc_solver_set_interrupt(self.handle.get_mut(), None, ptr::null_mut())
+        })?;
+        self.interrupt = None;
         Ok(self)
     }
 
@@ -144,4 +170,9 @@ unsafe extern "C" fn on_log<F: FnMut(&str) -> R, R: Reply<()>>(
 ) -> i32 {
     // SAFETY: as in `on_progress`.
     respond(|| unsafe { (*user.cast::<F>())(&text(line)) })
+}
+
+unsafe extern "C" fn on_interrupt<F: FnMut() -> R, R: Reply<()>>(user: *mut c_void) -> i32 {
+    // SAFETY: as in `on_progress`.
+    respond(|| unsafe { (*user.cast::<F>())() })
 }

@@ -17,7 +17,8 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
   if (caller_.problem().hvp != nullptr) return;
   if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
   // Near the root of the rounding error, relative to x or else to a Newton step.
-  reach_ = std::max(1e-7 * norm(point.x, metric), 1e-8 * dual_norm(point.gradient, metric));
+  reach_ = std::max(kErrorOfDifferences * norm(point.x, metric),
+                    1e-8 * dual_norm(point.gradient, metric));
   if (!(reach_ > 0 && reach_ < kInfinity)) reach_ = 1e-8;
 }
 
@@ -63,7 +64,7 @@ bool CallbackHessian::difference(Sample sample, View v, double step, Span produc
   const View base = two_sided ? other_gradient_ : gradient_at_centre(sample);
   if (!caller_.gradient(sample, ahead_, product)) return false;
   for (Index j = 0; j < dimension; ++j) product[j] = (product[j] - base[j]) / step;
-  return all_finite(product);
+  return true;  // a subsolver finds out from the product if that has overflowed
 }
 
 View CallbackHessian::gradient_at_centre(Sample sample) {
@@ -81,6 +82,7 @@ bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) 
   Vector unit(point_->x.size());
   product_.resize(unit.size());
   for (Index j = 0; j < order; ++j) {
+    interrupt_.poll();
     unit[coordinates[j]] = 1;
     apply(unit, product_);
     unit[coordinates[j]] = 0;

@@ -7,7 +7,8 @@ namespace proxcubic {
 
 class CallbackHessian final : public Hessian {
  public:
-  CallbackHessian(Caller& caller, const Penalty& penalty) : caller_(caller), penalty_(penalty) {}
+  CallbackHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
+      : caller_(caller), penalty_(penalty), interrupt_(interrupt) {}
 
   void draw(const Point& point, Index size, View metric, Random& random);
 
@@ -24,6 +25,7 @@ class CallbackHessian final : public Hessian {
 
   Caller& caller_;
   const Penalty& penalty_;
+  const Interrupt& interrupt_;
   const Point* point_ = nullptr;
   View metric_;
   Sample sample_;

@@ -8,8 +8,8 @@ namespace {
 
 class CallbackOracle final : public Oracle {
  public:
-  CallbackOracle(const CallbackProblem& problem, const Penalty& penalty)
-      : caller_(problem, counts_), hessian_(caller_, penalty) {
+  CallbackOracle(const CallbackProblem& problem, const Problem::Setting& setting)
+      : caller_(problem, counts_), hessian_(caller_, setting.penalty, setting.pool.interrupt()) {
     // The true cost is unknown. Guess a plain function to be dear, and a term to be one short row.
     const auto size = static_cast<double>(problem.size);
     traits_ = {.dimension = problem.size,
@@ -18,7 +18,8 @@ class CallbackOracle final : public Oracle {
                .black_box = true,
                .differences = problem.hvp == nullptr,
                .largest_block = kLargestBlock / 2,
-               .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3)};
+               .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3),
+               .interrupt = &setting.pool.interrupt()};
   }
 
   bool evaluate(Point& point, double ceiling) override {
@@ -66,7 +67,7 @@ class CallbackOracle final : public Oracle {
 }  // namespace
 
 std::unique_ptr<Oracle> CallbackProblem::oracle(const Setting& setting) const {
-  return std::make_unique<CallbackOracle>(*this, setting.penalty);
+  return std::make_unique<CallbackOracle>(*this, setting);
 }
 
 }  // namespace proxcubic

@@ -15,7 +15,7 @@ ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
       classes_(glm.outputs()),
       features_(rows_.cols()),
       pool_(setting.pool),
-      design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool,
+      design_(glm.matrix(), glm.weights(), glm.intercept(), centring_for(setting), setting.pool,
               setting.whole),
       constants_(classes_) {}
 

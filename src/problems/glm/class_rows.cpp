@@ -1,7 +1,6 @@
 #include "problems/glm/class_rows.hpp"
 
 #include "linalg/vectors.hpp"
-#include "problems/glm/glm_gap.hpp"
 
 namespace proxcubic {
 namespace {
@@ -91,7 +90,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
       for (Index i = 0; i < sample.size; ++i) couplings[i] = coupling(a->label, b->label, i);
       columns.clear();
       std::ranges::set_union(a->columns, b->columns, std::back_inserter(columns));
-      all_digits &= gram_of(design.single(), sample, couplings, columns, precise, gram);
+      all_digits &= design.single().gram(sample, couplings, columns, precise, gram);
       gram.mirror_lower();
       place_pair(gram, columns, *a, *b, out);
     }
@@ -102,7 +101,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
 double class_block_cost(ClassDesign& design, Indices coordinates) {
   const std::vector<ClassShare> shares = shares_of(design, coordinates);
   double total = 0;
-  for (const ClassShare& share : shares) total += gram_cost_of(design.single(), share.columns);
+  for (const ClassShare& share : shares) total += design.single().gram_row_cost(share.columns);
   // Where classes differ in their columns, a pair has up to twice as many.
   const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
   return widening * total * static_cast<double>(shares.size() + 1) / 2;

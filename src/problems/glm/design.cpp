@@ -10,10 +10,24 @@ namespace {
 // A copy by columns costs several passes and the data's memory, which only a path earns back.
 constexpr int kProductsBeforeTransposing = 32;
 
+// Centring spreads a column over all rows, so that it stays stiff when its own rows saturate. That
+// is not worth it for a rare column. Nor is it for a large one that h ties to far smaller ones and
+// may have to drag along, unless that is far from zero. These are the mean's square over the
+// variance.
+constexpr double kLeastOffCentre = 1e-3;
+constexpr double kFarOffCentre = 10;
+constexpr double kUneven = 1e6;  // a ratio of variances
+
+double least_positive(View values) {
+  double least = kInfinity;
+  for (const double value : values) least = value > 0 ? std::min(least, value) : least;
+  return least;
+}
+
 }  // namespace
 
-Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
-               const Moments* whole)
+Design::Design(const Matrix& matrix, View weights, bool intercept, Centring centring,
+               ThreadPool& pool, const Moments* whole)
     : matrix_(matrix),
       intercept_(intercept),
       pool_(pool),
@@ -25,15 +39,18 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, bool centred,
       gram_(*matrix.rows, moments_.means, deviations_, pool),
       copier_(*matrix.rows, pool) {
   constexpr double kTiny = 1e-280;  // a column below its root counts as zero
-  centred &= intercept;
+  const bool centred = intercept && centring != Centring::kNone;
   const Moments& all = whole != nullptr ? *whole : moments_;
-  if (whole != nullptr && centred) whole_centres_ = all.means;
+  const double ordinary =
+      centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
   double least = kInfinity;
   for (Index j = 0; j < features(); ++j) {
     const double mean = all.means[j];
     const double variance = all.variances[j];
     const double shift = whole != nullptr ? 0 : matrix.shifts[j];  // already off the mean
-    const double centre = centred ? mean : -shift;
+    const double off_centre = variance > ordinary ? kFarOffCentre : kLeastOffCentre;
+    const double centre = !centred ? -shift : mean * mean >= off_centre * variance ? mean : 0;
+    if (whole != nullptr && centred) whole_centres_.push_back(centre);
     centres_[j] = centre - (matrix.shifts[j] - shift);
     has_centres_ |= centres_[j] != 0;
     scales_[j] = variance + (mean - centre) * (mean - centre);
@@ -52,6 +69,26 @@ double Design::row_cost() const {
 Index Design::largest_block() const {
   const auto as_large_as_data = std::sqrt(static_cast<double>(matrix_.rows->stored()));
   return std::clamp<Index>(static_cast<Index>(as_large_as_data) + 1, 512, kLargestBlock);
+}
+
+double Design::column_size(Index j) const {
+  if (j == features()) return 1;
+  const double mean = matrix_.moments.means[j];
+  return std::sqrt(matrix_.moments.variances[j] + mean * mean) + std::abs(centres_[j]);
+}
+
+void Design::column_squares(View weights, bool centred, Span squares) const {
+  constexpr double kLeastUncancelled = 1e-10;
+  Vector sums(features());
+  std::ranges::fill(squares, 0.0);
+  matrix_.rows->add_moments(weights, sums, squares);
+  const double total = simd::sum(weights);
+  for (Index j = 0; j < features(); ++j) {
+    squares[j] += centres_[j] * centres_[j] * total;
+    const double about_centre = squares[j] - 2 * centres_[j] * sums[j];
+    if (centred && about_centre > kLeastUncancelled * squares[j]) squares[j] = about_centre;
+  }
+  if (intercept_) squares.back() = total;
 }
 
 double Design::intercept_offset(View w) const {
@@ -111,8 +148,18 @@ void Design::squared_lengths(Sample sample, View metric, Span lengths) {
 
 bool Design::gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out) {
   const Indices columns = without_ones(coordinates);
+  if (columns.empty() && !coordinates.empty()) {
+    out.assign_zero(1);
+    out(0, 0) = simd::sum(weights);
+    return true;
+  }
   return gram_.build(sample, weights, columns, centres_, columns.size() < coordinates.size(),
                      precise, out);
+}
+
+double Design::gram_row_cost(Indices coordinates) {
+  const Indices columns = without_ones(coordinates);
+  return columns.empty() ? 1 : gram_.row_cost(columns);
 }
 
 double Design::factor_row_cost(Indices coordinates) const {

@@ -14,10 +14,13 @@ namespace proxcubic {
 inline constexpr Index kBatchRows = 256;
 using RowValues = std::array<double, kBatchRows>;
 
+// Which columns are centred, where there is an intercept.
+enum class Centring : std::uint8_t { kNone, kUsual, kOfTiedColumns };
+
 class Design {
  public:
   // The weights average one, or are empty. For `whole`, see Problem::Setting.
-  Design(const Matrix& matrix, View weights, bool intercept, bool centred, ThreadPool& pool,
+  Design(const Matrix& matrix, View weights, bool intercept, Centring centring, ThreadPool& pool,
          const Moments* whole = nullptr);
 
   Index rows() const { return matrix_.rows->count(); }
@@ -30,6 +33,14 @@ class Design {
   // Each column's mean square, with a stand-in where that is zero.
   View scales() const { return scales_; }
   View centres() const { return centres_; }
+  // Column j's root mean square plus its centre's size, which is what rounding errors scale with.
+  double column_size(Index j) const;
+  double shift(Index j) const { return matrix_.shifts[j]; }
+
+  // The diagonal of B' diag(weights) B, for weights on all rows. Unless `centred` is set, or where
+  // centring leaves no digits, the squares of the entries and of their centre are added instead.
+  void column_squares(View weights, bool centred, Span squares) const;
+
   // The user's intercept less ours, for the coefficients w.
   double intercept_offset(View w) const;
 
@@ -46,7 +57,7 @@ class Design {
 
   // The rows and columns of B' diag(weights) B at sorted coordinates; see Gram.
   bool gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out);
-  double gram_row_cost(Indices coordinates) { return gram_.row_cost(without_ones(coordinates)); }
+  double gram_row_cost(Indices coordinates);
   // The columns of diag(weights)^(1/2) B at sorted coordinates.
   void factor(Sample sample, View weights, Indices coordinates, Factor& out);
   double factor_row_cost(Indices coordinates) const;
@@ -71,7 +82,7 @@ class Design {
   Moments weighted_moments_;
   const Moments& moments_;
   Vector centres_, scales_, deviations_;
-  View whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
+  Vector whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;
   Gram gram_;
   ColumnCopier copier_;

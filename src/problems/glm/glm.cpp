@@ -4,6 +4,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "penalties/group_lasso.hpp"
 #include "problems/glm/glm_oracle.hpp"
 
 namespace proxcubic {
@@ -49,6 +50,11 @@ Vector Glm::units_for(View variances) const {
     units[j] = variance > 0 ? std::sqrt(variance) : 1;
   }
   return units;
+}
+
+Centring centring_for(const Problem::Setting& setting) {
+  if (!setting.may_centre) return Centring::kNone;
+  return has_coordinate_steps(setting.penalty) ? Centring::kUsual : Centring::kOfTiedColumns;
 }
 
 ScalarGlm::ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "losses/loss.hpp"
+#include "problems/glm/design.hpp"
 #include "problems/glm/matrix.hpp"
 #include "problems/oracle.hpp"
 
@@ -47,6 +48,8 @@ class Glm : public Problem {
   double mean_weight_ = 1;
   bool intercept_;
 };
+
+Centring centring_for(const Problem::Setting& setting);
 
 // One linear predictor, and a scalar loss. `name` is empty for the user's own loss.
 class ScalarGlm final : public Glm {

@@ -31,6 +31,8 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, View metri
   if (!design_.sparse() && !have_all_leverages_ &&
       4 * kCandidatesPerDraw * size < population.size) {
     random.stratify({0, population.size}, kCandidatesPerDraw * size, candidates_);
+    // move_dual() shares rows out to threads, so none may occur twice.
+    candidates_.erase(std::unique(candidates_.begin(), candidates_.end()), candidates_.end());
     candidate_curvatures_.resize(candidates_.size());
     for (std::size_t k = 0; k < candidates_.size(); ++k) {
       candidate_curvatures_[k] = curvatures[candidates_[k]];
@@ -80,6 +82,27 @@ void GlmHessian::apply(View v, Span product) {
   std::ranges::fill(product, 0.0);
   design_.sweep(rows_, v, product, true, [this](Index first, View z, Span r) {
     for (Index k = 0; k < std::ssize(z); ++k) r[k] = weights_[first + k] * z[k];
+    return 0.0;
+  });
+}
+
+void GlmHessian::move_dual(View v, DualPoint& dual, Span product) {
+  counts_.hvp_samples += rows_.size;
+  std::ranges::fill(product, 0.0);
+  const auto all = static_cast<double>(design_.rows());
+  const double share = 1 / all;
+  design_.sweep(rows_, v, product, true, [&](Index first, View z, Span r) {
+    for (Index k = 0; k < std::ssize(z); ++k) {
+      const Index row = rows_[first + k];
+      const double weight = glm_.weight(row);
+      const auto [lower, upper] = glm_.loss().slopes(glm_.targets()[row]);
+      const double before = dual[row];
+      if (weight > 0) {
+        dual[row] =
+            std::clamp(before + all * weights_[first + k] * z[k], weight * lower, weight * upper);
+      }
+      r[k] = share * (dual[row] - before);
+    }
     return 0.0;
   });
 }

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "problems/glm/design.hpp"
+#include "problems/glm/glm.hpp"
 
 namespace proxcubic {
 
 class GlmHessian final : public Hessian {
  public:
-  GlmHessian(Design& design, Counts& counts) : design_(design), counts_(counts) {}
+  GlmHessian(const ScalarGlm& glm, Design& design, Counts& counts)
+      : glm_(glm), design_(design), counts_(counts) {}
 
   // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
   void draw(Sample population, View curvatures, Index size, View metric, Random& random);
@@ -15,6 +17,7 @@ class GlmHessian final : public Hessian {
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
+  void move_dual(View v, DualPoint& dual, Span product) override;
   Index terms() const override { return rows_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
@@ -22,6 +25,7 @@ class GlmHessian final : public Hessian {
  private:
   View leverages(Sample population, View metric);
 
+  const ScalarGlm& glm_;
   Design& design_;
   Counts& counts_;
   Sample rows_;

@@ -2,6 +2,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "problems/glm/rounding.hpp"
 
 namespace proxcubic {
 namespace {
@@ -17,10 +18,9 @@ View gather(View all, Sample rows, RowValues& space) {
 
 GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
     : glm_(glm),
-      design_(glm.matrix(), glm.weights(), glm.intercept(), setting.may_centre, setting.pool,
+      design_(glm.matrix(), glm.weights(), glm.intercept(), centring_for(setting), setting.pool,
               setting.whole),
-      hessian_(design_, counts_),
-      gap_(glm, design_) {
+      hessian_(glm, design_, counts_) {
   traits_ = {.dimension = design_.dimension(),
              .intercepts = design_.dimension() - design_.features(),
              .samples = design_.rows(),
@@ -28,18 +28,23 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
              .piecewise = glm.loss().piecewise(),
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost(),
-             .thins = true};
+             .thins = true,
+             .interrupt = &setting.pool.interrupt()};
   for (Index i = 0; i < glm.rows(); ++i) {
     least_value_ += glm.weight(i) * glm.loss().least(glm.targets()[i]);
   }
   least_value_ /= static_cast<double>(glm.rows());
 }
 
-double GlmOracle::weighted_loss(Sample rows, Span z, Span slopes, Span curvatures) const {
+void GlmOracle::add_offsets(Sample rows, Span z) const {
+  RowValues space;
+  if (!glm_.offsets().empty()) simd::add_scaled(1, gather(glm_.offsets(), rows, space), z);
+}
+
+double GlmOracle::weighted_loss(Sample rows, View z, Span slopes, Span curvatures) const {
   RowValues space;
   RowValues all_values;
   const Span values = Span(all_values).first(rows.size);
-  if (!glm_.offsets().empty()) simd::add_scaled(1, gather(glm_.offsets(), rows, space), z);
   glm_.loss().evaluate(z, gather(glm_.targets(), rows, space), {values, slopes, curvatures});
   if (!glm_.weights().empty()) {
     const View weights = gather(glm_.weights(), rows, space);
@@ -56,12 +61,15 @@ bool GlmOracle::evaluate(Point& point, double ceiling) {
   counts_.gradient_samples += sample.size;
   point.gradient.assign(dimension(), 0.0);
   point.margins.resize(sample.size);
+  point.slopes.resize(sample.size);
   point.curvatures.resize(sample.size);
   const double total = design_.sweep(
       sample, point.x, point.gradient, !glm_.loss().calls_back(), [&](Index first, Span z, Span r) {
+        add_offsets(sample.part(first, std::ssize(z)), z);
         const double loss = weighted_loss(sample.part(first, std::ssize(z)), z, r,
                                           Span(point.curvatures).subspan(first, z.size()));
         std::ranges::copy(z, &point.margins[first]);
+        std::ranges::copy(r, &point.slopes[first]);
         return loss;
       });
   const double share = 1 / static_cast<double>(sample.size);
@@ -75,9 +83,48 @@ double GlmOracle::value(View x, Sample sample) {
   const double total =
       design_.sweep(sample, x, {}, !glm_.loss().calls_back(), [&](Index first, Span z, Span r) {
         RowValues unused;
+        add_offsets(sample.part(first, std::ssize(z)), z);
         return weighted_loss(sample.part(first, std::ssize(z)), z, r, Span(unused).first(z.size()));
       });
   return total / static_cast<double>(sample.size);
+}
+
+OnLine GlmOracle::on_line(const Point& from, const Point& to, double t) {
+  const Sample sample = from.sample;
+  RowValues z, moves, slopes, curvatures;
+  double value = 0, slope = 0;
+  for (Index first = 0; first < sample.size; first += kBatchRows) {
+    const Index size = std::min(kBatchRows, sample.size - first);
+    for (Index k = 0; k < size; ++k) {
+      moves[k] = to.margins[first + k] - from.margins[first + k];
+      z[k] = from.margins[first + k] + t * moves[k];
+    }
+    value += weighted_loss(sample.part(first, size), View(z).first(size), Span(slopes).first(size),
+                           Span(curvatures).first(size));
+    slope += simd::dot(View(slopes).first(size), moves);
+  }
+  return {value / static_cast<double>(sample.size), slope / static_cast<double>(sample.size)};
+}
+
+void GlmOracle::anticipate_kinks(const Point& from, Point& to) {
+  constexpr double kShareOfLastStep = 0.3;  // the next one is expected to be shorter
+  if (!traits_.piecewise) return;
+  const Sample sample = to.sample;
+  double squares = 0;
+  for (Index k = 0; k < sample.size; ++k) {
+    const double move = to.margins[k] - from.margins[k];
+    squares += glm_.weight(sample[k]) * move * move;
+  }
+  const double reach = kShareOfLastStep * std::sqrt(squares / static_cast<double>(sample.size));
+  RowValues targets, weights;
+  weights.fill(1);
+  for (Index first = 0; first < sample.size && reach < kInfinity; first += kBatchRows) {
+    const Sample rows = sample.part(first, std::min(kBatchRows, sample.size - first));
+    glm_.loss().anticipate_kinks(
+        View(to.margins).subspan(first, rows.size), gather(glm_.targets(), rows, targets),
+        glm_.weights().empty() ? weights : gather(glm_.weights(), rows, weights), reach,
+        Span(to.curvatures).subspan(first, rows.size));
+  }
 }
 
 double GlmOracle::value_at_zero() {
@@ -88,6 +135,7 @@ double GlmOracle::value_at_zero() {
     RowValues z{};
     RowValues slopes;
     RowValues curvatures;
+    add_offsets({first, size}, Span(z).first(size));
     total += weighted_loss({first, size}, Span(z).first(size), Span(slopes).first(size),
                            Span(curvatures).first(size));
   }
@@ -131,6 +179,15 @@ bool GlmOracle::scales(const Point& point, Span diagonal) {
   return true;
 }
 
+void GlmOracle::diagonal(const Point& point, Span diagonal) {
+  counts_.hvp_samples += design_.rows();
+  Vector weights(design_.rows());
+  for (Index k = 0; k < point.sample.size; ++k) {
+    weights[point.sample[k]] += point.curvatures[k] / static_cast<double>(point.sample.size);
+  }
+  design_.column_squares(weights, true, diagonal);
+}
+
 bool GlmOracle::attains_least() const {
   for (Index i = 0; i < glm_.rows(); ++i) {
     if (glm_.weight(i) > 0 && !glm_.loss().attains_least(glm_.targets()[i])) return false;
@@ -156,50 +213,36 @@ double GlmOracle::hessian_lipschitz() {
   });
 }
 
-RowSummary GlmOracle::summarise(const Point& point) const {
-  const double cancelling = traits_.quadratic ? 0 : 1;
-  double steepest = 0, pearson = 0, values = 0, slopes = 0, margins = 0, cancelled = 0;
-  RowValues value, slope, curvature, ones;
-  ones.fill(1);
-  for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
-    const Index size = std::min(kBatchRows, glm_.rows() - first);
-    const View z = View(point.margins).subspan(first, size);
-    const double* weights = glm_.weights().empty() ? ones.data() : &glm_.weights()[first];
-    glm_.loss().evaluate(
-        z, glm_.targets().subspan(first, size),
-        {Span(value).first(size), Span(slope).first(size), Span(curvature).first(size)});
-#pragma omp simd reduction(max : steepest) \
-    reduction(+ : pearson, values, slopes, margins, cancelled)
-    for (Index k = 0; k < size; ++k) {
-      const double weight = weights[k];
-      const double u = weight > 0 ? slope[k] : 0;
-      const double c = weight > 0 ? curvature[k] : 0;
-      const double lost = weight * cancelling * (c + std::abs(u)) * (1 + std::abs(z[k]));
-      steepest = c > steepest ? c : steepest;
-      pearson += weight * u * (u / (u != 0 ? c : 1));
-      values += weight * (weight > 0 ? std::abs(value[k]) : 0);
-      slopes += weight * u * weight * u;
-      margins += z[k] * z[k];
-      cancelled += lost * lost;
-    }
+double GlmOracle::fenchel_gap(const Point& point, const DualPoint& dual, double scale) {
+  const Loss& loss = glm_.loss();
+  const double of_product =
+      margin_rounding(design_, point.x, glm_.intercept() ? point.x.back() : 0);
+  // An exponential's own rounding acts like an error in its argument.
+  const double of_loss = traits_.quadratic || traits_.piecewise ? 0 : kFewRoundings;
+  constexpr double kSteepestPiece = 2;  // a row that rounding takes past a kink gets this curvature
+  double gap = 0, blur = 0, steepest = 0;
+  for (Index i = 0; i < glm_.rows(); ++i) {
+    const double weight = glm_.weight(i);
+    if (weight == 0) continue;
+    const double z = point.margins[i];
+    const double curvature = traits_.piecewise ? kSteepestPiece * weight : point.curvatures[i];
+    const double error = of_loss + kFewRoundings * std::abs(z);
+    blur += curvature * error * error;
+    steepest = std::max(steepest, curvature);
+    const double change = scale * dual[i] - point.slopes[i];
+    if (change == 0) continue;
+    const double per_weight = weight == 1 ? 1 : 1 / weight;
+    gap += weight * loss.fenchel_gap({z, glm_.targets()[i], point.slopes[i] * per_weight,
+                                      point.curvatures[i] * per_weight},
+                                     change * per_weight);
   }
   const auto rows = static_cast<double>(glm_.rows());
-  return {least_value_,  glm_.loss().reach(), steepest,       pearson / rows,
-          values / rows, slopes / rows,       margins / rows, cancelled / rows};
+  if (of_loss > 0) steepest = steepest_within(of_product, steepest);
+  return with_rounding(gap / rows, blur / rows + steepest * of_product * of_product);
 }
 
-double GlmOracle::duality_gap(const Point& point, const Penalty& penalty, bool at_any_cost) {
-  if (glm_.loss().calls_back()) return kInfinity;
-  const std::vector<Index> flat = flat_coordinates(penalty, point);
-  Square block;
-  if (!flat.empty() && gap_.affords(*this, flat, at_any_cost)) {
-    const double share = 1 / static_cast<double>(glm_.rows());
-    tapered_.resize(glm_.rows());
-    for (Index i = 0; i < glm_.rows(); ++i) tapered_[i] = share * point.curvatures[i];
-    glm_.loss().taper(point.margins, glm_.targets(), tapered_);
-    gram_of(design_, all(), tapered_, flat, true, block);
-  }
-  return gap_.bound(point, penalty, summarise(point), flat, flat, block);
+void GlmOracle::gradient_rounding(const Point& point, bool by_entry, Span radii) {
+  slope_rounding(design_, point.slopes, by_entry, radii);
 }
 
 void GlmOracle::from_user(View user, Span x) const {

@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "problems/glm/glm_gap.hpp"
 #include "problems/glm/glm_hessian.hpp"
 
 namespace proxcubic {
@@ -14,6 +13,8 @@ class GlmOracle final : public Oracle {
 
   bool evaluate(Point& point, double ceiling) override;
   double value(View x, Sample sample) override;
+  OnLine on_line(const Point& from, const Point& to, double t) override;
+  void anticipate_kinks(const Point& from, Point& to) override;
   [[noreturn]] void reject(const Point& point) const override;
 
   Hessian& hessian(const Point& point, Index size, View metric, Random& random) override;
@@ -23,27 +24,27 @@ class GlmOracle final : public Oracle {
   }
 
   bool scales(const Point& point, Span diagonal) override;
+  void diagonal(const Point& point, Span diagonal) override;
   bool column_squares(Span squares) const override;
   double mean_curvature(const Point& point) const override;
   double least_value() const override { return least_value_; }
   bool attains_least() const override;
   double value_at_zero() override;
   double hessian_lipschitz() override;
-  double duality_gap(const Point& point, const Penalty& penalty, bool at_any_cost) override;
-
+  double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override;
+  void gradient_rounding(const Point& point, bool by_entry, Span radii) override;
   void from_user(View user, Span x) const override;
   void to_user(View x, Span user) const override;
 
  private:
-  // Adds the offsets to z, writes the rows' weighted derivatives and returns their weighted loss.
-  double weighted_loss(Sample rows, Span z, Span slopes, Span curvatures) const;
-  RowSummary summarise(const Point& point) const;
+  void add_offsets(Sample rows, Span z) const;
+
+  // Writes the rows' weighted derivatives and returns their weighted loss.
+  double weighted_loss(Sample rows, View z, Span slopes, Span curvatures) const;
 
   const ScalarGlm& glm_;
   Design design_;
   GlmHessian hessian_;
-  GlmGap gap_;
-  Buffer<double> tapered_;
   double least_value_ = 0;
   std::optional<double> value_at_zero_;
 };

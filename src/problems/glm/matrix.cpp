@@ -27,25 +27,38 @@ void reject_entries(const Rows& rows) {
   });
 }
 
+struct Shifts {
+  Vector shifts, noise;  // see Rows::shifted
+};
+
 // A column far from zero for its spread, such as a timestamp, would lose its digits in every
 // product. If all its entries are within a factor of two of the first, subtracting that is exact.
-Vector exact_shifts(const Rows& rows, const Moments& moments) {
-  Vector shifts(rows.cols());
+// If they are within a few roundings of it, the column is a constant that was computed.
+Shifts exact_shifts(const Rows& rows, const Moments& moments) {
+  constexpr double kFarFromZero = 1e-6;  // the variance over the mean's square
+  constexpr double kRoundingsOfConstant = 8 * kEpsilon;
+  Shifts found{Vector(rows.cols()), Vector(rows.cols())};
   std::vector<Index> suspects;
   for (Index j = 0; j < rows.cols(); ++j) {
     const double mean = moments.means[j];
-    if (moments.variances[j] < 1e-6 * mean * mean) suspects.push_back(j);
+    if (moments.variances[j] < kFarFromZero * mean * mean) suspects.push_back(j);
   }
-  if (suspects.empty()) return shifts;
-  Vector firsts(rows.cols());
+  if (suspects.empty()) return found;
+
+  Vector firsts(rows.cols()), spreads(rows.cols());
   std::vector<Index> close(rows.cols());
   each_entry(rows, [&](Index i, Index j, double entry) {
     if (i == 0) firsts[j] = entry;
     const double ratio = entry / firsts[j];
     close[j] += ratio >= 0.5 && ratio <= 2 ? 1 : 0;
+    spreads[j] = std::max(spreads[j], std::abs(entry - firsts[j]));
   });
-  for (const Index j : suspects) shifts[j] = close[j] == rows.count() ? firsts[j] : 0;
-  return shifts;
+  for (const Index j : suspects) {
+    if (close[j] < rows.count()) continue;
+    found.shifts[j] = firsts[j];
+    if (spreads[j] <= kRoundingsOfConstant * std::abs(firsts[j])) found.noise[j] = spreads[j];
+  }
+  return found;
 }
 
 }  // namespace
@@ -68,9 +81,10 @@ Matrix::Matrix(std::shared_ptr<const Rows> given, bool by_columns)
       moments(column_moments(*rows, {})) {
   // A bad entry spoils its column's moments, so good data need no pass of their own.
   if (!all_finite(moments.variances)) reject_entries(*rows);
-  shifts = exact_shifts(*rows, moments);
+  Shifts found = exact_shifts(*rows, moments);
+  shifts = std::move(found.shifts);
   if (std::ranges::any_of(shifts, [](double shift) { return shift != 0; })) {
-    rows = rows->shifted(shifts);
+    rows = rows->shifted(shifts, found.noise);
     columns = nullptr;
     moments = column_moments(*rows, {});
   }

@@ -4,30 +4,29 @@
 
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "losses/divergence.hpp"
 #include "losses/softmax.hpp"
 #include "problems/glm/glm_oracle.hpp"
 #include "problems/glm/multinomial_hessian.hpp"
+#include "problems/glm/rounding.hpp"
 
 namespace proxcubic {
 namespace {
 
-// A point's `curvatures` hold the probabilities, one run for each class, and its `margins` hold the
-// probability of all classes but the row's own.
+// A point's `margins` hold the predictors and its `curvatures` the probabilities, one run for each
+// class. Its `slopes` hold the probability of all classes but the row's own.
 class MultinomialOracle final : public Oracle {
  public:
   MultinomialOracle(const Glm& glm, const Problem::Setting& setting)
-      : glm_(glm),
-        classes_(glm.outputs()),
-        design_(glm, setting),
-        hessian_(glm, design_, counts_),
-        gap_(glm, design_.single()) {
+      : glm_(glm), classes_(glm.outputs()), design_(glm, setting), hessian_(glm, design_, counts_) {
     const auto width = static_cast<double>(design_.single().dimension());
     const auto room = static_cast<double>(std::max<Index>(glm.matrix().rows->stored(), 1 << 23));
     traits_ = {.dimension = design_.dimension(),
                .intercepts = glm.intercept() ? classes_ : 0,
                .samples = glm.rows(),
-               .largest_block = design_.single().largest_block(),
-               .sample_cost = design_.row_cost()};
+               .largest_block = std::max(design_.single().largest_block(), kLargestBlock / 2),
+               .sample_cost = design_.row_cost(),
+               .interrupt = &setting.pool.interrupt()};
     traits_.preconditioned = static_cast<double>(classes_) * width * width <= room;
   }
 
@@ -36,11 +35,15 @@ class MultinomialOracle final : public Oracle {
     counts_.gradient_samples += size;
     point.gradient.assign(dimension(), 0.0);
     point.curvatures.resize(classes_ * size);
-    point.margins.resize(size);
+    point.margins.resize(classes_ * size);
+    point.slopes.resize(size);
     const double share = 1 / static_cast<double>(size);
     point.value =
         share *
         design_.sweep(point.sample, point.x, point.gradient, [&](Index first, Index count, Span z) {
+          add_offsets(point.sample.part(first, count), z);
+          for (Index k = 0; k < classes_; ++k)
+            std::copy_n(&z[k * count], count, &point.margins[k * size + first]);
           const double loss = weighted_loss(point.sample.part(first, count), z);
           turn_to_slopes(first, count, z, point);
           return loss;
@@ -54,9 +57,36 @@ class MultinomialOracle final : public Oracle {
   double value(View x, Sample sample) override {
     counts_.value_samples += sample.size;
     const auto loss = [&](Index first, Index count, Span z) {
+      add_offsets(sample.part(first, count), z);
       return weighted_loss(sample.part(first, count), z);
     };
     return design_.sweep(sample, x, {}, loss) / static_cast<double>(sample.size);
+  }
+
+  OnLine on_line(const Point& from, const Point& to, double t) override {
+    const Index size = from.sample.size;
+    const auto move = [&](Index k, Index i) {
+      return to.margins[k * size + i] - from.margins[k * size + i];
+    };
+    double value = 0, slope = 0;
+    for (Index first = 0; first < size; first += kSoftmaxRows) {
+      const Index count = std::min(kSoftmaxRows, size - first);
+      batch_.resize(classes_ * count);
+      for (Index k = 0; k < classes_; ++k) {
+        for (Index i = 0; i < count; ++i) {
+          batch_[k * count + i] = from.margins[k * size + first + i] + t * move(k, first + i);
+        }
+      }
+      value += weighted_loss(from.sample.part(first, count), batch_);
+      for (Index i = first; i < first + count; ++i) {
+        const Index row = from.sample[i];
+        const double own = move(label(row), i);
+        for (Index k = 0; k < classes_; ++k) {
+          slope += glm_.weight(row) * batch_[k * count + i - first] * (move(k, i) - own);
+        }
+      }
+    }
+    return {value / static_cast<double>(size), slope / static_cast<double>(size)};
   }
 
   [[noreturn]] void reject(const Point& /*point*/) const override {
@@ -75,6 +105,21 @@ class MultinomialOracle final : public Oracle {
     scale_columns(mean_curvature(point), false, point, diagonal);
     return true;
   }
+  void diagonal(const Point& point, Span diagonal) override {
+    counts_.hvp_samples += glm_.rows();
+    ClassRows rows;
+    rows.assign(glm_, point);
+    Vector weights, squares(design_.single().dimension());
+    for (Index k = 0; k < classes_; ++k) {
+      weights.assign(glm_.rows(), 0.0);
+      for (Index i = 0; i < point.sample.size; ++i)
+        weights[point.sample[i]] += rows.coupling(k, k, i);
+      design_.single().column_squares(weights, true, squares);
+      for (Index j = 0; j < std::ssize(squares); ++j)
+        diagonal[design_.coordinate(k, j)] = squares[j];
+    }
+  }
+
   double mean_curvature(const Point& point) const override {
     const Index size = point.sample.size;
     double total = 0;
@@ -107,20 +152,53 @@ class MultinomialOracle final : public Oracle {
     });
   }
 
-  double duality_gap(const Point& point, const Penalty& penalty, bool at_any_cost) override {
-    const std::vector<Index> flat = flat_coordinates(penalty, point);
-    // A column's slopes sum to zero over the classes, so the last follows from the others.
-    std::vector<Index> independent;
-    std::vector<Index> seen(design_.single().dimension());
-    for (const Index j : flat) {
-      if (++seen[design_.column_of(j)] < classes_) independent.push_back(j);
+  void dual_point(const Point& point, DualPoint& dual) const override {
+    dual.resize(point.curvatures.size());
+    for (Index first = 0; first < std::ssize(dual); first += glm_.rows()) {
+      for (Index i = 0; i < glm_.rows(); ++i)
+        dual[first + i] = glm_.weight(i) * point.curvatures[first + i];
     }
-    Square block;
-    if (!independent.empty() && gap_.affords(*this, independent, at_any_cost)) {
-      gap_rows_.assign(glm_, point);
-      gap_rows_.block(design_, independent, true, block);
+  }
+
+  // The divergence of the dual point's probabilities from the model's.
+  double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
+    const Index rows = glm_.rows();
+    const Design& single = design_.single();
+    double of_product = 0;
+    for (Index k = 0; k < classes_; ++k) {
+      const double intercept = glm_.intercept() ? point.x[glm_.penalised() + k] : 0;
+      of_product = std::max(
+          of_product,
+          margin_rounding(single, View(point.x).subspan(k * single.features()), intercept));
     }
-    return gap_.bound(point, penalty, summarise(point), flat, independent, block);
+    double gap = 0, blur = 0;
+    for (Index i = 0; i < rows; ++i) {
+      const double weight = glm_.weight(i);
+      double moved = 0, largest = 1;
+      for (Index k = 0; k < classes_ && weight > 0; ++k) {
+        largest = std::max(largest, std::abs(point.margins[k * rows + i]));
+        if (k == label(i)) continue;
+        const double probability = point.curvatures[k * rows + i];
+        const double change = (scale * dual[k * rows + i] - weight * probability) / weight;
+        gap += weight * divergence(probability, change);
+        moved += change;
+      }
+      gap += weight * divergence(point.curvatures[label(i) * rows + i], -moved);
+      const double error = 2 * (of_product + kFewRoundings * largest);
+      if (weight > 0) blur += weight * point.slopes[i] * error * error;
+    }
+    const auto count = static_cast<double>(rows);
+    return with_rounding(gap / count, blur > 0 || of_product > 1
+                                          ? steepest_within(2 * of_product, blur / count)
+                                          : 0);
+  }
+
+  // No class's slope is larger than that of the row's own. The common move adds as much again.
+  void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
+    Vector slopes(glm_.rows()), columns(design_.single().dimension());
+    for (Index i = 0; i < glm_.rows(); ++i) slopes[i] = 2 * glm_.weight(i) * point.slopes[i];
+    slope_rounding(design_.single(), slopes, by_entry, columns);
+    for (Index j = 0; j < dimension(); ++j) radii[j] = columns[design_.column_of(j)];
   }
 
   void from_user(View user, Span x) const override {
@@ -151,16 +229,18 @@ class MultinomialOracle final : public Oracle {
  private:
   Index label(Index row) const { return static_cast<Index>(glm_.targets()[row]); }
 
+  void add_offsets(Sample rows, Span z) const {
+    for (Index i = 0; i < rows.size && !glm_.offsets().empty(); ++i) {
+      for (Index k = 0; k < classes_; ++k)
+        z[k * rows.size + i] += glm_.offsets()[rows[i] * classes_ + k];
+    }
+  }
+
   // Turns a batch's predictors into probabilities, and returns its weighted loss.
   double weighted_loss(Sample rows, Span z) const {
     std::array<double, kSoftmaxRows> labels;
     std::array<double, kSoftmaxRows> losses;
-    for (Index i = 0; i < rows.size; ++i) {
-      labels[i] = glm_.targets()[rows[i]];
-      for (Index k = 0; k < classes_ && !glm_.offsets().empty(); ++k) {
-        z[k * rows.size + i] += glm_.offsets()[rows[i] * classes_ + k];
-      }
-    }
+    for (Index i = 0; i < rows.size; ++i) labels[i] = glm_.targets()[rows[i]];
     softmax(z, View(labels).first(rows.size), Span(losses).first(rows.size));
     double total = 0;
     for (Index i = 0; i < rows.size; ++i) total += glm_.weight(rows[i]) * losses[i];
@@ -182,34 +262,15 @@ class MultinomialOracle final : public Oracle {
         z[k * count + i] *= weight;
       }
       z[label(row) * count + i] = -weight * others;
-      point.margins[first + i] = others;
+      point.slopes[first + i] = others;
     }
-  }
-
-  RowSummary summarise(const Point& point) const {
-    RowSummary summary{.least = 0, .reach = 0.5, .steepest = 0.25};
-    double largest_offset = 0;
-    for (const double offset : glm_.offsets()) {
-      largest_offset = std::max(largest_offset, std::abs(offset));
-    }
-    const double share = 1 / static_cast<double>(glm_.rows());
-    for (Index i = 0; i < glm_.rows(); ++i) {
-      const double slope = glm_.weight(i) * point.margins[i];
-      if (slope > 0)
-        summary.pearson += share * slope / point.curvatures[label(i) * glm_.rows() + i];
-      summary.slope_square += 4 * share * slope * slope;  // with the common move's share of error
-    }
-    summary.value_size = point.value;
-    summary.margin_square = largest_offset * largest_offset;
-    return summary;
   }
 
   const Glm& glm_;
   Index classes_;
   ClassDesign design_;
   MultinomialHessian hessian_;
-  GlmGap gap_;
-  ClassRows gap_rows_;
+  Vector batch_;
 };
 
 }  // namespace

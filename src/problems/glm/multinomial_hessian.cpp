@@ -1,5 +1,7 @@
 #include "problems/glm/multinomial_hessian.hpp"
 
+#include <utility>
+
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -32,7 +34,34 @@ void MultinomialHessian::draw(const Point& point, Index size, View metric, Rando
   if (!places_.empty()) rows_.thin(places_, chances_);
 }
 
-void MultinomialHessian::add_product(Sample places, double scale, View v, Span sum) {
+// The dual point holds weighted probabilities, of which the row's own class follows from the
+// others. Class k's share of the product is shares[k * stride].
+void MultinomialHessian::move_row(Index row, Span shares, Index stride, DualPoint& dual) const {
+  const Index rows = glm_.rows();
+  const auto own = static_cast<Index>(glm_.targets()[row]);
+  const auto moved = [&](Index k) {
+    return std::max(0.0, dual[k * rows + row] + static_cast<double>(rows) * shares[k * stride]);
+  };
+  double others = 0;
+  for (Index k = 0; k < design_.classes(); ++k) others += k != own ? moved(k) : 0;
+  const double kept = others > glm_.weight(row) ? glm_.weight(row) / others : 1;
+  shares[own * stride] = 0;
+  for (Index k = 0; k < design_.classes(); ++k) {
+    if (k == own) continue;
+    const double after = kept * moved(k);
+    shares[k * stride] =
+        (after - std::exchange(dual[k * rows + row], after)) / static_cast<double>(rows);
+    shares[own * stride] -= shares[k * stride];
+  }
+}
+
+void MultinomialHessian::move_dual(View v, DualPoint& dual, Span product) {
+  std::ranges::fill(product, 0.0);
+  add_product({0, terms()}, 1, v, product, &dual);
+}
+
+void MultinomialHessian::add_product(Sample places, double scale, View v, Span sum,
+                                     DualPoint* dual) {
   counts_.hvp_samples += places.size;
   const Index classes = design_.classes();
   const auto couple = [&](Index first, Index size, Span z) {
@@ -48,6 +77,7 @@ void MultinomialHessian::add_product(Sample places, double scale, View v, Span s
       for (Index k = 0; k < classes; ++k) {
         z[k * size + at] = weight * rows_.probability(k, i) * (z[k * size + at] - mean);
       }
+      if (dual != nullptr) move_row(rows_.sample[i], z.subspan(at), size, *dual);
     }
     return 0.0;
   };

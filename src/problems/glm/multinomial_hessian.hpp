@@ -17,13 +17,15 @@ class MultinomialHessian final : public Hessian {
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void precondition(View added, View r, Span z) override;
+  void move_dual(View v, DualPoint& dual, Span product) override;
   Index terms() const override { return rows_.sample.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
 
  private:
-  // Adds scale times the product with the terms at these places.
-  void add_product(Sample places, double scale, View v, Span sum);
+  // Adds scale times the product with the terms at these places, and moves any dual point given.
+  void add_product(Sample places, double scale, View v, Span sum, DualPoint* dual = nullptr);
+  void move_row(Index row, Span shares, Index stride, DualPoint& dual) const;
   double leverage(Index row);
   void factorise_classes(View added);
 

@@ -5,7 +5,6 @@
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/glm_oracle.hpp"
-#include "problems/minorants.hpp"
 #include "problems/sharded/packed_block.hpp"
 #include "problems/sharded/sharded_problem.hpp"
 
@@ -71,6 +70,20 @@ class ShardedOracle final : public Oracle, public Hessian {
                    [&](Span out) { out[0] = own_->value(x, mine); })[0];
   }
 
+  OnLine on_line(const Point& from, const Point& to, double t) override {
+    const View mean =
+        average(2, weight(from.own->point.sample, from.sample), digest(t), [&](Span out) {
+          const OnLine own = own_->on_line(from.own->point, to.own->point, t);
+          out[0] = own.value;
+          out[1] = own.slope;
+        });
+    return {mean[0], mean[1]};
+  }
+
+  void anticipate_kinks(const Point& from, Point& to) override {
+    if (to.own->point.sample.size > 0) own_->anticipate_kinks(from.own->point, to.own->point);
+  }
+
   // A rank that knows the cause throws it, and the round brings it to the others.
   [[noreturn]] void reject(const Point& point) const override {
     if (!point.own->finite) own_->reject(point.own->point);
@@ -105,6 +118,11 @@ class ShardedOracle final : public Oracle, public Hessian {
     scale_columns(point.own->mean_curvature, traits_.quadratic, point, diagonal);
     return true;
   }
+  void diagonal(const Point& point, Span diagonal) override {
+    average_into(diagonal, weight(point.own->point.sample, point.sample), 0,
+                 [&](Span out) { own_->diagonal(point.own->point, out); });
+  }
+
   double least_value() const override { return least_value_; }
   bool attains_least() const override { return attains_least_; }
   double value_at_zero() override {
@@ -112,9 +130,19 @@ class ShardedOracle final : public Oracle, public Hessian {
     return *value_at_zero_;
   }
   double hessian_lipschitz() override { return mean_of(&Oracle::hessian_lipschitz); }
-  // The tangent's bound needs nothing but the gradient of the whole.
-  double duality_gap(const Point& point, const Penalty& penalty, bool /*at_any_cost*/) override {
-    return minorant_gap(penalty, point, {});
+  // Each rank holds the dual point of its own rows.
+  void dual_point(const Point& point, DualPoint& dual) const override {
+    if (whole_weight() > 0) own_->dual_point(point.own->point, dual);
+  }
+
+  double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
+    return average(1, whole_weight(), digest(scale),
+                   [&](Span out) { out[0] = own_->fenchel_gap(point.own->point, dual, scale); })[0];
+  }
+
+  void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
+    average_into(radii, whole_weight(), digest(by_entry),
+                 [&](Span out) { own_->gradient_rounding(point.own->point, by_entry, out); });
   }
 
   void from_user(View user, Span x) const override { own_->from_user(user, x); }
@@ -124,9 +152,13 @@ class ShardedOracle final : public Oracle, public Hessian {
   }
 
   void apply(View v, Span product) override {
-    std::ranges::copy(average(dimension(), hessian_weight_, digest(v),
-                              [&](Span out) { own_hessian_->apply(v, out); }),
-                      product.begin());
+    average_into(product, hessian_weight_, digest(v),
+                 [&](Span out) { own_hessian_->apply(v, out); });
+  }
+
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    average_into(product, hessian_weight_, digest(v),
+                 [&](Span out) { own_hessian_->move_dual(v, dual, out); });
   }
 
   // The diagonal and a mark of float32 travel in a packet, and the rest follows.
@@ -193,9 +225,15 @@ class ShardedOracle final : public Oracle, public Hessian {
     return out;
   }
 
+  template <class Compute>
+  void average_into(Span mean, double weight, Digest step, const Compute& compute) {
+    std::ranges::copy(average(std::ssize(mean), weight, step, compute), mean.begin());
+  }
+
+  double whole_weight() const { return placement_.share() * placement_.density; }
+
   double mean_of(double (Oracle::*figure)()) {
-    return average(1, placement_.share() * placement_.density, 0,
-                   [&](Span out) { out[0] = (*own_.*figure)(); })[0];
+    return average(1, whole_weight(), 0, [&](Span out) { out[0] = (*own_.*figure)(); })[0];
   }
 
   // Costs depend on a shard's data, and steer decisions, so each rank takes their means.

@@ -10,7 +10,7 @@ namespace {
 
 // C_2 over the estimate of L_3. The theory's is far larger, and then v_t never gets ahead of x_t.
 constexpr double kCubicShare = 0.02;
-constexpr double kRestartFall = 1e-2;
+constexpr double kRestartFall = 1e-2;  // of the predicted decrease, after which L_3 is out of date
 
 class AdaptiveMomentum final : public Momentum {
  public:
@@ -44,10 +44,10 @@ class AdaptiveMomentum final : public Momentum {
   bool learn(Index t, const Point& x, const Schedule::LastStep& step,
              const Penalty& penalty) override {
     const double left = prox_.minimise({x.x, x.gradient, step.metric, 1}, penalty, trial_.x);
-    lipschitz_ = left * std::pow(left / step.promised, 2);
-    if (t == 0) first_promise_ = step.promised;
-    const bool usable = step.promised > 0 && lipschitz_ > 0 && lipschitz_ < kInfinity;
-    const bool stale = step.noisy || overshot_ || step.promised < kRestartFall * first_promise_;
+    lipschitz_ = left * std::pow(left / step.predicted, 2);
+    if (t == 0) first_predicted_ = step.predicted;
+    const bool usable = step.predicted > 0 && lipschitz_ > 0 && lipschitz_ < kInfinity;
+    const bool stale = step.noisy || overshot_ || step.predicted < kRestartFall * first_predicted_;
     if (usable && !stale) return true;
     helped_ = overshot_ = false;
     return false;
@@ -58,7 +58,7 @@ class AdaptiveMomentum final : public Momentum {
   CubicProx prox_;
   Point trial_;
   double lipschitz_ = 0;
-  double first_promise_ = 0;
+  double first_predicted_ = 0;
   bool helped_ = false;
   bool overshot_ = false;
 };

@@ -1,54 +1,138 @@
-// The adaptive schedule on a finite sum.
+#include "schedules/adaptive/adaptive_schedule.hpp"
+
+#include <cmath>
+
 #include "linalg/vectors.hpp"
-#include "schedules/adaptive/adaptive_step.hpp"
 #include "schedules/adaptive/growing_sample.hpp"
-#include "schedules/schedule.hpp"
+#include "schedules/adaptive/local_model.hpp"
 
 namespace proxcubic {
 namespace {
 
-class FiniteSchedule final : public Schedule {
+class AdaptiveSchedule final : public Schedule {
  public:
-  FiniteSchedule(const Options& options, Oracle& oracle)
-      : options_(options),
+  AdaptiveSchedule(const Settings& settings, Oracle& oracle)
+      : settings_(settings),
         oracle_(oracle),
-        random_(options.seed),
+        random_(settings.seed),
         sample_(oracle, random_),
-        step_(options, oracle, random_) {}
+        stopping_(oracle, settings.tolerance, settings.gap_tolerance),
+        model_(settings, oracle, random_, stopping_),
+        line_(oracle) {}
 
   void start(View x_0, const Penalty& penalty, Monitor& monitor, Point& point) override {
     penalty_ = &penalty;
     monitor_ = &monitor;
     x_0_.assign(x_0.begin(), x_0.end());
     grow_ = false;
-    step_.start(penalty);
+    evidence_ = {};
+    gap_ = kInfinity;
+    stopping_.start(penalty, x_0);
+    model_.start(penalty);
     if (!whole(point) || point.x != x_0_) begin(x_0, point);
     monitor.keep(point);
   }
 
-  std::optional<Outcome> step(Point& point) override {
+  std::optional<Outcome> estimate_derivatives(Point& point) override {
     // A new sample is read at the point, and again after the step.
     const Sample sample = grow_ ? sample_.grown() : point.sample;
-    std::optional<Outcome> outcome = monitor_->limit((grow_ ? 2 : 1) * sample.size);
-    if (!outcome) outcome = iterate(sample, point);
-    if (outcome) conclude(*outcome, point);
-    return outcome;
+    if (const auto limit = monitor_->limit((grow_ ? 2 : 1) * sample.size)) {
+      finish(*limit, point);
+      return limit;
+    }
+    if (grow_) evaluate_on(sample, point);  // g_t
+    model_.move_to(point);                  // H_t
+    iteration_ = {};
+    return {};
   }
 
-  LastStep last_step() const override { return {step_.metric(), promised_, grow_}; }
+  void minimise_model(const Point& point) override {
+    model_.minimise(point);
+    iteration_.eta = model_.eta();
+    iteration_.inner_iterations += model_.step().iterations;
+    iteration_.subsolver = model_.subsolver_name();
+  }
+
+  bool take_step(Point& point) override {
+    if (whole(point) && model_.remove_damping(point)) return false;
+    const Step& step = model_.step();
+    const LineSearch::Result found = search_line(point);
+    const bool at_end = step.accurate && step.decrease <= stopping_.allowed();
+    if (found.gain == 0 && !at_end && model_.retreat(point)) return false;
+    evidence_ = {std::max(step.decrease, 0.0),
+                 step.length,
+                 found.gain,
+                 model_.decrement(found),
+                 step.iterations,
+                 model_.solved(),
+                 model_.exact()};
+    if (found.gain == 0) return true;
+    oracle_.anticipate_kinks(point, next_);
+    model_.learn(point, next_, found);
+    iteration_.step_length = found.multiple * step.length;
+    std::swap(point, next_);
+    stopping_.tolerance().add_progress(found.gain);
+    return true;
+  }
+
+  std::optional<Outcome> conclude(Point& point) override {
+    monitor_->keep(point);
+    const double error = stopping_.tolerance().relative(evidence_.predicted);
+    grow_ = !whole(point) && (evidence_.gained == 0 || sample_.exhausted(error));
+    const Verdict verdict = whole(point) ? judge(point) : Verdict{.residual = error};
+    if (verdict.outcome) finish(*verdict.outcome, point);
+    monitor_->figures().certified = verdict.certified ? 1 : 0;
+    iteration_.residual = verdict.residual;
+    monitor_->record(iteration_);
+    return verdict.outcome;
+  }
+
+  LastStep last_step() const override { return {model_.metric(), evidence_.predicted, grow_}; }
 
  private:
   bool whole(const Point& point) const { return oracle_.is_whole(point.sample); }
 
-  std::optional<Outcome> iterate(Sample sample, Point& point) {
-    if (grow_) evaluate_on(sample, point);   // g_t
-    const auto step = step_.improve(point);  // H_t and x_{t+1}
-    monitor_->keep(point);
-    promised_ = step.promised;
-    grow_ = !whole(point) && (step.outcome || sample_.exhausted(step.error));
-    const auto outcome = whole(point) ? verdict(step.outcome, point) : std::nullopt;
-    monitor_->record(step.iteration);
-    return outcome;
+  LineSearch::Result search_line(const Point& point) {
+    if (stopping_.tolerance().imperceptible(model_.step().decrease, model_.step().length))
+      return {};
+    const bool may_extend = whole(point) && model_.worth_extending();
+    return line_.search(point, model_.at(point), model_.step(),
+                        {stopping_.tolerance().noise(), evidence_.gained, may_extend}, next_);
+  }
+
+  Verdict judge(Point& point) {
+    stopping_.measure(point, model_.metric(), nullptr);
+    const Verdict verdict =
+        stopping_.judge(point, evidence_, model_.undamped_at(point), model_.subsolver());
+    if (verdict.needs_better_hessian) model_.refine();
+    if (verdict.moved) {
+      model_.expire();
+      monitor_->keep(point);
+    }
+    // An earlier gap still holds if values show that F has risen by no more than its noise.
+    const double rise = oracle_.traits().has_value ? stopping_.tolerance().noise() : kInfinity;
+    gap_ = std::min(gap_ + rise, stopping_.last_gap());
+    monitor_->figures().duality_gap = gap_;
+    return verdict;
+  }
+
+  // Leaves the objective on all terms and the gap, as far as the limits allow.
+  void finish(Outcome outcome, const Point& point) {
+    monitor_->keep(point);  // Algorithm 2 may have moved it to a y_t that is better still
+    Figures& figures = monitor_->figures();
+    if (!whole(point)) {
+      if (outcome == Outcome::kSampleLimit) return;
+      figures.objective = oracle_.value(point.x, oracle_.all()) + penalty_->value(point.x);
+      return;
+    }
+    figures.duality_gap = gap_;
+    if (stopping_.last_gap() < kInfinity) return;
+    figures.duality_gap = std::min(gap_, stopping_.tangent_gap(point));
+    if (outcome != Outcome::kIterationLimit || !stopping_.has_gap()) return;
+    model_.move_to(point);
+    const double of_newton =
+        stopping_.newton_gap(point, model_.undamped_at(point), model_.subsolver());
+    figures.duality_gap = std::min(figures.duality_gap, of_newton);
   }
 
   // A warm start reads all terms at once, since a sample would lead it away from the optimum.
@@ -57,14 +141,14 @@ class FiniteSchedule final : public Schedule {
     penalty_->project(origin);
     const bool cold = std::ranges::equal(start, origin);
     point.x.assign(start.begin(), start.end());
-    point.sample = cold ? sample_.first() : oracle_.all();
+    point.sample = cold && settings_.max_iterations > 0 ? sample_.first() : oracle_.all();
     const bool finite = oracle_.evaluate(point);
     if (double at_origin = cold ? kNaN : oracle_.value_at_zero(); !std::isnan(at_origin)) {
       // Far out, a loss may overflow or be all but linear, and the origin is the better start.
       if (simd::dot(origin, origin) > 0) at_origin = oracle_.value(origin, oracle_.all());
       at_origin += penalty_->value(origin);
       if (std::isfinite(at_origin) &&
-          !(finite && point.value + penalty_->value(start) <= at_origin)) {
+          !(finite && point.value + penalty_->value(start) < at_origin)) {
         return begin(origin, point);
       }
     }
@@ -80,37 +164,27 @@ class FiniteSchedule final : public Schedule {
     if (!oracle_.evaluate(point)) oracle_.reject(point);
   }
 
-  std::optional<Outcome> verdict(std::optional<Outcome> of_step, const Point& point) {
-    if (options_.gap_tolerance == 0) return of_step;
-    if (monitor_->certify(point) <= options_.gap_tolerance) return Outcome::kConverged;
-    return of_step == Outcome::kConverged ? Outcome::kStalled : of_step;
-  }
-
-  void conclude(Outcome outcome, const Point& point) {
-    monitor_->keep(point);  // Algorithm 2 may have moved it to a y_t that is better still
-    if (!whole(point) && outcome != Outcome::kSampleLimit) {
-      monitor_->figures().objective =
-          oracle_.value(point.x, oracle_.all()) + penalty_->value(point.x);
-    }
-    monitor_->certify(point);
-  }
-
-  const Options& options_;
+  const Settings& settings_;
   Oracle& oracle_;
   const Penalty* penalty_ = nullptr;
   Monitor* monitor_ = nullptr;
   Random random_;
   GrowingSample sample_;
-  AdaptiveStep step_;
+  Stopping stopping_;
+  LocalModel model_;
+  LineSearch line_;
   Vector x_0_;
-  double promised_ = 0;
+  Point next_;
+  Evidence evidence_;
+  Iteration iteration_;
+  double gap_ = kInfinity;
   bool grow_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Schedule> finite_schedule(const Options& options, Oracle& oracle) {
-  return std::make_unique<FiniteSchedule>(options, oracle);
+std::unique_ptr<Schedule> adaptive_schedule(const Settings& settings, Oracle& oracle) {
+  return std::make_unique<AdaptiveSchedule>(settings, oracle);
 }
 
 }  // namespace proxcubic

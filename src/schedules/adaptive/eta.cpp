@@ -1,42 +1,50 @@
 #include "schedules/adaptive/eta.hpp"
 
+#include <cmath>
+
+#include "linalg/vectors.hpp"
+
 namespace proxcubic {
+namespace {
 
-void Eta::confine(double residual, double least, bool quadratic) {
-  // The first step is all but Newton's. A quadratic needs no cubic term at all.
-  if (value_ == 0 && residual > 0 && !quadratic) value_ = 0.01 / residual;
-  value_ = std::max(std::min(value_, 1e8 / residual), least);
-}
+// Dampings of a prox-gradient step, as shares of the metric: the first is all but Newton's, and the
+// most leaves a step half of its digits.
+constexpr double kFirstDamping = 0.01;
+constexpr double kMostDamping = 1e8;
 
-// The eta at which the step's model would have promised this much less.
-double Eta::to_cover(double missed, const Step& step) const {
-  return value_ + 6 * missed / step.length / step.length / step.length;
-}
-
-// Past the eta at which the model would have been right, within limits on how far that cuts the
-// step.
-void Eta::raise(double decrease, int rejections, double residual, Step& step) {
-  const double promised = step.decrease;
-  if (!(promised > 0 && promised < kInfinity && step.length < kInfinity)) {
-    value_ = std::max(value_, 1 / residual) * std::pow(10, rejections);
-    step.length = residual;
-    return;
-  }
-  const double most = promised * std::pow(10, std::min(rejections, 6));
-  value_ += to_cover(std::fmin(promised - decrease, most), step);
-  // Far beyond a kink, that only halves the step.
-  if (rejections > 12) value_ *= std::pow(4, std::min(rejections - 12, 15));
-  step.length = std::min(step.length, std::sqrt(2 * residual / value_));
-}
+constexpr double kGoodRatio = 0.9;  // of the gain to the predicted decrease
 
 // While the model is right, eta falls ever faster.
-void Eta::adapt(double ratio, int rejections, const Step& step) {
-  if (ratio < 0.5) {
-    fall_ = 1;
-  } else {
-    fall_ = rejections > 0 ? 3 : std::min(1e4, 8 * fall_);
+constexpr double kAcceleration = 8;
+constexpr double kFastestFall = 1e4;
+
+constexpr double kShareOfExcess = 0.1;
+constexpr double kRise = 1e3;
+
+}  // namespace
+
+void Eta::confine(double residual, double negligible, bool quadratic) {
+  negligible_ = negligible;
+  if (value_ == 0 && residual > 0 && !quadratic) value_ = kFirstDamping / residual;
+  value_ = std::max(std::min(value_, kMostDamping / residual), negligible);
+}
+
+// A model that was wrong gets the eta at which it would have been right at the point found, or a
+// part of that: the search guards the next step too, and damping slows the flat directions.
+void Eta::adapt(const LineSearch::Result& found, double length) {
+  if (found.multiple >= 1 && found.ratio >= kGoodRatio) {
+    fall_ = std::min(kFastestFall, kAcceleration * fall_);
+    value_ /= fall_;
+    return;
   }
-  value_ = ratio < 0.9 ? to_cover((1 - ratio) * step.decrease, step) : value_ / fall_;
+  fall_ = 1;
+  const double share = found.multiple >= 1 ? kShareOfExcess : 1 / found.multiple;
+  value_ = std::fmax(value_, 6 * share * found.excess / cube(length));
+}
+
+void Eta::raise(double residual) {
+  fall_ = 1;
+  value_ = residual > 0 ? std::max(kRise * value_, kFirstDamping / residual) : kRise * value_;
 }
 
 }  // namespace proxcubic

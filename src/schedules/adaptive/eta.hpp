@@ -1,7 +1,7 @@
 // The weight of the cubic term, found by a ratio test in place of the paper's constants.
 #pragma once
 
-#include "subsolvers/cubic_model.hpp"
+#include "schedules/adaptive/line_search.hpp"
 
 namespace proxcubic {
 
@@ -9,20 +9,20 @@ namespace proxcubic {
 class Eta {
  public:
   double value() const { return value_; }
-  void set(double value) { value_ = value; }
 
-  // At a new iterate. A value of zero starts over.
-  void confine(double residual, double least, bool quadratic);
-  // After a step was rejected for the n-th time. Also shortens the step's length, as a guess at the
-  // next one's.
-  void raise(double decrease, int rejections, double residual, Step& step);
-  // After a step was taken, and F fell by `ratio` times its promise.
-  void adapt(double ratio, int rejections, const Step& step);
+  // At a new iterate, with an eta that is as good as none.
+  void confine(double residual, double negligible, bool quadratic);
+
+  // Lowers eta to that one, until the model proves wrong.
+  void drop() { value_ = negligible_; }
+
+  // After a search along a step of this length found a point, or found none.
+  void adapt(const LineSearch::Result& found, double length);
+  void raise(double residual);
 
  private:
-  double to_cover(double missed, const Step& step) const;
-
   double value_ = 0;
+  double negligible_ = 0;
   double fall_ = 1;
 };
 

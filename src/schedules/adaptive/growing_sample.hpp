@@ -1,5 +1,5 @@
 // The terms of a finite sum that the gradient reads. Far from the optimum a few suffice; the sample
-// grows whenever a step's promise sinks towards the sample's own error, and soon holds all terms.
+// grows whenever the predicted decrease nears the sample's own error, and soon holds all terms.
 #pragma once
 
 #include "problems/oracle.hpp"
@@ -15,25 +15,38 @@ class GrowingSample {
     const bool dear = traits.sample_cost * static_cast<double>(traits.samples) > kLeastPassCost;
     if (!dear) return draw(traits.samples);
     // Terms that touch every coordinate tell more each, so a smaller sample beats having none.
-    const bool dense = traits.sample_cost > 0.3 * static_cast<double>(traits.dimension);
+    const bool dense = traits.sample_cost > kDenseShare * static_cast<double>(traits.dimension);
+    const Index enough = kTermsPerUnknown * traits.dimension;
     const Index size =
-        std::clamp(traits.samples / 8, (dense ? 10 : 20) * traits.dimension, 20 * traits.dimension);
-    return draw(std::max<Index>(1000, size));
+        std::clamp(traits.samples / kFirstShare, dense ? enough / 2 : enough, enough);
+    return draw(std::max(kFewestTerms, size));
   }
   Sample grown() { return draw(kGrowth * std::ssize(drawn_)); }
 
-  // Given the relative decrease that the last step promised. The step has left a tenth of that or
+  // Given the relative decrease that the last step predicted. The step has left a tenth of that or
   // so, and fitting m terms exactly leaves about d / m. But while F falls by a fifth a step, any
   // sample will do.
-  bool exhausted(double promised) {
+  bool exhausted(double predicted) {
     const auto ratio =
         static_cast<double>(oracle_.dimension()) / static_cast<double>(drawn_.size());
-    return ++steps_ == 3 || promised < std::min(0.2, 10 * ratio);
+    return ++steps_ == kMostSteps || predicted < std::min(kSteepFall, ratio / kShareLeft);
   }
 
  private:
+  static constexpr double kLeastPassCost = 1e5;  // below it, sampling saves less than it costs
+  static constexpr double kDenseShare = 0.3;     // of the coordinates, that a term touches
+
+  // The first sample: enough terms to determine x, and a small share of them all.
+  static constexpr Index kTermsPerUnknown = 20;
+  static constexpr Index kFewestTerms = 1000;
+  static constexpr Index kFirstShare = 8;
+
+  // These keep the cost of all the samples near that of a pass.
   static constexpr Index kGrowth = 5;
-  static constexpr double kLeastPassCost = 1e5;
+  static constexpr int kMostSteps = 3;
+
+  static constexpr double kShareLeft = 0.1;
+  static constexpr double kSteepFall = 0.2;
 
   Sample draw(Index size) {
     steps_ = 0;

@@ -5,13 +5,38 @@
 namespace proxcubic {
 namespace {
 
-// A sample of m terms for k coordinates leaves about k / m of the error after a step.
-constexpr double kFarTerms = 7;
-constexpr double kNearTerms = 15;
-constexpr double kNear = 3e-3;
-constexpr double kNegligibleCost = 2e4;
-constexpr double kLeastTrust = 0.1;  // of a Hessian that may show convergence
+// A sample of m terms for k coordinates leaves about k / m of the error after a step. It grows
+// further while it costs no more than some passes; a quadratic's is paid for only once.
+constexpr Effort kFar{.terms_per_coordinate = 7, .spare_passes = 0.3};
+constexpr Effort kNear{.terms_per_coordinate = 15, .spare_passes = 0.7};
+constexpr Effort kQuadratic{.terms_per_coordinate = 15, .spare_passes = 6};
+constexpr double kNearError = 3e-3;
+constexpr double kEndError = 1e-4;       // a few steps from the end
+constexpr double kNegligibleCost = 2e4;  // in rough nanoseconds
+constexpr double kPassesToDraw = 0.2;
+
+// A sample that misses curvature sends the step along just those directions. So it grows if the
+// curvature seen is above the first of these multiples of the model's, and shrinks below the
+// second.
+constexpr double kTooFlat = 1.35;
+constexpr double kCurvedEnough = 1.1;
+constexpr double kGrowth = 1.5;
+
+// The passes that a step is taken to have lost, for each unit by which the curvature was off and by
+// which the error contracted.
+constexpr double kLossByMismatch = 12;
+constexpr double kLossByContraction = 5;
+constexpr double kMostLoss = 2;
+constexpr double kBestContraction = 0.05;  // of a sampled Hessian, and so its harmless mismatch
+
+// Curvature can fade by orders of magnitude along a direction while F falls only a little. So an
+// old Hessian is trusted little, and not at all after this many steps or this much relative
+// progress.
+constexpr double kTrustInOld = 0.01;
 constexpr Index kOldestAge = 25;
+constexpr double kStaleError = 1e-2;
+
+constexpr double kLeastPivotInFloat32 = 1e-5;  // a hundred times its rounding
 
 }  // namespace
 
@@ -21,12 +46,13 @@ bool HessianSchedule::constant() const {
 
 void HessianSchedule::renew(const Point& point, View metric) {
   hessian_.move_to(point, metric);
-  const bool near = next_error_ < kNear || hessian_.traits().quadratic;
-  const double passes = hessian_.traits().quadratic ? 6 : near ? 0.7 : 0.3;
+  const Effort usual = hessian_.traits().quadratic ? kQuadratic
+                       : next_error_ < kNearError  ? kNear
+                                                   : kFar;
   hessian_.renew(point, metric,
-                 {.terms_per_coordinate = boost_ * (near ? kNearTerms : kFarTerms),
-                  .spare_passes = boost_ * passes + kNegligibleCost / hessian_.pass_cost(),
-                  .precise = precise_});
+                 {boost_ * usual.terms_per_coordinate,
+                  boost_ * usual.spare_passes + kNegligibleCost / hessian_.pass_cost(), precise_});
+  expired_ = false;
   age_ = 0;
   built_on_ = point.sample.size;
   error_since_ = 0;
@@ -36,65 +62,53 @@ void HessianSchedule::renew(const Point& point, View metric) {
 // With the Hessian at hand, if errors go on falling at their present rate.
 double HessianSchedule::steps_left() const {
   const double fall = error_ / next_error_;
-  if (!(fall > 1 && fall < kInfinity && goal_ > 0 && trust() > kLeastTrust)) return kInfinity;
+  if (!(fall > 1 && fall < kInfinity && goal_ > 0 && error_since_ < kStaleError)) return kInfinity;
   return 1 + std::max(0.0, std::log(next_error_ / goal_) / std::log(fall));
 }
 
 void HessianSchedule::advance(const Point& point, View metric) {
   hessian_.move_to(point, metric);
   if (hessian_.at_hand().empty()) return renew(point, metric);
-  if (constant() && built_on_ == point.sample.size) return;
+  if (constant() && built_on_ == point.sample.size && !(precise_ && hessian_.rounded())) return;
   if (built_on_ != point.sample.size) error_ = kInfinity;
-  // Drawing the terms costs a fair part of a pass as well.
   const double cost =
-      hessian_.cost_at_hand() + (hessian_.sampled() ? 0.2 * hessian_.pass_cost() : 0);
-  // Near the end, a Hessian that is not fully trusted is likely to cost one more iteration.
-  const double regret = regret_ + (trust() < 1 && next_error_ < 1e-4 ? 0.7 : 0);
-  const double saving = std::min(regret, steps_left()) * hessian_.pass_cost();
-  if (cost <= std::max(kNegligibleCost, saving) || age_ >= kOldestAge) {
+      hessian_.cost_at_hand() + (hessian_.sampled() ? kPassesToDraw * hessian_.pass_cost() : 0);
+  const double saving = std::min(regret_, steps_left()) * hessian_.pass_cost();
+  // The stopping tests need a Hessian that is not stale, and drawn from all terms.
+  const bool unfit = error_since_ >= kStaleError || built_on_ != point.sample.size;
+  if (cost <= std::max(kNegligibleCost, saving) || expired_ || age_ >= kOldestAge ||
+      (unfit && next_error_ < kEndError)) {
     renew(point, metric);
   }
 }
 
-bool HessianSchedule::refine(const Point& point, View metric) {
-  if (age_ == 0 || constant()) {
-    if (!hessian_.sampled() && !hessian_.rounded()) return false;
-    if (hessian_.sampled()) boost_ *= 2;
-    if (!hessian_.sampled() || boost_ > 8) precise_ = true;
-  }
-  renew(point, metric);
-  return true;
+void HessianSchedule::refine() {
+  expired_ = true;
+  if (++refinements_ == 1 && !current()) return;
+  precise_ = true;
+  boost_ = refinements_ > 1 ? kInfinity : 4 * boost_;
 }
-
-void HessianSchedule::expire() { age_ = kOldestAge; }
-
-void HessianSchedule::restart() { error_ = kInfinity; }
 
 void HessianSchedule::observe(double error, double goal, double agreement) {
   const double contraction = error / error_;
-  const double mismatch = std::abs(1 - agreement);
-  // A sample that misses curvature sends the step along just those directions.
   if (age_ == 0 && hessian_.sampled()) {
-    if (agreement > 1.35) boost_ *= 1.5;
-    if (agreement < 1.1) boost_ = std::max(1.0, boost_ / 1.5);
+    if (agreement > kTooFlat) boost_ *= kGrowth;
+    if (agreement < kCurvedEnough) boost_ = std::max(1.0, boost_ / kGrowth);
   }
-  if (error < kNear && contraction > 0.5 && hessian_.rounded()) precise_ = true;
-  // What this step lost for want of a better Hessian, which is at most about a whole iteration.
-  regret_ += std::min(2.0, std::max(0.0, 12 * (mismatch - 0.05)) + std::min(1.0, 5 * contraction));
+  if (error < kNearError && contraction > 0.5 && hessian_.rounded()) precise_ = true;
+  const double mismatch = std::max(0.0, std::abs(1 - agreement) - kBestContraction);
+  regret_ += std::min(kMostLoss,
+                      kLossByMismatch * mismatch + std::min(1.0, kLossByContraction * contraction));
   error_ = error;
-  next_error_ = error * std::clamp(contraction, 0.05, 1.0);
+  next_error_ = error * std::clamp(contraction, kBestContraction, 1.0);
   goal_ = goal;
   error_since_ += error;
   ++age_;
 }
 
-// Curvature can fade by orders of magnitude along a direction while F falls only a little.
-double HessianSchedule::trust() const {
-  return hessian_.traits().quadratic ? 1 : std::min(1.0, std::sqrt(1e-4 / error_since_));
-}
-
-bool HessianSchedule::can_decide(double weakest_pivot) const {
-  return trust() > kLeastTrust && !(hessian_.rounded() && weakest_pivot < 1e-5);
+double HessianSchedule::trust(double weakest_pivot) const {
+  if (hessian_.rounded() && weakest_pivot < kLeastPivotInFloat32) return 0;
+  return current() ? 1 : error_since_ < kStaleError ? kTrustInOld : 0;
 }
 
 }  // namespace proxcubic

@@ -12,30 +12,41 @@ class HessianSchedule {
 
   // Readies the Hessian at a new iterate.
   void advance(const Point& point, View metric);
+
   // Takes it anew at the same iterate.
   void renew(const Point& point, View metric);
-  // Makes it more accurate at the same iterate. False if it is exact already.
-  bool refine(const Point& point, View metric);
-  // The next iterate gets a new one.
-  void expire();
+
+  // The next one is new. If the present one is, all later ones read more terms and more digits.
+  void refine();
+  bool refined_twice() const { return refinements_ > 1; }
+
+  // The next one is new.
+  void expire() { expired_ = true; }
+
   // The objective has changed, as along a path or with a new sample, so errors start over.
-  void restart();
+  void restart() { error_ = kInfinity; }
 
   // Learns from a step: the model's relative decrease, the one that would have ended the solve, and
   // the curvature seen along the step over the curvature expected.
   void observe(double error, double goal, double agreement);
-  // The least share of the true error that a model with this Hessian is taken to promise.
-  double trust() const;
-  // Whether such a model can show convergence at all.
-  bool can_decide(double weakest_pivot) const;
+
+  // True if the Hessian is that of the present iterate; and if it is on all terms and in float64.
+  bool current() const { return age_ == 0 || hessian_.traits().quadratic; }
+  bool exact() const { return current() && !hessian_.sampled() && !hessian_.rounded(); }
+
+  // The least share of the Newton decrement that a model with this Hessian is taken to predict,
+  // given its weakest pivot. Zero if it cannot show convergence at all.
+  double trust(double weakest_pivot) const;
 
  private:
   bool constant() const;
   double steps_left() const;
 
   InexactHessian& hessian_;
-  double boost_ = 1;
+  double boost_ = 1;  // of the sample's size
+  int refinements_ = 0;
   bool precise_ = false;
+  bool expired_ = false;
   double error_ = 1;       // at the last iterate
   double next_error_ = 1;  // a guess at the present one
   double goal_ = 0;

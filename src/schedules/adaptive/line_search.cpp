@@ -1,129 +1,217 @@
 #include "schedules/adaptive/line_search.hpp"
 
+#include <cmath>
+
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
+namespace {
 
-Line::Trial Line::judge(const Point& from, const Step& step, const Penalty& penalty, double noise,
-                        Point& to) {
-  if (!(step.decrease > 0 && step.decrease < kInfinity)) return {};
-  to.x = step.x;
-  to.sample = from.sample;
-  const double rise_of_h = penalty.change(from.x, to.x);
-  const bool by_value = oracle_.traits().has_value && step.decrease > 10 * noise;
-  const double ceiling = from.value - rise_of_h + (by_value ? 0 : 100 * noise);
-  if (!oracle_.evaluate(to, oracle_.traits().has_value ? ceiling : kInfinity)) {
-    return {to.value > ceiling ? from.value - to.value - rise_of_h : -kInfinity};
+// A point must gain this share of the decrease that the model predicts there.
+constexpr double kSufficientShare = 0.1;
+
+// Wolfe's condition: the slope must have risen to this share of the first. So a search does not end
+// just short of a kink, where the next model would miss it again. Cheap trials can ask for more.
+constexpr double kSlopeShare = 0.9;
+constexpr double kSlopeShareByMargins = 0.1;
+
+// Leaving the full step costs another gradient. That pays if the step gained less than this share
+// of its predicted decrease, or if F's slope at its end would gain more than this share again.
+constexpr double kWorthAnotherGradient = 0.55;
+
+constexpr double kNoiseMargin = 10;    // a change this many times the noise shows in the values
+constexpr double kEndOfBracket = 0.1;  // no trial goes nearer to an end than this share
+constexpr int kMostTrials = 80;
+
+}  // namespace
+
+// m(0) - m(t w), and beyond the step no more than there.
+double LineSearch::predicted(double t) const {
+  const double curvature = step_->curvature + ridge_;
+  const double cubic = std::max(0.0, -first_slope_ - curvature / 2 - step_->decrease);
+  return t < 1 ? -t * (first_slope_ + t * (curvature / 2 + t * cubic)) : step_->decrease;
+}
+
+bool LineSearch::evaluate(double t, double ceiling, Point& at) {
+  evaluated_at_ = t;
+  at.sample = from_->sample;
+  at.x = t == 1 ? step_->x : from_->x;
+  if (t != 1) {
+    simd::add_scaled(t, move_, at.x);
+    penalty_->project(at.x);
   }
-  const double first = dot_difference(from.gradient, from.x, to.x);
-  const double last = dot_difference(to.gradient, from.x, to.x);
-  Trial trial{.agreement = step.curvature > 0 ? (last - first) / step.curvature : 1,
-              .concave = last - first < -1e-3 * (std::abs(first) + step.decrease)};
-  if (by_value) {
-    trial.decrease = from.value - to.value - rise_of_h;
-    return trial;
+  return oracle_.evaluate(at, ceiling);
+}
+
+LineSearch::Trial LineSearch::judge(double t, OnLine f) const {
+  Trial trial{t, f.value - from_->value + t * (rise_of_h_ + (t - 1) * ridge_ / 2),
+              f.slope + rise_of_h_ + (t - 0.5) * ridge_};
+  const double visible = kNoiseMargin * request_.noise;
+  if (!oracle_.traits().has_value ||
+      (predicted(t) <= visible && std::abs(trial.change) <= visible)) {
+    trial.change = t * (first_slope_ + trial.slope) / 2;
   }
-  // The trapezoid rule may be off if the model was, and a leap across a kink can look like a
-  // parabola. Then the midpoint tells: slopes at right ends bound a convex f.
-  trial.decrease = -(first + last) / 2 - rise_of_h;
-  const bool as_modelled = last - first <= 1.3 * step.curvature + 0.3 * step.decrease;
-  const bool leap = !oracle_.traits().has_value && step.decrease > 10 * largest_checked_;
-  if (as_modelled && !leap) return trial;
-  spare_.x.resize(to.x.size());
-  spare_.sample = from.sample;
-  for (std::size_t j = 0; j < to.x.size(); ++j) spare_.x[j] = std::midpoint(from.x[j], to.x[j]);
-  if (!oracle_.evaluate(spare_)) return {};
-  const double middle = dot_difference(spare_.gradient, from.x, to.x);
-  if (!as_modelled || middle > first + 0.75 * (last - first))
-    trial.decrease = -(middle + last) / 2 - rise_of_h;
-  largest_checked_ = std::max(largest_checked_, trial.decrease);
+  trial.sufficient = std::isfinite(trial.slope) && -trial.change >= kSufficientShare * predicted(t);
   return trial;
 }
 
-// Twice the step, but not across a kink, so that zeros stay zeros.
-void Line::step_beyond(const Point& from, const Point& to, const Penalty& penalty) {
-  spare_.sample = to.sample;
-  spare_.x.resize(to.x.size());
-  const ElasticNet* net = separable(penalty);
-  const View before = from.x, after = to.x;
+// Callbacks are not asked for the gradient where the value has risen.
+LineSearch::Trial LineSearch::evaluated_trial(double t) {
+  const bool spare_gradient = oracle_.traits().has_value && !by_margins_;
+  const double ceiling =
+      from_->value - t * (rise_of_h_ + (t - 1) * ridge_ / 2) + kNoiseMargin * request_.noise;
+  const bool finite = evaluate(t, spare_gradient ? ceiling : kInfinity, *to_);
+  if (to_->x == from_->x) return {t, 0, first_slope_, true};
+  const Trial trial = judge(t, {to_->value, finite ? simd::dot(to_->gradient, move_) : kNaN});
+  const bool leap =
+      kSufficientShare * predicted(t) > request_.last_gain || t * trial.slope > request_.last_gain;
+  return trial.sufficient && leap && !oracle_.traits().has_value ? checked_halfway(trial) : trial;
+}
+
+// Without values, a leap across a kink can look like a parabola. Slopes at right ends bound a
+// convex F.
+LineSearch::Trial LineSearch::checked_halfway(Trial trial) {
+  const bool finite = evaluate(trial.t / 2, kInfinity, spare_);
+  evaluated_at_ = trial.t;
+  const double slope =
+      judge(trial.t / 2, {kNaN, finite ? simd::dot(spare_.gradient, move_) : kNaN}).slope;
+  const double harmless = -kSufficientShare * first_slope_;
+  const bool convex = slope >= first_slope_ - harmless && slope <= trial.slope + harmless;
+  trial.sufficient =
+      convex && -trial.t * (slope + trial.slope) / 2 >= kSufficientShare * predicted(trial.t);
+  return trial;
+}
+
+LineSearch::Trial LineSearch::trial(double t) {
+  oracle_.traits().interrupt->poll();
+  return by_margins_ ? judge(t, oracle_.on_line(*from_, *to_, t)) : evaluated_trial(t);
+}
+
+bool LineSearch::satisfies(const Trial& trial) const {
+  if (!trial.sufficient) return false;
+  return by_margins_ ? std::abs(trial.slope) <= -kSlopeShareByMargins * first_slope_
+                     : trial.slope >= kSlopeShare * first_slope_;
+}
+
+// Narrows a bracket whose low end is sufficient and whose high end is too far. The step may be too
+// long by many orders of magnitude, so while the low end is zero each cut is deeper than the last.
+LineSearch::Trial LineSearch::zoom(Trial low, Trial high) {
+  double deepest_cut = kEndOfBracket;
+  for (int trials = 0; trials < kMostTrials && high.t - low.t > kFewRoundings * high.t; ++trials) {
+    const double width = high.t - low.t;
+    const double rise = std::isfinite(high.slope)
+                            ? high.slope - low.slope
+                            : 2 * ((high.change - low.change) / width - low.slope);
+    const double share = std::fmax(0, -low.slope / rise);  // to the minimum of a parabola
+    double t = low.t + width * std::clamp(share, low.t > 0 ? kEndOfBracket : deepest_cut,
+                                          1 - kEndOfBracket);
+    if (low.t > 0 && (trials % 2 == 1 || low.t < kEndOfBracket * high.t))
+      t = std::sqrt(low.t) * std::sqrt(high.t);
+    if (share < deepest_cut) deepest_cut = std::max(deepest_cut * deepest_cut, kEpsilon);
+    const Trial next = trial(t);
+    if (satisfies(next)) return next;
+    (next.sufficient && next.slope < 0 ? low : high) = next;
+  }
+  return high.sufficient && high.change <= low.change ? high : low;
+}
+
+// Doubles the step until F rises, or its slope has lost all its digits. A Newton step covers only a
+// fixed distance along an exponential tail, however long the tail is.
+LineSearch::Trial LineSearch::expand(Trial low) {
+  for (int trials = 0; trials < kMostTrials && low.slope < kEpsilon * first_slope_; ++trials) {
+    const Trial next = trial(2 * low.t);
+    if (!(next.sufficient && next.slope < 0))
+      return satisfies(next) && next.change <= low.change ? next : zoom(low, next);
+    low = next;
+  }
+  return low;
+}
+
+// Twice the step to `to`, but across no kink or bound, so that zeros stay zeros.
+void LineSearch::step_beyond() {
+  spare_.sample = to_->sample;
+  spare_.x.resize(to_->x.size());
+  const ElasticNet* net = separable(*penalty_);
+  const View before = from_->x, after = to_->x;
   const Span beyond = spare_.x;
   for (std::size_t j = 0; j < after.size(); ++j) beyond[j] = 2 * after[j] - before[j];
-  if (net == nullptr) return penalty.project(beyond);
-  if (net->smooth()) return;
-  for (Index j = 0; j < std::ssize(after); ++j) {
+  if (net == nullptr) return penalty_->project(beyond);
+  for (Index j = 0; j < std::ssize(after) && !net->smooth(); ++j) {
     if (after[j] == before[j]) continue;
     const Interval piece = net->at(j).piece(after[j]);
     beyond[j] = std::clamp(beyond[j], piece.lower, piece.upper);
   }
 }
 
-Line::Extension Line::extend(const Point& from, const Step& step, const Penalty& penalty,
-                             double noise, int doublings, Point& to) {
-  Extension extension;
-  double expected = step.decrease;
-  double last_slope = -step.decrease;
-  for (int done = 0; done < doublings; ++done) {
-    step_beyond(from, to, penalty);
-    const double rise_of_h = penalty.change(to.x, spare_.x);
-    const double slope = dot_difference(to.gradient, to.x, spare_.x) + rise_of_h;
-    // A slope that has faded to nothing, where a kink would have cut it off, has underflowed.
-    if (slope == 0 && done > 2 && last_slope > -1e-7 * step.decrease && spare_.x != to.x) break;
-    // The first doublings must look well worth a pass. After those, the line is followed to its
-    // end.
-    const double worthwhile = done == 0 ? 0.55 : done == 1 ? 0.7 : 0;
-    if (!(slope < -worthwhile * expected) || !all_finite(spare_.x)) return extension;
-    const bool has_value = oracle_.traits().has_value;
-    if (!oracle_.evaluate(spare_, has_value ? to.value - rise_of_h + noise : kInfinity)) {
-      return extension;
-    }
-    const double certain = -dot_difference(spare_.gradient, to.x, spare_.x) - rise_of_h;
-    const double seen = to.value - spare_.value - rise_of_h;
-    if (!(seen > noise) && certain < 0) return extension;
-    expected = seen > noise ? seen : certain;
-    extension.decrease += expected;
-    last_slope = slope;
-    std::swap(to, spare_);
+// As expand(), on a path that h bends. Each trial costs a gradient, so the first must look worth
+// it.
+void LineSearch::extrapolate(Result& result) {
+  for (int trials = 0; trials < kMostTrials; ++trials) {
+    step_beyond();
+    const double rise_of_h = penalty_->change(to_->x, spare_.x);
+    const double hope = -dot_difference(to_->gradient, to_->x, spare_.x) - rise_of_h;
+    const double share = trials < 2 ? kWorthAnotherGradient / (1 + trials) : kEpsilon;
+    if (!(hope > share * step_->decrease) || !all_finite(spare_.x)) return;
+    oracle_.traits().interrupt->poll();
+    const double ceiling = to_->value - rise_of_h + request_.noise;
+    if (!oracle_.evaluate(spare_, oracle_.traits().has_value ? ceiling : kInfinity)) return;
+    const double seen = to_->value - spare_.value - rise_of_h;
+    const double gain = seen > request_.noise
+                            ? seen
+                            : -dot_difference(spare_.gradient, to_->x, spare_.x) - rise_of_h;
+    if (!(gain >= 0)) return;
+    result.gain += gain;
+    result.multiple *= 2;
+    std::swap(*to_, spare_);
   }
-  extension.endless = doublings > 2 && runs_off(from.x, to, penalty);
-  return extension;
 }
 
-double Line::fall_inwards(const Point& from, const Penalty& penalty, double least, Point& to) {
-  to.sample = from.sample;
-  to.x = from.x;
-  for (double& entry : to.x) entry *= 1 - 1e-4;
-  penalty.project(to.x);
-  if (to.x == from.x || !oracle_.evaluate(to)) return 0;
-  const double certain = -dot_difference(to.gradient, from.x, to.x) - penalty.change(from.x, to.x);
-  return certain > least ? certain : 0;
-}
+LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model, const Step& step,
+                                      const Request& request, Point& to) {
+  if (!(step.decrease > 0 && step.decrease < kInfinity)) return {};
+  from_ = &from;
+  to_ = &to;
+  penalty_ = &model.penalty;
+  step_ = &step;
+  request_ = request;
+  by_margins_ = !oracle_.traits().black_box;
+  subtract(step.x, from.x, move_);
+  rise_of_h_ = penalty_->change(from.x, step.x);
+  ridge_ = simd::weighted_square(move_, model.ridge);
+  first_slope_ = simd::dot(from.gradient, move_) + rise_of_h_ - ridge_ / 2;
+  if (!(first_slope_ < 0)) return {};
 
-bool Line::origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin) {
-  origin.sample = point.sample;
-  origin.x.assign(point.x.size(), 0.0);
-  penalty.project(origin.x);
-  const double rise_of_h = penalty.change(point.x, origin.x);
-  const double ceiling = oracle_.traits().has_value ? point.value - rise_of_h : kInfinity;
-  return origin.x != point.x && oracle_.evaluate(origin, ceiling) &&
-         (oracle_.traits().has_value ||
-          dot_difference(origin.gradient, point.x, origin.x) + rise_of_h <= 0);
-}
-
-bool Line::runs_off(View from, const Point& to, const Penalty& penalty) {
-  constexpr double kFar = 1e40;
-  spare_.sample = to.sample;
-  subtract(to.x, from, spare_.x);
-  for (std::size_t j = 0; j < from.size(); ++j) spare_.x[j] = to.x[j] + kFar * spare_.x[j];
-  if (!all_finite(spare_.x)) return true;
-  const Vector aim = spare_.x;
-  penalty.project(spare_.x);
-  // Wherever a constraint has cut the ray short, x has in effect stayed.
-  for (std::size_t j = 0; j < from.size(); ++j) {
-    if (std::abs(spare_.x[j] - aim[j]) > 1e-3 * std::abs(aim[j])) spare_.x[j] = to.x[j];
+  const Trial start{0, 0, first_slope_, true};
+  const Trial full = evaluated_trial(1);
+  const bool poor =
+      by_margins_ && full.slope > 0 && -full.change < kWorthAnotherGradient * step.decrease;
+  const bool straight = by_margins_ && is_smooth(*penalty_);
+  Trial found = full;
+  if (!full.sufficient || poor) {
+    found = zoom(start, full);
+  } else if (request.may_extend && straight &&
+             -full.slope > kWorthAnotherGradient * step.decrease) {
+    found = expand(full);
   }
-  return spare_.x != to.x && oracle_.evaluate(spare_) &&
-         dot_difference(spare_.gradient, to.x, spare_.x) + penalty.change(to.x, spare_.x) <= 0;
+  if (found.t == 0 || (found.t != evaluated_at_ && !evaluate(found.t, kInfinity, to)) ||
+      to.x == from.x)
+    return {};
+  // Far beyond the step, the cached margins have too few digits to be taken on trust.
+  if (found.t > 1 && !judge(found.t, {to.value, simd::dot(to.gradient, move_)}).sufficient)
+    found = evaluated_trial(1);
+
+  const Trial& within = found.t < 1 ? found : full;
+  const double curvature = step.curvature + ridge_;
+  Result result{.gain = -found.change,
+                .multiple = found.t,
+                .excess = within.change - within.t * (first_slope_ + within.t * curvature / 2),
+                .ratio = -within.change / predicted(within.t)};
+  if (step.curvature > 0)
+    result.agreement = ((within.slope - first_slope_) / within.t - ridge_) / step.curvature;
+  if (request.may_extend && !straight && found.t == 1) extrapolate(result);
+  return result;
 }
 
 }  // namespace proxcubic

@@ -1,49 +1,69 @@
-// Judging a step along its line, and following it further. Any point with a lower F than the
-// model's minimiser keeps the paper's bounds.
+// The search along a model's step. A GLM's margins are linear along it, so there a trial costs no
+// pass over the data.
 #pragma once
 
 #include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 
-class Line {
+class LineSearch {
  public:
-  explicit Line(Oracle& oracle) : oracle_(oracle) {}
+  explicit LineSearch(Oracle& oracle) : oracle_(oracle) {}
 
-  struct Trial {
-    double decrease = -kInfinity;  // of F; minus infinity outside its domain
-    double agreement = 1;          // f's curvature along the step, over the model's
-    bool concave = false;
+  struct Request {
+    double noise = 0;        // in F's values, below which slopes tell the decrease
+    double last_gain = 0;    // of the step before
+    bool may_extend = true;  // beyond the model's minimiser
   };
-  // Evaluates `to` at the step's x. Where values are missing, or could be mere noise, gradients
-  // tell the decrease.
-  Trial judge(const Point& from, const Step& step, const Penalty& penalty, double noise, Point& to);
 
-  struct Extension {
-    double decrease = 0;
-    bool endless = false;
+  struct Result {
+    double gain = 0;       // zero if no point gains a fair share of what the model predicts there
+    double multiple = 0;   // of the step
+    double excess = 0;     // of F over the quadratic part of the model, at most at the full step
+    double ratio = 0;      // the gain over the predicted decrease, likewise
+    double agreement = 1;  // f's curvature along the step, over the model's
   };
-  // Doubles the step to `to`, at most `doublings` times, while F keeps falling. A Newton step
-  // covers only a fixed distance along an exponential tail, however long the tail is.
-  Extension extend(const Point& from, const Step& step, const Penalty& penalty, double noise,
-                   int doublings, Point& to);
 
-  // True if F still does not rise very far beyond `to`, on the ray from `from`.
-  bool runs_off(View from, const Point& to, const Penalty& penalty);
-
-  // Evaluates `to` a little nearer to zero. Returns how much lower F certainly is there, if that is
-  // more than `least`, and otherwise zero.
-  double fall_inwards(const Point& from, const Penalty& penalty, double least, Point& to);
-
-  // Evaluates `origin` at the feasible point nearest to zero.
-  bool origin_is_no_worse(const Point& point, const Penalty& penalty, Point& origin);
+  // Leaves the point found in `to`, evaluated.
+  Result search(const Point& from, const CubicModel& model, const Step& step,
+                const Request& request, Point& to);
 
  private:
-  void step_beyond(const Point& from, const Point& to, const Penalty& penalty);
+  // F(x + t w) - F(x), and its derivative in t.
+  struct Trial {
+    double t = 0;
+    double change = 0;
+    double slope = kNaN;
+    bool sufficient = false;
+  };
+
+  double predicted(double t) const;
+  bool evaluate(double t, double ceiling, Point& at);
+  Trial judge(double t, OnLine f) const;
+  Trial evaluated_trial(double t);
+  Trial checked_halfway(Trial trial);
+  Trial trial(double t);
+  bool satisfies(const Trial& trial) const;
+  Trial zoom(Trial low, Trial high);
+  Trial expand(Trial low);
+  void step_beyond();
+  void extrapolate(Result& result);
 
   Oracle& oracle_;
+  const Point* from_ = nullptr;
+  Point* to_ = nullptr;
+  const Penalty* penalty_ = nullptr;
+  const Step* step_ = nullptr;
+  Request request_;
+  bool by_margins_ = false;
+
+  // Along the line h is replaced by its chord, bent by the ridge. That is exact for a smooth h, and
+  // an upper bound within the step for any other.
+  double rise_of_h_ = 0, ridge_ = 0;
+  double first_slope_ = 0;
+  double evaluated_at_ = 0;
+  Vector move_;
   Point spare_;
-  double largest_checked_ = 0;  // of the decreases that a midpoint has confirmed
 };
 
 }  // namespace proxcubic

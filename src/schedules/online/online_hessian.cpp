@@ -105,7 +105,7 @@ void OnlineHessian::add_window(const Point& centre) {
 
 // A feature that no window has shown is taken to be as rare as the rarest that one has. And a few
 // samples can be fitted so well that their feature's curvature vanishes while the pooled gradient
-// still pulls; so no entry may fall far below its peak, both measured against the median.
+// still has a slope; so no entry may fall far below its peak, both measured against the median.
 void OnlineHessian::set_metric() {
   filled_ = pool_.mean;
   Vector shown;

@@ -1,11 +1,12 @@
 // The adaptive schedule on a stream. g_t pools the batches for as long as the iterates differ by no
 // more than sampling errors explain, so the model's centre is a weighted average of late iterates
 // and its minimiser still has the zeros that h gives. H_t comes from a window of the last samples.
+#include "schedules/online/online_schedule.hpp"
+
 #include "linalg/vectors.hpp"
 #include "schedules/online/online_batch.hpp"
 #include "schedules/online/online_hessian.hpp"
-#include "schedules/schedule.hpp"
-#include "stopping/stopping.hpp"
+#include "stopping/tolerance.hpp"
 #include "subsolvers/cubic_prox.hpp"
 #include "subsolvers/subsolver.hpp"
 
@@ -16,26 +17,27 @@ constexpr double kBatchShare = 0.3;  // of the pool's weight
 constexpr double kForcing = 0.01;
 constexpr Index kUsualLargestBatch = Index{1} << 16;
 constexpr int kMostWindowTrials = 60;
+constexpr double kResolution = 1e-12;  // a step or a damping below this share is rounding
 
 class OnlineSchedule final : public Schedule {
  public:
-  OnlineSchedule(const Options& options, Oracle& oracle, StreamState& state)
-      : options_(options),
+  OnlineSchedule(const Settings& settings, Oracle& oracle, StreamState& state)
+      : settings_(settings),
         oracle_(oracle),
         state_(state),
-        random_(options.seed),
+        random_(settings.seed),
         stream_(oracle, state),
         batch_(oracle),
         hessian_(oracle, random_, state.hessians),
-        stopping_(oracle, 0) {}
+        tolerance_(oracle, 0) {}
 
   void start(View x_0, const Penalty& penalty, Monitor& monitor, Point& point) override {
     point = {};
     point.x.assign(x_0.begin(), x_0.end());
     penalty_ = &penalty;
     monitor_ = &monitor;
-    subsolver_ = make_subsolver(options_.subsolver, {penalty, oracle_.traits(), random_});
-    stream_.open(options_.resume != 0);
+    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_});
+    stream_.open(settings_.resume != 0);
     hessian_.set_penalty(penalty);
     batch_.start(point.x, penalty);
     monitor.keep(point);
@@ -48,20 +50,31 @@ class OnlineSchedule final : public Schedule {
     penalty.project(pool().x);
   }
 
-  std::optional<Outcome> step(Point& point) override {
+  std::optional<Outcome> estimate_derivatives(Point& point) override {
     if (const auto limit = monitor_->limit(1)) return limit;
     batch_.begin(pool().x, point.x);
-    const Index drawn = stream_.draw(batch_size(), hessian_.window(), *monitor_,
-                                     [this](Sample piece) { batch_.read(piece); });
-    if (drawn == 0) return monitor_->limit(1).value_or(Outcome::kSampleLimit);
-    const OnlineBatch::Reading& reading = judge_last_step() ? batch_.trial() : batch_.centre();
-    add_to_pool(reading);
+    drawn_ = stream_.draw(batch_size(), hessian_.window(), *monitor_,
+                          [this](Sample piece) { batch_.read(piece); });
+    if (drawn_ == 0) return monitor_->limit(1).value_or(Outcome::kSampleLimit);
+    reading_ = judge_last_step() ? &batch_.trial() : &batch_.centre();
+    add_to_pool(*reading_);
     take_hessian();
     iteration_ = {};
-    if (!move(point)) return Outcome::kStalled;
+    trials_ = 0;
+    scale_ = dual_norm(pool().gradient, hessian_.metric()) + norm(centre_.x, hessian_.metric());
+    state_.eta = std::max(state_.eta / 4, kResolution / (scale_ > 0 ? scale_ : 1));
+    return {};
+  }
+
+  void minimise_model(const Point& /*point*/) override { solve_model(pool().gradient, step_); }
+
+  bool take_step(Point& point) override { return move(point) || ++trials_ == kMostWindowTrials; }
+
+  std::optional<Outcome> conclude(Point& point) override {
+    if (trials_ == kMostWindowTrials) return Outcome::kStalled;
     monitor_->keep(point);
-    monitor_->figures().batch_size = drawn;
-    if (Vector error = reading.gradient.deviation(); !error.empty() && pool().weight > 0) {
+    monitor_->figures().batch_size = drawn_;
+    if (Vector error = reading_->gradient.deviation(); !error.empty() && pool().weight > 0) {
       measure_noise(std::move(error));
       forget(point);
     }
@@ -80,12 +93,12 @@ class OnlineSchedule final : public Schedule {
   // The cap makes max_iterations end a solve that has no other limit.
   Index batch_size() {
     const Index least = std::clamp<Index>(2 * oracle_.dimension(), 32, 1024);
-    const Index most = std::max(kUsualLargestBatch, options_.max_samples / 64);
+    const Index most = std::max(kUsualLargestBatch, settings_.max_samples / 64);
     return std::clamp(static_cast<Index>(kBatchShare * pool().weight), least, most);
   }
 
   // Compares the curvature that the last model expected with that of samples it had not seen. What
-  // the window missed goes into the shift, the paper's mu_t, and Hessians that promise too much
+  // the window missed goes into the shift, the paper's mu_t, and Hessians that show too much
   // curvature lose weight. False if the step raised F.
   bool judge_last_step() {
     if (batch_.retreated()) pool().weight = 0;
@@ -141,34 +154,29 @@ class OnlineSchedule final : public Schedule {
     iteration_.subsolver = subsolver_->name();
   }
 
-  // Raises eta until the window's curvature grows little more along the step than the model's.
+  // False, with a higher eta, if the window's curvature grows much more along the step than the
+  // model's.
   bool move(Point& point) {
-    const double scale =
-        dual_norm(pool().gradient, hessian_.metric()) + norm(centre_.x, hessian_.metric());
-    state_.eta = std::max(state_.eta / 4, 1e-12 / (scale > 0 ? scale : 1));
     point.sample = centre_.sample;
-    for (int trial = 0; trial < kMostWindowTrials; ++trial) {
-      solve_model(pool().gradient, step_);
-      point.x = step_.x;
-      subtract(step_.x, centre_.x, move_);
-      const double square = step_.length * step_.length;
-      const double damping = (state_.shift + state_.eta * step_.length / 2) * square;
-      expected_ = step_.curvature + simd::weighted_square(move_, hessian_.ridge()) + damping;
-      double missed = kInfinity;
-      if (all_finite(point.x) && oracle_.evaluate(point)) {
-        missed = dot_difference(move_, centre_.gradient, point.gradient) -
-                 hessian_.window_curvature(move_) - damping;
-      }
-      const bool by_rounding = step_.length <= 1e-12 * scale && missed < kInfinity;
-      if (missed <= expected_ / 2 || by_rounding) {
-        state_.curvature = square > 0 ? expected_ / square : 1;
-        iteration_.eta = state_.eta;
-        iteration_.step_length = step_.length;
-        return true;
-      }
-      missed = std::fmin(missed, 10 * expected_) / square / step_.length;
-      state_.eta = missed > 0 && missed < kInfinity ? 2 * (state_.eta + missed) : 100 * state_.eta;
+    point.x = step_.x;
+    subtract(step_.x, centre_.x, move_);
+    const double square = step_.length * step_.length;
+    const double damping = (state_.shift + state_.eta * step_.length / 2) * square;
+    expected_ = step_.curvature + simd::weighted_square(move_, hessian_.ridge()) + damping;
+    double missed = kInfinity;
+    if (all_finite(point.x) && oracle_.evaluate(point)) {
+      missed = dot_difference(move_, centre_.gradient, point.gradient) -
+               hessian_.window_curvature(move_) - damping;
     }
+    const bool by_rounding = step_.length <= kResolution * scale_ && missed < kInfinity;
+    if (missed <= expected_ / 2 || by_rounding) {
+      state_.curvature = square > 0 ? expected_ / square : 1;
+      iteration_.eta = state_.eta;
+      iteration_.step_length = step_.length;
+      return true;
+    }
+    missed = std::fmin(missed, 10 * expected_) / square / step_.length;
+    state_.eta = missed > 0 && missed < kInfinity ? 2 * (state_.eta + missed) : 100 * state_.eta;
     return false;
   }
 
@@ -195,11 +203,11 @@ class OnlineSchedule final : public Schedule {
       state_.hessians.windows *= worth / pool().weight;
       pool().weight = worth;
     }
-    stopping_.measure(point, penalty_->value(point.x), hessian_.metric());
-    iteration_.residual = stopping_.relative(excess);
+    tolerance_.measure(point, penalty_->value(point.x), hessian_.metric());
+    iteration_.residual = tolerance_.relative(excess);
   }
 
-  const Options& options_;
+  const Settings& settings_;
   Oracle& oracle_;
   StreamState& state_;
   const Penalty* penalty_ = nullptr;
@@ -208,12 +216,16 @@ class OnlineSchedule final : public Schedule {
   Stream stream_;
   OnlineBatch batch_;
   OnlineHessian hessian_;
-  Stopping stopping_;
+  Tolerance tolerance_;
   std::unique_ptr<Subsolver> subsolver_;
   CubicProx prox_;
 
   Point centre_;  // the pool's x, on the window
   Step step_, perturbed_;
+  const OnlineBatch::Reading* reading_ = nullptr;
+  Index drawn_ = 0;
+  int trials_ = 0;
+  double scale_ = 0;  // of a step
   Iteration iteration_;
   double expected_ = 0;  // the model's curvature along the step, all its terms counted
   bool noisy_ = false;
@@ -222,9 +234,9 @@ class OnlineSchedule final : public Schedule {
 
 }  // namespace
 
-std::unique_ptr<Schedule> online_schedule(const Options& options, Oracle& oracle,
+std::unique_ptr<Schedule> online_schedule(const Settings& settings, Oracle& oracle,
                                           StreamState& state) {
-  return std::make_unique<OnlineSchedule>(options, oracle, state);
+  return std::make_unique<OnlineSchedule>(settings, oracle, state);
 }
 
 }  // namespace proxcubic

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "linalg/error.hpp"
-#include "fitting/monitor.hpp"
+#include "schedules/monitor.hpp"
 
 namespace proxcubic {
 

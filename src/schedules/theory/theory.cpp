@@ -45,16 +45,16 @@ class TheoryMomentum final : public Momentum {
 
 }  // namespace
 
-Theory::Theory(const Options& options, Oracle& oracle)
-    : accelerated(options.method == "aipcnm"),
-      lipschitz(options.hessian_lipschitz),
-      distance(options.distance),
-      sigma(options.strong_convexity),
-      tau_1(options.gradient_deviation),
-      tau_2(options.hessian_deviation),
-      delta(options.failure_probability),
+Theory::Theory(const Settings& settings, Oracle& oracle)
+    : accelerated(settings.method == "aipcnm"),
+      lipschitz(settings.hessian_lipschitz),
+      distance(settings.distance),
+      sigma(settings.strong_convexity),
+      tau_1(settings.gradient_deviation),
+      tau_2(settings.hessian_deviation),
+      delta(settings.failure_probability),
       horizon(static_cast<double>(
-          options.horizon > 0 ? options.horizon : std::max<Index>(1, options.max_iterations))),
+          settings.horizon > 0 ? settings.horizon : std::max<Index>(1, settings.max_iterations))),
       dimension(static_cast<double>(oracle.dimension())) {
   if (lipschitz == 0) lipschitz = oracle.hessian_lipschitz();
   if (lipschitz == 0) lipschitz = kLipschitzOfQuadratic;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "schedules/momentum.hpp"
+#include "schedules/online/stream.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -17,7 +18,7 @@ struct Targets {
 
 struct Theory {
   // Throws BadArgument if a constant is missing.
-  Theory(const Options& options, Oracle& oracle);
+  Theory(const Settings& settings, Oracle& oracle);
 
   double eta() const { return (accelerated ? 4 : 3) * lipschitz; }
   Targets targets(Index iteration) const;
@@ -39,7 +40,7 @@ struct Theory {
 std::unique_ptr<Momentum> theory_momentum(const Theory& theory);
 
 using SubsolverFactory = std::function<decltype(make_subsolver)>;
-std::unique_ptr<Schedule> theory_schedule(const Theory& theory, const Options& options,
+std::unique_ptr<Schedule> theory_schedule(const Theory& theory, const Settings& settings,
                                           Oracle& oracle, StreamState& state,
                                           SubsolverFactory make);
 

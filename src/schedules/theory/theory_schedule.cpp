@@ -1,8 +1,9 @@
 // The schedule of the paper's theorems: a fixed eta, Euclidean lengths and Bernstein's sample
 // sizes.
 #include "linalg/vectors.hpp"
-#include "schedules/adaptive/adaptive_step.hpp"
+#include "schedules/metric.hpp"
 #include "schedules/theory/theory.hpp"
+#include "stopping/stopping.hpp"
 #include "subsolvers/cubic_prox.hpp"
 
 namespace proxcubic {
@@ -13,16 +14,17 @@ constexpr double kUsualSampleLimit = 1e8;
 
 class TheorySchedule final : public Schedule {
  public:
-  TheorySchedule(const Theory& theory, const Options& options, Oracle& oracle, StreamState& state,
+  TheorySchedule(const Theory& theory, const Settings& settings, Oracle& oracle, StreamState& state,
                  SubsolverFactory make)
       : theory_(theory),
-        options_(options),
+        settings_(settings),
         oracle_(oracle),
         make_(std::move(make)),
-        random_(options.seed),
+        random_(settings.seed),
         stream_(oracle, state),
         hessian_(oracle, random_),
-        stopping_(oracle, options.tolerance),
+        metric_(oracle, random_),
+        stopping_(oracle, settings.tolerance, settings.gap_tolerance),
         ones_(oracle.dimension(), 1.0) {}
 
   void start(View x_0, const Penalty& penalty, Monitor& monitor, Point& point) override {
@@ -30,28 +32,50 @@ class TheorySchedule final : public Schedule {
     point.x.assign(x_0.begin(), x_0.end());
     penalty_ = &penalty;
     monitor_ = &monitor;
-    subsolver_ = make_(options_.subsolver, {penalty, oracle_.traits(), random_, true});
+    subsolver_ = make_(settings_.subsolver, {penalty, oracle_.traits(), random_, true});
     ridge_ = ridge_of(penalty, oracle_.dimension());
-    if (online()) stream_.open(options_.resume != 0);
-    stopping_.restart();
+    if (online()) stream_.open(settings_.resume != 0);
+    stopping_.start(penalty, x_0);
+    metric_.set_penalty(penalty);
+    newton_subsolver_.reset();
     t_ = 0;
     first_slope_ = 0;
     last_judged_ = kInfinity;
     if (theory_.tau_1 == 0) evaluate(point, oracle_.all());
     monitor.keep(best_ = point);
-    monitor.certify(point);
   }
 
-  std::optional<Outcome> step(Point& point) override {
+  std::optional<Outcome> estimate_derivatives(Point& point) override {
     targets_ = theory_.targets(t_);
-    const Index gradients = capped(theory_.gradient_samples(targets_.gradient_error));
+    gradients_ = capped(theory_.gradient_samples(targets_.gradient_error));
     const Index hessians = capped(theory_.hessian_samples(targets_.hessian_error));
-    if (const auto outcome = limit(gradients + (online() ? hessians : 0))) return outcome;
-    estimate_gradient(point, gradients);
+    if (const auto outcome = limit(gradients_ + (online() ? hessians : 0))) {
+      report_gap(*outcome);
+      return outcome;
+    }
+    estimate_gradient(point, gradients_);
     if (t_++ == 0) monitor_->keep(best_ = point);
     take_hessian(point, hessians);
-    solve_model(point);
-    if (!all_finite(step_.x)) return Outcome::kStalled;
+    return {};
+  }
+
+  // The targets are often loose enough to allow no step at all, so the subgradient must also
+  // shrink, and fast enough for Theorem 3's superlinear rate.
+  void minimise_model(const Point& point) override {
+    constexpr double kLeastShrinkage = 1e-4;
+    const double eta = theory_.eta();
+    step_.length = prox_.minimise({point.x, point.gradient, ones_, targets_.shift, eta / 2},
+                                  *penalty_, step_.x);
+    const double slope = (targets_.shift + eta * step_.length / 2) * step_.length;
+    first_slope_ = std::max(first_slope_, slope);
+    const double forced = slope * std::fmin(kLeastShrinkage, slope / first_slope_);
+    subsolver_->minimise(
+        {point.x, point.gradient, hessian_, *penalty_, ones_, ridge_, eta, targets_.shift},
+        {.residual = std::min(targets_.residual, forced)}, step_);
+  }
+
+  bool take_step(Point& point) override {
+    if (!all_finite(step_.x)) return true;
     point.x = step_.x;
     point.gradient.clear();
     if (oracle_.is_whole(point.sample)) {
@@ -59,7 +83,28 @@ class TheorySchedule final : public Schedule {
     } else {
       point.value = oracle_.value(point.x, point.sample);
     }
-    return report(point, gradients);
+    return true;
+  }
+
+  // F need not fall in every iteration. The user sees each iterate, and keeps the best.
+  std::optional<Outcome> conclude(Point& point) override {
+    if (!all_finite(step_.x)) return Outcome::kStalled;
+    const bool whole = oracle_.is_whole(point.sample);
+    const bool worse = whole && oracle_.is_whole(best_.sample) &&
+                       point.value + penalty_->change(best_.x, point.x) > best_.value;
+    if (!worse) monitor_->keep(best_ = point);
+    stopping_.tolerance().measure(point, penalty_->value(point.x), ones_);
+    Verdict verdict{.residual = stopping_.tolerance().relative(step_.decrease)};
+    if (whole && worth_judging()) verdict = judge(point);
+    const bool last_is_kept = !worse || verdict.outcome == Outcome::kConverged;
+    if (worse && last_is_kept) monitor_->keep(best_ = point);
+    report_gap(verdict.outcome.value_or(Outcome::kUnsolved));
+    monitor_->figures().certified = verdict.certified ? 1 : 0;
+    monitor_->figures().batch_size = gradients_;
+    monitor_->record(
+        {verdict.residual, theory_.eta(), step_.length, step_.iterations, subsolver_->name()},
+        last_is_kept ? nullptr : &point);
+    return verdict.outcome;
   }
 
   View fresh_gradient(const Point& point) override {
@@ -85,7 +130,7 @@ class TheorySchedule final : public Schedule {
   std::optional<Outcome> limit(Index samples) {
     const auto outcome = monitor_->limit(samples);
     const auto total = static_cast<double>(monitor_->figures().samples_drawn + samples);
-    const bool endless = online() && options_.max_samples == 0 && total > kUsualSampleLimit;
+    const bool endless = online() && settings_.max_samples == 0 && total > kUsualSampleLimit;
     return !outcome && endless ? Outcome::kSampleLimit : outcome;
   }
 
@@ -133,62 +178,66 @@ class TheorySchedule final : public Schedule {
     hessian_.renew(shared ? point : spare_, ones_);
   }
 
-  // The targets are often loose enough to allow no step at all, so the subgradient must also
-  // shrink, and fast enough for Theorem 3's superlinear rate.
-  void solve_model(const Point& point) {
-    const double eta = theory_.eta();
-    step_.length = prox_.minimise({point.x, point.gradient, ones_, targets_.shift, eta / 2},
-                                  *penalty_, step_.x);
-    const double slope = (targets_.shift + eta * step_.length / 2) * step_.length;
-    first_slope_ = std::max(first_slope_, slope);
-    const double forced = slope * std::fmin(1e-4, slope / first_slope_);
-    subsolver_->minimise(
-        {point.x, point.gradient, hessian_, *penalty_, ones_, ridge_, eta, targets_.shift},
-        {.residual = std::min(targets_.residual, forced)}, step_);
+  // The stopping tests need Newton's model, on all terms and in a metric that suits it.
+  CubicModel newton_model(const Point& point) {
+    if (!newton_subsolver_)
+      newton_subsolver_ = auto_subsolver({*penalty_, oracle_.traits(), random_});
+    metric_.sharpen();
+    do {
+      hessian_.renew(point, metric_.weights());
+    } while (metric_.update(point, hessian_));
+    step_of_newton_.length = metric_.residual(point);
+    stopping_.measure(point, metric_.weights(), &hessian_);
+    return {point.x,
+            point.gradient,
+            hessian_,
+            *penalty_,
+            metric_.weights(),
+            ridge_,
+            stopping_.negligible_eta(step_of_newton_.length)};
   }
 
-  // This model is damped, so a small promise only makes it worth running the adaptive schedule's
-  // test on a copy of the point.
-  std::optional<Outcome> judge(const Point& point, Iteration& iteration) {
-    if (options_.gap_tolerance > 0) {
-      if (monitor_->certify(point) <= options_.gap_tolerance) return Outcome::kConverged;
-      return {};
+  // The paper's model is damped, so its small decrease proves nothing. It only calls for the tests.
+  bool worth_judging() {
+    if (step_.decrease > std::min(stopping_.allowed(), last_judged_ / 2)) return false;
+    last_judged_ = step_.decrease;
+    return true;
+  }
+
+  // The tests see a copy of the point, lest they move it.
+  Verdict judge(const Point& point) {
+    spare_ = point;
+    const CubicModel model = newton_model(spare_);
+    Step& newton = step_of_newton_;
+    newton_subsolver_->minimise(model, {.decisive = stopping_.decisive()}, newton);
+    const double unseen = metric_.unseen_decrease(newton.length, stopping_.tolerance().size());
+    const Evidence evidence{std::max(newton.decrease, 0.0),
+                            newton.length,
+                            std::max(0.0, step_.decrease),
+                            newton.accurate ? newton.decrease + unseen : kInfinity,
+                            newton.iterations,
+                            newton.accurate,
+                            true};
+    Verdict verdict = stopping_.judge(spare_, evidence, model, *newton_subsolver_);
+    const bool may_go_on = step_.decrease > 0 || theory_.accelerated;  // however slowly
+    if (verdict.outcome == Outcome::kStalled && may_go_on) verdict.outcome.reset();
+    return verdict;
+  }
+
+  // Only a solve that is over, with time to spare, pays for more than the tangent's gap.
+  void report_gap(Outcome outcome) {
+    if (!oracle_.is_whole(best_.sample) || best_.gradient.empty()) return;
+    double& gap = monitor_->figures().duality_gap = stopping_.tangent_gap(best_);
+    if (outcome == Outcome::kConverged) {
+      gap = std::min(gap, stopping_.last_gap());
+    } else if (outcome == Outcome::kIterationLimit && stopping_.has_gap()) {
+      const CubicModel model = newton_model(best_);
+      gap = std::min(gap, stopping_.newton_gap(best_, model, *newton_subsolver_));
     }
-    if (step_.decrease > std::min(stopping_.threshold(), last_judged_ / 2)) return {};
-    last_judged_ = step_.decrease > 0 ? step_.decrease : -kInfinity;
-    Options usual;
-    usual.tolerance = options_.tolerance;
-    AdaptiveStep adaptive(usual, oracle_, random_);
-    adaptive.start(*penalty_);
-    spare_.x = point.x;
-    evaluate(spare_, oracle_.all());
-    AdaptiveStep::Result result = adaptive.improve(spare_);
-    if (result.tentative) result = adaptive.improve(spare_);
-    iteration.residual = result.iteration.residual;
-    if (result.outcome || step_.decrease > 0) return result.outcome;
-    return theory_.accelerated ? std::nullopt : std::optional(Outcome::kStalled);
-  }
-
-  // F need not fall in every iteration. The user sees each iterate, and keeps the best.
-  std::optional<Outcome> report(const Point& point, Index gradients) {
-    const bool whole = oracle_.is_whole(point.sample);
-    const bool worse = whole && oracle_.is_whole(best_.sample) &&
-                       point.value + penalty_->change(best_.x, point.x) > best_.value;
-    if (!worse) monitor_->keep(best_ = point);
-    stopping_.measure(point, penalty_->value(point.x), ones_);
-    Iteration iteration{stopping_.relative(step_.decrease), theory_.eta(), step_.length,
-                        step_.iterations, subsolver_->name()};
-    const auto outcome = whole ? judge(point, iteration) : std::nullopt;
-    const bool last_is_kept = !worse || outcome == Outcome::kConverged;
-    if (worse && last_is_kept) monitor_->keep(point);
-    monitor_->certify(last_is_kept ? point : best_);
-    monitor_->figures().batch_size = gradients;
-    monitor_->record(iteration, last_is_kept ? nullptr : &point);
-    return outcome;
   }
 
   Theory theory_;
-  const Options& options_;
+  const Settings& settings_;
   Oracle& oracle_;
   SubsolverFactory make_;
   const Penalty* penalty_ = nullptr;
@@ -196,15 +245,17 @@ class TheorySchedule final : public Schedule {
   Random random_;
   Stream stream_;
   InexactHessian hessian_;
+  Metric metric_;
   Stopping stopping_;
-  std::unique_ptr<Subsolver> subsolver_;
+  std::unique_ptr<Subsolver> subsolver_, newton_subsolver_;
   CubicProx prox_;
 
   Index t_ = 0;
   Targets targets_;
   double first_slope_ = 0;
   double last_judged_ = kInfinity;
-  Step step_;
+  Index gradients_ = 0;
+  Step step_, step_of_newton_;
   Point best_, spare_;
   Vector ones_, ridge_;
   std::vector<Index> gradient_terms_, hessian_terms_;
@@ -212,10 +263,10 @@ class TheorySchedule final : public Schedule {
 
 }  // namespace
 
-std::unique_ptr<Schedule> theory_schedule(const Theory& theory, const Options& options,
+std::unique_ptr<Schedule> theory_schedule(const Theory& theory, const Settings& settings,
                                           Oracle& oracle, StreamState& state,
                                           SubsolverFactory make) {
-  return std::make_unique<TheorySchedule>(theory, options, oracle, state, std::move(make));
+  return std::make_unique<TheorySchedule>(theory, settings, oracle, state, std::move(make));
 }
 
 }  // namespace proxcubic

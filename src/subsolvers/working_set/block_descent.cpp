@@ -23,6 +23,7 @@ void BlockDescent::measure(Step& step) const {
 
 // Returns how many coordinates went to another piece of their penalty.
 Index BlockDescent::sweep() {
+  set_.poll();
   Index changes = 0;
   for (Index k = 0; k < set_.size(); ++k) {
     const ScalarPenalty& h = set_.penalties[k];
@@ -44,7 +45,7 @@ Index BlockDescent::sweep() {
 bool BlockDescent::newton() {
   free_.clear();
   pieces_.clear();
-  pull_.clear();
+  rhs_.clear();
   added_.resize(set_.size());
   for (Index k = 0; k < set_.size(); ++k) {
     const ScalarPenalty& h = set_.penalties[k];
@@ -52,13 +53,14 @@ bool BlockDescent::newton() {
     if (piece.lower == piece.upper) continue;
     free_.push_back(k);
     pieces_.push_back(piece);
-    pull_.push_back(-h.subgradient(set_.x[k], slope(k)));
+    rhs_.push_back(-h.subgradient(set_.x[k], slope(k)));
     added_[k] = h.l2 + damping_ * set_.metric[k];
   }
   const bool convex = cholesky_.factorise(*hessian_, added_, free_);
   const Index count = std::ssize(free_);
   for (Index pinned = 0; pinned < count; ++pinned) {
-    direction_ = pull_;
+    set_.poll();
+    direction_ = rhs_;
     cholesky_.solve(direction_);
     const auto edge = [&](Index i) {
       return direction_[i] > 0 ? pieces_[i].upper : pieces_[i].lower;
@@ -75,7 +77,7 @@ bool BlockDescent::newton() {
     for (Index i = 0; i < count; ++i) {
       double& x = set_.x[free_[i]];
       x = std::clamp(x + fraction * direction_[i], pieces_[i].lower, pieces_[i].upper);
-      pull_[i] *= 1 - fraction;
+      rhs_[i] *= 1 - fraction;
     }
     if (blocking < 0) break;
     set_.x[free_[blocking]] = edge(blocking);

@@ -25,7 +25,7 @@ class BlockDescent {
   const Square* hessian_ = nullptr;
   double damping_ = 0;
   Vector product_;  // H w
-  Vector added_, pull_, direction_;
+  Vector added_, rhs_, direction_;
   std::vector<Index> free_;
   std::vector<Interval> pieces_;
   Cholesky cholesky_;

@@ -2,9 +2,9 @@
 // through the columns of its factor, whichever is cheaper.
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "subsolvers/gradient.hpp"
 #include "subsolvers/working_set/block_descent.hpp"
 #include "subsolvers/working_set/factor_descent.hpp"
-#include "subsolvers/gradient.hpp"
 
 namespace proxcubic {
 namespace {

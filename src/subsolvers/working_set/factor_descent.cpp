@@ -17,6 +17,7 @@ void FactorDescent::start(const Factor& factor) {
 
 // Records each coordinate's subgradient as it comes to it, which spares a second pass.
 void FactorDescent::sweep(std::span<Index> order, double damping) {
+  set_.poll();
   random_.shuffle(order);
   for (const Index k : order) {
     const double from = set_.x[k];

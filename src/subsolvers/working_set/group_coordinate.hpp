@@ -6,10 +6,6 @@
 
 namespace proxcubic {
 
-inline bool has_coordinate_steps(const Penalty& penalty) {
-  return separable(penalty) != nullptr || grouped(penalty) != nullptr;
-}
-
 std::unique_ptr<Subsolver> coordinate_or_group_subsolver(const SubsolverSetting& setting);
 
 }  // namespace proxcubic

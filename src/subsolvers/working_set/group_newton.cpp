@@ -117,6 +117,7 @@ GroupNewton::Result GroupNewton::improve(GroupIterate& iterate, const Square& he
   before_.resize(iterate.x().size());
   Result result{.convex = factorise(iterate, hessian), .weakest_pivot = cholesky_.weakest_pivot()};
   for (Index pinned = 0; pinned < std::ssize(free_); ++pinned) {
+    iterate.set().model().hessian.poll();
     aim(iterate);
     if (!all_finite(direction_)) return {.convex = false};
     for (const Index j : iterate.set().coordinates()) {

@@ -48,13 +48,13 @@ void GroupSet::choose(const CubicModel& model) {
 
 View GroupSet::survey(View x, View slope) {
   subgradient_.assign(slope.size(), 0.0);
-  pulls_.resize(slope.size());
-  std::ranges::transform(slope, pulls_.begin(), std::negate());
+  linear_.resize(slope.size());
+  std::ranges::transform(slope, linear_.begin(), std::negate());
   candidates_.clear();
   for (Index g = 0; g < penalty_->group_count(); ++g) {
-    const double urge = admitted_[g] ? 0 : penalty_->dual_norm(g, pulls_);
-    if (!(urge > kNearMiss)) continue;
-    candidates_.emplace_back(urge, g);
+    const double violation = admitted_[g] ? 0 : penalty_->dual_norm(g, linear_);
+    if (!(violation > kNearMiss)) continue;
+    candidates_.emplace_back(violation, g);
     for (const Index j : penalty_->members(g)) subgradient_[j] = slope[j];
     penalty_->add_subgradient(g, x, subgradient_);
   }

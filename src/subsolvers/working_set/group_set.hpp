@@ -42,7 +42,7 @@ class GroupSet {
   std::vector<Index> groups_, coordinates_, places_;
   std::vector<bool> admitted_;
   std::vector<std::pair<double, Index>> candidates_;  // dual norms, above one for a violator
-  Vector pulls_, subgradient_;
+  Vector linear_, subgradient_;
 };
 
 }  // namespace proxcubic

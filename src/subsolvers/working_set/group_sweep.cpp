@@ -21,7 +21,7 @@ void GroupSweep::start(const GroupSet& set) {
   places_.reserve(set.size());
   subgradient_.resize(set.size());
   offsets_.resize(set.size());
-  for (Vector* vector : {&slopes_, &pulls_, &curvatures_, &latest_, &ahead_}) {
+  for (Vector* vector : {&slopes_, &linear_, &curvatures_, &latest_, &ahead_}) {
     vector->resize(set.model().dimension());
   }
 }
@@ -69,14 +69,14 @@ void GroupSweep::relax(const Block& block, GroupIterate& iterate) {
       const Index j = members[k];
       double slope = slopes_[j] + iterate.damped(j) * offsets_[k];
       for (Index i = 0; i < order && done > 0; ++i) slope += entries[k * order + i] * offsets_[i];
-      pulls_[j] = curvatures_[j] * ahead_[j] - slope;
+      linear_[j] = curvatures_[j] * ahead_[j] - slope;
     }
-    penalty.minimise(block.group, pulls_, curvatures_, pulls_);
+    penalty.minimise(block.group, linear_, curvatures_, linear_);
     const double momentum = done / (done + 3.0);
     double squares = 0;
     for (Index k = 0; k < order; ++k) {
       const Index j = members[k];
-      const double next = pulls_[j];
+      const double next = linear_[j];
       squares += (next - ahead_[j]) * curvatures_[j] * (next - ahead_[j]);
       ahead_[j] = next + momentum * (next - latest_[j]);
       latest_[j] = next;
@@ -90,6 +90,7 @@ void GroupSweep::relax(const Block& block, GroupIterate& iterate) {
 
 View GroupSweep::run(GroupIterate& iterate) {
   const GroupSet& set = iterate.set();
+  set.model().hessian.poll();
   for (const Index j : set.intercepts()) {
     const Index k = set.place(j);
     double curvature = 0;
@@ -100,10 +101,10 @@ View GroupSweep::run(GroupIterate& iterate) {
   }
   for (Block& block : blocks_) {
     const Indices members = set.penalty().members(block.group);
-    for (const Index j : members) pulls_[j] = slopes_[j] = iterate.slope(j);
-    set.penalty().add_subgradient(block.group, iterate.x(), pulls_);
-    for (const Index j : members) subgradient_[set.place(j)] = pulls_[j];
-    if (std::ranges::all_of(members, [&](Index j) { return pulls_[j] == 0; })) continue;
+    for (const Index j : members) linear_[j] = slopes_[j] = iterate.slope(j);
+    set.penalty().add_subgradient(block.group, iterate.x(), linear_);
+    for (const Index j : members) subgradient_[set.place(j)] = linear_[j];
+    if (std::ranges::all_of(members, [&](Index j) { return linear_[j] == 0; })) continue;
     if (block.first < 0) read(block, iterate);
     relax(block, iterate);
   }

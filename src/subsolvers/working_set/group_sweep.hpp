@@ -30,8 +30,8 @@ class GroupSweep {
   Vector entries_;
   Vector subgradient_;
   std::vector<Index> places_;
-  Vector slopes_, pulls_, curvatures_, latest_, ahead_;  // over all of x
-  Vector offsets_;                                       // over one group
+  Vector slopes_, linear_, curvatures_, latest_, ahead_;  // over all of x
+  Vector offsets_;                                        // over one group
 };
 
 }  // namespace proxcubic

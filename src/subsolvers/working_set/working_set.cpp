@@ -42,6 +42,7 @@ void WorkingSet::admit_candidates(const CubicModel& model) {
 }
 
 void WorkingSet::choose(const CubicModel& model) {
+  hessian_ = &model.hessian;
   if (model.dimension() <= kLeastGrowth) {
     coordinates = all_indices(model.dimension());
     return gather(model, model.centre);

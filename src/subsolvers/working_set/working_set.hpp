@@ -13,6 +13,7 @@ struct WorkingSet {
   // Adds the worst violators at `point`, where the model's smooth part has the given slope.
   void grow(const CubicModel& model, View point, View slope);
 
+  void poll() const { hessian_->poll(); }
   Index size() const { return std::ssize(coordinates); }
   // Sets the length and the damped quadratic model's decrease, given the curvature.
   void measure(double damping, Step& step) const;
@@ -29,6 +30,7 @@ struct WorkingSet {
   std::vector<std::pair<double, Index>>
       candidates_;  // squared violations, negative for a near miss
   std::vector<Index> active_, free_;
+  const InexactHessian* hessian_ = nullptr;
   double free_violation_ = 0;
 };
 

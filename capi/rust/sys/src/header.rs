@@ -3,7 +3,7 @@
 use core::ffi::{c_char, c_void};
 
 pub const PXC_VERSION_MAJOR: i32 = 1;
-pub const PXC_VERSION_MINOR: i32 = 0;
+pub const PXC_VERSION_MINOR: i32 = 1;
 pub const PXC_VERSION_PATCH: i32 = 0;
 pub const PXC_OK: i32 = 0;
 pub const PXC_ERROR_ARGUMENT: i32 = 1;
@@ -111,6 +111,7 @@ pub type pxc_progress_fn = Option<
     ) -> i32,
 >;
 pub type pxc_log_fn = Option<unsafe extern "C" fn(user: *mut c_void, line: *const c_char) -> i32>;
+pub type pxc_interrupt_fn = Option<unsafe extern "C" fn(user: *mut c_void) -> i32>;
 
 extern "C" {
     pub fn pxc_version() -> *const c_char;
@@ -310,6 +311,11 @@ extern "C" {
     pub fn pxc_solver_set_log(
         solver: *mut pxc_solver,
         log: pxc_log_fn,
+        user: *mut c_void,
+    ) -> pxc_error;
+    pub fn pxc_solver_set_interrupt(
+        solver: *mut pxc_solver,
+        interrupt: pxc_interrupt_fn,
         user: *mut c_void,
     ) -> pxc_error;
     pub fn pxc_solve(

@@ -9,8 +9,8 @@ use proxcubic::*;
 
 use crate::{assert_minimiser, assert_near, assert_refused, bowl};
 
-const CLOSURES: [&str; 9] =
-    ["gradient", "value", "hvp", "norm", "loss", "penalty", "prox", "progress", "log"];
+const CLOSURES: [&str; 10] =
+    ["gradient", "value", "hvp", "norm", "loss", "penalty", "prox", "progress", "log", "interrupt"];
 
 #[derive(Debug, PartialEq)]
 struct Token(&'static str);
@@ -30,6 +30,7 @@ fn solve_with(
 ) -> Result<Report> {
     let visit = move |name| if name == culprit { act(name) } else { Ok(()) };
     solver.set_progress(move |_| visit("progress"))?.set_log(move |_| visit("log"))?;
+    solver.set_interrupt(move || visit("interrupt"))?;
     if culprit == "loss" {
         let glm = Glm::custom(&Matrix::row_major(1, 1, &[1.0])?, &[1.0], |_| visit("loss"), false)?;
         return solver.solve(&glm, None, &mut [0.0]);

@@ -1,10 +1,9 @@
-#include "fitting/monitor.hpp"
+#include "schedules/monitor.hpp"
 
 #include <cinttypes>
 #include <cstdio>
 
 #include "linalg/error.hpp"
-#include "stopping/certificate.hpp"
 #include "problems/sharded/shard_rounds.hpp"
 
 namespace proxcubic {
@@ -37,10 +36,10 @@ std::string table_row(const Figures& f) {
 
 }  // namespace
 
-Monitor::Monitor(const Options& options, const Observers& observers, Oracle& oracle,
+Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
                  const Penalty& penalty, Index penalised, Span x, Results& results,
                  Clock::time_point started)
-    : options_(options),
+    : settings_(settings),
       observers_(observers),
       oracle_(oracle),
       penalty_(penalty),
@@ -50,6 +49,10 @@ Monitor::Monitor(const Options& options, const Observers& observers, Oracle& ora
       started_(started),
       counts_before_(oracle.counts()) {
   results_ = {};
+}
+
+double Monitor::seconds() const {
+  return std::chrono::duration<double>(Clock::now() - started_).count();
 }
 
 void Monitor::describe(const Point& point) {
@@ -74,7 +77,7 @@ void Monitor::count() {
     figures().reductions = rounds->reductions();
     figures().reduced_bytes = rounds->reduced_bytes();
   }
-  figures().solve_seconds = std::chrono::duration<double>(Clock::now() - started_).count();
+  figures().solve_seconds = seconds();
 }
 
 void Monitor::log(const std::string& line) const {
@@ -116,35 +119,35 @@ void Monitor::record(const Iteration& iteration, const Point* worse) {
 }
 
 Index Monitor::samples_left() const {
-  if (options_.max_samples == 0) return std::numeric_limits<Index>::max();
-  return options_.max_samples - results_.figures.samples_drawn;
+  if (settings_.max_samples == 0) return std::numeric_limits<Index>::max();
+  return settings_.max_samples - results_.figures.samples_drawn;
 }
 
 bool Monitor::out_of_time() const {
-  if (options_.max_seconds == kInfinity) return false;
-  const bool late =
-      std::chrono::duration<double>(Clock::now() - started_).count() >= options_.max_seconds;
+  if (observers_.interrupt) observers_.interrupt();
+  if (settings_.max_seconds == kInfinity) return false;
+  const bool late = seconds() >= settings_.max_seconds;
   Rounds* rounds = oracle_.traits().rounds;
   return rounds != nullptr ? rounds->any(late) : late;  // the ranks' clocks differ
 }
 
 std::optional<Outcome> Monitor::limit(Index samples) const {
-  if (results_.figures.iterations >= options_.max_iterations) return Outcome::kIterationLimit;
+  if (results_.figures.iterations >= settings_.max_iterations) return Outcome::kIterationLimit;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
   return {};
 }
 
-double Monitor::certify(const Point& point) {
-  return figures().duality_gap =
-             oracle_.is_whole(point.sample)
-                 ? duality_gap(oracle_, penalty_, point, options_.gap_tolerance > 0)
-                 : kInfinity;
+void Monitor::poll() {
+  if (observers_.interrupt) observers_.interrupt();
+  timed_out_ = settings_.max_seconds < kInfinity && seconds() >= settings_.max_seconds;
+  if (timed_out_) throw StopRequested();
 }
 
 void Monitor::finish(Outcome outcome) {
   count();
   results_.outcome = outcome;
+  if (outcome != Outcome::kConverged) figures().certified = 0;
   figures().outcome = outcome_name(outcome);
   figures().message = kMessages[static_cast<std::size_t>(outcome)];
   try {

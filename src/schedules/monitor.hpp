@@ -5,15 +5,17 @@
 #include <functional>
 #include <optional>
 
-#include "fitting/results.hpp"
 #include "problems/oracle.hpp"
+#include "schedules/figures.hpp"
+#include "schedules/settings.hpp"
 
 namespace proxcubic {
 
-// Either may be empty, and either may throw StopRequested.
+// Each may be empty, and each may throw StopRequested.
 struct Observers {
-  std::function<void(View x)> progress;
-  std::function<void(const std::string& line)> log;
+  std::function<void(View x)> progress = {};
+  std::function<void(const std::string& line)> log = {};
+  std::function<void()> interrupt = {};
 };
 
 // What a method knows of an iteration beyond its point.
@@ -30,7 +32,7 @@ class Monitor {
   using Clock = std::chrono::steady_clock;
 
   // `x` is the user's array. It holds the best iterate from the first keep() on.
-  Monitor(const Options& options, const Observers& observers, Oracle& oracle,
+  Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
           const Penalty& penalty, Index penalised, Span x, Results& results,
           Clock::time_point started);
 
@@ -42,21 +44,26 @@ class Monitor {
   // The limit reached, if any. The next iteration is to draw at least `samples`.
   std::optional<Outcome> limit(Index samples = 0) const;
   Index samples_left() const;
+
+  // The same on every rank. Throws StopRequested if the user has asked to stop.
   bool out_of_time() const;
-  // Bounds the error of the point kept, which must be the one given.
-  double certify(const Point& point);
+  // For inner loops. Throws StopRequested at the time limit too, and then timed_out() says so.
+  void poll();
+  bool timed_out() const { return timed_out_; }
+
   void finish(Outcome outcome);
 
   // An online method counts its samples, and any method may correct the objective.
   Figures& figures() { return results_.figures; }
 
  private:
+  double seconds() const;
   void describe(const Point& point);
   void count();
   void publish(View x);
   void log(const std::string& line) const;
 
-  const Options& options_;
+  const Settings& settings_;
   const Observers& observers_;
   Oracle& oracle_;
   const Penalty& penalty_;
@@ -65,6 +72,7 @@ class Monitor {
   Results& results_;
   Clock::time_point started_;
   Counts counts_before_;
+  bool timed_out_ = false;
 };
 
 }  // namespace proxcubic

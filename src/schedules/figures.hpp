@@ -1,0 +1,28 @@
+// What a solve reports.
+#pragma once
+
+#include "linalg/types.hpp"
+#include "stopping/outcome.hpp"
+
+namespace proxcubic {
+
+// The state after an iteration. The table in fitting/results.cpp gives each field its meaning, and
+// every string is static.
+struct Figures {
+  const char* outcome = "unsolved";
+  const char* message = "no solve has ended";
+  const char* subsolver_used = "";
+  double objective = kNaN, residual = kInfinity, duality_gap = kInfinity;
+  double eta = 0, step_length = 0, solve_seconds = 0;
+  Index iterations = 0, inner_iterations = 0, nonzeros = 0, batch_size = 0, samples_drawn = 0;
+  Index value_samples = 0, gradient_samples = 0, hvp_samples = 0;
+  Index reductions = 0, reduced_bytes = 0, certified = 0;
+};
+
+struct Results {
+  Outcome outcome = Outcome::kUnsolved;
+  Figures figures;
+  std::vector<Figures> trace;
+};
+
+}  // namespace proxcubic

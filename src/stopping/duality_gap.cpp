@@ -1,0 +1,178 @@
+#include "stopping/duality_gap.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Each round solves the model to as many digits as its Hessian has, so few are ever of use.
+constexpr int kMostRounds = 8;
+constexpr double kLeastReduction = 1e-8;  // asked of one round
+
+// The share of the target that v's mismatch may take up. The rest is for the errors of x and u.
+constexpr double kShareOfMismatch = 0.1;
+
+constexpr double kRoundingOfGap = 1e-9;  // ample for the terms' own errors, and of no account
+
+constexpr int kMostBalancings = 4;  // more than one only if rows are clipped
+constexpr Index kMostFlatSteps = 100;
+
+// The nearest point to slope / metric along the flat directions.
+void precondition(const FlatDirections& flat, View metric, View slope, Vector& out) {
+  out.assign(slope.size(), 0.0);
+  for (const Index j : flat.coordinates) out[j] = slope[j] / metric[j];
+  if (flat.joint.empty()) return;
+  simd::add_scaled(simd::dot(flat.joint, slope) / simd::weighted_square(flat.joint, metric),
+                   flat.joint, out);
+}
+
+}  // namespace
+
+void DualityGap::start(const Point& point, const Penalty& penalty, bool by_entry) {
+  oracle_.dual_point(point, dual_);
+  slope_ = point.gradient;
+  target_ = point.x;
+  radii_.resize(slope_.size());
+  // Along a flat direction a radius excuses a slope, so it has to be tight.
+  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  by_entry |= !flat.joint.empty() || std::ssize(flat.coordinates) > oracle_.traits().intercepts;
+  oracle_.gradient_rounding(point, by_entry, radii_);
+}
+
+// True if the slope along each flat direction is within this share of its rounding error.
+bool DualityGap::balanced(const FlatDirections& flat, View slope, double share) const {
+  const auto zero = [&](Index j) { return std::abs(slope[j]) <= share * radii_[j]; };
+  return std::ranges::all_of(flat.coordinates, zero) &&
+         std::abs(simd::dot(flat.joint, slope)) <= share * simd::dot(flat.joint, radii_);
+}
+
+double DualityGap::total(const Point& point, const Penalty& penalty) {
+  double gap = kInfinity;
+  if (balanced(penalty.flat_directions(target_, slope_), slope_, 1)) {
+    const FenchelGap of_penalty = penalty.fenchel_gap(point.x, slope_, radii_);
+    if (of_penalty.gap < kInfinity) {
+      gap = std::max(0.0, of_penalty.gap) + oracle_.fenchel_gap(point, dual_, of_penalty.scale);
+      gap *= 1 + kRoundingOfGap;
+    }
+  }
+  if (!oracle_.built_in()) return std::isnan(gap) ? kInfinity : gap;
+  // u = 0 says that F is above the rows' infima, since no built-in penalty is negative.
+  const double h = penalty.value(point.x);
+  const double sizes = std::abs(point.value) + std::abs(oracle_.least_value()) + h;
+  const double excess = std::max(0.0, point.value - oracle_.least_value()) + h;
+  if (!(gap < excess)) {
+    double rounding = kEpsilon * std::sqrt(static_cast<double>(point.sample.size)) * sizes;
+    for (std::size_t j = 0; j < radii_.size(); ++j) rounding += radii_[j] * std::abs(point.x[j]);
+    const double root = std::sqrt(excess + rounding) + std::sqrt(of_rounding(point));
+    gap = std::fmin(gap, root * root);
+  }
+  return std::isnan(gap) ? kInfinity
+                         : gap + kFewRoundings * sizes;  // for the objective as reported
+}
+
+double DualityGap::of_rounding(const Point& point) {
+  oracle_.dual_point(point, dual_);
+  return oracle_.fenchel_gap(point, dual_, 1);
+}
+
+double DualityGap::of_tangent(const Point& point, const Penalty& penalty) {
+  if (!penalty.has_conjugate()) return kInfinity;
+  start(point, penalty, false);
+  return total(point, penalty);
+}
+
+// By what factor the model's subgradient at x + w has to shrink; one or more if it need not.
+double DualityGap::reduction_needed(const Point& point, const Penalty& penalty, double target) {
+  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  // Conjugate gradients balance a few flat directions cheaply, but many are the subsolver's work.
+  if (std::ssize(flat.coordinates) > oracle_.traits().intercepts && !balanced(flat, slope_, 1))
+    return 0;
+  const auto [scale, gap] = penalty.fenchel_gap(target_, slope_, radii_);
+  // Scaling u costs F a second-order share, but a first-order one on the linear pieces of a loss.
+  const double of_scaling = std::pow(1 - scale, oracle_.traits().piecewise ? 1 : 2) *
+                            (point.value - oracle_.least_value());
+  const double ratio = kShareOfMismatch * target / std::max(0.0, gap + of_scaling);
+  // Only a ridge makes the gap quadratic in the mismatch. A margin saves a further round.
+  return ratio >= 1 ? 1 : (scale == 1 && penalty.ridge(0) > 0 ? std::sqrt(ratio) : ratio) / 2;
+}
+
+// Overstates v by its rounding errors, so that the model's minimiser leaves room for them. Else the
+// column with the largest would force all of u to be scaled down.
+void DualityGap::aim_inside(const Penalty& penalty) {
+  aimed_ = slope_;
+  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  if (!flat.joint.empty()) return;
+  for (std::size_t j = 0; j < aimed_.size(); ++j)
+    aimed_[j] += std::copysign(2 * radii_[j], slope_[j]);
+  for (const Index j : flat.coordinates) aimed_[j] = slope_[j];
+}
+
+// Adds move_ to w.
+void DualityGap::move(Hessian& hessian) {
+  product_.resize(move_.size());
+  hessian.move_dual(move_, dual_, product_);
+  simd::add_scaled(1, product_, slope_);
+}
+
+// Conjugate gradients for the move along the flat directions that takes their slopes to zero.
+void DualityGap::solve_on_flats(const FlatDirections& flat, const CubicModel& model) {
+  Vector residual = slope_, direction(slope_.size()), next;
+  move_.assign(slope_.size(), 0.0);
+  product_.resize(slope_.size());
+  double last_square = kInfinity;
+  for (Index steps = 0; steps < kMostFlatSteps && !balanced(flat, residual, 0.25); ++steps) {
+    model.hessian.poll();
+    precondition(flat, model.metric, residual, next);
+    const double square = simd::dot(next, residual);
+    simd::add_scaled(square / std::exchange(last_square, square), direction, next);
+    std::swap(direction, next);
+    model.hessian.last_drawn()->apply(direction, product_);
+    const double length = square / simd::dot(direction, product_);
+    if (!(length > 0 && length < kInfinity)) return;
+    simd::add_scaled(-length, direction, move_);
+    simd::add_scaled(-length, product_, residual);
+  }
+}
+
+void DualityGap::balance(const CubicModel& model) {
+  for (int round = 0; round < kMostBalancings; ++round) {
+    const FlatDirections flat = model.penalty.flat_directions(target_, slope_);
+    if (balanced(flat, slope_, 1)) return;
+    solve_on_flats(flat, model);
+    move(*model.hessian.last_drawn());
+  }
+}
+
+std::optional<double> DualityGap::of_newton_step(const Point& point, const CubicModel& model,
+                                                 Subsolver& subsolver, const Request& request) {
+  const Penalty& penalty = model.penalty;
+  start(point, penalty, request.by_entry);
+  model.hessian.undo_corrections();
+  double last_residual = kInfinity;
+  for (int round = 0; round < kMostRounds; ++round) {
+    const double reduction =
+        std::max(reduction_needed(point, penalty, request.target), kLeastReduction);
+    if (reduction >= 1 && model.hessian.last_drawn() != nullptr) break;
+    aim_inside(penalty);
+    const double residual = prox_.minimise({target_, aimed_, model.metric, 1}, penalty, step_.x);
+    if (!(residual < last_residual / 2)) break;
+    last_residual = step_.length = residual;
+    CubicModel rest = model;
+    rest.centre = target_;
+    rest.gradient = aimed_;
+    subsolver.minimise(rest, {.relative = std::pow(reduction, 4), .residual = reduction * residual},
+                       step_);
+    if (step_.decrease > request.target && !request.insist) return {};
+    if (!all_finite(step_.x) || model.hessian.last_drawn() == nullptr) break;
+    subtract(step_.x, target_, move_);
+    move(*model.hessian.last_drawn());
+    std::swap(target_, step_.x);
+  }
+  if (model.hessian.last_drawn() != nullptr) balance(model);
+  return total(point, penalty);
+}
+
+}  // namespace proxcubic

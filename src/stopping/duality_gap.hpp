@@ -1,0 +1,59 @@
+// A true upper bound on F(x) - F*.
+//
+// A dual point u, with a slope for each row, gives an affine function below f whose gradient v is
+// the mean of u_i a_i. F* is at least the minimum of that plus h, so F(x) - F* is at most the rows'
+// Fenchel-Young gaps plus h's. The rows' own slopes make a poor u, because v then misses h's
+// subgradients by the first power of x's error. So u follows the Newton step w: it gains
+// loss''(z) (A w), and v gains H w. That holds for any weights in place of the curvatures, so the
+// rows behind an old, sampled Hessian serve, and solving its model makes v right with no pass over
+// the rest.
+#pragma once
+
+#include <optional>
+
+#include "subsolvers/cubic_prox.hpp"
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+
+class DualityGap {
+ public:
+  explicit DualityGap(Oracle& oracle) : oracle_(oracle) {}
+
+  // The bound from the tangent at a point that is evaluated on all terms, or infinity.
+  double of_tangent(const Point& point, const Penalty& penalty);
+
+  // The part of any gap that comes from rounding in the margins and in the user's intercepts.
+  double of_rounding(const Point& point);
+
+  struct Request {
+    double target = 0;      // no smaller gap is needed
+    bool insist = false;    // go on even if the model shows that x's error is above that
+    bool by_entry = false;  // see Oracle::gradient_rounding
+  };
+
+  // The bound for a built-in loss, given an undamped model at such a point. Nothing, if x is seen
+  // to be too far off.
+  std::optional<double> of_newton_step(const Point& point, const CubicModel& model,
+                                       Subsolver& subsolver, const Request& request);
+
+ private:
+  void start(const Point& point, const Penalty& penalty, bool by_entry);
+  double reduction_needed(const Point& point, const Penalty& penalty, double target);
+  void aim_inside(const Penalty& penalty);
+  void move(Hessian& hessian);
+  bool balanced(const FlatDirections& flat, View slope, double share) const;
+  void balance(const CubicModel& model);
+  void solve_on_flats(const FlatDirections& flat, const CubicModel& model);
+  double total(const Point& point, const Penalty& penalty);
+
+  Oracle& oracle_;
+  DualPoint dual_;
+  Vector slope_, radii_;  // v, and bounds on its rounding errors
+  Vector target_;         // x + w
+  Vector aimed_, move_, product_;
+  Step step_;
+  CubicProx prox_;
+};
+
+}  // namespace proxcubic

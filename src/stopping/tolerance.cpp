@@ -1,0 +1,76 @@
+#include "stopping/tolerance.hpp"
+
+#include <cmath>
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// F is a difference of terms as large as the rows' infima or a constant in it. These shares of them
+// are the least scales at which the default tolerance is still above their rounding.
+constexpr double kShareOfInfima = 1e-5;
+constexpr double kShareOfConstant = 1e-9;
+
+// Without values, x . H x stands in for F, which a close fit leaves far below it.
+constexpr double kShareOfCurvature = 1e-4;
+
+// An estimated metric may overstate x's size by the inverse of this.
+constexpr double kShareOfSize = 1e-2;
+
+// The relative errors of x after Newton steps on rounded gradients, of a long sum, and of a mean.
+constexpr double kDigitsOfX = 128 * kEpsilon;
+constexpr double kDigitsOfValue = 512 * kEpsilon;
+constexpr double kDigitsOfFit = 16 * kEpsilon;
+
+}  // namespace
+
+double excess_scale(double objective, double least) {
+  return std::max(objective - least, kShareOfInfima * std::abs(least));
+}
+
+void Tolerance::measure(const Point& point, double penalty, View metric) {
+  size_ = simd::weighted_square(point.x, metric);
+  const double objective = point.value + penalty;
+  const double least = oracle_.least_value();
+  if (oracle_.built_in()) {
+    scale_ = excess_scale(objective, least);
+  } else if (oracle_.traits().has_value) {
+    scale_ =
+        std::clamp(size_ + progress_, kShareOfConstant * std::abs(objective), std::abs(objective));
+  } else {
+    scale_ = kShareOfCurvature * std::min(size_, curvature_ + penalty);
+  }
+  // Where F* = 0 no relative error is small, and x is resolved to its last digits instead. But an x
+  // that has drifted far along a flat direction must not excuse a large error.
+  resolution_ = kDigitsOfX * kDigitsOfX * size_;
+  if (resolution_ > share_of_scale()) resolution_ = std::fmin(resolution_, exact_fit());
+  faint_penalty_ = std::abs(penalty) < kDigitsOfValue * size_ ? std::abs(penalty) : 0;
+  // A callback may have subtracted terms as large as x's size. Losses that fall to zero do not.
+  const double cancelled =
+      least == 0 ? std::min(size_, std::sqrt(size_ * scale_) + kDigitsOfValue * size_) : size_;
+  noise_ = kDigitsOfValue * (std::fmax(0, std::abs(point.value)) + penalty + cancelled);
+}
+
+double Tolerance::exact_fit() const {
+  if (oracle_.traits().black_box) return kInfinity;
+  return kDigitsOfFit *
+         std::abs(oracle_.value_at_zero() - (oracle_.built_in() ? oracle_.least_value() : 0));
+}
+
+bool Tolerance::imperceptible(double decrease, double length) const {
+  return decrease <= kEpsilon * allowed() && length * length <= kEpsilon * size_;
+}
+
+double Tolerance::relative(double error) const {
+  if (error <= 0) return 0;
+  return std::fmin(1, error / (tolerance_ > 0 ? allowed() / tolerance_ : scale_));
+}
+
+double Tolerance::of_short_step(double curvature) const {
+  const double share = oracle_.traits().has_value ? kShareOfSize : kShareOfCurvature;
+  const double last_digit = std::max(kEpsilon * scale_, resolution_);
+  return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,66 @@
+// The error in F that the option `tolerance` allows at an iterate, in whatever units x and F have.
+#pragma once
+
+#include <cmath>
+
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// The scale of a built-in loss: how far F is above the mean of the rows' infima.
+double excess_scale(double objective, double least);
+
+class Tolerance {
+ public:
+  Tolerance(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
+
+  void restart() { progress_ = 0; }
+  void add_progress(double decrease) { progress_ += decrease; }
+
+  // Takes the scales of an iterate, where h has the given value.
+  void measure(const Point& point, double penalty, View metric);
+
+  // Without values of f, x . H x leaves out of the scale any part of x that f does not see.
+  // The Hessian of an earlier iterate may be far steeper, so it cannot raise the scale.
+  void set_curvature(double along_x, bool current) {
+    curvature_ = current ? std::abs(along_x) : std::min(curvature_, std::abs(along_x));
+  }
+
+  // The error that `converged` allows, and an error relative to F's scale.
+  double allowed() const { return std::max(share_of_scale(), resolution_); }
+  double share_of_scale() const { return tolerance_ * scale_; }
+  double relative(double error) const;
+
+  // The error at which a step with this curvature, relative to the metric's, would be short beside
+  // x. Unlike allowed(), this knows nothing of a constant in F, nor of other, stiffer directions.
+  double of_short_step(double curvature) const;
+
+  // A GLM's error that counts as none, since it is lost in the rounding of f(0). Else infinity.
+  double exact_fit() const;
+
+  // True if such a step would change no digit of F, and only the last few of x.
+  bool imperceptible(double decrease, double length) const;
+
+  // h, if its slope is too faint to survive x's rounding, and else zero. F may fall by that much.
+  double faint_penalty() const { return faint_penalty_; }
+
+  // A change in F that the rounding errors in its value could hide.
+  double noise() const { return noise_; }
+
+  double progress() const { return progress_; }  // F's fall since the start
+  double size() const { return size_; }          // x's squared length in the metric
+  double scale() const { return scale_; }
+
+ private:
+  Oracle& oracle_;
+  double tolerance_;
+  double progress_ = 0;
+  double curvature_ = kInfinity;
+  double size_ = 0;
+  double scale_ = 0;
+  double resolution_ = 0;
+  double faint_penalty_ = 0;
+  double noise_ = 0;
+};
+
+}  // namespace proxcubic
