@@ -59,7 +59,7 @@ ConeProgram::ConeProgram(const Instance& p, Real slack)
   const auto charge = [&](Real cost, const std::vector<Cone>& vectors) {
     if (cost > 0) bound_norms(cost, slack / cost, vectors);
   };
-  std::vector<Cone> groups(Regulariser::kGroups);
+  std::vector<Cone> groups(h.group_weights.size());
   for (Index k = 0; k < p.penalised(); ++k) {
     add_limits(p, k);
     const Index j = p.place(k);
@@ -68,8 +68,8 @@ ConeProgram::ConeProgram(const Instance& p, Real slack)
     if (h.kind == "variation" && k > 0) charge(h.strength, {{pair(j, -1, p.place(k - 1))}});
     if (h.kind == "groups" && h.groups[k] >= 0) groups[h.groups[k]].push_back(variable(j));
   }
-  for (Index g = 0; g < Regulariser::kGroups; ++g) {
-    if (!groups[g].empty()) charge(h.strength * static_cast<Real>(g), {groups[g]});
+  for (Index g = 0; g < std::ssize(groups); ++g) {
+    if (!groups[g].empty()) charge(h.strength * static_cast<Real>(h.group_weights[g]), {groups[g]});
   }
   if (h.kind == "nuclear") {  // of a 2 x 2 matrix, it is the larger of two lengths
     const auto vector = [&](Real sign) {
@@ -78,6 +78,9 @@ ConeProgram::ConeProgram(const Instance& p, Real slack)
     charge(h.strength, {vector(1), vector(-1)});
   }
   add_constraint(p);
+  // Adding one number to all intercepts changes nothing, so rounding alone would move them.
+  if (p.classes > 1 && p.intercept) constants.push_back(variable(p.cols));
+  if (p.classes > 1 && h.kind == "variation") constants.push_back(variable(0));  // and so for w
 }
 
 }  // namespace support

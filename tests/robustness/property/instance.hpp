@@ -1,4 +1,4 @@
-// A random GLM, as awkward as users' data can be, and a way to hand it to the library.
+// A random GLM, and a way to hand it to the library.
 #pragma once
 
 #include <string_view>
@@ -14,9 +14,19 @@ struct Regulariser {
   double l1 = 0;
   double l2 = 0;
   Vector factors, lower, upper;  // one for each weight
-  std::vector<Index> groups;     // from -1 to kGroups - 1; a group's weight is its number
-  bool by_callbacks = false;     // a net that is given by its prox
-  static constexpr Index kGroups = 4;
+  std::vector<Index> groups;     // -1 for none
+  Vector group_weights{0, 1, 2, 3};
+  Index matrix_rows = 2;      // of the nuclear norm
+  bool by_callbacks = false;  // a net that is given by its prox
+
+  bool separable() const { return kind == "none" || kind == "net"; }
+};
+
+// How the judge finds the optimum.
+enum class Reference : std::uint8_t {
+  kBarrier,  // a barrier method, from its own start
+  kPlanted,  // the data were fitted to a chosen minimiser
+  kPolished  // a descent method, from the answer that is judged
 };
 
 struct Instance {
@@ -29,6 +39,8 @@ struct Instance {
   Vector entries, targets, weights, offsets;
   Regulariser h;
   Vector start;
+  Reference reference = Reference::kBarrier;
+  Vector planted;
 
   // "matrix", "custom loss", or the callbacks given: "all", "no value", "no hvp" or "gradient".
   std::string_view form;
@@ -45,11 +57,15 @@ struct Instance {
   Index place(Index k) const { return k / cols * block() + k % cols; }
   double entry(Index i, Index j) const { return j < cols ? entries[i * cols + j] : 1; }
   bool by_callbacks() const { return form != "matrix" && form != "custom loss"; }
+  void note(std::string_view oddity);
   std::string describe() const;
 };
 
-// A negative seed draws from the few that take secant steps: callbacks with many coordinates.
-Instance draw_instance(Index seed);
+// Nearly all have at most six columns. A negative seed draws from the few that take secant steps:
+// callbacks with many coordinates.
+Instance draw_small(Index seed);
+// From 20 to 300 columns, and up to 200 classes.
+Instance draw_large(Index seed);
 
 // Leaves the outcome in the solver, and throws on an error.
 Vector solve_instance(const Instance& p, Solver& solver);

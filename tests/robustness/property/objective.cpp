@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "singular.hpp"
+
 namespace support {
 namespace {
 
@@ -38,34 +40,80 @@ RowLoss multinomial(Index classes, const ByClass& z, Index y) {
   return out;
 }
 
-Real norm_value(const Instance& p, const Reals& w) {
-  const Regulariser& h = p.h;
+// Replaces the margins by the slopes, for any number of classes.
+Real value_and_slopes(const Instance& p, Reals& z, Real y) {
+  if (p.classes == 1) {
+    const RowLoss loss = row_loss(p, {z[0]}, y);
+    z[0] = loss.slopes[0];
+    return loss.value;
+  }
+  const auto label = static_cast<Index>(y);
+  const Index top = std::ranges::max_element(z) - z.begin();
+  const Real highest = z[top];
+  const Real lead = highest - z[label];
+  Real others = 0;
+  for (Index k = 0; k < p.classes; ++k) {
+    z[k] = std::exp(z[k] - highest);
+    if (k != top) others += z[k];
+  }
+  for (Real& chance : z) chance /= 1 + others;
+  z[label] = label == top ? -others / (1 + others) : z[label] - 1;
+  return std::log1p(others) + lead;
+}
+
+void write_margins(const Instance& p, Index row, const Real* x, Real* z) {
+  const double* entries = &p.entries[row * p.cols];
+  for (Index k = 0; k < p.classes; ++k, x += p.block()) {
+    Real total = 0;
+    for (Index j = 0; j < p.cols; ++j) total += entries[j] * x[j];
+    if (p.intercept) total += x[p.cols];
+    z[k] = p.offsets.empty() ? total : total + p.offsets[row * p.classes + k];
+  }
+}
+
+Reals weights_of(const Instance& p, const Real* x) {
+  Reals w(p.penalised());
+  for (Index k = 0; k < p.penalised(); ++k) w[k] = x[p.place(k)];
+  return w;
+}
+
+Real norm_value(const Regulariser& h, const Reals& w) {
   Real total = 0;
-  if (h.kind == "nuclear") {
-    total = std::max(std::hypot(w[0] + w[3], w[1] - w[2]), std::hypot(w[0] - w[3], w[1] + w[2]));
+  if (h.kind == "nuclear") total = Singular(w, h.matrix_rows).sum();
+  if (h.kind == "variation") {
+    for (std::size_t k = 1; k < w.size(); ++k) total += std::abs(w[k] - w[k - 1]);
   }
-  for (std::size_t k = 1; k < w.size() && h.kind == "variation"; ++k) {
-    total += std::abs(w[k] - w[k - 1]);
-  }
-  for (Index g = 1; g < Regulariser::kGroups && h.kind == "groups"; ++g) {
-    Real squares = 0;
-    for (std::size_t k = 0; k < w.size(); ++k) squares += h.groups[k] == g ? w[k] * w[k] : 0;
-    total += static_cast<Real>(g) * std::sqrt(squares);
+  if (h.kind == "groups") {
+    Reals squares(h.group_weights.size());
+    for (std::size_t k = 0; k < w.size(); ++k) {
+      if (h.groups[k] >= 0) squares[h.groups[k]] += w[k] * w[k];
+    }
+    for (std::size_t g = 0; g < squares.size(); ++g) {
+      total += h.group_weights[g] * std::sqrt(squares[g]);
+    }
   }
   return h.strength * total;
 }
 
-bool feasible(const Regulariser& h, const Reals& w) {
+// The length of w over the ball's radius or the simplex's total, where it breaks that; else one.
+Real overshoot(const Regulariser& h, const Reals& w) {
+  if (h.kind != "simplex" && !h.kind.ends_with("ball")) return 1;
   Real sum = 0;
   Real squares = 0;
-  for (std::size_t k = 0; k < w.size(); ++k) {
-    if (!(w[k] >= (h.kind == "simplex" ? 0 : h.lower[k]) && w[k] <= h.upper[k])) return false;
-    sum += std::abs(w[k]);
-    squares += w[k] * w[k];
+  for (const Real entry : w) {
+    sum += std::abs(entry);
+    squares += entry * entry;
   }
-  const Real excess = (h.kind == "l2_ball" ? std::sqrt(squares) : sum) / h.strength - 1;
-  if (h.kind == "simplex") return std::abs(excess) < 1e-13;
-  return !h.kind.ends_with("ball") || excess < 1e-13;
+  const Real ratio = (h.kind == "l2_ball" ? std::sqrt(squares) : sum) / h.strength;
+  return h.kind == "simplex" ? ratio : std::max(ratio, 1.0L);
+}
+
+bool feasible(const Regulariser& h, const Reals& w) {
+  const bool simplex = h.kind == "simplex";
+  for (std::size_t k = 0; k < w.size(); ++k) {
+    if (!(w[k] >= (simplex ? 0 : h.lower[k]) && w[k] <= h.upper[k])) return false;
+  }
+  return std::abs(overshoot(h, w) - 1) < kConstraintRounding;
 }
 
 }  // namespace
@@ -102,10 +150,7 @@ RowLoss row_loss(const Instance& p, const ByClass& margin, Real y) {
 
 ByClass margins(const Instance& p, Index row, const Real* x) {
   ByClass z{};
-  for (Index k = 0; k < p.classes; ++k) {
-    for (Index j = 0; j < p.block(); ++j) z[k] += p.entry(row, j) * x[k * p.block() + j];
-    if (!p.offsets.empty()) z[k] += p.offsets[row * p.classes + k];
-  }
+  write_margins(p, row, x, z.data());
   return z;
 }
 
@@ -119,8 +164,12 @@ Reals shares(const Instance& p) {
 
 Real mean_loss(const Instance& p, const Real* x) {
   Real total = 0;
+  Reals z(p.classes);
   for (Index i = 0; const Real share : shares(p)) {
-    if (share > 0) total += share * row_loss(p, margins(p, i, x), p.targets[i]).value;
+    if (share > 0) {
+      write_margins(p, i, x, z.data());
+      total += share * value_and_slopes(p, z, p.targets[i]);
+    }
     ++i;
   }
   return total;
@@ -137,14 +186,22 @@ Real least_loss(const Instance& p) {
   return total;
 }
 
+Real excess_at_zero(const Instance& p) {
+  return mean_loss(p, Reals(p.dimension()).data()) - least_loss(p);
+}
+
 Real penalty_value(const Instance& p, const Real* x) {
-  Reals w(p.penalised());
+  const Reals w = weights_of(p, x);
   Real total = 0;
   for (Index k = 0; k < p.penalised(); ++k) {
-    w[k] = x[p.place(k)];
     total += p.h.factors[k] * (p.h.l1 * std::abs(w[k]) + p.h.l2 * w[k] * w[k] / 2);
   }
-  return feasible(p.h, w) ? total + norm_value(p, w) : kInfinity;
+  return feasible(p.h, w) ? total + norm_value(p.h, w) : kInfinity;
+}
+
+void meet_constraint(const Instance& p, Reals& x) {
+  const Real ratio = overshoot(p.h, weights_of(p, x.data()));
+  for (Index k = 0; k < p.penalised(); ++k) x[p.place(k)] /= ratio;
 }
 
 Real curvature_along(const Instance& p, const Real* x) {
@@ -160,16 +217,18 @@ Real curvature_along(const Instance& p, const Real* x) {
 
 Real rounding_allowance(const Instance& p, const Real* x) {
   const Reals share = shares(p);
+  Reals z(p.classes);
   Real total = 0;
   for (Index i = 0; i < p.rows; ++i) {
     if (share[i] == 0) continue;
-    Real blur = 0;
-    for (Index j = 0; j < p.dimension(); ++j) {
-      blur += 1e-15L * std::abs(p.entry(i, j % p.block()) * x[j]);
+    write_margins(p, i, x, z.data());
+    Real change = kValueRounding * std::abs(value_and_slopes(p, z, p.targets[i]));
+    for (Index k = 0; k < p.classes; ++k) {
+      Real blur = 0;
+      for (Index j = 0; j < p.block(); ++j) blur += std::abs(p.entry(i, j) * x[k * p.block() + j]);
+      blur *= kTermRounding;
+      change += (std::abs(z[k]) + blur) * blur;
     }
-    const RowLoss loss = row_loss(p, margins(p, i, x), p.targets[i]);
-    Real change = 1e-14L * std::abs(loss.value) + blur * blur;
-    for (const Real slope : loss.slopes) change += std::abs(slope) * blur;
     total += share[i] * change;
   }
   return total;

@@ -4,12 +4,11 @@
 #include <array>
 
 #include "instance.hpp"
+#include "real.hpp"
 
 namespace support {
 
-using Real = long double;
-using Reals = std::vector<Real>;
-
+// row_loss and margins take this many classes; the functions of all rows take any number.
 inline constexpr Index kMostClasses = 3;
 using ByClass = std::array<Real, kMostClasses>;
 
@@ -28,8 +27,12 @@ Reals shares(const Instance& p);
 Real mean_loss(const Instance& p, const Real* x);
 // What mean_loss would be with every row at its own infimum.
 Real least_loss(const Instance& p);
+// The mean loss at x = 0, less least_loss.
+Real excess_at_zero(const Instance& p);
 // Infinite outside the bounds, or outside another constraint by more than rounding.
 Real penalty_value(const Instance& p, const Real* x);
+// Takes away the rounding by which x misses a ball or the simplex.
+void meet_constraint(const Instance& p, Reals& x);
 // x . H x, for the Hessian H of a scalar loss.
 Real curvature_along(const Instance& p, const Real* x);
 // How much F could change if each term of each margin lost its last digits in float64.

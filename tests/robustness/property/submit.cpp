@@ -35,15 +35,16 @@ Penalty penalty_of(Regulariser& h) {
   if (h.kind == "none") return {};
   if (h.kind == "variation") return create<Penalty>(pxc_penalty_create_total_variation, h.strength);
   if (h.kind == "nuclear")
-    return create<Penalty>(pxc_penalty_create_nuclear_norm, h.strength, 2, 2);
+    return create<Penalty>(pxc_penalty_create_nuclear_norm, h.strength, h.matrix_rows,
+                           count / h.matrix_rows);
   if (h.kind == "simplex") return create<Penalty>(pxc_penalty_create_simplex, h.strength);
   if (h.kind == "l1_ball") return create<Penalty>(pxc_penalty_create_l1_ball, h.strength);
   if (h.kind == "l2_ball") return create<Penalty>(pxc_penalty_create_l2_ball, h.strength);
-  const std::array<double, Regulariser::kGroups> weights{0, 1, 2, 3};
-  Penalty penalty = h.kind == "net" ? elastic_net(h.l1, h.l2)
-                                    : create<Penalty>(pxc_penalty_create_group_lasso, h.strength,
-                                                      h.l1, h.l2, count, h.groups.data(),
-                                                      Regulariser::kGroups, weights.data());
+  Penalty penalty =
+      h.kind == "net"
+          ? elastic_net(h.l1, h.l2)
+          : create<Penalty>(pxc_penalty_create_group_lasso, h.strength, h.l1, h.l2, count,
+                            h.groups.data(), std::ssize(h.group_weights), h.group_weights.data());
   ok(pxc_penalty_set_factors(penalty.get(), count, h.factors.data()));
   ok(pxc_penalty_set_bounds(penalty.get(), count, h.lower.data(), h.upper.data()));
   return penalty;

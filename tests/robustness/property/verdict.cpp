@@ -1,89 +1,88 @@
 #include "verdict.hpp"
 
-#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdlib>
+#include <iostream>
 #include <sstream>
-
-#include "reference.hpp"
 
 namespace support {
 namespace {
 
-constexpr Real kTolerance = 1e-6L;
+constexpr Index kIterationLimit = 200;
+// The digits of F(0) that an exact fit may leave, and what it may leave of F(0) = 0.
+constexpr Real kExactFit = 1e-14L;
+constexpr Real kExactZero = 1e-40L;
 
-// False only where a minimiser is certain.
-bool may_lack_minimiser(const Instance& p) {
-  if (p.loss == "squared" || p.loss == "huber" || p.loss == "squared_hinge" || p.loss == "gamma") {
-    return false;
-  }
-  const bool coercive = p.h.kind == "net" || p.h.kind == "groups"
-                            ? p.h.l1 + p.h.l2 > 0 && std::ranges::min(p.h.factors) > 0
-                            : p.h.kind != "none" && p.h.kind != "variation";
-  if (!coercive) return true;
-  const Reals share = shares(p);
-  const auto occurs = [&](const auto& wanted) {
-    for (Index i = 0; i < p.rows; ++i) {
-      if (share[i] > 0 && wanted(p.targets[i])) return true;
-    }
-    return false;
-  };
-  bool every_class = occurs([](double y) { return y > 0; });
-  if (p.loss == "logistic") every_class &= occurs([](double y) { return y < 0; });
-  for (Index k = 0; k < p.classes && p.classes > 1; ++k) {
-    every_class &= occurs([k](double y) { return y == static_cast<double>(k); });
-  }
-  return p.intercept && !every_class;
+std::int32_t print_line(void* /*user*/, const char* line) {
+  std::cout << line << std::endl;
+  return PXC_CONTINUE;
 }
 
-// What the error is relative to, as docs/outcomes.md defines it for each form of f.
-Real scale_of(const Instance& p, const Reals& x, Real optimum) {
-  if (p.form == "matrix") return std::max(optimum - least_loss(p), 1e-3L * std::abs(optimum));
-  const bool blind = p.form == "no value" || p.form == "gradient";
-  return std::max(std::abs(optimum), blind ? 1e-4L * curvature_along(p, x.data()) : 0);
+Claim claim_of(const Solver& solver) {
+  Claim claim{solver.outcome(), solver.integer("iterations"), solver.real("duality_gap")};
+  claim.certified = solver.integer("certified") == 1;
+  return claim;
 }
 
 }  // namespace
 
-Judgement judge(const Instance& p) {
+const char* name_of(Verdict verdict) {
+  constexpr std::array<const char*, kVerdicts> kNames{
+      "converged, certified", "converged, estimated",   "converged, unconfirmed",
+      "no minimiser",         "gave up at the optimum", "gave up short of it",
+      "false unbounded",      "false converged",        "false gap",
+      "false certificate",    "error or infeasible"};
+  return kNames[static_cast<std::size_t>(verdict)];
+}
+
+Real exact_fit_allowance(Real scale, Real at_zero) {
+  return scale <= kExactFit * at_zero ? kExactFit * at_zero + kExactZero : 0;
+}
+
+Verdict verdict_on(const Claim& claim, const Measurement& measured) {
+  if (!std::isfinite(measured.error)) return Verdict::kBroken;
+  const bool converged = claim.outcome == "converged";
+  const bool optimal = measured.error <= measured.allowed;
+  if (converged && !optimal) return Verdict::kFalseConverged;
+  if (!(claim.gap >= measured.error - measured.own_rounding)) return Verdict::kFalseGap;
+  if (claim.certified && (!converged || claim.gap > measured.allowed)) {
+    return Verdict::kFalseCertificate;
+  }
+  if (converged) {
+    if (!measured.confirmed) return Verdict::kUnconfirmed;
+    return claim.certified ? Verdict::kCertified : Verdict::kEstimated;
+  }
+  if (claim.outcome == "unbounded") {
+    return measured.at_infimum_without_minimiser ? Verdict::kNoMinimiser : Verdict::kFalseUnbounded;
+  }
+  return optimal ? Verdict::kStoppedAtOptimum : Verdict::kUnsolved;
+}
+
+Judgement judge_solve(const std::function<Vector(Solver&)>& solve,
+                      const std::function<Measurement(const Vector& x)>& measure) {
   Solver solver;
-  solver.set_int("max_iterations", 200);
-  Reals x;
+  solver.set_int("max_iterations", kIterationLimit);
+  // So that a few solves cannot hold up a long run. One that is cut short counts as giving up.
+  if (const char* seconds = std::getenv("PROXCUBIC_SECONDS"))
+    solver.set_real("max_seconds", std::atof(seconds));
+  if (std::getenv("PROXCUBIC_LOG") != nullptr) {
+    ok(pxc_solver_set_log(solver.get(), print_line, nullptr));
+  }
+  Vector x;
   try {
-    const Vector answer = solve_instance(p, solver);
-    x.assign(answer.begin(), answer.end());
+    x = solve(solver);
   } catch (const std::runtime_error& error) {
     return {Verdict::kBroken, error.what()};
   }
-  const auto objective = [&](const Reals& at) {
-    return mean_loss(p, at.data()) + penalty_value(p, at.data());
-  };
-  const Reals reference = reference_solution(p);
-  const Real optimum = objective(reference);
-  const Real error = objective(x) - optimum;
-  const Real at_zero = mean_loss(p, Reals(x.size()).data()) - least_loss(p);
-  const Real scale = scale_of(p, x, optimum);
-  // An optimum that is zero to the last digits of F(0) has no relative error.
-  const Real exact_fit = scale <= 1e-14L * at_zero ? 1e-14L * at_zero + 1e-40L : 0;
-  const Real allowed = kTolerance * scale + exact_fit + rounding_allowance(p, reference.data());
-
+  const Claim claim = claim_of(solver);
+  const Measurement measured = measure(x);
   std::ostringstream detail;
-  detail.precision(2);
-  detail << solver.outcome() << " after " << solver.integer("iterations") << ", error " << error
-         << " of " << scale;
-  const auto verdict = [&] {
-    if (!std::isfinite(error)) return Verdict::kBroken;
-    if (solver.outcome() == "converged") {
-      if (error > allowed) return Verdict::kFalseConverged;
-      return error >= -allowed - 1e-12L * at_zero - 1e-25L ? Verdict::kConfirmed
-                                                           : Verdict::kUnconfirmed;
-    }
-    if (solver.outcome() == "unbounded") {
-      const bool right = may_lack_minimiser(p) && error <= allowed + kTolerance * at_zero;
-      return right ? Verdict::kNoMinimiser : Verdict::kFalseUnbounded;
-    }
-    return error > allowed ? Verdict::kUnsolved : Verdict::kStoppedAtOptimum;
-  };
-  return {verdict(), detail.str()};
+  detail.precision(3);
+  detail << claim.outcome << (claim.certified ? " (certified)" : "") << " after "
+         << claim.iterations << ", error " << measured.error << " of " << measured.scale
+         << ", allowed " << measured.allowed << ", gap " << claim.gap;
+  return {verdict_on(claim, measured), detail.str(), solver.real("solve_seconds")};
 }
 
 }  // namespace support

@@ -6,7 +6,8 @@
 
 namespace support {
 
-// A feasible x whose F is the least that was found.
-Reals reference_solution(const Instance& p);
+// The feasible x that was found to have the least sum of F and its rounding allowance, so that a
+// needlessly long x does not loosen the judge. The method ends at this relative gap.
+Reals barrier_solution(const Instance& p, Real gap);
 
 }  // namespace support

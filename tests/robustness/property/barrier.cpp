@@ -1,4 +1,4 @@
-#include "reference.hpp"
+#include "barrier.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -171,22 +171,26 @@ class Barrier {
 
 }  // namespace
 
-Reals reference_solution(const Instance& p) {
+Reals barrier_solution(const Instance& p, Real gap) {
   const Real least = least_loss(p);
   const auto excess = [&](const Reals& u) {
     return mean_loss(p, u.data()) + penalty_value(p, u.data()) - least;
   };
   Reals best = ConeProgram(p, 1).start;
   Real lowest = excess(best);
+  Real best_rounded = lowest + rounding_allowance(p, best.data());
   Barrier barrier(p, lowest);
   const Real floor = 1e-26L * lowest;
   for (Real weight = lowest / 10; weight > floor; weight /= 30) {
     barrier.centre(weight);
-    if (const Real value = excess(barrier.point()); value < lowest) {
-      lowest = value;
+    const Real value = excess(barrier.point());
+    lowest = std::min(lowest, value);
+    if (const Real rounded = value + rounding_allowance(p, barrier.point().data());
+        rounded < best_rounded) {
+      best_rounded = rounded;
       best = barrier.point();
     }
-    if (weight * static_cast<Real>(2 * barrier.cones() + 1) < 3e-8L * lowest) break;
+    if (weight * static_cast<Real>(2 * barrier.cones() + 1) < gap * lowest) break;
   }
   return best;
 }

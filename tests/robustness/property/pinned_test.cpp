@@ -1,0 +1,106 @@
+// Small problems on which the library has once gone wrong.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <array>
+
+#include "closed_form.hpp"
+#include "glm_judge.hpp"
+#include "routes.hpp"
+
+namespace support {
+namespace {
+
+// The error that is left is below the last digits of x, or of an intercept that offsets a huge
+// column.
+constexpr std::array kInexpressible{2105482, 1682008, 1796155, 3457};
+
+// Known limits, as docs/outcomes.md states them: prox-gradient steps on columns whose scales differ
+// by many orders, and a Hessian by differences on such columns. These may give up, but not lie.
+constexpr std::array kBeyondProxGradient{77362,   65766, 134323, 255469, 1134096, 220333,
+                                         1471270, 2415,  12184,  17023,  5029114};
+constexpr std::array kBeyondDifferences{-959, -648, -1212, -1545, 264064};
+
+// A seed passes if it converges, is rightly unbounded, or ends within the allowed error.
+void expect_optimum(const Instance& p, Index seed) {
+  const auto among = [seed](const auto& seeds) { return std::ranges::count(seeds, seed) > 0; };
+  const bool may_give_up =
+      among(kInexpressible) || among(kBeyondProxGradient) || among(kBeyondDifferences);
+  const Judgement judged = judge(p);
+  EXPECT_TRUE(judged.verdict <= (may_give_up ? Verdict::kUnsolved : Verdict::kStoppedAtOptimum))
+      << name_of(judged.verdict) << ": seed " << seed << ", " << p.describe() << ": "
+      << judged.detail;
+}
+
+TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
+  const std::vector<std::pair<const char*, std::vector<Index>>> kinds{
+      {"x* = 0 and F* = 0", {19128, 24828, 97339}},
+      {"a small F* after a long fall", {20499, 94774}},
+      {"rounding at a huge x", {69011, 77362}},
+      {"h pulls along a flat direction", {15829, 59574, 61951, 65766, 134323, 158665}},
+      {"a kink of the loss", {17274, 93221, 4118803, 4121466, -959}},
+      {"a flat valley", {-238, -309, 264064}},
+      {"a probed metric that is far too large", {-11015501, -21, -217, -279, -648, -1212}},
+      {"x . H x from a block of differences", {10013504}},
+      {"a metric from a stale block", {45752}},
+      {"a leap that looks like a parabola", {49473}},
+      {"a ray, or what seems one", {30540, 39260, 47537, 128441, -1545}},
+      {"a direction that overflows", {-1614}},
+      {"a stiff coordinate that is flat on one side", {239573, 248669, 1220935, 1446641, 1918652}},
+      {"the same, beside an intercept", {255469, 1134096, 1320347, 1587162, 1653884, 3744810}},
+      {"the same, among three levels of stiffness", {1513361, 1956776, 2198034, 2593734}},
+      {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482, 5029114}},
+      {"a ray on which the intercept loses all digits", {1682008, 1796155}},
+  };
+  for (const auto& [kind, seeds] : kinds) {
+    SCOPED_TRACE(kind);
+    for (const Index seed : seeds) expect_optimum(draw_small(seed), seed);
+  }
+}
+
+// With this many rows, the gradient and the Hessian are sampled.
+TEST(PinnedSeeds, RareHardOnesReachTheOptimumOnTallData) {
+  for (const Index seed : {239573, 255469, 1446641}) {
+    Instance p = draw_small(seed);
+    for (; p.rows < 2000; p.rows *= 2) {
+      for (Vector* values : {&p.entries, &p.targets, &p.weights, &p.offsets}) {
+        const Vector once = *values;
+        values->insert(values->end(), once.begin(), once.end());
+      }
+    }
+    expect_optimum(p, seed);
+  }
+}
+
+TEST(PinnedSeeds, RareHardOnesReachTheOptimumWithACustomProx) {
+  for (const Index seed : {2415, 3457, 4162, 7227, 12184, 17023, 23196, 23637, 32292}) {
+    Instance p = draw_small(seed);
+    ASSERT_TRUE(by_custom_prox(p));
+    expect_optimum(p, seed);
+  }
+}
+
+TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
+  const std::vector<std::pair<Shape, Index>> seeds{
+      {Shape::kEntropy, 212100},  // a tiny coordinate on the simplex
+      {Shape::kEntropy, 268300},  // a scale from a stale Hessian
+      {Shape::kLowRank, 256843},  // several stiff directions
+  };
+  for (const auto& [shape, seed] : seeds) {
+    const Judgement judged = judge(draw_closed_form(shape, seed));
+    EXPECT_EQ(judged.verdict, Verdict::kEstimated) << seed << ": " << judged.detail;
+  }
+}
+
+TEST(PinnedSeeds, AZeroColumnDoesNotStallACustomProx) {
+  for (const Index seed : {14, 88, 168, 1220, 1251, 11005}) {
+    Instance p = draw_small(seed);
+    ASSERT_TRUE(by_custom_prox(p));
+    const Judgement judged = judge(p);
+    EXPECT_TRUE(judged.verdict <= Verdict::kEstimated)
+        << name_of(judged.verdict) << ": seed " << seed << ": " << judged.detail;
+  }
+}
+
+}  // namespace
+}  // namespace support
