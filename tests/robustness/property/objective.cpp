@@ -224,7 +224,8 @@ Real rounding_allowance(const Instance& p, const Real* x) {
     write_margins(p, i, x, z.data());
     Real change = kValueRounding * std::abs(value_and_slopes(p, z, p.targets[i]));
     for (Index k = 0; k < p.classes; ++k) {
-      Real blur = 0;
+      // A callback adds the offset itself, and the library cannot see that rounding.
+      Real blur = p.form != "matrix" && !p.offsets.empty() ? std::abs(p.offsets[i]) : 0;
       for (Index j = 0; j < p.block(); ++j) blur += std::abs(p.entry(i, j) * x[k * p.block() + j]);
       blur *= kTermRounding;
       change += (std::abs(z[k]) + blur) * blur;
