@@ -51,7 +51,9 @@ class Aipcnm final : public Method {
     for (Index t = 0;; ++t) {
       y_ = x_.x;
       blend(momentum_->weights(t, penalty).alpha, v_, penalty, y_);  // lines 5 and 7
+      before_ = x_.x;
       momentum_->move(x_, y_, penalty);
+      if (x_.x != before_) schedule_->note_momentum();
       if (const auto outcome = cubic_newton_step(*schedule_, x_)) return outcome;  // lines 6 and 8
       const Schedule::LastStep step = schedule_->last_step();
       if (!momentum_->learn(t, x_, step, penalty)) return {};
@@ -65,7 +67,7 @@ class Aipcnm final : public Method {
   std::unique_ptr<Momentum> momentum_;
   EstimateFunction psi_;
   Point x_;
-  Vector y_, v_;
+  Vector y_, v_, before_;
 };
 
 }  // namespace

@@ -27,6 +27,9 @@ class Schedule {
   // Tells the monitor of the iteration, and returns the outcome if the solve is over.
   virtual std::optional<Outcome> conclude(Point& point) = 0;
 
+  // Algorithm 2 has moved the point since the last iteration.
+  virtual void note_momentum() {}
+
   // Algorithm 2's g' at the point that an iteration left.
   virtual View fresh_gradient(const Point& point) { return point.gradient; }
 

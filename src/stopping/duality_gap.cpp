@@ -17,6 +17,9 @@ constexpr double kShareOfMismatch = 0.1;
 
 constexpr double kRoundingOfGap = 1e-9;  // ample for the terms' own errors, and of no account
 
+// A loss whose infimum is not zero is a difference of larger terms.
+constexpr double kRoundingOfInfima = 512 * kEpsilon;
+
 constexpr int kMostBalancings = 4;  // more than one only if rows are clipped
 constexpr Index kMostFlatSteps = 100;
 
@@ -64,7 +67,8 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
   const double sizes = std::abs(point.value) + std::abs(oracle_.least_value()) + h;
   const double excess = std::max(0.0, point.value - oracle_.least_value()) + h;
   if (!(gap < excess)) {
-    double rounding = kEpsilon * std::sqrt(static_cast<double>(point.sample.size)) * sizes;
+    double rounding = kEpsilon * std::sqrt(static_cast<double>(point.sample.size)) * sizes +
+                      kRoundingOfInfima * std::abs(oracle_.least_value());
     for (std::size_t j = 0; j < radii_.size(); ++j) rounding += radii_[j] * std::abs(point.x[j]);
     const double root = std::sqrt(excess + rounding) + std::sqrt(of_rounding(point));
     gap = std::fmin(gap, root * root);

@@ -87,6 +87,11 @@ class AdaptiveSchedule final : public Schedule {
     return verdict.outcome;
   }
 
+  // No model has vouched for that move, and a black box's tolerance rests on its metric.
+  void note_momentum() override {
+    if (oracle_.traits().black_box) model_.expire();
+  }
+
   LastStep last_step() const override { return {model_.metric(), evidence_.predicted, grow_}; }
 
  private:

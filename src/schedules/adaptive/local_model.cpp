@@ -84,6 +84,7 @@ bool LocalModel::minimise_by_pairs(const Point& point) {
       lbfgs_ && oracle_.is_whole(point.sample) && retreats_ == 0 &&
       lbfgs_->minimise(at(point), stopping_.allowed(), stopping_.tolerance().noise(), step_);
   if (took_last && !by_pairs_) {  // neither the metric nor eta suits the true Hessian
+    if (!schedule_.current()) schedule_.renew(point, metric_.weights());
     metric_.expire();
     follow_hessian(point);
     eta_.drop();

@@ -42,6 +42,7 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"a flat valley", {-238, -309, 264064}},
       {"a probed metric that is far too large", {-11015501, -21, -217, -279, -648, -1212}},
       {"x . H x from a block of differences", {10013504}},
+      {"a gap within the rounding of the loss", {20027872}},
       {"a metric from a stale block", {45752}},
       {"a leap that looks like a parabola", {49473}},
       {"a ray, or what seems one", {30540, 39260, 47537, 128441, -1545}},
@@ -82,9 +83,10 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimumWithACustomProx) {
 
 TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
   const std::vector<std::pair<Shape, Index>> seeds{
-      {Shape::kEntropy, 212100},  // a tiny coordinate on the simplex
-      {Shape::kEntropy, 268300},  // a scale from a stale Hessian
-      {Shape::kLowRank, 256843},  // several stiff directions
+      {Shape::kEntropy, 212100},    // a tiny coordinate on the simplex
+      {Shape::kEntropy, 268300},    // a scale from a stale Hessian
+      {Shape::kEntropy, 20050340},  // a metric from before the momentum
+      {Shape::kLowRank, 256843},    // several stiff directions
   };
   for (const auto& [shape, seed] : seeds) {
     const Judgement judged = judge(draw_closed_form(shape, seed));
