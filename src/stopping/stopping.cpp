@@ -150,6 +150,8 @@ bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicM
 // since a valley may flatten beyond the model's sight.
 bool Stopping::decrement_is_small(const Evidence& last) {
   if (!estimating() || !(last.decrement + tolerance_.faint_penalty() <= decisive())) return false;
+  // A Hessian that is only an upper bound is always too steep, and then futile steps must decide.
+  if (last.extended && history_.futile_steps < kStepsToStall) return false;
   // A subsolver that has just given up has met flatter directions than its own test allows for.
   if (history_.solved_models < 2 && last.work < kPatienceForMargin) return false;
   history_.patience_spent += last.work;

@@ -17,6 +17,7 @@ struct Evidence {
   Index work = 0;                // the subsolver's iterations
   bool solved = false;           // the subsolver reached its accuracy
   bool exact = false;            // no better Hessian is to be had
+  bool extended = false;  // the search went far beyond the step, so the Hessian was too steep
 };
 
 struct Verdict {

@@ -1,5 +1,5 @@
-// Functions that mislead a Newton decrement. Each has a closed-form optimum.
-#include "support/callbacks.hpp"
+// Functions that mislead a Newton decrement. Each has a known optimum.
+#include "support/dataset.hpp"
 #include "support/expect.hpp"
 
 namespace support {
@@ -93,6 +93,25 @@ TEST(Estimate, OneStiffDirectionWithAndWithoutValues) {
     const Vector x = solver.solve(stiff.problem(), {}, start);
     EXPECT_EQ(solver.outcome(), "converged") << with_values;
     EXPECT_LE(value(0, x), 1e-6) << with_values;
+  }
+}
+
+// With separable classes, the bound A'A / 4 is far above the logistic loss's Hessian.
+TEST(Estimate, AHessianThatIsOnlyAnUpperBound) {
+  for (Index seed = 0; seed < 4; ++seed) {
+    Dataset data = random_dataset("logistic", 200, 70, seed);
+    for (Index i = 0; i < data.rows(); ++i)
+      data.targets[i] = data.entries[i * data.cols] > 0 ? 1 : 0;
+    Terms terms = data.terms();
+    terms.hvp = [&](Index i, View, View v, Span sum) {
+      data.add_row(i, data.margin(i, v) / 4, sum);
+    };
+    const Penalty lasso = elastic_net(1e-3, 0);
+    const double optimum = data.objective(Solver().solve(data.glm(), lasso), 1e-3);
+    const Solver solver;
+    const Vector x = solver.solve(terms.problem(), lasso);
+    EXPECT_EQ(solver.outcome(), "converged") << seed;
+    EXPECT_NEAR(data.objective(x, 1e-3), optimum, 1e-7 * optimum) << seed;
   }
 }
 

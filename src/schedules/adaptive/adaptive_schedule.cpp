@@ -65,7 +65,8 @@ class AdaptiveSchedule final : public Schedule {
                  model_.decrement(found),
                  step.iterations,
                  model_.solved(),
-                 model_.exact()};
+                 model_.exact(),
+                 found.multiple > 2};
     if (found.gain == 0) return true;
     oracle_.anticipate_kinks(point, next_);
     model_.learn(point, next_, found);

@@ -146,8 +146,7 @@ double LocalModel::decrement(const LineSearch::Result& found) const {
   // A model that the search has proved wrong gets another try, as long as that is cheap.
   const bool cut_short = found.multiple > 0 && found.multiple < kUsualMultiple.lower &&
                          step_.iterations < kManyIterations;
-  if (found.multiple > 2 || (cut_short && step_.decrease > stopping_.allowed() / kMargin))
-    return kInfinity;
+  if (cut_short && step_.decrease > stopping_.allowed() / kMargin) return kInfinity;
   const double trust = schedule_.trust(step_.weakest_pivot);
   if (by_pairs_ || !step_.accurate || damped() || trust == 0) return kInfinity;
   // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
