@@ -73,8 +73,8 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
     const double root = std::sqrt(excess + rounding) + std::sqrt(of_rounding(point));
     gap = std::fmin(gap, root * root);
   }
-  return std::isnan(gap) ? kInfinity
-                         : gap + kFewRoundings * sizes;  // for the objective as reported
+  if (std::isnan(gap)) return kInfinity;
+  return std::max(gap + kFewRoundings * sizes, kUnderflow);  // for the objective as reported
 }
 
 double DualityGap::of_rounding(const Point& point) {

@@ -9,12 +9,16 @@
 // the rest.
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "subsolvers/cubic_prox.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
+
+// No gap of a built-in loss is smaller, since a smaller F may have underflowed.
+inline constexpr double kUnderflow = std::numeric_limits<double>::min();
 
 class DualityGap {
  public:

@@ -91,6 +91,12 @@ double Stopping::negligible_eta(double residual) const {
   return kLeastDamping / kReach / (std::isnormal(length) ? length : 1);
 }
 
+// A gradient that rounds to zero does not show that the error is zero.
+double Stopping::tangent_gap(const Point& point) {
+  const double gap = duality_gap_.of_tangent(point, *penalty_);
+  return oracle_.traits().black_box ? gap + tolerance_.noise() : gap;
+}
+
 bool Stopping::estimating() const {
   return gap_tolerance_ == 0 && (!has_gap_ || history_.open_gaps >= kMostOpenGaps);
 }
@@ -129,14 +135,17 @@ bool Stopping::vanishing(const Point& point, const Evidence& last) {
 
 bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicModel& model,
                           Subsolver& subsolver, Verdict& verdict) {
-  if (!has_gap_) return gap_tolerance_ > 0 && (history_.gap = tangent_gap(point)) <= allowed();
+  if (!has_gap_) {
+    if (gap_tolerance_ > 0) history_.gap = duality_gap_.of_tangent(point, *penalty_);
+    return history_.gap <= allowed();
+  }
   if (last.gained > 0 && !(history_.expected_error <= allowed())) return false;
   const bool second_try = history_.open_gaps > 0;
   const auto gap = duality_gap_.of_newton_step(point, model, subsolver,
                                                {allowed(), last.gained == 0, second_try});
   if (!gap) return false;
   history_.gap = *gap;
-  if (*gap <= allowed()) return true;
+  if (*gap <= std::max(allowed(), kUnderflow)) return true;
   history_.gap_at_floor = gap_tolerance_ == 0 && *gap <= kTightestGap * tolerance_.scale();
   if (history_.gap_at_floor) return has_gap_ = false;
   ++history_.open_gaps;
@@ -175,12 +184,13 @@ bool Stopping::confirm(Point& point, const Evidence& last) {
   double asked = std::min(tolerance_.share_of_scale(),
                           std::max(2 * aim_for(last), kWorstShortfall * last.decrement));
   asked = std::min(asked, kMostDisagreement * last.decrement);
-  if (!oracle_.traits().has_value) asked = std::min(asked, kMargin * first_order_scale(point));
   const double vanished = std::min(allowed(), kEpsilon * kEpsilon * tolerance_.progress());
-  const double gain = first_order_.descend(point, *penalty_, std::max(asked, vanished));
+  double enough = std::max(asked, vanished);
+  if (!oracle_.traits().has_value) enough = std::min(enough, kMargin * first_order_scale(point));
+  const double gain = first_order_.descend(point, *penalty_, enough);
   tolerance_.add_progress(gain);
   if (gain > 0) history_.patience_spent = 0;
-  if (gain > asked) history_.idle_steps = history_.futile_steps = 0;
+  if (gain > std::min(asked, enough)) history_.idle_steps = history_.futile_steps = 0;
   return gain == 0;
 }
 

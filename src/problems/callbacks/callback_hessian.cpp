@@ -23,9 +23,9 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
 }
 
 void CallbackHessian::multiply(Sample sample, View v, Span product) {
+  // A subsolver whose direction has overflowed finds that out from the product.
+  if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
   if (caller_.problem().hvp != nullptr) {
-    // A subsolver whose direction has overflowed finds that out from the product.
-    if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
     if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > 1e200) return;
     throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
   }

@@ -93,8 +93,10 @@ bool LocalModel::minimise_by_pairs(const Point& point) {
 }
 
 // A penalty that ties coordinates can slope along a direction in which f is all but flat.
+// And without values the tolerance is set by the stiffest directions, not the flattest.
 double LocalModel::trusted_curvature() const {
-  const double usual = has_coordinate_steps(*penalty_) ? kTrustedCurvature : kLeastTrustedCurvature;
+  const bool plain = has_coordinate_steps(*penalty_) && oracle_.traits().has_value;
+  const double usual = plain ? kTrustedCurvature : kLeastTrustedCurvature;
   return std::min({usual, kShareOfFlattest * flattest_,
                    kShareOfFlattest * kShareOfFlattest / metric_.distortion()});
 }

@@ -40,13 +40,14 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"h pulls along a flat direction", {15829, 59574, 61951, 65766, 134323, 158665}},
       {"a kink of the loss", {17274, 93221, 4118803, 4121466, -959}},
       {"a flat valley", {-238, -309, 264064}},
-      {"a probed metric that is far too large", {-11015501, -21, -217, -279, -648, -1212}},
+      {"a probed metric that is far too large",
+       {-11015501, -40094201, -21, -217, -279, -648, -1212}},
       {"x . H x from a block of differences", {10013504}},
       {"a gap within the rounding of the loss", {20027872}},
       {"a metric from a stale block", {45752}},
       {"a leap that looks like a parabola", {49473}},
       {"a ray, or what seems one", {30540, 39260, 47537, 128441, -1545}},
-      {"a direction that overflows", {-1614}},
+      {"a direction that overflows", {-1614, -40056601}},
       {"a stiff coordinate that is flat on one side", {239573, 248669, 1220935, 1446641, 1918652}},
       {"the same, beside an intercept", {255469, 1134096, 1320347, 1587162, 1653884, 3744810}},
       {"the same, among three levels of stiffness", {1513361, 1956776, 2198034, 2593734}},
@@ -86,11 +87,21 @@ TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
       {Shape::kEntropy, 212100},    // a tiny coordinate on the simplex
       {Shape::kEntropy, 268300},    // a scale from a stale Hessian
       {Shape::kEntropy, 20050340},  // a metric from before the momentum
+      {Shape::kBarrier, 40079701},  // a gradient that rounds to zero
+      {Shape::kLowRank, 40084763},  // stiff directions, with gradients alone
       {Shape::kLowRank, 256843},    // several stiff directions
   };
   for (const auto& [shape, seed] : seeds) {
     const Judgement judged = judge(draw_closed_form(shape, seed));
     EXPECT_EQ(judged.verdict, Verdict::kEstimated) << seed << ": " << judged.detail;
+  }
+}
+
+TEST(PinnedSeeds, AGapCoversAnErrorThatUnderflows) {
+  for (const Index seed : {40017910, 40023560}) {
+    Instance p = draw_small(seed);
+    ASSERT_TRUE(by_theory(p));
+    expect_optimum(p, seed);
   }
 }
 
