@@ -45,6 +45,7 @@ void Tolerance::measure(const Point& point, double penalty, View metric) {
   // that has drifted far along a flat direction must not excuse a large error.
   resolution_ = kDigitsOfX * kDigitsOfX * size_;
   if (resolution_ > share_of_scale()) resolution_ = std::fmin(resolution_, exact_fit());
+  if (oracle_.built_in() && scale_ > exact_fit()) resolution_ = 0;  // F has digits of its own
   faint_penalty_ = std::abs(penalty) < kDigitsOfValue * size_ ? std::abs(penalty) : 0;
   // A callback may have subtracted terms as large as x's size. Losses that fall to zero do not.
   const double cancelled =

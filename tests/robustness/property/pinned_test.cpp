@@ -35,7 +35,7 @@ void expect_optimum(const Instance& p, Index seed) {
 TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
   const std::vector<std::pair<const char*, std::vector<Index>>> kinds{
       {"x* = 0 and F* = 0", {19128, 24828, 97339}},
-      {"a small F* after a long fall", {20499, 94774}},
+      {"a small F* after a long fall", {20499, 94774, 50001992}},
       {"rounding at a huge x", {69011, 77362}},
       {"h pulls along a flat direction", {15829, 59574, 61951, 65766, 134323, 158665}},
       {"a kink of the loss", {17274, 93221, 4118803, 4121466, -959}},
