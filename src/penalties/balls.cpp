@@ -32,6 +32,11 @@ class Ball : public Penalty {
     }
   }
 
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const final {
+    if (norm(at.v) > radius_) return jacobian_on_surface(at, direction, out);
+    std::ranges::fill(out, 0.0);
+  }
+
   void project(Span x) const final {
     if (norm(x) > radius_) prox(Vector(x.begin(), x.end()), Vector(x.size(), 1.0), x);
   }
@@ -55,8 +60,9 @@ class Ball : public Penalty {
  private:
   virtual double norm(View x) const = 0;
   virtual double dual_norm(View sizes) const = 0;
-  // The prox, for v outside the ball.
+  // prox() and residual_jacobian(), for v outside the ball.
   virtual void move_to_surface(View v, View weights, Span x) const = 0;
+  virtual void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const = 0;
 
   double radius_;
 };
@@ -87,6 +93,10 @@ class L1Ball final : public Ball {
       // A zero stays one even where rounding puts the level just below zero.
       x[j] = x[j] == 0 || v[j] == 0 ? 0 : std::copysign(x[j], v[j]);
     }
+  }
+
+  void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const override {
+    simplex_residual_jacobian(at, direction, out);
   }
 
   mutable SimplexProjector projector_;
@@ -122,7 +132,7 @@ class L2Ball final : public Ball {
     const auto shrunk = [&](Index j, double multiplier) {
       return v[j] * (weights[j] / (weights[j] + multiplier));
     };
-    const double root = solve_unit_norm(0, kInfinity, [&](double multiplier) {
+    multiplier_ = solve_unit_norm(0, kInfinity, [&](double multiplier) {
       double squares = 0;
       double fall = 0;
       for (Index j = 0; j < std::ssize(x); ++j) {
@@ -132,8 +142,26 @@ class L2Ball final : public Ball {
       }
       return FallingNorm{std::sqrt(squares), -fall / squares};
     });
-    for (Index j = 0; j < std::ssize(x); ++j) x[j] = shrunk(j, root);
+    for (Index j = 0; j < std::ssize(x); ++j) x[j] = shrunk(j, multiplier_);
   }
+
+  // The multiplier rises so that x stays on the sphere.
+  void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const override {
+    std::ranges::copy(direction, out.begin());
+    if (radius() == 0) return;
+    double outwards = 0, width = 0;
+    for (std::size_t j = 0; j < out.size(); ++j) {
+      const double normal = at.x[j] / radius(), softness = 1 / (at.weights[j] + multiplier_);
+      outwards += normal * softness * at.weights[j] * direction[j];
+      width += normal * softness * normal;
+    }
+    for (std::size_t j = 0; j < out.size(); ++j) {
+      out[j] = (multiplier_ * direction[j] + at.x[j] / radius() * outwards / width) /
+               (at.weights[j] + multiplier_);
+    }
+  }
+
+  mutable double multiplier_ = 0;  // of the last prox
 };
 
 }  // namespace

@@ -15,9 +15,12 @@ class Embedding final : public Penalty {
       : inner_(std::move(inner)),
         size_(binding.size),
         even_(even),
+        units_are_one_(binding.units.empty()),
         units_(positive_units(binding)),
         first_(size_),
-        second_(size_) {}
+        second_(size_),
+        third_(size_),
+        fourth_(size_) {}
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     return inner_->bind(binding);
@@ -32,9 +35,17 @@ class Embedding final : public Penalty {
   void prox(View v, View weights, Span x) const override {
     std::ranges::copy(v.subspan(size_), x.begin() + size_);
     if (size_ == 0) return;
-    for (Index j = 0; j < size_; ++j) second_[j] = weights[j] / units_[j] / units_[j];
-    inner_->prox(in_units(v, first_), second_, x.first(size_));
-    for (Index j = 0; j < size_; ++j) x[j] /= units_[j];
+    inner_->prox(in_units(v, first_), inner_weights(weights), x.first(size_));
+    for (Index j = 0; j < size_ && !units_are_one_; ++j) x[j] /= units_[j];
+  }
+
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
+    std::ranges::fill(out.subspan(size_), 0.0);
+    if (size_ == 0) return;
+    inner_->residual_jacobian(
+        {in_units(at.v, first_), inner_weights(at.weights), in_units(at.x, third_)},
+        in_units(direction, fourth_), out.first(size_));
+    for (Index j = 0; j < size_ && !units_are_one_; ++j) out[j] /= units_[j];
   }
 
   // The largest weight keeps a bound on the curvature valid.
@@ -44,10 +55,11 @@ class Embedding final : public Penalty {
   }
 
   void project(Span x) const override {
-    std::ranges::copy(in_units(x, first_), second_.begin());
+    const View before = in_units(x, first_);
+    std::ranges::copy(before, second_.begin());
     inner_->project(second_);
     for (Index j = 0; j < size_; ++j) {
-      if (second_[j] != first_[j]) x[j] = second_[j] / units_[j];
+      if (second_[j] != before[j]) x[j] = second_[j] / units_[j];
     }
   }
 
@@ -81,15 +93,23 @@ class Embedding final : public Penalty {
 
  private:
   View in_units(View x, Vector& out) const {
+    if (units_are_one_) return x.first(size_);
     for (Index j = 0; j < size_; ++j) out[j] = units_[j] * x[j];
     return out;
+  }
+
+  View inner_weights(View weights) const {
+    if (units_are_one_) return weights.first(size_);
+    for (Index j = 0; j < size_; ++j) second_[j] = weights[j] / units_[j] / units_[j];
+    return second_;
   }
 
   std::unique_ptr<Penalty> inner_;
   Index size_;
   bool even_;
+  bool units_are_one_;
   Vector units_;
-  mutable Vector first_, second_;
+  mutable Vector first_, second_, third_, fourth_;
 };
 
 }  // namespace

@@ -138,6 +138,37 @@ void GroupLasso::prox(View v, View weights, Span x) const {
   std::ranges::copy(v.subspan(size()), x.begin() + size());
 }
 
+// On the free members of a group that is not zero, h has the Hessian l2 + stiffness (U^2 - n n'),
+// with U the units and n the gradient of the norm. Sherman and Morrison's formula adds the weights
+// and inverts.
+void GroupLasso::residual_jacobian(const ProxPoint& at, View direction, Span out) const {
+  std::ranges::copy(direction.first(size()), out.begin());
+  std::ranges::fill(out.subspan(size()), 0.0);
+  for (Index g = 0; g < group_count(); ++g) {
+    const double length = strengths_[g] > 0 ? norm(g, at.x) : 1;
+    if (length == 0) continue;
+    const double stiffness = strengths_[g] / length;
+    const auto free = [&](Index j) {
+      const Interval piece = net_.at(j).piece(at.x[j]);
+      return piece.lower < piece.upper;
+    };
+    const auto curvature = [&](Index j) { return ridge(j) + stiffness * units_[j] * units_[j]; };
+    const auto normal = [&](Index j) { return units_[j] * units_[j] * at.x[j] / length; };
+    double outwards = 0, slack = 0;
+    for (const Index j : members(g)) {
+      const double total = at.weights[j] + curvature(j);
+      const double share = std::pow(units_[j] * at.x[j] / length, 2);
+      if (free(j)) outwards += normal(j) * at.weights[j] * direction[j] / total;
+      slack += free(j) ? share * (at.weights[j] + ridge(j)) / total : share;
+    }
+    const double relief = stiffness > 0 ? stiffness * outwards / slack : 0;
+    for (const Index j : members(g)) {
+      if (!free(j)) continue;
+      out[j] = (curvature(j) * direction[j] - relief * normal(j)) / (at.weights[j] + curvature(j));
+    }
+  }
+}
+
 void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
   const double length = norm(g, x);
   const double stiffness = length > 0 ? strengths_[g] / length : 0;

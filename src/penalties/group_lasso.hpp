@@ -43,6 +43,7 @@ class GroupLasso final : public Penalty {
   double value(View x) const override;
   double change(View from, View to) const override;
   void prox(View v, View weights, Span x) const override;
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override;
   void project(Span x) const override { net_.project(x); }
   Interval bounds(Index j) const override { return net_.bounds(j); }
   double ridge(Index j) const override { return net_.ridge(j); }

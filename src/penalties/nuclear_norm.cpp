@@ -19,6 +19,22 @@ namespace {
 // LAPACK counts its work space, up to some six times the matrix, in 32 bits.
 constexpr Index kMostEntries = Index{1} << 28;
 
+// A matrix by columns, as a factor of a product.
+struct Operand {
+  View entries;
+  lapack_int height = 0;
+  CBLAS_TRANSPOSE transpose = CblasNoTrans;
+};
+
+// product = a b + kept product, with `inner` terms in each entry.
+void multiply(const Operand& a, const Operand& b, lapack_int inner, double kept, lapack_int height,
+              Span product) {
+  const auto width = static_cast<lapack_int>(std::ssize(product) / height);
+  const SerialBlas serial;
+  cblas_dgemm(CblasColMajor, a.transpose, b.transpose, height, width, inner, 1, a.entries.data(),
+              a.height, b.entries.data(), b.height, kept, product.data(), height);
+}
+
 // LAPACK reads `rows` runs of `cols` entries as the transpose, which has the same singular values.
 class NuclearNorm final : public Penalty {
  public:
@@ -47,17 +63,47 @@ class NuclearNorm final : public Penalty {
       std::ranges::fill(x, kNaN);
       return;
     }
+    spectrum_ = values_;
     const double threshold = strength_ / weights[0];
     lapack_int rank = 0;
     for (; rank < order_ && values_[rank] > threshold; ++rank) {
-      for (double& entry : Span(left_).subspan(Index{rank} * cols_, cols_)) {
-        entry *= values_[rank] - threshold;
-      }
+      for (Index i = Index{rank} * cols_; i < Index{rank + 1} * cols_; ++i)
+        tall_[i] = left_[i] * (values_[rank] - threshold);
     }
     std::ranges::fill(x, 0.0);
-    const SerialBlas serial;
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, cols_, rows_, rank, 1, left_.data(),
-                cols_, right_.data(), order_, 1, x.data(), cols_);
+    multiply({tall_, cols_}, {right_, order_}, rank, 1, cols_, x);
+  }
+
+  // The residual is U c(S) V', where c caps the singular values at the threshold. In the bases U
+  // and V, the symmetric and the skew part of a direction each get a divided difference of c, and
+  // what lies outside the bases gets c(s) / s.
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
+    std::ranges::fill(out, 0.0);
+    if (strength_ == 0) return;
+    const double threshold = strength_ / at.weights[0];
+    const auto divided = [threshold](double a, double b) {
+      const double rise = std::min(a, threshold) - std::clamp(b, -threshold, threshold);
+      return a == b ? (a > threshold ? 0 : 1) : rise / (a - b);
+    };
+    multiply({direction, cols_}, {right_, order_, CblasTrans}, rows_, 0, cols_, tall_);
+    multiply({left_, cols_, CblasTrans}, {direction, cols_}, cols_, 0, order_, wide_);
+    multiply({left_, cols_, CblasTrans}, {tall_, cols_}, cols_, 0, order_, core_);
+    for (Index j = 0; j < order_; ++j) {
+      const double outside = divided(spectrum_[j], 0);
+      for (Index i = 0; i < cols_; ++i) tall_[j * cols_ + i] *= outside;
+      for (Index i = 0; i < rows_; ++i) wide_[i * order_ + j] *= outside;
+      for (Index i = 0; i <= j; ++i) {
+        double &upper = core_[j * order_ + i], &lower = core_[i * order_ + j];
+        const double counted = outside + divided(spectrum_[i], 0);  // by tall_ and wide_
+        const double even = (upper + lower) / 2 * (divided(spectrum_[i], spectrum_[j]) - counted);
+        const double odd = (upper - lower) / 2 * (divided(spectrum_[i], -spectrum_[j]) - counted);
+        upper = even + odd;
+        lower = even - odd;
+      }
+    }
+    multiply({left_, cols_}, {core_, order_}, order_, 1, cols_, tall_);
+    multiply({tall_, cols_}, {right_, order_}, order_, 1, cols_, out);
+    multiply({left_, cols_}, {wide_, order_}, order_, 1, cols_, out);
   }
 
   bool has_conjugate() const override { return strength_ > 0; }
@@ -76,9 +122,10 @@ class NuclearNorm final : public Penalty {
  private:
   void allocate() {
     matrix_.resize(Index{rows_} * cols_);
-    values_.resize(order_);
-    left_.resize(Index{cols_} * order_);
-    right_.resize(Index{order_} * rows_);
+    for (Vector* values : {&values_, &spectrum_}) values->resize(order_);
+    for (Vector* tall : {&left_, &tall_}) tall->resize(Index{cols_} * order_);
+    for (Vector* wide : {&right_, &wide_}) wide->resize(Index{order_} * rows_);
+    core_.resize(Index{order_} * order_);
     integer_work_.resize(Index{8} * order_);
     for (const char job : {'N', 'S'}) {
       double wanted = 0;
@@ -104,6 +151,8 @@ class NuclearNorm final : public Penalty {
   double strength_;
   lapack_int rows_, cols_, order_;
   mutable Vector matrix_, values_, left_, right_, work_;
+  mutable Vector spectrum_;  // of the last prox, whose vectors stay in left_ and right_
+  mutable Vector tall_, wide_, core_;
   mutable std::vector<lapack_int> integer_work_;
 };
 

@@ -30,6 +30,11 @@ struct FlatDirections {
   Vector joint;  // one more direction, which moves other coordinates together; or empty
 };
 
+// The arguments of a call of prox(), after it.
+struct ProxPoint {
+  View v, weights, x;
+};
+
 // A handle keeps a penalty as the user described it. Each solve works on its own copy from bind(),
 // which may therefore keep mutable work space. Vectors cover all of x, intercepts included.
 class Penalty {
@@ -46,6 +51,9 @@ class Penalty {
 
   // x = argmin h(x) + sum of weights_j (x_j - v_j)^2 / 2, for positive weights; x is not v.
   virtual void prox(View v, View weights, Span x) const = 0;
+  // Writes (I - J) direction, for a generalised Jacobian J of the prox at its last call. The
+  // default takes a difference of proxes.
+  virtual void residual_jacobian(const ProxPoint& at, View direction, Span out) const;
   // Evens out positive weights as far as prox() needs.
   virtual void conform(Span /*weights*/) const {}
 
@@ -65,6 +73,9 @@ class Penalty {
 
   // Leaves out any coordinate that the slope holds against a bound.
   virtual FlatDirections flat_directions(View /*x*/, View /*slope*/) const { return {}; }
+
+ private:
+  mutable Vector nudged_;
 };
 
 }  // namespace proxcubic

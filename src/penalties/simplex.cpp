@@ -43,6 +43,18 @@ void SimplexProjector::project(double total, View weights, Span x) {
   }
 }
 
+void simplex_residual_jacobian(const ProxPoint& at, View direction, Span out) {
+  double rise = 0, width = 0;
+  for (std::size_t j = 0; j < out.size(); ++j) {
+    if (at.x[j] == 0) continue;
+    rise += at.x[j] > 0 ? direction[j] : -direction[j];
+    width += 1 / at.weights[j];
+  }
+  for (std::size_t j = 0; j < out.size(); ++j) {
+    out[j] = at.x[j] == 0 ? direction[j] : rise / width / std::copysign(at.weights[j], at.x[j]);
+  }
+}
+
 namespace {
 
 class Simplex final : public Penalty {
@@ -59,6 +71,10 @@ class Simplex final : public Penalty {
   void prox(View v, View weights, Span x) const override {
     std::ranges::copy(v, x.begin());
     projector_.project(total_, weights, x);
+  }
+
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
+    simplex_residual_jacobian(at, direction, out);
   }
 
   void project(Span x) const override {

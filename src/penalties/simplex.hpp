@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "linalg/types.hpp"
+#include "penalties/penalty.hpp"
 
 namespace proxcubic {
 
@@ -22,5 +22,8 @@ class SimplexProjector {
   };
   std::vector<Entry> entries_;
 };
+
+// Penalty::residual_jacobian for the projection on a face where the sum of |x_j| is fixed.
+void simplex_residual_jacobian(const ProxPoint& at, View direction, Span out);
 
 }  // namespace proxcubic

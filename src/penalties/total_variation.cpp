@@ -63,6 +63,19 @@ class TotalVariation final : public Penalty {
     }
   }
 
+  // Each run of equal entries moves by its weighted mean.
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
+    for (std::size_t first = 0, end = 0; first < out.size(); first = end) {
+      double weight = at.weights[first], moment = 0;  // about the first entry's direction
+      for (end = first + 1; end < out.size() && at.x[end] == at.x[first] && strength_ > 0; ++end) {
+        weight += at.weights[end];
+        moment += at.weights[end] * (direction[end] - direction[first]);
+      }
+      for (std::size_t j = first; j < end; ++j)
+        out[j] = direction[j] - direction[first] - moment / weight;
+    }
+  }
+
   bool has_conjugate() const override { return strength_ > 0; }
 
   // A slope that sums to zero acts on the differences of x through its partial sums, and the

@@ -1,0 +1,31 @@
+#include "penalties/penalty.hpp"
+
+#include <cmath>
+
+namespace proxcubic {
+namespace {
+
+// Of v's size along the direction: short enough to cross few kinks, and leaves nine digits.
+constexpr double kNudge = 1e-7;
+
+}  // namespace
+
+void Penalty::residual_jacobian(const ProxPoint& at, View direction, Span out) const {
+  double overlap = 0, square = 0;
+  for (std::size_t j = 0; j < out.size(); ++j) {
+    overlap += std::abs(direction[j] * at.v[j]);
+    square += direction[j] * direction[j];
+  }
+  const double step = overlap > 0 ? kNudge * overlap / square : kNudge;
+  nudged_.resize(out.size());
+  for (std::size_t j = 0; j < out.size(); ++j) nudged_[j] = at.v[j] + step * direction[j];
+  prox(nudged_, at.weights, out);
+  for (std::size_t j = 0; j < out.size(); ++j) {
+    // A coordinate that follows v must give exactly zero, or rounding would stiffen it.
+    const double change = (nudged_[j] - at.v[j]) - (out[j] - at.x[j]);
+    const double rounding = kFewRoundings * std::max(std::abs(nudged_[j]), std::abs(out[j]));
+    out[j] = std::abs(change) > rounding ? change / step : 0;
+  }
+}
+
+}  // namespace proxcubic

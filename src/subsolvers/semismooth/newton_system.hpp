@@ -1,0 +1,51 @@
+// The linear system of a semismooth Newton step, (H + damping M + W (I - J)) d = -slope, with M the
+// metric, and J the Jacobian of a prox with weights W.
+#pragma once
+
+#include "linalg/cholesky.hpp"
+#include "subsolvers/cubic_model.hpp"
+
+namespace proxcubic {
+
+class NewtonSystem {
+ public:
+  struct Terms {
+    const CubicModel& model;
+    ProxPoint prox;
+    double damping = 0;
+  };
+
+  struct Goal {
+    const AccuracyTest& test;
+    double decrease = 0;    // of the model so far
+    double slow_share = 0;  // stop once iterations gain less than this share of their mean
+    Index most_products = 0;
+  };
+
+  // Conjugate gradients. Once they have cost as much as a dense factor would, they buy one as
+  // their preconditioner. Returns the number of products.
+  Index solve(const Terms& terms, View slope, const Goal& goal);
+
+  View direction() const { return direction_; }
+  View product() const { return product_; }  // H times the direction
+
+  // False if the matrix was found to have negative curvature.
+  bool convex() const { return convex_; }
+
+ private:
+  bool factor_pays(const Terms& terms);
+  void factorise(const Terms& terms);
+  void precondition(const Terms& terms);
+  double multiply(const Terms& terms);
+
+  Vector direction_, product_;
+  Vector residual_, descent_, search_, bent_, image_, scratch_;
+  std::vector<Index> all_;
+  Square matrix_;
+  Cholesky cholesky_;
+  bool factorised_ = false;
+  bool convex_ = true;
+  double spent_since_factor_ = 0;  // on products, in rough nanoseconds
+};
+
+}  // namespace proxcubic

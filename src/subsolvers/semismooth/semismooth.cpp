@@ -1,0 +1,277 @@
+// The model is q(w) + h(x) subject to x = centre + w, with q its smooth part. Minimising the
+// augmented Lagrangian over x takes a prox with weights W, and leaves a convex function of w alone,
+// whose gradient is q's plus the next multiplier.
+#include "subsolvers/semismooth/semismooth.hpp"
+
+#include <utility>
+
+#include "linalg/vectors.hpp"
+#include "subsolvers/semismooth/newton_system.hpp"
+
+namespace proxcubic {
+namespace {
+
+// W starts at this multiple of the metric, and rises whenever a round leaves more than this share
+// of the last gap. Soft weights let many kinks change in one step, and stiff ones converge fast.
+constexpr double kFirstStiffness = 1;
+constexpr double kStiffening = 10;
+constexpr double kSlowRound = 0.03;
+constexpr double kMostStiffness = 1e6;
+
+constexpr int kMostRounds = 60;
+constexpr int kMostIdleRounds = 3;
+constexpr int kMostSoftenings = 3;
+constexpr int kMostNewtonSteps = 100;  // in a round
+constexpr int kMostTrials = 60;        // in a line search
+constexpr double kSlopeShare = 0.1;    // of the first slope, that a line search may leave
+
+// A round ends once Newton steps predict less than this share of its gap.
+constexpr double kShareOfGap = 0.1;
+
+// See NewtonSystem::Goal. A step that met a kink shows that J is still changing.
+constexpr double kRoughest = 1e-6;  // a relative accuracy below this is a precise one
+constexpr double kSlowShare = 0.3;
+constexpr double kSlowShareIfPrecise = 0.01;
+
+class Semismooth final : public Subsolver {
+ public:
+  void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    begin(model, step);
+    const AccuracyTest test(model, accuracy);
+    double last_gap = 0, least_gap = kInfinity;
+    int idle_rounds = 0, softenings = 0;
+    for (int round = 0; round < kMostRounds && idle_rounds < kMostIdleRounds; ++round) {
+      const bool settled = minimise_lagrangian(model, accuracy, test, step);
+      const double gap = this->gap(model);
+      if (!(gap < kInfinity)) break;
+      measure(model);
+      const bool solved = settled && this->solved(model, accuracy, test, gap);
+      const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
+      step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
+      if (step.accurate || trial_.decrease > step.decrease) adopt(step);
+      if (step.accurate || ++step.iterations >= accuracy.max_products) break;
+      multiplier_ = next_multiplier_;
+      const double before = stiffness_;
+      if (rounding.of_multiplier > 1) {
+        if (++softenings > kMostSoftenings) break;
+        stiffness_ /= kStiffening * rounding.of_multiplier;
+      } else if ((solved || gap > kSlowRound * last_gap) && stiffness_ < kMostStiffness) {
+        stiffness_ *= std::max(kStiffening, rounding.of_x);
+      }
+      set_weights(model);
+      idle_rounds = stiffness_ != before || gap < least_gap / 2 ? 0 : idle_rounds + 1;
+      least_gap = std::min(least_gap, last_gap = gap);
+    }
+  }
+
+  std::string_view name() const override { return "semismooth"; }
+
+ private:
+  struct Rounding {
+    double of_multiplier = 0, of_x = 0;
+  };
+
+  // The first multiplier comes from a prox-gradient step. A prox that takes one weight for all
+  // starts with the softest coordinate's.
+  void begin(const CubicModel& model, Step& step) {
+    for (Vector* vector : {&w_, &product_, &multiplier_, &next_multiplier_, &v_, &x_, &slope_})
+      vector->assign(model.dimension(), 0.0);
+    weights_.assign(model.metric.begin(), model.metric.end());
+    model.penalty.conform(weights_);
+    stiffness_ = kFirstStiffness;
+    for (Index j = 0; j < model.dimension(); ++j)
+      stiffness_ = std::min(stiffness_, kFirstStiffness * model.metric[j] / weights_[j]);
+    set_weights(model);
+    simd::add_scaled(-1, model.gradient, multiplier_);
+    take_prox(model, 0);
+    multiplier_ = next_multiplier_;
+    guess_ = step.length;
+    gained_ = 0;
+    step.x.assign(model.centre.begin(), model.centre.end());
+    step.length = step.curvature = step.decrease = 0;
+    step.accurate = false;
+    step.iterations = 0;
+    step.weakest_pivot = 0;  // unknown, should a block come to be used
+  }
+
+  void set_weights(const CubicModel& model) {
+    for (Index j = 0; j < model.dimension(); ++j) weights_[j] = stiffness_ * model.metric[j];
+    model.penalty.conform(weights_);
+  }
+
+  // Finds x and the next multiplier at w plus t times Newton's direction.
+  void take_prox(const CubicModel& model, double t) {
+    for (Index j = 0; j < model.dimension(); ++j) v_[j] = w_[j] + multiplier_[j] / weights_[j];
+    if (t != 0) simd::add_scaled(t, system_.direction(), v_);
+    simd::add_scaled(1, model.centre, v_);
+    model.penalty.prox(v_, weights_, x_);
+    for (Index j = 0; j < model.dimension(); ++j)
+      next_multiplier_[j] = weights_[j] * (v_[j] - x_[j]);
+  }
+
+  // The gradient of q at a move with this product, plus the next multiplier.
+  void set_slope(const CubicModel& model, View move, View product) {
+    const double damping = model.damping(norm(move, model.metric));
+    for (Index j = 0; j < model.dimension(); ++j) {
+      slope_[j] = model.gradient[j] + next_multiplier_[j] + product[j] +
+                  damping * model.metric[j] * move[j];
+    }
+  }
+
+  // At the Lagrangian's minimum, the model at x is above its own by about this at most.
+  double gap(const CubicModel& model) const {
+    double total = 0;
+    for (Index j = 0; j < model.dimension(); ++j) {
+      const double violation = w_[j] - (x_[j] - model.centre[j]);
+      total += (weights_[j] + model.metric[j]) * violation * violation / 2;
+    }
+    return total;
+  }
+
+  // True if it got near the minimum.
+  bool minimise_lagrangian(const CubicModel& model, const Accuracy& accuracy,
+                           const AccuracyTest& test, Step& step) {
+    take_prox(model, 0);
+    set_slope(model, w_, product_);
+    bool met_kink = true;
+    for (int steps = 0; steps < kMostNewtonSteps && step.iterations < accuracy.max_products;
+         ++steps) {
+      const double decrease = std::max(step.decrease, gained_);
+      const bool rough = accuracy.relative > kRoughest && decrease >= accuracy.decisive &&
+                         model.hessian.at_hand().empty();
+      const double length = norm(w_, model.metric);
+      step.iterations += system_.solve(
+          {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, slope_,
+          {test, decrease,
+           rough      ? kSlowShare
+           : met_kink ? kSlowShareIfPrecise
+                      : 0,
+           accuracy.max_products - step.iterations});
+      const double predicted = -simd::dot(slope_, system_.direction()) / 2;
+      if (!(predicted > 0 && predicted < kInfinity)) return predicted == 0 && system_.convex();
+      const double t = search_line(model, -2 * predicted);
+      simd::add_scaled(t, system_.direction(), w_);
+      simd::add_scaled(t, system_.product(), product_);
+      set_slope(model, w_, product_);
+      gained_ += t * predicted;
+      met_kink = t < 1;
+      if (predicted <= std::max(kShareOfGap * gap(model), accuracy.relative * decrease) ||
+          within_rounding(model) || (!met_kink && test.met(slope_, gained_)))
+        return true;
+      if (t == 0) return false;
+    }
+    return false;
+  }
+
+  // The Lagrangian's slope along the direction rises, and is piecewise linear or nearly so. Once
+  // two trials are past its root, their secant finds it. Leaves the prox at the multiple returned.
+  double search_line(const CubicModel& model, double first_slope) {
+    const View direction = system_.direction();
+    const double curvature = simd::dot(direction, system_.product());
+    const double square = simd::weighted_square(w_, model.metric);
+    const double stride = simd::weighted_square(direction, model.metric);
+    double overlap = 0;
+    for (Index j = 0; j < model.dimension(); ++j) overlap += w_[j] * model.metric[j] * direction[j];
+    const auto of_damping = [&](double t) {
+      return model.damping(std::sqrt(std::max(0.0, square + t * (2 * overlap + t * stride)))) *
+             (overlap + t * stride);
+    };
+    first_multiplier_ = next_multiplier_;
+    struct Trial {
+      double t = 0, slope = 0;
+    };
+    Trial low{0, first_slope}, high{kInfinity, 0}, higher = high;
+    double t = 1;
+    for (int trials = 0; trials < kMostTrials; ++trials) {
+      model.hessian.poll();
+      take_prox(model, t);
+      const double slope = first_slope + t * curvature + of_damping(t) - of_damping(0) +
+                           dot_difference(direction, first_multiplier_, next_multiplier_);
+      if (slope <= -kSlopeShare * first_slope && (t == 1 || slope >= kSlopeShare * first_slope))
+        return t;
+      const bool past = !(slope < 0);
+      if (past) higher = high;
+      (past ? high : low) = {t, slope};
+      const Trial& other = higher.t < kInfinity ? higher : low;
+      t = high.t - high.slope * (high.t - other.t) / (high.slope - other.slope);
+      if (!past || !(t > low.t && t < high.t))
+        t = low.t > 0 ? std::sqrt(low.t * high.t) : kSlopeShare * high.t;
+    }
+    take_prox(model, low.t);
+    return low.t;
+  }
+
+  // Measures the step to x, and leaves a subgradient of the model there.
+  void measure(const CubicModel& model) {
+    trial_.x = x_;
+    subtract(x_, model.centre, move_);
+    moved_product_.resize(move_.size());
+    model.hessian.apply(move_, moved_product_);
+    trial_.curvature = simd::dot(move_, moved_product_);
+    model.measure(trial_);
+    set_slope(model, move_, moved_product_);
+  }
+
+  // The multiplier's rounding error, as a slope.
+  double rounding(const CubicModel& model) const {
+    double total = 0;
+    for (Index j = 0; j < model.dimension(); ++j)
+      total += std::pow(std::abs(weights_[j] * v_[j]) + std::abs(model.metric[j] * x_[j]), 2) /
+               model.metric[j];
+    return kFewRoundings * std::sqrt(total);
+  }
+
+  bool within_rounding(const CubicModel& model) const {
+    return dual_norm(slope_, model.metric) <= rounding(model);
+  }
+
+  bool solved(const CubicModel& model, const Accuracy& accuracy, const AccuracyTest& test,
+              double gap) const {
+    const double decrease = trial_.decrease;
+    return (decrease > accuracy.decisive && gap <= accuracy.relative * decrease) ||
+           within_rounding(model) ||
+           (gap <= kShareOfGap * std::max(decrease, accuracy.negligible) &&
+            test.met(slope_, decrease));
+  }
+
+  // Stiff weights lose h's slope in x's last digits, and soft ones lose x in v's. A second prox
+  // shows which coordinates are free to feel that.
+  Rounding rounding_over_allowed(const CubicModel& model, const Accuracy& accuracy) {
+    if (accuracy.negligible == 0) return {};
+    for (Index j = 0; j < model.dimension(); ++j)
+      move_[j] = v_[j] * (j % 2 == 0 ? 1 + kEpsilon : 1 - kEpsilon);
+    model.penalty.prox(move_, weights_, moved_product_);
+    double of_multiplier = 0, of_x = 0;
+    for (Index j = 0; j < model.dimension(); ++j) {
+      if (moved_product_[j] == x_[j]) continue;
+      of_multiplier += std::pow(kEpsilon * weights_[j] * x_[j], 2) / model.metric[j];
+      of_x += std::pow(kEpsilon * (v_[j] - x_[j]), 2) * model.metric[j];
+    }
+    const double allowed = std::max(trial_.decrease, accuracy.negligible);
+    return {std::sqrt(of_multiplier / accuracy.trusted_curvature / allowed),
+            std::sqrt(of_x / allowed)};
+  }
+
+  void adopt(Step& step) {
+    std::swap(step.x, trial_.x);
+    step.length = trial_.length;
+    step.curvature = trial_.curvature;
+    step.decrease = trial_.decrease;
+  }
+
+  NewtonSystem system_;
+  double stiffness_ = 0;  // W over the metric
+  double guess_ = 0;      // at the step's length
+  double gained_ = 0;     // by all Newton steps
+  Vector w_, product_, slope_;
+  Vector weights_, v_, x_;  // of the prox
+  Vector multiplier_, next_multiplier_, first_multiplier_;
+  Vector move_, moved_product_;
+  Step trial_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> semismooth_subsolver() { return std::make_unique<Semismooth>(); }
+
+}  // namespace proxcubic
