@@ -36,7 +36,8 @@ constexpr std::array kOptions{
                kFinite},
     OptionInfo{"gap_tolerance", &Options::gap_tolerance, "0",
                "if positive, converged only when duality_gap is at most this", kFinite},
-    OptionInfo{"max_iterations", &Options::max_iterations, "1000", "limit on outer iterations"},
+    OptionInfo{"max_iterations", &Options::max_iterations, "1000",
+               "limit on outer iterations; until it is set, L-BFGS steps do not count"},
     OptionInfo{"max_samples", &Options::max_samples, "0", "limit on samples_drawn; 0 for none"},
     OptionInfo{"max_seconds", &Options::max_seconds, "inf",
                "limit on wall-clock time, kept to about a pass or a factorisation"},
@@ -90,6 +91,7 @@ Options::Options() {
                                         parse<double>(option.default_value), option.default_value};
     option.set(*this, readings[option.field.index()]);
   }
+  limits_iterations = false;
 }
 
 const char* type_name(std::size_t alternative) {
@@ -111,6 +113,7 @@ void OptionInfo::set(Options& options, Value value) const {
   if (const auto* integer = std::get_if<0>(&value)) {
     check_range(static_cast<double>(*integer));
     options.*std::get<0>(field) = *integer;
+    options.limits_iterations |= std::get<0>(field) == &Options::max_iterations;
   } else if (const auto* real = std::get_if<1>(&value)) {
     check_range(*real);
     options.*std::get<1>(field) = *real;

@@ -43,6 +43,8 @@ void agree_on_call(const Problem& problem, const Penalty* penalty, const Options
                       std::visit([](auto value) { return digest(value); }, option.get(options))});
   }
   sharded->rounds().agree(claims);
+  claims.push_back({"whether the option \"max_iterations\" is set",
+                    digest(Index{options.limits_iterations ? 1 : 0})});
   require(options.subsolver != "svrg",
           "the subsolver \"svrg\" cannot be sharded, since it reads one term at a time; use "
           "\"auto\"");

@@ -101,6 +101,19 @@ void solve_cholesky(Index order, const float* lower, float* b) {
   }
 }
 
+void PivotedLu::factorise() {
+  const SerialBlas serial;
+  const auto n = static_cast<lapack_int>(matrix.order());
+  pivots.resize(n);
+  LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, matrix.data(), n, pivots.data());
+}
+
+void PivotedLu::solve(Span b) const {
+  const SerialBlas serial;
+  const auto n = static_cast<lapack_int>(matrix.order());
+  LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, matrix.data(), n, pivots.data(), b.data(), n);
+}
+
 void multiply_by_lower(const Square& matrix, View v, Span product) {
   const SerialBlas serial;
   const auto n = static_cast<blasint>(matrix.order());

@@ -30,6 +30,15 @@ bool factorise_cholesky(Index order, float* matrix);
 // Overwrites b with the solution of L L' x = b.
 void solve_cholesky(Index order, const float* lower, float* b);
 
+// The LU factors of a small matrix, with partial pivoting. A singular one gives infinite solutions.
+struct PivotedLu {
+  void factorise();  // in place
+  void solve(Span b) const;
+
+  Square matrix;
+  std::vector<int> pivots;
+};
+
 // For a symmetric matrix, of which it reads the lower triangle alone.
 void multiply_by_lower(const Square& matrix, View v, Span product);
 

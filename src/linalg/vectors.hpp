@@ -29,6 +29,13 @@ inline void subtract(View a, View b, Vector& difference) {
 
 inline bool all_finite(View values) { return simd::sum_times_zero(values) == 0; }
 
+inline Index count_nonzeros(View values) {
+  double count = 0;  // which vector code can add
+#pragma omp simd reduction(+ : count)
+  for (std::size_t j = 0; j < values.size(); ++j) count += values[j] != 0 ? 1 : 0;
+  return static_cast<Index>(count);
+}
+
 inline double cube(double x) { return x * x * x; }
 
 // 0, 1, ..., count - 1

@@ -91,6 +91,7 @@ Hessian& InexactHessian::draw(Index size) {
 
 void InexactHessian::apply(View v, Span product) {
   poll();
+  if (stand_in_ != nullptr) return stand_in_->apply(v, product);
   if (block_is_whole()) return multiply_block(v, product);
   terms().apply(v, product);
 }
@@ -142,6 +143,7 @@ double InexactHessian::factor_cost(Indices coordinates) const {
 }
 
 double InexactHessian::block_cost(Indices coordinates) {
+  if (stand_in_ != nullptr) return kInfinity;
   if (std::ranges::equal(coordinates, coordinates_)) return 0;
   if (std::ssize(coordinates) > traits().largest_block) return kInfinity;
   const double term_cost = oracle_.block_cost(coordinates);

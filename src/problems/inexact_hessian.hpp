@@ -2,6 +2,7 @@
 // dense block can outlive the point at which it was built.
 #pragma once
 
+#include "linalg/lbfgs_matrix.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {
@@ -16,6 +17,20 @@ struct Effort {
 class InexactHessian {
  public:
   InexactHessian(Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
+
+  // While one of these lives, products are those of an L-BFGS matrix, and there is no block.
+  class StandIn {
+   public:
+    StandIn(InexactHessian& hessian, LbfgsMatrix& matrix) : hessian_(hessian) {
+      hessian.stand_in_ = &matrix;
+    }
+    ~StandIn() { hessian_.stand_in_ = nullptr; }
+    StandIn(const StandIn&) = delete;
+    StandIn& operator=(const StandIn&) = delete;
+
+   private:
+    InexactHessian& hessian_;
+  };
 
   // Both borrow the point and the metric. move_to() keeps the block at hand.
   void renew(const Point& point, View metric, const Effort& effort = {});
@@ -52,6 +67,10 @@ class InexactHessian {
   double factor_cost(Indices coordinates) const;
   double cost_at_hand() const { return cost_at_hand_; }
 
+  // What the solve has spent on making do without a block.
+  void charge(double cost) { spent_ += stand_in_ == nullptr ? cost : 0; }
+  double spent() const { return spent_; }
+
   // Whether, since renew(), any draw left terms out, and any block was summed in float32.
   bool sampled() const { return sampled_; }
   bool rounded() const { return rounded_; }
@@ -76,6 +95,8 @@ class InexactHessian {
   const Point* point_ = nullptr;
   View metric_;
   Effort effort_;
+  LbfgsMatrix* stand_in_ = nullptr;
+  double spent_ = 0;
   Hessian* drawn_ = nullptr;
   Hessian* last_drawn_ = nullptr;
   bool from_all_ = false;

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
-#include "penalties/elastic_net.hpp"
+#include "penalties/group_lasso.hpp"
 #include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
@@ -52,8 +52,9 @@ Metric::Metric(Oracle& oracle, Random& random)
       diagonal_(oracle.dimension(), 1.0),
       weights_(oracle.dimension(), 1.0) {}
 
-void Metric::set_penalty(const Penalty& penalty) {
+void Metric::set_penalty(const Penalty& penalty, bool conforms) {
   penalty_ = &penalty;
+  conforms_ = conforms || has_coordinate_steps(penalty);
   ridge_ = ridge_of(penalty, oracle_.dimension());
 }
 
@@ -81,13 +82,27 @@ void Metric::combine(const Point& point) {
     const double least = implied_curvature(point, net, j, most);
     if (usable(least)) weights_[j] = std::max(weights_[j], least);
   }
-  if (net != nullptr) return;
-  forward_ = weights_;
-  penalty_->conform(weights_);
+  conform();
+}
+
+void Metric::assume(View weights) {
+  std::ranges::copy(weights, diagonal_.begin());
+  weights_ = diagonal_;
+  conform();
+  started_ = true;
+  expire();
+}
+
+void Metric::conform() {
+  if (has_coordinate_steps(*penalty_)) return;
+  prox_weights_ = weights_;
+  penalty_->conform(prox_weights_);
+  if (!conforms_) return;
   distortion_ = 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
-    distortion_ = std::max(distortion_, weights_[j] / forward_[j]);
+    distortion_ = std::max(distortion_, prox_weights_[j] / weights_[j]);
   }
+  std::swap(weights_, prox_weights_);
 }
 
 // Curvature below the least damping, or below the error of differences, holds back a slope that
@@ -106,10 +121,11 @@ double Metric::unseen_decrease(double length, double size, double flattest) cons
 double Metric::residual(const Point& point) {
   forward_.resize(weights_.size());
   landed_.resize(weights_.size());
-  for (std::size_t j = 0; j < weights_.size(); ++j)
-    forward_[j] = point.x[j] - point.gradient[j] / weights_[j];
-  penalty_->prox(forward_, weights_, landed_);
-  return distance(landed_, point.x, weights_);
+  const View weights = prox_weights();
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    forward_[j] = point.x[j] - point.gradient[j] / weights[j];
+  penalty_->prox(forward_, weights, landed_);
+  return distance(landed_, point.x, weights);
 }
 
 // A piecewise loss's present curvature is no guide to what a step will meet.

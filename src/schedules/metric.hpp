@@ -10,11 +10,16 @@ class Metric {
  public:
   Metric(Oracle& oracle, Random& random);
 
-  void set_penalty(const Penalty& penalty);
+  // A metric that `conforms` is one that the penalty's prox accepts.
+  void set_penalty(const Penalty& penalty, bool conforms = true);
 
   // Brings the metric up to date at a point. Without the oracle's help, it reads the Hessian, which
   // must be at that point. Returns true if the Hessian has to be renewed for the new metric.
   bool update(const Point& point, InexactHessian& hessian);
+
+  // Takes weights from elsewhere. The next update starts from them.
+  void assume(View weights);
+  bool estimated() const { return started_; }
 
   // A GLM's estimate takes all rows to be equally curved, and so overstates a column whose rows
   // have saturated. From now on it costs a pass, and is exact. False if that changes nothing.
@@ -24,6 +29,7 @@ class Metric {
   void expire() { settled_ = false; }
 
   View weights() const { return weights_; }
+  View prox_weights() const { return conforms_ ? weights_ : prox_weights_; }
   View ridge() const { return ridge_; }
 
   // The length of a prox-gradient step from the point.
@@ -41,14 +47,16 @@ class Metric {
   double probe(const Point& point, InexactHessian& hessian);
   double stake(const Point& point) const;
   void combine(const Point& point);
+  void conform();
   bool another_round(bool wanted);
 
   Oracle& oracle_;
   Random& random_;
   const Penalty* penalty_ = nullptr;
-  Vector diagonal_, ridge_, weights_, forward_, landed_;
+  Vector diagonal_, ridge_, weights_, prox_weights_, forward_, landed_;
   int updates_ = 0;
   int rounds_ = 0;
+  bool conforms_ = true;
   bool settled_ = false;
   bool started_ = false;
   bool exact_ = false;

@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
 #include "problems/sharded/shard_rounds.hpp"
 
 namespace proxcubic {
@@ -58,7 +59,7 @@ double Monitor::seconds() const {
 void Monitor::describe(const Point& point) {
   figures().objective = point.value + penalty_.value(point.x);
   figures().duality_gap = kInfinity;
-  figures().nonzeros = penalised_ - std::ranges::count(View(point.x).first(penalised_), 0.0);
+  figures().nonzeros = count_nonzeros(View(point.x).first(penalised_));
   figures().batch_size = point.sample.size;
 }
 
@@ -96,6 +97,7 @@ void Monitor::publish(View x) {
 void Monitor::record(const Iteration& iteration, const Point* worse) {
   Figures next = figures();
   ++next.iterations;
+  counted_ += iteration.counts ? 1 : 0;
   next.residual = iteration.residual;
   next.eta = iteration.eta;
   next.step_length = iteration.step_length;
@@ -132,7 +134,7 @@ bool Monitor::out_of_time() const {
 }
 
 std::optional<Outcome> Monitor::limit(Index samples) const {
-  if (results_.figures.iterations >= settings_.max_iterations) return Outcome::kIterationLimit;
+  if (counted_ >= settings_.max_iterations) return Outcome::kIterationLimit;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
   return {};

@@ -25,6 +25,7 @@ struct Iteration {
   double step_length = 0;
   Index inner_iterations = 0;
   std::string_view subsolver = {};  // a literal; empty if none ran
+  bool counts = true;               // against max_iterations
 };
 
 class Monitor {
@@ -72,6 +73,7 @@ class Monitor {
   Results& results_;
   Clock::time_point started_;
   Counts counts_before_;
+  Index counted_ = 0;  // of the iterations
   bool timed_out_ = false;
 };
 

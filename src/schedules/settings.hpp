@@ -16,6 +16,7 @@ struct Settings {
   double hessian_lipschitz{}, distance{}, strong_convexity{};
   double gradient_deviation{}, hessian_deviation{}, failure_probability{};
   Index horizon{};
+  bool limits_iterations = false;  // the user has set max_iterations
 
   bool chooses_subsolver() const { return subsolver == "auto"; }
   bool theory() const { return schedule == "theory"; }

@@ -22,6 +22,9 @@ constexpr double kShortestMove = 1e-11;
 constexpr double kFirstMove = 1.0 / 16;
 constexpr double kLongestMoveInwards = 0.9;
 
+// A slope that gains the error allowed within this share of x is steep enough to hide another.
+constexpr double kSteepMove = 1e-4;
+
 constexpr double kStride = 8;  // by which a move that meets no resistance is lengthened
 constexpr int kMostStrides = 40;
 
@@ -135,7 +138,7 @@ double FirstOrderTest::search_by_coordinates(const Point& point) {
   return 0;
 }
 
-// Sizes a Euclidean step to gain what is allowed. False if even one as long as x gains less.
+// Sizes a Euclidean step to gain what is allowed. False if even the longest gains less.
 bool FirstOrderTest::size_step(View x) {
   const double reach = std::sqrt(simd::dot(x, x));
   const double steepness = std::sqrt(simd::dot(slope_, slope_));
@@ -144,7 +147,7 @@ bool FirstOrderTest::size_step(View x) {
     std::ranges::fill(weights_, weight);
     const double gain = step(x, slope_);
     const double length = distance(x, trial_.x, weights_) / std::sqrt(weight);
-    if (!(length <= reach)) return false;
+    if (!(length <= longest_share_ * reach)) return false;
     const double growth = std::max(allowed_ / std::max(0.0, gain), kShortestMove * reach / length);
     if (gain > 0 && growth <= 2) return true;
     weight /= std::clamp(growth, 2.0, kMostGrowth);
@@ -187,7 +190,9 @@ double FirstOrderTest::search_by_directions(const Point& point) {
   return 0;
 }
 
-double FirstOrderTest::descend(Point& point, const Penalty& penalty, double allowed) {
+double FirstOrderTest::descend(Point& point, const Penalty& penalty, double allowed,
+                               bool only_if_steep) {
+  longest_share_ = only_if_steep ? kSteepMove : 1;
   penalty_ = &penalty;
   allowed_ = allowed;
   slope_ = point.gradient;

@@ -14,7 +14,9 @@ class FirstOrderTest {
   explicit FirstOrderTest(Oracle& oracle) : oracle_(oracle) {}
 
   // Returns zero if the point passes. Otherwise moves it, and returns how much F certainly fell.
-  double descend(Point& point, const Penalty& penalty, double allowed);
+  // After L-BFGS steps, which drop stiff directions themselves, the second search is only made if
+  // the slope is steep.
+  double descend(Point& point, const Penalty& penalty, double allowed, bool only_if_steep = false);
 
  private:
   double step(View x, View slope);
@@ -30,7 +32,8 @@ class FirstOrderTest {
   Oracle& oracle_;
   const Penalty* penalty_ = nullptr;
   double allowed_ = 0;
-  double least_gain_ = 0;  // that fails the point
+  double longest_share_ = 1;  // of x, for a step of the second search
+  double least_gain_ = 0;     // that fails the point
   Vector slope_, weights_, forward_;
   Point trial_, best_;
   std::vector<bool> held_;

@@ -41,7 +41,8 @@ constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the toleran
 // the model by this factor.
 constexpr double kMostDisagreement = 1e6;
 
-constexpr double kEscapedSquare = 1e160;  // of x's length, which is then on its way to overflow
+constexpr double kVanishingValue = 1e-10;  // of F's fall, and far below the default tolerance
+constexpr double kEscapedSquare = 1e160;   // of x's length, which is then on its way to overflow
 
 // Without values the tolerance comes from the Hessian. This does not, and near a minimiser it is
 // the geometric mean of the error and of x . H x, or more.
@@ -108,7 +109,7 @@ void Stopping::observe(const Evidence& last) {
   history_.expected_error = last.predicted * (last.gained > 0 ? std::max(kFastestRate, rate) : 1);
   const bool counts = last.gained > allowed();
   const bool falling = last.predicted < history_.least_predicted / 2;
-  history_.idle_steps = counts || falling ? 0 : history_.idle_steps + 1;
+  history_.idle_steps = counts || falling || last.by_pairs ? 0 : history_.idle_steps + 1;
   const double hoped_for = std::max(aim_for(last), std::min(last.predicted, allowed()));
   const bool futile = !last.solved || last.gained <= std::max(kShareOfFutileStep * hoped_for,
                                                               kEpsilon * tolerance_.scale());
@@ -131,6 +132,14 @@ bool Stopping::vanishing(const Point& point, const Evidence& last) {
   if (!(left < kEpsilon * std::min(before, history_.vanished_at))) return false;
   history_.vanished_at = left;
   return oracle_.built_in() || !(left <= allowed()) || point.value == 0;
+}
+
+// True once, when x has shrunk and F has all but vanished. At x* = 0 with F* = 0, no error is small
+// relative to either, so the origin itself has to be tried.
+bool Stopping::nears_origin(const Point& point) {
+  return std::abs(point.value) < kVanishingValue * tolerance_.progress() &&
+         simd::dot(point.x, point.x) < history_.start_square / 2 &&
+         !std::exchange(history_.tried_origin, true);
 }
 
 bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicModel& model,
@@ -159,6 +168,7 @@ bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicM
 // since a valley may flatten beyond the model's sight.
 bool Stopping::decrement_is_small(const Evidence& last) {
   if (!estimating() || !(last.decrement + tolerance_.faint_penalty() <= decisive())) return false;
+  if (last.by_pairs) return true;
   // A Hessian that is only an upper bound is always too steep, and then futile steps must decide.
   if (last.extended && history_.futile_steps < kStepsToStall) return false;
   // A subsolver that has just given up has met flatter directions than its own test allows for.
@@ -183,11 +193,14 @@ double Stopping::aim_for(const Evidence& last) const {
 bool Stopping::confirm(Point& point, const Evidence& last) {
   double asked = std::min(tolerance_.share_of_scale(),
                           std::max(2 * aim_for(last), kWorstShortfall * last.decrement));
-  asked = std::min(asked, kMostDisagreement * last.decrement);
+  // An L-BFGS estimate has no other witness, so it is held to its word, down to F's noise.
+  const double faintest = std::min(tolerance_.noise(), kMargin * asked);
+  asked = std::min(asked, last.by_pairs ? std::max(kWorstShortfall * last.decrement, faintest)
+                                        : kMostDisagreement * last.decrement);
   const double vanished = std::min(allowed(), kEpsilon * kEpsilon * tolerance_.progress());
   double enough = std::max(asked, vanished);
   if (!oracle_.traits().has_value) enough = std::min(enough, kMargin * first_order_scale(point));
-  const double gain = first_order_.descend(point, *penalty_, enough);
+  const double gain = first_order_.descend(point, *penalty_, enough, last.by_pairs);
   tolerance_.add_progress(gain);
   if (gain > 0) history_.patience_spent = 0;
   if (gain > std::min(asked, enough)) history_.idle_steps = history_.futile_steps = 0;
@@ -219,12 +232,13 @@ Verdict Stopping::judge(Point& point, const Evidence& last, const CubicModel& mo
   const bool vanished = vanishing(point, last);
   if (escaped(point) || (vanished && falls_for_ever(oracle_, *penalty_, point))) {
     verdict.outcome = Outcome::kUnbounded;
-  } else if (vanished && !oracle_.built_in() && move_to_origin(oracle_, *penalty_, point)) {
+  } else if ((vanished || nears_origin(point)) && !oracle_.built_in() &&
+             move_to_origin(oracle_, *penalty_, point)) {
     verdict.moved = true;
   } else if (gap_closes(point, last, model, subsolver, verdict)) {
     verdict = {Outcome::kConverged, true, tolerance_.relative(history_.gap)};
   } else if (decrement_is_small(last)) {
-    verdict.moved = !confirm(point, last);
+    verdict.refuted = verdict.moved = !confirm(point, last);
     if (!verdict.moved) verdict.outcome = Outcome::kConverged;
   }
   if (verdict.moved) history_.gap = kInfinity;

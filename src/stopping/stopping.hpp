@@ -18,13 +18,15 @@ struct Evidence {
   bool solved = false;           // the subsolver reached its accuracy
   bool exact = false;            // no better Hessian is to be had
   bool extended = false;  // the search went far beyond the step, so the Hessian was too steep
+  bool by_pairs = false;  // the decrement is an L-BFGS estimate, with margins of its own
 };
 
 struct Verdict {
   std::optional<Outcome> outcome = {};
   bool certified = false;
-  double residual = 1;  // F's relative error, bounded or estimated
-  bool moved = false;   // a test has found a lower point, which the model had missed
+  double residual = 1;   // F's relative error, bounded or estimated
+  bool moved = false;    // a test has found a lower point
+  bool refuted = false;  // which the model had ruled out
   bool needs_better_hessian = false;
 };
 
@@ -34,6 +36,7 @@ class Stopping {
 
   void start(const Penalty& penalty, View x_0);
   Tolerance& tolerance() { return tolerance_; }
+  const Tolerance& tolerance() const { return tolerance_; }
 
   // Takes the scales of an iterate. The Hessian may be null if it is not at hand.
   void measure(const Point& point, View metric, InexactHessian* hessian, bool current = true);
@@ -71,6 +74,7 @@ class Stopping {
   void observe(const Evidence& last);
   bool escaped(const Point& point) const;
   bool vanishing(const Point& point, const Evidence& last);
+  bool nears_origin(const Point& point);
   bool gap_closes(const Point& point, const Evidence& last, const CubicModel& model,
                   Subsolver& subsolver, Verdict& verdict);
   bool decrement_is_small(const Evidence& last);
@@ -100,6 +104,7 @@ class Stopping {
     int open_gaps = 0;          // searches for a dual point that fell short
     bool gap_at_floor = false;  // one was as tight as rounding allows, so no valley is hidden
     double vanished_at = kInfinity;
+    bool tried_origin = false;
     double gap = kInfinity;  // at the last point judged
   } history_;
 };

@@ -18,6 +18,11 @@ constexpr double kShareOfCurvature = 1e-4;
 // An estimated metric may overstate x's size by the inverse of this.
 constexpr double kShareOfSize = 1e-2;
 
+// A value that is this far above F's fall since the start may be mostly a constant, and one that is
+// this share of it is zero.
+constexpr double kMostOverProgress = 1e3;
+constexpr double kVanishedShare = 1e-20;
+
 // The relative errors of x after Newton steps on rounded gradients, of a long sum, and of a mean.
 constexpr double kDigitsOfX = 128 * kEpsilon;
 constexpr double kDigitsOfValue = 512 * kEpsilon;
@@ -31,7 +36,7 @@ double excess_scale(double objective, double least) {
 
 void Tolerance::measure(const Point& point, double penalty, View metric) {
   size_ = simd::weighted_square(point.x, metric);
-  const double objective = point.value + penalty;
+  const double objective = objective_ = point.value + penalty;
   const double least = oracle_.least_value();
   if (oracle_.built_in()) {
     scale_ = excess_scale(objective, least);
@@ -70,8 +75,21 @@ double Tolerance::relative(double error) const {
 
 double Tolerance::of_short_step(double curvature) const {
   const double share = oracle_.traits().has_value ? kShareOfSize : kShareOfCurvature;
-  const double last_digit = std::max(kEpsilon * scale_, resolution_);
-  return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit);
+  return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit());
+}
+
+bool Tolerance::known_without_hessian(const Point& point) const {
+  return oracle_.traits().has_value && std::abs(point.value) <= kMostOverProgress * progress_;
+}
+
+double Tolerance::if_vanished() const {
+  return std::abs(objective_) < kVanishedShare * progress_ ? std::abs(objective_) : kInfinity;
+}
+
+// The guess may overstate x's size, so only a fall of F itself can show that F* is zero.
+double Tolerance::of_estimate(double flattest) const {
+  return std::min(std::fmax(tolerance_ * std::sqrt(flattest) * size_, last_digit()),
+                  std::max(share_of_scale(), kVanishedShare * progress_));
 }
 
 }  // namespace proxcubic

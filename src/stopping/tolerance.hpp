@@ -35,6 +35,14 @@ class Tolerance {
   // x. Unlike allowed(), this knows nothing of a constant in F, nor of other, stiffer directions.
   double of_short_step(double curvature) const;
 
+  // Where the metric is only a guess from L-BFGS pairs: whether it can stand in for the Hessian's
+  // diagonal, and the error then allowed, given the least curvature seen relative to it.
+  bool known_without_hessian(const Point& point) const;
+  double of_estimate(double flattest) const;
+
+  // |F|, if it has fallen so far that F* can only be zero; else infinity.
+  double if_vanished() const;
+
   // A GLM's error that counts as none, since it is lost in the rounding of f(0). Else infinity.
   double exact_fit() const;
 
@@ -52,10 +60,13 @@ class Tolerance {
   double scale() const { return scale_; }
 
  private:
+  double last_digit() const { return std::max(kEpsilon * scale_, resolution_); }
+
   Oracle& oracle_;
   double tolerance_;
   double progress_ = 0;
   double curvature_ = kInfinity;
+  double objective_ = 0;
   double size_ = 0;
   double scale_ = 0;
   double resolution_ = 0;

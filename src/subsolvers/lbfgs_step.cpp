@@ -1,61 +1,14 @@
 #include "subsolvers/lbfgs_step.hpp"
 
-#include <utility>
-
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kMostEntries = Index{1} << 24;  // of all steps: with the changes, 256 MiB
-
-// A step must predict this multiple of F's noise, and this share of the error allowed.
-constexpr double kNoiseMargin = 1e3;
-constexpr double kShareOfAllowed = 0.01;
-
-constexpr double kMemoryOfDecreases = 0.7;  // one predicted decrease alone says little
-constexpr double kLongTailShare = 0.2;
-// Slow means that a window of steps gains more than half of what the last did: 66 steps a digit.
-constexpr int kWindow = 20;
+constexpr int kMostHalvings = 12;
 
 }  // namespace
-
-// A block takes a product for each coordinate, over some ten terms for each coordinate.
-bool LbfgsStep::suits(const Oracle::Traits& traits, const Penalty& penalty) {
-  return traits.black_box && separable(penalty) != nullptr &&
-         traits.dimension > kLargestReadInFull &&
-         traits.dimension > traits.samples / traits.dimension &&
-         traits.dimension <= kMostEntries / LbfgsPairs::kPairs;
-}
-
-void LbfgsStep::restart(Index most_steps) {
-  most_steps_ = most_steps;
-  steps_ = 0;
-  gain_ = 0;
-  earlier_gain_ = kInfinity;
-}
-
-void LbfgsStep::learn(const CubicModel& model) {
-  if (!memory_) {
-    // A coordinate that is taken for too flat flies out along a tail, and takes long to come back.
-    memory_.emplace(model.dimension(), std::ranges::max(model.metric));
-    centre_.assign(model.centre.begin(), model.centre.end());
-    gradient_.assign(model.gradient.begin(), model.gradient.end());
-    return;
-  }
-  if (std::ranges::equal(model.centre, centre_)) return;
-  step_.resize(centre_.size());
-  change_.resize(centre_.size());
-#pragma omp simd
-  for (Index j = 0; j < model.dimension(); ++j) {
-    step_[j] = model.centre[j] - centre_[j];
-    change_[j] = model.gradient[j] - gradient_[j] + model.ridge[j] * step_[j];
-    centre_[j] = model.centre[j];
-    gradient_[j] = model.gradient[j];
-  }
-  memory_->learn(step_, change_);
-}
 
 // The coordinates that are free or want to be, and F's least slope at each, negated.
 void LbfgsStep::choose_face(const CubicModel& model) {
@@ -81,65 +34,50 @@ void LbfgsStep::choose_face(const CubicModel& model) {
   face_.resize(rhs_.size());
 }
 
-// Goes that fraction of the way, but across no kink or bound. Returns F's fall to first order.
-double LbfgsStep::move(const CubicModel& model, double fraction, Step& step) const {
+// Goes that fraction of the way, but across no kink or bound. False if that undoes the gain.
+bool LbfgsStep::move(const CubicModel& model, LbfgsMatrix& matrix, double fraction, Step& step) {
   const ElasticNet& net = *separable(model.penalty);
   step.x.assign(model.centre.begin(), model.centre.end());
+  bool clipped = false;
   if (net.smooth()) {
     simd::add_scaled(fraction, direction_, step.x);
-    return dot_difference(rhs_, model.centre, step.x);
+  } else {
+    move_.resize(face_.size());
+    for (std::size_t k = 0; k < face_.size(); ++k) {
+      const double from = model.centre[face_[k]], to = from + fraction * direction_[k];
+      const Interval piece = net.at(face_[k]).piece_towards(from, rhs_[k]);
+      step.x[face_[k]] = clamp(to, piece.lower, piece.upper);
+      move_[k] = step.x[face_[k]] - from;
+      clipped |= step.x[face_[k]] != to;
+    }
   }
-  double fall = 0;
-  for (std::size_t k = 0; k < face_.size(); ++k) {
-    const double from = model.centre[face_[k]];
-    const Interval piece = net.at(face_[k]).piece_towards(from, rhs_[k]);
-    step.x[face_[k]] = clamp(from + fraction * direction_[k], piece.lower, piece.upper);
-    fall += rhs_[k] * (step.x[face_[k]] - from);
-  }
-  return fall;
+  step.curvature = clipped ? std::max(0.0, matrix.curvature_on_face(move_))
+                           : fraction * fraction * simd::dot(rhs_, direction_);
+  step.curvature -= simd::weighted_square_difference(step.x, model.centre, model.ridge);
+  model.measure(step);
+  return std::isfinite(step.decrease) && (step.decrease > 0 || !clipped);
 }
 
-void LbfgsStep::watch_progress(double predicted) {
-  gain_ += predicted;
-  if (++steps_ % kWindow != 0) return;
-  slow_ = gain_ > 0.5 * earlier_gain_;
-  earlier_gain_ = std::exchange(gain_, 0);
-  if (slow_) memory_.reset();
-}
-
-bool LbfgsStep::on_long_tail(double relative_decrease) const {
-  return steps_ >= kWindow && relative_decrease >= kLongTailShare;
-}
-
-bool LbfgsStep::minimise(const CubicModel& model, double allowed, double noise, Step& step) {
-  if (slow_ || steps_ >= most_steps_) return false;
-  learn(model);
+void LbfgsStep::minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step) {
   choose_face(model);
   direction_ = rhs_;
-  memory_->solve(face_, direction_);
+  matrix.set_face(face_);
+  matrix.solve_on_face(direction_);
+  step.iterations = 0;
+  step.weakest_pivot = 1;
+  const double slope = simd::dot(rhs_, direction_);
 
   // Along t times the direction, the model is slope (t^2 / 2 - t) + eta (t length)^3 / 6.
-  const double slope = simd::dot(rhs_, direction_);
-  double square = 0;
-#pragma omp simd reduction(+ : square)
-  for (std::size_t k = 0; k < face_.size(); ++k)
+  const bool all = face_.size() == model.metric.size();
+  double square = all ? simd::weighted_square(direction_, model.metric) : 0;
+  for (std::size_t k = 0; k < face_.size() && !all; ++k)
     square += direction_[k] * model.metric[face_[k]] * direction_[k];
-  const double cubic = model.eta * cube(std::sqrt(square)) / slope;
-  const double fraction = 2 / (1 + std::sqrt(1 + 2 * cubic));
-  const double fall = move(model, fraction, step);
-  step.curvature =
-      fraction * fall - simd::weighted_square_difference(step.x, model.centre, model.ridge);
-  model.measure(step);
-  if (!(step.decrease > std::max(kNoiseMargin * noise, kShareOfAllowed * allowed) &&
-        step.decrease < kInfinity))
-    return false;
-  recent_ = kMemoryOfDecreases * recent_ + step.decrease;
-  if (recent_ < allowed / 2) return false;
-  step.accurate = false;
-  step.weakest_pivot = 1;
-  step.iterations = 0;
-  watch_progress(step.decrease);
-  return true;
+  const double cubic = slope > 0 ? model.eta * cube(std::sqrt(square)) / slope : 0;
+  double fraction = 2 / (1 + std::sqrt(1 + 2 * cubic));
+  for (int halvings = 0; halvings < kMostHalvings; ++halvings, fraction /= 2) {
+    step.accurate = move(model, matrix, fraction, step) && slope >= 0;
+    if (step.accurate) break;
+  }
 }
 
 }  // namespace proxcubic

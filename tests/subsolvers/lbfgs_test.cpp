@@ -2,7 +2,6 @@
 #include <gtest/gtest.h>
 
 #include "linalg/vectors.hpp"
-#include "subsolvers/lbfgs_pairs.hpp"
 #include "support/dataset.hpp"
 #include "support/expect.hpp"
 
@@ -10,31 +9,6 @@ namespace proxcubic {
 namespace {
 
 using support::Solver;
-
-TEST(LbfgsPairs, MapsTheLastChangeToTheLastStepOnAnyFace) {
-  constexpr Index kSize = 9;
-  support::Draws draws(1);
-  LbfgsPairs memory(kSize, 3);
-  Vector step, change;
-  for (int pair = 0; pair < 25; ++pair) {  // more than it holds
-    change = step = draws.normals(kSize);
-    for (Index j = 0; j < kSize; ++j) change[j] *= static_cast<double>(1 + j * j);
-    Vector given_step = step, given_change = change;
-    memory.learn(given_step, given_change);
-  }
-  Vector uphill(kSize, 1.0), downhill(kSize, -1.0);
-  memory.learn(uphill, downhill);  // no convex function gives this, so it must be ignored
-
-  for (const auto& face : {all_indices(kSize), std::vector<Index>{0, 3, 4, 8}}) {
-    Vector b, wanted;
-    for (const Index j : face) {
-      b.push_back(change[j]);
-      wanted.push_back(step[j]);
-    }
-    memory.solve(face, b);
-    support::expect_near(b, wanted, 1e-12);
-  }
-}
 
 support::Dataset rare_features() {
   support::Dataset data = support::random_dataset("logistic", 300, 120);

@@ -57,16 +57,19 @@ class AdaptiveSchedule final : public Schedule {
     if (whole(point) && model_.remove_damping(point)) return false;
     const Step& step = model_.step();
     const LineSearch::Result found = search_line(point);
-    const bool at_end = step.accurate && step.decrease <= stopping_.allowed();
+    const bool at_end = model_.by_pairs() ? model_.pairs_are_done()
+                                          : step.accurate && step.decrease <= stopping_.allowed();
     if (found.gain == 0 && !at_end && model_.retreat(point)) return false;
-    evidence_ = {std::max(step.decrease, 0.0),
-                 step.length,
-                 found.gain,
-                 model_.decrement(found),
-                 step.iterations,
-                 model_.solved(),
-                 model_.exact(),
-                 found.multiple > 2};
+    evidence_ = {.predicted = std::max(step.decrease, 0.0),
+                 .length = step.length,
+                 .gained = found.gain,
+                 .decrement = model_.decrement(found),
+                 .work = step.iterations,
+                 .solved = step.accurate,
+                 .exact = model_.exact(),
+                 .extended = found.extended(),
+                 .by_pairs = model_.by_pairs()};
+    iteration_.counts = settings_.limits_iterations || !model_.by_pairs();
     if (found.gain == 0) return true;
     oracle_.anticipate_kinks(point, next_);
     model_.learn(point, next_, found);
@@ -93,17 +96,19 @@ class AdaptiveSchedule final : public Schedule {
     if (oracle_.traits().black_box) model_.expire();
   }
 
-  LastStep last_step() const override { return {model_.metric(), evidence_.predicted, grow_}; }
+  LastStep last_step() const override { return {model_.prox_metric(), evidence_.predicted, grow_}; }
 
  private:
   bool whole(const Point& point) const { return oracle_.is_whole(point.sample); }
 
   LineSearch::Result search_line(const Point& point) {
-    if (stopping_.tolerance().imperceptible(model_.step().decrease, model_.step().length))
+    if (model_.pairs_are_done() ||
+        stopping_.tolerance().imperceptible(model_.step().decrease, model_.step().length))
       return {};
     const bool may_extend = whole(point) && model_.worth_extending();
-    return line_.search(point, model_.at(point), model_.step(),
-                        {stopping_.tolerance().noise(), evidence_.gained, may_extend}, next_);
+    return line_.search(
+        point, model_.at(point), model_.step(),
+        {stopping_.tolerance().noise(), evidence_.gained, may_extend, model_.by_pairs()}, next_);
   }
 
   Verdict judge(Point& point) {
@@ -111,6 +116,7 @@ class AdaptiveSchedule final : public Schedule {
     const Verdict verdict =
         stopping_.judge(point, evidence_, model_.undamped_at(point), model_.subsolver());
     if (verdict.needs_better_hessian) model_.refine();
+    if (verdict.refuted) model_.refute();
     if (verdict.moved) {
       model_.expire();
       monitor_->keep(point);

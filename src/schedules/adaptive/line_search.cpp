@@ -152,7 +152,9 @@ void LineSearch::extrapolate(Result& result) {
     step_beyond();
     const double rise_of_h = penalty_->change(to_->x, spare_.x);
     const double hope = -dot_difference(to_->gradient, to_->x, spare_.x) - rise_of_h;
-    const double share = trials < 2 ? kWorthAnotherGradient / (1 + trials) : kEpsilon;
+    const double share = request_.thrifty ? 2 * kSlopeShare * result.multiple
+                         : trials < 2     ? kWorthAnotherGradient / (1 + trials)
+                                          : kEpsilon;
     if (!(hope > share * step_->decrease) || !all_finite(spare_.x)) return;
     oracle_.traits().interrupt->poll();
     const double ceiling = to_->value - rise_of_h + request_.noise;
@@ -210,7 +212,8 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
                 .ratio = -within.change / predicted(within.t)};
   if (step.curvature > 0)
     result.agreement = ((within.slope - first_slope_) / within.t - ridge_) / step.curvature;
-  if (request.may_extend && !straight && found.t == 1) extrapolate(result);
+  const bool falls_on = !request.thrifty || full.slope < kSlopeShare * first_slope_;
+  if (request.may_extend && !straight && found.t == 1 && falls_on) extrapolate(result);
   return result;
 }
 

@@ -14,6 +14,7 @@ class LineSearch {
     double noise = 0;        // in F's values, below which slopes tell the decrease
     double last_gain = 0;    // of the step before
     bool may_extend = true;  // beyond the model's minimiser
+    bool thrifty = false;  // the next model will find the step's scale, unless F is all but linear
   };
 
   struct Result {
@@ -22,6 +23,8 @@ class LineSearch {
     double excess = 0;     // of F over the quadratic part of the model, at most at the full step
     double ratio = 0;      // the gain over the predicted decrease, likewise
     double agreement = 1;  // f's curvature along the step, over the model's
+
+    bool extended() const { return multiple > 2; }  // by more than one doubling
   };
 
   // Leaves the point found in `to`, evaluated.

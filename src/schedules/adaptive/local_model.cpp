@@ -26,6 +26,10 @@ constexpr double kTrustedCurvature = 1e-9;
 constexpr double kLeastTrustedCurvature = 1e-13;
 constexpr double kShareOfFlattest = 1e-3;
 
+// L-BFGS steps get a third of a limit that the user has set, and do not count against the default.
+constexpr Index kShareOfLimit = 3;
+constexpr Index kMostFreeSteps = 1'000'000;
+
 constexpr int kMostRetreats = 4;
 constexpr double kMargin = 1e4;  // for the errors of the metric
 
@@ -49,12 +53,16 @@ void LocalModel::start(const Penalty& penalty) {
   if (!subsolver_ || is_smooth(penalty) != smooth_) {
     subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_});
   }
-  if (!lbfgs_ && settings_.chooses_subsolver() && LbfgsStep::suits(oracle_.traits(), penalty))
-    lbfgs_.emplace();
-  if (lbfgs_) lbfgs_->restart(settings_.max_iterations / 3);
+  if (!quasi_newton_ && settings_.chooses_subsolver() && QuasiNewton::suits(oracle_.traits()))
+    quasi_newton_.emplace(oracle_, hessian_);
+  if (quasi_newton_) {
+    quasi_newton_->start(penalty, settings_.limits_iterations
+                                      ? settings_.max_iterations / kShareOfLimit
+                                      : kMostFreeSteps);
+  }
   smooth_ = is_smooth(penalty);
   penalty_ = &penalty;
-  metric_.set_penalty(penalty);
+  metric_.set_penalty(penalty, !settings_.chooses_subsolver());
   schedule_.restart();
   error_ = 1;
 }
@@ -63,33 +71,43 @@ CubicModel LocalModel::model(const Point& point, double eta) {
   return {point.x, point.gradient, hessian_, *penalty_, metric_.weights(), metric_.ridge(), eta};
 }
 
+// A block that has been paid for is better than the pairs.
+bool LocalModel::choose_pairs(const Point& point) {
+  return quasi_newton_ && oracle_.is_whole(point.sample) && hessian_.at_hand().empty() &&
+         quasi_newton_->pays(point, stopping_.allowed());
+}
+
 void LocalModel::move_to(const Point& point) {
   retreats_ = 0;
   schedule_.advance(point, metric_.weights());
-  follow_hessian(point);
+  const bool took_last = std::exchange(by_pairs_, choose_pairs(point));
+  if (by_pairs_) {
+    // A coordinate that is taken for too flat flies out along a tail, and takes long to come back.
+    quasi_newton_->learn(point, metric_.estimated() ? std::ranges::max(metric_.weights()) : 0);
+    metric_.assume(quasi_newton_->diagonal());
+    stopping_.measure(point, metric_.weights(), nullptr);
+    negligible_eta_ = stopping_.negligible_eta(step_.length);
+    eta_.confine(0, negligible_eta_, false);
+  } else {
+    follow_hessian(point);
+  }
+  if (by_pairs_ || took_last) eta_.drop();
 }
 
 void LocalModel::follow_hessian(const Point& point) {
-  while (!by_pairs_ && metric_.update(point, hessian_)) schedule_.renew(point, metric_.weights());
+  while (metric_.update(point, hessian_)) schedule_.renew(point, metric_.weights());
   same_hessian_ = false;
-  stopping_.measure(point, metric_.weights(), by_pairs_ ? nullptr : &hessian_, schedule_.current());
+  stopping_.measure(point, metric_.weights(), &hessian_, schedule_.current());
   step_.length = residual_ = metric_.residual(point);
   negligible_eta_ = stopping_.negligible_eta(residual_);
   eta_.confine(residual_, negligible_eta_, oracle_.traits().quadratic);
 }
 
-bool LocalModel::minimise_by_pairs(const Point& point) {
-  const bool took_last = by_pairs_;
-  by_pairs_ =
-      lbfgs_ && oracle_.is_whole(point.sample) && retreats_ == 0 &&
-      lbfgs_->minimise(at(point), stopping_.allowed(), stopping_.tolerance().noise(), step_);
-  if (took_last && !by_pairs_) {  // neither the metric nor eta suits the true Hessian
-    if (!schedule_.current()) schedule_.renew(point, metric_.weights());
-    metric_.expire();
-    follow_hessian(point);
-    eta_.drop();
-  }
-  return by_pairs_;
+void LocalModel::turn_to_hessian(const Point& point) {
+  by_pairs_ = false;
+  if (!schedule_.current()) schedule_.renew(point, metric_.weights());
+  follow_hessian(point);
+  eta_.drop();
 }
 
 // A penalty that ties coordinates can slope along a direction in which f is all but flat.
@@ -102,7 +120,12 @@ double LocalModel::trusted_curvature() const {
 }
 
 void LocalModel::minimise(const Point& point) {
-  if (minimise_by_pairs(point)) return;
+  if (by_pairs_) {
+    quasi_newton_->minimise(at(point), step_);
+    advice_ = quasi_newton_->advise(point, step_, stopping_);
+    if (advice_ != QuasiNewton::Advice::kAskHessian) return;
+    turn_to_hessian(point);
+  }
   const bool tiny = oracle_.dimension() <= kLargestTiny && !ill_conditioned_;
   const double forcing =
       tiny ? kForcingOfTiny : std::clamp(std::pow(error_, 0.25), kForcing.lower, kForcing.upper);
@@ -149,8 +172,9 @@ double LocalModel::decrement(const LineSearch::Result& found) const {
   const bool cut_short = found.multiple > 0 && found.multiple < kUsualMultiple.lower &&
                          step_.iterations < kManyIterations;
   if (cut_short && step_.decrease > stopping_.allowed() / kMargin) return kInfinity;
+  if (by_pairs_) return pairs_are_done() ? quasi_newton_->decrement() : kInfinity;
   const double trust = schedule_.trust(step_.weakest_pivot);
-  if (by_pairs_ || !step_.accurate || damped() || trust == 0) return kInfinity;
+  if (!step_.accurate || damped() || trust == 0) return kInfinity;
   // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
   const double size = stopping_.tolerance().size();
   const double seen =
@@ -164,8 +188,9 @@ double LocalModel::decrement(const LineSearch::Result& found) const {
 
 bool LocalModel::retreat(const Point& point) {
   if (++retreats_ > kMostRetreats) return false;
-  if (by_pairs_) return true;
-  if (schedule_.exact()) {
+  if (by_pairs_) {
+    turn_to_hessian(point);
+  } else if (schedule_.exact()) {
     eta_.raise(residual_);
     step_.length = residual_;
   } else {
@@ -178,8 +203,11 @@ bool LocalModel::retreat(const Point& point) {
 
 void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
   const Tolerance& tolerance = stopping_.tolerance();
-  if (!by_pairs_)
+  if (by_pairs_) {
+    quasi_newton_->record(found.gain);
+  } else {
     flattest_ = std::fmin(flattest_, 2 * found.gain / std::pow(found.multiple * step_.length, 2));
+  }
   error_ = tolerance.relative(found.multiple < 1 ? found.gain : step_.decrease);
   schedule_.observe(error_, tolerance.relative(stopping_.allowed()), found.agreement);
   // The next L-BFGS pair mends what this step missed, and quadratic pieces have no third
@@ -213,12 +241,15 @@ void LocalModel::expire() {
   metric_.expire();
 }
 
+void LocalModel::refute() {
+  if (quasi_newton_) quasi_newton_->refute();
+}
+
 // Once the pieces have all but settled, a long step would release every row from its kink, to be
 // found again one at a time.
 bool LocalModel::worth_extending() const {
   const double error = stopping_.tolerance().relative(step_.decrease);
-  if (oracle_.traits().piecewise && error < kSettledPieces * error_) return false;
-  return !by_pairs_ || lbfgs_->on_long_tail(error);
+  return !(oracle_.traits().piecewise && error < kSettledPieces * error_);
 }
 
 }  // namespace proxcubic

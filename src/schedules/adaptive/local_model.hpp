@@ -5,10 +5,10 @@
 
 #include "schedules/adaptive/eta.hpp"
 #include "schedules/adaptive/hessian_schedule.hpp"
+#include "schedules/adaptive/quasi_newton.hpp"
 #include "schedules/metric.hpp"
 #include "schedules/settings.hpp"
 #include "stopping/stopping.hpp"
-#include "subsolvers/lbfgs_step.hpp"
 
 namespace proxcubic {
 
@@ -43,21 +43,25 @@ class LocalModel {
   // Asks for a better Hessian, or for a new one, at the next iterate.
   void refine();
   void expire();
+  void refute();  // a first-order test has found what the model had missed
 
   CubicModel at(const Point& point) { return model(point, eta_.value()); }
   CubicModel undamped_at(const Point& point) { return model(point, negligible_eta_); }
   Subsolver& subsolver() { return *subsolver_; }
   std::string_view subsolver_name() const { return by_pairs_ ? "secant" : subsolver_->name(); }
   View metric() const { return metric_.weights(); }
+  View prox_metric() const { return metric_.prox_weights(); }
   double eta() const { return eta_.value(); }
-  bool solved() const { return by_pairs_ || step_.accurate; }
+  bool by_pairs() const { return by_pairs_; }
+  bool pairs_are_done() const { return by_pairs_ && advice_ == QuasiNewton::Advice::kStop; }
   bool exact() const { return !by_pairs_ && schedule_.exact(); }
   bool worth_extending() const;
 
  private:
   CubicModel model(const Point& point, double eta);
   void follow_hessian(const Point& point);
-  bool minimise_by_pairs(const Point& point);
+  bool choose_pairs(const Point& point);
+  void turn_to_hessian(const Point& point);
   double trusted_curvature() const;
   bool damped() const;
 
@@ -71,7 +75,8 @@ class LocalModel {
   Metric metric_;
   Eta eta_;
   std::unique_ptr<Subsolver> subsolver_;
-  std::optional<LbfgsStep> lbfgs_;
+  std::optional<QuasiNewton> quasi_newton_;
+  QuasiNewton::Advice advice_ = {};
   Step step_;
   double residual_ = 0;  // the length of a prox-gradient step in the metric
   double negligible_eta_ = 0;

@@ -1,0 +1,161 @@
+#include "schedules/adaptive/quasi_newton.hpp"
+
+#include <numeric>
+
+#include "linalg/vectors.hpp"
+#include "penalties/elastic_net.hpp"
+#include "schedules/metric.hpp"
+#include "subsolvers/auto.hpp"
+#include "subsolvers/semismooth/semismooth.hpp"
+
+namespace proxcubic {
+namespace {
+
+// The passes at which a block is bought at once, and at which it is bought to check the end. For
+// that it may also cost this share of the steps so far.
+constexpr double kPassesToStartWithBlock = 8;
+constexpr double kPassesToEndWithBlock = 32;
+constexpr double kShareToEndWithBlock = 0.25;
+
+// Beyond this condition number, directions that no step has met may be flatter in proportion.
+constexpr double kBenignCondition = 1e3;
+
+// The last tenth of the steps, and at least three, must also have gained less than is allowed, or
+// else the decrement must be smaller by this margin.
+constexpr Index kWindowsInSolve = 10;
+constexpr Index kShortestWindow = 3;
+constexpr double kMarginWithoutWindow = 1e7;
+
+// After this many steps, what the last half of them gained also tells the error, with a margin. On
+// a long tail it is the only estimate that becomes small.
+constexpr Index kLongSolve = 1000;
+constexpr double kMarginOfLongSolve = 2;
+
+constexpr double kForcing = 0.1;  // see Accuracy::relative
+
+}  // namespace
+
+bool QuasiNewton::suits(const Oracle::Traits& traits) {
+  return traits.black_box && Lbfgs::fits_in_memory(traits.dimension);
+}
+
+void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
+  penalty_ = &penalty;
+  ridge_ = separable(penalty) != nullptr ? ridge_of(penalty, oracle_.dimension())
+                                         : Vector(oracle_.dimension());
+  most_steps_ = most_steps;
+  gains_.clear();
+  next_review_ = 0;
+  by_history_ = kInfinity;
+  given_up_ = false;
+}
+
+void QuasiNewton::begin(const Point& point, double curvature) {
+  const double slope = std::sqrt(simd::dot(point.gradient, point.gradient));
+  for (const double length :
+       {std::sqrt(simd::dot(point.x, point.x)), 2 * std::abs(point.value) / slope, 1.0}) {
+    if (!std::isnormal(curvature)) curvature = slope / length;
+  }
+  lbfgs_.emplace(oracle_.dimension(), std::isnormal(curvature) ? curvature : 1);
+  for (Vector* vector : {&step_, &change_, &diagonal_}) vector->resize(point.x.size());
+}
+
+void QuasiNewton::mark_free(View x) {
+  if (is_smooth(*penalty_)) return;
+  free_.resize(x.size());
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    free_[j] = x[j] != centre_[j] && x[j] != 0 && centre_[j] != 0 ? 1 : 0;
+    if (free_[j] == 0) continue;
+    const auto [lower, upper] = penalty_->bounds(j);
+    if (std::min(x[j], centre_[j]) <= lower || std::max(x[j], centre_[j]) >= upper) free_[j] = 0;
+  }
+}
+
+void QuasiNewton::learn(const Point& point, double curvature) {
+  if (!lbfgs_) {
+    begin(point, curvature);
+  } else if (point.x != centre_) {
+#pragma omp simd
+    for (std::size_t j = 0; j < centre_.size(); ++j) {
+      step_[j] = point.x[j] - centre_[j];
+      change_[j] = point.gradient[j] - gradient_[j] + ridge_[j] * step_[j];
+    }
+    mark_free(point.x);
+    lbfgs_->learn(step_, change_, free_);
+  }
+  centre_ = point.x;
+  gradient_ = point.gradient;
+  const LbfgsMatrix& matrix = lbfgs_->matrix();
+  std::ranges::transform(matrix.shape(), diagonal_.begin(),
+                         [scale = matrix.scale()](double shape) { return scale * shape; });
+}
+
+double QuasiNewton::gain_of_last(Index steps, Index skipped) const {
+  const auto end = gains_.end() - std::min(skipped, std::ssize(gains_));
+  return std::accumulate(end - std::min(steps, end - gains_.begin()), end, 0.0);
+}
+
+double QuasiNewton::passes_for_block(const Point& point) {
+  return block_price(hessian_, *penalty_, point.x) / hessian_.pass_cost();
+}
+
+// Nothing is bought before the steps have cost as much, and then only if their rate foretells as
+// many again.
+bool QuasiNewton::pays(const Point& point, double allowed) {
+  const Index steps = std::ssize(gains_);
+  given_up_ |= steps >= most_steps_;
+  if (given_up_ || steps < next_review_) return !given_up_;
+  const Index quarter = steps / 4;
+  next_review_ = steps + 1 + steps / kWindowsInSolve;
+  if (steps >= kLongSolve) by_history_ = kMarginOfLongSolve * gain_of_last(steps / 2);
+  const double price = passes_for_block(point), budget = kBlocksInSolve * price;
+  const double lately = gain_of_last(quarter), fall = gain_of_last(quarter, quarter) / lately;
+  const double steps_left =
+      static_cast<double>(quarter) * std::log(lately / allowed) / std::log(fall);
+  given_up_ = price <= kPassesToStartWithBlock ||
+              (static_cast<double>(steps) >= budget && !(fall > 1 && steps_left < budget));
+  return !given_up_;
+}
+
+bool QuasiNewton::check_is_cheap(const Point& point) {
+  return passes_for_block(point) <=
+         std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.size()));
+}
+
+void QuasiNewton::minimise(const CubicModel& model, Step& step) {
+  hessian_.charge(hessian_.pass_cost());
+  if (separable(model.penalty) != nullptr) return on_face_.minimise(model, lbfgs_->matrix(), step);
+  if (!for_any_penalty_) for_any_penalty_ = semismooth_subsolver();
+  const InexactHessian::StandIn stand_in(hessian_, lbfgs_->matrix());
+  for_any_penalty_->minimise(model, {.relative = kForcing}, step);
+}
+
+// A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the
+// flattest direction. The window gives Hestenes and Stiefel's estimate for conjugate gradients.
+bool QuasiNewton::is_within(double predicted, double allowed) {
+  decrement_ =
+      predicted / lbfgs_->flattest() * std::max(1.0, lbfgs_->condition() / kBenignCondition);
+  if (gains_.empty() || !(decrement_ <= allowed)) return false;
+  return kMarginWithoutWindow * decrement_ <= allowed ||
+         gain_of_last(std::max(kShortestWindow, std::ssize(gains_) / kWindowsInSolve)) <= allowed;
+}
+
+// The pairs may end the solve alone where they also give the tolerance its scale, have not been
+// caught out, and a check would be dear.
+QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
+                                        const Stopping& stopping) {
+  if (!step.accurate) return Advice::kAskHessian;
+  const Tolerance& tolerance = stopping.tolerance();
+  const double decisive = stopping.decisive();
+  const double by_values = std::max(step.decrease, std::min(by_history_, tolerance.if_vanished()));
+  if (!(by_values <= decisive || is_within(step.decrease, decisive))) return Advice::kStep;
+  if (refuted_ || !tolerance.known_without_hessian(point) ||
+      (step.length > 0 && check_is_cheap(point)))
+    return Advice::kAskHessian;
+  if (is_within(step.decrease, std::min(decisive, tolerance.of_estimate(lbfgs_->flattest()))))
+    return Advice::kStop;
+  decrement_ = by_values;
+  return by_values <= decisive ? Advice::kStop : Advice::kStep;
+}
+
+}  // namespace proxcubic

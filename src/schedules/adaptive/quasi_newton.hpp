@@ -1,0 +1,67 @@
+// Gradients first. For callbacks a product costs a call, as a gradient does, and teaches less. So
+// the model's Hessian is the L-BFGS matrix, until the true one would be the cheaper way to finish.
+#pragma once
+
+#include <optional>
+
+#include "problems/lbfgs/lbfgs.hpp"
+#include "stopping/stopping.hpp"
+#include "subsolvers/lbfgs_step.hpp"
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+
+class QuasiNewton {
+ public:
+  static bool suits(const Oracle::Traits& traits);
+
+  QuasiNewton(Oracle& oracle, InexactHessian& hessian) : oracle_(oracle), hessian_(hessian) {}
+
+  // For a new minimisation. The pairs stay.
+  void start(const Penalty& penalty, Index most_steps);
+
+  // Learns from the move to a point that was evaluated on all terms. The first diagonal is flat,
+  // with the given curvature or, if that is zero, one that makes the step as long as x.
+  void learn(const Point& point, double curvature);
+  View diagonal() const { return diagonal_; }
+
+  // False once the steps still to come would cost more than a dense block.
+  bool pays(const Point& point, double allowed);
+
+  void minimise(const CubicModel& model, Step& step);
+  void record(double gain) { gains_.push_back(gain); }
+
+  // What is to become of the last model's step.
+  enum class Advice : std::uint8_t { kStep, kStop, kAskHessian };
+  Advice advise(const Point& point, const Step& step, const Stopping& stopping);
+
+  double decrement() const { return decrement_; }  // as estimated, if the advice was to stop
+
+  // A first-order test has found what a model had missed.
+  void refute() { refuted_ = true; }
+
+ private:
+  void begin(const Point& point, double curvature);
+  void mark_free(View x);
+  double gain_of_last(Index steps, Index skipped = 0) const;
+  double passes_for_block(const Point& point);
+  bool check_is_cheap(const Point& point);
+  bool is_within(double predicted, double allowed);
+
+  Oracle& oracle_;
+  InexactHessian& hessian_;
+  const Penalty* penalty_ = nullptr;
+  std::optional<Lbfgs> lbfgs_;
+  LbfgsStep on_face_;
+  std::unique_ptr<Subsolver> for_any_penalty_;
+  Vector ridge_;  // as far as the pairs include it
+  Vector centre_, gradient_, step_, change_, free_, diagonal_;
+  Vector gains_;  // of each step
+  Index most_steps_ = 0, next_review_ = 0;
+  double by_history_ = kInfinity;  // an estimate of the error
+  double decrement_ = kInfinity;
+  bool given_up_ = false;
+  bool refuted_ = false;
+};
+
+}  // namespace proxcubic

@@ -1,0 +1,17 @@
+// The prices by which `auto` chooses between products with the Hessian and a dense block of it.
+#pragma once
+
+#include "problems/inexact_hessian.hpp"
+
+namespace proxcubic {
+
+// How many blocks a solve is taken to need.
+inline constexpr double kBlocksInSolve = 2;
+
+// One that costs no more than this many passes is bought at once.
+inline constexpr double kPassesOfCheapBlock = 20;
+
+// The cost of the block that a step from x would need, with its factor; infinite if too large.
+double block_price(InexactHessian& hessian, const Penalty& penalty, View x);
+
+}  // namespace proxcubic
