@@ -68,6 +68,8 @@ bool Tolerance::imperceptible(double decrease, double length) const {
   return decrease <= kEpsilon * allowed() && length * length <= kEpsilon * size_;
 }
 
+bool Tolerance::in_last_digits(double decrease) const { return decrease <= kDigitsOfX * kDigitsOfX * size_; }
+
 double Tolerance::relative(double error) const {
   if (error <= 0) return 0;
   return std::fmin(1, error / (tolerance_ > 0 ? allowed() / tolerance_ : scale_));

@@ -49,6 +49,9 @@ class Tolerance {
   // True if such a step would change no digit of F, and only the last few of x.
   bool imperceptible(double decrease, double length) const;
 
+  // True if a Newton step with this decrease would move only the last digits of x.
+  bool in_last_digits(double decrease) const;
+
   // h, if its slope is too faint to survive x's rounding, and else zero. F may fall by that much.
   double faint_penalty() const { return faint_penalty_; }
 

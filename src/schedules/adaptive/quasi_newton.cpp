@@ -17,14 +17,14 @@ constexpr double kPassesToStartWithBlock = 8;
 constexpr double kPassesToEndWithBlock = 32;
 constexpr double kShareToEndWithBlock = 0.25;
 
-// Beyond this condition number, directions that no step has met may be flatter in proportion.
+// Directions that no step has met are taken to have this share of the least curvature seen, and
+// beyond this condition number, less in proportion.
+constexpr double kShareOfFlattest = 0.3;
 constexpr double kBenignCondition = 1e3;
 
-// The last tenth of the steps, and at least three, must also have gained less than is allowed, or
-// else the decrement must be smaller by this margin.
+// The last tenth of the steps, and at least three, must also have gained less than is allowed.
 constexpr Index kWindowsInSolve = 10;
 constexpr Index kShortestWindow = 3;
-constexpr double kMarginWithoutWindow = 1e7;
 
 // After this many steps, what the last half of them gained also tells the error, with a margin. On
 // a long tail it is the only estimate that becomes small.
@@ -131,13 +131,18 @@ void QuasiNewton::minimise(const CubicModel& model, Step& step) {
 }
 
 // A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the
-// flattest direction. The window gives Hestenes and Stiefel's estimate for conjugate gradients.
-bool QuasiNewton::is_within(double predicted, double allowed) {
-  decrement_ =
-      predicted / lbfgs_->flattest() * std::max(1.0, lbfgs_->condition() / kBenignCondition);
+// flattest direction. Unless x has no digits left to gain, the last steps must agree: their sum is
+// Hestenes and Stiefel's estimate for conjugate gradients, and if gains are rising again, the pairs
+// are finding a flatter direction.
+bool QuasiNewton::is_within(double predicted, double allowed, const Tolerance& tolerance) {
+  decrement_ = predicted / (kShareOfFlattest * lbfgs_->flattest()) *
+               std::max(1.0, lbfgs_->condition() / kBenignCondition);
   if (gains_.empty() || !(decrement_ <= allowed)) return false;
-  return kMarginWithoutWindow * decrement_ <= allowed ||
-         gain_of_last(std::max(kShortestWindow, std::ssize(gains_) / kWindowsInSolve)) <= allowed;
+  if (tolerance.in_last_digits(predicted)) return true;
+  const Index steps = std::ssize(gains_);
+  return steps >= kShortestWindow &&
+         predicted < std::ranges::min(View(gains_).last(kShortestWindow)) &&
+         gain_of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
 }
 
 // The pairs may end the solve alone where they also give the tolerance its scale, have not been
@@ -148,11 +153,11 @@ QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
   const Tolerance& tolerance = stopping.tolerance();
   const double decisive = stopping.decisive();
   const double by_values = std::max(step.decrease, std::min(by_history_, tolerance.if_vanished()));
-  if (!(by_values <= decisive || is_within(step.decrease, decisive))) return Advice::kStep;
+  if (!(by_values <= decisive || is_within(step.decrease, decisive, tolerance))) return Advice::kStep;
   if (refuted_ || !tolerance.known_without_hessian(point) ||
       (step.length > 0 && check_is_cheap(point)))
     return Advice::kAskHessian;
-  if (is_within(step.decrease, std::min(decisive, tolerance.of_estimate(lbfgs_->flattest()))))
+  if (is_within(step.decrease, std::min(decisive, tolerance.of_estimate(lbfgs_->flattest())), tolerance))
     return Advice::kStop;
   decrement_ = by_values;
   return by_values <= decisive ? Advice::kStop : Advice::kStep;

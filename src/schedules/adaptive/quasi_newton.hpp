@@ -46,7 +46,7 @@ class QuasiNewton {
   double gain_of_last(Index steps, Index skipped = 0) const;
   double passes_for_block(const Point& point);
   bool check_is_cheap(const Point& point);
-  bool is_within(double predicted, double allowed);
+  bool is_within(double predicted, double allowed, const Tolerance& tolerance);
 
   Oracle& oracle_;
   InexactHessian& hessian_;
