@@ -21,7 +21,10 @@ constexpr double kShareOfSize = 1e-2;
 // A value that is this far above F's fall since the start may be mostly a constant, and one that is
 // this share of it is zero.
 constexpr double kMostOverProgress = 1e3;
-constexpr double kVanishedShare = 1e-20;
+constexpr double kVanishedShare = 1e-22;
+
+// An x . H x that is this far above the value shows directions stiff enough to hide the rest of F.
+constexpr double kMostOverValue = 1e5;
 
 // The relative errors of x after Newton steps on rounded gradients, of a long sum, and of a mean.
 constexpr double kDigitsOfX = 128 * kEpsilon;
@@ -80,8 +83,9 @@ double Tolerance::of_short_step(double curvature) const {
   return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit());
 }
 
-bool Tolerance::known_without_hessian(const Point& point) const {
-  return oracle_.traits().has_value && std::abs(point.value) <= kMostOverProgress * progress_;
+bool Tolerance::known_without_hessian(double decrease, double flattest) const {
+  return oracle_.traits().has_value && std::abs(objective_) <= kMostOverProgress * progress_ &&
+         (flattest * size_ <= kMostOverValue * std::abs(objective_) || in_last_digits(decrease));
 }
 
 double Tolerance::if_vanished() const {

@@ -37,7 +37,7 @@ class Tolerance {
 
   // Where the metric is only a guess from L-BFGS pairs: whether it can stand in for the Hessian's
   // diagonal, and the error then allowed, given the least curvature seen relative to it.
-  bool known_without_hessian(const Point& point) const;
+  bool known_without_hessian(double decrease, double flattest) const;
   double of_estimate(double flattest) const;
 
   // |F|, if it has fallen so far that F* can only be zero; else infinity.

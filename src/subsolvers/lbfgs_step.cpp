@@ -58,7 +58,7 @@ bool LbfgsStep::move(const CubicModel& model, LbfgsMatrix& matrix, double fracti
   return std::isfinite(step.decrease) && (step.decrease > 0 || !clipped);
 }
 
-void LbfgsStep::minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step) {
+double LbfgsStep::minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step) {
   choose_face(model);
   direction_ = rhs_;
   matrix.set_face(face_);
@@ -78,6 +78,7 @@ void LbfgsStep::minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& ste
     step.accurate = move(model, matrix, fraction, step) && slope >= 0;
     if (step.accurate) break;
   }
+  return slope / 2;
 }
 
 }  // namespace proxcubic

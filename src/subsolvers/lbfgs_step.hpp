@@ -9,8 +9,9 @@ namespace proxcubic {
 
 class LbfgsStep {
  public:
-  // The matrix stands for the Hessian of f plus the ridge.
-  void minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step);
+  // The matrix stands for the Hessian of f plus the ridge. Returns the decrease that the step
+  // predicted before it was projected.
+  double minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step);
 
  private:
   void choose_face(const CubicModel& model);

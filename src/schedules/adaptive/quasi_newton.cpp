@@ -124,24 +124,28 @@ bool QuasiNewton::check_is_cheap(const Point& point) {
 
 void QuasiNewton::minimise(const CubicModel& model, Step& step) {
   hessian_.charge(hessian_.pass_cost());
-  if (separable(model.penalty) != nullptr) return on_face_.minimise(model, lbfgs_->matrix(), step);
+  if (separable(model.penalty) != nullptr) {
+    predicted_ = on_face_.minimise(model, lbfgs_->matrix(), step);
+    return;
+  }
   if (!for_any_penalty_) for_any_penalty_ = semismooth_subsolver();
   const InexactHessian::StandIn stand_in(hessian_, lbfgs_->matrix());
   for_any_penalty_->minimise(model, {.relative = kForcing}, step);
+  predicted_ = step.decrease;
 }
 
 // A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the
 // flattest direction. Unless x has no digits left to gain, the last steps must agree: their sum is
 // Hestenes and Stiefel's estimate for conjugate gradients, and if gains are rising again, the pairs
 // are finding a flatter direction.
-bool QuasiNewton::is_within(double predicted, double allowed, const Tolerance& tolerance) {
-  decrement_ = predicted / (kShareOfFlattest * lbfgs_->flattest()) *
+bool QuasiNewton::is_within(double allowed, const Tolerance& tolerance) {
+  decrement_ = predicted_ / (kShareOfFlattest * lbfgs_->flattest()) *
                std::max(1.0, lbfgs_->condition() / kBenignCondition);
   if (gains_.empty() || !(decrement_ <= allowed)) return false;
-  if (tolerance.in_last_digits(predicted)) return true;
+  if (tolerance.in_last_digits(predicted_)) return true;
   const Index steps = std::ssize(gains_);
   return steps >= kShortestWindow &&
-         predicted < std::ranges::min(View(gains_).last(kShortestWindow)) &&
+         predicted_ < std::ranges::min(View(gains_).last(kShortestWindow)) &&
          gain_of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
 }
 
@@ -152,12 +156,12 @@ QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
   if (!step.accurate) return Advice::kAskHessian;
   const Tolerance& tolerance = stopping.tolerance();
   const double decisive = stopping.decisive();
-  const double by_values = std::max(step.decrease, std::min(by_history_, tolerance.if_vanished()));
-  if (!(by_values <= decisive || is_within(step.decrease, decisive, tolerance))) return Advice::kStep;
-  if (refuted_ || !tolerance.known_without_hessian(point) ||
+  const double by_values = std::max(predicted_, std::min(by_history_, tolerance.if_vanished()));
+  if (!(by_values <= decisive || is_within(decisive, tolerance))) return Advice::kStep;
+  if (refuted_ || !tolerance.known_without_hessian(predicted_, lbfgs_->flattest()) ||
       (step.length > 0 && check_is_cheap(point)))
     return Advice::kAskHessian;
-  if (is_within(step.decrease, std::min(decisive, tolerance.of_estimate(lbfgs_->flattest())), tolerance))
+  if (is_within(std::min(decisive, tolerance.of_estimate(lbfgs_->flattest())), tolerance))
     return Advice::kStop;
   decrement_ = by_values;
   return by_values <= decisive ? Advice::kStop : Advice::kStep;

@@ -46,7 +46,7 @@ class QuasiNewton {
   double gain_of_last(Index steps, Index skipped = 0) const;
   double passes_for_block(const Point& point);
   bool check_is_cheap(const Point& point);
-  bool is_within(double predicted, double allowed, const Tolerance& tolerance);
+  bool is_within(double allowed, const Tolerance& tolerance);
 
   Oracle& oracle_;
   InexactHessian& hessian_;
@@ -59,6 +59,7 @@ class QuasiNewton {
   Vector gains_;  // of each step
   Index most_steps_ = 0, next_review_ = 0;
   double by_history_ = kInfinity;  // an estimate of the error
+  double predicted_ = 0;  // by the last model
   double decrement_ = kInfinity;
   bool given_up_ = false;
   bool refuted_ = false;
