@@ -1,4 +1,4 @@
-/* Logistic regression as three callbacks, shared by every solver of the callback suite.
+/* Logistic regression as three callbacks, shared by every solver of the suite `passes`.
  *
  * The counting rule: a call costs as many samples as its batch holds. The one exception is a value
  * and a gradient asked for one straight after the other, at the same x and on the same samples:

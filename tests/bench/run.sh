@@ -12,20 +12,22 @@ source "$root/cmake/packages.sh"
 # rpy2 then needs no compiler, at installation or later.
 export RPY2_CFFI_MODE=ABI
 
+# Fills $venv from a list of requirements.
 install_python_packages() {
-  local pip=("$cache/venv/bin/python" -m pip install --quiet) package
-  cmp -s "$here/requirements.txt" "$cache/venv/requirements.txt" && return
-  python3 -m venv "$cache/venv"
-  # A peer that will not install is named in the report, and the others still run.
-  if ! "${pip[@]}" -r "$here/requirements.txt"; then
-    sed 's/ *#.*//; /^$/d' "$here/requirements.txt" | while read -r package; do
+  local pip=("$venv/bin/python" -m pip install --quiet) package
+  cmp -s "$1" "$venv/requirements.txt" && return
+  python3 -m venv "$venv"
+  # A GLM peer that will not install is named in the report, and the others still run.
+  if ! "${pip[@]}" -r "$1"; then
+    sed 's/ *#.*//; /^$/d' "$1" | while read -r package; do
       "${pip[@]}" "$package" || echo "could not install $package" >&2
     done
   fi
-  cp "$here/requirements.txt" "$cache/venv/"
+  cp "$1" "$venv/requirements.txt"
 }
 
 build() {
+  need_packages libbenchmark-dev
   cmake -S "$root" -B "$root/build/bench" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
     -DPROXCUBIC_COMMAND=OFF -DPROXCUBIC_BENCHMARKS=ON
   cmake --build "$root/build/bench" --target "$1"
@@ -42,6 +44,20 @@ build_oracle() {
   mv "$cache/oracle.$$" "$cache/oracle.so" # another run may have the old one loaded
 }
 
+# The file is named after its sources, so that it is built once. It finds the library by its soname,
+# and so uses whichever build the harness has loaded.
+build_problems() {
+  local sources digest flags
+  mapfile -t sources < <(find "$here/callbacks" -name '*.cpp' | sort)
+  digest=$(find "$here/callbacks" -name '*pp' | sort | xargs -d '\n' cat "$0" | sha256sum)
+  export PROXCUBIC_PROBLEMS=$cache/problems-${digest:0:16}.so
+  [[ ! -f $PROXCUBIC_PROBLEMS ]] || return 0
+  read -ra flags < <(pkg-config --cflags --libs openblas lapacke)
+  c++ -std=c++20 -O2 -shared -fPIC -I"$root/include" -I"$here/callbacks" "${sources[@]}" \
+    "$PROXCUBIC_LIBRARY" "${flags[@]}" -o "$cache/problems.$$"
+  mv "$cache/problems.$$" "$PROXCUBIC_PROBLEMS"
+}
+
 # Prints the folder of one build of OpenBLAS. It is unpacked, not installed, so that the system's
 # default stays as it is.
 unpack_openblas() {
@@ -54,21 +70,36 @@ unpack_openblas() {
 }
 
 run_harness() {
-  PYTHONPATH=$here PYTHONPYCACHEPREFIX=$cache/pycache "$cache/venv/bin/python" -m harness "$@"
+  PYTHONPATH=$here PYTHONPYCACHEPREFIX=$cache/pycache "$venv/bin/python" -m harness "$@"
 }
 
 need library
-need_packages dataset-fashion-mnist python3-dev python3-venv r-cran-glmnet libbenchmark-dev
+need_packages python3-venv
+if [[ ${1:-} == callbacks || ${1:-} == passes ]]; then
+  venv=$cache/venv-callbacks requirements=$here/callbacks/requirements.txt
+else
+  venv=$cache/venv requirements=$here/requirements.txt
+  need_packages python3-dev r-cran-glmnet
+fi
+[[ ${1:-} == callbacks ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then
   build kernels >&2
   exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \
     --benchmark_enable_random_interleaving=true
 fi
-install_python_packages >&2
-[[ ${PROXCUBIC_LIBRARY:-} || " $* " == *" --help "* ]] || build_library >&2
+install_python_packages "$requirements" >&2
+if [[ " $* " == *" --help "* ]]; then
+  run_harness --help
+  exit
+fi
+[[ ${PROXCUBIC_LIBRARY:-} ]] || build_library >&2
 
 case ${1:-} in
   callbacks)
+    build_problems
+    OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 run_harness "$@"
+    ;;
+  passes)
     build_oracle
     run_harness "$@"
     ;;

@@ -1,5 +1,6 @@
 """Runs work in a child process, which may crash or run out of time without harm."""
 
+import ctypes
 import multiprocessing
 import resource
 import signal
@@ -9,12 +10,21 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 T = TypeVar("T")
+MIB = 1 << 20
 MEMORY_ALLOWANCE = 8 << 30
 
 
 def status_bytes(field: str) -> int:
     """Read one of this process's memory sizes, such as VmRSS."""
     return 1024 * int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+
+def with_peak_memory(work: Callable[[], T]) -> tuple[T, int]:
+    """Return work(), and the most bytes that it added to the resident memory."""
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = status_bytes("VmRSS")
+    return work(), status_bytes("VmHWM") - before
 
 
 @contextmanager

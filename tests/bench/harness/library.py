@@ -18,6 +18,8 @@ _SIGNATURES = {
     "matrix_create_csc": "llipippip",
     "problem_create": "llppppp",
     "problem_create_glm": "ppsip",
+    "problem_check_derivatives": "pplp",
+    "problem_set_sparse_hessian": "plppp",
     "problem_set_offsets": "plp",
     "penalty_create_elastic_net": "ddp",
     "penalty_create_group_lasso": "dddlplpp",
@@ -43,6 +45,7 @@ def library() -> ctypes.CDLL:
     """Load the library."""
     loaded = ctypes.CDLL(os.environ.get("PROXCUBIC_LIBRARY", "libproxcubic.so.1"))
     loaded.pxc_last_error.restype = c_char_p
+    loaded.pxc_version.restype = c_char_p
     loaded.pxc_problem_dimension.restype = c_int64
     return loaded
 
@@ -123,9 +126,9 @@ class Solver(Handle):
         self._progress = _PROGRESS(progress)
         call("solver_set_progress", self, self._progress, None)
 
-    def solve(self, f: Handle, h: Handle) -> Array:
-        """Minimise f + h from zero."""
-        x = np.zeros(library().pxc_problem_dimension(f))
+    def solve(self, f: Handle, h: Handle | c_void_p, start: Array | None = None) -> Array:
+        """Minimise f + h, by default from zero."""
+        x = np.zeros(library().pxc_problem_dimension(f)) if start is None else start.copy()
         call("solve", self, f, h, x.size, x)
         return x
 

@@ -18,10 +18,11 @@ def linked_blas() -> dict[str, Any]:
 
 
 def describe() -> str:
-    """Name the processor, the BLAS and the load from other processes."""
+    """Name the library, the processor, the BLAS and the load from other processes."""
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     blas = linked_blas()
     return (
+        f"proxcubic {library().pxc_version().decode()}; "
         f"{model[1] if model else os.uname().machine}, {len(os.sched_getaffinity(0))} cores, "
         f"load {os.getloadavg()[0]:.1f} at the start; "
         f"OpenBLAS {blas['version']} ({blas['threading_layer']}, {blas['architecture']})."

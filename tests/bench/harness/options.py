@@ -17,7 +17,8 @@ SUITES = {
     "models": "the same for paths, the group lasso and the multinomial loss",
     "calibrate": "find the peers' tolerances anew; otherwise done once, when first needed",
     "accuracy": "check the listed optima, at the default tolerance and at a tight one",
-    "callbacks": "passes over the data through a C oracle, against L-BFGS-B, trust-krylov, FISTA",
+    "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
+    "passes": "passes over the logistic cases through callbacks, against three of those peers",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
     "threads": "one thread against all, with the pthread and the OpenMP build of OpenBLAS",
 }
@@ -35,12 +36,18 @@ class Options:
     budget: float
     out: Path
 
+    def matching(self, names: Iterable[str]) -> list[str]:
+        """Keep the names that --cases gives."""
+        known = dict.fromkeys(names)
+        chosen = [name for name in known if any(fnmatch(name, p) for p in self.patterns)]
+        if not chosen:
+            raise SystemExit(f"--cases matches none of: {', '.join(known)}")
+        return chosen
+
     def select(self, cases: Iterable[Case]) -> list[Case]:
         """Keep the cases that --cases names."""
-        chosen = {c.name: (c, any(fnmatch(c.name, p) for p in self.patterns)) for c in cases}
-        if not any(wanted for _, wanted in chosen.values()):
-            raise SystemExit(f"--cases matches none of: {', '.join(chosen)}")
-        return [case for case, wanted in chosen.values() if wanted]
+        by_name = {case.name: case for case in cases}
+        return [by_name[name] for name in self.matching(by_name)]
 
 
 def _setting(text: str) -> tuple[str, int | float | str]:
@@ -64,8 +71,8 @@ def parse() -> Options:
     )
     add = parser.add_argument
     add("suite", nargs="?", default="speed", choices=SUITES, metavar="suite")
-    add("--cases", default="*", help="names or wildcards, with commas between")
-    add("--alone", action="store_true", help="time proxcubic only, against calibrated peer times")
+    add("--cases", default="*", help="names, wildcards or groups of callbacks, with commas between")
+    add("--alone", action="store_true", help="run proxcubic only, against the peers' stored figures")
     add("--threads", type=int, nargs="+", metavar="N", help="default: 1 and all; --alone: 1")
     add("--set", type=_setting, action="append", default=[], metavar="OPTION=VALUE")
     add("--budget", type=float, default=1, help="seconds to spend on repeats of each timing")

@@ -7,7 +7,10 @@ Cell = str | int | float | None
 Row = dict[str, Cell]
 
 
-def _show(cell: Cell) -> str:
+def show(cell: Cell) -> str:
+    """Give a number three digits, or all those before the point."""
+    if isinstance(cell, int):
+        return f"{cell:,}"
     if isinstance(cell, float):
         return f"{cell:,.0f}" if 100 <= abs(cell) < 1e9 else f"{cell:.3g}"
     return "-" if cell is None else str(cell)
@@ -32,7 +35,7 @@ class Report:
         if title not in self._tables:
             self._write(f"\n## {title}\n\n| {' | '.join(row)} |\n{'|---' * len(row)}|")
         self._tables.setdefault(title, []).append(row)
-        self._write(f"| {' | '.join(map(_show, row.values()))} |")
+        self._write(f"| {' | '.join(map(show, row.values()))} |")
 
     def path(self, suffix: str) -> Path:
         """Name one of the report's files."""

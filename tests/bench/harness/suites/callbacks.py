@@ -1,103 +1,145 @@
-"""Passes over the data when f is a black box. oracle.c states how they are counted."""
+"""Calls and seconds on the problems in callbacks/. callbacks/meter.hpp states how calls count."""
 
-import math
-import time
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.metadata import version
+from statistics import geometric_mean
+from typing import Literal
 
-import numpy as np
-import scipy
-from threadpoolctl import threadpool_limits
-
-from ..cache import recall, remember
-from ..cases import listed
-from ..data import Array
-from ..datasets import load
-from ..fitting import penalty
-from ..library import Handle, Settings, Solver, call
+from ..catalogue import Instance, Listing, listings
+from ..isolation import MIB, isolated
+from ..optimum import error
 from ..options import Options
-from ..oracle import Oracle
-from ..peers.black_box import METHODS, Trial
-from ..problem import TARGET, Problem
-from ..reference import optima
-from ..report import Report, Row
+from ..peers.black_box import methods
+from ..problem import TARGET
+from ..race import LARGE, Race, race
+from ..report import Cell, Report, Row, show
+from ..runs import Run
+from ..verification import verify
 
-MOST_PASSES = 50_000
-MOST_BYTES = 2e12  # read by one peer on one case
-
-
-def peer_passes(problem: Problem) -> dict[str, float | str]:
-    """Count each peer's passes, up to twice the best so far. Counts are the same on any machine."""
-    case = problem.case
-    key = (case, scipy.__version__)
-    counts: dict[str, float | str] = recall("passes", case.name, key) or {}
-    if counts:
-        return counts
-    cap = min(MOST_PASSES, round(MOST_BYTES / problem.data.matrix_bytes, -3))
-    for name, method in METHODS.items():
-        if name == "trust-krylov" and case.l1:
-            continue
-        trial = Trial(problem, optima(problem), cap)
-        trial.run(method)
-        passes = trial.oracle.passes
-        if trial.reached:
-            counts[name], cap = passes, min(cap, 2 * passes)
-        else:
-            counts[name] = f"over {cap:,.0f}" if passes >= cap else f"gave up at {passes:,.0f}"
-    remember("passes", case.name, key, counts)
-    return counts
+Measure = Literal["calls", "seconds"]
+FEW_CALLS = 10  # a ratio to fewer says little, and is left out of the worst
 
 
-def _penalty(problem: Problem) -> Handle:
-    """Make h. The library knows of no intercept here, so a zero factor frees the last entry."""
-    h = penalty(problem)
-    if problem.case.intercept:
-        factors = (np.arange(problem.cols + 1) < problem.cols).astype(float)
-        call("penalty_set_factors", h, factors.size, factors)
-    return h
+def _spent(run: Run | None, measure: Measure) -> Cell:
+    """Show the cost of reaching the target, or what was spent without reaching it."""
+    if run is None:
+        return None
+    cost: float = getattr(run.to_target or run.to_stop, measure)
+    if run.to_target:
+        return cost
+    return f"over {show(cost)}" if run.outcome.endswith(("stopped", "limit")) else "missed"
 
 
-def _solve(problem: Problem, settings: Settings) -> tuple[float | None, Row]:
-    """Return the passes to the first iterate within the target, and how the whole solve went."""
-    oracle, best = Oracle(problem), optima(problem)
-    solver = Solver({"threads": 1} | settings)
-    reached: list[float] = []
-    judging = 0.0
+def _best_peer(race: Race, measure: Measure) -> float | None:
+    costs = (getattr(run.to_target, measure) for run in race.peers.values() if run.to_target)
+    return min(costs, default=None)
 
-    def observe(x: Array) -> None:
-        nonlocal judging
-        judging -= time.process_time()
-        if not reached and problem.error(x, best) <= TARGET:
-            reached.append(oracle.passes)
-        judging += time.process_time()
 
-    solver.watch(observe)
-    start = time.process_time()
-    x = solver.solve(oracle.handle(), _penalty(problem))
-    seconds = time.process_time() - start - judging
-    observe(x)
-    return next(iter(reached), None), {
-        "outcome": solver.text("outcome"),
-        "iterations": int(solver.number("iterations")),
-        "error": problem.error(x, best),
-        "passes to stop": oracle.passes,
-        "CPU, s": seconds,
-        "outside callbacks, %": 100 * (1 - oracle.seconds / seconds),
+def _ratio(race: Race, measure: Measure) -> float | None:
+    best, ours = _best_peer(race, measure), race.ours.to_target
+    return getattr(ours, measure) / best if ours and best else None
+
+
+def _ratio_or_bound(race: Race, measure: Measure) -> Cell:
+    """Where no peer reached the target, those that were stopped still bound the ratio."""
+    spent = [getattr(p.to_stop, measure) for p in race.peers.values() if p.outcome == "stopped"]
+    if _best_peer(race, measure) or not (race.ours.to_target and spent):
+        return _ratio(race, measure)
+    return f"under {show(getattr(race.ours.to_target, measure) / min(spent))}"
+
+
+def _comparison(race: Race, measure: Measure, peers: list[str]) -> Row:
+    return {
+        "to 1e-6": _spent(race.ours, measure),
+        "to its stop": getattr(race.ours.to_stop, measure),
+        **{name: _spent(race.peers.get(name), measure) for name in peers},
+        "ratio": _ratio_or_bound(race, measure),
     }
 
 
+def _tabulate(group: str, races: list[Race], report: Report) -> None:
+    peers = [name for name in methods() if any(name in race.peers for race in races)]
+    for race in races:
+        row: Row = {"problem": race.name, "variables": race.dimension}
+        row |= {"outcome": race.ours.outcome, "error": f"{_error(race):.0e}"}
+        report.row(f"Calls: {group}", row | _comparison(race, "calls", peers))
+    for race in races:
+        inside = race.ours.callback_seconds
+        row = {"problem": race.name, "library": _own_seconds(race), "callbacks": inside}
+        report.row(f"Seconds: {group}", row | _comparison(race, "seconds", peers))
+    for race in races:
+        if race.dimension >= LARGE:
+            runs = {"proxcubic": race.ours} | race.peers
+            peaks: Row = {name: run.peak_bytes / MIB for name, run in runs.items()}
+            report.row(f"Peak memory in MiB: {group}", {"problem": race.name} | peaks)
+
+
+def _error(race: Race) -> float:
+    return error(race.ours.answer, race.optimum)
+
+
+def _own_seconds(race: Race) -> float:
+    return race.ours.to_stop.seconds - race.ours.callback_seconds
+
+
+def _mean(ratios: Iterable[float | None]) -> float | None:
+    known = [ratio for ratio in ratios if ratio]
+    return geometric_mean(known) if known else None
+
+
+def _summary(races: list[Race]) -> Row:
+    solved = sum(race.ours.outcome == "converged" and _error(race) <= TARGET for race in races)
+    ratios = [_ratio(race, "calls") for race in races]
+    telling = [_ratio(r, "calls") for r in races if (_best_peer(r, "calls") or 0) >= FEW_CALLS]
+    ours = [race.ours for race in races]
+    return {
+        "converged within 1e-6": f"{solved} of {len(races)}",
+        "with a ratio": len(races) - ratios.count(None),
+        "calls / best peer's": _mean(ratios),
+        "worst": max(filter(None, telling), default=None),
+        "to stop / to 1e-6": _mean(r.to_stop.calls / r.to_target.calls for r in ours if r.to_target),
+        "seconds / best peer's": _mean(_ratio(race, "seconds") for race in races),
+        "library / callbacks": _mean(_own_seconds(r) / r.ours.callback_seconds for r in races),
+    }
+
+
+def _race(listing: Listing, options: Options, report: Report) -> Race | None:
+    instance = Instance(listing)
+    isolated(lambda: verify(instance))
+    if instance.is_supported:
+        return race(instance, options)
+    report.note(f"{listing.name} is left out: this build takes no sparsity pattern.")
+    return None
+
+
 def run(options: Options, report: Report) -> None:
-    """Solve each logistic case through the oracle."""
+    """Race on each problem, and summarise each group and those without a pattern together."""
+    wanted = options.matching(name for entry in listings() for name in (entry.group, entry.name))
+    packages = ", ".join(f"{name} {version(name)}" for name in ("scipy", "nlopt", "alpaqa"))
     report.note(
-        "A call costs its batch; a value and a gradient in a row, on the same point and samples, "
-        "cost one. Every solver is counted up to its first point within 1e-6. "
-        "The ratio is proxcubic's passes over the best peer's: lower is better."
+        "A call is a value and a gradient at one point, or one product. Peers are counted to their "
+        "first point within 1e-6. A ratio is proxcubic's cost to 1e-6 over the best peer's: lower "
+        f"is better. Peers: {packages}."
     )
-    for case in options.select(case for case in listed() if case.loss == "logistic"):
-        problem = Problem(case, load(case.source))
-        with threadpool_limits(1):
-            counts = peer_passes(problem)
-            passes, solve = _solve(problem, {"max_seconds": case.patience} | options.settings)
-        best = min((n for n in counts.values() if not isinstance(n, str)), default=math.inf)
-        row: Row = {"case": case.name, "proxcubic": passes}
-        row |= {name: counts.get(name) for name in METHODS}
-        row["ratio"] = passes / best if passes and best < math.inf else None
-        report.row("Passes over the data through callbacks", row | solve)
+    groups: dict[str, list[Race]] = {}
+    failed = []
+    for group in dict.fromkeys(entry.group for entry in listings()):
+        for entry in listings():
+            if entry.group != group or not {group, entry.name}.intersection(wanted):
+                continue
+            try:
+                if result := _race(entry, options, report):
+                    groups.setdefault(group, []).append(result)
+                    report.details[entry.name] = asdict(result)
+            except (ChildProcessError, RuntimeError) as fault:
+                report.note(f"{entry.name} failed: {fault}")
+                failed.append(entry.name)
+        _tabulate(group, groups.get(group, []), report)
+    plain = {name: races for name, races in groups.items() if not races[0].has_pattern}
+    if len(plain) > 1:
+        groups[" + ".join(plain)] = [race for races in plain.values() for race in races]
+    for group, races in groups.items():
+        report.row("Geometric means", {"group": group} | _summary(races))
+    if failed:
+        raise SystemExit(f"Failed, and left out of the means: {', '.join(failed)}")

@@ -1,21 +1,18 @@
 """Peak memory beyond the caller's arrays, and what ten times the rows or columns cost."""
 
-import ctypes
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from ..cases import Case, listed
 from ..datasets import load
 from ..fitting import fit, timed_fit
-from ..isolation import isolated, status_bytes
+from ..isolation import MIB, isolated, with_peak_memory
 from ..options import Options
 from ..problem import Problem
 from ..report import Report
 from ..synthetic import Synthetic
 
-MIB = 1 << 20
 _DENSE = Synthetic("logistic", 40_000, 100, 11)
 _SPARSE = Synthetic("logistic", 20_000, 20_000, 12, per_row=30)
 
@@ -43,11 +40,7 @@ def _cost(problem: Problem, options: Options, *, timed: bool) -> _Cost:
 
     def work() -> _Cost:
         with threadpool_limits(1):
-            ctypes.CDLL(None).malloc_trim(0)
-            Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-            before = status_bytes("VmRSS")
-            solver, _ = fit(problem, options.settings)
-            extra = status_bytes("VmHWM") - before
+            (solver, _), extra = with_peak_memory(lambda: fit(problem, options.settings))
         seconds = timed_fit(problem, options.settings, options.budget).cpu if timed else 0
         return _Cost(solver.text("outcome"), int(solver.number("iterations")), extra, seconds)
 

@@ -1,0 +1,144 @@
+"""Passes over the data when f is a black box. oracle.c states how they are counted."""
+
+import math
+import time
+from statistics import geometric_mean
+
+import numpy as np
+import scipy
+from threadpoolctl import threadpool_limits
+
+from ..cache import recall, remember
+from ..cases import listed
+from ..data import Array
+from ..datasets import load
+from ..fitting import penalty
+from ..library import Handle, Settings, Solver, call
+from ..options import Options
+from ..oracle import Oracle
+from ..peers.black_box import FinishedError, Trial, methods
+from ..problem import TARGET, Problem
+from ..reference import optima
+from ..report import Report, Row
+
+MOST_PASSES = 50_000
+MOST_BYTES = 2e12  # read by one peer on one case
+PEERS = ("L-BFGS-B", "trust-krylov", "FISTA")
+
+
+class _LogisticTrial(Trial):
+    """The L2 term counts as part of the smooth one."""
+
+    def __init__(self, problem: Problem, cap: float) -> None:
+        """Allow `cap` passes to come within the target."""
+        self.oracle = Oracle(problem)
+        self.reached = False
+        self._problem, self._optimum, self._cap = problem, optima(problem), cap
+        penalised = np.arange(self.oracle.dimension) < problem.cols
+        self.l1, self._l2 = problem.case.l1 * penalised, problem.case.l2 * penalised
+        self.start = np.zeros(self.oracle.dimension)
+
+    def value(self, x: Array) -> float:
+        smooth = self.oracle.value(x) + float(self._l2 @ np.square(x)) / 2
+        if smooth + self.penalty(x) <= self._optimum[0] * (1 + TARGET):
+            self.reached = self._problem.error(x, self._optimum) <= TARGET
+        if self.reached or self.oracle.passes >= self._cap:
+            raise FinishedError
+        return smooth
+
+    def gradient(self, x: Array) -> Array:
+        return self.oracle.gradient(x) + self._l2 * x
+
+    def hvp(self, x: Array, v: Array) -> Array:
+        return self.oracle.hvp(x, v) + self._l2 * v
+
+    def penalty(self, x: Array) -> float:
+        return float(self.l1 @ np.abs(x))
+
+    def prox(self, v: Array, step: float) -> Array:
+        return v - np.clip(v, -step * self.l1, step * self.l1)
+
+
+def peer_passes(problem: Problem, *, stored_only: bool) -> dict[str, float | str]:
+    """Count each peer's passes, up to twice the best so far. Counts are the same on any machine."""
+    case = problem.case
+    key = (case, scipy.__version__)
+    counts: dict[str, float | str] = recall("passes", case.name, key) or {}
+    if counts or stored_only:
+        return counts
+    cap = min(MOST_PASSES, round(MOST_BYTES / problem.data.matrix_bytes, -3))
+    for name in PEERS:
+        trial = _LogisticTrial(problem, cap)
+        if not methods()[name].accepts(trial):
+            continue
+        trial.run(methods()[name])
+        passes = trial.oracle.passes
+        if trial.reached:
+            counts[name], cap = passes, min(cap, 2 * passes)
+        else:
+            counts[name] = f"over {cap:,.0f}" if passes >= cap else f"gave up at {passes:,.0f}"
+    remember("passes", case.name, key, counts)
+    return counts
+
+
+def _penalty(problem: Problem) -> Handle:
+    """Make h. The library knows of no intercept here, so a zero factor frees the last entry."""
+    h = penalty(problem)
+    if problem.case.intercept:
+        factors = (np.arange(problem.cols + 1) < problem.cols).astype(float)
+        call("penalty_set_factors", h, factors.size, factors)
+    return h
+
+
+def _solve(problem: Problem, settings: Settings) -> tuple[float | None, Row]:
+    """Return the passes to the first iterate within the target, and how the whole solve went."""
+    oracle, best = Oracle(problem), optima(problem)
+    solver = Solver({"threads": 1} | settings)
+    reached: list[float] = []
+    judging = 0.0
+
+    def observe(x: Array) -> None:
+        nonlocal judging
+        judging -= time.process_time()
+        if not reached and problem.error(x, best) <= TARGET:
+            reached.append(oracle.passes)
+        judging += time.process_time()
+
+    solver.watch(observe)
+    start = time.process_time()
+    x = solver.solve(oracle.handle(), _penalty(problem))
+    seconds = time.process_time() - start - judging
+    observe(x)
+    return next(iter(reached), None), {
+        "outcome": solver.text("outcome"),
+        "iterations": int(solver.number("iterations")),
+        "error": problem.error(x, best),
+        "passes to stop": oracle.passes,
+        "CPU, s": seconds,
+        "outside callbacks, %": 100 * (1 - oracle.seconds / seconds),
+    }
+
+
+def run(options: Options, report: Report) -> None:
+    """Solve each logistic case through the oracle."""
+    report.note(
+        "A call costs its batch; a value and a gradient in a row, on the same point and samples, "
+        "cost one. Every solver is counted up to its first point within 1e-6. "
+        "The ratio is proxcubic's passes over the best peer's: lower is better."
+    )
+    reached: list[float] = []
+    for case in options.select(case for case in listed() if case.loss == "logistic"):
+        problem = Problem(case, load(case.source))
+        with threadpool_limits(1):
+            counts = peer_passes(problem, stored_only=options.alone)
+            passes, solve = _solve(problem, {"max_seconds": case.patience} | options.settings)
+        best = min((n for n in counts.values() if not isinstance(n, str)), default=math.inf)
+        row: Row = {"case": case.name, "proxcubic": passes}
+        row |= {name: counts.get(name) for name in PEERS}
+        row["ratio"] = passes / best if passes and best < math.inf else None
+        report.row("Passes over the data through callbacks", row | solve)
+        if passes:
+            reached.append(passes)
+    if reached:
+        mean = geometric_mean(reached)
+        report.note(f"Geometric mean of proxcubic's passes on {len(reached)} cases: {mean:.1f}.")
