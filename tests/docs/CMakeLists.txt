@@ -13,3 +13,6 @@ set_tests_properties(docs.checker PROPERTIES ENVIRONMENT PROXCUBIC_BUILD=${PROJE
 set(tables ${python} ${CMAKE_CURRENT_SOURCE_DIR}/tables.py $<TARGET_FILE:proxcubic>)
 add_test(NAME docs.tables COMMAND ${tables})
 add_custom_target(docs_tables COMMAND ${tables} --write)
+
+add_custom_target(docs_picture COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/deblur_picture.py
+  $<TARGET_FILE:example_deblur> ${PROJECT_SOURCE_DIR}/docs/deblur.png)
