@@ -138,5 +138,7 @@ class Instance:
 
     def _evaluate(self, callback: Any, size: int, *inputs: Array) -> Array:
         output = np.empty(size)
-        callback(self, None, *(np.ascontiguousarray(a, float).ctypes for a in inputs), output.ctypes)
+        callback(
+            self, None, *(np.ascontiguousarray(a, float).ctypes for a in inputs), output.ctypes
+        )
         return output

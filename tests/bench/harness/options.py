@@ -72,7 +72,9 @@ def parse() -> Options:
     add = parser.add_argument
     add("suite", nargs="?", default="speed", choices=SUITES, metavar="suite")
     add("--cases", default="*", help="names, wildcards or groups of callbacks, with commas between")
-    add("--alone", action="store_true", help="run proxcubic only, against the peers' stored figures")
+    add(
+        "--alone", action="store_true", help="run proxcubic only, against the peers' stored figures"
+    )
     add("--threads", type=int, nargs="+", metavar="N", help="default: 1 and all; --alone: 1")
     add("--set", type=_setting, action="append", default=[], metavar="OPTION=VALUE")
     add("--budget", type=float, default=1, help="seconds to spend on repeats of each timing")

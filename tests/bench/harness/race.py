@@ -35,7 +35,7 @@ def _run_peers(instance: Instance, least: float, ours: Run) -> dict[str, Run]:
     names, limit = list(methods()), float(PEER_SECONDS)
     if instance.dimension >= LARGE:
         names = ["L-BFGS-B"]
-        limit = LARGE_MARGIN * ours.to_stop.seconds if ours.to_target else LARGE_SECONDS
+        limit = max(limit, ours.to_stop.seconds * (LARGE_MARGIN if ours.to_target else 1))
     best = Cost(math.inf, math.inf)
 
     def is_spent(cost: Cost) -> bool:
@@ -53,11 +53,11 @@ def _run_peers(instance: Instance, least: float, ours: Run) -> dict[str, Run]:
 
 
 def _stored_run(fields: dict[str, Any]) -> Run:
-    costs = {key: Cost(**fields[key]) for key in ("to_target", "to_stop") if fields[key]}
+    costs: dict[str, Any] = {k: Cost(**v) for k, v in fields.items() if isinstance(v, dict)}
     return Run(**fields | costs)
 
 
-def race(instance: Instance, options: Options) -> Race:
+def run_race(instance: Instance, options: Options) -> Race:
     """Run every solver; and all of them again if one goes below what passed for F*."""
     seconds = LARGE_SECONDS if instance.dimension >= LARGE else SECONDS
     least = optimum(instance, seconds)
@@ -73,5 +73,5 @@ def race(instance: Instance, options: Options) -> Race:
     lowest = min(run.lowest for run in (ours, *peers.values()))
     if error(lowest, least) < -ACCURACY:
         correct(instance, lowest)
-        return race(instance, options)
+        return run_race(instance, options)
     return Race(instance.name, instance.dimension, bool(instance.pattern), least, ours, peers)

@@ -1,6 +1,7 @@
 """Checks a problem of the catalogue before any solver is measured on it."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from .catalogue import Instance
@@ -10,10 +11,10 @@ PROBES = 50
 PROBED_SHARE = 0.1  # of the coordinates, so that most rows of a sparse Hessian meet none of them
 
 
-def _check_pattern(instance: Instance, rows: object, cols: object) -> None:
+def _check_pattern(instance: Instance, rows: NDArray[np.int64], cols: NDArray[np.int64]) -> None:
     """Multiply by sparse vectors: a product must be zero wherever the pattern does not reach."""
     size, random = instance.dimension, np.random.default_rng(0)
-    triangle = sparse.coo_array((np.ones(np.size(rows)), (rows, cols)), (size, size))
+    triangle = sparse.coo_array((np.ones(rows.size), (rows, cols)), (size, size))
     pattern = (triangle + triangle.T).tocsr()
     x = instance.prox(instance.start + random.uniform(-0.01, 0.01, size), 1)
     for _ in range(PROBES):

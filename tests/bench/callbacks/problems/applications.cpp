@@ -100,12 +100,12 @@ Problem design(Index candidates, int degree) {
 // equal masses to a cluster of n unequal ones. x holds the potentials of both.
 Problem transport(Index n, double temperature) {
   Draws draws(104);
-  std::vector<Place> sources, sinks;
-  Vector demands;
+  std::vector<Place> sources(n), sinks(n);
+  Vector demands(n);
   for (Index i = 0; i < n; ++i) {
-    sources.push_back({draws.uniform(), draws.uniform()});
-    sinks.push_back({0.3 + draws.normal(0.15), 0.6 + draws.normal(0.15)});
-    demands.push_back(draws.uniform(1, 4));
+    sources[i] = {draws.uniform(), draws.uniform()};
+    sinks[i] = {0.3 + draws.normal(0.15), 0.6 + draws.normal(0.15)};
+    demands[i] = draws.uniform(1, 4);
   }
   const double total = std::reduce(demands.begin(), demands.end());
   RidgeSum f;

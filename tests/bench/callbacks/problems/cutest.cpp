@@ -19,7 +19,8 @@ Index depth(Index k, Index side) {
 
 enum class From { kZero, kUpperBound };
 
-// Elastic-plastic torsion of a square bar: the stress potential is at most the distance to the edge.
+// Elastic-plastic torsion of a square bar: the stress potential is at most the distance to the
+// edge.
 Problem torsion(Index side, double twist, From from) {
   const double spacing = 1.0 / (side - 1);
   RidgeSum f;

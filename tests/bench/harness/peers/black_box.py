@@ -167,7 +167,7 @@ def _spg(trial: Trial) -> None:
             if objective <= max(recent) + SUFFICIENT_DECREASE * share * slope:
                 break
             # The least point of a parabola, kept between a tenth and a half of the last share.
-            shrink = -share * slope / (2 * (objective - recent[-1] - share * slope))
+            shrink = float(-share * slope / (2 * (objective - recent[-1] - share * slope)))
             share *= min(shrink, 0.5) if shrink > 0.1 else 0.1
             new = x + share * (end - x)
         new_gradient = trial.gradient(new)

@@ -12,7 +12,7 @@ from ..optimum import error
 from ..options import Options
 from ..peers.black_box import methods
 from ..problem import TARGET
-from ..race import LARGE, Race, race
+from ..race import LARGE, Race, run_race
 from ..report import Cell, Report, Row, show
 from ..runs import Run
 from ..verification import verify
@@ -98,7 +98,9 @@ def _summary(races: list[Race]) -> Row:
         "with a ratio": len(races) - ratios.count(None),
         "calls / best peer's": _mean(ratios),
         "worst": max(filter(None, telling), default=None),
-        "to stop / to 1e-6": _mean(r.to_stop.calls / r.to_target.calls for r in ours if r.to_target),
+        "to stop / to 1e-6": _mean(
+            r.to_stop.calls / r.to_target.calls for r in ours if r.to_target
+        ),
         "seconds / best peer's": _mean(_ratio(race, "seconds") for race in races),
         "library / callbacks": _mean(_own_seconds(r) / r.ours.callback_seconds for r in races),
     }
@@ -108,7 +110,7 @@ def _race(listing: Listing, options: Options, report: Report) -> Race | None:
     instance = Instance(listing)
     isolated(lambda: verify(instance))
     if instance.is_supported:
-        return race(instance, options)
+        return run_race(instance, options)
     report.note(f"{listing.name} is left out: this build takes no sparsity pattern.")
     return None
 

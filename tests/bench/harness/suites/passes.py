@@ -34,7 +34,7 @@ class _LogisticTrial(Trial):
         self.oracle = Oracle(problem)
         self.reached = False
         self._problem, self._optimum, self._cap = problem, optima(problem), cap
-        penalised = np.arange(self.oracle.dimension) < problem.cols
+        penalised = (np.arange(self.oracle.dimension) < problem.cols).astype(float)
         self.l1, self._l2 = problem.case.l1 * penalised, problem.case.l2 * penalised
         self.start = np.zeros(self.oracle.dimension)
 
