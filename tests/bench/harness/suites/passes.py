@@ -35,7 +35,8 @@ class _LogisticTrial(Trial):
         self.reached = False
         self._problem, self._optimum, self._cap = problem, optima(problem), cap
         penalised = (np.arange(self.oracle.dimension) < problem.cols).astype(float)
-        self.l1, self._l2 = problem.case.l1 * penalised, problem.case.l2 * penalised
+        self.l1 = problem.case.l1 * penalised
+        self._l2: Array = problem.case.l2 * penalised
         self.start = np.zeros(self.oracle.dimension)
 
     def value(self, x: Array) -> float:
