@@ -47,12 +47,16 @@ include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PROXCUBIC_DEPS REQUIRED IMPORTED_TARGET openblas lapacke libhwy)
+# Headers only. Before 3.4, its sparse Cholesky was under the LGPL.
+pkg_check_modules(PROXCUBIC_EIGEN REQUIRED eigen3>=3.4)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
   src/linalg/*.cpp src/penalties/*.cpp src/losses/*.cpp src/problems/*.cpp src/subsolvers/*.cpp
   src/stopping/*.cpp src/schedules/*.cpp src/methods/*.cpp src/fitting/*.cpp)
 add_library(proxcubic_core OBJECT ${core_sources})
 target_include_directories(proxcubic_core PUBLIC src include)
+target_include_directories(proxcubic_core SYSTEM PRIVATE ${PROXCUBIC_EIGEN_INCLUDE_DIRS})
+set_source_files_properties(src/linalg/sparse_cholesky.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
 target_link_libraries(proxcubic_core
   PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})

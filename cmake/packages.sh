@@ -25,8 +25,8 @@ need() {
   for job in "$@"; do
     case $job in
       library)
-        packages+=(build-essential cmake ninja-build pkg-config libhwy-dev liblapacke-dev
-          libopenblas-dev) ;;
+        packages+=(build-essential cmake ninja-build pkg-config libeigen3-dev libhwy-dev
+          liblapacke-dev libopenblas-dev) ;;
       command)
         packages+=(libcli11-dev libfast-float-dev liblzma-dev libutf8proc-dev nlohmann-json3-dev
           zlib1g-dev) ;;

@@ -1,0 +1,51 @@
+// The Cholesky factor of part of a sparse positive semidefinite matrix plus a diagonal.
+#pragma once
+
+#include <memory>
+
+#include "linalg/interrupt.hpp"
+#include "linalg/sparse_symmetric.hpp"
+
+namespace proxcubic {
+
+class SparseCholesky {
+ public:
+  // Of a factor below its diagonal, and of computing it.
+  struct Cost {
+    double entries = 0;
+    double multiplications = 0;
+  };
+
+  // Orders the pattern by approximate minimum degree. Allocates no factor.
+  explicit SparseCholesky(const SparsePattern& pattern);
+  ~SparseCholesky();
+  SparseCholesky(const SparseCholesky&) = delete;
+  SparseCholesky& operator=(const SparseCholesky&) = delete;
+
+  // For the whole pattern; a part costs no more. Infinite if the factor would be too large to hold.
+  const Cost& cost() const { return cost_; }
+
+  // Factorises matrix + diag(added), without the rows and columns where `added` is infinite. Where
+  // rounding or negative curvature is in the way, the diagonal grows until it is not. False if that
+  // took more than rounding can explain; the factor is usable either way. Needs a finite cost.
+  bool factorise(const SparseSymmetric& matrix, View added, const Interrupt& interrupt);
+
+  // Whether the last factor has row j. Before the first, no row is there.
+  bool holds(Index j) const { return position_[j] >= 0; }
+  // Overwrites those entries of b with the solution, and leaves the others.
+  void solve(Span b);
+
+ private:
+  struct Engine;
+
+  Cost count(const SparsePattern& pattern) const;
+  void assemble(const SparseSymmetric& matrix, View added, double boost);
+
+  std::vector<Index> order_;  // of elimination
+  std::vector<Index> kept_;   // the rows of the factor, in that order
+  std::vector<Index> position_;
+  Cost cost_{kInfinity, kInfinity};
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace proxcubic
