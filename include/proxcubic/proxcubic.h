@@ -100,13 +100,47 @@ pxc_error pxc_problem_create(int64_t dimension, int64_t samples, pxc_value_fn va
                              pxc_gradient_fn gradient, pxc_hvp_fn hvp, void *user,
                              pxc_problem **out);
 
+/* Writes the value and the gradient. Where the value is not finite, the gradient is not read. */
+typedef int32_t (*pxc_value_gradient_fn)(void *user, const pxc_batch *batch, const double *x,
+                                         double *value, double *gradient);
+
+/* As pxc_problem_create, with one call for the value and the gradient at a point. */
+pxc_error pxc_problem_create_combined(int64_t dimension, int64_t samples,
+                                      pxc_value_gradient_fn value_gradient, pxc_hvp_fn hvp,
+                                      void *user, pxc_problem **out);
+
+/* Writes entries of the batch's mean Hessian at x. Which ones, its setter says.
+ * The four setters below are optional. Each callback gets the problem's `user`. */
+typedef int32_t (*pxc_hessian_fn)(void *user, const pxc_batch *batch, const double *x,
+                                  double *entries);
+
+/* diagonal writes the Hessian's diagonal, which scales the coordinates. NULL removes it. */
+pxc_error pxc_problem_set_hessian_diagonal(pxc_problem *problem, pxc_hessian_fn diagonal);
+
+/* solve writes roughly the Hessian's inverse times v. For each x and batch it must be linear in v,
+ * symmetric and positive definite. Not for a stream or a shard. NULL removes it. */
+pxc_error pxc_problem_set_preconditioner(pxc_problem *problem, pxc_hvp_fn solve);
+
+/* hessian writes all dimension x dimension entries. It replaces a sparse Hessian; NULL removes a
+ * dense one. */
+pxc_error pxc_problem_set_dense_hessian(pxc_problem *problem, pxc_hessian_fn hessian);
+
+/* Entry k is at (rows[k], cols[k]), zero-based. All lie in ONE triangle, upper or lower, and
+ * repeats are summed. hessian writes the `count` entries. With hessian NULL this is a pattern, to
+ * which the diagonal always belongs, and the entries are recovered from a few products or
+ * differences of gradients. It replaces a dense Hessian; count 0 with three NULLs removes a sparse
+ * one. */
+pxc_error pxc_problem_set_sparse_hessian(pxc_problem *problem, int64_t count, const int64_t *rows,
+                                         const int64_t *cols, pxc_hessian_fn hessian);
+
 /* Optional, for the svrg subsolver. norm gets the problem's `user` and a batch of one sample, and
  * writes an upper bound on the spectral norm of that sample's Hessian at x. NULL removes it. */
 pxc_error pxc_problem_set_hessian_norm(pxc_problem *problem, pxc_value_fn norm);
 
 /* Compares the gradient with differences of values, and Hessian-vector products with differences of
- * gradients, at and near x. PXC_ERROR_DERIVATIVE names the wrong callback and coordinate. penalty
- * may be NULL; only its bounds are used. */
+ * gradients, at and near x; likewise a Hessian's entries, pattern and diagonal. A preconditioner
+ * must be symmetric and positive definite. PXC_ERROR_DERIVATIVE names the wrong callback and
+ * coordinate. penalty may be NULL; only its bounds are used. */
 pxc_error pxc_problem_check_derivatives(const pxc_problem *problem, const pxc_penalty *penalty,
                                         int64_t dimension, const double *x);
 

@@ -17,6 +17,7 @@ inline constexpr Index kOnline = -1;
 struct Moments;
 struct OwnPart;
 class Rounds;
+class SparseSymmetric;
 
 // The mean of f's terms over a sample, at x.
 struct Point {
@@ -49,6 +50,8 @@ class Hessian {
   virtual bool block(Indices coordinates, bool precise, Square& out) = 0;
   // Only if the oracle's factor_cost() is finite.
   virtual void factor(Indices /*coordinates*/, Factor& /*out*/) {}
+  // The whole matrix, or null if it is not held as a sparse one. Its pattern never changes.
+  virtual const SparseSymmetric* sparse() { return nullptr; }
   // z is roughly the inverse of H + diag(added), times r. Only if the oracle is `preconditioned`.
   virtual void precondition(View /*added*/, View /*r*/, Span /*z*/) {}
 
@@ -87,7 +90,10 @@ class Oracle {
     Index largest_block = 0;
     double sample_cost = 0;  // of one term's gradient, in rough nanoseconds
     bool preconditioned = false;
-    bool thins = false;  // see hessian()
+    Index calls_for_sparse = 0;    // that Hessian::sparse() takes; zero if it gives null
+    bool gives_diagonal = false;   // a black box for which diagonal() works
+    bool knows_curvature = false;  // the user gave a matrix, a pattern or a preconditioner
+    bool thins = false;            // see hessian()
     Index ranks = 1;
     const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded

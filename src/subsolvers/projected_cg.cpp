@@ -16,7 +16,8 @@ constexpr Index kStepsOfFallback = 50;
 class ProjectedCg final : public Subsolver {
  public:
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    for (Vector* vector : {&product_, &subgradient_, &search_, &bent_, &move_, &moved_product_}) {
+    for (Vector* vector :
+         {&product_, &subgradient_, &descent_, &search_, &bent_, &move_, &moved_product_}) {
       vector->assign(model.dimension(), 0.0);
     }
     step.x.assign(model.centre.begin(), model.centre.end());
@@ -93,6 +94,19 @@ class ProjectedCg final : public Subsolver {
     face_.insert(face_.end(), entrants_.begin(), last);
   }
 
+  // The face's rows and columns of a preconditioner are again positive definite. A GLM's is not
+  // used, since it is built anew for each added diagonal.
+  void precondition(const CubicModel& model) {
+    const Oracle::Traits& traits = model.hessian.traits();
+    if (!traits.preconditioned || !traits.black_box) {
+      for (const Member& m : face_) descent_[m.j] = m.residual / model.metric[m.j];
+      return;
+    }
+    std::ranges::fill(move_, 0.0);
+    for (const Member& m : face_) move_[m.j] = m.residual;
+    model.hessian.terms().precondition(model.ridge, move_, descent_);
+  }
+
   void conjugate_gradients(const CubicModel& model, double damping, const Accuracy& accuracy,
                            const AccuracyTest& test, Step& step) {
     std::ranges::fill(search_, 0.0);
@@ -100,10 +114,11 @@ class ProjectedCg final : public Subsolver {
     double last_square = kInfinity;
     double gained = 0;
     for (Index done = 1; step.iterations < accuracy.max_products; ++done) {
+      precondition(model);
       double square = 0;
-      for (const Member& m : face_) square += m.residual / model.metric[m.j] * m.residual;
+      for (const Member& m : face_) square += descent_[m.j] * m.residual;
       for (const Member& m : face_) {
-        search_[m.j] = m.residual / model.metric[m.j] + square / last_square * search_[m.j];
+        search_[m.j] = descent_[m.j] + square / last_square * search_[m.j];
       }
       model.hessian.apply(search_, bent_);
       ++step.iterations;
@@ -168,7 +183,7 @@ class ProjectedCg final : public Subsolver {
 
   std::vector<Member> face_, entrants_;
   Vector product_;  // H w
-  Vector subgradient_, search_, bent_, trial_, move_, moved_product_;
+  Vector subgradient_, descent_, search_, bent_, trial_, move_, moved_product_;
   ProxGradient fallback_;
 };
 

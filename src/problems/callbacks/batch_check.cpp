@@ -42,10 +42,22 @@ void check_batches(const CallbackProblem& problem, Sample range, View x, View v)
   const auto value = [&](Sample batch, Span out) { return caller.value(batch, x, out[0]); };
   const auto gradient = [&](Sample batch, Span out) { return caller.gradient(batch, x, out); };
   const auto hvp = [&](Sample batch, Span out) { return caller.hvp(batch, x, v, out); };
+  const auto diagonal = [&](Sample batch, Span out) {
+    caller.diagonal(batch, x, out);
+    return true;
+  };
+  const auto matrix = [&](Sample batch, Span out) {
+    caller.matrix(batch, x, out);
+    return true;
+  };
   for (const Sample sample : {last, Sample::of(Indices(listed).first(count))}) {
-    if (problem.value != nullptr) check_mean("value", value, 1, sample);
-    check_mean("gradient", gradient, problem.size, sample);
+    if (problem.has_value()) check_mean(problem.value_name(), value, 1, sample);
+    check_mean(problem.gradient_name(), gradient, problem.size, sample);
     if (problem.hvp != nullptr) check_mean("hvp", hvp, problem.size, sample);
+    if (problem.diagonal != nullptr) check_mean("hessian_diagonal", diagonal, problem.size, sample);
+    if (problem.matrix != nullptr) {
+      check_mean(problem.matrix_name(), matrix, problem.matrix_entries(), sample);
+    }
   }
 }
 

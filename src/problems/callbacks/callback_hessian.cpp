@@ -4,6 +4,12 @@
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
+namespace {
+
+// Beyond these squared lengths of v, a product may overflow, or its overlap with v underflow.
+constexpr Interval kSafeSquares{1e-100, 1e200};
+
+}  // namespace
 
 void CallbackHessian::draw(const Point& point, Index size, View metric, Random& random) {
   point_ = &point;
@@ -26,7 +32,7 @@ void CallbackHessian::multiply(Sample sample, View v, Span product) {
   // A subsolver whose direction has overflowed finds that out from the product.
   if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
   if (caller_.problem().hvp != nullptr) {
-    if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > 1e200) return;
+    if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > kSafeSquares.upper) return;
     throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
   }
   const double length = norm(v, metric_);
@@ -35,7 +41,8 @@ void CallbackHessian::multiply(Sample sample, View v, Span product) {
   for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
-  throw CallbackFailed("the gradient callback gave NaN or infinity all around an iterate");
+  throw CallbackFailed(text("the ", caller_.problem().gradient_name(),
+                            " callback gave NaN or infinity all around an iterate"));
 }
 
 // A coordinate that cannot move along v without leaving its bounds moves against it instead.
@@ -99,6 +106,22 @@ bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) 
     }
   }
   return true;
+}
+
+// The user's preconditioner cannot take the added diagonal into account.
+void CallbackHessian::precondition(View /*added*/, View r, Span z) {
+  const double square = simd::dot(r, r);
+  if (!(square > kSafeSquares.lower && square < kSafeSquares.upper)) {
+    for (std::size_t j = 0; j < r.size(); ++j) z[j] = r[j] / metric_[j];
+    return;
+  }
+  if (!caller_.precondition(sample_, point_->x, r, z)) {
+    throw CallbackFailed("the preconditioner callback gave NaN or infinity");
+  }
+  if (const double overlap = simd::dot(r, z); overlap <= 0) {
+    throw Inconsistent(text("the preconditioner is not positive definite: v . solve(v) is ",
+                            overlap, " where v . v is ", square));
+  }
 }
 
 void CallbackHessian::add_term(Index i, double scale, View v, Span sum) {

@@ -5,18 +5,29 @@
 
 namespace proxcubic {
 
-class CallbackHessian final : public Hessian {
+class CallbackHessian : public Hessian {
  public:
   CallbackHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
       : caller_(caller), penalty_(penalty), interrupt_(interrupt) {}
 
-  void draw(const Point& point, Index size, View metric, Random& random);
+  virtual void draw(const Point& point, Index size, View metric, Random& random);
+  // How many calls a block of this order takes.
+  virtual Index calls_for_block(Index order) const { return order; }
+  // Writes the diagonal at any point, if a call that a step needs anyway gives it.
+  virtual bool free_diagonal(const Point& /*point*/, Span /*diagonal*/) { return false; }
 
   void apply(View v, Span product) override { multiply(sample_, v, product); }
   bool block(Indices coordinates, bool precise, Square& out) override;
+  void precondition(View added, View r, Span z) override;
   Index terms() const override { return sample_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
+
+ protected:
+  Caller& caller() const { return caller_; }
+  View x() const { return point_->x; }
+  Sample sample() const { return sample_; }
+  View metric() const { return metric_; }
 
  private:
   void multiply(Sample sample, View v, Span product);

@@ -1,7 +1,8 @@
 // The oracle of a problem given by callbacks.
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
-#include "problems/callbacks/callback_hessian.hpp"
+#include "problems/callbacks/diagonal_scales.hpp"
+#include "problems/callbacks/matrix_hessian.hpp"
 
 namespace proxcubic {
 namespace {
@@ -9,21 +10,34 @@ namespace {
 class CallbackOracle final : public Oracle {
  public:
   CallbackOracle(const CallbackProblem& problem, const Problem::Setting& setting)
-      : caller_(problem, counts_), hessian_(caller_, setting.penalty, setting.pool.interrupt()) {
+      : penalty_(setting.penalty),
+        caller_(problem, counts_),
+        hessian_(callback_hessian(caller_, setting.penalty, setting.pool.interrupt())) {
     // The true cost is unknown. Guess a plain function to be dear, and a term to be one short row.
     const auto size = static_cast<double>(problem.size);
+    const bool has_matrix = problem.matrix != nullptr || problem.triplets;
+    // A stream's Hessians are averaged as dense blocks.
+    const bool sparse = problem.triplets && problem.samples != kOnline;
     traits_ = {.dimension = problem.size,
                .samples = problem.samples,
-               .has_value = problem.value != nullptr,
+               .has_value = problem.has_value(),
                .black_box = true,
-               .differences = problem.hvp == nullptr,
-               .largest_block = kLargestBlock / 2,
+               .differences = problem.hvp == nullptr && problem.matrix == nullptr,
+               .largest_block = has_matrix ? kLargestBlock : kLargestBlock / 2,
                .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3),
+               .preconditioned = problem.preconditioner != nullptr,
+               .calls_for_sparse = sparse ? hessian_->calls_for_block(problem.size) : 0,
+               .gives_diagonal = problem.diagonal != nullptr,
+               .knows_curvature = has_matrix || problem.preconditioner != nullptr,
                .interrupt = &setting.pool.interrupt()};
   }
 
   bool evaluate(Point& point, double ceiling) override {
     point.gradient.resize(dimension());
+    if (caller_.problem().value_gradient != nullptr) {
+      return caller_.value_gradient(point.sample, point.x, point.value, point.gradient) &&
+             point.value <= ceiling;
+    }
     if (traits_.has_value &&
         (!caller_.value(point.sample, point.x, point.value) || point.value > ceiling)) {
       return false;
@@ -40,28 +54,48 @@ class CallbackOracle final : public Oracle {
   [[noreturn]] void reject(const Point& point) const override {
     constexpr auto kMend = "; start where f is finite, and check the callback";
     if (traits_.has_value && !std::isfinite(point.value)) {
-      throw CallbackFailed(text("the value callback gave ", point.value, kMend));
+      throw CallbackFailed(
+          text("the ", caller_.problem().value_name(), " callback gave ", point.value, kMend));
     }
     const auto bad =
         std::ranges::find_if(point.gradient, [](double g) { return !std::isfinite(g); });
-    throw CallbackFailed(text("the gradient callback gave NaN or infinity at coordinate ",
+    throw CallbackFailed(text("the ", caller_.problem().gradient_name(),
+                              " callback gave NaN or infinity at coordinate ",
                               bad - point.gradient.begin(), kMend));
   }
 
   Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {
-    hessian_.draw(point, size, metric, random);
-    return hessian_;
+    hessian_->draw(point, size, metric, random);
+    return *hessian_;
   }
 
   double block_cost(Indices coordinates) override {
-    return traits_.sample_cost * static_cast<double>(coordinates.size());
+    return traits_.sample_cost *
+           static_cast<double>(hessian_->calls_for_block(std::ssize(coordinates)));
+  }
+
+  bool scales(const Point& point, Span estimate) override {
+    if (!traits_.gives_diagonal && !traits_.knows_curvature) return false;
+    diagonal_.resize(dimension());
+    if (traits_.gives_diagonal) {
+      diagonal(point, diagonal_);
+    } else if (traits_.samples != 1 || !hessian_->free_diagonal(point, diagonal_)) {
+      return false;  // a step on a sum reads the matrix of only some terms
+    }
+    return scales_from_diagonal(diagonal_, penalty_, estimate);
+  }
+
+  void diagonal(const Point& point, Span out) override {
+    caller_.diagonal(point.sample, point.x, out);
   }
 
   void release_before(Index oldest) override { caller_.release_before(oldest); }
 
  private:
+  const Penalty& penalty_;
   Caller caller_;
-  CallbackHessian hessian_;
+  std::unique_ptr<CallbackHessian> hessian_;
+  Vector diagonal_;
 };
 
 }  // namespace

@@ -3,23 +3,65 @@
 
 #include <proxcubic/proxcubic.h>
 
+#include "linalg/error.hpp"
+#include "linalg/sparse_symmetric.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {
+
+// Outputs that are each in order, but contradict one another.
+struct Inconsistent : CallbackFailed {
+  using CallbackFailed::CallbackFailed;
+};
+
+// The user's triplets: their pattern, and the place of each in its lower triangle.
+struct Triplets {
+  // Throws BadArgument unless they lie in one triangle of the matrix.
+  static Triplets checked(Index order, Indices rows, Indices cols);
+
+  SparsePattern pattern;
+  std::vector<Index> places;
+};
 
 struct CallbackProblem final : Problem {
   Index size = 0;
   Index samples = 0;
   pxc_value_fn value = nullptr;
   pxc_gradient_fn gradient = nullptr;
+  pxc_value_gradient_fn value_gradient = nullptr;  // in place of those two
   pxc_hvp_fn hvp = nullptr;
   pxc_value_fn hessian_norm = nullptr;
+  pxc_hessian_fn diagonal = nullptr;
+  pxc_hvp_fn preconditioner = nullptr;
+  pxc_hessian_fn matrix = nullptr;  // dense, unless there are triplets
+  std::shared_ptr<const Triplets> triplets;
   void* user = nullptr;
+
+  bool has_value() const { return value != nullptr || value_gradient != nullptr; }
+  Index matrix_entries() const { return triplets ? std::ssize(triplets->places) : size * size; }
+  // As messages call them.
+  const char* value_name() const { return value_gradient != nullptr ? "value_gradient" : "value"; }
+  const char* gradient_name() const {
+    return value_gradient != nullptr ? "value_gradient" : "gradient";
+  }
+  const char* matrix_name() const { return triplets ? "sparse_hessian" : "dense_hessian"; }
 
   Index dimension() const override { return size; }
   Index terms() const override { return samples; }
   Vector standard_units() const override;
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+};
+
+// The last point and samples that something was computed for.
+class LastArguments {
+ public:
+  // False if they are the same again.
+  bool replace(Sample sample, View point);
+
+ private:
+  Vector x_;
+  Sample range_;
+  std::vector<Index> indices_;
 };
 
 // Makes the calls: fills in each batch, counts samples, obeys the status and notices silence.
@@ -30,28 +72,32 @@ class Caller {
   const CallbackProblem& problem() const { return problem_; }
   void release_before(Index oldest) { oldest_ = oldest; }
 
-  // The first three return false if the output is not finite.
+  // These return false if the output is not finite.
   bool value(Sample sample, View x, double& out);
   bool gradient(Sample sample, View x, Span out);
+  bool value_gradient(Sample sample, View x, double& value, Span gradient);
   bool hvp(Sample sample, View x, View v, Span out);
+  bool precondition(Sample sample, View x, View v, Span out);
+
+  // These throw instead.
   double hessian_norm(Index term, View x);
+  void diagonal(Sample sample, View x, Span out);
+  void matrix(Sample sample, View x, Span out);
 
  private:
-  // One callback's last arguments, for pxc_batch::new_point.
-  struct Memory {
-    Vector x;
-    Sample range;
-    std::vector<Index> indices;
-    bool replace(Sample sample, View point);
-  };
-
   template <class Call>
-  bool call(const char* name, Memory& memory, Sample sample, View x, Span out, const Call& invoke);
+  bool call(const char* name, LastArguments& last, Sample sample, View x, Span out,
+            const Call& invoke);
+  void entries(const char* name, pxc_hessian_fn callback, LastArguments& last, Sample sample,
+               View x, Span out);
 
   const CallbackProblem& problem_;
   Counts& counts_;
   Index oldest_ = 0;
-  Memory last_value_, last_gradient_, last_hvp_, last_norm_;
+  // For pxc_batch::new_point.
+  LastArguments last_value_, last_gradient_, last_hvp_, last_norm_;
+  LastArguments last_diagonal_, last_preconditioner_, last_matrix_;
+  Vector unwanted_gradient_;
 };
 
 }  // namespace proxcubic

@@ -10,10 +10,12 @@ namespace {
 
 constexpr Index kMostSamples = 256;
 constexpr Index kMostGroups = 128;
+constexpr int kPreconditionedPairs = 4;
+constexpr double kMostAsymmetry = 1e-4;  // of a preconditioner, which may work in float32
 
-// What is compared along a line. The first two move a group of coordinates; the last moves all, and
-// so sees the Hessian's entries between groups.
-enum class Test { kGradient, kHessianBlock, kHessianRows };
+// What is compared along a line. The first two move a group of coordinates; the third moves all,
+// and so sees the Hessian's entries between groups. The last moves one coordinate of a group.
+enum class Test { kGradient, kHessianBlock, kHessianRows, kDiagonal };
 
 class Checker {
  public:
@@ -41,13 +43,20 @@ class Checker {
     }
     if (callbacks_ != nullptr) check_batches(*callbacks_, range_, base_.x, direction_);
     // Gradients go first at both points, since a wrong one would make right products look wrong.
-    for (const Test test : {Test::kGradient, Test::kHessianBlock, Test::kHessianRows}) {
-      const Oracle::Traits& traits = oracle_->traits();
-      if (test == Test::kGradient ? !traits.has_value : traits.differences) continue;
+    const auto at_both = [&](const auto& check_here) {
       for (const char* where : {"at x", "near x"}) {
         std::swap(base_, other);
-        check_point(test, where);
+        check_here(where);
       }
+    };
+    for (const Test test :
+         {Test::kGradient, Test::kHessianBlock, Test::kHessianRows, Test::kDiagonal}) {
+      if (applies(test)) at_both([&](const char* where) { check_point(test, where); });
+    }
+    if (callbacks_ == nullptr) return;
+    if (callbacks_->triplets) at_both([&](const char* /*where*/) { hessian_at(base_).sparse(); });
+    if (callbacks_->preconditioner != nullptr) {
+      at_both([&](const char* where) { check_preconditioner(where); });
     }
   }
 
@@ -56,6 +65,19 @@ class Checker {
   Sample all() const { return {0, dimension()}; }
   double inside(Index j, double x) const {
     return std::clamp(x, penalty_.bounds(j).lower, penalty_.bounds(j).upper);
+  }
+
+  Hessian& hessian_at(const Point& point) {
+    return oracle_->hessian(point, point.sample.size, ones_, random_);
+  }
+
+  // A Hessian that is recovered from a pattern checks itself.
+  bool applies(Test test) const {
+    const Oracle::Traits& traits = oracle_->traits();
+    if (test == Test::kGradient) return traits.has_value;
+    if (test == Test::kDiagonal) return traits.gives_diagonal;
+    return !traits.differences &&
+           (callbacks_ == nullptr || callbacks_->matrix != nullptr || !callbacks_->triplets);
   }
 
   void evaluate_start() {
@@ -123,7 +145,12 @@ class Checker {
     };
     const auto prediction = [&](const Point& point) {
       if (test == Test::kGradient) return group_dot(group, move_, point.gradient, s.slope_size);
-      oracle_->hessian(point, point.sample.size, ones_, random_).apply(move_, product_);
+      if (test == Test::kDiagonal) {
+        oracle_->diagonal(point, product_);
+        product_[group.first] *= move_[group.first];
+      } else {
+        hessian_at(point).apply(move_, product_);
+      }
       return group_dot(group, direction_, product_, s.slope_size);
     };
     s.change = value(end_) - value(base_);
@@ -151,22 +178,31 @@ class Checker {
     throw WrongDerivative(describe(test, group, *found, where));
   }
 
-  std::string describe(Test test, Sample group, Mismatch found, const char* where) const {
+  std::string charge(Test test) const {
     const bool gradient = test == Test::kGradient;
-    const char* wrong = gradient ? "the gradient callback disagrees with differences of values"
-                                 : "the hvp callback disagrees with differences of gradients";
     if (callbacks_ == nullptr) {
-      wrong = gradient ? "the loss callback's slopes disagree with differences of its values"
-                       : "the loss callback's curvatures disagree with differences of its slopes";
+      return gradient ? "the loss callback's slopes disagree with differences of its values"
+                      : "the loss callback's curvatures disagree with differences of its slopes";
     }
+    const char* name = gradient                        ? callbacks_->gradient_name()
+                       : test == Test::kDiagonal       ? "hessian_diagonal"
+                       : callbacks_->matrix != nullptr ? callbacks_->matrix_name()
+                                                       : "hvp";
+    return text("the ", name, " callback disagrees with differences of ",
+                gradient ? "values" : "gradients");
+  }
+
+  std::string describe(Test test, Sample group, Mismatch found, const char* where) const {
+    const std::string wrong = charge(test);
     if (group.size > 1) {
       return text(wrong, " ", where, ", among coordinates ", group.first, " to ",
                   group[group.size - 1], " (from 0)");
     }
     const double entry = direction_[group.first];
-    const double unit = test == Test::kHessianBlock ? entry * entry : entry;
+    const bool diagonal = test == Test::kHessianBlock || test == Test::kDiagonal;
+    const double unit = diagonal ? entry * entry : entry;
     return text(wrong, " ", where, ", at coordinate ", group.first, " (from 0): ",
-                test == Test::kHessianBlock  ? "the Hessian's diagonal there is given as "
+                diagonal                     ? "the Hessian's diagonal there is given as "
                 : test == Test::kHessianRows ? "the product with a random vector is given as "
                                              : "the derivative is given as ",
                 found.claimed / unit, ", but differences give ", found.seen / unit);
@@ -177,7 +213,42 @@ class Checker {
     // A call costs at least the dimension, so the groups get fewer as it gets huge.
     const Index groups =
         std::min(dimension(), std::clamp<Index>((Index{1} << 19) / dimension(), 2, kMostGroups));
-    for (Index g = 0; g < groups; ++g) check_group(test, share(dimension(), g, groups), where);
+    for (Index g = 0; g < groups; ++g) {
+      const Sample group = share(dimension(), g, groups);
+      if (test != Test::kDiagonal) {
+        check_group(test, group, where);
+        continue;
+      }
+      // The first and last coordinates are the likeliest to be special cases.
+      const Index k = g == 0 ? 0 : g == groups - 1 ? group.size - 1 : random_.below(group.size);
+      check_group(test, group.part(k, 1), where);
+    }
+  }
+
+  // Hessian::precondition itself refuses a direction along which it is not positive.
+  void check_preconditioner(const char* where) {
+    Hessian& hessian = hessian_at(base_);
+    Vector u(dimension()), v(dimension()), of_u(dimension()), of_v(dimension());
+    for (int pair = 0; pair < kPreconditionedPairs; ++pair) {
+      for (Index j = 0; j < dimension(); ++j) {
+        u[j] = random_.uniform() - 0.5;
+        v[j] = random_.uniform() - 0.5;
+      }
+      hessian.precondition({}, u, of_u);
+      hessian.precondition({}, v, of_v);
+      const double one = simd::dot(u, of_v), other = simd::dot(v, of_u);
+      const double size = std::sqrt(simd::dot(u, of_u)) * std::sqrt(simd::dot(v, of_v));
+      if (std::abs(one - other) <= kMostAsymmetry * size) continue;
+      throw WrongDerivative(text("the preconditioner is not symmetric ", where,
+                                 ": u . solve(v) is ", one, ", but v . solve(u) is ", other));
+    }
+    const Index groups = std::min(dimension(), kMostGroups);
+    for (Index g = 0; g < groups; ++g) {
+      const Sample group = share(dimension(), g, groups);
+      std::ranges::fill(u, 0.0);
+      std::fill_n(u.begin() + group.first, group.size, 1.0);
+      hessian.precondition({}, u, of_u);
+    }
   }
 
   const CallbackProblem* callbacks_;
@@ -194,7 +265,20 @@ class Checker {
 }  // namespace
 
 void check_derivatives(const Problem& problem, const Penalty& penalty, View x) {
-  Checker(problem, penalty).check(x);
+  // A matrix or a pattern would hide the hvp callback, which is therefore checked without them.
+  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&problem);
+  try {
+    if (callbacks != nullptr && callbacks->hvp != nullptr &&
+        (callbacks->matrix != nullptr || callbacks->triplets)) {
+      CallbackProblem by_products = *callbacks;
+      by_products.matrix = by_products.diagonal = nullptr;
+      by_products.triplets = nullptr;
+      Checker(by_products, penalty).check(x);
+    }
+    Checker(problem, penalty).check(x);
+  } catch (const Inconsistent& error) {
+    throw WrongDerivative(error.what());
+  }
 }
 
 }  // namespace proxcubic

@@ -4,6 +4,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "problems/callbacks/diagonal_scales.hpp"
 #include "problems/glm/glm_oracle.hpp"
 #include "problems/sharded/packed_block.hpp"
 #include "problems/sharded/sharded_problem.hpp"
@@ -29,11 +30,13 @@ constexpr double kCostOfSending = 10;  // one number over a network, in rough na
 
 class ShardedOracle final : public Oracle, public Hessian {
  public:
-  ShardedOracle(std::unique_ptr<Oracle> own, const Placement& placement, Rounds& rounds)
-      : own_(std::move(own)), placement_(placement), rounds_(rounds) {
+  ShardedOracle(std::unique_ptr<Oracle> own, const Penalty& penalty, const Placement& placement,
+                Rounds& rounds)
+      : own_(std::move(own)), penalty_(penalty), placement_(placement), rounds_(rounds) {
     traits_ = own_->traits();
     traits_.samples = placement.all;
     traits_.preconditioned = false;
+    traits_.calls_for_sparse = 0;  // each rank's matrix serves its own part of a product or block
     traits_.ranks = rounds.ranks();
     traits_.rounds = &rounds;
     pool_traits();
@@ -114,6 +117,11 @@ class ShardedOracle final : public Oracle, public Hessian {
   }
 
   bool scales(const Point& point, Span diagonal) override {
+    if (traits_.gives_diagonal) {
+      Vector mean(dimension());
+      this->diagonal(point, mean);
+      return scales_from_diagonal(mean, penalty_, diagonal);
+    }
     if (!own_->column_squares(diagonal)) return false;
     scale_columns(point.own->mean_curvature, traits_.quadratic, point, diagonal);
     return true;
@@ -259,6 +267,7 @@ class ShardedOracle final : public Oracle, public Hessian {
   }
 
   std::unique_ptr<Oracle> own_;
+  const Penalty& penalty_;
   Placement placement_;
   Rounds& rounds_;
   double least_value_ = kNaN;
@@ -276,9 +285,9 @@ class ShardedOracle final : public Oracle, public Hessian {
 
 }  // namespace
 
-std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Placement& placement,
-                                       Rounds& rounds) {
-  return std::make_unique<ShardedOracle>(std::move(own), placement, rounds);
+std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Penalty& penalty,
+                                       const Placement& placement, Rounds& rounds) {
+  return std::make_unique<ShardedOracle>(std::move(own), penalty, placement, rounds);
 }
 
 Index sharded_oracle_capacity(Index dimension) { return dimension + 2 + std::ssize(kCountFields); }

@@ -20,7 +20,11 @@ std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
       {"whether there is an intercept", digest(shard.penalised() < shard.dimension())},
       {"the dimension", digest(glm != nullptr ? glm->matrix().rows->cols() : shard.dimension())},
       {"which of the value and hvp callbacks are given",
-       callbacks != nullptr ? digest(callbacks->value != nullptr, callbacks->hvp != nullptr) : 0},
+       callbacks != nullptr ? digest(callbacks->has_value(), callbacks->hvp != nullptr) : 0},
+      {"which of the Hessian's diagonal, entries and pattern are given",
+       callbacks != nullptr ? digest(callbacks->diagonal != nullptr, callbacks->matrix != nullptr,
+                                     callbacks->triplets != nullptr)
+                            : 0},
   };
 }
 
@@ -44,6 +48,9 @@ void state_facts(const Problem& shard, const Glm* glm, Span facts) {
 
 ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
     : shard_(&shard), glm_(dynamic_cast<const Glm*>(&shard)), rounds_(rounds) {
+  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&shard);
+  require(callbacks == nullptr || callbacks->preconditioner == nullptr,
+          "a shard takes no preconditioner, since it knows only its own part of the Hessian");
   rounds.agree(claims_of(shard, rounds.ranks()));
   survey();
   rounds.resize(sharded_oracle_capacity(shard_->dimension()));
@@ -126,7 +133,7 @@ Vector ShardedProblem::standard_units() const {
 std::unique_ptr<Oracle> ShardedProblem::oracle(const Setting& setting) const {
   Setting shared = setting;
   if (glm_ != nullptr) shared.whole = &moments();
-  return sharded_oracle(shard_->oracle(shared), placement_, rounds_);
+  return sharded_oracle(shard_->oracle(shared), setting.penalty, placement_, rounds_);
 }
 
 }  // namespace proxcubic

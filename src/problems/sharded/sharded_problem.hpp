@@ -56,8 +56,8 @@ class ShardedProblem final : public Problem {
   mutable std::optional<Moments> moments_;
 };
 
-std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Placement& placement,
-                                       Rounds& rounds);
+std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Penalty& penalty,
+                                       const Placement& placement, Rounds& rounds);
 // The most numbers that its usual rounds sum.
 Index sharded_oracle_capacity(Index dimension);
 

@@ -1,0 +1,25 @@
+// Oracle::scales() from a true diagonal.
+#pragma once
+
+#include "penalties/penalty.hpp"
+
+namespace proxcubic {
+
+// False, with nothing written, if a coordinate that can move shows no curvature, and so no scale.
+inline bool scales_from_diagonal(View diagonal, const Penalty& penalty, Span scales) {
+  constexpr double kLeastCurvature = 1e-200;  // whose square root and inverse are still safe
+  double least = kInfinity;
+  for (Index j = 0; j < std::ssize(diagonal); ++j) {
+    if (diagonal[j] > kLeastCurvature) {
+      least = std::min(least, diagonal[j]);
+    } else if (penalty.bounds(j).lower < penalty.bounds(j).upper) {
+      return false;
+    }
+  }
+  if (least == kInfinity) return false;
+  std::ranges::transform(diagonal, scales.begin(),
+                         [least](double entry) { return std::max(entry, least); });
+  return true;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,178 @@
+#include "problems/callbacks/matrix_hessian.hpp"
+
+#include <utility>
+
+#include "linalg/vectors.hpp"
+#include "problems/callbacks/recovery.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Of a dense entry and its mirror image, beside their diagonal entries. The user's may come from
+// differences, so only a mistake is refused.
+constexpr double kMostSkew = 1e-2;
+
+// Fetches its matrix on first use, and not again for the same point and samples.
+class MatrixHessian : public CallbackHessian {
+ public:
+  using CallbackHessian::CallbackHessian;
+
+  void draw(const Point& point, Index size, View metric, Random& random) override {
+    CallbackHessian::draw(point, size, metric, random);
+    ready_ = false;
+  }
+  Index calls_for_block(Index /*order*/) const override { return 1; }
+
+ protected:
+  void make_ready() {
+    if (!ready_) fetch_for(sample(), x());
+    ready_ = true;
+  }
+  void fetch_for(Sample terms, View point) {
+    ready_ = false;
+    if (held_for_.replace(terms, point)) held_ = false;
+    if (!held_) held_ = fetch(terms, point);
+  }
+
+ private:
+  // True if a second fetch would give the same.
+  virtual bool fetch(Sample terms, View point) = 0;
+
+  LastArguments held_for_;
+  bool held_ = false, ready_ = false;
+};
+
+class DenseHessian final : public MatrixHessian {
+ public:
+  using MatrixHessian::MatrixHessian;
+
+  bool free_diagonal(const Point& point, Span diagonal) override {
+    fetch_for(point.sample, point.x);
+    for (Index j = 0; j < matrix_.order(); ++j) diagonal[j] = matrix_(j, j);
+    return true;
+  }
+
+  void apply(View v, Span product) override {
+    make_ready();
+    for (Index j = 0; j < matrix_.order(); ++j) product[j] = simd::dot(matrix_.column(j), v);
+  }
+
+  bool block(Indices coordinates, bool /*precise*/, Square& out) override {
+    make_ready();
+    out.assign_zero(std::ssize(coordinates));
+    for (Index j = 0; j < out.order(); ++j) {
+      for (Index i = j; i < out.order(); ++i) out(i, j) = matrix_(coordinates[i], coordinates[j]);
+    }
+    return true;
+  }
+
+ private:
+  bool fetch(Sample terms, View point) override {
+    const Index order = std::ssize(point);
+    matrix_.resize(order);
+    caller().matrix(terms, point, Span(matrix_.data(), order * order));
+    roots_.resize(order);
+    for (Index j = 0; j < order; ++j) roots_[j] = std::sqrt(std::abs(matrix_(j, j)));
+    const double rounding = kFewRoundings * std::ranges::max(roots_) * std::ranges::max(roots_);
+    for (Index j = 0; j < order; ++j) {
+      for (Index i = j + 1; i < order; ++i) {
+        const double one = matrix_(i, j), other = matrix_(j, i);
+        if (std::abs(one - other) > kMostSkew * roots_[i] * roots_[j] + rounding) {
+          throw Inconsistent(text("the dense_hessian callback's matrix is not symmetric: it has ",
+                                  one, " and ", other, " between coordinates ", j, " and ", i,
+                                  " (from 0); write both triangles"));
+        }
+        matrix_(i, j) = matrix_(j, i) = one / 2 + other / 2;
+      }
+    }
+    return true;
+  }
+
+  Square matrix_;
+  Vector roots_;
+};
+
+class SparseHessian : public MatrixHessian {
+ public:
+  SparseHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
+      : MatrixHessian(caller, penalty, interrupt), matrix_(caller.problem().triplets->pattern) {}
+
+  const SparseSymmetric* sparse() final {
+    make_ready();
+    return &matrix_;
+  }
+  void apply(View v, Span product) final { sparse()->multiply(v, product); }
+  bool block(Indices coordinates, bool /*precise*/, Square& out) final {
+    sparse()->block(coordinates, out);
+    return true;
+  }
+
+ protected:
+  SparseSymmetric& matrix() { return matrix_; }
+
+ private:
+  SparseSymmetric matrix_;
+};
+
+class GivenSparseHessian final : public SparseHessian {
+ public:
+  using SparseHessian::SparseHessian;
+
+  bool free_diagonal(const Point& point, Span diagonal) override {
+    fetch_for(point.sample, point.x);
+    matrix().diagonal(diagonal);
+    return true;
+  }
+
+ private:
+  bool fetch(Sample terms, View point) override {
+    const Indices places = caller().problem().triplets->places;
+    given_.resize(places.size());
+    caller().matrix(terms, point, given_);
+    const Span entries = matrix().entries();
+    std::ranges::fill(entries, 0.0);
+    for (std::size_t k = 0; k < places.size(); ++k) entries[places[k]] += given_[k];
+    matrix().mirror_lower();
+    return true;
+  }
+
+  Vector given_;
+};
+
+class RecoveredHessian final : public SparseHessian {
+ public:
+  RecoveredHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
+      : SparseHessian(caller, penalty, interrupt),
+        recovery_(matrix(), penalty, !exact(), [this, &interrupt](View v, Span product) {
+          interrupt.poll();
+          CallbackHessian::apply(v, product);  // NOLINT(bugprone-parent-virtual-call)
+        }) {}
+
+  Index calls_for_block(Index /*order*/) const override { return recovery_.products(); }
+
+ private:
+  // Differences depend on the metric, which may change at one point.
+  bool exact() const { return caller().problem().hvp != nullptr; }
+
+  bool fetch(Sample /*terms*/, View /*point*/) override {
+    recovery_.update(metric());
+    return exact();
+  }
+
+  Recovery recovery_;
+};
+
+}  // namespace
+
+std::unique_ptr<CallbackHessian> callback_hessian(Caller& caller, const Penalty& penalty,
+                                                  const Interrupt& interrupt) {
+  const bool given = caller.problem().matrix != nullptr;
+  if (caller.problem().triplets) {
+    if (given) return std::make_unique<GivenSparseHessian>(caller, penalty, interrupt);
+    return std::make_unique<RecoveredHessian>(caller, penalty, interrupt);
+  }
+  if (given) return std::make_unique<DenseHessian>(caller, penalty, interrupt);
+  return std::make_unique<CallbackHessian>(caller, penalty, interrupt);
+}
+
+}  // namespace proxcubic

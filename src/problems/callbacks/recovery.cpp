@@ -1,0 +1,138 @@
+#include "problems/callbacks/recovery.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "problems/callbacks/callbacks.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Shares of the terms in a row of a product, for exact products and for differences. Below the
+// first the Hessian has not changed, and above the second an entry may be missing.
+constexpr Interval kMismatchIfExact{1e-14, 1e-6};
+constexpr Interval kMismatchOfDifferences{1e-6, 1e-3};
+
+// A missing entry spoils its own two rows, and at most two more.
+constexpr Index kSuspectRows = 4;
+
+// A true entry agrees with its mirror image to this share, and noise does not.
+constexpr double kAgreementOfMirror = 0.01;
+
+std::vector<Index> movable_coordinates(const Penalty& penalty, Index dimension) {
+  std::vector<Index> movable;
+  for (Index j = 0; j < dimension; ++j) {
+    if (penalty.bounds(j).lower < penalty.bounds(j).upper) movable.push_back(j);
+  }
+  return movable;
+}
+
+}  // namespace
+
+Recovery::Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differences,
+                   Multiply multiply)
+    : matrix_(matrix),
+      movable_(movable_coordinates(penalty, matrix.order())),
+      colouring_(colour_symmetric(matrix.pattern(), movable_)),
+      differences_(differences),
+      multiply_(std::move(multiply)),
+      probe_(matrix.order()),
+      probed_(matrix.order()),
+      seed_(matrix.order()),
+      product_(matrix.order()) {}
+
+// One random product shows whether the Hessian has changed, and then whether the pattern holds.
+// While it keeps changing, that product is spent ever more rarely.
+void Recovery::update(View metric) {
+  if (!std::has_single_bit(++changes_)) return recover(metric);
+  probe(metric);
+  const double unchanged = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).lower;
+  if (recovered_ &&
+      std::ranges::all_of(movable_, [&](Index i) { return mismatch(i) <= unchanged; })) {
+    changes_ = 0;
+    return;
+  }
+  recover(metric);
+  check_pattern();
+}
+
+void Recovery::recover(View metric) {
+  const SparsePattern& pattern = matrix_.pattern();
+  recovered_ = false;
+  for (const std::vector<Index>& group : colouring_.groups) {
+    std::ranges::fill(seed_, 0.0);
+    // Powers of two, so that the entries do not depend on the metric's last digits.
+    for (const Index j : group) seed_[j] = std::ldexp(1.0, -std::ilogb(metric[j]) / 2);
+    multiply_(seed_, product_);
+    for (const Index j : group) {
+      for (const Index i : pattern.row(j)) {
+        if (colouring_.colours[i] < colouring_.colours[j]) continue;
+        matrix_.entries()[pattern.place(std::max(i, j), std::min(i, j))] = product_[i] / seed_[j];
+      }
+    }
+  }
+  matrix_.mirror_lower();
+  recovered_ = true;
+}
+
+void Recovery::probe(View metric) {
+  for (const Index j : movable_) {
+    probe_[j] = random_.sign() * (1 + random_.uniform()) / std::sqrt(metric[j]);
+  }
+  multiply_(probe_, probed_);
+}
+
+// Between the probe's product and the matrix's, as a share of the row's terms.
+double Recovery::mismatch(Index row) const {
+  double size = std::abs(probed_[row]);
+  const auto columns = matrix_.pattern().row(row);
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    size += std::abs(matrix_.row(row)[k] * probe_[columns[k]]);
+  }
+  const double miss = std::abs(probed_[row] - matrix_.row_times(row, probe_));
+  return miss > 0 ? std::fmin(1, miss / size) : 0;
+}
+
+void Recovery::check_pattern() {
+  const double harmless = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).upper;
+  std::vector<std::pair<double, Index>> suspects;
+  for (const Index i : movable_) {
+    if (const double share = mismatch(i); share > harmless) suspects.emplace_back(share, i);
+  }
+  const auto last = suspects.begin() + std::min(kSuspectRows, std::ssize(suspects));
+  std::ranges::partial_sort(suspects, last, std::greater());
+  for (auto suspect = suspects.begin(); suspect != last; ++suspect) check_row(suspect->second);
+}
+
+// A kink or noise causes a mismatch too. So the pattern is blamed only for an entry that is found,
+// by bisection among the columns that the row should not depend on.
+void Recovery::check_row(Index row) {
+  std::vector<Index> outside;
+  std::ranges::set_difference(movable_, matrix_.pattern().row(row), std::back_inserter(outside));
+  Indices columns = outside;
+  double part = columns.empty() ? 0 : partial_product(row, columns);
+  while (part != 0 && columns.size() > 1) {
+    const std::size_t half = columns.size() / 2;
+    const double first = partial_product(row, columns.first(half));
+    const bool in_first = std::abs(first) >= std::abs(part - first);
+    columns = in_first ? columns.first(half) : columns.subspan(half);
+    part = in_first ? first : part - first;
+  }
+  if (part == 0) return;
+  const Index column = columns[0];
+  const double entry = partial_product(row, columns) / probe_[column];
+  const double mirror = partial_product(column, Indices(&row, 1)) / probe_[row];
+  if (!(std::abs(entry - mirror) < kAgreementOfMirror * std::abs(entry))) return;
+  throw Inconsistent(text("the Hessian's sparsity pattern lacks the entry (", std::max(row, column),
+                          ", ", std::min(row, column), ") (from 0), which is ", entry));
+}
+
+// One row of the product with those columns of the probe.
+double Recovery::partial_product(Index row, Indices columns) {
+  std::ranges::fill(seed_, 0.0);
+  for (const Index j : columns) seed_[j] = probe_[j];
+  multiply_(seed_, product_);
+  return product_[row];
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,45 @@
+// Recovers a sparse Hessian from one product for each colour of its pattern, and notices an entry
+// that the pattern lacks. Rows and columns of coordinates that the bounds fix stay zero.
+#pragma once
+
+#include <functional>
+
+#include "linalg/colouring.hpp"
+#include "linalg/random.hpp"
+#include "penalties/penalty.hpp"
+
+namespace proxcubic {
+
+class Recovery {
+ public:
+  using Multiply = std::function<void(View v, Span product)>;
+
+  // Borrows the matrix. `differences` says that products have few digits.
+  Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differences, Multiply multiply);
+
+  // The most that an update takes.
+  Index products() const { return std::ssize(colouring_.groups) + 1; }
+
+  // Brings the matrix up to date with what `multiply` now gives. Throws Inconsistent.
+  void update(View metric);
+
+ private:
+  void recover(View metric);
+  void probe(View metric);
+  double mismatch(Index row) const;
+  void check_pattern();
+  void check_row(Index row);
+  double partial_product(Index row, Indices columns);
+
+  SparseSymmetric& matrix_;
+  std::vector<Index> movable_;
+  Colouring colouring_;
+  bool differences_;
+  Multiply multiply_;
+  Random random_{0};
+  std::uint64_t changes_ = 0;  // recoveries since the Hessian was last found unchanged
+  bool recovered_ = false;
+  Vector probe_, probed_, seed_, product_;
+};
+
+}  // namespace proxcubic
