@@ -1,5 +1,6 @@
 #include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
+#include "subsolvers/sparse/sparse_newton.hpp"
 #include "subsolvers/subsolver.hpp"
 #include "subsolvers/working_set/group_coordinate.hpp"
 
@@ -23,6 +24,8 @@ constexpr std::array kSubsolvers{
 }  // namespace
 
 std::unique_ptr<Subsolver> make_subsolver(std::string_view name, const SubsolverSetting& setting) {
+  const bool sparse = setting.traits.calls_for_sparse > 0 && separable(setting.penalty) != nullptr;
+  if (sparse && (name == "auto" || name == "direct")) return sparse_newton_subsolver(setting);
   return find_entry("subsolver", name, kSubsolvers).make(setting);
 }
 

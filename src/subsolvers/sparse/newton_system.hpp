@@ -1,0 +1,40 @@
+// Linear systems with a sparse Hessian plus a diagonal, which is infinite off the face.
+#pragma once
+
+#include "linalg/sparse_cholesky.hpp"
+#include "subsolvers/sparse/sparse_model.hpp"
+
+namespace proxcubic {
+
+class NewtonSystem {
+ public:
+  NewtonSystem(const SparsePattern& pattern, const Interrupt& interrupt);
+
+  // In the units of Oracle::Traits::sample_cost.
+  double factor_cost() const { return factor_cost_; }
+  double solve_cost() const { return solve_cost_; }
+
+  // Whether the last factor was of a convex model.
+  bool convex() const { return convex_; }
+  Index factorisations() const { return factorisations_; }
+
+  void factorise(const SparseSymmetric& matrix, View added);
+  // Solves with the last factor. Rows of the face that it lacks are divided by the metric.
+  void precondition(View added, View metric, Span b);
+
+  // The Newton step on the face, by conjugate gradients. An old factor preconditions them for as
+  // long as that is cheaper than a new one.
+  void newton_step(const SparseModel& model, View added, const Goal& goal, Vector& step);
+
+ private:
+  bool iterate(const SparseModel& model, View added, const Goal& goal, Index most, Vector& step);
+
+  SparseCholesky cholesky_;
+  const Interrupt& interrupt_;
+  double factor_cost_, solve_cost_;
+  Index factorisations_ = 0;
+  bool convex_ = true;
+  Vector residual_, descent_, direction_, product_;
+};
+
+}  // namespace proxcubic

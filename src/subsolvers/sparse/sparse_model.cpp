@@ -1,0 +1,92 @@
+#include "subsolvers/sparse/sparse_model.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+
+void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix) {
+  model_ = &model;
+  matrix_ = &matrix;
+  net_ = separable(model.penalty);
+  x_.assign(model.centre.begin(), model.centre.end());
+  for (Vector* vector : {&diagonal_, &w_, &slope_, &subgradient_, &move_, &product_}) {
+    vector->assign(x_.size(), 0.0);
+  }
+  matrix.diagonal(diagonal_);
+  for (double& entry : diagonal_) entry = std::abs(entry);
+}
+
+void SparseModel::set_damping(double damping) {
+  damping_ = damping;
+  measure();
+}
+
+double SparseModel::evaluate(View x, Span slope) {
+  const CubicModel& model = *model_;
+  subtract(x, model.centre, move_);
+  matrix_->multiply(move_, product_);
+  for (Index j = 0; j < model.dimension(); ++j) {
+    slope[j] = model.gradient[j] + product_[j] + damping_ * model.metric[j] * move_[j] +
+               model.ridge[j] * x[j];
+  }
+  return -simd::dot(model.gradient, move_) - model.penalty.change(model.centre, x) -
+         (simd::dot(move_, product_) + damping_ * simd::weighted_square(move_, model.metric)) / 2;
+}
+
+void SparseModel::measure() {
+  decrease_ = evaluate(x_, slope_);
+  std::swap(w_, move_);
+  for (Index j = 0; j < model_->dimension(); ++j) {
+    ScalarPenalty h = penalty(j);
+    h.l2 = 0;  // it is in the slope
+    subgradient_[j] = h.subgradient(x_[j], slope_[j]);
+  }
+  length_ = norm(w_, model_->metric);
+  curvature_ = simd::dot(w_, product_);
+  const double ridge = simd::weighted_square(w_, model_->ridge);
+  const double quotient = (curvature_ + ridge) / (simd::weighted_square(w_, diagonal_) + ridge);
+  if (quotient > 0) flattest_ = std::min(flattest_, quotient);
+}
+
+// Young's optimal factor, with Rayleigh quotients for the least eigenvalue of the scaled Hessian.
+double SparseModel::relaxation_factor() const {
+  const double least = std::min(1.0, flattest_ + damping_);
+  return 2 / (1 + std::sqrt(least * (2 - least)));
+}
+
+void SparseModel::relax(Index sweeps) {
+  const CubicModel& model = *model_;
+  const double per_factor = 1 / relaxation_factor();
+  for (Index sweep = 0; sweep < sweeps; ++sweep) {
+    model.hessian.poll();
+    for (Index j = 0; j < model.dimension(); ++j) {
+      const ScalarPenalty h = penalty(j);
+      const double damped = damping_ * model.metric[j];
+      const double slope = model.gradient[j] + damped * w_[j] + matrix_->row_times(j, w_);
+      const double weight = per_factor * (diagonal_[j] + damped + h.l2);
+      // The ridge is in the weight and the slope. Adding the move to x keeps x's last digits.
+      const double forward = x_[j] - (slope + h.l2 * x_[j]) * (1 / weight);
+      const double threshold = h.l1 * (1 / weight);
+      x_[j] = clamp(forward - clamp(forward, -threshold, threshold), h.lower, h.upper);
+      w_[j] = x_[j] - model.centre[j];
+    }
+  }
+  measure();
+}
+
+// The change is taken from the iterate, since two decreases may agree in all their digits.
+bool SparseModel::move_if_lower(Vector& x) {
+  subtract(x, x_, move_);
+  matrix_->multiply(move_, product_);
+  double change = 0;
+  for (Index j = 0; j < model_->dimension(); ++j) {
+    change += move_[j] * (slope_[j] + (product_[j] + added(j) * move_[j]) / 2) +
+              penalty(j).l1 * (std::abs(x[j]) - std::abs(x_[j]));
+  }
+  if (!(change < 0 && change > -kInfinity)) return false;
+  std::swap(x_, x);
+  measure();
+  return true;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,79 @@
+// The model with a fixed damping in place of its cubic term, a sparse Hessian and a separable h,
+// and an iterate that only ever lowers it.
+#pragma once
+
+#include "linalg/sparse_symmetric.hpp"
+#include "penalties/elastic_net.hpp"
+#include "subsolvers/cubic_model.hpp"
+
+namespace proxcubic {
+
+class SparseModel {
+ public:
+  // Borrows both, and puts the iterate at the centre. set_damping() must follow.
+  void reset(const CubicModel& model, const SparseSymmetric& matrix);
+  void set_damping(double damping);
+
+  // Sweeps of projected successive over-relaxation, which are coordinate steps times a factor.
+  void relax(Index sweeps);
+  // Takes a feasible point for the iterate if it is lower, and then leaves anything in `x`.
+  bool move_if_lower(Vector& x);
+
+  // The gradient at any point, of the smooth part and the ridge. Returns the decrease there.
+  double evaluate(View x, Span slope);
+
+  const CubicModel& cubic() const { return *model_; }
+  const SparseSymmetric& matrix() const { return *matrix_; }
+  ScalarPenalty penalty(Index j) const { return net_->at(j); }
+  // What the ridge and the damping add to the Hessian's diagonal.
+  double added(Index j) const { return model_->ridge[j] + damping_ * model_->metric[j]; }
+  double damping() const { return damping_; }
+
+  // At the iterate.
+  View x() const { return x_; }
+  View subgradient() const { return subgradient_; }
+  double length() const { return length_; }
+  double curvature() const { return curvature_; }
+  double decrease() const { return decrease_; }
+
+ private:
+  void measure();
+  double relaxation_factor() const;
+
+  const CubicModel* model_ = nullptr;
+  const SparseSymmetric* matrix_ = nullptr;
+  const ElasticNet* net_ = nullptr;
+  double damping_ = 0;
+  double flattest_ = 1;  // the least curvature along any step, over the diagonal's
+  double length_ = 0, curvature_ = 0, decrease_ = 0;
+  Vector diagonal_, x_, w_, slope_, subgradient_, move_, product_;
+};
+
+// Where a Newton step from x may take coordinate j, given its least subgradient. A single point if
+// it is to stay at a kink or a bound.
+inline Interval piece_of_step(const ScalarPenalty& h, double x, double subgradient) {
+  return subgradient == 0 ? h.piece(x) : h.piece_towards(x, subgradient < 0 ? 1 : -1);
+}
+
+// Whether a solve may end. Products cost no calls here, so it asks for more than the schedule does.
+class Goal {
+ public:
+  Goal(const CubicModel& model, const Accuracy& accuracy)
+      : accuracy_(accuracy), test_(model, accuracy) {}
+
+  // `left` is an estimate of the decrease still to be had.
+  bool met(View subgradient, double decrease, double left) const {
+    const bool rough = decrease > accuracy_.decisive && accuracy_.relative > 0;
+    return (!rough || left <= std::min(kShareLeft, accuracy_.relative) * decrease) &&
+           test_.met(subgradient, decrease);
+  }
+  double negligible() const { return accuracy_.negligible; }
+
+ private:
+  static constexpr double kShareLeft = 1e-3;  // the schedule's own, at its tightest
+
+  const Accuracy& accuracy_;
+  AccuracyTest test_;
+};
+
+}  // namespace proxcubic

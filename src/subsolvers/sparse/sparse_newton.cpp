@@ -1,0 +1,161 @@
+// Three methods, each for what the one before does badly. Sweeps go first, until they have cost as
+// much as a factor: they suffice for a well-conditioned model, and on a mesh they find the face.
+// Projected Newton steps then finish. If the face does not settle, an interior-point method takes
+// over, since a Newton step frees only the neighbours of coordinates that are free already.
+#include "subsolvers/sparse/sparse_newton.hpp"
+
+#include <optional>
+
+#include "subsolvers/sparse/interior_point.hpp"
+#include "subsolvers/sparse/stale_step.hpp"
+
+namespace proxcubic {
+namespace {
+
+// In rough nanoseconds.
+constexpr double kCostOfRelaxing = 10;  // a coordinate, beside one for each entry of its row
+constexpr double kCheapFactor = 1e7;    // below this, sweeps are not worth trying first
+
+// A factorisation cannot be interrupted, and may cost no more than a subsolver's most products.
+constexpr auto kMostSweepsInFactor = static_cast<double>(Accuracy().max_products);
+
+// Sweeps come in runs, each a share of those before, so that its gain shows what is left.
+constexpr Index kShortestRun = 4;
+constexpr Index kRunsToDouble = 4;
+
+constexpr double kSweepsBetweenSteps = 0.1;  // as a share of a factor's cost
+constexpr int kStepsToSettleFace = 5;        // a fraction of an interior-point solve
+constexpr int kMostCuts = 20;                // of a projected step, each to a quarter
+
+class SparseNewton final : public Subsolver {
+ public:
+  explicit SparseNewton(const SubsolverSetting& setting)
+      : fallback_(auto_subsolver(setting)),
+        // Pairs need the same terms at both ends. Without values, or on few coordinates, the
+        // schedule reads the Hessian at every iterate.
+        may_be_stale_(!setting.theory && setting.traits.samples == 1 && setting.traits.has_value &&
+                      setting.traits.dimension > kLargestReadInFull) {}
+
+  void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
+    if (!system_) analyse(model);
+    if (too_large_) return fallback_->minimise(model, accuracy, step);
+    step.weakest_pivot = 0;  // unknown
+    if (may_be_stale_ && credit_ <= 0 && accuracy.relative > 0 &&
+        stale_.minimise(model, accuracy, *system_, step)) {
+      return;
+    }
+    model_.reset(model, *model.hessian.terms().sparse());
+    const Goal goal(model, accuracy);
+    const Index factorisations = system_->factorisations();
+    step.iterations = 0;
+    // Too long a guess gives too much damping, which is the cheaper mistake.
+    step.length = std::max(step.length, model_.length());
+    const bool found = search_damping(model, accuracy, step, [&](double damping) {
+      model_.set_damping(damping);
+      step.accurate = solve(goal, step.iterations);
+      step.length = model_.length();
+      step.decrease = model_.decrease();
+    });
+    step.x.assign(model_.x().begin(), model_.x().end());
+    step.curvature = model_.curvature();
+    step.accurate &= found && system_->convex();
+    model.measure(step);
+    if (may_be_stale_) stale_.restart(model_, system_->factorisations() > factorisations);
+  }
+
+  std::string_view name() const override { return too_large_ ? fallback_->name() : "sparse"; }
+
+ private:
+  void analyse(const CubicModel& model) {
+    const SparsePattern& pattern = model.hessian.terms().sparse()->pattern();
+    system_.emplace(pattern, *model.hessian.traits().interrupt);
+    const double sweep_cost = static_cast<double>(pattern.size()) +
+                              kCostOfRelaxing * static_cast<double>(pattern.order());
+    const double sweeps = system_->factor_cost() / sweep_cost;
+    too_large_ = sweeps > kMostSweepsInFactor;
+    if (too_large_) return;
+    credit_ = system_->factor_cost() > kCheapFactor ? static_cast<Index>(sweeps) : 0;
+    sweeps_between_steps_ = 1 + static_cast<Index>(kSweepsBetweenSteps * sweeps);
+  }
+
+  bool solve(const Goal& goal, Index& iterations) {
+    if (relax_on_credit(goal, iterations) || settle_face(goal, iterations)) return true;
+    if (is_smooth(model_.cubic().penalty)) return false;
+    const Index before = system_->factorisations();
+    const bool met = InteriorPoint(model_, *system_).minimise(goal);
+    iterations += system_->factorisations() - before;
+    return settle_face(goal, iterations) || met;
+  }
+
+  bool relax_on_credit(const Goal& goal, Index& iterations) {
+    for (Index done = 0; credit_ > 0; ++iterations) {
+      const Index run = std::max(kShortestRun, done / kRunsToDouble);
+      const double before = model_.decrease();
+      model_.relax(run);
+      done += run;
+      credit_ -= run;
+      if (goal.met(model_.subgradient(), model_.decrease(), model_.decrease() - before))
+        return true;
+    }
+    return false;
+  }
+
+  bool settle_face(const Goal& goal, Index& iterations) {
+    for (int steps = 0; steps < kStepsToSettleFace; ++steps) {
+      ++iterations;
+      const double before = model_.decrease();
+      if (!is_smooth(model_.cubic().penalty)) model_.relax(sweeps_between_steps_);
+      const double left = step_on_face(goal) ? 0 : model_.decrease() - before;
+      if (goal.met(model_.subgradient(), model_.decrease(), left)) return true;
+    }
+    return false;
+  }
+
+  Interval piece(Index j) const {
+    return piece_of_step(model_.penalty(j), model_.x()[j], model_.subgradient()[j]);
+  }
+
+  // True if the face was the right one: no coordinate has left it, and none would join it.
+  bool step_on_face(const Goal& goal) {
+    const Index dimension = model_.cubic().dimension();
+    added_.resize(dimension);
+    trial_.resize(dimension);
+    for (Index j = 0; j < dimension; ++j) {
+      added_[j] = piece(j).lower < piece(j).upper ? model_.added(j) : kInfinity;
+    }
+    system_->newton_step(model_, added_, goal, direction_);
+    bool right = true;
+    double fraction = 1;
+    for (int cuts = 0; cuts < kMostCuts; ++cuts, fraction /= 4) {
+      for (Index j = 0; j < dimension; ++j) {
+        const double unclipped = model_.x()[j] + fraction * direction_[j];
+        const auto [lower, upper] = piece(j);
+        trial_[j] = clamp(unclipped, lower, upper);
+        right &= trial_[j] == unclipped;
+      }
+      if (model_.move_if_lower(trial_) || right) break;
+    }
+    for (Index j = 0; j < dimension; ++j) {
+      right &= added_[j] < kInfinity || model_.subgradient()[j] == 0;
+    }
+    return right;
+  }
+
+  std::unique_ptr<Subsolver> fallback_;
+  bool may_be_stale_;
+  bool too_large_ = false;
+  Index credit_ = 0;  // the sweeps that are left before the first factorisation
+  Index sweeps_between_steps_ = 0;
+  std::optional<NewtonSystem> system_;
+  SparseModel model_;
+  StaleStep stale_;
+  Vector added_, direction_, trial_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> sparse_newton_subsolver(const SubsolverSetting& setting) {
+  return std::make_unique<SparseNewton>(setting);
+}
+
+}  // namespace proxcubic

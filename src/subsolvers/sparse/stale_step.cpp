@@ -1,0 +1,138 @@
+#include "subsolvers/sparse/stale_step.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kMostStaleSteps = 12;  // each keeps two vectors
+
+// A Hessian that predicts the gradient's change to this share has probably not changed, and is
+// then cheap to confirm.
+constexpr double kMismatchOfQuadratic = 1e-5;
+
+// A step that loses more of its gain to the bounds needs a new face.
+constexpr double kLeastShareKept = 0.5;
+
+// The schedule starts to take a decrease for the Newton decrement at twice Accuracy::decisive.
+constexpr double kMarginOverDecisive = 4;
+
+}  // namespace
+
+void StaleStep::restart(const SparseModel& model, bool factorised) {
+  matrix_ = &model.matrix();
+  damping_ = model.damping();
+  factorised_ = factorised;
+  age_ = 0;
+  centre_.assign(model.cubic().centre.begin(), model.cubic().centre.end());
+  gradient_.assign(model.cubic().gradient.begin(), model.cubic().gradient.end());
+}
+
+// False if there was no move, or if the matrix still holds.
+bool StaleStep::learn(const CubicModel& model) {
+  if (std::ranges::equal(model.centre, centre_)) return false;
+  if (std::ssize(pairs_) == age_) pairs_.emplace_back();
+  Pair& pair = pairs_[age_];
+  subtract(model.centre, centre_, pair.step);
+  subtract(model.gradient, gradient_, pair.change);
+  if (age_++ == 0 && predicted(pair, model)) return false;
+  for (Index j = 0; j < model.dimension(); ++j) pair.change[j] += model.ridge[j] * pair.step[j];
+  std::ranges::copy(model.centre, centre_.begin());
+  std::ranges::copy(model.gradient, gradient_.begin());
+  return true;
+}
+
+bool StaleStep::predicted(const Pair& pair, const CubicModel& model) const {
+  double curvature = 0;
+  for (Index j = 0; j < model.dimension(); ++j) {
+    curvature += pair.step[j] * matrix_->row_times(j, pair.step);
+  }
+  return std::abs(simd::dot(pair.step, pair.change) - curvature) <=
+         kMismatchOfQuadratic * curvature;
+}
+
+void StaleStep::choose_face(const CubicModel& model) {
+  const ElasticNet& net = *separable(model.penalty);
+  face_.clear();
+  subgradient_.resize(model.dimension());
+  added_.assign(model.dimension(), kInfinity);
+  for (Index j = 0; j < model.dimension(); ++j) {
+    subgradient_[j] = net.at(j).subgradient(model.centre[j], model.gradient[j]);
+    const Interval piece = piece_of_step(net.at(j), model.centre[j], subgradient_[j]);
+    if (piece.lower == piece.upper) continue;
+    face_.push_back(j);
+    added_[j] = model.ridge[j] + damping_ * model.metric[j];
+  }
+}
+
+double StaleStep::dot_on_face(View a, View b) const {
+  double total = 0;
+  for (const Index j : face_) total += a[j] * b[j];
+  return total;
+}
+
+// The two-loop recursion on the face. The factor is scaled to fit the newest pair.
+void StaleStep::solve(const CubicModel& model, NewtonSystem& system) {
+  const auto add_on_face = [&](double scale, View v, Span sum) {
+    for (const Index j : face_) sum[j] += scale * v[j];
+  };
+  direction_ = subgradient_;
+  for (Index k = age_ - 1; k >= 0; --k) {
+    Pair& pair = pairs_[k];
+    pair.curvature = dot_on_face(pair.step, pair.change);
+    if (!(pair.curvature > 0)) continue;
+    pair.weight = dot_on_face(pair.step, direction_) / pair.curvature;
+    add_on_face(-pair.weight, pair.change, direction_);
+  }
+  system.precondition(added_, model.metric, direction_);
+  if (const Pair& newest = pairs_[age_ - 1]; newest.curvature > 0) {
+    scratch_.assign(model.dimension(), 0.0);
+    add_on_face(1, newest.change, scratch_);
+    system.precondition(added_, model.metric, scratch_);
+    const double scale = newest.curvature / simd::dot(newest.change, scratch_);
+    for (double& entry : direction_) entry *= scale;
+  }
+  for (const Pair& pair : std::span(pairs_).first(age_)) {
+    if (!(pair.curvature > 0)) continue;
+    add_on_face(pair.weight - dot_on_face(pair.change, direction_) / pair.curvature, pair.step,
+                direction_);
+  }
+}
+
+bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, NewtonSystem& system,
+                         Step& step) {
+  // A matrix serves for as many steps as it costs. One call is made at each iterate in any case.
+  const double pass = model.hessian.pass_cost();
+  const auto calls = static_cast<double>(model.hessian.traits().calls_for_sparse - 1);
+  const double lifetime = (calls * pass + system.factor_cost()) / (pass + 2 * system.solve_cost());
+  if (matrix_ == nullptr || static_cast<double>(age_ + 1) > std::min(lifetime, kMostStaleSteps) ||
+      !learn(model)) {
+    return false;
+  }
+  choose_face(model);
+  if (!factorised_) system.factorise(*matrix_, added_);
+  factorised_ = true;
+  solve(model, system);
+
+  const ElasticNet& net = *separable(model.penalty);
+  scratch_ = centre_;
+  for (const Index j : face_) {
+    const Interval piece = piece_of_step(net.at(j), centre_[j], subgradient_[j]);
+    scratch_[j] = clamp(centre_[j] - direction_[j], piece.lower, piece.upper);
+  }
+  // To first order. The model is taken to be least at the step's end, and so to gain half of it.
+  const double gain = -dot_difference(subgradient_, centre_, scratch_);
+  if (!(gain >= kLeastShareKept * simd::dot(subgradient_, direction_) &&
+        gain / 2 > kMarginOverDecisive * accuracy.decisive && gain < kInfinity)) {
+    return false;
+  }
+  step.x = scratch_;
+  step.length = distance(step.x, centre_, model.metric);
+  step.curvature = gain - simd::weighted_square_difference(step.x, centre_, model.ridge);
+  step.decrease = gain / 2;
+  step.accurate = true;
+  step.iterations = 1;
+  return true;
+}
+
+}  // namespace proxcubic
