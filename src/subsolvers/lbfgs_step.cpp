@@ -23,7 +23,7 @@ constexpr int kWindow = 20;
 
 // A block takes a product for each coordinate, over some ten terms for each coordinate.
 bool LbfgsStep::suits(const Oracle::Traits& traits, const Penalty& penalty) {
-  return traits.black_box && separable(penalty) != nullptr &&
+  return !traits.knows_curvature && traits.black_box && separable(penalty) != nullptr &&
          traits.dimension > kLargestReadInFull &&
          traits.dimension > traits.samples / traits.dimension &&
          traits.dimension <= kMostEntries / LbfgsPairs::kPairs;
