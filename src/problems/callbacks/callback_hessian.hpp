@@ -13,7 +13,7 @@ class CallbackHessian : public Hessian {
   virtual void draw(const Point& point, Index size, View metric, Random& random);
   // How many calls a block of this order takes.
   virtual Index calls_for_block(Index order) const { return order; }
-  // Writes the diagonal at any point, if a call that a step needs anyway gives it.
+  // Writes the diagonal at or near a point, if that takes no call but one that a step needs anyway.
   virtual bool free_diagonal(const Point& /*point*/, Span /*diagonal*/) { return false; }
 
   void apply(View v, Span product) override { multiply(sample_, v, product); }

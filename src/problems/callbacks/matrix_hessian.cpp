@@ -150,6 +150,12 @@ class RecoveredHessian final : public SparseHessian {
 
   Index calls_for_block(Index /*order*/) const override { return recovery_.products(); }
 
+  // That of the last matrix, or zero, since not every step needs a new one.
+  bool free_diagonal(const Point& /*point*/, Span diagonal) override {
+    matrix().diagonal(diagonal);
+    return true;
+  }
+
  private:
   // Differences depend on the metric, which may change at one point.
   bool exact() const { return caller().problem().hvp != nullptr; }

@@ -5,7 +5,11 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kMostStaleSteps = 12;  // each keeps two vectors
+constexpr double kMostStaleSteps = 20;  // each keeps two vectors
+
+// A matrix serves until steps have cost as much as its factor, and this multiple of its calls. The
+// pairs that are dropped with it are worth about as much as a new matrix.
+constexpr double kStepsForEachCall = 2;
 
 // A Hessian that predicts the gradient's change to this share has probably not changed, and is
 // then cheap to confirm.
@@ -101,10 +105,11 @@ void StaleStep::solve(const CubicModel& model, NewtonSystem& system) {
 
 bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, NewtonSystem& system,
                          Step& step) {
-  // A matrix serves for as many steps as it costs. One call is made at each iterate in any case.
-  const double pass = model.hessian.pass_cost();
+  // A matrix that takes only one call is read at each iterate in any case.
   const auto calls = static_cast<double>(model.hessian.traits().calls_for_sparse - 1);
-  const double lifetime = (calls * pass + system.factor_cost()) / (pass + 2 * system.solve_cost());
+  const double lifetime =
+      kStepsForEachCall * calls +
+      system.factor_cost() / (model.hessian.pass_cost() + 2 * system.solve_cost());
   if (matrix_ == nullptr || static_cast<double>(age_ + 1) > std::min(lifetime, kMostStaleSteps) ||
       !learn(model)) {
     return false;
