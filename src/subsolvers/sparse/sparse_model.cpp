@@ -4,11 +4,11 @@
 
 namespace proxcubic {
 
-void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix) {
+void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix, bool warm) {
   model_ = &model;
   matrix_ = &matrix;
   net_ = separable(model.penalty);
-  x_.assign(model.centre.begin(), model.centre.end());
+  if (!warm || x_.empty()) x_.assign(model.centre.begin(), model.centre.end());
   for (Vector* vector : {&diagonal_, &w_, &slope_, &subgradient_, &move_, &product_}) {
     vector->assign(x_.size(), 0.0);
   }
@@ -18,6 +18,9 @@ void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix) 
 
 void SparseModel::set_damping(double damping) {
   damping_ = damping;
+  measure();
+  if (decrease_ >= 0) return;
+  std::ranges::copy(model_->centre, x_.begin());
   measure();
 }
 

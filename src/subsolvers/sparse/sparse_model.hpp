@@ -10,8 +10,10 @@ namespace proxcubic {
 
 class SparseModel {
  public:
-  // Borrows both, and puts the iterate at the centre. set_damping() must follow.
-  void reset(const CubicModel& model, const SparseSymmetric& matrix);
+  // Borrows both, and puts the iterate at the centre unless it is to stay `warm`. set_damping()
+  // must follow.
+  void reset(const CubicModel& model, const SparseSymmetric& matrix, bool warm);
+  // Goes back to the centre if that is now lower.
   void set_damping(double damping);
 
   // Sweeps of projected successive over-relaxation, which are coordinate steps times a factor.

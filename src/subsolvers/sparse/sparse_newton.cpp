@@ -13,7 +13,7 @@ namespace proxcubic {
 namespace {
 
 // In rough nanoseconds.
-constexpr double kCostOfRelaxing = 10;  // a coordinate, beside one for each entry of its row
+constexpr double kCostOfRelaxing = 15;  // a coordinate, beside one for each entry of its row
 constexpr double kCheapFactor = 1e7;    // below this, sweeps are not worth trying first
 
 // A factorisation cannot be interrupted, and may cost no more than a subsolver's most products.
@@ -24,7 +24,7 @@ constexpr Index kShortestRun = 4;
 constexpr Index kRunsToDouble = 4;
 
 constexpr double kSweepsBetweenSteps = 0.1;  // as a share of a factor's cost
-constexpr int kStepsToSettleFace = 5;        // a fraction of an interior-point solve
+constexpr int kStepsToSettleFace = 12;       // which cost less than an interior-point solve
 constexpr int kMostCuts = 20;                // of a projected step, each to a quarter
 
 class SparseNewton final : public Subsolver {
@@ -40,11 +40,11 @@ class SparseNewton final : public Subsolver {
     if (!system_) analyse(model);
     if (too_large_) return fallback_->minimise(model, accuracy, step);
     step.weakest_pivot = 0;  // unknown
-    if (may_be_stale_ && credit_ <= 0 && accuracy.relative > 0 &&
-        stale_.minimise(model, accuracy, *system_, step)) {
-      return;
-    }
-    model_.reset(model, *model.hessian.terms().sparse());
+    const bool warm = model.only_eta_changed && !was_stale_;
+    was_stale_ = may_be_stale_ && credit_ <= 0 && accuracy.relative > 0 &&
+                 stale_.minimise(model, accuracy, *system_, step);
+    if (was_stale_) return;
+    model_.reset(model, *model.hessian.terms().sparse(), warm);
     const Goal goal(model, accuracy);
     const Index factorisations = system_->factorisations();
     step.iterations = 0;
@@ -143,6 +143,7 @@ class SparseNewton final : public Subsolver {
 
   std::unique_ptr<Subsolver> fallback_;
   bool may_be_stale_;
+  bool was_stale_ = false;  // the last step
   bool too_large_ = false;
   Index credit_ = 0;  // the sweeps that are left before the first factorisation
   Index sweeps_between_steps_ = 0;
