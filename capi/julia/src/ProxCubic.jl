@@ -8,7 +8,7 @@ module ProxCubic
 
 import Libdl
 using LinearAlgebra: Adjoint, Transpose
-using SparseArrays: SparseMatrixCSC, issparse, nonzeros, rowvals, sparse
+using SparseArrays: SparseMatrixCSC, findnz, issparse, nonzeros, rowvals, sparse
 
 export Problem, GLMProblem, Shard, check_derivatives, predict
 export ElasticNet, GroupLasso, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball, CustomPenalty

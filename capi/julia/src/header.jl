@@ -46,6 +46,14 @@ macro pxc_hvp_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Ptr{pxc_batch}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}))))
 end
 
+macro pxc_value_gradient_fn(f)
+    esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Ptr{pxc_batch}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}))))
+end
+
+macro pxc_hessian_fn(f)
+    esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Ptr{pxc_batch}, Ptr{Float64}, Ptr{Float64}))))
+end
+
 macro pxc_loss_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}))))
 end
@@ -83,6 +91,26 @@ pxc_last_error() =
 pxc_problem_create(dimension, samples, value, gradient, hvp, user, out) =
     ccall((:pxc_problem_create, LIBRARY), Int32, (Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
           dimension, samples, value, gradient, hvp, user, out)
+
+pxc_problem_create_combined(dimension, samples, value_gradient, hvp, user, out) =
+    ccall((:pxc_problem_create_combined, LIBRARY), Int32, (Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
+          dimension, samples, value_gradient, hvp, user, out)
+
+pxc_problem_set_hessian_diagonal(problem, diagonal) =
+    ccall((:pxc_problem_set_hessian_diagonal, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}),
+          problem, diagonal)
+
+pxc_problem_set_preconditioner(problem, solve) =
+    ccall((:pxc_problem_set_preconditioner, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}),
+          problem, solve)
+
+pxc_problem_set_dense_hessian(problem, hessian) =
+    ccall((:pxc_problem_set_dense_hessian, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}),
+          problem, hessian)
+
+pxc_problem_set_sparse_hessian(problem, count, rows, cols, hessian) =
+    ccall((:pxc_problem_set_sparse_hessian, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Int64}, Ptr{Int64}, Ptr{Cvoid}),
+          problem, count, rows, cols, hessian)
 
 pxc_problem_set_hessian_norm(problem, norm) =
     ccall((:pxc_problem_set_hessian_norm, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}),

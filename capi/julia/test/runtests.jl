@@ -30,8 +30,8 @@ function fails(@nospecialize(action), words, kind=:argument)
 end
 
 @testset "ProxCubic" begin
-    @testset "$topic" for topic in ["problem", "penalties", "glm", "solver", "path", "shard",
-                                   "failures"]
+    @testset "$topic" for topic in ["problem", "hessian", "penalties", "glm", "solver", "path",
+                                   "shard", "failures"]
         include("$topic.jl")
     end
 end

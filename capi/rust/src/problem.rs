@@ -2,6 +2,7 @@ use std::ffi::c_void;
 use std::fmt;
 
 use crate::callback::{call, respond, Interrupt, Reply};
+use crate::error::bad_argument;
 use crate::ffi::{input, int, output, Handle, User};
 use crate::{penalty, sys, Batch, Penalty, Result};
 
@@ -46,14 +47,40 @@ impl<'a> Problem<'a> {
         samples: usize,
         mut gradient: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
     ) -> ProblemBuilder<'a> {
+        let gradient = move |batch: Batch<'_>, x: &[f64], out: &mut [f64]| {
+            gradient(batch, x, out).into_result().map(|()| f64::NAN)
+        };
+        ProblemBuilder { combined: false, ..Self::combined(dimension, samples, gradient) }
+    }
+
+    /// As [`finite_sum`](Self::finite_sum), with one closure that writes the gradient and returns
+    /// the value. A plain function has one sample.
+    pub fn combined<R: Reply<f64>>(
+        dimension: usize,
+        samples: usize,
+        mut both: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
+    ) -> ProblemBuilder<'a> {
         ProblemBuilder {
             dimension: int(dimension),
             samples: int(samples),
-            gradient: Box::new(move |batch, x, out| gradient(batch, x, out).into_result()),
+            gradient: Box::new(move |batch, x, out| both(batch, x, out).into_result()),
+            combined: true,
             value: None,
             hvp: None,
             hessian_norm: None,
+            diagonal: None,
+            preconditioner: None,
+            matrix: None,
+            pattern: None,
         }
+    }
+
+    /// As [`online`](Self::online), with the closure of [`combined`](Self::combined).
+    pub fn combined_online<R: Reply<f64>>(
+        dimension: usize,
+        both: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
+    ) -> ProblemBuilder<'a> {
+        ProblemBuilder { samples: sys::PXC_ONLINE.into(), ..Self::combined(dimension, 1, both) }
     }
 
     /// A plain function: a finite sum of one term.
@@ -93,7 +120,8 @@ impl Sealed for &mut Problem<'_> {
 }
 
 type Value<'a> = dyn FnMut(Batch<'_>, &[f64]) -> Result<f64, Interrupt> + 'a;
-type Gradient<'a> = dyn FnMut(Batch<'_>, &[f64], &mut [f64]) -> Result<(), Interrupt> + 'a;
+type Gradient<'a> = dyn FnMut(Batch<'_>, &[f64], &mut [f64]) -> Result<f64, Interrupt> + 'a;
+type Entries<'a> = dyn FnMut(Batch<'_>, &[f64], &mut [f64]) -> Result<(), Interrupt> + 'a;
 type Hvp<'a> = dyn FnMut(Batch<'_>, &[f64], &[f64], &mut [f64]) -> Result<(), Interrupt> + 'a;
 
 /// A [`Problem`] that can still take its optional closures.
@@ -102,9 +130,16 @@ pub struct ProblemBuilder<'a> {
     dimension: i64,
     samples: i64,
     gradient: Box<Gradient<'a>>,
+    /// Whether `gradient` returns the value.
+    combined: bool,
     value: Option<Box<Value<'a>>>,
     hvp: Option<Box<Hvp<'a>>>,
     hessian_norm: Option<Box<Value<'a>>>,
+    diagonal: Option<Box<Entries<'a>>>,
+    preconditioner: Option<Box<Hvp<'a>>>,
+    /// Dense, unless there is a pattern.
+    matrix: Option<Box<Entries<'a>>>,
+    pattern: Option<(Vec<i64>, Vec<i64>)>,
 }
 
 impl<'a> ProblemBuilder<'a> {
@@ -136,28 +171,88 @@ impl<'a> ProblemBuilder<'a> {
         self
     }
 
+    /// `diagonal(batch, x, out)` writes the mean Hessian's diagonal, which scales the coordinates.
+    pub fn hessian_diagonal<R: Reply<()>>(
+        mut self,
+        mut diagonal: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
+    ) -> Self {
+        self.diagonal = Some(Box::new(move |batch, x, out| diagonal(batch, x, out).into_result()));
+        self
+    }
+
+    /// `solve(batch, x, v, out)` writes roughly the Hessian's inverse times v. It must be linear in
+    /// v, symmetric and positive definite. Not for a stream or a shard.
+    pub fn preconditioner<R: Reply<()>>(
+        mut self,
+        mut solve: impl FnMut(Batch<'_>, &[f64], &[f64], &mut [f64]) -> R + 'a,
+    ) -> Self {
+        self.preconditioner =
+            Some(Box::new(move |batch, x, v, out| solve(batch, x, v, out).into_result()));
+        self
+    }
+
+    /// `hessian(batch, x, out)` writes all entries of the mean Hessian, row after row. It replaces
+    /// any other matrix or pattern, as do the next two.
+    pub fn dense_hessian<R: Reply<()>>(
+        mut self,
+        mut hessian: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
+    ) -> Self {
+        self.matrix = Some(Box::new(move |batch, x, out| hessian(batch, x, out).into_result()));
+        self.pattern = None;
+        self
+    }
+
+    /// `hessian(batch, x, out)` writes an entry for each (row, column) of `pattern`. These lie in
+    /// one triangle, and repeats are summed.
+    pub fn sparse_hessian<R: Reply<()>>(
+        self,
+        pattern: impl IntoIterator<Item = (usize, usize)>,
+        hessian: impl FnMut(Batch<'_>, &[f64], &mut [f64]) -> R + 'a,
+    ) -> Self {
+        let mut builder = self.hessian_pattern(pattern);
+        Self { pattern: builder.pattern.take(), ..builder.dense_hessian(hessian) }
+    }
+
+    /// Each (row, column) of one triangle where the Hessian may be nonzero; the diagonal is
+    /// implied. The entries are recovered from a few products or differences of gradients.
+    pub fn hessian_pattern(mut self, pattern: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        self.pattern = Some(pattern.into_iter().map(|(i, j)| (int(i), int(j))).unzip());
+        self.matrix = None;
+        self
+    }
+
     /// Makes the problem.
     pub fn build(self) -> Result<Problem<'a>> {
-        let (dimension, samples) = (self.dimension, self.samples);
+        if self.combined && self.value.is_some() {
+            return Err(bad_argument("a combined problem takes no closure for the value".into()));
+        }
+        let (d, n, combined) = (self.dimension, self.samples, self.combined);
         let value = self.value.is_some().then_some(on_scalar::<false> as _);
         let norm = self.hessian_norm.is_some().then_some(on_scalar::<true> as _);
-        let hvp = self.hvp.is_some().then_some(on_hvp as _);
+        let hvp = self.hvp.is_some().then_some(on_product::<false> as _);
+        let solve = self.preconditioner.is_some().then_some(on_product::<true> as _);
+        let diagonal = self.diagonal.is_some().then_some(on_entries::<false> as _);
+        let matrix = self.matrix.is_some().then_some(on_entries::<true> as _);
         let closures = User::new(self);
         let user = closures.get();
         // SAFETY: the problem keeps `user` alive, and it is the builder that the callbacks expect.
+        // None of these calls runs a callback, and the pattern's two lists are equally long.
         unsafe {
-            let mut handle = Handle::new(sys::pxc_problem_destroy, |out| {
-                sys::pxc_problem_create(
-                    dimension,
-                    samples,
-                    value,
-                    Some(on_gradient),
-                    hvp,
-                    user,
-                    out,
-                )
+            let mut handle = Handle::new(sys::pxc_problem_destroy, |out| match combined {
+                true => sys::pxc_problem_create_combined(d, n, Some(on_both), hvp, user, out),
+                false => sys::pxc_problem_create(d, n, value, Some(on_gradient), hvp, user, out),
             })?;
-            call(|| sys::pxc_problem_set_hessian_norm(handle.get_mut(), norm))?;
+            let f = handle.get_mut();
+            call(|| sys::pxc_problem_set_hessian_norm(f, norm))?;
+            call(|| sys::pxc_problem_set_hessian_diagonal(f, diagonal))?;
+            call(|| sys::pxc_problem_set_preconditioner(f, solve))?;
+            call(|| match &(*user.cast::<Self>()).pattern {
+                Some((rows, cols)) => {
+                    let (count, rows, cols) = (int(rows.len()), rows.as_ptr(), cols.as_ptr());
+                    sys::pxc_problem_set_sparse_hessian(f, count, rows, cols, matrix)
+                }
+                None => sys::pxc_problem_set_dense_hessian(f, matrix),
+            })?;
             Ok(Problem { handle, sum: None, _closures: closures })
         }
     }
@@ -184,6 +279,20 @@ unsafe extern "C" fn on_scalar<const NORM: bool>(
     })
 }
 
+unsafe extern "C" fn on_both(
+    user: *mut c_void,
+    batch: *const sys::pxc_batch,
+    x: *const f64,
+    value: *mut f64,
+    gradient: *mut f64,
+) -> i32 {
+    // SAFETY: as in `on_scalar`.
+    respond(|| unsafe {
+        let ProblemBuilder { gradient: both, dimension: d, .. } = &mut *user.cast();
+        both(Batch::new(batch), input(x, *d), output(gradient, *d)).map(|f| value.write(f))
+    })
+}
+
 unsafe extern "C" fn on_gradient(
     user: *mut c_void,
     batch: *const sys::pxc_batch,
@@ -191,13 +300,10 @@ unsafe extern "C" fn on_gradient(
     out: *mut f64,
 ) -> i32 {
     // SAFETY: as in `on_scalar`.
-    respond(|| unsafe {
-        let f = &mut *user.cast::<ProblemBuilder>();
-        (f.gradient)(Batch::new(batch), input(x, f.dimension), output(out, f.dimension))
-    })
+    unsafe { on_both(user, batch, x, &mut 0.0, out) }
 }
 
-unsafe extern "C" fn on_hvp(
+unsafe extern "C" fn on_product<const INVERSE: bool>(
     user: *mut c_void,
     batch: *const sys::pxc_batch,
     x: *const f64,
@@ -206,8 +312,28 @@ unsafe extern "C" fn on_hvp(
 ) -> i32 {
     // SAFETY: as in `on_scalar`.
     respond(|| unsafe {
-        let ProblemBuilder { hvp, dimension: d, .. } = &mut *user.cast();
-        let hvp = hvp.as_mut().expect("set, or this would not be registered");
-        hvp(Batch::new(batch), input(x, *d), input(v, *d), output(out, *d))
+        let ProblemBuilder { hvp, preconditioner, dimension: d, .. } = &mut *user.cast();
+        let closure = if INVERSE { preconditioner } else { hvp };
+        let closure = closure.as_mut().expect("set, or this would not be registered");
+        closure(Batch::new(batch), input(x, *d), input(v, *d), output(out, *d))
+    })
+}
+
+unsafe extern "C" fn on_entries<const MATRIX: bool>(
+    user: *mut c_void,
+    batch: *const sys::pxc_batch,
+    x: *const f64,
+    out: *mut f64,
+) -> i32 {
+    // SAFETY: as in `on_scalar`, and `count` is what the library was told at `build`.
+    respond(|| unsafe {
+        let ProblemBuilder { diagonal, matrix, pattern, dimension: d, .. } = &mut *user.cast();
+        let (closure, count) = match pattern {
+            _ if !MATRIX => (diagonal, *d),
+            Some((rows, _)) => (matrix, int(rows.len())),
+            None => (matrix, *d * *d),
+        };
+        let closure = closure.as_mut().expect("set, or this would not be registered");
+        closure(Batch::new(batch), input(x, *d), output(out, count))
     })
 }

@@ -77,6 +77,23 @@ pub type pxc_hvp_fn = Option<
         product: *mut f64,
     ) -> i32,
 >;
+pub type pxc_value_gradient_fn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        batch: *const pxc_batch,
+        x: *const f64,
+        value: *mut f64,
+        gradient: *mut f64,
+    ) -> i32,
+>;
+pub type pxc_hessian_fn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        batch: *const pxc_batch,
+        x: *const f64,
+        entries: *mut f64,
+    ) -> i32,
+>;
 pub type pxc_loss_fn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -124,6 +141,33 @@ extern "C" {
         hvp: pxc_hvp_fn,
         user: *mut c_void,
         out: *mut *mut pxc_problem,
+    ) -> pxc_error;
+    pub fn pxc_problem_create_combined(
+        dimension: i64,
+        samples: i64,
+        value_gradient: pxc_value_gradient_fn,
+        hvp: pxc_hvp_fn,
+        user: *mut c_void,
+        out: *mut *mut pxc_problem,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_hessian_diagonal(
+        problem: *mut pxc_problem,
+        diagonal: pxc_hessian_fn,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_preconditioner(
+        problem: *mut pxc_problem,
+        solve: pxc_hvp_fn,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_dense_hessian(
+        problem: *mut pxc_problem,
+        hessian: pxc_hessian_fn,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_sparse_hessian(
+        problem: *mut pxc_problem,
+        count: i64,
+        rows: *const i64,
+        cols: *const i64,
+        hessian: pxc_hessian_fn,
     ) -> pxc_error;
     pub fn pxc_problem_set_hessian_norm(problem: *mut pxc_problem, norm: pxc_value_fn)
         -> pxc_error;

@@ -2,6 +2,7 @@
 
 mod failures;
 mod glm;
+mod hessian;
 mod path;
 mod penalty;
 mod problem;
