@@ -115,6 +115,28 @@ TEST(SparseNewton, ARecoveredMatrixServesSeveralSteps) {
   EXPECT_LT(solver.integer("hvp_samples"), 3 * solver.integer("iterations"));
 }
 
+TEST(SparseNewton, AnOldMatrixDoesNotHoldBackStepsBesideABarrier) {
+  Draws draws(4);
+  Planted f{.dimension = 200};
+  f.loss = [](double z) { return Jet{-std::log1p(z), -1 / (1 + z), 1 / (1 + z) / (1 + z)}; };
+  Vector x;
+  for (Index j = 0; j < f.dimension; ++j) {
+    f.rows.push_back({{j, 1}});
+    x.push_back(draws.decades(-4, 4) - 1);
+  }
+  f.plant(x);
+  Solver solver;
+  // A loose pattern makes the matrix dear, and so long-lived.
+  for (Index j = 0; j + 9 < f.dimension; ++j) {
+    for (Index k = 1; k <= 9; ++k) {
+      f.pattern_rows.push_back(j + k);
+      f.pattern_cols.push_back(j);
+    }
+  }
+  EXPECT_LT(f.error(solver.solve(f.problem(Planted::kPattern))), 1e-6);
+  EXPECT_LT(solver.integer("iterations"), 100);
+}
+
 TEST(SparseNewton, ProductsTakeOverWhereTheFactorWouldBeHuge) {
   Draws draws(2);
   Planted f{.dimension = 16000};

@@ -150,8 +150,10 @@ class RecoveredHessian final : public SparseHessian {
 
   Index calls_for_block(Index /*order*/) const override { return recovery_.products(); }
 
-  // That of the last matrix, or zero, since not every step needs a new one.
+  // That of the last matrix, or zero, since not every step needs a new one. A small matrix of
+  // differences is left to the metric, which takes it again until its scales have settled.
   bool free_diagonal(const Point& /*point*/, Span diagonal) override {
+    if (!exact() && matrix().order() <= kLargestReadInFull) return false;
     matrix().diagonal(diagonal);
     return true;
   }

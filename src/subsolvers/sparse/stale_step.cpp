@@ -18,6 +18,10 @@ constexpr double kMismatchOfQuadratic = 1e-5;
 // A step that loses more of its gain to the bounds needs a new face.
 constexpr double kLeastShareKept = 0.5;
 
+// A search that keeps less of a step shows a Hessian that changes too fast, as beside a barrier.
+// Each time, stale steps pause for twice as long.
+constexpr double kDeepestCut = 0.1;
+
 // The schedule starts to take a decrease for the Newton decrement at twice Accuracy::decisive.
 constexpr double kMarginOverDecisive = 4;
 
@@ -32,14 +36,19 @@ void StaleStep::restart(const SparseModel& model, bool factorised) {
   gradient_.assign(model.cubic().gradient.begin(), model.cubic().gradient.end());
 }
 
-// False if there was no move, or if the matrix still holds.
+// False if the last step speaks against another like it, or if the matrix still holds.
 bool StaleStep::learn(const CubicModel& model) {
   if (std::ranges::equal(model.centre, centre_)) return false;
   if (std::ssize(pairs_) == age_) pairs_.emplace_back();
   Pair& pair = pairs_[age_];
   subtract(model.centre, centre_, pair.step);
   subtract(model.gradient, gradient_, pair.change);
-  if (age_++ == 0 && predicted(pair, model)) return false;
+  if (age_ > 0 &&
+      norm(pair.step, model.metric) < kDeepestCut * distance(proposed_, centre_, model.metric)) {
+    pause_ = last_pause_ = 2 * last_pause_ + 1;
+    return false;
+  }
+  if (age_++ == 0 && (pause_-- > 0 || predicted(pair, model))) return false;
   for (Index j = 0; j < model.dimension(); ++j) pair.change[j] += model.ridge[j] * pair.step[j];
   std::ranges::copy(model.centre, centre_.begin());
   std::ranges::copy(model.gradient, gradient_.begin());
@@ -120,18 +129,18 @@ bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, Newt
   solve(model, system);
 
   const ElasticNet& net = *separable(model.penalty);
-  scratch_ = centre_;
+  proposed_ = centre_;
   for (const Index j : face_) {
     const Interval piece = piece_of_step(net.at(j), centre_[j], subgradient_[j]);
-    scratch_[j] = clamp(centre_[j] - direction_[j], piece.lower, piece.upper);
+    proposed_[j] = clamp(centre_[j] - direction_[j], piece.lower, piece.upper);
   }
   // To first order. The model is taken to be least at the step's end, and so to gain half of it.
-  const double gain = -dot_difference(subgradient_, centre_, scratch_);
+  const double gain = -dot_difference(subgradient_, centre_, proposed_);
   if (!(gain >= kLeastShareKept * simd::dot(subgradient_, direction_) &&
         gain / 2 > kMarginOverDecisive * accuracy.decisive && gain < kInfinity)) {
     return false;
   }
-  step.x = scratch_;
+  step.x = proposed_;
   step.length = distance(step.x, centre_, model.metric);
   step.curvature = gain - simd::weighted_square_difference(step.x, centre_, model.ridge);
   step.decrease = gain / 2;

@@ -31,10 +31,11 @@ class StaleStep {
   const SparseSymmetric* matrix_ = nullptr;
   double damping_ = 0;
   bool factorised_ = false;
-  Index age_ = 0;  // and the number of pairs in use, the oldest first
+  Index age_ = 0;                     // and the number of pairs in use, the oldest first
+  Index pause_ = 0, last_pause_ = 0;  // in steps with the true Hessian
   std::vector<Pair> pairs_;
   std::vector<Index> face_;
-  Vector centre_, gradient_, subgradient_, added_, direction_, scratch_;
+  Vector centre_, gradient_, subgradient_, added_, direction_, scratch_, proposed_;
 };
 
 }  // namespace proxcubic
