@@ -19,10 +19,9 @@ using Compressed = Eigen::SparseMatrix<double>;
 constexpr double kMostFactorEntries = 1 << 27;
 
 // Shares of the diagonal that are added to it. A factorisation is dear, so they grow fast.
-constexpr double kFirstBoost = 1e-15;
+constexpr double kFirstBoost = 1e-13;
 constexpr double kGrowthOfBoost = 1e3;
-constexpr double kMostBoostOfRounding = 1e-4;  // a matrix from differences has few digits
-constexpr double kHopelessBoost = 1e6;         // from here on, only the diagonal is kept
+constexpr double kHopelessBoost = 1e6;  // from here on, only the diagonal is kept
 
 std::vector<Index> minimum_degree_order(const SparsePattern& pattern) {
   Eigen::SparseMatrix<float> lower(pattern.order(), pattern.order());
@@ -102,21 +101,21 @@ void SparseCholesky::assemble(const SparseSymmetric& matrix, View added, double 
   upper.finalize();
 }
 
-bool SparseCholesky::factorise(const SparseSymmetric& matrix, View added,
-                               const Interrupt& interrupt) {
+double SparseCholesky::factorise(const SparseSymmetric& matrix, View added,
+                                 const Interrupt& interrupt) {
   kept_.clear();
   for (const Index j : order_) {
     position_[j] = added[j] < kInfinity ? std::ssize(kept_) : -1;
     if (holds(j)) kept_.push_back(j);
   }
-  if (kept_.empty()) return true;
+  if (kept_.empty()) return 0;
   auto& factor = engine_->factor;
-  for (double boost = kFirstBoost;; boost *= kGrowthOfBoost) {
+  for (double boost = 0;; boost = std::max(kFirstBoost, kGrowthOfBoost * boost)) {
     interrupt.poll();
     assemble(matrix, added, boost);
     factor.compute(engine_->upper);
     const bool definite = factor.info() == Eigen::Success && (factor.vectorD().array() > 0).all();
-    if (definite || boost >= kHopelessBoost) return boost <= kMostBoostOfRounding;
+    if (definite || boost >= kHopelessBoost) return boost;
   }
 }
 

@@ -26,9 +26,9 @@ class SparseCholesky {
   const Cost& cost() const { return cost_; }
 
   // Factorises matrix + diag(added), without the rows and columns where `added` is infinite. Where
-  // rounding or negative curvature is in the way, the diagonal grows until it is not. False if that
-  // took more than rounding can explain; the factor is usable either way. Needs a finite cost.
-  bool factorise(const SparseSymmetric& matrix, View added, const Interrupt& interrupt);
+  // rounding or negative curvature is in the way, the diagonal grows until it is not. Returns the
+  // share by which it grew; the factor is usable in any case. Needs a finite cost.
+  double factorise(const SparseSymmetric& matrix, View added, const Interrupt& interrupt);
 
   // Whether the last factor has row j. Before the first, no row is there.
   bool holds(Index j) const { return position_[j] >= 0; }

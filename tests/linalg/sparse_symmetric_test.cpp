@@ -88,7 +88,7 @@ TEST(SparseCholesky, SolvesOnAnyPartOfTheMatrix) {
       Vector added(a.kOrder), b(a.kOrder);
       for (double& entry : added) entry = a.random.uniform() < share_dropped ? kInfinity : 0.01;
       for (double& entry : b) entry = a.random.uniform();
-      ASSERT_TRUE(cholesky.factorise(a.matrix, added, {}));
+      ASSERT_EQ(cholesky.factorise(a.matrix, added, {}), 0);
       Vector x = b;
       cholesky.solve(x);
       for (Index i = 0; i < a.kOrder; ++i) {
@@ -106,9 +106,9 @@ TEST(SparseCholesky, TellsASingularMatrixFromAnIndefiniteOne) {
   RandomLaplacian a(20);
   SparseCholesky cholesky(a.pattern);
   const Vector added(a.kOrder, 1e-300), b(a.kOrder, 1.0);
-  EXPECT_TRUE(cholesky.factorise(a.matrix, added, {}));
+  EXPECT_LT(cholesky.factorise(a.matrix, added, {}), 1e-12);
   a.matrix.entries()[0] = -1;
-  EXPECT_FALSE(cholesky.factorise(a.matrix, added, {}));
+  EXPECT_GT(cholesky.factorise(a.matrix, added, {}), 1);
   Vector x = b;
   cholesky.solve(x);
   EXPECT_GT(simd::dot(x, b), 0);

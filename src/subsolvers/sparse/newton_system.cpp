@@ -15,6 +15,8 @@ constexpr double kCostOfSolving = 3;    // for each entry of either
 // An old factor may use up this share of a new one's cost.
 constexpr double kShareForOldFactor = 0.3;
 
+constexpr double kMostBoostOfErrors = 2e-4;  // a matrix from differences has few digits
+
 // With a new factor, later iterations only mend its rounding errors.
 constexpr Index kRefinements = 3;
 
@@ -29,7 +31,9 @@ NewtonSystem::NewtonSystem(const SparsePattern& pattern, const Interrupt& interr
                   (cholesky_.cost().entries + static_cast<double>(pattern.size()))) {}
 
 void NewtonSystem::factorise(const SparseSymmetric& matrix, View added) {
-  convex_ = cholesky_.factorise(matrix, added, interrupt_);
+  const double boost = cholesky_.factorise(matrix, added, interrupt_);
+  convex_ = boost <= kMostBoostOfErrors;
+  was_indefinite_ |= boost > 0;
   ++factorisations_;
 }
 

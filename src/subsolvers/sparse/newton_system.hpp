@@ -14,8 +14,10 @@ class NewtonSystem {
   double factor_cost() const { return factor_cost_; }
   double solve_cost() const { return solve_cost_; }
 
-  // Whether the last factor was of a convex model.
+  // Whether the last factor was of a convex model, up to the errors of its matrix.
   bool convex() const { return convex_; }
+  // Whether any factor has needed its diagonal raised.
+  bool was_indefinite() const { return was_indefinite_; }
   Index factorisations() const { return factorisations_; }
 
   void factorise(const SparseSymmetric& matrix, View added);
@@ -33,7 +35,7 @@ class NewtonSystem {
   const Interrupt& interrupt_;
   double factor_cost_, solve_cost_;
   Index factorisations_ = 0;
-  bool convex_ = true;
+  bool convex_ = true, was_indefinite_ = false;
   Vector residual_, descent_, direction_, product_;
 };
 

@@ -28,12 +28,21 @@ double SparseModel::evaluate(View x, Span slope) {
   const CubicModel& model = *model_;
   subtract(x, model.centre, move_);
   matrix_->multiply(move_, product_);
+  double change = 0;
   for (Index j = 0; j < model.dimension(); ++j) {
-    slope[j] = model.gradient[j] + product_[j] + damping_ * model.metric[j] * move_[j] +
-               model.ridge[j] * x[j];
+    const double bend = product_[j] + added(j) * move_[j];
+    const double first = model.gradient[j] + model.ridge[j] * model.centre[j];
+    slope[j] = first + bend;
+    change += change_along(j, model.centre[j], x[j], first + bend / 2);
   }
-  return -simd::dot(model.gradient, move_) - model.penalty.change(model.centre, x) -
-         (simd::dot(move_, product_) + damping_ * simd::weighted_square(move_, model.metric)) / 2;
+  return -change;
+}
+
+// Of the l1 term plus a line. Near a minimiser their slopes cancel, so those are added first.
+double SparseModel::change_along(Index j, double from, double to, double slope) const {
+  const double l1 = penalty(j).l1;
+  if ((from < 0) == (to < 0)) return (slope + (to < 0 ? -l1 : l1)) * (to - from);
+  return slope * (to - from) + l1 * (std::abs(to) - std::abs(from));
 }
 
 void SparseModel::measure() {
@@ -49,6 +58,14 @@ void SparseModel::measure() {
   const double ridge = simd::weighted_square(w_, model_->ridge);
   const double quotient = (curvature_ + ridge) / (simd::weighted_square(w_, diagonal_) + ridge);
   if (quotient > 0) flattest_ = std::min(flattest_, quotient);
+}
+
+void SparseModel::describe(Step& step) const {
+  step.x = x_;
+  step.length = length_;
+  step.curvature = curvature_;
+  step.decrease =
+      decrease_ + (damping_ - model_->shift - model_->eta * length_ / 3) * length_ * length_ / 2;
 }
 
 // Young's optimal factor, with Rayleigh quotients for the least eigenvalue of the scaled Hessian.
@@ -83,8 +100,7 @@ bool SparseModel::move_if_lower(Vector& x) {
   matrix_->multiply(move_, product_);
   double change = 0;
   for (Index j = 0; j < model_->dimension(); ++j) {
-    change += move_[j] * (slope_[j] + (product_[j] + added(j) * move_[j]) / 2) +
-              penalty(j).l1 * (std::abs(x[j]) - std::abs(x_[j]));
+    change += change_along(j, x_[j], x[j], slope_[j] + (product_[j] + added(j) * move_[j]) / 2);
   }
   if (!(change < 0 && change > -kInfinity)) return false;
   std::swap(x_, x);

@@ -35,11 +35,13 @@ class SparseModel {
   View x() const { return x_; }
   View subgradient() const { return subgradient_; }
   double length() const { return length_; }
-  double curvature() const { return curvature_; }
   double decrease() const { return decrease_; }
+  // Writes the iterate as a step, with the cubic model's decrease.
+  void describe(Step& step) const;
 
  private:
   void measure();
+  double change_along(Index j, double from, double to, double slope) const;
   double relaxation_factor() const;
 
   const CubicModel* model_ = nullptr;

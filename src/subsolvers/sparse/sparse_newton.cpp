@@ -51,15 +51,15 @@ class SparseNewton final : public Subsolver {
     // Too long a guess gives too much damping, which is the cheaper mistake.
     step.length = std::max(step.length, model_.length());
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
-      model_.set_damping(damping);
+      // Errors of differences that have made the matrix indefinite would draw long, idle steps.
+      const bool noisy = model.hessian.traits().differences && system_->was_indefinite();
+      model_.set_damping(noisy ? std::max(damping, kErrorOfDifferences) : damping);
       step.accurate = solve(goal, step.iterations);
       step.length = model_.length();
       step.decrease = model_.decrease();
     });
-    step.x.assign(model_.x().begin(), model_.x().end());
-    step.curvature = model_.curvature();
+    model_.describe(step);
     step.accurate &= found && system_->convex();
-    model.measure(step);
     if (may_be_stale_) stale_.restart(model_, system_->factorisations() > factorisations);
   }
 
