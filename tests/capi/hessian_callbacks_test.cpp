@@ -88,7 +88,9 @@ TEST(HessianCallbacks, EachFormServesStreamsShardsAndTheTheorySchedule) {
 
     Planted f = membrane(3, 1, 0.1);
     Solver theory;
-    theory.set_string("schedule", "theory").set_real("hessian_lipschitz", 10).set_real("distance", 10);
+    theory.set_string("schedule", "theory")
+        .set_real("hessian_lipschitz", 10)
+        .set_real("distance", 10);
     EXPECT_LT(f.error(theory.solve(f.problem(form), f.penalty())), 1e-6);
   }
 }

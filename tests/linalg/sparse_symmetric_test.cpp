@@ -9,10 +9,10 @@
 namespace proxcubic {
 namespace {
 
+constexpr Index kOrder = 30;
+
 // The Laplacian of a random graph, which is singular.
 struct RandomLaplacian {
-  static constexpr Index kOrder = 30;
-
   explicit RandomLaplacian(Index seed) : random(seed), pattern(draw(5 * seed)), matrix(pattern) {
     for (Index i = 0; i < kOrder; ++i) {
       for (const Index j : pattern.row(i)) {
@@ -48,7 +48,7 @@ TEST(SparseSymmetric, BlocksAndProductsAreThoseOfTheDenseMatrix) {
   Square block;
   a.matrix.block(some, block);
   for (Index j = 0; j < block.order(); ++j) {
-    Vector unit(a.kOrder), product(a.kOrder);
+    Vector unit(kOrder), product(kOrder);
     unit[some[j]] = 1;
     a.matrix.multiply(unit, product);
     EXPECT_TRUE(std::ranges::equal(product, a.dense.column(some[j])));
@@ -59,7 +59,7 @@ TEST(SparseSymmetric, BlocksAndProductsAreThoseOfTheDenseMatrix) {
 TEST(Colouring, EachEntryIsAloneInOneProduct) {
   for (Index seed = 0; seed < 30; ++seed) {
     const RandomLaplacian a(seed);
-    const auto columns = all_indices(a.kOrder - 3);
+    const auto columns = all_indices(kOrder - 3);
     const Colouring colouring = colour_symmetric(a.pattern, columns);
     for (const Index i : columns) {
       for (const Index j : columns) {
@@ -85,17 +85,16 @@ TEST(SparseCholesky, SolvesOnAnyPartOfTheMatrix) {
     RandomLaplacian a(seed);
     SparseCholesky cholesky(a.pattern);
     for (const double share_dropped : {0.5, 1.0, 0.0}) {
-      Vector added(a.kOrder), b(a.kOrder);
+      Vector added(kOrder), b(kOrder);
       for (double& entry : added) entry = a.random.uniform() < share_dropped ? kInfinity : 0.01;
       for (double& entry : b) entry = a.random.uniform();
       ASSERT_EQ(cholesky.factorise(a.matrix, added, {}), 0);
       Vector x = b;
       cholesky.solve(x);
-      for (Index i = 0; i < a.kOrder; ++i) {
+      for (Index i = 0; i < kOrder; ++i) {
         ASSERT_EQ(cholesky.holds(i), added[i] < kInfinity);
         double product = 0.01 * x[i];
-        for (Index j = 0; j < a.kOrder; ++j)
-          product += cholesky.holds(j) ? a.dense(i, j) * x[j] : 0;
+        for (Index j = 0; j < kOrder; ++j) product += cholesky.holds(j) ? a.dense(i, j) * x[j] : 0;
         EXPECT_NEAR(cholesky.holds(i) ? product : x[i], b[i], 1e-9);
       }
     }
@@ -105,7 +104,7 @@ TEST(SparseCholesky, SolvesOnAnyPartOfTheMatrix) {
 TEST(SparseCholesky, TellsASingularMatrixFromAnIndefiniteOne) {
   RandomLaplacian a(20);
   SparseCholesky cholesky(a.pattern);
-  const Vector added(a.kOrder, 1e-300), b(a.kOrder, 1.0);
+  const Vector added(kOrder, 1e-300), b(kOrder, 1.0);
   EXPECT_LT(cholesky.factorise(a.matrix, added, {}), 1e-12);
   a.matrix.entries()[0] = -1;
   EXPECT_GT(cholesky.factorise(a.matrix, added, {}), 1);

@@ -81,7 +81,8 @@ fn a_combined_stream_is_solved() -> Result<()> {
     })
     .build()?;
     let mut x = [0.0];
-    Solver::new()?.set("max_samples", 50_000)?.solve(&mut stream, None, &mut x)?;
+    let report = Solver::new()?.set("max_samples", 50_000)?.solve(&mut stream, None, &mut x)?;
+    assert_eq!(report.outcome, Outcome::SampleLimit);
     assert!((x[0] - 3.0).abs() < 0.01);
     Ok(())
 }
