@@ -19,8 +19,8 @@ class Embedding final : public Penalty {
         units_(positive_units(binding)),
         first_(size_),
         second_(size_),
-        third_(size_),
-        fourth_(size_) {}
+        landed_(size_),
+        third_(size_) {}
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     return inner_->bind(binding);
@@ -35,16 +35,16 @@ class Embedding final : public Penalty {
   void prox(View v, View weights, Span x) const override {
     std::ranges::copy(v.subspan(size_), x.begin() + size_);
     if (size_ == 0) return;
-    inner_->prox(in_units(v, first_), inner_weights(weights), x.first(size_));
-    for (Index j = 0; j < size_ && !units_are_one_; ++j) x[j] /= units_[j];
+    inner_->prox(in_units(v, first_), inner_weights(weights), landed_);
+    for (Index j = 0; j < size_; ++j) x[j] = units_are_one_ ? landed_[j] : landed_[j] / units_[j];
   }
 
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     std::ranges::fill(out.subspan(size_), 0.0);
     if (size_ == 0) return;
     inner_->residual_jacobian(
-        {in_units(at.v, first_), inner_weights(at.weights), in_units(at.x, third_)},
-        in_units(direction, fourth_), out.first(size_));
+        {in_units(at.v, first_), inner_weights(at.weights), landed_},
+        in_units(direction, third_), out.first(size_));
     for (Index j = 0; j < size_ && !units_are_one_; ++j) out[j] /= units_[j];
   }
 
@@ -109,7 +109,8 @@ class Embedding final : public Penalty {
   bool even_;
   bool units_are_one_;
   Vector units_;
-  mutable Vector first_, second_, third_, fourth_;
+  mutable Vector first_, second_, third_;
+  mutable Vector landed_;  // by the last prox; a trip through the units would untie equal entries
 };
 
 }  // namespace

@@ -71,7 +71,9 @@ bool Tolerance::imperceptible(double decrease, double length) const {
   return decrease <= kEpsilon * allowed() && length * length <= kEpsilon * size_;
 }
 
-bool Tolerance::in_last_digits(double decrease) const { return decrease <= kDigitsOfX * kDigitsOfX * size_; }
+bool Tolerance::in_last_digits(double decrease) const {
+  return decrease <= std::min(kDigitsOfX * kDigitsOfX * size_, kVanishedShare * progress_);
+}
 
 double Tolerance::relative(double error) const {
   if (error <= 0) return 0;

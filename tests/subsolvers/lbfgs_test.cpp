@@ -1,4 +1,4 @@
-// Secant steps, which `auto` takes on callbacks with many coordinates.
+// L-BFGS steps, which `auto` takes on callbacks before it buys any product.
 #include <gtest/gtest.h>
 
 #include "linalg/vectors.hpp"
@@ -50,7 +50,8 @@ TEST(LbfgsSteps, ReachTheMatrixSolversOptimumWithAnyCallbacks) {
     EXPECT_EQ(solver.outcome(), "converged");
     EXPECT_NEAR(data.objective(x, l1, 1e-4) / data.objective(best, l1, 1e-4), 1, 2e-7);
     EXPECT_GT(secant_steps(solver), 10);
-    EXPECT_NE(solver.string("subsolver_used"), "secant");
+    // Without values, only the true Hessian can end a solve.
+    EXPECT_EQ(solver.string("subsolver_used") == "secant", terms.value != nullptr);
   }
 }
 
@@ -79,6 +80,100 @@ TEST(LbfgsSteps, GiveWayOnAnIllConditionedProblem) {
   EXPECT_NEAR(data.objective(x) / data.objective(Solver().solve(data.glm())), 1, 2e-7);
   EXPECT_GT(secant_steps(solver), 0);
   EXPECT_LT(solver.integer("iterations"), 150);
+}
+
+// Springs between neighbours, with both ends held at one: the minimiser is all ones, and F* = 0.
+support::Terms chain(Index size) {
+  const auto stretch = [size](View x, Index k, double end) {
+    return (k < size ? x[k] : end) - (k > 0 ? x[k - 1] : end);
+  };
+  const auto add_forces = [=](View x, double end, Span sum) {
+    for (Index j = 0; j < size; ++j) sum[j] += stretch(x, j, end) - stretch(x, j + 1, end);
+  };
+  return {.dimension = size,
+          .value =
+              [=](Index, View x) {
+                double total = 0;
+                for (Index k = 0; k <= size; ++k) total += std::pow(stretch(x, k, 1), 2) / 2;
+                return total;
+              },
+          .gradient = [=](Index, View x, Span sum) { add_forces(x, 1, sum); },
+          .hvp = [=](Index, View, View v, Span sum) { add_forces(v, 0, sum); }};
+}
+
+// News travels one spring a call from each end, so no method needs fewer than size / 2 calls.
+TEST(LbfgsSteps, AreAsFastAsConjugateGradientsAndOutlastTheDefaultLimit) {
+  constexpr Index kSize = 2200;
+  support::Terms terms = chain(kSize);
+  Solver solver;
+  support::expect_near(solver.solve(terms.problem()), Vector(kSize, 1.0), 1e-9);
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_GT(solver.integer("iterations"), solver.integer("max_iterations"));
+  EXPECT_LT(solver.integer("value_samples"), 0.6 * kSize);
+  EXPECT_EQ(solver.integer("hvp_samples"), 0);
+
+  solver.set_int("max_iterations", 2).solve(terms.problem());
+  EXPECT_LE(solver.integer("iterations"), 2);
+}
+
+// Curvatures over six decades, and a minimiser at cos(j).
+support::Terms uneven_bowl(Index size) {
+  return support::separable(size, [size](Index j, double x) {
+    const double curvature = std::pow(1e6, static_cast<double>(j) / static_cast<double>(size));
+    const double miss = x - std::cos(j);
+    return support::Jet{curvature * miss * miss / 2, curvature * miss, curvature};
+  });
+}
+
+// With a flat diagonal, conjugate gradients would need several thousand calls.
+TEST(LbfgsSteps, LearnTheUnitsAndMeetManyBoundsAtOnce) {
+  constexpr Index kSize = 3000;
+  support::Terms terms = uneven_bowl(kSize);
+  const Solver solver;
+  solver.solve(terms.problem(), support::box(Vector(kSize, -0.5), Vector(kSize, 0.5)));
+  Vector best(kSize);
+  for (Index j = 0; j < kSize; ++j) best[j] = std::clamp(std::cos(j), -0.5, 0.5);
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_NEAR(solver.real("objective") / terms.value(0, best), 1, 1e-7);
+  EXPECT_LT(samples_read(solver), 200);
+}
+
+TEST(LbfgsSteps, StartFromTheUsersDiagonal) {
+  constexpr Index kSize = 3000;
+  support::Terms terms = uneven_bowl(kSize);
+  const support::Problem problem = terms.problem();
+  const auto diagonal = [](void* user, const pxc_batch*, const double* x, double* entries) {
+    std::fill_n(entries, kSize, 0.0);
+    static_cast<support::Terms*>(user)->hvp(0, {x, kSize}, Vector(kSize, 1.0), {entries, kSize});
+    return std::int32_t{PXC_CONTINUE};
+  };
+  support::ok(pxc_problem_set_hessian_diagonal(problem.get(), diagonal));
+  const Solver solver;
+  const Vector x = solver.solve(problem);
+  EXPECT_EQ(solver.outcome(), "converged");
+  for (Index j = 0; j < kSize; ++j) ASSERT_NEAR(x[j], std::cos(j), 1e-10);
+  EXPECT_LT(samples_read(solver), 15);
+}
+
+TEST(LbfgsSteps, ServePenaltiesThatTieCoordinates) {
+  using support::create, support::Penalty;
+  const support::Dataset data = rare_features();
+  const std::array penalties{create<Penalty>(pxc_penalty_create_total_variation, 1e-3),
+                             create<Penalty>(pxc_penalty_create_nuclear_norm, 3e-3, 10, 12),
+                             create<Penalty>(pxc_penalty_create_simplex, 5.0),
+                             create<Penalty>(pxc_penalty_create_l1_ball, 10.0),
+                             create<Penalty>(pxc_penalty_create_l2_ball, 3.0)};
+  for (const Penalty& penalty : penalties) {
+    SCOPED_TRACE(&penalty - penalties.data());
+    support::Terms terms = data.terms();
+    const Solver solver, by_matrix;
+    solver.solve(terms.problem(), penalty);
+    by_matrix.solve(data.glm(), penalty);
+    ASSERT_EQ(by_matrix.integer("certified"), 1);
+    EXPECT_EQ(solver.outcome(), "converged");
+    EXPECT_NEAR(solver.real("objective") / by_matrix.real("objective"), 1, 2e-7);
+    EXPECT_EQ(solver.integer("hvp_samples"), 0);
+  }
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "problems/lbfgs/lbfgs.hpp"
 
+#include <utility>
+
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -92,10 +94,11 @@ void Lbfgs::estimate_shape(View step, View change, View free, bool conjugated) {
 }
 
 void Lbfgs::take_shape(View shape) {
-  if (!shape_is_given_) matrix_.set_scale(1);
-  shape_is_given_ = true;
+  const bool first = !std::exchange(shape_is_given_, true);
+  if (!first && std::ranges::equal(shape, matrix_.shape())) return;
+  if (first) matrix_.set_scale(1);
   matrix_.set_shape(shape);
-  flattest_ = kInfinity;
+  flattest_ = matrix_.flattest();
 }
 
 void Lbfgs::learn(View step, View change, View free) {

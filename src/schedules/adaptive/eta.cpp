@@ -12,6 +12,9 @@ namespace {
 constexpr double kFirstDamping = 0.01;
 constexpr double kMostDamping = 1e8;
 
+// On a mesh, Newton's step is thousands of times as long, and a factor makes it no dearer.
+constexpr double kFirstDampingIfSparse = 1e-6;
+
 constexpr double kGoodRatio = 0.9;  // of the gain to the predicted decrease
 
 // While the model is right, eta falls ever faster.
@@ -23,9 +26,9 @@ constexpr double kRise = 1e3;
 
 }  // namespace
 
-void Eta::confine(double residual, double negligible, bool quadratic) {
-  negligible_ = negligible;
-  if (value_ == 0 && residual > 0 && !quadratic) value_ = kFirstDamping / residual;
+void Eta::confine(double residual, double negligible, const Oracle::Traits& traits) {
+  const double first = traits.calls_for_sparse > 0 ? kFirstDampingIfSparse : kFirstDamping;
+  if (value_ == 0 && residual > 0 && !traits.quadratic) value_ = first / residual;
   value_ = std::max(std::min(value_, kMostDamping / residual), negligible);
 }
 

@@ -11,10 +11,10 @@ class Eta {
   double value() const { return value_; }
 
   // At a new iterate, with an eta that is as good as none.
-  void confine(double residual, double negligible, bool quadratic);
+  void confine(double residual, double negligible, const Oracle::Traits& traits);
 
-  // Lowers eta to that one, until the model proves wrong.
-  void drop() { value_ = negligible_; }
+  // Lowers eta to such a one, until the model proves wrong.
+  void drop(double negligible) { value_ = negligible; }
 
   // After a search along a step of this length found a point, or found none.
   void adapt(const LineSearch::Result& found, double length);
@@ -22,7 +22,6 @@ class Eta {
 
  private:
   double value_ = 0;
-  double negligible_ = 0;
   double fall_ = 1;
 };
 

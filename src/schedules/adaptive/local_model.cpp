@@ -87,11 +87,10 @@ void LocalModel::move_to(const Point& point) {
     metric_.assume(quasi_newton_->diagonal());
     stopping_.measure(point, metric_.weights(), nullptr);
     negligible_eta_ = stopping_.negligible_eta(step_.length);
-    eta_.confine(0, negligible_eta_, false);
   } else {
     follow_hessian(point);
   }
-  if (by_pairs_ || took_last) eta_.drop();
+  if (by_pairs_ || took_last) eta_.drop(negligible_eta_);
 }
 
 void LocalModel::follow_hessian(const Point& point) {
@@ -100,14 +99,14 @@ void LocalModel::follow_hessian(const Point& point) {
   stopping_.measure(point, metric_.weights(), &hessian_, schedule_.current());
   step_.length = residual_ = metric_.residual(point);
   negligible_eta_ = stopping_.negligible_eta(residual_);
-  eta_.confine(residual_, negligible_eta_, oracle_.traits().quadratic);
+  eta_.confine(residual_, negligible_eta_, oracle_.traits());
 }
 
 void LocalModel::turn_to_hessian(const Point& point) {
   by_pairs_ = false;
   if (!schedule_.current()) schedule_.renew(point, metric_.weights());
   follow_hessian(point);
-  eta_.drop();
+  eta_.drop(negligible_eta_);
 }
 
 // A penalty that ties coordinates can slope along a direction in which f is all but flat.
@@ -163,7 +162,7 @@ bool LocalModel::remove_damping(const Point& point) {
   }
   const bool changed = metric_.sharpen() || untrusted;
   if (changed) follow_hessian(point);
-  eta_.drop();
+  eta_.drop(negligible_eta_);
   return changed || was_damped;
 }
 
@@ -214,7 +213,7 @@ void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Res
   // derivative.
   const bool piecewise = oracle_.traits().piecewise;
   if (by_pairs_ || piecewise) {
-    eta_.drop();
+    eta_.drop(negligible_eta_);
   } else {
     eta_.adapt(found, step_.length);
   }

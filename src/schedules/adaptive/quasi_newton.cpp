@@ -17,6 +17,9 @@ constexpr double kPassesToStartWithBlock = 8;
 constexpr double kPassesToEndWithBlock = 32;
 constexpr double kShareToEndWithBlock = 0.25;
 
+// Conjugate gradients may show little progress until they end, at the price of one block.
+constexpr double kBlocksOfPatience = 1.5;
+
 // Directions that no step has met are taken to have this share of the least curvature seen, and
 // beyond this condition number, less in proportion.
 constexpr double kShareOfFlattest = 0.3;
@@ -31,12 +34,14 @@ constexpr Index kShortestWindow = 3;
 constexpr Index kLongSolve = 1000;
 constexpr double kMarginOfLongSolve = 2;
 
+constexpr Index kGrowthBetweenDiagonals = 3;  // the steps so far grow by a third
+
 constexpr double kForcing = 0.1;  // see Accuracy::relative
 
 }  // namespace
 
 bool QuasiNewton::suits(const Oracle::Traits& traits) {
-  return traits.black_box && Lbfgs::fits_in_memory(traits.dimension);
+  return traits.black_box && !traits.knows_curvature && Lbfgs::fits_in_memory(traits.dimension);
 }
 
 void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
@@ -45,7 +50,7 @@ void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
                                          : Vector(oracle_.dimension());
   most_steps_ = most_steps;
   gains_.clear();
-  next_review_ = 0;
+  next_review_ = next_diagonal_ = 0;
   by_history_ = kInfinity;
   given_up_ = false;
 }
@@ -71,6 +76,16 @@ void QuasiNewton::mark_free(View x) {
   }
 }
 
+// A new diagonal costs a call and undoes conjugacy, so it is read ever more rarely.
+void QuasiNewton::read_diagonal(const Point& point) {
+  const Index steps = std::ssize(gains_);
+  if (steps < next_diagonal_) return;
+  next_diagonal_ = steps + 1 + steps / kGrowthBetweenDiagonals;
+  if (!oracle_.scales(point, diagonal_)) return;
+  simd::add_scaled(1, ridge_, diagonal_);
+  lbfgs_->take_shape(diagonal_);
+}
+
 void QuasiNewton::learn(const Point& point, double curvature) {
   if (!lbfgs_) {
     begin(point, curvature);
@@ -83,6 +98,7 @@ void QuasiNewton::learn(const Point& point, double curvature) {
     mark_free(point.x);
     lbfgs_->learn(step_, change_, free_);
   }
+  if (oracle_.traits().gives_diagonal) read_diagonal(point);
   centre_ = point.x;
   gradient_ = point.gradient;
   const LbfgsMatrix& matrix = lbfgs_->matrix();
@@ -99,8 +115,8 @@ double QuasiNewton::passes_for_block(const Point& point) {
   return block_price(hessian_, *penalty_, point.x) / hessian_.pass_cost();
 }
 
-// Nothing is bought before the steps have cost as much, and then only if their rate foretells as
-// many again.
+// No block is bought before the steps have cost more, and then only if their rate foretells a
+// greater cost still.
 bool QuasiNewton::pays(const Point& point, double allowed) {
   const Index steps = std::ssize(gains_);
   given_up_ |= steps >= most_steps_;
@@ -113,7 +129,9 @@ bool QuasiNewton::pays(const Point& point, double allowed) {
   const double steps_left =
       static_cast<double>(quarter) * std::log(lately / allowed) / std::log(fall);
   given_up_ = price <= kPassesToStartWithBlock ||
-              (static_cast<double>(steps) >= budget && !(fall > 1 && steps_left < budget));
+              (static_cast<double>(steps) >= kBlocksOfPatience * price &&
+               !(fall > 1 && steps_left < budget));
+  if (given_up_) hessian_.charge(budget * hessian_.pass_cost());  // so that the block is bought
   return !given_up_;
 }
 

@@ -43,6 +43,7 @@ class QuasiNewton {
  private:
   void begin(const Point& point, double curvature);
   void mark_free(View x);
+  void read_diagonal(const Point& point);
   double gain_of_last(Index steps, Index skipped = 0) const;
   double passes_for_block(const Point& point);
   bool check_is_cheap(const Point& point);
@@ -57,9 +58,9 @@ class QuasiNewton {
   Vector ridge_;  // as far as the pairs include it
   Vector centre_, gradient_, step_, change_, free_, diagonal_;
   Vector gains_;  // of each step
-  Index most_steps_ = 0, next_review_ = 0;
+  Index most_steps_ = 0, next_review_ = 0, next_diagonal_ = 0;
   double by_history_ = kInfinity;  // an estimate of the error
-  double predicted_ = 0;  // by the last model
+  double predicted_ = 0;           // by the last model
   double decrement_ = kInfinity;
   bool given_up_ = false;
   bool refuted_ = false;

@@ -15,17 +15,15 @@ namespace {
 // column.
 constexpr std::array kInexpressible{2105482, 1682008, 1796155, 3457};
 
-// Known limits, as docs/outcomes.md states them: prox-gradient steps on columns whose scales differ
-// by many orders, and a Hessian by differences on such columns. These may give up, but not lie.
-constexpr std::array kBeyondProxGradient{77362,   65766, 134323, 255469, 1134096, 220333,
-                                         1471270, 2415,  12184,  17023,  5029114};
+// Known limits, as docs/outcomes.md states them: the subsolver `gradient` on columns whose scales
+// differ by many orders, and a Hessian by differences on such columns. These may give up, but not lie.
+constexpr std::array kBeyondProxGradient{77362, 1134096, 5029114};
 constexpr std::array kBeyondDifferences{-959, -648, -1212, -1545, 264064};
 
 // A seed passes if it converges, is rightly unbounded, or ends within the allowed error.
 void expect_optimum(const Instance& p, Index seed) {
   const auto among = [seed](const auto& seeds) { return std::ranges::count(seeds, seed) > 0; };
-  const bool may_give_up =
-      among(kInexpressible) || among(kBeyondProxGradient) || among(kBeyondDifferences);
+  const bool may_give_up = among(kInexpressible) || among(kBeyondProxGradient) || among(kBeyondDifferences);
   const Judgement judged = judge(p);
   EXPECT_TRUE(judged.verdict <= (may_give_up ? Verdict::kUnsolved : Verdict::kStoppedAtOptimum))
       << name_of(judged.verdict) << ": seed " << seed << ", " << p.describe() << ": "
@@ -90,6 +88,11 @@ TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
       {Shape::kBarrier, 40079701},  // a gradient that rounds to zero
       {Shape::kLowRank, 40084763},  // stiff directions, with gradients alone
       {Shape::kLowRank, 256843},    // several stiff directions
+      {Shape::kLowRank, 6203},      // L-BFGS pairs that have seen only the stiff one
+      {Shape::kLowRank, 103443},    // their gains are small but rising
+      {Shape::kLowRank, 206463},    // their diagonal overstates x's size
+      {Shape::kLowRank, 28563},     // a first-order test refutes them
+      {Shape::kBarrier, 1561},      // a constant that dwarfs their progress
   };
   for (const auto& [shape, seed] : seeds) {
     const Judgement judged = judge(draw_closed_form(shape, seed));

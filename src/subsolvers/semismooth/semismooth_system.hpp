@@ -7,7 +7,7 @@
 
 namespace proxcubic {
 
-class NewtonSystem {
+class SemismoothSystem {
  public:
   struct Terms {
     const CubicModel& model;

@@ -1,4 +1,4 @@
-#include "subsolvers/semismooth/newton_system.hpp"
+#include "subsolvers/semismooth/semismooth_system.hpp"
 
 #include "linalg/vectors.hpp"
 #include "subsolvers/auto.hpp"
@@ -15,7 +15,7 @@ constexpr double kJacobianCost = 5;
 
 // The block is bought at every iterate once products have cost as much as one, and a factor once
 // they have since the last.
-bool NewtonSystem::factor_pays(const Terms& terms) {
+bool SemismoothSystem::factor_pays(const Terms& terms) {
   InexactHessian& hessian = terms.model.hessian;
   const double price = hessian.block_cost(all_);
   if (price > std::max(hessian.spent(), kPassesOfCheapBlock * hessian.pass_cost())) return false;
@@ -25,7 +25,7 @@ bool NewtonSystem::factor_pays(const Terms& terms) {
          spent_since_factor_ + kNegligibleCost;
 }
 
-void NewtonSystem::factorise(const Terms& terms) {
+void SemismoothSystem::factorise(const Terms& terms) {
   const CubicModel& model = terms.model;
   matrix_ = model.hessian.block(all_);
   std::ranges::fill(search_, 0.0);
@@ -44,7 +44,7 @@ void NewtonSystem::factorise(const Terms& terms) {
 }
 
 // Without a factor, H is taken to be M. The inverse below is then exact where J is a projection.
-void NewtonSystem::precondition(const Terms& terms) {
+void SemismoothSystem::precondition(const Terms& terms) {
   descent_ = residual_;
   if (factorised_) return cholesky_.solve(descent_);
   const View metric = terms.model.metric, weights = terms.prox.weights;
@@ -61,7 +61,7 @@ void NewtonSystem::precondition(const Terms& terms) {
 
 // Leaves the products of the search direction with H and with the whole matrix, and returns its
 // curvature.
-double NewtonSystem::multiply(const Terms& terms) {
+double SemismoothSystem::multiply(const Terms& terms) {
   const CubicModel& model = terms.model;
   const double cost =
       model.hessian.product_cost() + kJacobianCost * static_cast<double>(all_.size());
@@ -76,7 +76,7 @@ double NewtonSystem::multiply(const Terms& terms) {
   return simd::dot(search_, image_);
 }
 
-Index NewtonSystem::solve(const Terms& terms, View slope, const Goal& goal) {
+Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) {
   if (all_.size() != slope.size()) all_ = all_indices(std::ssize(slope));
   for (Vector* vector : {&direction_, &product_, &residual_, &search_, &bent_, &image_, &scratch_})
     vector->assign(slope.size(), 0.0);
