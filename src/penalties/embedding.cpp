@@ -19,8 +19,8 @@ class Embedding final : public Penalty {
         units_(positive_units(binding)),
         first_(size_),
         second_(size_),
-        landed_(size_),
-        third_(size_) {}
+        third_(size_),
+        landed_(size_) {}
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     return inner_->bind(binding);

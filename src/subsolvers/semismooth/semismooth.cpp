@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
-#include "subsolvers/semismooth/newton_system.hpp"
+#include "subsolvers/semismooth/semismooth_system.hpp"
 
 namespace proxcubic {
 namespace {
@@ -28,7 +28,7 @@ constexpr double kSlopeShare = 0.1;    // of the first slope, that a line search
 // A round ends once Newton steps predict less than this share of its gap.
 constexpr double kShareOfGap = 0.1;
 
-// See NewtonSystem::Goal. A step that met a kink shows that J is still changing.
+// See SemismoothSystem::Goal. A step that met a kink shows that J is still changing.
 constexpr double kRoughest = 1e-6;  // a relative accuracy below this is a precise one
 constexpr double kSlowShare = 0.3;
 constexpr double kSlowShareIfPrecise = 0.01;
@@ -47,6 +47,7 @@ class Semismooth final : public Subsolver {
       measure(model);
       const bool solved = settled && this->solved(model, accuracy, test, gap);
       const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
+      if (getenv("DBG")) printf("  rho %g settled %d solved %d gap %g decrease %g s %g floor %g round %g %g its %ld\n", stiffness_, settled, solved, gap, trial_.decrease, dual_norm(slope_, model.metric), this->rounding(model), rounding.of_multiplier, rounding.of_x, step.iterations);
       step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
       if (step.accurate || trial_.decrease > step.decrease) adopt(step);
       if (step.accurate || ++step.iterations >= accuracy.max_products) break;
@@ -259,7 +260,7 @@ class Semismooth final : public Subsolver {
     step.decrease = trial_.decrease;
   }
 
-  NewtonSystem system_;
+  SemismoothSystem system_;
   double stiffness_ = 0;  // W over the metric
   double guess_ = 0;      // at the step's length
   double gained_ = 0;     // by all Newton steps

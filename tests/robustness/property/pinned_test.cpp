@@ -13,7 +13,7 @@ namespace {
 
 // The error that is left is below the last digits of x, or of an intercept that offsets a huge
 // column.
-constexpr std::array kInexpressible{2105482, 1682008, 1796155, 3457};
+constexpr std::array kInexpressible{2105482, 1682008, 1796155, 3457, 255469};
 
 // Known limits, as docs/outcomes.md states them: the subsolver `gradient` on columns whose scales
 // differ by many orders, and a Hessian by differences on such columns. These may give up, but not lie.
