@@ -62,7 +62,9 @@ double PathFit::penalty_value(View x) {
 
 // Shows the running solve as the continuation of this point's earlier rounds.
 void PathFit::publish() {
-  Results& results = outer_.results = inner_.results;
+  Results& results = outer_.results;
+  results.outcome = inner_.results.outcome;
+  results.figures = inner_.results.figures;
   const auto continued = [this](Figures& figures) {
     add_counts(earlier_.figures, figures);
     figures.solve_seconds += running_made_at_;
@@ -71,8 +73,9 @@ void PathFit::publish() {
     figures.certified = 0;
   };
   continued(results.figures);
-  std::ranges::for_each(results.trace, continued);
-  results.trace.insert(results.trace.begin(), earlier_.trace.begin(), earlier_.trace.end());
+  if (published_ == 0) results.trace = earlier_.trace;
+  for (; published_ < inner_.results.trace.size(); ++published_)
+    continued(results.trace.emplace_back(inner_.results.trace[published_]));
 }
 
 void PathFit::pass_on_progress(View x) {
@@ -83,6 +86,7 @@ void PathFit::pass_on_progress(View x) {
 
 Outcome PathFit::run(Fit& fit, double made_at, double scale, Span x) {
   running_made_at_ = made_at;
+  published_ = 0;
   inner_.options.max_seconds = outer_.options.max_seconds - made_at;
   inner_.options.max_iterations = outer_.options.max_iterations - earlier_.figures.iterations;
   const Outcome outcome = fit.minimise(scale, x);

@@ -46,6 +46,7 @@ class PathFit {
   const Penalty* penalty_;
   Clock::time_point started_;
   double whole_made_at_, part_made_at_ = 0, running_made_at_ = 0;
+  std::size_t published_ = 0;  // rows of the running solve's trace
   Fit whole_;
 
   std::optional<Screen> screen_;

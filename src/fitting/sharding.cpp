@@ -42,9 +42,9 @@ void agree_on_call(const Problem& problem, const Penalty* penalty, const Options
     claims.push_back({text("the option \"", option.name, "\""),
                       std::visit([](auto value) { return digest(value); }, option.get(options))});
   }
-  sharded->rounds().agree(claims);
   claims.push_back({"whether the option \"max_iterations\" is set",
                     digest(Index{options.limits_iterations ? 1 : 0})});
+  sharded->rounds().agree(claims);
   require(options.subsolver != "svrg",
           "the subsolver \"svrg\" cannot be sharded, since it reads one term at a time; use "
           "\"auto\"");

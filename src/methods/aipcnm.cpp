@@ -39,7 +39,7 @@ class Aipcnm final : public Method {
   Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) override {
     schedule_->start(start, penalty, monitor, x_);
     std::optional<Outcome> outcome;
-    while (!outcome) outcome = run(penalty);  // the schedule ends it within max_iterations
+    while (!outcome) outcome = run(penalty);  // the schedule applies the limits
     return *outcome;
   }
 

@@ -42,9 +42,8 @@ class Embedding final : public Penalty {
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     std::ranges::fill(out.subspan(size_), 0.0);
     if (size_ == 0) return;
-    inner_->residual_jacobian(
-        {in_units(at.v, first_), inner_weights(at.weights), landed_},
-        in_units(direction, third_), out.first(size_));
+    inner_->residual_jacobian({in_units(at.v, first_), inner_weights(at.weights), landed_},
+                              in_units(direction, third_), out.first(size_));
     for (Index j = 0; j < size_ && !units_are_one_; ++j) out[j] /= units_[j];
   }
 

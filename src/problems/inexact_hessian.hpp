@@ -67,7 +67,7 @@ class InexactHessian {
   double factor_cost(Indices coordinates) const;
   double cost_at_hand() const { return cost_at_hand_; }
 
-  // What the solve has spent on making do without a block.
+  // What has been spent, along a path too, on making do without a block.
   void charge(double cost) { spent_ += stand_in_ == nullptr ? cost : 0; }
   double spent() const { return spent_; }
 

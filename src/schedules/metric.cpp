@@ -86,7 +86,7 @@ void Metric::combine(const Point& point) {
 }
 
 void Metric::assume(View weights) {
-  std::ranges::copy(weights, diagonal_.begin());
+  std::ranges::copy(weights, diagonal_.begin());  // with any ridge, which a new estimate takes out
   weights_ = diagonal_;
   conform();
   started_ = true;

@@ -198,7 +198,7 @@ bool Stopping::confirm(Point& point, const Evidence& last) {
   asked = std::min(asked, last.by_pairs ? std::max(kWorstShortfall * last.decrement, faintest)
                                         : kMostDisagreement * last.decrement);
   const double vanished = std::min(allowed(), kEpsilon * kEpsilon * tolerance_.progress());
-  double enough = std::max(asked, vanished);
+  double enough = last.by_pairs ? asked : std::max(asked, vanished);
   if (!oracle_.traits().has_value) enough = std::min(enough, kMargin * first_order_scale(point));
   const double gain = first_order_.descend(point, *penalty_, enough, last.by_pairs);
   tolerance_.add_progress(gain);

@@ -36,8 +36,9 @@ class Auto final : public Subsolver {
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     const double price =
         by_block_ ? block_price(model.hessian, model.penalty, model.centre) : kInfinity;
+    const double spent = model.hessian.spent();
     const double product_cost = model.hessian.product_cost();
-    const double allowed = (kBlocksInSolve * price - model.hessian.spent()) / product_cost;
+    const double allowed = (kBlocksInSolve * price - spent) / product_cost;
     Index products = 0;
     if (price > kPassesOfCheapBlock * model.hessian.pass_cost() && allowed >= 1) {
       Accuracy limited = accuracy;
@@ -48,7 +49,9 @@ class Auto final : public Subsolver {
       same.only_eta_changed &= last_ == by_products_.get();
       last_ = by_products_.get();
       by_products_->minimise(same, limited, step);
-      if (by_block_) model.hessian.charge(product_cost * static_cast<double>(step.iterations));
+      const double cost = product_cost * static_cast<double>(step.iterations);
+      if (model.hessian.spent() == spent)
+        model.hessian.charge(cost);  // unless it keeps count itself
       if (step.accurate || std::isinf(price)) return;
       products = step.iterations;
     }

@@ -155,6 +155,34 @@ TEST(LbfgsSteps, StartFromTheUsersDiagonal) {
   EXPECT_LT(samples_read(solver), 15);
 }
 
+TEST(LbfgsSteps, LeaveTheEndToTheHessianWhereTheirEstimateIsOverruled) {
+  support::Terms terms = support::separable(100, [](Index, double x) {
+    return support::Jet{(x - 1) * (x - 1) / 2, x - 1, 1};
+  });
+  for (const auto& [l1, gap] : {std::pair{1e-14, 0.0}, {0.5, 1e-14}}) {
+    Solver solver;
+    const Vector x =
+        solver.set_real("gap_tolerance", gap).solve(terms.problem(), support::elastic_net(l1, 0));
+    support::expect_near(x, Vector(100, 1 - l1), 1e-12);
+    EXPECT_LT(solver.integer("iterations"), 30);
+  }
+}
+
+TEST(LbfgsSteps, DoNotTakeOneHugeFallForTheEnd) {
+  support::Terms terms = support::separable(100, [](Index j, double x) {
+    const double wall = std::max(x, 0.0);
+    return j > 0
+               ? support::Jet{(x - 3) * (x - 3) / 2, x - 3, 1}
+               : support::Jet{std::pow(wall, 6) / 6 + 1, std::pow(wall, 5), 5 * std::pow(wall, 4)};
+  });
+  Vector start(100, 2.0);
+  start[0] = 1e7;
+  const Solver solver;
+  solver.solve(terms.problem(), {}, start);
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_NEAR(solver.real("objective"), 1, 1e-7);
+}
+
 TEST(LbfgsSteps, ServePenaltiesThatTieCoordinates) {
   using support::create, support::Penalty;
   const support::Dataset data = rare_features();

@@ -104,7 +104,8 @@ void Lbfgs::take_shape(View shape) {
 void Lbfgs::learn(View step, View change, View free) {
   const double curvature = simd::dot(step, change);
   if (!(curvature > 0 && std::isnormal(curvature))) {
-    matrix_.set_scale(matrix_.scale() / kFallIfFlat);
+    if (const double lower = matrix_.scale() / kFallIfFlat; std::isnormal(lower))
+      matrix_.set_scale(lower);
     return;
   }
   std::ranges::rotate(recent_, recent_.end() - 1);

@@ -69,7 +69,7 @@ class AdaptiveSchedule final : public Schedule {
                  .exact = model_.exact(),
                  .extended = found.extended(),
                  .by_pairs = model_.by_pairs()};
-    iteration_.counts = settings_.limits_iterations || !model_.by_pairs();
+    iteration_.counts = settings_.limits_iterations || !model_.by_pairs() || found.gain == 0;
     if (found.gain == 0) return true;
     oracle_.anticipate_kinks(point, next_);
     model_.learn(point, next_, found);
@@ -116,7 +116,8 @@ class AdaptiveSchedule final : public Schedule {
     const Verdict verdict =
         stopping_.judge(point, evidence_, model_.undamped_at(point), model_.subsolver());
     if (verdict.needs_better_hessian) model_.refine();
-    if (verdict.refuted) model_.refute();
+    const bool overruled = model_.pairs_are_done() && !verdict.outcome && !verdict.moved;
+    if (verdict.refuted || overruled) model_.refute();
     if (verdict.moved) {
       model_.expire();
       monitor_->keep(point);

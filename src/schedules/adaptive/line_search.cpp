@@ -21,6 +21,9 @@ constexpr double kSlopeShareByMargins = 0.1;
 // of its predicted decrease, or if F's slope at its end would gain more than this share again.
 constexpr double kWorthAnotherGradient = 0.55;
 
+// A slope that is still as steep as that would gain this multiple of the predicted decrease again.
+constexpr double kAllButLinear = 2 * kSlopeShare;
+
 constexpr double kNoiseMargin = 10;    // a change this many times the noise shows in the values
 constexpr double kEndOfBracket = 0.1;  // no trial goes nearer to an end than this share
 constexpr int kMostTrials = 80;
@@ -152,7 +155,7 @@ void LineSearch::extrapolate(Result& result) {
     step_beyond();
     const double rise_of_h = penalty_->change(to_->x, spare_.x);
     const double hope = -dot_difference(to_->gradient, to_->x, spare_.x) - rise_of_h;
-    const double share = request_.thrifty ? 2 * kSlopeShare * result.multiple
+    const double share = request_.thrifty ? kAllButLinear * result.multiple
                          : trials < 2     ? kWorthAnotherGradient / (1 + trials)
                                           : kEpsilon;
     if (!(hope > share * step_->decrease) || !all_finite(spare_.x)) return;

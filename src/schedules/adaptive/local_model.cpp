@@ -202,11 +202,9 @@ bool LocalModel::retreat(const Point& point) {
 
 void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
   const Tolerance& tolerance = stopping_.tolerance();
-  if (by_pairs_) {
-    quasi_newton_->record(found.gain);
-  } else {
+  if (quasi_newton_ && oracle_.is_whole(to.sample)) quasi_newton_->record(found.gain);
+  if (!by_pairs_)
     flattest_ = std::fmin(flattest_, 2 * found.gain / std::pow(found.multiple * step_.length, 2));
-  }
   error_ = tolerance.relative(found.multiple < 1 ? found.gain : step_.decrease);
   schedule_.observe(error_, tolerance.relative(stopping_.allowed()), found.agreement);
   // The next L-BFGS pair mends what this step missed, and quadratic pieces have no third

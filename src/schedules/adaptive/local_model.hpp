@@ -43,7 +43,7 @@ class LocalModel {
   // Asks for a better Hessian, or for a new one, at the next iterate.
   void refine();
   void expire();
-  void refute();  // a first-order test has found what the model had missed
+  void refute();  // the stopping tests have not borne out the model
 
   CubicModel at(const Point& point) { return model(point, eta_.value()); }
   CubicModel undamped_at(const Point& point) { return model(point, negligible_eta_); }

@@ -36,6 +36,8 @@ constexpr double kMarginOfLongSolve = 2;
 
 constexpr Index kGrowthBetweenDiagonals = 3;  // the steps so far grow by a third
 
+constexpr double kMostFallOfRidge = 2;  // pairs overstate the curvature by as much
+
 constexpr double kForcing = 0.1;  // see Accuracy::relative
 
 }  // namespace
@@ -46,8 +48,10 @@ bool QuasiNewton::suits(const Oracle::Traits& traits) {
 
 void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
   penalty_ = &penalty;
+  const double old_ridge = simd::sum(ridge_);
   ridge_ = separable(penalty) != nullptr ? ridge_of(penalty, oracle_.dimension())
                                          : Vector(oracle_.dimension());
+  if (old_ridge > kMostFallOfRidge * simd::sum(ridge_)) lbfgs_.reset();
   most_steps_ = most_steps;
   gains_.clear();
   next_review_ = next_diagonal_ = 0;
@@ -106,6 +110,11 @@ void QuasiNewton::learn(const Point& point, double curvature) {
                          [scale = matrix.scale()](double shape) { return scale * shape; });
 }
 
+void QuasiNewton::record(double gain) {
+  gains_.push_back(gain);
+  by_history_ += gain;
+}
+
 double QuasiNewton::gain_of_last(Index steps, Index skipped) const {
   const auto end = gains_.end() - std::min(skipped, std::ssize(gains_));
   return std::accumulate(end - std::min(steps, end - gains_.begin()), end, 0.0);
@@ -121,7 +130,7 @@ bool QuasiNewton::pays(const Point& point, double allowed) {
   const Index steps = std::ssize(gains_);
   given_up_ |= steps >= most_steps_;
   if (given_up_ || steps < next_review_) return !given_up_;
-  const Index quarter = steps / 4;
+  const Index quarter = steps / 4;  // the rate is that between the last two quarters
   next_review_ = steps + 1 + steps / kWindowsInSolve;
   if (steps >= kLongSolve) by_history_ = kMarginOfLongSolve * gain_of_last(steps / 2);
   const double price = passes_for_block(point), budget = kBlocksInSolve * price;
@@ -149,7 +158,7 @@ void QuasiNewton::minimise(const CubicModel& model, Step& step) {
   if (!for_any_penalty_) for_any_penalty_ = semismooth_subsolver();
   const InexactHessian::StandIn stand_in(hessian_, lbfgs_->matrix());
   for_any_penalty_->minimise(model, {.relative = kForcing}, step);
-  predicted_ = step.decrease;
+  predicted_ = std::abs(step.decrease);  // rounding can make it negative
 }
 
 // A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the

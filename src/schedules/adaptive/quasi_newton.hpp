@@ -17,7 +17,7 @@ class QuasiNewton {
 
   QuasiNewton(Oracle& oracle, InexactHessian& hessian) : oracle_(oracle), hessian_(hessian) {}
 
-  // For a new minimisation. The pairs stay.
+  // For a new minimisation. The pairs stay, unless the ridge in them has changed by much.
   void start(const Penalty& penalty, Index most_steps);
 
   // Learns from the move to a point that was evaluated on all terms. The first diagonal is flat,
@@ -29,7 +29,9 @@ class QuasiNewton {
   bool pays(const Point& point, double allowed);
 
   void minimise(const CubicModel& model, Step& step);
-  void record(double gain) { gains_.push_back(gain); }
+
+  // Takes note of what a step gained, whichever Hessian it had.
+  void record(double gain);
 
   // What is to become of the last model's step.
   enum class Advice : std::uint8_t { kStep, kStop, kAskHessian };
@@ -37,7 +39,7 @@ class QuasiNewton {
 
   double decrement() const { return decrement_; }  // as estimated, if the advice was to stop
 
-  // A first-order test has found what a model had missed.
+  // From now on, only the true Hessian may end a solve.
   void refute() { refuted_ = true; }
 
  private:

@@ -19,7 +19,7 @@ constexpr double kSlowRound = 0.03;
 constexpr double kMostStiffness = 1e6;
 
 constexpr int kMostRounds = 60;
-constexpr int kMostIdleRounds = 3;
+constexpr int kMostIdleRounds = 3;  // which neither change W nor halve the gap
 constexpr int kMostSoftenings = 3;
 constexpr int kMostNewtonSteps = 100;  // in a round
 constexpr int kMostTrials = 60;        // in a line search
@@ -47,7 +47,6 @@ class Semismooth final : public Subsolver {
       measure(model);
       const bool solved = settled && this->solved(model, accuracy, test, gap);
       const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
-      if (getenv("DBG")) printf("  rho %g settled %d solved %d gap %g decrease %g s %g floor %g round %g %g its %ld\n", stiffness_, settled, solved, gap, trial_.decrease, dual_norm(slope_, model.metric), this->rounding(model), rounding.of_multiplier, rounding.of_x, step.iterations);
       step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
       if (step.accurate || trial_.decrease > step.decrease) adopt(step);
       if (step.accurate || ++step.iterations >= accuracy.max_products) break;
@@ -56,8 +55,8 @@ class Semismooth final : public Subsolver {
       if (rounding.of_multiplier > 1) {
         if (++softenings > kMostSoftenings) break;
         stiffness_ /= kStiffening * rounding.of_multiplier;
-      } else if ((solved || gap > kSlowRound * last_gap) && stiffness_ < kMostStiffness) {
-        stiffness_ *= std::max(kStiffening, rounding.of_x);
+      } else if (solved || gap > kSlowRound * last_gap) {
+        stiffness_ = std::min(kMostStiffness, stiffness_ * std::max(kStiffening, rounding.of_x));
       }
       set_weights(model);
       idle_rounds = stiffness_ != before || gap < least_gap / 2 ? 0 : idle_rounds + 1;
@@ -137,6 +136,10 @@ class Semismooth final : public Subsolver {
     bool met_kink = true;
     for (int steps = 0; steps < kMostNewtonSteps && step.iterations < accuracy.max_products;
          ++steps) {
+      if (system_.buy_block(model)) {
+        model.hessian.apply(w_, product_);
+        set_slope(model, w_, product_);
+      }
       const double decrease = std::max(step.decrease, gained_);
       const bool rough = accuracy.relative > kRoughest && decrease >= accuracy.decisive &&
                          model.hessian.at_hand().empty();

@@ -13,13 +13,23 @@ constexpr double kJacobianCost = 5;
 
 }  // namespace
 
-// The block is bought at every iterate once products have cost as much as one, and a factor once
-// they have since the last.
-bool SemismoothSystem::factor_pays(const Terms& terms) {
-  InexactHessian& hessian = terms.model.hessian;
-  const double price = hessian.block_cost(all_);
-  if (price > std::max(hessian.spent(), kPassesOfCheapBlock * hessian.pass_cost())) return false;
-  hessian.block(all_);
+// It is bought at every iterate once products have cost as much as one.
+bool SemismoothSystem::block_pays(const CubicModel& model) {
+  if (std::ssize(all_) != model.dimension()) all_ = all_indices(model.dimension());
+  const double price = model.hessian.block_cost(all_);
+  return price > 0 &&
+         price <= std::max(model.hessian.spent(), kPassesOfCheapBlock * model.hessian.pass_cost());
+}
+
+bool SemismoothSystem::buy_block(const CubicModel& model) {
+  if (!block_pays(model)) return false;
+  model.hessian.block(all_);
+  return true;
+}
+
+// Likewise a factor, once products have cost as much since the last.
+bool SemismoothSystem::factor_pays(const Terms& terms) const {
+  if (terms.model.hessian.block_cost(all_) > 0) return false;
   const auto order = static_cast<double>(all_.size());
   return cholesky_cost(std::ssize(all_)) + kJacobianCost * order * order <=
          spent_since_factor_ + kNegligibleCost;
@@ -77,7 +87,6 @@ double SemismoothSystem::multiply(const Terms& terms) {
 }
 
 Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) {
-  if (all_.size() != slope.size()) all_ = all_indices(std::ssize(slope));
   for (Vector* vector : {&direction_, &product_, &residual_, &search_, &bent_, &image_, &scratch_})
     vector->assign(slope.size(), 0.0);
   simd::add_scaled(-1, slope, residual_);
@@ -108,7 +117,8 @@ Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) 
     last_square = square;
     const double gain = length * square / 2;
     gained += gain;
-    if (fresh || static_cast<double>(products) * gain < goal.slow_share * gained ||
+    if (fresh || block_pays(terms.model) ||
+        static_cast<double>(products) * gain < goal.slow_share * gained ||
         goal.test.met(residual_, goal.decrease + gained))
       break;
   }

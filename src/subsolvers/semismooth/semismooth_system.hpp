@@ -22,6 +22,9 @@ class SemismoothSystem {
     Index most_products = 0;
   };
 
+  // Comes before each solve. True if H is now a dense block, whose terms may differ from the last.
+  bool buy_block(const CubicModel& model);
+
   // Conjugate gradients. Once they have cost as much as a dense factor would, they buy one as
   // their preconditioner. Returns the number of products.
   Index solve(const Terms& terms, View slope, const Goal& goal);
@@ -33,7 +36,8 @@ class SemismoothSystem {
   bool convex() const { return convex_; }
 
  private:
-  bool factor_pays(const Terms& terms);
+  bool block_pays(const CubicModel& model);
+  bool factor_pays(const Terms& terms) const;
   void factorise(const Terms& terms);
   void precondition(const Terms& terms);
   double multiply(const Terms& terms);
