@@ -216,17 +216,14 @@ class Semismooth final : public Subsolver {
     set_slope(model, move_, moved_product_);
   }
 
-  // The multiplier's rounding error, as a slope.
-  double rounding(const CubicModel& model) const {
-    double total = 0;
-    for (Index j = 0; j < model.dimension(); ++j)
-      total += std::pow(std::abs(weights_[j] * v_[j]) + std::abs(model.metric[j] * x_[j]), 2) /
-               model.metric[j];
-    return kFewRoundings * std::sqrt(total);
-  }
-
+  // True if each slope is within the rounding of its own multiplier and of a product with x.
   bool within_rounding(const CubicModel& model) const {
-    return dual_norm(slope_, model.metric) <= rounding(model);
+    const double length = norm(x_, model.metric) + dual_norm(model.gradient, model.metric);
+    for (Index j = 0; j < model.dimension(); ++j) {
+      const double size = weights_[j] * std::abs(v_[j]) + std::sqrt(model.metric[j]) * length;
+      if (!(std::abs(slope_[j]) <= kFewRoundings * size)) return false;
+    }
+    return true;
   }
 
   bool solved(const CubicModel& model, const Accuracy& accuracy, const AccuracyTest& test,
@@ -238,18 +235,20 @@ class Semismooth final : public Subsolver {
             test.met(slope_, decrease));
   }
 
-  // Stiff weights lose h's slope in x's last digits, and soft ones lose x in v's. A second prox
-  // shows which coordinates are free to feel that.
+  // Stiff weights lose h's slope in x's last digits, and soft ones lose x in v's. Proxes on either
+  // side of v show which coordinates are free to feel that.
   Rounding rounding_over_allowed(const CubicModel& model, const Accuracy& accuracy) {
     if (accuracy.negligible == 0) return {};
-    for (Index j = 0; j < model.dimension(); ++j)
-      move_[j] = v_[j] * (j % 2 == 0 ? 1 + kEpsilon : 1 - kEpsilon);
-    model.penalty.prox(move_, weights_, moved_product_);
     double of_multiplier = 0, of_x = 0;
-    for (Index j = 0; j < model.dimension(); ++j) {
-      if (moved_product_[j] == x_[j]) continue;
-      of_multiplier += std::pow(kEpsilon * weights_[j] * x_[j], 2) / model.metric[j];
-      of_x += std::pow(kEpsilon * (v_[j] - x_[j]), 2) * model.metric[j];
+    for (const double nudge : {kFewRoundings, -kFewRoundings}) {
+      for (Index j = 0; j < model.dimension(); ++j)
+        move_[j] = v_[j] * (j % 2 == 0 ? 1 + nudge : 1 - nudge);
+      model.penalty.prox(move_, weights_, moved_product_);
+      for (Index j = 0; j < model.dimension(); ++j) {
+        if (moved_product_[j] == x_[j]) continue;
+        of_multiplier += std::pow(kEpsilon * weights_[j] * x_[j], 2) / model.metric[j] / 2;
+        of_x += std::pow(kEpsilon * (v_[j] - x_[j]), 2) * model.metric[j] / 2;
+      }
     }
     const double allowed = std::max(trial_.decrease, accuracy.negligible);
     return {std::sqrt(of_multiplier / accuracy.trusted_curvature / allowed),

@@ -86,6 +86,15 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimumWithACustomProx) {
   }
 }
 
+// One weight for all swallows the slope of a soft coordinate that sits on a bound.
+TEST(PinnedSeeds, ACustomProxDoesNotHoldACoordinateByRounding) {
+  for (const Index seed : {70015890, 70026975, 70096510}) {
+    Instance p = draw_small(seed);
+    ASSERT_TRUE(by_custom_prox(p));
+    expect_optimum(p, seed);
+  }
+}
+
 TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
   const std::vector<std::pair<Shape, Index>> seeds{
       {Shape::kEntropy, 212100},    // a tiny coordinate on the simplex

@@ -109,10 +109,10 @@ TEST(RandomProblems, Secants) {
   EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + tally.tried / 5);
 }
 
-// With one step size for all coordinates, it gives up on many of the scaled columns.
+// With one step size for all coordinates, it gives up on some of the scaled columns.
 TEST(RandomProblems, CustomProx) {
   const Tally tally = try_route({5}, by_custom_prox);
-  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + tally.tried / 3);
+  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + tally.tried / 8);
 }
 
 // It is so slow that most solves run out of iterations.
