@@ -177,6 +177,7 @@ const Group kLarge{
     "large",
     {{"TORSION1-large", [] { return with_pattern(torsion(500, 5, From::kUpperBound)); }},
      {"LMINSURF-large", [] { return with_pattern(lminsurf(500)); }},
+     {"BIGGSB1-large", [] { return with_pattern(biggsb1(250'000)); }},
      {"DIXON3DQ-large", [] { return with_pattern(dixon3dq(250'000)); }}}};
 
 }  // namespace
