@@ -1,6 +1,7 @@
 // Penalties that tie coordinates, on columns that prox-gradient steps cannot cope with.
 #include <gtest/gtest.h>
 
+#include "linalg/simd.hpp"
 #include "support/dataset.hpp"
 #include "support/expect.hpp"
 
@@ -49,6 +50,35 @@ TEST(Semismooth, FindsTheLassosOptimumAsABallAndThroughACustomProx) {
       data.glm(), create<support::Penalty>(pxc_penalty_create_custom, value, prox, nullptr));
   EXPECT_EQ(solver.outcome(), "converged");
   EXPECT_NEAR(data.objective(custom, kL1) / data.objective(lasso, kL1), 1, 1e-7);
+}
+
+// The weights of a Gaussian mixture with means on a fine grid. At the optimum no slope is below -1.
+TEST(Semismooth, ConvergesWhereTheHessianIsSingularToRounding) {
+  constexpr Index kSamples = 150, kMeans = 40;
+  for (const Index seed : {1, 2, 3, 4}) {
+    support::Draws draws(seed);
+    std::vector<Vector> densities(kSamples);
+    for (Vector& row : densities) {
+      const double seen = (draws.chance(0.7) ? 0 : 1 + 4 * draws.uniform()) + draws.normal();
+      for (Index j = 0; j < kMeans; ++j)
+        row.push_back(std::exp(-std::pow(seen + 2 - 8.0 * static_cast<double>(j) / kMeans, 2) / 2));
+    }
+    support::Terms terms{
+        .dimension = kMeans,
+        .samples = kSamples,
+        .value = [&](Index i, View x) { return -std::log(simd::dot(densities[i], x)); },
+        .gradient =
+            [&](Index i, View x, Span sum) {
+              simd::add_scaled(-1 / simd::dot(densities[i], x), densities[i], sum);
+            }};
+    const Solver solver;
+    const Vector x =
+        solver.solve(terms.problem(), create<support::Penalty>(pxc_penalty_create_simplex, 1.0));
+    EXPECT_EQ(solver.outcome(), "converged") << seed;
+    Vector slopes(kMeans);
+    for (Index i = 0; i < kSamples; ++i) terms.gradient(i, x, slopes);
+    EXPECT_NEAR(std::ranges::min(slopes) / kSamples, -1, 1e-5) << seed;
+  }
 }
 
 TEST(Semismooth, ClosesTheGapInFewIterationsForEveryTyingPenalty) {

@@ -28,6 +28,9 @@ constexpr double kSlopeShare = 0.1;    // of the first slope, that a line search
 // A round ends once Newton steps predict less than this share of its gap.
 constexpr double kShareOfGap = 0.1;
 
+// The share of a decisive decrease that the gap and an exact Newton decrement may leave.
+constexpr double kShareLeft = 1e-3;
+
 // See SemismoothSystem::Goal. A step that met a kink shows that J is still changing.
 constexpr double kRoughest = 1e-6;  // a relative accuracy below this is a precise one
 constexpr double kSlowShare = 0.3;
@@ -39,13 +42,16 @@ class Semismooth final : public Subsolver {
     begin(model, step);
     const AccuracyTest test(model, accuracy);
     double last_gap = 0, least_gap = kInfinity;
-    int idle_rounds = 0, softenings = 0;
+    int idle_rounds = 0, softenings = 0, proofs = 0;
     for (int round = 0; round < kMostRounds && idle_rounds < kMostIdleRounds; ++round) {
       const bool settled = minimise_lagrangian(model, accuracy, test, step);
       const double gap = this->gap(model);
       if (!(gap < kInfinity)) break;
       measure(model);
-      const bool solved = settled && this->solved(model, accuracy, test, gap);
+      // J may have changed with the last Newton step, so its decrement counts only when repeated.
+      const double left = kShareLeft * std::max(trial_.decrease, accuracy.negligible);
+      proofs = gap + decrement_ <= left ? proofs + 1 : 0;
+      const bool solved = settled && (proofs > 1 || this->solved(model, accuracy, test, gap));
       const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
       step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
       if (step.accurate || trial_.decrease > step.decrease) adopt(step);
@@ -144,14 +150,14 @@ class Semismooth final : public Subsolver {
       const bool rough = accuracy.relative > kRoughest && decrease >= accuracy.decisive &&
                          model.hessian.at_hand().empty();
       const double length = norm(w_, model.metric);
+      const double slow_share_if_precise = met_kink ? kSlowShareIfPrecise : 0;
+      const bool exact = decrease < accuracy.decisive && !model.hessian.at_hand().empty();
       step.iterations += system_.solve(
           {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, slope_,
-          {test, decrease,
-           rough      ? kSlowShare
-           : met_kink ? kSlowShareIfPrecise
-                      : 0,
+          {test, decrease, rough ? kSlowShare : slow_share_if_precise, exact,
            accuracy.max_products - step.iterations});
       const double predicted = -simd::dot(slope_, system_.direction()) / 2;
+      decrement_ = exact && system_.exact() ? predicted : kInfinity;
       if (!(predicted > 0 && predicted < kInfinity)) return predicted == 0 && system_.convex();
       const double t = search_line(model, -2 * predicted);
       simd::add_scaled(t, system_.direction(), w_);
@@ -265,6 +271,7 @@ class Semismooth final : public Subsolver {
   SemismoothSystem system_;
   double stiffness_ = 0;  // W over the metric
   double guess_ = 0;      // at the step's length
+  double decrement_ = 0;  // of the last Newton step, if it was solved by a factor
   double gained_ = 0;     // by all Newton steps
   Vector w_, product_, slope_;
   Vector weights_, v_, x_;  // of the prox

@@ -28,11 +28,11 @@ bool SemismoothSystem::buy_block(const CubicModel& model) {
 }
 
 // Likewise a factor, once products have cost as much since the last.
-bool SemismoothSystem::factor_pays(const Terms& terms) const {
+bool SemismoothSystem::factor_pays(const Terms& terms, const Goal& goal) const {
   if (terms.model.hessian.block_cost(all_) > 0) return false;
   const auto order = static_cast<double>(all_.size());
-  return cholesky_cost(std::ssize(all_)) + kJacobianCost * order * order <=
-         spent_since_factor_ + kNegligibleCost;
+  return goal.exact || cholesky_cost(std::ssize(all_)) + kJacobianCost * order * order <=
+                           spent_since_factor_ + kNegligibleCost;
 }
 
 void SemismoothSystem::factorise(const Terms& terms) {
@@ -91,13 +91,13 @@ Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) 
     vector->assign(slope.size(), 0.0);
   simd::add_scaled(-1, slope, residual_);
   convex_ = true;
-  bool fresh = false;  // the factor is this matrix's
+  fresh_ = false;
   double last_square = kInfinity, gained = 0;
   Index products = 0;
   while (products < goal.most_products) {
-    if (!fresh && factor_pays(terms)) {
+    if (!fresh_ && factor_pays(terms, goal)) {
       factorise(terms);
-      fresh = true;
+      fresh_ = true;
       last_square = kInfinity;
     }
     precondition(terms);
@@ -117,7 +117,7 @@ Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) 
     last_square = square;
     const double gain = length * square / 2;
     gained += gain;
-    if (fresh || block_pays(terms.model) ||
+    if (fresh_ || block_pays(terms.model) ||
         static_cast<double>(products) * gain < goal.slow_share * gained ||
         goal.test.met(residual_, goal.decrease + gained))
       break;

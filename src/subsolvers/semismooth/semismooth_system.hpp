@@ -19,6 +19,7 @@ class SemismoothSystem {
     const AccuracyTest& test;
     double decrease = 0;    // of the model so far
     double slow_share = 0;  // stop once iterations gain less than this share of their mean
+    bool exact = false;     // factorise, if H is at hand as a block
     Index most_products = 0;
   };
 
@@ -32,12 +33,14 @@ class SemismoothSystem {
   View direction() const { return direction_; }
   View product() const { return product_; }  // H times the direction
 
+  bool exact() const { return fresh_; }
+
   // False if the matrix was found to have negative curvature.
   bool convex() const { return convex_; }
 
  private:
   bool block_pays(const CubicModel& model);
-  bool factor_pays(const Terms& terms) const;
+  bool factor_pays(const Terms& terms, const Goal& goal) const;
   void factorise(const Terms& terms);
   void precondition(const Terms& terms);
   double multiply(const Terms& terms);
@@ -48,6 +51,7 @@ class SemismoothSystem {
   Square matrix_;
   Cholesky cholesky_;
   bool factorised_ = false;
+  bool fresh_ = false;  // the factor is that of the last system
   bool convex_ = true;
   double spent_since_factor_ = 0;  // on products, in rough nanoseconds
 };
