@@ -10,6 +10,7 @@
 #   abi [--reset]         record additions to the ABI; --reset starts a major version's record
 #   tables                rewrite the tables in docs/options.md from the library's own lists
 #   deb                   build the Debian packages in build/deb
+#   wheel                 build the Python package, with all the libraries it needs, in build/wheel
 set -euo pipefail
 
 root=$(dirname "$(dirname "$(realpath "$0")")")
@@ -92,6 +93,11 @@ run_tables() { regenerate docs_tables; }
 run_deb() {
   need library command deb
   "$root/cmake/debian/build.sh" "$root/build/deb"
+}
+
+run_wheel() {
+  need library wheel
+  "$root/capi/python/wheel.sh" "$root/build/wheel"
 }
 
 if [[ $(type -t "run_${1:-}") == function ]]; then

@@ -7,14 +7,9 @@ paths=()
 ((${#paths[@]} == $#)) || exit 2
 cd "$(dirname "$0")/.."
 
+source cmake/packages.sh
 # Debian 12 has no ruff, and its mypy is too old for NumPy's types.
-python_tools=${XDG_CACHE_HOME:-$HOME/.cache}/proxcubic-lint
-install_python_tools() {
-  cmp -s cmake/lint-requirements.txt "$python_tools/requirements.txt" && return
-  python3 -m venv "$python_tools"
-  "$python_tools/bin/pip" install --quiet --disable-pip-version-check -r cmake/lint-requirements.txt
-  cp cmake/lint-requirements.txt "$python_tools/requirements.txt"
-}
+need_python_tools lint cmake/lint-requirements.txt
 
 files_matching() {
   git ls-files --cached --others --exclude-standard -- "${paths[@]}" | grep -E "$1" |
@@ -29,7 +24,6 @@ lint() {
   ((${#files[@]} == 0)) || "${@:2}" "${files[@]}" || failed+=("${2##*/} ${3:-}")
 }
 
-install_python_tools
 lint '\.(c|h|cpp|hpp)$' clang-format-16 --dry-run --Werror
 lint '\.sh$|^\.ci/run$' shellcheck --external-sources
 lint '\.py$' "$python_tools/bin/ruff" format --quiet --diff

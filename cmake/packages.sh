@@ -1,17 +1,24 @@
 # shellcheck shell=bash
 # The Debian packages that each job needs, and how to get them. Sourced by the other scripts.
 
+# Prints those of the named packages that are missing, one a line; without dpkg, none.
+missing_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local package
+  for package in "$@"; do
+    [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      echo "$package"
+  done
+}
+
 # Installs those of the named packages that are missing.
 need_packages() {
   if ! command -v dpkg-query >/dev/null; then
     echo "No apt here; going on as if the likes of these were installed: $*" >&2
     return
   fi
-  local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
-  for package in "$@"; do
-    [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
-      missing+=("$package")
-  done
+  local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]} > 0)) || return 0
   echo "Installing ${missing[*]}" >&2
   ((EUID == 0)) || apt=(sudo "${apt[@]}")
@@ -19,8 +26,8 @@ need_packages() {
   "${apt[@]}" -qq install --no-install-recommends "${missing[@]}" >&2
 }
 
-# Installs what the named jobs need.
-need() {
+# Prints the packages that the named jobs need.
+packages_for() {
   local job packages=()
   for job in "$@"; do
     case $job in
@@ -36,8 +43,26 @@ need() {
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
       deb) packages+=(debhelper libopenmpi-dev) ;;
+      wheel) packages+=(python3-venv) ;;
       *) echo "need: unknown job $job" >&2 && return 2 ;;
     esac
   done
+  echo "${packages[@]}"
+}
+
+# Installs what the named jobs need.
+need() {
+  local listed packages
+  listed=$(packages_for "$@") || return
+  read -ra packages <<<"$listed"
   need_packages "${packages[@]}"
+}
+
+# need_python_tools NAME REQUIREMENTS sets python_tools to a cached environment that has them.
+need_python_tools() {
+  python_tools=${XDG_CACHE_HOME:-$HOME/.cache}/proxcubic-$1
+  cmp -s "$2" "$python_tools/requirements.txt" && return
+  python3 -m venv "$python_tools"
+  "$python_tools/bin/pip" install --quiet --disable-pip-version-check -r "$2"
+  cp "$2" "$python_tools/requirements.txt"
 }

@@ -1,4 +1,4 @@
-"""Keeps the Rust and Julia bindings in step with proxcubic.h.
+"""Keeps the Rust, Julia and Python bindings in step with proxcubic.h.
 
 The raw declarations of each binding are a translation of the header. This fails if they differ from
 it, or if a function, constant or loss in the header is not used by the layer above them.
@@ -6,6 +6,7 @@ With --write, it first brings the raw declarations up to date.
 """
 
 import argparse
+import keyword
 import re
 import subprocess
 import sys
@@ -142,6 +143,43 @@ def julia(header: Header) -> str:
     return "\n".join(lines) + "\n"
 
 
+def python(header: Header) -> str:
+    types = {"int32_t": "c_int32", "int64_t": "c_int64", "double": "c_double", "void": "None"}
+    types |= {name: types[base] for name, base in header.aliases.items()}
+    types |= {f.name: "c_void_p" for f in header.callbacks}
+
+    def kind(v: Variable) -> str:
+        if (v.base, v.depth) == ("char", 1):
+            return "c_char_p"
+        return "c_void_p" if v.depth else types[v.base]
+
+    def call(head: str, arguments: list[str]) -> str:
+        """Laid out as ruff would leave it."""
+        line = f"{head}({', '.join(arguments)})"
+        return (
+            line
+            if len(line) <= 100
+            else "\n    ".join([f"{head}(", *(f"{a}," for a in arguments)]) + "\n)"
+        )
+
+    lines = [f"# {NOTICE}", ""]
+    lines += [
+        "from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int32, c_int64, c_void_p"
+    ]
+    lines += ["", "from ._library import declare", ""]
+    lines += [f"{name} = {number}" for name, number in header.constants.items()]
+    for name, members in header.structs.items():
+        fields = (f'        ("{m.name}", {kind(m)}),' for m in members)
+        lines += [f"\n\nclass {name}(Structure):", "    _fields_ = (", *fields, "    )\n\n"]
+    for f in header.callbacks:
+        lines.append(call(f"{f.name} = CFUNCTYPE", [*map(kind, [f.result, *f.parameters])]))
+    lines.append("")
+    for f in header.functions:
+        named = [f"{p.name}{'_' * keyword.iskeyword(p.name)}={kind(p)}" for p in f.parameters]
+        lines.append(call(f"{f.name} = declare", [f'"{f.name}"', kind(f.result), *named]))
+    return "\n".join(lines) + "\n"
+
+
 @dataclass
 class Binding:
     translate: Callable[[Header], str]
@@ -154,6 +192,13 @@ class Binding:
 BINDINGS = {
     "rust": Binding(rust, "rust/sys/src/header.rs", "rust/src/*.rs", r"//.*", True),
     "julia": Binding(julia, "julia/src/header.jl", "julia/src/*.jl", r'"""[\s\S]*?"""|#.*', False),
+    "python": Binding(
+        python,
+        "python/src/proxcubic/_header.py",
+        "python/src/proxcubic/*.py",
+        r'"""[\s\S]*?"""|#.*',
+        False,
+    ),
 }
 
 

@@ -1,0 +1,59 @@
+"""Minimises f(x) + h(x), where f is smooth and convex and h is convex with a cheap prox.
+
+f is a `Problem` given by functions, or a `GLM` on a matrix. h is a `Penalty`, such as `ElasticNet`.
+`solve` takes the two. The estimators for scikit-learn are in `proxcubic.sklearn`.
+"""
+
+from . import _header
+from ._batch import Batch
+from ._errors import DerivativeError, EndOfStream, Stop
+from ._glm import GLM, predict
+from ._names import Description, options, results
+from ._penalties import (
+    CustomPenalty,
+    ElasticNet,
+    GroupLasso,
+    L1Ball,
+    L2Ball,
+    NuclearNorm,
+    Penalty,
+    Simplex,
+    TotalVariation,
+)
+from ._problem import Problem
+from ._results import CrossValidation, Path, Result
+from ._scipy import scipy_method
+from ._shard import Shard
+from ._solver import Solver, check_derivatives, solve
+
+__version__: str = _header.pxc_version().decode()
+
+__all__ = [
+    "GLM",
+    "Batch",
+    "CrossValidation",
+    "CustomPenalty",
+    "DerivativeError",
+    "Description",
+    "ElasticNet",
+    "EndOfStream",
+    "GroupLasso",
+    "L1Ball",
+    "L2Ball",
+    "NuclearNorm",
+    "Path",
+    "Penalty",
+    "Problem",
+    "Result",
+    "Shard",
+    "Simplex",
+    "Solver",
+    "Stop",
+    "TotalVariation",
+    "check_derivatives",
+    "options",
+    "predict",
+    "results",
+    "scipy_method",
+    "solve",
+]

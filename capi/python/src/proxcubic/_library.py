@@ -1,0 +1,60 @@
+"""Loads the shared library, and turns Python's values into its functions' arguments."""
+
+import ctypes
+import operator
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+_NAME = "libproxcubic.so.1"
+
+
+def _load() -> ctypes.CDLL:
+    """The library inside the package, or else the system's. CDLL releases the GIL in each call."""
+    inside = Path(__file__).with_name(_NAME)
+    try:
+        return ctypes.CDLL(str(inside) if inside.exists() else _NAME)
+    except OSError as error:
+        raise ImportError(f"proxcubic could not load its library: {error}") from error
+
+
+_library = _load()
+
+
+def to_c(name: str, kind: type, value: Any) -> Any:
+    """Converts a value to a ctypes kind. ctypes alone would wrap an overflow and name nothing."""
+    if kind is ctypes.c_void_p:
+        return value.ctypes.data if isinstance(value, np.ndarray) else value
+    if isinstance(value, np.generic):
+        value = value.item()
+    if kind is ctypes.c_char_p:
+        if isinstance(value, str | None):
+            return None if value is None else value.encode()
+        wanted = "a string"
+    elif kind is ctypes.c_double:
+        if hasattr(value, "__float__"):
+            return float(value)
+        wanted = "a real number"
+    else:
+        if hasattr(value, "__index__") and kind(value).value == value:
+            return operator.index(value)
+        wanted = f"an integer of {8 * ctypes.sizeof(kind)} bits"
+    raise TypeError(f"{name} is {value!r}; it must be {wanted}")
+
+
+def declare(symbol: str, result: Any, /, **parameters: Any) -> Callable[..., Any]:
+    """One of the library's functions. An array that is passed must have the right type and size."""
+    try:
+        function = _library[symbol]
+    except AttributeError as error:
+        raise ImportError(f"the library is older than the package: {error}") from error
+    function.restype, function.argtypes = result, list(parameters.values())
+
+    def call(*arguments: Any) -> Any:
+        # Until this returns, `arguments` keeps alive the arrays whose addresses are passed.
+        typed = zip(parameters.items(), arguments, strict=True)
+        return function(*(to_c(name, kind, value) for (name, kind), value in typed))
+
+    return call

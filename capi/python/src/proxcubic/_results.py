@@ -1,0 +1,106 @@
+"""What solves return."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _header as c
+from ._arrays import Array
+from ._errors import check
+from ._names import read, results
+from ._scope import Handle
+
+_OUTCOMES = {
+    c.PXC_UNSOLVED: "unsolved",
+    c.PXC_CONVERGED: "converged",
+    c.PXC_ITERATION_LIMIT: "iteration_limit",
+    c.PXC_SAMPLE_LIMIT: "sample_limit",
+    c.PXC_TIME_LIMIT: "time_limit",
+    c.PXC_STOPPED: "stopped",
+    c.PXC_STALLED: "stalled",
+    c.PXC_UNBOUNDED: "unbounded",
+}
+
+
+class Result(SimpleNamespace):
+    """What a solve found. `proxcubic.results()` explains each figure.
+
+    Attributes:
+        x: the best iterate; for `progress`, the current one.
+        outcome: "converged", "iteration_limit", "sample_limit", "time_limit", "stopped", "stalled"
+            or "unbounded"; for `progress`, "unsolved".
+        trace: each numeric result after each iteration, by name; empty for `progress`.
+    """
+
+    x: Array
+    trace: dict[str, Array]
+    outcome: str
+    message: str
+    objective: float
+    residual: float
+    duality_gap: float
+    certified: int
+    iterations: int
+    inner_iterations: int
+    nonzeros: int
+    eta: float
+    step_length: float
+    batch_size: int
+    samples_drawn: int
+    value_samples: int
+    gradient_samples: int
+    hvp_samples: int
+    solve_seconds: float
+    subsolver_used: str
+    reductions: int
+    reduced_bytes: int
+
+    def __repr__(self) -> str:
+        shown = ("outcome", "objective", "iterations", "x")
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """`x[k]`, `outcomes[k]` and `objectives[k]` belong to f + `scales[k]` h."""
+
+    scales: Array
+    x: Array
+    outcomes: NDArray[np.str_]
+    objectives: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    """`losses[k, j]` is the mean loss on fold j of the fit at `scales[k]` without that fold.
+
+    `outcomes[k, j]` is that fit's outcome.
+    """
+
+    scales: Array
+    losses: Array
+    outcomes: NDArray[np.str_]
+
+
+def _outcome(code: int) -> str:
+    return _OUTCOMES.get(code, "unknown")
+
+
+def outcome_names(codes: NDArray[np.int32]) -> NDArray[np.str_]:
+    return np.array([_outcome(code) for code in codes.flat]).reshape(codes.shape)
+
+
+def result_so_far(solver: Handle, x: Array) -> Result:
+    return Result(x=x, trace={}, **{name: read(solver, name) for name in results()})
+
+
+def final_result(solver: Handle, x: Array) -> Result:
+    result = result_so_far(solver, x)
+    result.outcome = _outcome(c.pxc_solver_outcome(solver))
+    for name, described in results().items():
+        if described.type is not str:
+            values = result.trace[name] = np.empty(result.iterations)
+            check(c.pxc_solver_get_trace(solver, name, len(values), values))
+    return result

@@ -1,0 +1,217 @@
+"""Solves, paths and cross-validation."""
+
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _header as c
+from ._arrays import Array, integers, load, reals
+from ._errors import Stop, check
+from ._glm import GLM
+from ._matrix import shape_of
+from ._names import read, write
+from ._penalties import Penalty
+from ._problem import Problem
+from ._results import CrossValidation, Path, Result, final_result, outcome_names, result_so_far
+from ._scope import Handle, Scope, create
+from ._shard import Shard
+from ._signals import signals_arrive_here
+from ._smooth import Smooth
+
+AnyProblem = Problem | GLM | Shard
+
+
+class _Objective(NamedTuple):
+    f: Handle
+    h: Handle | None
+    dimension: int
+
+
+def _objective(scope: Scope, problem: AnyProblem, penalty: Penalty | None) -> _Objective:
+    if not isinstance(problem, Smooth):
+        raise TypeError(f"problem must be a Problem, GLM or Shard, not {type(problem).__name__}")
+    if not isinstance(penalty, Penalty | None):
+        raise TypeError(f"penalty must be a Penalty or None, not {type(penalty).__name__}")
+    f = problem._create(scope)
+    dimension = problem._dimension(f)
+    h = None if penalty is None else penalty._create(scope, problem._penalised(dimension))
+    return _Objective(f, h, dimension)
+
+
+@contextmanager
+def _keeping(best_iterate: Array) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        vars(error)["best_iterate"] = best_iterate  # setattr fails on a frozen exception
+        raise
+
+
+class Solver:
+    """Keeps options, and the place in a stream. It serves one solve at a time.
+
+    Args:
+        progress: gets the `Result` so far after each iteration.
+        log: gets a table, line by line; try `print`.
+        interrupt: is called often, within iterations too, and stops the solve by returning true.
+        options: any of `proxcubic.options()`, such as `tolerance=1e-9`.
+    """
+
+    def __init__(
+        self,
+        *,
+        progress: Callable[[Result], object] | None = None,
+        log: Callable[[str], object] | None = None,
+        interrupt: Callable[[], object] | None = None,
+        **options: float | str,
+    ) -> None:
+        self._progress, self._log, self._interrupt = progress, log, interrupt
+        self._lock = threading.Lock()
+        self._handle = create(c.pxc_solver_create)
+        # Not at exit, when a daemon thread may still be solving.
+        weakref.finalize(self._handle, c.pxc_solver_destroy, self._handle.value).atexit = False
+        self.set(**options)
+
+    def set(self, **options: float | str) -> Self:
+        """Changes options, and returns the solver."""
+        with self._alone():
+            for name, value in options.items():
+                write(self._handle, name, value)
+        return self
+
+    def get(self, name: str) -> Any:
+        """An option, or a result of the last solve, path or cross-validation."""
+        with self._alone():
+            return read(self._handle, name)
+
+    def solve(
+        self, problem: AnyProblem, penalty: Penalty | None = None, x0: ArrayLike | None = None
+    ) -> Result:
+        """As `proxcubic.solve`."""
+        with self._solving() as scope:
+            f, h, dimension = _objective(scope, problem, penalty)
+            x = np.zeros(dimension) if x0 is None else reals("x0", x0).copy()
+            with _keeping(x):
+                scope.run(c.pxc_solve, self._handle, f, h, len(x), x)
+                return final_result(self._handle, x)
+
+    def path_scales(
+        self, problem: AnyProblem, penalty: Penalty, *, count: int = 100, ratio: float = 1e-3
+    ) -> Array:
+        """Scales that fall geometrically, the last being `ratio` times the first.
+
+        The first is the least at which every penalised coefficient is zero.
+        """
+        scales = np.empty(max(count, 0))
+        with self._solving() as scope:
+            f, h, _ = _objective(scope, problem, penalty)
+            scope.run(c.pxc_path_scales, self._handle, f, h, ratio, count, scales)
+        return scales
+
+    def solve_path(self, problem: AnyProblem, penalty: Penalty, scales: ArrayLike) -> Path:
+        """Minimises f + scales[k] h for each k, each from the one before.
+
+        An exception's `best_iterate` is the path's x, with NaN for the points that were not solved.
+        """
+        scales = reals("scales", scales).copy()
+        count = len(scales)
+        codes, objectives = np.empty(count, np.int32), np.empty(count)
+        with self._solving() as scope:
+            f, h, dimension = _objective(scope, problem, penalty)
+            x = np.full((count, dimension), np.nan)
+            outputs = dimension, x, codes, objectives
+            with _keeping(x):
+                scope.run(c.pxc_solve_path, self._handle, f, h, count, scales, *outputs)
+        return Path(scales, x, outcome_names(codes), objectives)
+
+    def cross_validate(
+        self, problem: GLM, penalty: Penalty, scales: ArrayLike, *, folds: ArrayLike = 5
+    ) -> CrossValidation:
+        """Cross-validates a path, on the data in place.
+
+        `folds` is their number, and rows are dealt by the option `seed`; or each row's, from 0.
+        """
+        if not isinstance(problem, GLM):
+            raise TypeError(f"problem must be a GLM, not {type(problem).__name__}")
+        scales = reals("scales", scales).copy()
+        rows, _ = shape_of(problem.matrix)
+        if np.ndim(folds) == 0:
+            fold_of_row, fold_count = None, int(integers("folds", folds, ()))
+        else:
+            fold_of_row = integers("folds", folds, (rows,))
+            fold_count = int(fold_of_row.max(initial=-1)) + 1
+        if not 2 <= fold_count <= rows:
+            raise ValueError(f"there are {fold_count} folds; there must be from 2 to {rows}")
+        losses = np.empty((len(scales), fold_count))
+        codes = np.empty(losses.shape, np.int32)
+        with self._solving() as scope:
+            f, h, _ = _objective(scope, problem, penalty)
+            by_fold = fold_count, fold_of_row, losses, codes
+            scope.run(c.pxc_cross_validate, self._handle, f, h, len(scales), scales, *by_fold)
+        return CrossValidation(scales, losses, outcome_names(codes))
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._lock.acquire(blocking=False):
+            raise RuntimeError("this Solver is busy; use another in a callback or another thread")
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    @contextmanager
+    def _solving(self) -> Iterator[Scope]:
+        progress, log, interrupt = self._progress, self._log, self._interrupt
+
+        def on_progress(_solver: int, dimension: int, x: int) -> None:
+            if progress is not None:
+                progress(result_so_far(self._handle, load(x, dimension)))
+
+        def on_log(line: bytes) -> None:
+            if log is not None:
+                log(line.decode())
+
+        def on_poll() -> None:
+            if interrupt is not None and interrupt():
+                raise Stop
+
+        # Merely entering Python runs its signal handlers. Other threads are spared the GIL.
+        polls = interrupt is not None or signals_arrive_here()
+        with self._alone(), Scope() as scope:
+            for wanted, setter, kind, body in (
+                (progress is not None, c.pxc_solver_set_progress, c.pxc_progress_fn, on_progress),
+                (log is not None, c.pxc_solver_set_log, c.pxc_log_fn, on_log),
+                (polls, c.pxc_solver_set_interrupt, c.pxc_interrupt_fn, on_poll),
+            ):
+                check(setter(self._handle, scope.callback(kind, body) if wanted else None, None))
+            yield scope
+
+
+def solve(
+    problem: AnyProblem,
+    penalty: Penalty | None = None,
+    x0: ArrayLike | None = None,
+    **settings: Any,
+) -> Result:
+    """Minimises f + h from `x0`, or from zero. A limit is no error: read the result's `outcome`.
+
+    `settings` are those of `Solver`. An exception from a callback or from Ctrl-C reaches the caller
+    as itself, with the best x so far in its attribute `best_iterate`.
+    """
+    return Solver(**settings).solve(problem, penalty, x0)
+
+
+def check_derivatives(problem: Problem | GLM, x: ArrayLike, penalty: Penalty | None = None) -> None:
+    """Compares the derivatives with differences at and near x, inside the bounds of `penalty`.
+
+    Raises a `DerivativeError` that names a wrong function and coordinate.
+    """
+    x = reals("x", x)
+    with Scope() as scope:
+        f, h, _ = _objective(scope, problem, penalty)
+        scope.run(c.pxc_problem_check_derivatives, f, h, len(x), x)

@@ -1,0 +1,153 @@
+"""Logistic and multinomial regression, and the linear support vector machine."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_expit, log_softmax
+from sklearn.base import ClassifierMixin
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted
+
+from .._arrays import Array
+from .._glm import GLM
+from ._estimator import Estimator
+from ._search import Search
+
+_LOSSES = ("logistic", "multinomial", "squared_hinge")
+
+
+class _Classifier(ClassifierMixin, Estimator):
+    class_weight: dict[Any, float] | str | None
+
+    classes_: NDArray[Any]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = self._has_probabilities()
+        return tags
+
+    def _has_probabilities(self) -> bool:
+        return self.loss != "squared_hinge"
+
+    def _model(self, X: Any, y: Any, weights: Array | None) -> GLM:
+        if self.loss not in _LOSSES:
+            raise ValueError(f"loss is {self.loss!r}; it must be one of {_LOSSES}")
+        check_classification_targets(y)
+        self.classes_ = np.unique(y)
+        labels = np.searchsorted(self.classes_, y)
+        if self.class_weight is not None:
+            by_class = compute_class_weight(
+                self.class_weight, classes=self.classes_, y=y, sample_weight=weights
+            )
+            weights = by_class[labels] * (1 if weights is None else weights)
+        if np.count_nonzero(np.bincount(labels, weights)) < 2:
+            raise ValueError("y has only one class with any weight; a fit needs two")
+        binary = len(self.classes_) == 2
+        if not (binary or self._has_probabilities()):
+            raise ValueError(f"Only binary classification is supported by the loss {self.loss!r}")
+        loss = self.loss if binary else "multinomial"
+        return GLM(X, labels, loss, intercept=self.fit_intercept, weights=weights)
+
+    def _keep(self, coefficients: Array, intercepts: Array) -> None:
+        if len(intercepts) == 2:  # scikit-learn has one row for two classes
+            coefficients, intercepts = np.diff(coefficients, axis=0), np.diff(intercepts)
+        self.coef_, self.intercept_ = coefficients, intercepts
+
+    def decision_function(self, X: Any) -> Array:
+        """The linear predictor of each class, or of the second alone if there are two."""
+        check_is_fitted(self, "coef_")
+        return self._predict(X, None)
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """The likeliest class of each row."""
+        scores = self.decision_function(X)
+        return self.classes_.take(scores > 0 if scores.ndim == 1 else scores.argmax(axis=1))
+
+    @available_if(_has_probabilities)
+    def predict_log_proba(self, X: Any) -> Array:
+        """The logarithm of `predict_proba`."""
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            return np.column_stack([log_expit(-scores), log_expit(scores)])
+        return np.asarray(log_softmax(scores, axis=1))
+
+    @available_if(_has_probabilities)
+    def predict_proba(self, X: Any) -> Array:
+        """Each row's probability of each of `classes_`."""
+        return np.asarray(np.exp(self.predict_log_proba(X)))
+
+
+class GLMClassifier(_Classifier):
+    """Minimises the weighted mean loss plus l1 |w|_1 + l2/2 |w|^2.
+
+    Args:
+        loss: "logistic", which is "multinomial" for more than two classes; or for two classes
+            "squared_hinge", which gives no probabilities.
+        class_weight: a dictionary from class to weight, or "balanced".
+        standardize: whether to penalise the coefficients of standardised features. `coef_` stays
+            in your units.
+        tol: the relative error allowed in the objective.
+        options: more of `proxcubic.options()`, such as `{"threads": 1}`.
+
+    Attributes:
+        classes_: the labels, sorted.
+        coef_: a row for each class, or one row if there are two.
+        intercept_: one for each row of `coef_`.
+        n_iter_: the iterations that the fit took.
+    """
+
+    def __init__(
+        self,
+        loss: str = "logistic",
+        *,
+        l1: float = 0.0,
+        l2: float = 0.0,
+        fit_intercept: bool = True,
+        class_weight: dict[Any, float] | str | None = None,
+        standardize: bool = False,
+        tol: float = 1e-7,
+        max_iter: int = 1000,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self._remember(locals())
+
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fits the model, with a `ConvergenceWarning` unless it converges."""
+        self._fit(self._read(X, y, sample_weight), self.l1, self.l2)
+        return self
+
+
+class GLMClassifierCV(_Classifier, Search):
+    """A `GLMClassifier` whose l1 and l2 are multiplied by the scale with the least held-out loss.
+
+    Args:
+        scales: those to try; or their number, and they fall geometrically from the least that
+            makes every coefficient zero to `ratio` times that.
+        cv: as for `sklearn.model_selection.cross_validate`.
+
+    Attributes:
+        scales_: those that were tried, falling.
+        losses_: the mean held-out loss, with a row for each scale and a column for each split.
+        l1_, l2_: the strengths that were chosen.
+    """
+
+    def __init__(
+        self,
+        loss: str = "logistic",
+        *,
+        l1: float = 1.0,
+        l2: float = 0.0,
+        scales: int | ArrayLike = 100,
+        ratio: float = 1e-3,
+        cv: Any = 5,
+        fit_intercept: bool = True,
+        class_weight: dict[Any, float] | str | None = None,
+        standardize: bool = False,
+        tol: float = 1e-7,
+        max_iter: int = 1000,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self._remember(locals())

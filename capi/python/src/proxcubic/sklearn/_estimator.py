@@ -1,0 +1,86 @@
+"""What the four estimators share."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_array, validate_data
+
+from .._arrays import Array, reals
+from .._glm import GLM, predict
+from .._penalties import ElasticNet
+from .._solver import Solver
+
+# What the library borrows as it is.
+_BORROWED = {"accept_sparse": ("csr", "csc"), "dtype": (np.float64, np.float32)}
+
+
+class Estimator(BaseEstimator, ABC):
+    loss: str
+    l1: float
+    l2: float
+    fit_intercept: bool
+    standardize: bool
+    tol: float
+    max_iter: int
+    options: dict[str, Any] | None
+
+    coef_: Array
+    intercept_: Array | float
+    n_iter_: int
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _remember(self, arguments: dict[str, Any]) -> None:
+        """Keeps the `locals()` of a constructor as they are, which scikit-learn requires."""
+        vars(self).update((name, value) for name, value in arguments.items() if name != "self")
+
+    @abstractmethod
+    def _model(self, X: Any, y: Any, weights: Array | None) -> GLM: ...
+
+    @abstractmethod
+    def _keep(self, coefficients: Array, intercepts: Array) -> None:
+        """Sets `coef_` and `intercept_` from a row and a number for each block of x."""
+
+    def _read(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> GLM:
+        X, y = validate_data(self, X, y, **_BORROWED)
+        if sample_weight is None:
+            return self._model(X, y, None)
+        if np.isscalar(sample_weight):
+            sample_weight = np.full(len(y), sample_weight)
+        weights = check_array(sample_weight, ensure_2d=False, input_name="sample_weight")
+        if not weights.any():
+            raise ValueError("every sample_weight is zero")
+        return self._model(X, y, reals("sample_weight", weights, (len(y),)))
+
+    def _solver(self, subsolver: str = "auto") -> Solver:
+        solver = Solver(tolerance=self.tol, max_iterations=self.max_iter, subsolver=subsolver)
+        return solver.set(standardize=self.standardize, **(self.options or {}))
+
+    def _fit(self, model: GLM, l1: float, l2: float) -> None:
+        rows, cols = model.matrix.shape
+        # Of many minimisers, Krylov steps find the shortest in the columns' scales. A factorisation
+        # would let rounding choose, and with it the predictions on new rows.
+        underdetermined = l1 == l2 == 0 and rows < cols + model.intercept
+        solver = self._solver("lanczos" if underdetermined else "auto")
+        result = solver.solve(model, ElasticNet(l1=l1, l2=l2))
+        blocks = result.x.reshape(-1, cols + model.intercept)
+        self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
+        self.n_iter_ = max(result.iterations, 1)  # scikit-learn counts the look at the start
+        if result.outcome != "converged":
+            self._warn(f"did not converge ({result.outcome}): {result.message}")
+
+    def _warn(self, text: str) -> None:
+        warnings.warn(f"{type(self).__name__} {text}", ConvergenceWarning, stacklevel=4)
+
+    def _predict(self, X: Any, loss: str | None) -> Array:
+        X = validate_data(self, X, reset=False, **_BORROWED)
+        x = np.column_stack([np.atleast_2d(self.coef_), np.atleast_1d(self.intercept_)])
+        return predict(X, x.ravel(), loss)
