@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_a_signal_within_the_library_is_raised_after_it(number: int, error: Any)
     with Scope() as scope, pytest.raises(error):
         callback = scope.callback(_header.pxc_interrupt_fn, lambda: statuses.append("ran"))
         calls = map(operator.call, [ctypes.CDLL(None)["raise"], callback], [number, None])
-        scope.run(statuses.extend, calls)
+        scope.run(partial(operator.iadd, statuses), calls)
     assert signal.signal(number, before) is handler
     assert statuses == [0, -1]
 

@@ -1,7 +1,7 @@
 """Arrays on their way to and from the library, which takes their types and sizes on trust."""
 
 from ctypes import memmove
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Shape = tuple[int, ...]
+
+CONTIGUOUS: Final = ("C_CONTIGUOUS", "ALIGNED")
 
 
 def numeric(name: str, values: Any, kinds: str = "biuf") -> NDArray[Any]:
@@ -30,12 +32,12 @@ def _shaped(name: str, array: NDArray[Any], shape: Shape | None) -> NDArray[Any]
 
 def reals(name: str, values: ArrayLike, shape: Shape | None = None) -> Array:
     """Contiguous doubles of that shape, or without one a vector of any length."""
-    return np.require(_shaped(name, numeric(name, values), shape), np.float64, "CA")
+    return np.require(_shaped(name, numeric(name, values), shape), np.float64, CONTIGUOUS)
 
 
 def integers(name: str, values: ArrayLike, shape: Shape | None = None) -> Integers:
     """As `reals`."""
-    return np.require(_shaped(name, numeric(name, values, "biu"), shape), np.int64, "CA")
+    return np.require(_shaped(name, numeric(name, values, "biu"), shape), np.int64, CONTIGUOUS)
 
 
 def optional_reals(name: str, values: ArrayLike | None, shape: Shape | None = None) -> Array | None:

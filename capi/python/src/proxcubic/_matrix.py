@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _header as c
-from ._arrays import numeric
+from ._arrays import CONTIGUOUS, numeric
 from ._scope import Handle, Scope
 
 _VALUE_TYPES = {np.dtype(np.float64): c.PXC_FLOAT64, np.dtype(np.float32): c.PXC_FLOAT32}
@@ -31,7 +31,7 @@ def _readable(values: Any, requirements: Any) -> NDArray[Any]:
 
 
 def _dense(scope: Scope, matrix: Any) -> Handle:
-    values = scope.keep(_readable(matrix, "A"))
+    values = scope.keep(_readable(matrix, ["ALIGNED"]))
     strides = (stride // values.itemsize for stride in values.strides)
     arguments = (*shape_of(values), _VALUE_TYPES[values.dtype], values, *strides)
     return scope.create(c.pxc_matrix_destroy, c.pxc_matrix_create_dense, *arguments)
@@ -42,9 +42,9 @@ def _compressed(scope: Scope, matrix: Any) -> Handle:
     by_rows = matrix.format == "csr"
     narrow = matrix.indptr.dtype == matrix.indices.dtype == np.int32
     index_type = np.dtype(np.int32 if narrow else np.int64)
-    starts = scope.keep(np.require(matrix.indptr, index_type, "CA"))
-    indices = scope.keep(np.require(matrix.indices, index_type, "CA"))
-    values = scope.keep(_readable(matrix.data, "CA"))
+    starts = scope.keep(np.require(matrix.indptr, index_type, CONTIGUOUS))
+    indices = scope.keep(np.require(matrix.indices, index_type, CONTIGUOUS))
+    values = scope.keep(_readable(matrix.data, CONTIGUOUS))
     lines = rows if by_rows else cols
     if len(starts) != lines + 1 or starts[-1] > min(len(indices), len(values)):
         raise ValueError("matrix has an indptr that does not fit its shape, indices and data")

@@ -38,7 +38,7 @@ class Pattern:
         self.rows, self.cols = np.divmod(self._keys, order)
 
     def _key(self, rows: Integers, cols: Integers) -> Integers:
-        return np.maximum(rows, cols) * self._order + np.minimum(rows, cols)
+        return np.asarray(np.maximum(rows, cols) * self._order + np.minimum(rows, cols))
 
     def entries(self, hessian: Any) -> Array:
         """Those of a symmetric matrix at `rows` and `cols`."""

@@ -89,7 +89,7 @@ def _outcome(code: int) -> str:
 
 
 def outcome_names(codes: NDArray[np.int32]) -> NDArray[np.str_]:
-    return np.array([_outcome(code) for code in codes.flat]).reshape(codes.shape)
+    return np.array([_outcome(int(code)) for code in codes.flat]).reshape(codes.shape)
 
 
 def result_so_far(solver: Handle, x: Array) -> Result:

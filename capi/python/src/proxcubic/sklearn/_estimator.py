@@ -40,7 +40,8 @@ class Estimator(BaseEstimator, ABC):
 
     def _remember(self, arguments: dict[str, Any]) -> None:
         """Keeps the `locals()` of a constructor as they are, which scikit-learn requires."""
-        vars(self).update((name, value) for name, value in arguments.items() if name != "self")
+        for name in arguments.keys() - {"self"}:
+            setattr(self, name, arguments[name])
 
     @abstractmethod
     def _model(self, X: Any, y: Any, weights: Array | None) -> GLM: ...
@@ -49,7 +50,7 @@ class Estimator(BaseEstimator, ABC):
     def _keep(self, coefficients: Array, intercepts: Array) -> None:
         """Sets `coef_` and `intercept_` from a row and a number for each block of x."""
 
-    def _read(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> GLM:
+    def _read(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> GLM:
         X, y = validate_data(self, X, y, **_BORROWED)
         if sample_weight is None:
             return self._model(X, y, None)
