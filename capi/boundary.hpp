@@ -48,6 +48,19 @@ std::span<T> array_argument(const char* name, Index count, T* first) {
   return {first, static_cast<std::size_t>(count)};
 }
 
+// Empty for NULL.
+template <class T>
+std::span<T> optional_array(const char* name, Index count, T* first) {
+  return first == nullptr ? std::span<T>() : array_argument(name, count, first);
+}
+
+template <class T>
+std::span<T> table_argument(const char* name, Index count, Index width, T* first) {
+  require(count == 0 || width <= kLargestSize / count, name, " would overflow: ", count, " x ",
+          width);
+  return array_argument(name, count * width, first);
+}
+
 // Hands the caller a new handle, built from what `make` returns.
 template <class Handle, class Make>
 pxc_error create(Handle** out, const Make& make) noexcept {

@@ -1,4 +1,8 @@
+#include "fitting/covariance.hpp"
+#include "penalty_handle.hpp"
 #include "problem_handle.hpp"
+#include "problems/glm/cox.hpp"
+#include "problems/glm/multi_response.hpp"
 #include "problems/glm/multinomial.hpp"
 #include "problems/glm/predict.hpp"
 
@@ -18,7 +22,22 @@ pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets
     const View y = array_argument("targets", data->rows->count(), targets);
     if (name == kMultinomial)
       return pxc_problem{std::make_unique<Multinomial>(data, y, intercept != 0)};
+    if (name == kCox) return pxc_problem{std::make_unique<Cox>(data, y, intercept != 0)};
     return pxc_problem{std::make_unique<ScalarGlm>(data, y, intercept != 0, make_loss(name), name)};
+  });
+}
+
+pxc_error pxc_problem_create_multiresponse(const pxc_matrix* matrix, int64_t responses,
+                                           const double* targets, int32_t intercept,
+                                           pxc_problem** out) {
+  if (responses == 1) return pxc_problem_create_glm(matrix, targets, "squared", intercept, out);
+  return create(out, [&] {
+    const auto& data = present("matrix", matrix).matrix;
+    require_size("responses", responses);
+    require(responses <= kLargestSize / (data->rows->cols() + 1), "responses is ", responses,
+            ", so x would have over 2^56 entries");
+    const View y = table_argument("targets", data->rows->count(), responses, targets);
+    return pxc_problem{std::make_unique<MultiResponse>(data, responses, y, intercept != 0)};
   });
 }
 
@@ -49,6 +68,31 @@ pxc_error pxc_problem_set_offsets(pxc_problem* problem, int64_t count, const dou
   return guarded([&] {
     require(count != 0 || offsets == nullptr, "count is 0, but each row needs an offset");
     glm_of(problem).set_offsets(array_argument("offsets", count, offsets));
+  });
+}
+
+pxc_error pxc_problem_set_events(pxc_problem* problem, int64_t count, const double* events,
+                                 const int64_t* strata) {
+  return guarded([&] {
+    auto* cox = dynamic_cast<Cox*>(present("problem", problem).problem.get());
+    require(cox != nullptr, "problem takes no events or strata; only the loss \"cox\" does");
+    require(count == cox->rows() || (count == 0 && events == nullptr && strata == nullptr),
+            "count is ", count, ", but the matrix has ", cox->rows(), " rows");
+    cox->set_events(optional_array("events", count, events),
+                    optional_array("strata", count, strata));
+  });
+}
+
+pxc_error pxc_problem_covariance(const pxc_problem* problem, const pxc_penalty* penalty,
+                                 const char* kind, int64_t dimension, const double* x,
+                                 double* covariance) {
+  return guarded([&] {
+    const Glm& glm = glm_of(problem);
+    require(!problem->sharded(), "pxc_problem_covariance cannot be sharded");
+    require_dimension(problem_of(problem), dimension);
+    proxcubic::covariance(glm, penalty_of(penalty), string_argument("kind", kind),
+                          array_argument("x", dimension, x),
+                          table_argument("covariance", dimension, dimension, covariance));
   });
 }
 

@@ -16,12 +16,6 @@ View scales_argument(Index count, const double* scales) {
   return given;
 }
 
-template <class T>
-std::span<T> table_argument(const char* name, Index count, Index width, T* first) {
-  require(width <= kLargestSize / count, name, " would overflow: ", count, " x ", width);
-  return array_argument(name, count * width, first);
-}
-
 }  // namespace
 
 pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,

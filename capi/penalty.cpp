@@ -7,7 +7,7 @@ namespace {
 using proxcubic::array_argument;
 using proxcubic::ElasticNet;
 using proxcubic::GroupLasso;
-using proxcubic::View;
+using proxcubic::optional_array;
 
 template <class Make>
 pxc_error create_penalty(pxc_penalty** out, const Make& make) {
@@ -20,10 +20,6 @@ ElasticNet& net_of(pxc_penalty* handle, const char* wanted) {
   if (auto* net = dynamic_cast<ElasticNet*>(penalty)) return *net;
   throw proxcubic::BadArgument(
       proxcubic::text("penalty takes no ", wanted, "; only the elastic net and group lasso do"));
-}
-
-View optional_array(const char* name, int64_t count, const double* first) {
-  return first == nullptr ? View() : array_argument(name, count, first);
 }
 
 }  // namespace
@@ -54,6 +50,13 @@ pxc_error pxc_penalty_set_bounds(pxc_penalty* penalty, int64_t count, const doub
     proxcubic::require_size("count", count, 0);
     net_of(penalty, "bounds")
         .set_bounds(optional_array("lower", count, lower), optional_array("upper", count, upper));
+  });
+}
+
+pxc_error pxc_penalty_create_slope(int64_t count, const double* weights, pxc_penalty** out) {
+  return create_penalty(out, [&] {
+    proxcubic::require_size("count", count);
+    return proxcubic::make_slope(array_argument("weights", count, weights));
   });
 }
 

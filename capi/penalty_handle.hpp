@@ -6,3 +6,11 @@
 struct pxc_penalty {
   std::unique_ptr<proxcubic::Penalty> penalty;
 };
+
+namespace proxcubic {
+
+inline const Penalty* penalty_of(const pxc_penalty* penalty) {
+  return penalty != nullptr ? penalty->penalty.get() : nullptr;
+}
+
+}  // namespace proxcubic

@@ -53,8 +53,4 @@ pxc_error solving(pxc_solver* solver, const pxc_problem* problem, const Body& bo
   return solving(solver, [&](SolverState& state) { body(state, problem_of(problem)); });
 }
 
-inline const Penalty* penalty_of(const pxc_penalty* penalty) {
-  return penalty != nullptr ? penalty->penalty.get() : nullptr;
-}
-
 }  // namespace proxcubic

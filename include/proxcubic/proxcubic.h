@@ -170,6 +170,7 @@ void pxc_matrix_destroy(pxc_matrix *matrix);
  * intercept, x is (w, b) and h does not act on b.
  *
  *   "logistic"           log(1 + exp(-y z))                          y in {-1, 1} or {0, 1}
+ *   "binomial"           log(1 + exp(z)) - y z                       y in [0, 1]
  *   "squared"            (z - y)^2 / 2
  *   "poisson"            exp(z) - y z                                y >= 0
  *   "gamma"              y exp(-z) + z                               y > 0
@@ -178,11 +179,20 @@ void pxc_matrix_destroy(pxc_matrix *matrix);
  *   "huber"              r^2 / 2 up to |r| = p, then p |r| - p^2/2   r = z - y
  *   "squared_hinge"      max(0, 1 - y z)^2                           y in {-1, 1} or {0, 1}
  *   "multinomial"        log(sum of exp(z_k)) - z_y                  y in 0 .. K-1
+ *   "cox"                the negative log partial likelihood         y is a time
  *
+ * For "binomial", y is a proportion and its weight is the number of trials.
+ * "cox" takes no intercept, and treats tied times by Efron's rule; see pxc_problem_set_events.
  * For "multinomial", K is the largest target plus one, x is K blocks of (w, b), and h acts on the K
  * vectors w laid end to end. */
 pxc_error pxc_problem_create_glm(const pxc_matrix *matrix, const double *targets, const char *loss,
                                  int32_t intercept, pxc_problem **out);
+
+/* The loss "squared", summed over K responses. targets has K entries a row, row after row. x is K
+ * blocks of (w, b), and h acts on the K vectors w laid end to end. */
+pxc_error pxc_problem_create_multiresponse(const pxc_matrix *matrix, int64_t responses,
+                                           const double *targets, int32_t intercept,
+                                           pxc_problem **out);
 
 /* Sets p above: the Tweedie power in (1, 2), default 1.5; the negative binomial's dispersion,
  * default 1; or Huber's threshold, default 1. Other losses refuse it. */
@@ -198,9 +208,26 @@ pxc_error pxc_problem_create_custom_glm(const pxc_matrix *matrix, const double *
                                         pxc_problem **out);
 
 /* GLMs only. count is the number of rows; count 0 with NULL restores the default. Weights are not
- * negative, and f is divided by their sum. "multinomial" takes K offsets a row, row after row. */
+ * negative, and f is divided by their sum. K classes or responses take K offsets a row, row after
+ * row. */
 pxc_error pxc_problem_set_weights(pxc_problem *problem, int64_t count, const double *weights);
 pxc_error pxc_problem_set_offsets(pxc_problem *problem, int64_t count, const double *offsets);
+
+/* "cox" only. count is the number of rows. An event is 1, or 0 if the row is censored at its time.
+ * Rows with the same number in strata share a baseline hazard. Either array may be NULL, for all
+ * events or one stratum; count 0 with two NULLs restores both defaults. */
+pxc_error pxc_problem_set_events(pxc_problem *problem, int64_t count, const double *events,
+                                 const int64_t *strata);
+
+/* GLMs only. Writes the dimension x dimension covariance of a fitted x; the roots of its diagonal
+ * are the standard errors. kind is "model", for the inverse of the expected Hessian times any
+ * estimated dispersion, or "robust", for the sandwich estimate. Weights count as repeated rows, or
+ * as trials. penalty is that of the fit, and may be NULL. PXC_ERROR_ARGUMENT says why where a
+ * penalty, an active bound, a dependent column or the loss makes the result meaningless. Not for a
+ * shard. */
+pxc_error pxc_problem_covariance(const pxc_problem *problem, const pxc_penalty *penalty,
+                                 const char *kind, int64_t dimension, const double *x,
+                                 double *covariance);
 
 /* The length of x; 0 for NULL. */
 int64_t pxc_problem_dimension(const pxc_problem *problem);
@@ -209,9 +236,9 @@ int64_t pxc_problem_dimension(const pxc_problem *problem);
 void pxc_problem_destroy(pxc_problem *problem);
 
 /* Predicts from a fitted x. With loss NULL, writes the linear predictor z; with a loss's name, the
- * mean: a probability for "logistic" (of the class 1) and "multinomial", exp(z) for the losses with
- * a log link, else z. count is rows times the number of blocks in x; predictions and offsets (which
- * may be NULL) have that length, row after row. */
+ * mean: a probability for "logistic" (of the class 1), "binomial" and "multinomial", exp(z) for the
+ * losses with a log link and for "cox", else z. count is rows times the number of blocks in x;
+ * predictions and offsets (which may be NULL) have that length, row after row. */
 pxc_error pxc_predict(const pxc_matrix *matrix, const char *loss, int32_t intercept,
                       int64_t dimension, const double *x, int64_t count, const double *offsets,
                       double *predictions);
@@ -255,6 +282,9 @@ pxc_error pxc_penalty_create_group_lasso(double strength, double l1, double l2, 
 pxc_error pxc_penalty_set_factors(pxc_penalty *penalty, int64_t count, const double *factors);
 pxc_error pxc_penalty_set_bounds(pxc_penalty *penalty, int64_t count, const double *lower,
                                  const double *upper);
+
+/* SLOPE: the sum of weights[k] times the k-th largest |x[j]|. The weights must not increase. */
+pxc_error pxc_penalty_create_slope(int64_t count, const double *weights, pxc_penalty **out);
 
 /* strength times the sum of |x[j+1] - x[j]| */
 pxc_error pxc_penalty_create_total_variation(double strength, pxc_penalty **out);
@@ -344,8 +374,8 @@ pxc_error pxc_solver_get_trace(const pxc_solver *solver, const char *name, int64
  * Point k of a path minimises f + scales[k] h. */
 
 /* Writes `count` scales that fall geometrically from the largest useful one, the least at which
- * every penalised coefficient is zero, to `ratio` times that. The elastic net or group lasso must
- * have a part that makes zeros. */
+ * every penalised coefficient is zero, to `ratio` times that. The penalty must be SLOPE, or an
+ * elastic net or group lasso with a part that makes zeros. */
 pxc_error pxc_path_scales(pxc_solver *solver, const pxc_problem *problem,
                           const pxc_penalty *penalty, double ratio, int64_t count, double *scales);
 
@@ -361,7 +391,7 @@ pxc_error pxc_solve_path(pxc_solver *solver, const pxc_problem *problem, const p
 /* K-fold cross-validation of a GLM's path, on the data in place. fold_of_row gives each row a fold
  * in 0 .. folds - 1; with NULL, rows are dealt by the option "seed". Entry k * folds + j of losses
  * and of outcomes is the mean loss on fold j of point k fitted without it, and that fit's outcome.
- */
+ * For "cox", a fold's loss is that of all rows less that of the other folds, over its weight. */
 pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
                              const pxc_penalty *penalty, int64_t count, const double *scales,
                              int64_t folds, const int64_t *fold_of_row, double *losses,

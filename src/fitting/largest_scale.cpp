@@ -13,10 +13,13 @@ constexpr double kMargin = 1e-10;  // keeps rounding errors from admitting a coe
 class Kinks {
  public:
   Kinks(const Penalty& penalty, Index size)
-      : groups_(grouped(penalty)), kinked_(kinked_coordinates(penalty, size)) {
-    net_ = groups_ != nullptr ? &groups_->net() : separable(penalty);
+      : penalty_(penalty),
+        groups_(grouped(penalty)),
+        net_(groups_ != nullptr ? &groups_->net() : separable(penalty)),
+        kinked_(kinked_coordinates(penalty, size)) {
+    if (penalty.is_norm()) return;
     require(net_ != nullptr,
-            "penalty must be an elastic net or a group lasso to have a largest "
+            "penalty must be a nonzero SLOPE, an elastic net or a group lasso to have a largest "
             "useful scale; choose the scales yourself");
     for (Index j = 0; j < size; ++j) {
       const ScalarPenalty h = net_->at(j);
@@ -40,6 +43,7 @@ class Kinks {
   }
 
   double dual_norm(View gradient) const {
+    if (penalty_.is_norm()) return penalty_.dual_norm(gradient);
     Vector descent(kinked_.size());
     double largest = 0;
     for (Index j = 0; j < std::ssize(descent); ++j) {
@@ -55,6 +59,7 @@ class Kinks {
   }
 
  private:
+  const Penalty& penalty_;
   const GroupLasso* groups_;
   const ElasticNet* net_;
   std::vector<bool> kinked_;

@@ -40,13 +40,12 @@ PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* pena
   if (state.observers.progress) inner_.observers.progress = [this](View x) { pass_on_progress(x); };
   const Options& options = state.options;
   const auto* glm = dynamic_cast<const Glm*>(&problem);
-  const ElasticNet* net = separable(whole_.penalty());
   // These options speak of the whole problem.
   if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0) return;
-  if (glm != nullptr && net != nullptr && penalty != nullptr &&
+  if (glm != nullptr && penalty != nullptr && has_coordinate_steps(*penalty) &&
       glm->matrix().rows->cols() >= kLeastColumnsScreened &&
       glm->matrix().rows->stored() <= std::numeric_limits<std::int32_t>::max()) {
-    screen_.emplace(*glm, *net);
+    screen_.emplace(*glm, whole_.penalty());
   }
 }
 
@@ -109,9 +108,9 @@ bool PathFit::keep_columns(double threshold, Index at_least) {
   const Index count = std::max(screen_->worth_keeping(threshold), at_least);
   part_.reset();
   if (kLeastShrinkage * count > glm.matrix().rows->cols()) return false;
-  subset_.emplace(glm, *separable(*penalty_), screen_->best(count));
+  subset_.emplace(glm, *penalty_, screen_->best(count));
   part_made_at_ = seconds();
-  part_.emplace(inner_, subset_->glm(), &subset_->net());
+  part_.emplace(inner_, subset_->glm(), &subset_->penalty());
   return true;
 }
 

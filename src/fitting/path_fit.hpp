@@ -1,5 +1,6 @@
-// Fit, for the points of a path. With many columns and an L1 penalty, a point is solved on those
-// that the sequential strong rule keeps, and the gradient on all columns then checks the answer.
+// Fit, for the points of a path. With many columns and an L1 or group part, a point is solved on
+// those that the sequential strong rule keeps, and the gradient on all columns then checks the
+// answer.
 #pragma once
 
 #include "fitting/screen.hpp"

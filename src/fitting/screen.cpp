@@ -9,8 +9,12 @@ constexpr Index kSpareColumns = 32;
 
 }  // namespace
 
-Screen::Screen(const Glm& glm, const ElasticNet& net)
-    : upward_(glm.penalised()), downward_(glm.penalised()), scores_(glm.matrix().rows->cols()) {
+Screen::Screen(const Glm& glm, const Penalty& penalty)
+    : groups_(grouped(penalty)), scores_(glm.matrix().rows->cols()) {
+  if (groups_ != nullptr) return;
+  const ElasticNet& net = *separable(penalty);
+  upward_.resize(glm.penalised());
+  downward_.resize(glm.penalised());
   for (Index j = 0; j < glm.penalised(); ++j) {
     const ScalarPenalty h = net.at(j);
     if (!std::isnormal(h.l1) || h.lower > 0 || h.upper < 0) {
@@ -24,6 +28,24 @@ Screen::Screen(const Glm& glm, const ElasticNet& net)
 
 void Screen::score(const Point& point) {
   std::ranges::fill(scores_, 0.0);
+  return groups_ != nullptr ? score_groups(point) : score_coordinates(point);
+}
+
+void Screen::score_groups(const Point& point) {
+  descent_.resize(point.gradient.size());
+  std::ranges::transform(point.gradient, descent_.begin(), std::negate());
+  for (Index g = 0; g < groups_->group_count(); ++g) {
+    const Indices members = groups_->members(g);
+    const bool in_model = std::ranges::any_of(members, [&](Index j) { return point.x[j] != 0; });
+    const double score = in_model ? kInfinity : groups_->dual_norm(g, descent_);
+    for (const Index j : members) {
+      double& of_column = scores_[j % std::ssize(scores_)];
+      of_column = std::max(of_column, score);
+    }
+  }
+}
+
+void Screen::score_coordinates(const Point& point) {
   for (std::size_t first = 0; first < upward_.size(); first += scores_.size()) {
 #pragma omp simd
     for (std::size_t j = 0; j < scores_.size(); ++j) {

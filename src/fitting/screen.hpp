@@ -1,15 +1,15 @@
-// Which columns of a GLM an L1 penalty is likely to leave in the model.
+// Which columns of a GLM an L1 or group penalty is likely to leave in the model.
 #pragma once
 
-#include "penalties/elastic_net.hpp"
+#include "penalties/group_lasso.hpp"
 #include "problems/glm/glm.hpp"
 
 namespace proxcubic {
 
 class Screen {
  public:
-  // The net is bound at scale one.
-  Screen(const Glm& glm, const ElasticNet& net);
+  // Borrows an elastic net or a group lasso that is bound at scale one.
+  Screen(const Glm& glm, const Penalty& penalty);
 
   // Gives each column a score, the scale below which it would leave zero at this point.
   void score(const Point& point);
@@ -24,6 +24,11 @@ class Screen {
   std::vector<Index> best(Index count) const;
 
  private:
+  void score_coordinates(const Point& point);
+  void score_groups(const Point& point);
+
+  const GroupLasso* groups_;
+  Vector descent_;
   // The inverse of each coordinate's l1, by the direction of the move; zero where that is barred.
   Vector upward_, downward_;
   std::vector<Index> never_zero_;

@@ -18,7 +18,7 @@ constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
 Gram::Plan Gram::plan(Indices columns) {
   selection_ = {columns};
   const auto order = static_cast<double>(columns.size() + 1);
-  const double panel_cost = 10 + order * (1.2 + order / 85);
+  const double panel_cost = panel_row_cost(std::ssize(columns) + 1);
   parts_.resize(std::max<std::size_t>(parts_.size(), 1));
   if (!rows_.sparse()) return {false, panel_cost};
 

@@ -7,6 +7,12 @@
 
 namespace proxcubic {
 
+// The cost of a Gram matrix for each dense row of this length, in rough nanoseconds.
+inline double panel_row_cost(Index length) {
+  const auto order = static_cast<double>(length);
+  return 10 + order * (1.2 + order / 85);
+}
+
 class Gram {
  public:
   // The columns' means and deviations serve to keep digits; they need not be exact.

@@ -31,6 +31,7 @@ class Gamma final : public Loss {
   }
   double least(double y) const override { return 1 + std::log(y); }
   double mean(double z) const override { return std::exp(z); }
+  Likelihood likelihood() const override { return Likelihood::kWithDispersion; }
 
   Interval slopes(double /*y*/) const override { return {-kInfinity, 1}; }
 

@@ -22,6 +22,7 @@ class Logistic final : public Loss {
   void check_targets(View y) const override { check_two_classes(y); }
   bool attains_least(double /*y*/) const override { return false; }
   double mean(double z) const override { return 1 / (1 + std::exp(-z)); }
+  Likelihood likelihood() const override { return Likelihood::kExact; }
   double third_derivative_bound(double /*y*/) const override {
     return 1 / (6 * std::numbers::sqrt3);
   }

@@ -20,6 +20,14 @@ struct LossAt {
   double z, y, slope, curvature;
 };
 
+// How a loss stands to a negative log likelihood.
+enum class Likelihood : std::uint8_t {
+  kNone,
+  kExact,
+  kOfTrials,        // exact, where a weight counts the trials behind one observed target
+  kWithDispersion,  // exact, once divided by an unknown dispersion
+};
+
 class Loss {
  public:
   virtual ~Loss() = default;
@@ -44,6 +52,7 @@ class Loss {
   virtual void anticipate_kinks(View /*z*/, View /*y*/, View /*weights*/, double /*reach*/,
                                 Span /*curvatures*/) const {}
 
+  virtual Likelihood likelihood() const { return Likelihood::kNone; }
   // True if the targets are the labels of two classes.
   virtual bool classifies() const { return false; }
   // True if evaluate() runs the user's code, and so must stay on the calling thread.
@@ -57,8 +66,11 @@ class Loss {
   virtual double fenchel_gap(const LossAt& /*at*/, double /*change*/) const { return kInfinity; }
 };
 
-// The one loss that is not scalar; make_loss() gives null for it.
+// The two losses that are not scalar; make_loss() gives null for them.
 inline constexpr std::string_view kMultinomial = "multinomial";
+inline constexpr std::string_view kCox = "cox";
+// The one that takes several responses.
+inline constexpr std::string_view kSquared = "squared";
 
 // A built-in loss by name, with its default parameter unless one is given.
 std::shared_ptr<const Loss> make_loss(std::string_view name, std::optional<double> parameter = {});

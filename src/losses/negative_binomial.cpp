@@ -40,6 +40,7 @@ class NegativeBinomial final : public Loss {
   }
   bool attains_least(double y) const override { return y > 0; }
   double mean(double z) const override { return std::exp(z); }
+  Likelihood likelihood() const override { return Likelihood::kExact; }
   double third_derivative_bound(double y) const override {
     return (y + size_) / (6 * std::numbers::sqrt3);
   }

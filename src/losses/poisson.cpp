@@ -24,6 +24,7 @@ class Poisson final : public Loss {
   double least(double y) const override { return y * (y - 1) == 0 ? y : y - y * std::log(y); }
   bool attains_least(double y) const override { return y > 0; }
   double mean(double z) const override { return std::exp(z); }
+  Likelihood likelihood() const override { return Likelihood::kExact; }
 
   Interval slopes(double y) const override { return {-y, kInfinity}; }
 

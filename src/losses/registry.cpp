@@ -16,7 +16,8 @@ struct Entry {
 
 constexpr std::array kLosses{
     Entry{"logistic", logistic_loss},
-    Entry{"squared", squared_loss},
+    Entry{"binomial", binomial_loss},
+    Entry{kSquared, squared_loss},
     Entry{"poisson", poisson_loss},
     Entry{"gamma", gamma_loss},
     Entry{"tweedie", nullptr, tweedie_loss, 1.5},
@@ -24,6 +25,7 @@ constexpr std::array kLosses{
     Entry{"huber", nullptr, huber_loss, 1},
     Entry{"squared_hinge", squared_hinge_loss},
     Entry{kMultinomial},
+    Entry{kCox},
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 namespace proxcubic {
 
 std::shared_ptr<const Loss> logistic_loss();
+std::shared_ptr<const Loss> binomial_loss();
 std::shared_ptr<const Loss> squared_loss();
 std::shared_ptr<const Loss> poisson_loss();
 std::shared_ptr<const Loss> gamma_loss();

@@ -17,6 +17,7 @@ class Squared final : public Loss {
   }
 
   double third_derivative_bound(double /*y*/) const override { return 0; }
+  Likelihood likelihood() const override { return Likelihood::kWithDispersion; }
 
   double fenchel_gap(const LossAt& /*at*/, double change) const override {
     return change * change / 2;

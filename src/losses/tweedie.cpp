@@ -35,6 +35,7 @@ class Tweedie final : public Loss {
   double least(double y) const override { return y > 0 ? std::pow(y, rise_) / (rise_ * fall_) : 0; }
   bool attains_least(double y) const override { return y > 0; }
   double mean(double z) const override { return std::exp(z); }
+  Likelihood likelihood() const override { return Likelihood::kWithDispersion; }
 
   Interval slopes(double y) const override { return {y > 0 ? -kInfinity : 0, kInfinity}; }
 

@@ -8,6 +8,7 @@
 namespace proxcubic {
 
 std::unique_ptr<Penalty> make_total_variation(double strength);
+std::unique_ptr<Penalty> make_slope(View weights);
 std::unique_ptr<Penalty> make_nuclear_norm(double strength, Index rows, Index cols);
 std::unique_ptr<Penalty> make_simplex(double total);
 std::unique_ptr<Penalty> make_l1_ball(double radius);

@@ -47,6 +47,15 @@ void ElasticNet::set_bounds(View lower, View upper) {
   lower_ = std::move(new_lower);
 }
 
+ElasticNet ElasticNet::restricted(Indices coordinates) const {
+  ElasticNet part(l1_, l2_);
+  for (const auto array : {&ElasticNet::factors_, &ElasticNet::lower_, &ElasticNet::upper_}) {
+    if ((this->*array).empty()) continue;
+    for (const Index j : coordinates) (part.*array).push_back((this->*array)[j]);
+  }
+  return part;
+}
+
 ElasticNet ElasticNet::bound(const Binding& binding) const {
   const auto require_fit = [&](const char* name, const Vector& array) {
     require(array.empty() || std::ssize(array) == binding.size, "the penalty has ", array.size(),

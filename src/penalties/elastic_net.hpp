@@ -68,6 +68,9 @@ class ElasticNet final : public Penalty {
   void set_factors(View factors);
   void set_bounds(View lower, View upper);
 
+  // Before it is bound: the same on these coordinates alone.
+  ElasticNet restricted(Indices coordinates) const;
+
   ElasticNet bound(const Binding& binding) const;
   std::unique_ptr<Penalty> bind(const Binding& binding) const override;
 

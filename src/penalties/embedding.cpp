@@ -68,6 +68,13 @@ class Embedding final : public Penalty {
     return {limits.lower / units_[j], limits.upper / units_[j]};
   }
 
+  bool is_norm() const override { return inner_->is_norm(); }
+
+  double dual_norm(View slope) const override {
+    for (Index j = 0; j < size_; ++j) second_[j] = slope[j] / units_[j];
+    return inner_->dual_norm(second_);
+  }
+
   bool has_conjugate() const override { return inner_->has_conjugate(); }
 
   FenchelGap fenchel_gap(View x, View slope, View radii) const override {

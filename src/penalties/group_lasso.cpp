@@ -46,6 +46,23 @@ GroupLasso::GroupLasso(double strength, ElasticNet net, Indices groups, Index gr
   }
 }
 
+GroupLasso GroupLasso::restricted(Indices coordinates) const {
+  std::vector<Index> group_of(size()), new_labels(group_count(), -1), labels;
+  for (Index g = 0; g < group_count(); ++g) {
+    for (const Index j : members(g)) group_of[j] = g;
+  }
+  Vector strengths;
+  for (const Index j : coordinates) {
+    Index& label = new_labels[group_of[j]];
+    if (label < 0) {
+      label = std::ssize(strengths);
+      strengths.push_back(strengths_[group_of[j]]);
+    }
+    labels.push_back(label);
+  }
+  return {1, net_.restricted(coordinates), labels, std::ssize(strengths), strengths};
+}
+
 std::unique_ptr<Penalty> GroupLasso::bind(const Binding& binding) const {
   require(size() == binding.size, "the penalty has groups for ", size(),
           " coordinates but acts on ", binding.size, " (intercepts do not count)");
@@ -217,7 +234,7 @@ double GroupLasso::dual_norm(Index g, View linear) const {
 }
 
 std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size) {
-  std::vector<bool> kinked(size);
+  std::vector<bool> kinked(size, penalty.is_norm());
   const GroupLasso* groups = grouped(penalty);
   const ElasticNet* net = groups != nullptr ? &groups->net() : separable(penalty);
   for (Index j = 0; net != nullptr && j < size; ++j) kinked[j] = net->at(j).l1 > 0;

@@ -15,6 +15,8 @@ class GroupLasso final : public Penalty {
   // groups[j] is in 0 .. group_count - 1, or -1. Empty weights are the roots of the groups' sizes.
   GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
 
+  // Before it is bound: the same on these coordinates, with all others at zero.
+  GroupLasso restricted(Indices coordinates) const;
   std::unique_ptr<Penalty> bind(const Binding& binding) const override;
 
   ElasticNet& net() { return net_; }
@@ -39,6 +41,7 @@ class GroupLasso final : public Penalty {
   void add_subgradient(Index g, View x, Span slopes) const;
   // The least s for which x_g = 0 minimises s h - linear . x; infinite if there is none.
   double dual_norm(Index g, View linear) const;
+  using Penalty::dual_norm;
 
   double value(View x) const override;
   double change(View from, View to) const override;
@@ -68,7 +71,8 @@ class GroupLasso final : public Penalty {
   mutable std::vector<Term> terms_;
 };
 
-// Which of the first `size` coordinates have a kink at zero, in an elastic net or a group lasso.
+// Which of the first `size` coordinates have a kink at zero, in an elastic net, a group lasso or a
+// norm.
 std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
 
 // h as a sum over groups, or null if it is not one.

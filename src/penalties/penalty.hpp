@@ -64,6 +64,11 @@ class Penalty {
   // h less the sum of ridge(j) x_j^2 / 2 is still convex.
   virtual double ridge(Index /*j*/) const { return 0; }
 
+  // True if h is a norm of all the coordinates that it acts on, and dual_norm() gives its dual: the
+  // least multiple of h that holds them at zero against a slope.
+  virtual bool is_norm() const { return false; }
+  virtual double dual_norm(View /*slope*/) const { return kInfinity; }
+
   // Whether the two functions below say anything, so that there is a duality gap.
   virtual bool has_conjugate() const { return false; }
 

@@ -3,6 +3,7 @@
 
 #include "linalg/buffer.hpp"
 #include "linalg/rows.hpp"
+#include "linalg/square.hpp"
 #include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
@@ -14,6 +15,21 @@ struct Factor {
   Buffer<double> values;
   Vector centres;
   Vector roots;
+
+  // Where several responses share the columns, the Hessian is a B'B for each. Coordinate k then has
+  // places[k], and unless it is empty, `gram` is B'B and stands in for the columns.
+  struct Place {
+    Index response = 0, column = 0;
+  };
+  Index responses = 1;
+  std::vector<Place> places;
+  Square gram;
+
+  // How many numbers a step along coordinate k reads.
+  Index entries(Index k) const {
+    const Index column = places.empty() ? k : places[k].column;
+    return gram.order() > 0 ? gram.order() : starts[column + 1] - starts[column];
+  }
 };
 
 class ColumnCopier {

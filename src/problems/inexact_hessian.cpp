@@ -63,6 +63,7 @@ void InexactHessian::undo_corrections() {
 }
 
 Index InexactHessian::size_for(Index coordinates, double term_cost) const {
+  if (traits().keeps_hessian) return point_->sample.size;
   const auto all = static_cast<double>(point_->sample.size);
   const double needed = effort_.terms_per_coordinate * static_cast<double>(coordinates + 20);
   // Past a point, more terms cannot speed up a step, unless f is quadratic and all make it exact.

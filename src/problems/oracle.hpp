@@ -94,6 +94,7 @@ class Oracle {
     bool gives_diagonal = false;   // a black box for which diagonal() works
     bool knows_curvature = false;  // the user gave a matrix, a pattern or a preconditioner
     bool thins = false;            // see hessian()
+    bool keeps_hessian = false;    // one on all terms, so that a sample of them saves nothing
     Index ranks = 1;
     const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded

@@ -121,6 +121,46 @@ TEST(Path, MatchesSeparateSolves) {
   }
 }
 
+// Groups of columns in all outputs, some cut by the screen, and a coordinate in none.
+TEST(Path, ScreensGroups) {
+  for (const char* loss : {"logistic", "cox", "multiresponse"}) {
+    const Model model = sample_model(loss, 40, 600);
+    const Index size = model.penalised();
+    std::vector<Index> groups(size);
+    for (Index j = 0; j < size; ++j) groups[j] = j == 2 ? -1 : j % model.cols / 3;
+    const auto penalty = [&](double scale) {
+      auto made = create<Penalty>(pxc_penalty_create_group_lasso, scale, 0.1 * scale, 0.0, size,
+                                  groups.data(), model.cols / 3, nullptr);
+      ok(pxc_penalty_set_bounds(made.get(), size, nullptr, Vector(size, 0.2).data()));
+      return made;
+    };
+    const Vector scales = path_scales(model.problem(), penalty(1), 0.2, 8, 1);
+    Solver solver;
+    const Path path(solver.set_int("standardize", 1), model.problem(), penalty(1), scales);
+    EXPECT_EQ(solver.outcome(), "converged");
+    for (Index k = 0; k < std::ssize(scales); ++k) {
+      solver.solve(model.problem(), penalty(scales[k]));
+      EXPECT_NEAR(path.objectives[k], solver.real("objective"), 3e-7) << loss << ", point " << k;
+    }
+  }
+}
+
+TEST(Path, OfSlopeStartsWhereTheFirstClusterEnters) {
+  for (const char* loss : {"logistic", "cox", "multiresponse"}) {
+    const Model model = sample_model(loss);
+    Vector weights(model.penalised());
+    for (double weight = 2; double& entry : weights) entry = weight *= 0.8;
+    const auto slope = create<Penalty>(pxc_penalty_create_slope, model.penalised(), weights.data());
+    Vector scales = path_scales(model.problem(), slope, 0.999, 2, 1);
+    scales.push_back(scales[0] / 100);
+    Solver solver;
+    const Path path(solver.set_int("standardize", 1), model.problem(), slope, scales);
+    EXPECT_EQ(model.coefficients(path.at(0)), Vector(weights.size())) << loss;
+    EXPECT_NE(model.coefficients(path.at(1)), Vector(weights.size())) << loss;
+    EXPECT_EQ(solver.integer("certified"), 1) << loss;
+  }
+}
+
 TEST(Path, ScreensSparseRows) {
   const Model model = sample_model("logistic", 60, 600);
   Vector values;
@@ -201,7 +241,7 @@ struct Validation {
 };
 
 TEST(CrossValidation, MatchesFitsOnTheOtherRows) {
-  for (const char* loss : {"gamma", "multinomial"}) {
+  for (const char* loss : {"gamma", "multinomial", "binomial", "multiresponse"}) {
     const Model model = sample_model(loss);
     std::vector<Index> fold_of_row(model.rows());
     for (Index i = 0; i < model.rows(); ++i) fold_of_row[i] = i % 5 % 3;
@@ -220,7 +260,7 @@ TEST(CrossValidation, MatchesFitsOnTheOtherRows) {
           std::copy_n(&from[i * width], width, std::back_inserter(to));
         };
         copy(model.entries, model.cols, rest.entries);
-        copy(model.targets, 1, rest.targets);
+        copy(model.targets, std::ssize(model.targets) / model.rows(), rest.targets);
         copy(model.weights, 1, rest.weights);
         copy(model.offsets, model.outputs(), rest.offsets);
       }
@@ -229,6 +269,29 @@ TEST(CrossValidation, MatchesFitsOnTheOtherRows) {
       EXPECT_NEAR(validation.losses[entry], static_cast<double>(held.mean_loss(x.data())), 1e-6);
       EXPECT_EQ(validation.outcomes[entry], PXC_CONVERGED);
     }
+  }
+}
+
+// Even a fold of one row has a loss, which is what it adds to the partial likelihood.
+TEST(CrossValidation, OfACoxModelTakesTheDifferenceOfTwoLikelihoods) {
+  const Model model = sample_model("cox");
+  std::vector<Index> fold_of_row(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) fold_of_row[i] = i == 10 ? 2 : i % 2;
+  Solver solver;
+  const Validation validation(solver.set_real("tolerance", 1e-13), model, {0.02}, 3,
+                              fold_of_row.data());
+  ok(validation.code);
+  for (Index fold = 0; fold < 3; ++fold) {
+    Model rest = model;
+    long double all = 0, others = 0;
+    for (Index i = 0; i < model.rows(); ++i) {
+      if (fold_of_row[i] == fold) rest.weights[i] = 0;
+      all += model.weights[i];
+      others += rest.weights[i];
+    }
+    const Vector x = solver.solve(rest.problem(), elastic_net(0.02, 0.002));
+    const long double added = all * model.mean_loss(x.data()) - others * rest.mean_loss(x.data());
+    EXPECT_NEAR(validation.losses[fold], static_cast<double>(added / (all - others)), 1e-6);
   }
 }
 

@@ -18,6 +18,8 @@ pxc_error try_targets(const char* loss, const Vector& targets) {
 
 TEST(LossArguments, TargetsOutsideTheDomainAreNamed) {
   expect_refused(try_targets("gamma", {1, 0}), "targets[1] is 0");
+  expect_refused(try_targets("binomial", {0.5, 3}), "targets[1] is 3");
+  expect_refused(try_targets("cox", {1, 2}), "\"cox\" takes no intercept");
   expect_refused(try_targets("tweedie", {0, -1}), "targets[1] is -1");
   expect_refused(try_targets("negative_binomial", {-2, 1}), "targets[0] is -2");
   expect_refused(try_targets("squared_hinge", {0, 1, -1}), "targets[2] is -1");
@@ -26,6 +28,18 @@ TEST(LossArguments, TargetsOutsideTheDomainAreNamed) {
   expect_refused(try_targets("multinomial", {0, -1}), "targets[1] is -1");
   expect_refused(try_targets("multinomial", {0, 1e18}), "targets[1]");
   expect_refused(try_targets("multinominal", {0, 1}), "\"multinomial\"?");
+}
+
+TEST(LossArguments, SeveralResponsesAreChecked) {
+  const Model model{"multiresponse", 1, {1, 2}, {0, 1, 2, kNaN}};
+  const auto code = [&](Index responses) {
+    pxc_problem* problem = nullptr;
+    return pxc_problem_create_multiresponse(model.matrix().get(), responses, model.targets.data(),
+                                            1, &problem);
+  };
+  expect_refused(code(2), "targets[3]");
+  expect_refused(code(0), "responses is 0");
+  expect_refused(code(Index{1} << 56), "2^56");
 }
 
 // Not at creation, since another shard may hold the other classes.
@@ -118,15 +132,17 @@ TEST(Predict, GivesLinearPredictorsAndMeans) {
   const Vector x{3, 1, -1e9 - 5};
   expect_near(predicted(model, nullptr, x), {-1.5, 2}, 0);
   expect_near(predicted(model, "huber", x), {-1.5, 2}, 0);
-  expect_near(predicted(model, "logistic", x), {0.18242552380635635, 0.8807970779778823}, 1e-15);
-  for (const char* loss : {"poisson", "gamma", "tweedie", "negative_binomial"}) {
+  for (const char* loss : {"logistic", "binomial"})
+    expect_near(predicted(model, loss, x), {0.18242552380635635, 0.8807970779778823}, 1e-15);
+  for (const char* loss : {"poisson", "gamma", "tweedie", "negative_binomial", "cox"}) {
     expect_near(predicted(model, loss, x), {std::exp(-1.5), std::exp(2)}, 1e-15);
   }
 }
 
 TEST(Predict, GivesEachRowsClassesTogether) {
   const Model model{"", 1, {0, 1000}, {0, 0}, {}, {std::log(3), 0, 0, 0}};
-  expect_near(predicted(model, nullptr, {1, 0, 2, 0}), {std::log(3), 0, 1000, 2000}, 0);
+  for (const char* loss : {static_cast<const char*>(nullptr), "squared"})
+    expect_near(predicted(model, loss, {1, 0, 2, 0}), {std::log(3), 0, 1000, 2000}, 0);
   expect_near(predicted(model, "multinomial", {1, 0, 2, 0}), {0.75, 0.25, 0, 1}, 1e-15);
 }
 

@@ -17,7 +17,9 @@ Array = NDArray[np.float64]
 ROWS, COLS, CLASSES = 60, 6, 3
 PARAMETERS = {"tweedie": 1.3, "negative_binomial": 0.6, "huber": 0.7}
 LOSSES = ["logistic", "squared", "poisson", "gamma", *PARAMETERS, "squared_hinge", "multinomial"]
-SETTINGS = ["ridge", "weighted_net", "group", "standardised", "total_variation"]
+LOSSES += ["binomial", "cox", "multiresponse"]
+SETTINGS = ["ridge", "weighted_net", "group", "standardised", "total_variation", "slope"]
+EVENTS, STRATA = np.arange(ROWS) % 4 != 1, np.arange(ROWS) % 3 == 0
 
 
 def split_mix(state: int) -> Iterator[float]:
@@ -34,8 +36,12 @@ def target(loss: str, signal: float) -> float:
         return float(signal > 0)
     if loss == "multinomial":
         return float((signal > -0.5) + (signal > 0.5))
-    if loss in ("squared", "huber"):
+    if loss in ("squared", "huber", "multiresponse"):
         return signal
+    if loss == "binomial":
+        return min(max(math.floor(signal + 2.5) / 4, 0), 1)
+    if loss == "cox":
+        return math.floor(6 * math.exp(-signal / 2))
     return math.exp(signal) if loss == "gamma" else math.floor(math.exp(signal))
 
 
@@ -48,8 +54,23 @@ def sample(loss: str, outputs: int) -> tuple[Array, Array, Array, Array]:
         matrix.append(row)
         targets.append(target(loss, row[0] - row[1] / 2 + 3 * next(draws) - 1.5))
         weights.append(next(draws) * (i % 7 != 0))
-        offsets.append([next(draws) - 0.5 for _ in range(outputs)])
-    return np.array(matrix), np.array(targets), np.array(weights), np.array(offsets)
+        for k in range(outputs):
+            offsets.append(next(draws) - 0.5)
+            if loss == "multiresponse" and k > 0:
+                targets.append(row[k - 1] + next(draws))
+    return np.array(matrix), np.array(targets), np.array(weights), np.reshape(offsets, (ROWS, -1))
+
+
+def cox_loss(z: Any, times: Array, weights: Array) -> Any:
+    """The negative log partial likelihood, by Efron's rule."""
+    total, counted = -(weights * EVENTS) @ z, weights > 0
+    for stratum, time in sorted(set(zip(STRATA, times, strict=True))):
+        at_risk = counted & (stratum == STRATA) & (times >= time)
+        tied = at_risk & (times == time) & EVENTS
+        for k in range(tied.sum()):
+            shares = (weights * (1 - tied * k / tied.sum()))[at_risk]
+            total += weights[tied].mean() * cp.log_sum_exp(z[at_risk] + np.log(shares))
+    return total
 
 
 def row_losses(loss: str, margins: Any, y: Array) -> Any:
@@ -57,6 +78,8 @@ def row_losses(loss: str, margins: Any, y: Array) -> Any:
     times = cp.multiply
     formulas = {
         "logistic": lambda: cp.logistic(times(1 - 2 * y, z)),
+        "binomial": lambda: cp.logistic(z) - times(y, z),
+        "multiresponse": lambda: cp.sum(cp.square(margins - y.reshape(ROWS, -1)), axis=1) / 2,
         "squared": lambda: cp.square(z - y) / 2,
         "poisson": lambda: cp.exp(z) - times(y, z),
         "gamma": lambda: times(y, cp.exp(-z)) + z,
@@ -74,23 +97,30 @@ def penalty(setting: str, w: Any, deviations: Array) -> Any:
         return 0.04 * sum(cp.norm(w[g::COLS]) for g in range(COLS)) + 0.01 * cp.norm(w[:2], 1)
     if setting == "total_variation":
         return 0.03 * cp.norm1(cp.diff(w))
-    if setting == "standardised":
+    if setting in ("standardised", "slope"):
         w = cp.multiply(deviations, w)
+    if setting == "slope":
+        steps = -np.diff(0.1 / np.arange(1, w.size + 1), append=0)
+        return sum(step * cp.sum_largest(cp.abs(w), k + 1) for k, step in enumerate(steps))
     return (0.03 * cp.norm1(w) if setting != "ridge" else 0) + 0.02 / 2 * cp.sum_squares(w)
 
 
 def optimum(loss: str, setting: str) -> float:
-    outputs = CLASSES if loss == "multinomial" else 1
+    outputs = CLASSES if loss.startswith("multi") else 1
     matrix, y, weights, offsets = sample(loss, outputs)
     if setting == "ridge":
         weights, offsets = np.ones(ROWS), 0 * offsets
-    weights /= weights.sum()
+    total = weights.sum()
+    weights /= total
     w = cp.Variable(outputs * COLS)
     margins = matrix @ cp.reshape(w, (COLS, outputs), order="F") + offsets
-    if setting != "group":
+    if setting != "group" and loss != "cox":
         margins += np.ones((ROWS, 1)) @ cp.Variable((1, outputs))
     deviations = np.sqrt(weights @ np.square(matrix - weights @ matrix))
-    cost = weights @ row_losses(loss, margins, y)
+    if loss == "cox":
+        cost = cox_loss(margins[:, 0], y, total * weights) / total
+    else:
+        cost = weights @ row_losses(loss, margins, y)
     problem = cp.Problem(cp.Minimize(cost + penalty(setting, w, np.tile(deviations, outputs))))
     problem.solve(
         cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9, max_step_fraction=0.9

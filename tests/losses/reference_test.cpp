@@ -2,6 +2,7 @@
 #include "losses/model.hpp"
 #include "losses/reference_optima.hpp"
 #include "support/expect.hpp"
+#include "support/layouts.hpp"
 
 namespace support {
 namespace {
@@ -9,6 +10,11 @@ namespace {
 Penalty penalty_for(const std::string& setting, Index size) {
   if (setting == "total_variation")
     return create<Penalty>(pxc_penalty_create_total_variation, 0.03);
+  if (setting == "slope") {
+    Vector weights(size);
+    for (Index k = 0; k < size; ++k) weights[k] = 0.1 / static_cast<double>(1 + k);
+    return create<Penalty>(pxc_penalty_create_slope, size, weights.data());
+  }
   if (setting != "group") return elastic_net(setting == "ridge" ? 0 : 0.03, 0.02);
   std::vector<Index> groups(size);
   for (Index j = 0; j < size; ++j) groups[j] = j % 6;
@@ -27,13 +33,15 @@ TEST(Losses, MatchAnIndependentSolver) {
     if (setting == "ridge") model.weights = model.offsets = {};
     model.intercept = setting != "group";
     for (const char* subsolver : {"auto", "gradient", "coordinate"}) {
-      if (setting == "total_variation" && subsolver == std::string("coordinate")) continue;
+      const bool tied = setting == "total_variation" || setting == "slope";
+      if (tied && subsolver == std::string("coordinate")) continue;
       SCOPED_TRACE(model.loss + ", " + setting + ", " + subsolver);
       Solver solver;
       solver.set_string("subsolver", subsolver);
-      solver.set_int("standardize", setting == "standardised" ? 1 : 0);
+      solver.set_int("standardize", setting == "standardised" || setting == "slope" ? 1 : 0);
       solver.solve(model.problem(), penalty_for(setting, model.penalised()));
       EXPECT_EQ(solver.outcome(), "converged");
+      EXPECT_EQ(solver.integer("certified"), 1);
       EXPECT_NEAR(solver.real("objective"), optimum, 1e-7 * std::abs(optimum));
     }
   }
@@ -69,6 +77,42 @@ TEST(Losses, ComeBackFromAFarStart) {
     const Vector x = near.solve(model.problem(), penalty);
     far.solve(model.problem(), penalty, Vector(x.size(), -1e4));
     EXPECT_NEAR(far.real("objective"), near.real("objective"), 1e-6) << loss;
+  }
+}
+
+TEST(Losses, GiveOneAnswerOnDenseAndSparseRows) {
+  for (const char* loss : kLossNames) {
+    Model model = sample_model(loss, 200, 80);
+    for (double& entry : model.entries) entry = entry > 2 ? entry : 0;
+    const Stored columns(model.entries, model.cols, {.order = Order::kCsc});
+    for (const Penalty& penalty : {elastic_net(0, 0.01), elastic_net(0.01, 0.001)}) {
+      Solver solver;
+      solver.set_real("tolerance", 1e-10);
+      expect_near(solver.solve(model.problem(columns), penalty),
+                  solver.solve(model.problem(), penalty), 1e-4);
+      EXPECT_EQ(solver.integer("certified"), 1) << loss;
+    }
+  }
+}
+
+TEST(Losses, PassTheDerivativeCheckAndSuitEveryMethod) {
+  for (const char* loss : {"binomial", "cox", "multiresponse"}) {
+    const Model model = sample_model(loss);
+    const Problem problem = model.problem();
+    const Penalty ridge = elastic_net(0, 0.05);
+    Solver best;
+    const Vector x = best.solve(problem, ridge);
+    ok(pxc_problem_check_derivatives(problem.get(), nullptr, std::ssize(x), x.data()));
+    for (const auto& [option, value] : {std::pair{"subsolver", "svrg"},
+                                        {"subsolver", "lanczos"},
+                                        {"subsolver", "direct"},
+                                        {"method", "aipcnm"},
+                                        {"schedule", "theory"}}) {
+      Solver solver;
+      solver.set_real("distance", 1).set_real("hessian_lipschitz", 1);
+      solver.set_string(option, value).solve(problem, ridge);
+      EXPECT_NEAR(solver.real("objective"), best.real("objective"), 1e-6) << loss << ", " << value;
+    }
   }
 }
 

@@ -48,6 +48,11 @@ TEST(Jacobian, OfTheSimplexAndTheBalls) {
 
 TEST(Jacobian, OfTotalVariation) { expect_differences_agree(*make_total_variation(0.5), true); }
 
+TEST(Jacobian, OfSlope) {
+  expect_differences_agree(*make_slope(Vector{2, 1.5, 1.5, 1, 1, 0.8, 0.6, 0.5, 0.4, 0.1, 0, 0}),
+                           true);
+}
+
 TEST(Jacobian, OfTheNuclearNormInEitherShape) {
   for (const Index rows : {1, 3, 4})
     expect_differences_agree(*make_nuclear_norm(4, rows, kSize / rows), false);

@@ -125,6 +125,25 @@ TEST(DualityGap, ClosesOnWellPosedProblems) {
   }
 }
 
+TEST(DualityGap, OfSlopeIsABoundAndCloses) {
+  for (Index seed = 0; seed < trials(100); ++seed) {
+    Draws draws(seed);
+    const Model model = random_model(draws, 60, 2 + draws.below(8));
+    Vector weights(model.penalised());
+    for (double weight = draws.decades(-2, 0); double& entry : weights) {
+      entry = weight;
+      weight *= draws.pick({1.0, 0.9, 0.5, 0.5, 0.0});
+    }
+    const auto slope = create<Penalty>(pxc_penalty_create_slope, model.penalised(), weights.data());
+    Solver solver;
+    solver.set_int("standardize", draws.below(2)).solve(model.problem(), slope);
+    EXPECT_EQ(solver.integer("certified"), 1) << model.loss << ", seed " << seed;
+    const double best = solver.real("objective");
+    solver.set_int("max_iterations", draws.below(4)).solve(model.problem(), slope);
+    EXPECT_GE(solver.real("duality_gap"), solver.real("objective") - best) << "seed " << seed;
+  }
+}
+
 TEST(DualityGap, IsTheDistanceToZeroLossWithoutAMinimiser) {
   const Model model{"logistic", 1, {-1, 1}, {0, 1}};
   Solver solver;

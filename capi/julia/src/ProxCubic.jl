@@ -10,8 +10,9 @@ import Libdl
 using LinearAlgebra: Adjoint, Transpose
 using SparseArrays: SparseMatrixCSC, findnz, issparse, nonzeros, rowvals, sparse
 
-export Problem, GLMProblem, Shard, check_derivatives, predict
-export ElasticNet, GroupLasso, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball, CustomPenalty
+export Problem, GLMProblem, Shard, check_derivatives, covariance, predict
+export ElasticNet, GroupLasso, Slope, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball
+export CustomPenalty
 export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
 
 const LIBRARY = "libproxcubic.so.1"

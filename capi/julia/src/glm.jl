@@ -1,30 +1,37 @@
 """
-    GLMProblem(A, y, loss; intercept=true, parameter=nothing, weights=nothing, offsets=nothing)
+    GLMProblem(A, y, loss; intercept, parameter, weights, offsets, events, strata)
 
-The weighted mean loss of `A * w .+ b .+ offsets` against `y`. With an intercept x is `[w; b]`, and
-no penalty acts on b. The problem refers to your arrays, which each solve reads and checks afresh.
+The weighted mean loss of `A * w .+ b .+ offsets` against `y`. With an intercept, which is the
+default for all but `:cox`, x is `[w; b]` and no penalty acts on b. The problem refers to your
+arrays, which each solve reads and checks afresh.
 
-`loss` is `:logistic`, `:squared`, `:poisson`, `:gamma`, `:squared_hinge`, `:multinomial`, or with
-an optional `parameter`, `:tweedie` (the power), `:negative_binomial` (the dispersion) or `:huber`
-(the threshold). It may be a function `loss!(values, slopes, curvatures, z, y)`, which overwrites
-the first three with a convex loss and its two derivatives in z.
+`loss` is `:logistic`, `:binomial`, `:squared`, `:poisson`, `:gamma`, `:squared_hinge`,
+`:multinomial`, `:cox`, or with an optional `parameter`, `:tweedie` (the power),
+`:negative_binomial` (the dispersion) or `:huber` (the threshold). It may be a function
+`loss!(values, slopes, curvatures, z, y)`, which overwrites the first three with a convex loss and
+its two derivatives in z.
 
-For `:multinomial`, `y` holds classes from 1 to K, `offsets` has K columns, and `reshape(x, :, K)`
-has a column for each class.
+- For `:binomial`, `y` holds proportions and `weights` the trials.
+- For `:cox`, `y` holds times, `events` is false for a censored row, and `strata` holds integers.
+- For `:multinomial`, `y` holds classes from 1 to K. For `:squared`, it may be a matrix of K
+  responses. `offsets` then has K columns, as has `reshape(x, :, K)`.
 """
 struct GLMProblem <: AbstractProblem
     A::AbstractMatrix
-    y::AbstractVector
+    y::AbstractVecOrMat
     loss::Any
     intercept::Bool
     parameter::Union{Nothing,Float64}
     weights::Union{Nothing,AbstractVector}
     offsets::Union{Nothing,AbstractVecOrMat}
+    events::Union{Nothing,AbstractVector}
+    strata::Union{Nothing,AbstractVector{<:Integer}}
 
-    GLMProblem(A::AbstractMatrix, y::AbstractVector, loss; intercept=true, parameter=nothing,
-               weights=nothing, offsets=nothing) =
+    GLMProblem(A::AbstractMatrix, y::AbstractVecOrMat, loss; intercept=loss ∉ (:cox, "cox"),
+               parameter=nothing, weights=nothing, offsets=nothing, events=nothing,
+               strata=nothing) =
         new(A, y, loss isa AbstractString ? Symbol(loss) : loss, intercept, parameter, weights,
-            offsets)
+            offsets, events, strata)
 end
 
 Base.show(io::IO, f::GLMProblem) =
@@ -40,33 +47,68 @@ function on_loss(user, count, z, targets, values, slopes, curvatures)
     end
 end
 
-by_rows(offsets, rows) =
-    size(offsets, 1) == rows ? permutedims(offsets) :
-    bad_argument("offsets has ", size(offsets, 1), " rows, but the matrix has ", rows)
-by_rows(::Nothing, rows) = nothing
+by_rows(name, table, rows) =
+    size(table, 1) == rows ? permutedims(table) :
+    bad_argument(name, " has ", size(table, 1), " rows, but the matrix has ", rows)
+by_rows(name, ::Nothing, rows) = nothing
+
+function create_glm(scope::Scope, f::GLMProblem, y::AbstractVector)
+    require_length("y", y, size(f.A, 1), "one for each row")
+    targets = reals(f.loss === :multinomial ? from_zero("y", y, 1:typemax(Int32)) : y)
+    matrix = handle(scope, f.A)
+    f.loss isa Symbol && return create(scope, pxc_problem_destroy, pxc_problem_create_glm, matrix,
+                                       targets, f.loss, f.intercept)
+    return create(scope, pxc_problem_destroy, pxc_problem_create_custom_glm, matrix, targets,
+                  @pxc_loss_fn(on_loss), user_pointer(scope, f.loss), f.intercept)
+end
+
+function create_glm(scope::Scope, f::GLMProblem, y::AbstractMatrix)
+    f.loss === :squared || bad_argument("y is a matrix, but only :squared takes several responses")
+    return create(scope, pxc_problem_destroy, pxc_problem_create_multiresponse, handle(scope, f.A),
+                  size(y, 2), reals(by_rows("y", y, size(f.A, 1))), f.intercept)
+end
+
+function set_events(problem, f::GLMProblem)
+    rows = size(f.A, 1)
+    for (name, array) in ("events" => f.events, "strata" => f.strata)
+        array === nothing || require_length(name, array, rows, "one for each row")
+    end
+    strata = f.strata === nothing ? C_NULL : collect(Int64, f.strata)
+    check(pxc_problem_set_events(problem, rows, reals(f.events), strata))
+end
 
 function handle(scope::Scope, f::GLMProblem)
-    rows = size(f.A, 1)
-    require_length("y", f.y, rows, "one for each row")
-    y = reals(f.loss === :multinomial ? from_zero("y", f.y, 1:typemax(Int32)) : f.y)
-    matrix = handle(scope, f.A)
-    problem = if f.loss isa Symbol
-        create(scope, pxc_problem_destroy, pxc_problem_create_glm, matrix, y, f.loss, f.intercept)
-    else
-        create(scope, pxc_problem_destroy, pxc_problem_create_custom_glm, matrix, y,
-               @pxc_loss_fn(on_loss), user_pointer(scope, f.loss), f.intercept)
-    end
+    problem = create_glm(scope, f, f.y)
+    f.events === f.strata === nothing || set_events(problem, f)
     f.parameter === nothing || check(pxc_problem_set_loss_parameter(problem, f.parameter))
     check(pxc_problem_set_weights(problem, counted(f.weights)...))
-    check(pxc_problem_set_offsets(problem, counted(by_rows(f.offsets, rows))...))
+    offsets = by_rows("offsets", f.offsets, size(f.A, 1))
+    check(pxc_problem_set_offsets(problem, counted(offsets)...))
     return problem
+end
+
+"""
+    covariance(problem, x, penalty=nothing; kind=:model)
+
+The covariance matrix of a fitted `x`; the roots of its diagonal are the standard errors. `kind` is
+`:model` or `:robust`. Throws a [`ProxCubicError`](@ref) where the fit's `penalty`, an active bound,
+a dependent column or the loss makes it meaningless.
+"""
+function covariance(problem::GLMProblem, x::AbstractArray, penalty::MaybePenalty=nothing;
+                    kind::Union{Symbol,AbstractString}=:model)
+    matrix = zeros(length(x), length(x))
+    scoped() do scope
+        f, h = handle(scope, problem), handle(scope, penalty)
+        check(scope, pxc_problem_covariance(f, h, kind, counted(x)..., matrix))
+    end
+    return matrix
 end
 
 """
     predict(A, x, loss=nothing; intercept=true, offsets=nothing)
 
 Predicts each row of `A` from a fitted `x`: the mean under `loss`, such as a probability, or without
-one the linear predictor. With K classes, the result and `offsets` have K columns.
+one the linear predictor. With K classes or responses, the result and `offsets` have K columns.
 """
 function predict(A::AbstractMatrix, x::AbstractArray,
                  loss::Union{Nothing,Symbol,AbstractString}=nothing; intercept::Bool=true,
@@ -79,7 +121,7 @@ function predict(A::AbstractMatrix, x::AbstractArray,
     scoped() do scope
         name = something(loss, Cstring(C_NULL))
         check(pxc_predict(handle(scope, A), name, intercept, counted(x)..., length(predictions),
-                          reals(by_rows(offsets, rows)), predictions))
+                          reals(by_rows("offsets", offsets, rows)), predictions))
     end
     return blocks == 1 ? predictions : permutedims(reshape(predictions, blocks, rows))
 end

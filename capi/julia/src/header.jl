@@ -140,6 +140,10 @@ pxc_problem_create_glm(matrix, targets, loss, intercept, out) =
     ccall((:pxc_problem_create_glm, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Float64}, Cstring, Int32, Ptr{Ptr{Cvoid}}),
           matrix, targets, loss, intercept, out)
 
+pxc_problem_create_multiresponse(matrix, responses, targets, intercept, out) =
+    ccall((:pxc_problem_create_multiresponse, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Int32, Ptr{Ptr{Cvoid}}),
+          matrix, responses, targets, intercept, out)
+
 pxc_problem_set_loss_parameter(problem, value) =
     ccall((:pxc_problem_set_loss_parameter, LIBRARY), Int32, (Ptr{Cvoid}, Float64),
           problem, value)
@@ -155,6 +159,14 @@ pxc_problem_set_weights(problem, count, weights) =
 pxc_problem_set_offsets(problem, count, offsets) =
     ccall((:pxc_problem_set_offsets, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}),
           problem, count, offsets)
+
+pxc_problem_set_events(problem, count, events, strata) =
+    ccall((:pxc_problem_set_events, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Int64}),
+          problem, count, events, strata)
+
+pxc_problem_covariance(problem, penalty, kind, dimension, x, covariance) =
+    ccall((:pxc_problem_covariance, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Cstring, Int64, Ptr{Float64}, Ptr{Float64}),
+          problem, penalty, kind, dimension, x, covariance)
 
 pxc_problem_dimension(problem) =
     ccall((:pxc_problem_dimension, LIBRARY), Int64, (Ptr{Cvoid},),
@@ -187,6 +199,10 @@ pxc_penalty_set_factors(penalty, count, factors) =
 pxc_penalty_set_bounds(penalty, count, lower, upper) =
     ccall((:pxc_penalty_set_bounds, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}),
           penalty, count, lower, upper)
+
+pxc_penalty_create_slope(count, weights, out) =
+    ccall((:pxc_penalty_create_slope, LIBRARY), Int32, (Int64, Ptr{Float64}, Ptr{Ptr{Cvoid}}),
+          count, weights, out)
 
 pxc_penalty_create_total_variation(strength, out) =
     ccall((:pxc_penalty_create_total_variation, LIBRARY), Int32, (Float64, Ptr{Ptr{Cvoid}}),

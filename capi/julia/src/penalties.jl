@@ -68,6 +68,14 @@ function handle(scope::Scope, h::GroupLasso)
     return set_factors_and_bounds(penalty, h.net)
 end
 
+"`Slope(weights)` is SLOPE, `weights ⋅ sort(abs.(x); rev=true)`. The weights must not increase."
+struct Slope <: Penalty
+    weights::Vector{Float64}
+    Slope(weights::AbstractVector) = validated(new(owned(weights)))
+end
+handle(scope::Scope, h::Slope) =
+    create_penalty(scope, pxc_penalty_create_slope, length(h.weights), h.weights)
+
 "`TotalVariation(strength)` is `strength` times the sum of `abs(x[j+1] - x[j])`."
 struct TotalVariation <: Penalty
     strength::Float64

@@ -30,6 +30,7 @@ end
     column(targets, loss; keywords...) =
         GLMProblem(ones(3, 1), targets, loss; intercept=false, keywords...)
     @test near(minimiser(column([false, true, true], "logistic")), [log(2)])
+    @test near(minimiser(column([0.5, 1, 0], :binomial; weights=[4, 2, 0])), [log(2)])
     @test near(minimiser(column([1, 1, 4], :huber; parameter=0.5)), [1.25])
     @test near(minimiser(column(y, :squared; weights=[1, 0, 3], offsets=[4, 0, 0])), [5])
     function squared!(values, slopes, curvatures, z, targets)
@@ -49,6 +50,31 @@ end
     shares = predict(ones(4, 1), x, :multinomial; model...)
     @test near(shares, repeat([0.25 0.25 0.5], 4))
     @test near(diff(x), [1, 2 + log(2)])
+end
+
+@testset "a Cox model of three matched pairs" begin
+    pairs(; keywords...) = GLMProblem(reshape([1.0, 0, 1, 0, 1, 0], 6, 1), ones(6), :cox; keywords...)
+    problem = pairs(events=Bool[1, 0, 1, 0, 0, 1], strata=[7, 7, -1, -1, 2, 2])
+    @test near(minimiser(problem), [log(2)])
+    @test near(covariance(problem, [log(2)]), fill(1.5, 1, 1))
+    @test near(minimiser(pairs()), [0])
+    @test fails(() -> solve(pairs(strata=[1])), "strata has 1 entries")
+    @test fails(() -> solve(pairs(intercept=true)), "no intercept")
+end
+
+@testset "several responses" begin
+    Y, blocks = [y A[:, 1]], [2 1; -1 0; 1 0]
+    @test near(minimiser(GLMProblem(A, Y, :squared)), vec(blocks))
+    @test near(predict(A, blocks, :squared), Y)
+    @test fails(() -> solve(GLMProblem(A, Y, :poisson)), "only :squared")
+    @test fails(() -> solve(GLMProblem(A, Y', :squared)), "y has 2 rows")
+end
+
+@testset "the covariance of a mean" begin
+    problem = GLMProblem(ones(3, 1), y, :squared; intercept=false)
+    @test covariance(problem, [3])[1] ≈ 32 / 6
+    @test covariance(problem, [3]; kind=:robust)[1] ≈ 32 / 9
+    @test fails(() -> covariance(problem, [2], ElasticNet(l1=1)), "penalty")
 end
 
 @testset "bad input" begin

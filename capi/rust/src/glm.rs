@@ -6,7 +6,7 @@ use crate::callback::{call, respond, Reply};
 use crate::error::require_length;
 use crate::ffi::{input, int, optional, output, zeros, Handle, User};
 use crate::problem::{self, Objective, Sealed};
-use crate::{sys, Matrix, Penalty, Result};
+use crate::{penalty, sys, Matrix, Penalty, Result};
 
 /// The loss of a linear predictor z against a target y.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,8 @@ use crate::{sys, Matrix, Penalty, Result};
 pub enum Loss {
     /// log(1 + exp(-y z)), with y in {-1, 1} or {0, 1}.
     Logistic,
+    /// log(1 + exp(z)) - y z, with a proportion y, whose weight is the number of trials.
+    Binomial,
     /// (z - y)² / 2.
     Squared,
     /// exp(z) - y z, with y ≥ 0.
@@ -30,12 +32,25 @@ pub enum Loss {
     SquaredHinge,
     /// Softmax over the classes 0 to K - 1. x is K blocks, each of coefficients and an intercept.
     Multinomial,
+    /// Cox's partial likelihood, with times y and no intercept. See [`Glm::set_events`].
+    Cox,
+}
+
+/// How [`Glm::covariance`] estimates the variance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Covariance {
+    /// The inverse of the expected Hessian, times the dispersion if the loss has one.
+    Model,
+    /// The sandwich estimate, which does not rely on the model's variance.
+    Robust,
 }
 
 impl Loss {
     fn name_and_parameter(self) -> (&'static CStr, Option<f64>) {
         match self {
             Self::Logistic => (c"logistic", None),
+            Self::Binomial => (c"binomial", None),
             Self::Squared => (c"squared", None),
             Self::Poisson => (c"poisson", None),
             Self::Gamma => (c"gamma", None),
@@ -44,6 +59,7 @@ impl Loss {
             Self::Huber(threshold) => (c"huber", Some(threshold)),
             Self::SquaredHinge => (c"squared_hinge", None),
             Self::Multinomial => (c"multinomial", None),
+            Self::Cox => (c"cox", None),
         }
     }
 }
@@ -85,7 +101,7 @@ impl<'a> Glm<'a> {
     /// A model with a built-in loss. The targets are copied.
     pub fn new(matrix: &Matrix<'a>, targets: &[f64], loss: Loss, intercept: bool) -> Result<Self> {
         let (name, parameter) = loss.name_and_parameter();
-        let mut glm = Self::create(matrix, targets, None, |matrix, targets, out| {
+        let mut glm = Self::create(matrix, targets, 1, None, |matrix, targets, out| {
             // SAFETY: `create` passes a matrix and a target for each of its rows.
             unsafe {
                 sys::pxc_problem_create_glm(matrix, targets, name.as_ptr(), intercept.into(), out)
@@ -96,6 +112,21 @@ impl<'a> Glm<'a> {
             call(|| unsafe { sys::pxc_problem_set_loss_parameter(glm.handle.get_mut(), value) })?;
         }
         Ok(glm)
+    }
+
+    /// The squared loss, summed over K responses. `targets` has K entries a row, row after row, and
+    /// x is K blocks, each of coefficients and an intercept.
+    pub fn multiresponse(
+        matrix: &Matrix<'a>,
+        responses: usize,
+        targets: &[f64],
+        intercept: bool,
+    ) -> Result<Self> {
+        // SAFETY: `create` passes a matrix and that many targets for each of its rows.
+        Self::create(matrix, targets, responses, None, |matrix, targets, out| unsafe {
+            let responses = int(responses);
+            sys::pxc_problem_create_multiresponse(matrix, responses, targets, intercept.into(), out)
+        })
     }
 
     /// A model with your own loss, which must be convex in z.
@@ -112,7 +143,7 @@ impl<'a> Glm<'a> {
         let loss = User::new(loss);
         let (callback, user) = (Some(on_loss::<F, R> as _), loss.get());
         // SAFETY: as in `new`; and the model keeps `user`, an F, alive.
-        Self::create(matrix, targets, Some(loss), |matrix, targets, out| unsafe {
+        Self::create(matrix, targets, 1, Some(loss), |matrix, targets, out| unsafe {
             sys::pxc_problem_create_custom_glm(
                 matrix,
                 targets,
@@ -131,11 +162,57 @@ impl<'a> Glm<'a> {
         call(|| unsafe { sys::pxc_problem_set_weights(self.handle.get_mut(), count, weights) })
     }
 
-    /// Sets an offset for each row (multinomial: K a row), or with `None` removes them.
+    /// Sets an offset for each row (K for K classes or responses), or with `None` removes them.
     pub fn set_offsets(&mut self, offsets: Option<&[f64]>) -> Result<()> {
         let (count, offsets) = optional(offsets);
         // SAFETY: the array has `count` entries, and is copied.
         call(|| unsafe { sys::pxc_problem_set_offsets(self.handle.get_mut(), count, offsets) })
+    }
+
+    /// For [`Loss::Cox`]: whether each row ends in an event or is censored, and its stratum. `None`
+    /// stands for all events, or for one stratum.
+    pub fn set_events(&mut self, events: Option<&[bool]>, strata: Option<&[i64]>) -> Result<()> {
+        let events: Option<Vec<f64>> =
+            events.map(|events| events.iter().map(|&event| u8::from(event).into()).collect());
+        if let Some(events) = &events {
+            require_length("events", events, self.rows, "one for each row")?;
+        }
+        if let Some(strata) = strata {
+            require_length("strata", strata, self.rows, "one for each row")?;
+        }
+        let (events, strata) = (optional(events.as_deref()).1, optional(strata).1);
+        // SAFETY: each array is null or has an entry for each row, and is copied.
+        call(|| unsafe {
+            sys::pxc_problem_set_events(self.handle.get_mut(), int(self.rows), events, strata)
+        })
+    }
+
+    /// The covariance of a fitted x, row after row. The roots of its diagonal are the standard
+    /// errors. It is refused where the fit's penalty, an active bound, a dependent column or the loss
+    /// makes it meaningless.
+    pub fn covariance(
+        &self,
+        penalty: Option<&Penalty>,
+        kind: Covariance,
+        x: &[f64],
+    ) -> Result<Vec<f64>> {
+        let kind = match kind {
+            Covariance::Model => c"model",
+            Covariance::Robust => c"robust",
+        };
+        let mut matrix = zeros(x.len(), x.len())?;
+        // SAFETY: each array has the length that the dimension implies.
+        call(|| unsafe {
+            sys::pxc_problem_covariance(
+                self.handle.get(),
+                penalty::handle(penalty),
+                kind.as_ptr(),
+                int(x.len()),
+                x.as_ptr(),
+                matrix.as_mut_ptr(),
+            )
+        })?;
+        Ok(matrix)
     }
 
     /// The length of x.
@@ -151,12 +228,14 @@ impl<'a> Glm<'a> {
     fn create(
         matrix: &Matrix<'a>,
         targets: &[f64],
+        responses: usize,
         loss: Option<User<'a>>,
         create: impl FnOnce(*const sys::pxc_matrix, *const f64, *mut *mut sys::pxc_problem) -> i32,
     ) -> Result<Self> {
-        require_length("targets", targets, matrix.rows(), "one for each row")?;
+        let count = matrix.rows().saturating_mul(responses);
+        require_length("targets", targets, count, "one for each row and response")?;
         let create = |out| create(matrix.handle.get(), targets.as_ptr(), out);
-        // SAFETY: both callers create a problem.
+        // SAFETY: every caller creates a problem.
         let handle = unsafe { Handle::new(sys::pxc_problem_destroy, create) }?;
         Ok(Self { handle, rows: matrix.rows(), sum: None, _loss: loss, arrays: PhantomData })
     }
@@ -171,7 +250,7 @@ impl Sealed for &Glm<'_> {
 
 impl Matrix<'_> {
     /// Predicts each row from a fitted x: the mean under `loss`, such as a probability, or with
-    /// `None` the linear predictor. With K classes, the result and `offsets` have K entries a row.
+    /// `None` the linear predictor. With K blocks in x, the result and `offsets` have K a row.
     pub fn predict(
         &self,
         loss: Option<Loss>,

@@ -45,7 +45,7 @@ mod solver;
 pub use batch::{Batch, Samples};
 pub use callback::{Interrupt, Reply};
 pub use error::{Error, ErrorKind, Result};
-pub use glm::{Glm, Loss, LossTerms};
+pub use glm::{Covariance, Glm, Loss, LossTerms};
 pub use matrix::{Element, Matrix, SparseIndex};
 pub use names::{options, results, OptionInfo, Readable, ResultInfo, Setting, ValueKind};
 pub use path::{PathPoint, Validation};

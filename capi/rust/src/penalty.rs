@@ -66,6 +66,11 @@ impl<'a> Penalty<'a> {
         )
     }
 
+    /// SLOPE: the sum of `weights[k]` times the k-th largest `|x[j]|`. The weights must not increase.
+    pub fn slope(weights: &[f64]) -> Result<Self> {
+        create!(sys::pxc_penalty_create_slope, int(weights.len()), weights.as_ptr())
+    }
+
     /// `strength` times the sum of `|x[j + 1] - x[j]|`.
     pub fn total_variation(strength: f64) -> Result<Self> {
         create!(sys::pxc_penalty_create_total_variation, strength)

@@ -2,6 +2,7 @@
 
 #include "linalg/blas.hpp"
 #include "losses/softmax.hpp"
+#include "problems/glm/rounding.hpp"
 
 namespace proxcubic {
 namespace {
@@ -12,6 +13,7 @@ constexpr Index kWidestPanel = Index{1} << 18;  // 16 MiB for eight rows
 
 ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
     : rows_(*glm.matrix().rows),
+      offsets_(glm.offsets()),
       classes_(glm.outputs()),
       features_(rows_.cols()),
       pool_(setting.pool),
@@ -30,6 +32,48 @@ void ClassDesign::remove_common_move(Span x) const {
     const double mean = class_mean(x, column);
     for (Index k = 0; k < classes_; ++k) x[coordinate(k, column)] -= mean;
   }
+}
+
+void ClassDesign::repeat(View by_column, Span x) const {
+  for (Index k = 0; k < classes_; ++k) {
+    std::copy_n(by_column.begin(), features_, x.begin() + k * features_);
+    if (intercept()) x[coordinate(k, features_)] = by_column.back();
+  }
+}
+
+void ClassDesign::from_user(View user, Span x) const {
+  for (Index k = 0; k < classes_; ++k) {
+    const View block = user.subspan(k * design_.dimension(), design_.dimension());
+    std::ranges::copy(block.first(features_), &x[k * features_]);
+    if (intercept()) x[coordinate(k, features_)] = block.back() - design_.intercept_offset(block);
+  }
+}
+
+void ClassDesign::to_user(View x, Span user) const {
+  for (Index k = 0; k < classes_; ++k) {
+    const View w = x.subspan(k * features_, features_);
+    const Span block = user.subspan(k * design_.dimension(), design_.dimension());
+    std::ranges::copy(w, block.begin());
+    if (intercept()) block.back() = x[coordinate(k, features_)] + design_.intercept_offset(w);
+  }
+}
+
+void ClassDesign::add_offsets(Sample rows, Span z) const {
+  for (Index i = 0; i < rows.size && !offsets_.empty(); ++i) {
+    for (Index k = 0; k < classes_; ++k) z[k * rows.size + i] += offsets_[rows[i] * classes_ + k];
+  }
+}
+
+double ClassDesign::margin_rounding(Index k, View x) const {
+  return proxcubic::margin_rounding(design_, x.subspan(k * features_),
+                                    intercept() ? x[coordinate(k, features_)] : 0);
+}
+
+void ClassDesign::squared_lengths(Sample sample, View metric, Span lengths) {
+  Vector least(design_.dimension(), kInfinity);
+  for (Index j = 0; j < dimension(); ++j)
+    least[column_of(j)] = std::min(least[column_of(j)], metric[j]);
+  design_.squared_lengths(sample, least, lengths);
 }
 
 void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
@@ -66,9 +110,8 @@ void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, cons
 }
 
 double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit) {
-  const bool intercept = design_.dimension() > features_;
   for (Index k = 0; k < classes_; ++k) {
-    constants_[k] = (intercept ? x[coordinate(k, features_)] : 0) -
+    constants_[k] = (intercept() ? x[coordinate(k, features_)] : 0) -
                     simd::dot(design_.centres(), x.subspan(k * features_));
   }
   const Index parts = pool_.parts_for(row_cost() * static_cast<double>(sample.size));
@@ -87,7 +130,7 @@ double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit
   }
   for (Index k = 0; k < classes_ && !result.empty(); ++k) {
     simd::add_scaled(-all.totals[k], design_.centres(), result.subspan(k * features_));
-    if (intercept) result[coordinate(k, features_)] += all.totals[k];
+    if (intercept()) result[coordinate(k, features_)] += all.totals[k];
   }
   return all.returned;
 }

@@ -1,5 +1,5 @@
-// A design matrix that serves K classes at once. A vector x holds the K runs of coefficients and
-// then the K intercepts.
+// A design matrix that serves K classes, or responses, at once. A vector x holds the K runs of
+// coefficients and then the K intercepts.
 #pragma once
 
 #include <functional>
@@ -34,6 +34,20 @@ class ClassDesign {
   double class_mean(View x, Index column) const;
   void remove_common_move(Span x) const;
 
+  // Gives each class the same entries, one for each column of the design.
+  void repeat(View by_column, Span x) const;
+  // As in Oracle.
+  void from_user(View user, Span x) const;
+  void to_user(View x, Span user) const;
+
+  // To the rows' predictors, one run for each class.
+  void add_offsets(Sample rows, Span z) const;
+  // See rounding.hpp. For class k's margins.
+  double margin_rounding(Index k, View x) const;
+  // As Design::squared_lengths, for the class in whose part of the metric a row is longest, or
+  // more.
+  void squared_lengths(Sample sample, View metric, Span lengths);
+
   // Gets a batch's place in the sample and its predictors, one run for each class. It overwrites
   // them with the factors r.
   using Visit = std::function<double(Index first, Index size, Span z)>;
@@ -50,7 +64,10 @@ class ClassDesign {
   void sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
                   Part& part) const;
 
+  bool intercept() const { return design_.dimension() > features_; }
+
   const Rows& rows_;
+  View offsets_;
   Index classes_, features_;
   ThreadPool& pool_;
   Design design_;

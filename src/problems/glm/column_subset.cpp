@@ -1,34 +1,27 @@
 #include "problems/glm/column_subset.hpp"
 
 #include "linalg/vectors.hpp"
+#include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
 namespace {
 
-ElasticNet net_on(const Glm& whole, const ElasticNet& net, Indices columns) {
-  const ElasticNet bound = net.bound({whole.penalised()});
-  ScalarPenalty strongest;
-  Vector factors, lower, upper;
+std::unique_ptr<Penalty> penalty_on(const Glm& whole, const Penalty& penalty, Indices columns) {
+  std::vector<Index> coordinates;
   for (Index k = 0; k < whole.outputs(); ++k) {
-    for (const Index j : columns) {
-      const ScalarPenalty h = bound.at(k * whole.matrix().rows->cols() + j);
-      if (h.l1 > strongest.l1) strongest = h;
-      factors.push_back(h.l1);
-      lower.push_back(h.lower);
-      upper.push_back(h.upper);
-    }
+    for (const Index j : columns) coordinates.push_back(k * whole.matrix().rows->cols() + j);
   }
-  for (double& factor : factors) factor = factor > 0 ? factor / strongest.l1 : 0;
-  ElasticNet part(strongest.l1, strongest.l2);
-  part.set_factors(factors);
-  part.set_bounds(lower, upper);
-  return part;
+  if (const GroupLasso* groups = grouped(penalty))
+    return std::make_unique<GroupLasso>(groups->restricted(coordinates));
+  return std::make_unique<ElasticNet>(separable(penalty)->restricted(coordinates));
 }
 
 }  // namespace
 
-ColumnSubset::ColumnSubset(const Glm& whole, const ElasticNet& net, std::vector<Index> columns)
-    : columns_(std::move(columns)), glm_(whole.clone()), net_(net_on(whole, net, columns_)) {
+ColumnSubset::ColumnSubset(const Glm& whole, const Penalty& penalty, std::vector<Index> columns)
+    : columns_(std::move(columns)),
+      glm_(whole.clone()),
+      penalty_(penalty_on(whole, penalty, columns_)) {
   glm_->set_matrix(std::make_shared<Matrix>(copy_rows(whole.matrix()), false));
   const Index width = whole.dimension() / whole.outputs();
   for (Index k = 0; k < whole.outputs(); ++k) {

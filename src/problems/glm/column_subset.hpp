@@ -1,19 +1,18 @@
-// A GLM and its elastic net, cut down to some columns. Every other coefficient is held at zero.
+// A GLM and its penalty, cut down to some columns. Every other coefficient is held at zero.
 #pragma once
 
-#include "penalties/elastic_net.hpp"
 #include "problems/glm/glm.hpp"
 
 namespace proxcubic {
 
 class ColumnSubset {
  public:
-  // Copies the sorted columns. The net is the user's, not yet bound, and has an L1 part.
-  ColumnSubset(const Glm& whole, const ElasticNet& net, std::vector<Index> columns);
+  // Copies the sorted columns. The penalty is the user's elastic net or group lasso, not yet bound.
+  ColumnSubset(const Glm& whole, const Penalty& penalty, std::vector<Index> columns);
 
   Indices columns() const { return columns_; }
   const Glm& glm() const { return *glm_; }
-  const ElasticNet& net() const { return net_; }
+  const Penalty& penalty() const { return *penalty_; }
 
   // Between the user's x for the whole GLM and for this one. widen() skips the other columns.
   void narrow(View whole, Vector& part) const;
@@ -27,7 +26,7 @@ class ColumnSubset {
   Buffer<double> values_;
   Buffer<std::int32_t> starts_, indices_;
   std::unique_ptr<Glm> glm_;
-  ElasticNet net_;
+  std::unique_ptr<Penalty> penalty_;
 };
 
 }  // namespace proxcubic

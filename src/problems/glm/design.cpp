@@ -39,7 +39,8 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
       gram_(*matrix.rows, moments_.means, deviations_, pool),
       copier_(*matrix.rows, pool) {
   constexpr double kTiny = 1e-280;  // a column below its root counts as zero
-  const bool centred = intercept && centring != Centring::kNone;
+  const bool centred =
+      (intercept && centring != Centring::kNone) || centring == Centring::kWithoutIntercept;
   const Moments& all = whole != nullptr ? *whole : moments_;
   const double ordinary =
       centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
@@ -110,6 +111,22 @@ void Design::add_centring(double total, Span result) const {
 Indices Design::without_ones(Indices coordinates) const {
   const bool ones = !coordinates.empty() && coordinates.back() == features();
   return coordinates.first(coordinates.size() - (ones ? 1 : 0));
+}
+
+void Design::multiply(View x, Span z) {
+  sweep({0, rows()}, x, {}, true, [z](Index first, View batch, Span /*r*/) {
+    std::ranges::copy(batch, &z[first]);
+    return 0.0;
+  });
+}
+
+void Design::average(View r, Span mean) {
+  std::ranges::fill(mean, 0.0);
+  sweep({0, rows()}, {}, mean, true, [r](Index first, View /*z*/, Span batch) {
+    std::copy_n(&r[first], batch.size(), batch.begin());
+    return 0.0;
+  });
+  for (double& entry : mean) entry /= static_cast<double>(rows());
 }
 
 void Design::add_outer_product(Index row, double scale, View v, Span result) const {
@@ -215,11 +232,11 @@ void Design::add_column_products(View r, Span result) {
 bool Design::multiply_by_support(Sample sample, View x) {
   const bool sparse = matrix_.rows->sparse();
   if (sparse && (sample.size != rows() || sample.indices != nullptr)) return false;
-  if (features() < 256) return false;
+  if (features() < 256 && !x.empty()) return false;
   const Index most = features() / (columns_ && features() < rows() ? 1 : 24);
   support_.clear();
   coefficients_.clear();
-  for (Index j = 0; j < features(); ++j) {
+  for (Index j = 0; j < features() && !x.empty(); ++j) {
     if (x[j] == 0) continue;
     if (std::ssize(support_) > most) return false;
     support_.push_back(j);

@@ -14,8 +14,9 @@ namespace proxcubic {
 inline constexpr Index kBatchRows = 256;
 using RowValues = std::array<double, kBatchRows>;
 
-// Which columns are centred, where there is an intercept.
-enum class Centring : std::uint8_t { kNone, kUsual, kOfTiedColumns };
+// Which columns are centred, where there is an intercept. The last is as kUsual, for a loss that is
+// blind to a constant in z.
+enum class Centring : std::uint8_t { kNone, kUsual, kOfTiedColumns, kWithoutIntercept };
 
 class Design {
  public:
@@ -46,9 +47,14 @@ class Design {
 
   // One pass that reads each row from memory once. For each batch of rows it forms z = B x and
   // calls visit(first, z, r), where `first` counts from the sample's start. It then adds B'r to
-  // `result`, unless that is empty. Returns the sum of what the visits return.
+  // `result`, unless that is empty. Returns the sum of what the visits return. An empty x is zero.
   template <class Visit>
   double sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit);
+
+  // The two halves of a pass over all rows, for a loss that couples them: z = B x, and the mean of
+  // the rows times r.
+  void multiply(View x, Span z);
+  void average(View r, Span mean);
 
   // result += scale b (b . v), for row b.
   void add_outer_product(Index row, double scale, View v, Span result) const;
@@ -97,7 +103,7 @@ template <class Visit>
 double Design::sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit) {
   const Rows& data = *matrix_.rows;
   const Index batch = std::min(data.batch_rows(), kBatchRows);
-  const double constant = constant_term(x);
+  const double constant = x.empty() ? 0 : constant_term(x);
   const bool multiplied = multiply_by_support(sample, x);
   // Gathering along columns is quicker than scattering along rows, if they are at hand.
   const bool by_columns = multiplied && columns_ != nullptr && !result.empty();

@@ -5,6 +5,7 @@
 
 #include "losses/loss.hpp"
 #include "problems/glm/design.hpp"
+#include "problems/glm/information.hpp"
 #include "problems/glm/matrix.hpp"
 #include "problems/oracle.hpp"
 
@@ -20,7 +21,7 @@ class Glm : public Problem {
   void set_offsets(View offsets);
   // Another matrix with as many rows.
   void set_matrix(std::shared_ptr<const Matrix> matrix) { matrix_ = std::move(matrix); }
-  virtual void set_loss_parameter(double value) = 0;
+  virtual void set_loss_parameter(double value) { make_loss(name(), value); }  // which refuses it
   virtual std::unique_ptr<Glm> clone() const = 0;
 
   const Matrix& matrix() const { return *matrix_; }
@@ -32,8 +33,14 @@ class Glm : public Problem {
   View offsets() const { return offsets_; }
   bool intercept() const { return intercept_; }
 
-  // True if the targets are the labels of classes.
-  virtual bool classifies() const = 0;
+  // The loss's name, which is empty for the user's own.
+  virtual std::string_view name() const = 0;
+  // A row's class, of which each fold should get an even share.
+  virtual double class_of(Index /*row*/) const { return 0; }
+  // True if f is not a sum over the rows.
+  virtual bool couples_rows() const { return false; }
+  // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
+  virtual Information information(View x, Variance variance) const = 0;
   // How many linear predictors a row has.
   virtual Index outputs() const { return 1; }
   Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
@@ -51,16 +58,19 @@ class Glm : public Problem {
 
 Centring centring_for(const Problem::Setting& setting);
 
-// One linear predictor, and a scalar loss. `name` is empty for the user's own loss.
+// One linear predictor, and a scalar loss.
 class ScalarGlm final : public Glm {
  public:
   ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
             std::shared_ptr<const Loss> loss, std::string_view name);
 
   const Loss& loss() const { return *loss_; }
-  std::string_view name() const { return name_; }
+  std::string_view name() const override { return name_; }
   double parameter() const { return parameter_; }  // NaN unless it was set
-  bool classifies() const override { return loss_->classifies(); }
+  double class_of(Index row) const override { return loss_->classifies() ? targets()[row] : 0; }
+  Information information(View x, Variance variance) const override {
+    return row_information(*this, *loss_, x, variance);
+  }
   void set_loss_parameter(double value) override;
   std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;

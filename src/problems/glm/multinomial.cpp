@@ -41,7 +41,7 @@ class MultinomialOracle final : public Oracle {
     point.value =
         share *
         design_.sweep(point.sample, point.x, point.gradient, [&](Index first, Index count, Span z) {
-          add_offsets(point.sample.part(first, count), z);
+          design_.add_offsets(point.sample.part(first, count), z);
           for (Index k = 0; k < classes_; ++k)
             std::copy_n(&z[k * count], count, &point.margins[k * size + first]);
           const double loss = weighted_loss(point.sample.part(first, count), z);
@@ -57,7 +57,7 @@ class MultinomialOracle final : public Oracle {
   double value(View x, Sample sample) override {
     counts_.value_samples += sample.size;
     const auto loss = [&](Index first, Index count, Span z) {
-      add_offsets(sample.part(first, count), z);
+      design_.add_offsets(sample.part(first, count), z);
       return weighted_loss(sample.part(first, count), z);
     };
     return design_.sweep(sample, x, {}, loss) / static_cast<double>(sample.size);
@@ -132,9 +132,7 @@ class MultinomialOracle final : public Oracle {
     return total / static_cast<double>(classes_ * size);
   }
   bool column_squares(Span squares) const override {
-    for (Index j = 0; j < dimension(); ++j) {
-      squares[j] = design_.single().scales()[design_.column_of(j)];
-    }
+    design_.repeat(design_.single().scales(), squares);
     return true;
   }
 
@@ -163,14 +161,9 @@ class MultinomialOracle final : public Oracle {
   // The divergence of the dual point's probabilities from the model's.
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
     const Index rows = glm_.rows();
-    const Design& single = design_.single();
     double of_product = 0;
-    for (Index k = 0; k < classes_; ++k) {
-      const double intercept = glm_.intercept() ? point.x[glm_.penalised() + k] : 0;
-      of_product = std::max(
-          of_product,
-          margin_rounding(single, View(point.x).subspan(k * single.features()), intercept));
-    }
+    for (Index k = 0; k < classes_; ++k)
+      of_product = std::max(of_product, design_.margin_rounding(k, point.x));
     double gap = 0, blur = 0;
     for (Index i = 0; i < rows; ++i) {
       const double weight = glm_.weight(i);
@@ -198,29 +191,17 @@ class MultinomialOracle final : public Oracle {
     Vector slopes(glm_.rows()), columns(design_.single().dimension());
     for (Index i = 0; i < glm_.rows(); ++i) slopes[i] = 2 * glm_.weight(i) * point.slopes[i];
     slope_rounding(design_.single(), slopes, by_entry, columns);
-    for (Index j = 0; j < dimension(); ++j) radii[j] = columns[design_.column_of(j)];
+    design_.repeat(columns, radii);
   }
 
-  void from_user(View user, Span x) const override {
-    const Design& single = design_.single();
-    for (Index k = 0; k < classes_; ++k) {
-      const View block = user.subspan(k * single.dimension(), single.dimension());
-      std::ranges::copy(block.first(single.features()), &x[k * single.features()]);
-      if (glm_.intercept()) x[glm_.penalised() + k] = block.back() - single.intercept_offset(block);
-    }
-  }
+  void from_user(View user, Span x) const override { design_.from_user(user, x); }
 
   // Only the intercepts' differences matter, so they are made to sum to zero.
   void to_user(View x, Span user) const override {
-    const Design& single = design_.single();
-    const Index width = single.dimension();
+    design_.to_user(x, user);
+    const Index width = design_.single().dimension();
     double total = 0;
-    for (Index k = 0; k < classes_; ++k) {
-      const View w = x.subspan(k * single.features(), single.features());
-      std::ranges::copy(w, &user[k * width]);
-      if (!glm_.intercept()) continue;
-      total += user[(k + 1) * width - 1] = x[glm_.penalised() + k] + single.intercept_offset(w);
-    }
+    for (Index k = 0; k < classes_; ++k) total += user[(k + 1) * width - 1];
     for (Index k = 0; k < classes_ && glm_.intercept(); ++k) {
       user[(k + 1) * width - 1] -= total / static_cast<double>(classes_);
     }
@@ -228,13 +209,6 @@ class MultinomialOracle final : public Oracle {
 
  private:
   Index label(Index row) const { return static_cast<Index>(glm_.targets()[row]); }
-
-  void add_offsets(Sample rows, Span z) const {
-    for (Index i = 0; i < rows.size && !glm_.offsets().empty(); ++i) {
-      for (Index k = 0; k < classes_; ++k)
-        z[k * rows.size + i] += glm_.offsets()[rows[i] * classes_ + k];
-    }
-  }
 
   // Turns a batch's predictors into probabilities, and returns its weighted loss.
   double weighted_loss(Sample rows, Span z) const {
@@ -281,6 +255,12 @@ Multinomial::Multinomial(std::shared_ptr<const Matrix> matrix, View targets, boo
 std::unique_ptr<Oracle> Multinomial::oracle(const Setting& setting) const {
   require(classes_ > 1, "targets are all 0; the multinomial loss needs at least two classes");
   return std::make_unique<MultinomialOracle>(*this, setting);
+}
+
+Information Multinomial::information(View /*x*/, Variance /*variance*/) const {
+  throw BadArgument(
+      "the loss \"multinomial\" determines only differences between classes, so a coefficient has "
+      "no standard error; fit two classes at a time with \"logistic\"");
 }
 
 }  // namespace proxcubic

@@ -12,8 +12,9 @@ class Multinomial final : public Glm {
   Index outputs() const override { return classes_; }
   // For a shard that lacks the last classes.
   void set_classes(Index classes) { classes_ = classes; }
-  bool classifies() const override { return true; }
-  void set_loss_parameter(double value) override { make_loss(kMultinomial, value); }
+  std::string_view name() const override { return kMultinomial; }
+  double class_of(Index row) const override { return targets()[row]; }
+  Information information(View x, Variance variance) const override;
   std::unique_ptr<Glm> clone() const override { return std::make_unique<Multinomial>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 

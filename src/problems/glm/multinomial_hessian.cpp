@@ -101,11 +101,7 @@ bool MultinomialHessian::block(Indices coordinates, bool precise, Square& out) {
 
 // The norm of diag(p) - p p' is at most twice its largest diagonal entry.
 bool MultinomialHessian::term_norms(View metric, Span norms) {
-  Vector least(design_.single().dimension(), kInfinity);
-  for (Index j = 0; j < design_.dimension(); ++j) {
-    least[design_.column_of(j)] = std::min(least[design_.column_of(j)], metric[j]);
-  }
-  design_.single().squared_lengths(rows_.sample, least, norms);
+  design_.squared_lengths(rows_.sample, metric, norms);
   for (Index i = 0; i < terms(); ++i) {
     const Index k = rows_.likeliest[i];
     norms[i] *= 2 * rows_.coupling(k, k, i) * static_cast<double>(terms());

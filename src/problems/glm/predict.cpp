@@ -11,7 +11,7 @@ namespace {
 void check_sizes(const Rows& data, Index width, std::optional<std::string_view> loss,
                  Index dimension, Index count) {
   const Index blocks = dimension / width;
-  const bool scalar = loss && loss != kMultinomial;
+  const bool scalar = loss && loss != kMultinomial && loss != kSquared;
   require(dimension == blocks * width && (!scalar || blocks == 1), "dimension is ", dimension,
           ", but the matrix's ", data.cols(), " columns",
           width > data.cols() ? " and the intercept" : "", " need ", scalar ? "" : "a multiple of ",
@@ -30,7 +30,8 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
   const Rows& data = *matrix.rows;
   const Index width = data.cols() + (intercept ? 1 : 0);
   const Index blocks = std::ssize(x) / width;
-  const std::shared_ptr<const Loss> scalar = loss ? make_loss(*loss) : nullptr;
+  // A relative hazard has the log link of a Poisson mean.
+  const auto scalar = loss ? make_loss(loss == kCox ? "poisson" : *loss) : nullptr;
   check_sizes(data, width, loss, std::ssize(x), std::ssize(predictions));
   require_finite("x", x);
   require_finite("offsets", offsets);

@@ -15,7 +15,9 @@ std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
   return {
       {"the number of ranks", digest(ranks)},
       {"whether the problem is a GLM", digest(glm != nullptr)},
-      {"the loss", scalar != nullptr ? digest(scalar->name()) : 0},
+      {"the loss", glm != nullptr ? digest(glm->name()) : 0},
+      {"the number of responses",
+       glm != nullptr && glm->name() == kSquared ? digest(glm->outputs()) : 0},
       {"the loss's parameter", scalar != nullptr ? digest(scalar->parameter()) : 0},
       {"whether there is an intercept", digest(shard.penalised() < shard.dimension())},
       {"the dimension", digest(glm != nullptr ? glm->matrix().rows->cols() : shard.dimension())},
@@ -37,7 +39,8 @@ void state_facts(const Problem& shard, const Glm* glm, Span facts) {
   facts[kMeanWeight] = glm != nullptr ? glm->mean_weight() : 1;
   if (glm == nullptr) return;
   facts[kClasses] = static_cast<double>(glm->outputs());
-  if (!glm->classifies() || dynamic_cast<const ScalarGlm*>(glm) == nullptr) return;
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(glm);
+  if (scalar == nullptr || !scalar->loss().classifies()) return;
   // Stays zero if the shard lacks that class, and else has a sign for each convention.
   for (const double label : glm->targets()) {
     if (label != 1) facts[kNegativeLabel] = label == 0 ? 1 : -1;
@@ -51,6 +54,10 @@ ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
   const auto* callbacks = dynamic_cast<const CallbackProblem*>(&shard);
   require(callbacks == nullptr || callbacks->preconditioner == nullptr,
           "a shard takes no preconditioner, since it knows only its own part of the Hessian");
+  if (glm_ != nullptr) {
+    require(!glm_->couples_rows(), "the loss \"", glm_->name(),
+            "\" cannot be sharded, since it is not a sum over rows");
+  }
   rounds.agree(claims_of(shard, rounds.ranks()));
   survey();
   rounds.resize(sharded_oracle_capacity(shard_->dimension()));

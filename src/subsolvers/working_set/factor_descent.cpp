@@ -10,7 +10,7 @@ void FactorDescent::start(const Factor& factor) {
   order_ = all_indices(set_.size());
   for (const Index k : order_) {
     diagonal_[k] = product_->diagonal(k);
-    costs_[k] = static_cast<double>(factor.starts[k + 1] - factor.starts[k] + 20);
+    costs_[k] = static_cast<double>(factor.entries(k) + 20);
     if (set_.x[k] != set_.centre[k]) product_->move(k, set_.x[k] - set_.centre[k]);
   }
 }

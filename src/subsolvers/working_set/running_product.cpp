@@ -111,6 +111,42 @@ class OnFactor final : public RunningProduct {
   Vector spread_;  // zero between calls
 };
 
+// One product for each response, all on the same columns.
+class ByResponse final : public RunningProduct {
+ public:
+  explicit ByResponse(const Factor& factor) : places_(factor.places) {
+    for (Index k = 0; k < factor.responses; ++k) {
+      products_.push_back(factor.gram.order() > 0 ? running_product(factor.gram)
+                                                  : std::make_unique<OnFactor>(factor));
+    }
+  }
+
+  double entry(Index k) const override { return of(k).entry(places_[k].column); }
+  void move(Index k, double distance) override { of(k).move(places_[k].column, distance); }
+  double diagonal(Index k) const override { return of(k).diagonal(places_[k].column); }
+
+  double curvature() const override {
+    double total = 0;
+    for (const auto& product : products_) total += product->curvature();
+    return total;
+  }
+
+  void read_column(Index k, Indices places, Span out) override {
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const Factor::Place& other = places_[places[i]];
+      out[i] = 0;
+      if (other.response == places_[k].response)
+        of(k).read_column(places_[k].column, {&other.column, 1}, out.subspan(i, 1));
+    }
+  }
+
+ private:
+  RunningProduct& of(Index k) const { return *products_[places_[k].response]; }
+
+  std::span<const Factor::Place> places_;
+  std::vector<std::unique_ptr<RunningProduct>> products_;
+};
+
 }  // namespace
 
 std::unique_ptr<RunningProduct> running_product(const Square& block) {
@@ -118,6 +154,7 @@ std::unique_ptr<RunningProduct> running_product(const Square& block) {
 }
 
 std::unique_ptr<RunningProduct> running_product(const Factor& factor) {
+  if (factor.responses > 1) return std::make_unique<ByResponse>(factor);
   return std::make_unique<OnFactor>(factor);
 }
 

@@ -216,6 +216,13 @@ extern "C" {
         intercept: i32,
         out: *mut *mut pxc_problem,
     ) -> pxc_error;
+    pub fn pxc_problem_create_multiresponse(
+        matrix: *const pxc_matrix,
+        responses: i64,
+        targets: *const f64,
+        intercept: i32,
+        out: *mut *mut pxc_problem,
+    ) -> pxc_error;
     pub fn pxc_problem_set_loss_parameter(problem: *mut pxc_problem, value: f64) -> pxc_error;
     pub fn pxc_problem_create_custom_glm(
         matrix: *const pxc_matrix,
@@ -234,6 +241,20 @@ extern "C" {
         problem: *mut pxc_problem,
         count: i64,
         offsets: *const f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_events(
+        problem: *mut pxc_problem,
+        count: i64,
+        events: *const f64,
+        strata: *const i64,
+    ) -> pxc_error;
+    pub fn pxc_problem_covariance(
+        problem: *const pxc_problem,
+        penalty: *const pxc_penalty,
+        kind: *const c_char,
+        dimension: i64,
+        x: *const f64,
+        covariance: *mut f64,
     ) -> pxc_error;
     pub fn pxc_problem_dimension(problem: *const pxc_problem) -> i64;
     pub fn pxc_problem_destroy(problem: *mut pxc_problem);
@@ -279,6 +300,11 @@ extern "C" {
         count: i64,
         lower: *const f64,
         upper: *const f64,
+    ) -> pxc_error;
+    pub fn pxc_penalty_create_slope(
+        count: i64,
+        weights: *const f64,
+        out: *mut *mut pxc_penalty,
     ) -> pxc_error;
     pub fn pxc_penalty_create_total_variation(
         strength: f64,

@@ -68,6 +68,7 @@ fn each_loss_has_its_own_value_and_minimiser() -> Result<()> {
     let (labels, counts, ln2) = ([0.0, 1.0, 1.0], [1.0, 1.0, 4.0], 2f64.ln());
     for (loss, targets, z, value) in [
         (Loss::Logistic, labels, ln2, 3f64.ln() - 2.0 * ln2 / 3.0),
+        (Loss::Binomial, [0.25, 0.75, 1.0], ln2, 3f64.ln() - 2.0 * ln2 / 3.0),
         (Loss::SquaredHinge, labels, 1.0 / 3.0, 8.0 / 9.0),
         (Loss::Squared, counts, 2.0, 1.0),
         (Loss::Huber(0.5), counts, 1.25, 0.4375),
@@ -110,6 +111,42 @@ fn weights_and_offsets_are_set_and_removed() -> Result<()> {
     glm.set_weights(None)?;
     glm.set_offsets(None)?;
     assert_minimiser(&glm, None, &[3.0]);
+    Ok(())
+}
+
+#[test]
+fn a_cox_model_takes_events_and_strata() -> Result<()> {
+    // Three matched pairs, in two of which the exposed row has the event.
+    let exposed = Matrix::row_major(6, 1, &[1.0, 0.0, 1.0, 0.0, 1.0, 0.0])?;
+    let mut cox = Glm::new(&exposed, &[1.0; 6], Loss::Cox, false)?;
+    cox.set_events(Some(&[true, false, true, false, false, true]), Some(&[7, 7, -1, -1, 2, 2]))?;
+    assert_minimiser(&cox, None, &[2f64.ln()]);
+    assert_near(&cox.covariance(None, Covariance::Model, &[2f64.ln()])?, &[1.5]);
+    cox.set_events(None, None)?;
+    assert_minimiser(&cox, None, &[0.0]);
+    assert_refused(cox.set_events(Some(&[true]), None), "events has 1 entries");
+    assert_refused(cox.set_events(None, Some(&[0])), "strata has 1 entries");
+    assert_refused(Glm::new(&exposed, &[1.0; 6], Loss::Cox, true), "no intercept");
+    Ok(())
+}
+
+#[test]
+fn several_responses_have_a_block_each() -> Result<()> {
+    let matrix = Matrix::row_major(3, 2, &BY_ROWS)?;
+    let (targets, x) = ([3.0, 1.0, -1.0, 0.0, 7.0, 3.0], [2.0, -1.0, 1.0, 1.0, 0.0, 0.0]);
+    assert_minimiser(&Glm::multiresponse(&matrix, 2, &targets, true)?, None, &x);
+    assert_near(&matrix.predict(Some(Loss::Squared), true, &x, None)?, &targets);
+    assert_refused(Glm::multiresponse(&matrix, 3, &targets, true), "targets has 6 entries");
+    Ok(())
+}
+
+#[test]
+fn the_covariance_of_a_mean_is_the_variance_over_the_rows() -> Result<()> {
+    let glm = Glm::new(&Matrix::row_major(3, 1, &[1.0; 3])?, &TARGETS, Loss::Squared, false)?;
+    assert_near(&glm.covariance(None, Covariance::Model, &[3.0])?, &[32.0 / 6.0]);
+    assert_near(&glm.covariance(None, Covariance::Robust, &[3.0])?, &[32.0 / 9.0]);
+    let lasso = Penalty::elastic_net(1.0, 0.0)?;
+    assert_refused(glm.covariance(Some(&lasso), Covariance::Model, &[2.0]), "penalty");
     Ok(())
 }
 

@@ -11,6 +11,8 @@ fn assert_prox(penalty: Penalty, v: &[f64], expected: &[f64]) {
 fn each_built_in_penalty_has_its_prox() -> Result<()> {
     assert_prox(Penalty::elastic_net(1.0, 3.0)?, &[5.0, -0.5], &[1.0, 0.0]);
     assert_prox(Penalty::total_variation(1.0)?, &[0.0, 5.0], &[1.0, 4.0]);
+    assert_prox(Penalty::slope(&[3.0, 1.0, 1.0])?, &[4.0, 0.5, -5.0], &[2.5, 0.0, -2.5]);
+    assert_refused(Penalty::slope(&[1.0, 2.0]), "must not increase");
     assert_prox(Penalty::simplex(2.0)?, &[3.0, 2.0, -1.0], &[1.5, 0.5, 0.0]);
     assert_prox(Penalty::l1_ball(2.0)?, &[3.0, -2.0], &[1.5, -0.5]);
     assert_prox(Penalty::l2_ball(1.0)?, &[3.0, 4.0], &[0.6, 0.8]);

@@ -1,0 +1,216 @@
+#include "losses/partial_likelihood.hpp"
+
+#include <array>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// The share of tied events' risk that Efron's rule leaves in the risk set of the l-th of them.
+double efron_share(Index l, Index events) {
+  return static_cast<double>(events - l) / static_cast<double>(events);
+}
+
+// A sum of weight times exp(z), as scaled times exp(top) for its largest z.
+struct Risk {
+  double top = 0, scaled = 0;
+};
+
+}  // namespace
+
+std::vector<Index> Survival::sorted_rows() const {
+  std::vector<Index> order = all_indices(std::ssize(times));
+  std::ranges::sort(order, {}, [this](Index i) { return std::tuple(stratum(i), -times[i], i); });
+  return order;
+}
+
+PartialLikelihood::PartialLikelihood(const Survival& data, Indices sorted_rows) {
+  std::size_t stratum_start = 0, needed = 0;
+  // Rows that are censored before their stratum's first event are in no risk set.
+  const auto end_stratum = [&] {
+    merges_.resize(stratum_start = needed);
+    rows_.resize(needed);
+  };
+  for (auto first = sorted_rows.begin(); first != sorted_rows.end();) {
+    const Index stratum = data.stratum(*first);
+    const auto end = std::find_if(first, sorted_rows.end(), [&](Index i) {
+      return data.times[i] != data.times[*first] || data.stratum(i) != stratum;
+    });
+    add_time(data, {first, end}, merges_.size() == stratum_start);
+    if (!merges_.empty() && merges_.back().events > 0) needed = merges_.size();
+    if (end == sorted_rows.end() || data.stratum(*end) != stratum) end_stratum();
+    first = end;
+  }
+  contrasts_.resize(merges_.size());
+}
+
+// A row that is censored at the time of an event is still at risk of it.
+void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool opens) {
+  const auto add = [this](Index row, const Merge& merge) {
+    rows_.push_back(row);
+    merges_.push_back(merge);
+  };
+  Merge last;
+  Index last_row = 0;
+  for (const Index row : tied_rows) {
+    if (data.weight(row) == 0) continue;
+    if (data.event(row) == 0) {
+      add(row, {.weight = data.weight(row), .opens = std::exchange(opens, false)});
+    } else {
+      last.weight += data.weight(row);
+      ++last.events;
+      last_row = row;
+    }
+  }
+  if (last.events == 0) return;
+  for (bool empty = true; const Index row : tied_rows) {
+    if (last.of_pool() && data.weight(row) * data.event(row) > 0)
+      add(row, {.weight = data.weight(row), .into = kPool, .opens = std::exchange(empty, false)});
+  }
+  last.opens = opens;
+  add(last_row, last);
+  event_weight_ += last.weight;
+  for (Index l = 0; l < last.events; ++l) {
+    least_ += last.weight / static_cast<double>(last.events) *
+              std::log(efron_share(l, last.events) * last.weight);
+  }
+}
+
+// Writes the shares, and returns the value as if tied events were one.
+double PartialLikelihood::split_risks(View z, Splits& splits) const {
+  std::array<Risk, 2> risks;
+  long double value = 0;
+  for (std::size_t m = 0; m < merges_.size(); ++m) {
+    const Merge& merge = merges_[m];
+    const Risk own = merge.of_pool() ? risks[kPool] : Risk{z[rows_[m]], merge.weight};
+    Risk& set = risks[merge.into];
+    if (merge.opens) set = {own.top, 0};
+    const double lead = own.top - set.top;
+    const double decay = std::exp(-std::abs(lead));
+    const double joining = lead > 0 ? own.scaled : own.scaled * decay;
+    const double rest = lead > 0 ? set.scaled * decay : set.scaled;
+    set = {std::max(own.top, set.top), joining + rest};
+    splits[m] = {joining / set.scaled, rest / set.scaled, 0, 0};
+    if (merge.events > 0) {
+      value += merge.weight *
+               (lead >= 0 ? std::log1p(rest / joining) : std::log(set.scaled / own.scaled) - lead);
+    }
+    // A pool costs the log of its mean risk, less its mean z.
+    if (merge.into == kPool) value -= 1.0L * merge.weight * z[rows_[m]];
+    if (merge.of_pool())
+      value += 1.0L * merge.weight * own.top + merge.weight * std::log(own.scaled / merge.weight);
+  }
+  return static_cast<double>(value);
+}
+
+// The events that are expected of a set are handed down to its two sides.
+double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
+  splits.resize(merges_.size());
+  long double value = split_risks(z, splits);
+  std::ranges::fill(slopes, 0.0);
+  std::array<double, 2> expected{};
+  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
+    const Merge& merge = merges_[m];
+    Split& split = splits[m];
+    const double inherited = expected[merge.into] * split.joining;
+    split.curvature = inherited * split.rest;
+    for (Index l = 0; l < merge.events; ++l) {
+      const double weight = merge.weight / static_cast<double>(merge.events);
+      const double kept = efron_share(l, merge.events);
+      const double risk = split.rest + kept * split.joining;
+      split.missed += weight * split.rest / risk;
+      split.curvature += weight * (split.rest / risk) * (kept * split.joining / risk);
+      if (l > 0) value += weight * std::log1p(split.rest * (1 / kept - 1));
+    }
+    expected[merge.into] = expected[merge.into] * split.rest + split.missed;
+    if (merge.of_pool()) {
+      expected[kPool] = inherited - split.missed + merge.weight;
+    } else {
+      slopes[rows_[m]] = inherited - (merge.into == kPool ? merge.weight : split.missed);
+    }
+  }
+  return static_cast<double>(value);
+}
+
+void PartialLikelihood::contrast(const Splits& splits, Sample merges, Index width, Span entries,
+                                 Span means) const {
+  for (Index k = 0; k < merges.size; ++k) {
+    const Merge& merge = merges_[merges[k]];
+    double* own = &entries[k * width];
+    double* mean = &means[merge.into * width];
+    if (merge.of_pool()) std::copy_n(&means[kPool * width], width, own);
+    if (merge.opens) std::copy_n(own, width, mean);
+    const double share = splits[merges[k]].joining;
+#pragma omp simd
+    for (Index j = 0; j < width; ++j) {
+      own[j] -= mean[j];
+      mean[j] += share * own[j];
+    }
+  }
+}
+
+void PartialLikelihood::take_contrasts(const Splits& splits, View v) const {
+  std::ranges::transform(rows_, contrasts_.begin(), [v](Index row) { return v[row]; });
+  std::array<double, 2> means{};
+  contrast(splits, {0, std::ssize(merges_)}, 1, contrasts_, means);
+}
+
+void PartialLikelihood::multiply(const Splits& splits, Span v) const {
+  take_contrasts(splits, v);
+  std::ranges::fill(v, 0.0);
+  std::array<double, 2> sums{};
+  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
+    const Merge& merge = merges_[m];
+    const double moved = splits[m].curvature * contrasts_[m];
+    (merge.of_pool() ? sums[kPool] : v[rows_[m]]) = sums[merge.into] * splits[m].joining + moved;
+    sums[merge.into] = sums[merge.into] * splits[m].rest - moved;
+  }
+}
+
+// That is the Hessian's product, less each event's distance from the means of its risk sets.
+void PartialLikelihood::score_residuals(const Splits& splits, Span column) const {
+  multiply(splits, column);
+  double lead = 0;  // of the pool's mean so far over those means
+  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
+    const Merge& merge = merges_[m];
+    if (merge.events > 0) lead = contrasts_[m] * splits[m].missed / merge.weight;
+    if (merge.events == 1) column[rows_[m]] -= merge.weight * lead;
+    if (merge.into != kPool) continue;
+    column[rows_[m]] -= merge.weight * (lead + splits[m].rest * contrasts_[m]);
+    lead -= splits[m].joining * contrasts_[m];
+  }
+}
+
+// The change is H v for some v, whose contrasts follow from the change's sums over the two sides.
+// So it comes of scaling each event's probabilities p by 1 + t, with t = v less its mean under p.
+// If no t is below -depth >= -1, their divergence is at most (1 + depth) / 2 times the mean of t^2,
+// and those means add up to v . H v.
+double PartialLikelihood::fenchel_gap(const Splits& splits, View change) const {
+  struct Side {
+    double sum = 0, depth = 0;
+  };
+  std::array<Side, 2> sides;
+  double square = 0, depth = 0;
+  for (std::size_t m = 0; m < merges_.size(); ++m) {
+    const Merge& merge = merges_[m];
+    const Split& split = splits[m];
+    const Side own = merge.of_pool() ? sides[kPool] : Side{change[rows_[m]], 0};
+    Side& set = sides[merge.into];
+    if (merge.opens) set = {};
+    const double moved = own.sum * split.rest - set.sum * split.joining;
+    const double contrast = moved == 0 ? 0 : moved / split.curvature;
+    square += moved * contrast;
+    // Efron's rule moves the mean towards that of the rest.
+    if (merge.of_pool()) depth = std::max({depth, set.depth, own.depth - contrast});
+    set = {set.sum + own.sum,
+           std::max(set.depth + split.joining * contrast, own.depth - split.rest * contrast)};
+    if (merge.events > 0) depth = std::max(depth, set.depth);
+  }
+  return depth <= 1 && square < kInfinity ? (1 + depth) / 2 * square : kInfinity;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,180 @@
+// SLOPE, the sorted L1 norm: the sum of weights_k times the k-th largest |x_j|.
+#include <cmath>
+
+#include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
+#include "penalties/catalogue.hpp"
+#include "penalties/embedding.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Pooling adjacent violators gives the prox only for equal step sizes. This one divides and
+// conquers, as for any submodular cost. Coordinates that hold some ranks are tried at the one size
+// that balances them as a whole. Those that gain by rising above it, if any, take the first of
+// those ranks, and the two parts are then independent.
+class Slope final : public Penalty {
+ public:
+  explicit Slope(Vector strengths) : strengths_(std::move(strengths)) {
+    for (Vector* sizes : {&first_, &second_}) sizes->resize(strengths_.size());
+    ranked_.resize(strengths_.size());
+    for (auto* runs : {&pending_, &clusters_}) runs->reserve(strengths_.size());
+  }
+
+  std::unique_ptr<Penalty> bind(const Binding& binding) const override {
+    require(size() == binding.size, "the penalty has weights for ", size(),
+            " coordinates but acts on ", binding.size, " (intercepts do not count)");
+    Vector scaled = strengths_;
+    for (double& strength : scaled) strength *= binding.scale;
+    return embed(std::make_unique<Slope>(std::move(scaled)), binding);
+  }
+
+  double value(View x) const override { return simd::dot(strengths_, sorted_sizes(x, first_)); }
+
+  double change(View from, View to) const override {
+    return dot_difference(strengths_, sorted_sizes(from, first_), sorted_sizes(to, second_));
+  }
+
+  void prox(View v, View weights, Span x) const override {
+    for (Index j = 0; j < size(); ++j) ranked_[j].coordinate = j;
+    std::ranges::fill(x, 0.0);
+    clusters_.clear();
+    pending_.assign(1, {0, count_above({}, {0, size()}, v, weights)});
+    while (!pending_.empty() && pending_.back().size > 0) {
+      const Sample ranks = pending_.back();
+      pending_.pop_back();
+      const Level level = common_size(ranks, v, weights);
+      const Index above = count_above(level, ranks, v, weights);
+      if (above > 0 && above < ranks.size) {
+        pending_.push_back(ranks.part(0, above));
+        pending_.push_back(ranks.part(above, ranks.size - above));
+        continue;
+      }
+      clusters_.push_back(ranks);
+      for (const Entry& entry : members(ranks))
+        x[entry.coordinate] =
+            std::copysign(std::max(0.0, level.anchor + level.offset), v[entry.coordinate]);
+    }
+  }
+
+  // Zeros stay, and a cluster of equal sizes moves by its weighted mean if the ranks hold it
+  // together.
+  void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
+    for (Index j = 0; j < size(); ++j) out[j] = strengths_[0] > 0 ? direction[j] : 0;
+    for (const Sample ranks : clusters_) {
+      const auto sign = [&](Index j) { return std::copysign(1.0, at.v[j]); };
+      const Index first = ranked_[ranks.first].coordinate;
+      const auto growth = [&](Index j) {
+        return sign(j) * direction[j] - sign(first) * direction[first];
+      };
+      double weight = 0, moment = 0;
+      for (const auto& [excess, j] : members(ranks)) {
+        weight += at.weights[j];
+        moment += at.weights[j] * growth(j);
+      }
+      const bool held = strengths_[ranks.first] > strengths_[ranks[ranks.size - 1]];
+      for (const auto& [excess, j] : members(ranks))
+        out[j] = held ? sign(j) * (growth(j) - moment / weight) : 0;
+    }
+  }
+
+  bool is_norm() const override { return size() > 0 && strengths_[0] > 0; }
+
+  double dual_norm(View slope) const override {
+    double slopes = 0, strengths = 0, largest = 0;
+    for (Index k = 0; const double entry : sorted_sizes(slope, first_)) {
+      slopes += entry;
+      strengths += strengths_[k++];
+      largest = std::max(largest, slopes / strengths);
+    }
+    return largest;
+  }
+
+  bool has_conjugate() const override { return is_norm(); }
+
+  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+    double linear = 0;
+    for (Index j = 0; j < size(); ++j) {
+      second_[j] = std::abs(slope[j]) + radii[j];
+      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+    }
+    const double margin = 1 + kFewRoundings + kEpsilon * std::sqrt(static_cast<double>(size()));
+    const double scale = 1 / std::max(1.0, margin * dual_norm(second_));
+    return {scale, margin * value(x) + scale * linear};
+  }
+
+ private:
+  struct Entry {
+    double excess = 0;
+    Index coordinate = 0;
+  };
+
+  // A size, from that of the heaviest v. Else its rounding could outweigh a light coordinate.
+  struct Level {
+    double anchor = 0, offset = 0;
+  };
+
+  Index size() const { return std::ssize(strengths_); }
+  std::span<Entry> members(Sample ranks) const {
+    return std::span(ranked_).subspan(ranks.first, ranks.size);
+  }
+
+  // Largest first. A NaN, which no sort can take, counts as infinite.
+  static View sorted_sizes(View x, Vector& sizes) {
+    std::ranges::transform(x, sizes.begin(),
+                           [](double entry) { return std::fmin(std::abs(entry), kInfinity); });
+    const auto zeros = std::ranges::partition(sizes, [](double entry) { return entry > 0; });
+    std::sort(sizes.begin(), zeros.begin(), std::greater());
+    return sizes;
+  }
+
+  Level common_size(Sample ranks, View v, View weights) const {
+    const Entry heaviest = std::ranges::max(
+        members(ranks), {}, [weights](const Entry& entry) { return weights[entry.coordinate]; });
+    const double anchor = std::abs(v[heaviest.coordinate]);
+    double weight = 0, moment = 0;
+    for (Index k = ranks.first; const auto& [excess, j] : members(ranks)) {
+      weight += weights[j];
+      moment += weights[j] * (std::abs(v[j]) - anchor) - strengths_[k++];
+    }
+    return {anchor, moment / weight};
+  }
+
+  // How many of these ranks' coordinates end above the level. They are moved to the front.
+  Index count_above(Level level, Sample ranks, View v, View weights) const {
+    const std::span<Entry> entries = members(ranks);
+    for (auto& [excess, j] : entries)
+      excess = weights[j] * ((std::abs(v[j]) - level.anchor) - level.offset);
+    const double weakest = strengths_[ranks[ranks.size - 1]];
+    const auto hopeless =
+        std::ranges::partition(entries, [=](const Entry& entry) { return entry.excess > weakest; });
+    std::ranges::sort(entries.begin(), hopeless.begin(), std::greater(), &Entry::excess);
+    Index count = 0;
+    double gain = 0;  // since the best count so far, so that no large gain hides a small one
+    for (Index k = 0; k < hopeless.begin() - entries.begin(); ++k) {
+      gain += entries[k].excess - strengths_[ranks[k]];
+      if (gain <= 0) continue;
+      count = k + 1;
+      gain = 0;
+    }
+    return count;
+  }
+
+  Vector strengths_;
+  mutable Vector first_, second_;
+  mutable std::vector<Entry> ranked_;
+  mutable std::vector<Sample> pending_, clusters_;  // runs of ranked_
+};
+
+}  // namespace
+
+std::unique_ptr<Penalty> make_slope(View weights) {
+  require_non_negative("weights", weights);
+  for (Index k = 1; k < std::ssize(weights); ++k) {
+    require(weights[k] <= weights[k - 1], "weights[", k, "] is ", weights[k],
+            ", above the one before it; SLOPE's weights must not increase");
+  }
+  return std::make_unique<Slope>(Vector(weights.begin(), weights.end()));
+}
+
+}  // namespace proxcubic

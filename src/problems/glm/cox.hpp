@@ -1,0 +1,31 @@
+// Cox's proportional hazards model. Its targets are times, and it has no intercept.
+#pragma once
+
+#include "losses/partial_likelihood.hpp"
+#include "problems/glm/glm.hpp"
+
+namespace proxcubic {
+
+class Cox final : public Glm {
+ public:
+  Cox(std::shared_ptr<const Matrix> matrix, View times, bool intercept);
+
+  // Each is empty for its default, or has an entry for each row.
+  void set_events(View events, Indices strata);
+
+  Survival survival() const { return {targets(), events_, strata_, weights()}; }
+  Indices sorted_rows() const { return sorted_rows_; }
+
+  std::string_view name() const override { return kCox; }
+  double class_of(Index row) const override { return survival().event(row); }
+  bool couples_rows() const override { return true; }
+  std::unique_ptr<Glm> clone() const override { return std::make_unique<Cox>(*this); }
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+  Information information(View x, Variance variance) const override;
+
+ private:
+  Vector events_;
+  std::vector<Index> strata_, sorted_rows_;
+};
+
+}  // namespace proxcubic

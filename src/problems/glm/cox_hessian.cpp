@@ -1,0 +1,111 @@
+#include "problems/glm/cox_hessian.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// A block takes its contrasts in pieces that stay in the cache, but are long beside its own upkeep.
+constexpr Index kEntriesOfPiece = Index{1} << 17;
+constexpr Index kLeastMergesOfPiece = 2048;
+
+// In rough nanoseconds for each entry: making a contrast, and a coordinate step's two reads of it.
+constexpr double kCostOfContrast = 1;
+constexpr double kCostOfSweep = 0.6;
+
+}  // namespace
+
+void CoxHessian::move_to(View margins) {
+  by_row_.resize(margins.size());
+  likelihood_.evaluate(margins, by_row_, splits_);
+  weights_.resize(splits_.size());
+  for (std::size_t m = 0; m < splits_.size(); ++m)
+    weights_[m] = splits_[m].curvature / static_cast<double>(design_.rows());
+}
+
+void CoxHessian::apply(View v, Span product) {
+  ++counts_.hvp_samples;
+  design_.multiply(v, by_row_);
+  likelihood_.multiply(splits_, by_row_);
+  design_.average(by_row_, product);
+}
+
+// No move is clipped: the gap itself checks that the dual point is in the conjugate's domain.
+void CoxHessian::move_dual(View v, DualPoint& dual, Span product) {
+  apply(v, product);
+  simd::add_scaled(1, by_row_, dual);
+}
+
+void CoxHessian::add_term(Index /*i*/, double scale, View v, Span sum) {
+  means_.resize(v.size());
+  apply(v, means_);
+  simd::add_scaled(scale, means_, sum);
+}
+
+void CoxHessian::select(Indices columns) {
+  ++counts_.hvp_samples;
+  slots_.assign(data_.sparse() ? data_.cols() : 0, -1);
+  for (Index k = 0; k < std::ssize(columns) && data_.sparse(); ++k) slots_[columns[k]] = k;
+  selection_ = {columns, slots_};
+  zeros_.assign(columns.size() + 1, 0.0);
+  ones_.resize(std::max(zeros_.size(), splits_.size()), 1.0);
+  means_.resize(2 * zeros_.size());
+}
+
+std::shared_ptr<const Rows> CoxHessian::contrasts(Sample merges) {
+  const Index width = std::ssize(zeros_);  // a panel ends in a column of ones
+  panel_.resize(merges.size * width);
+  const Sample rows = Sample::of(likelihood_.rows()).part(merges.first, merges.size);
+  data_.fill_panel(rows, {selection_, zeros_, ones_, ones_}, panel_.data());
+  likelihood_.contrast(splits_, merges, width, panel_, means_);
+  return dense_rows<double>(merges.size, width - 1, panel_.data(), width, 1);
+}
+
+bool CoxHessian::block(Indices coordinates, bool precise, Square& out) {
+  const Index order = std::ssize(coordinates);
+  out.assign_zero(order);
+  if (order == 0) return true;
+  select(coordinates);
+  Vector deviations;
+  for (const Index j : coordinates) deviations.push_back(std::sqrt(design_.scales()[j]));
+  const std::vector<Index> columns = all_indices(order);
+  const Index count = std::ssize(splits_);
+  const Index pieces = 1 + count / std::max(kLeastMergesOfPiece, kEntriesOfPiece / order);
+  bool all_digits = true;
+  Square part;
+  for (Index piece = 0; piece < pieces; ++piece) {
+    const Sample merges = share(count, piece, pieces);
+    const auto rows = contrasts(merges);
+    all_digits &= Gram(*rows, zeros_, deviations, pool_)
+                      .build({0, merges.size}, View(weights_).subspan(merges.first, merges.size),
+                             columns, zeros_, false, precise, part);
+    for (Index j = 0; j < order; ++j)
+      simd::add_scaled(1, part.column(j).subspan(j), out.column(j).subspan(j));
+  }
+  return all_digits;
+}
+
+void CoxHessian::factor(Indices coordinates, Factor& out) {
+  out.roots.resize(weights_.size());
+  std::ranges::transform(weights_, out.roots.begin(), [](double w) { return std::sqrt(w); });
+  out.centres.assign(coordinates.size(), 0.0);
+  out.starts.assign(1, 0);
+  if (coordinates.empty()) return;
+  select(coordinates);
+  ColumnCopier(*contrasts({0, std::ssize(splits_)}), pool_)
+      .copy(all_indices(std::ssize(coordinates)), out);
+}
+
+double CoxHessian::block_cost(Index order) const {
+  const double of_row = kCostOfContrast * static_cast<double>(order) + panel_row_cost(order) +
+                        (data_.sparse() ? data_.entries_per_row() : 0);
+  return of_row * static_cast<double>(likelihood_.rows().size());
+}
+
+// The contrasts of a sparse column are dense.
+double CoxHessian::factor_cost(Index order) const {
+  const auto entries = static_cast<double>(order * std::ssize(likelihood_.rows()));
+  return data_.sparse() ? kInfinity : kCostOfSweep * entries;
+}
+
+}  // namespace proxcubic
