@@ -10,12 +10,22 @@ from typing import Any
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import sparse, special
+from scipy import optimize, sparse, special
 from sklearn.linear_model import Lasso, LogisticRegression, TweedieRegressor, lasso_path
 
 import proxcubic as pxc
 
-from .support import CLASSES, COUNTS, DESIGN, WEIGHTS, A, Array, Y, assert_solves, least_squares
+from .support import (
+    CLASSES,
+    COUNTS,
+    DESIGN,
+    WEIGHTS,
+    A,
+    Array,
+    Y,
+    assert_solves,
+    least_squares,
+)
 
 
 def with_wide_indices(matrix: Array) -> Any:
@@ -120,6 +130,45 @@ def test_classes_have_a_block_of_x_and_a_column_of_offsets_each() -> None:
     assert_solves(model, pxc.ElasticNet(l2=0.05, factors=2), expected)
     chances = pxc.predict(A, expected, "multinomial", offsets=offsets)
     assert_allclose(chances, special.softmax(peer.decision_function(A), axis=1))
+
+
+def test_proportions_are_their_trials() -> None:
+    successes = np.minimum(COUNTS, WEIGHTS)
+    outcomes = np.concatenate([np.arange(n) < k for n, k in zip(WEIGHTS, successes, strict=True)])
+    peer = LogisticRegression(C=np.inf, tol=1e-10).fit(A.repeat(WEIGHTS, axis=0), outcomes)
+    model = pxc.GLM(A, successes / WEIGHTS, "binomial", weights=WEIGHTS)
+    assert_solves(model, None, [*peer.coef_[0], *peer.intercept_])
+
+
+def test_responses_have_a_block_of_x_each() -> None:
+    responses = np.array([Y, COUNTS]).T
+    blocks = least_squares(DESIGN, responses)
+    x = assert_solves(
+        pxc.GLM(A, responses, "squared"), pxc.ElasticNet(lower=-9), blocks.T.ravel()
+    ).x
+    assert_allclose(pxc.predict(A, x), DESIGN @ blocks, atol=1e-4)
+
+
+def test_cox_maximises_the_partial_likelihood() -> None:
+    times, died, strata = np.exp(-Y), COUNTS > 0, np.arange(len(A)) % 2
+    at_risk = (times >= times[:, None]) & (strata == strata[:, None])
+
+    def loss(w: Array) -> Any:
+        return np.mean(died * (np.log(at_risk @ np.exp(A @ w)) - A @ w))
+
+    expected = optimize.minimize(loss, np.zeros(5), jac="3-point", tol=1e-9).x
+    assert_solves(pxc.GLM(A, times, "cox", events=died, strata=strata), None, expected)
+    assert_allclose(pxc.predict(A, expected, "cox"), np.exp(A @ expected))
+
+
+def test_covariances_are_the_textbooks() -> None:
+    model, x = pxc.GLM(A, Y, "squared"), least_squares(DESIGN, Y)
+    squares, bread = (DESIGN @ x - Y) ** 2, np.linalg.inv(DESIGN.T @ DESIGN)
+    assert_allclose(pxc.covariance(model, x), squares.sum() / (60 - 6) * bread)
+    sandwich = bread @ (DESIGN.T * squares @ DESIGN) @ bread
+    assert_allclose(pxc.covariance(model, x, kind="robust"), sandwich)
+    with pytest.raises(ValueError, match="penal"):
+        pxc.covariance(model, x, pxc.ElasticNet(l1=1))
 
 
 def test_a_path_is_the_lasso_path() -> None:

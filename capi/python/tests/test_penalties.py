@@ -24,6 +24,7 @@ LASSO = pxc.CustomPenalty(
         (pxc.ElasticNet(lower=-1, upper=[2, 2, 0, np.inf]), [2, -1, 0, 1]),
         (pxc.GroupLasso(1, [0, 0, 1, -1], weights=[2.5, 1]), [1.5, -2, 0, 1]),
         (pxc.GroupLasso(1, [0, 1, 2, 3], l1=1, upper=0.5), [0.5, -2, 0, 0]),
+        (pxc.Slope([2, 0.5, 0.25, 0.25]), [2.25, -2.25, 0.25, 0.75]),
         (pxc.TotalVariation(1), [2, -2, 0.25, 0.25]),
         (pxc.NuclearNorm(2, (2, 2)), (LEFT * np.maximum(SINGULAR - 2, 0) @ RIGHT).ravel()),
         (pxc.Simplex(3), [2.5, 0, 0, 0.5]),

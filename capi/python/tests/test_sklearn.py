@@ -104,6 +104,12 @@ def test_an_underdetermined_fit_is_the_shortest() -> None:
     assert_allclose(GLMRegressor().fit(wide, Y[:4]).coef_, peer.coef_, atol=1e-6)
 
 
+def test_proportions_of_one_trial_are_labels() -> None:
+    chances = GLMRegressor("binomial", **TIGHT).fit(A, LABELS).predict(A)
+    peer = linear_model.LogisticRegression(C=np.inf, **TIGHT).fit(A, LABELS)
+    assert_allclose(chances, peer.predict_proba(A)[:, 1], atol=2e-5)
+
+
 def test_feature_names_survive_pickling() -> None:
     table = pd.DataFrame(A, columns=list("abcde"))
     fitted = GLMClassifier(l1=0.01).fit(table, LABELS)

@@ -8,6 +8,7 @@ from . import _header
 from ._batch import Batch
 from ._errors import DerivativeError, EndOfStream, Stop
 from ._glm import GLM, predict
+from ._inspection import check_derivatives, covariance
 from ._names import Description, options, results
 from ._penalties import (
     CustomPenalty,
@@ -18,13 +19,14 @@ from ._penalties import (
     NuclearNorm,
     Penalty,
     Simplex,
+    Slope,
     TotalVariation,
 )
 from ._problem import Problem
 from ._results import CrossValidation, Path, Result
 from ._scipy import scipy_method
 from ._shard import Shard
-from ._solver import Solver, check_derivatives, solve
+from ._solver import Solver, solve
 
 __version__: str = _header.pxc_version().decode()
 
@@ -47,10 +49,12 @@ __all__ = [
     "Result",
     "Shard",
     "Simplex",
+    "Slope",
     "Solver",
     "Stop",
     "TotalVariation",
     "check_derivatives",
+    "covariance",
     "options",
     "predict",
     "results",

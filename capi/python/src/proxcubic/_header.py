@@ -174,6 +174,15 @@ pxc_problem_create_glm = declare(
     intercept=c_int32,
     out=c_void_p,
 )
+pxc_problem_create_multiresponse = declare(
+    "pxc_problem_create_multiresponse",
+    c_int32,
+    matrix=c_void_p,
+    responses=c_int64,
+    targets=c_void_p,
+    intercept=c_int32,
+    out=c_void_p,
+)
 pxc_problem_set_loss_parameter = declare(
     "pxc_problem_set_loss_parameter",
     c_int32,
@@ -203,6 +212,24 @@ pxc_problem_set_offsets = declare(
     problem=c_void_p,
     count=c_int64,
     offsets=c_void_p,
+)
+pxc_problem_set_events = declare(
+    "pxc_problem_set_events",
+    c_int32,
+    problem=c_void_p,
+    count=c_int64,
+    events=c_void_p,
+    strata=c_void_p,
+)
+pxc_problem_covariance = declare(
+    "pxc_problem_covariance",
+    c_int32,
+    problem=c_void_p,
+    penalty=c_void_p,
+    kind=c_char_p,
+    dimension=c_int64,
+    x=c_void_p,
+    covariance=c_void_p,
 )
 pxc_problem_dimension = declare("pxc_problem_dimension", c_int64, problem=c_void_p)
 pxc_problem_destroy = declare("pxc_problem_destroy", None, problem=c_void_p)
@@ -260,6 +287,13 @@ pxc_penalty_set_bounds = declare(
     count=c_int64,
     lower=c_void_p,
     upper=c_void_p,
+)
+pxc_penalty_create_slope = declare(
+    "pxc_penalty_create_slope",
+    c_int32,
+    count=c_int64,
+    weights=c_void_p,
+    out=c_void_p,
 )
 pxc_penalty_create_total_variation = declare(
     "pxc_penalty_create_total_variation",

@@ -50,11 +50,11 @@ def declare(symbol: str, result: Any, /, **parameters: Any) -> Callable[..., Any
         function = _library[symbol]
     except AttributeError as error:
         raise ImportError(f"the library is older than the package: {error}") from error
-    function.restype, function.argtypes = result, list(parameters.values())
+    names, kinds = list(parameters), list(parameters.values())
+    function.restype, function.argtypes = result, kinds
 
     def call(*arguments: Any) -> Any:
         # Until this returns, `arguments` keeps alive the arrays whose addresses are passed.
-        typed = zip(parameters.items(), arguments, strict=True)
-        return function(*(to_c(name, kind, value) for (name, kind), value in typed))
+        return function(*map(to_c, names, kinds, arguments))
 
     return call

@@ -83,6 +83,16 @@ class GroupLasso(_Net):
         return c.pxc_penalty_create_group_lasso, *strengths, count, groups, group_count, weights
 
 
+@dataclass(frozen=True, eq=False)
+class Slope(Penalty):
+    """The sum of weights[k] times the k-th largest |x[j]|. The weights must not increase."""
+
+    weights: ArrayLike
+
+    def _constructor(self, scope: Scope, count: int) -> tuple[Any, ...]:
+        return c.pxc_penalty_create_slope, count, reals("weights", self.weights, (count,))
+
+
 @dataclass(frozen=True)
 class TotalVariation(Penalty):
     """`strength` times the sum of |x[j + 1] - x[j]|."""

@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,32 +15,11 @@ from ._errors import Stop, check
 from ._glm import GLM
 from ._matrix import shape_of
 from ._names import read, write
+from ._objective import AnyProblem, pose
 from ._penalties import Penalty
-from ._problem import Problem
 from ._results import CrossValidation, Path, Result, final_result, outcome_names, result_so_far
-from ._scope import Handle, Scope, create
-from ._shard import Shard
+from ._scope import Scope, create
 from ._signals import signals_arrive_here
-from ._smooth import Smooth
-
-AnyProblem = Problem | GLM | Shard
-
-
-class _Objective(NamedTuple):
-    f: Handle
-    h: Handle | None
-    dimension: int
-
-
-def _objective(scope: Scope, problem: AnyProblem, penalty: Penalty | None) -> _Objective:
-    if not isinstance(problem, Smooth):
-        raise TypeError(f"problem must be a Problem, GLM or Shard, not {type(problem).__name__}")
-    if not isinstance(penalty, Penalty | None):
-        raise TypeError(f"penalty must be a Penalty or None, not {type(penalty).__name__}")
-    f = problem._create(scope)
-    dimension = problem._dimension(f)
-    h = None if penalty is None else penalty._create(scope, problem._penalised(dimension))
-    return _Objective(f, h, dimension)
 
 
 @contextmanager
@@ -94,7 +73,7 @@ class Solver:
     ) -> Result:
         """As `proxcubic.solve`."""
         with self._solving() as scope:
-            f, h, dimension = _objective(scope, problem, penalty)
+            f, h, dimension = pose(scope, problem, penalty)
             x = np.zeros(dimension) if x0 is None else reals("x0", x0).copy()
             with _keeping(x):
                 scope.run(c.pxc_solve, self._handle, f, h, len(x), x)
@@ -109,7 +88,7 @@ class Solver:
         """
         scales = np.empty(max(count, 0))
         with self._solving() as scope:
-            f, h, _ = _objective(scope, problem, penalty)
+            f, h, _ = pose(scope, problem, penalty)
             scope.run(c.pxc_path_scales, self._handle, f, h, ratio, count, scales)
         return scales
 
@@ -122,7 +101,7 @@ class Solver:
         count = len(scales)
         codes, objectives = np.empty(count, np.int32), np.empty(count)
         with self._solving() as scope:
-            f, h, dimension = _objective(scope, problem, penalty)
+            f, h, dimension = pose(scope, problem, penalty)
             x = np.full((count, dimension), np.nan)
             outputs = dimension, x, codes, objectives
             with _keeping(x):
@@ -150,7 +129,7 @@ class Solver:
         losses = np.empty((len(scales), fold_count))
         codes = np.empty(losses.shape, np.int32)
         with self._solving() as scope:
-            f, h, _ = _objective(scope, problem, penalty)
+            f, h, _ = pose(scope, problem, penalty)
             by_fold = fold_count, fold_of_row, losses, codes
             scope.run(c.pxc_cross_validate, self._handle, f, h, len(scales), scales, *by_fold)
         return CrossValidation(scales, losses, outcome_names(codes))
@@ -204,14 +183,3 @@ def solve(
     as itself, with the best x so far in its attribute `best_iterate`.
     """
     return Solver(**settings).solve(problem, penalty, x0)
-
-
-def check_derivatives(problem: Problem | GLM, x: ArrayLike, penalty: Penalty | None = None) -> None:
-    """Compares the derivatives with differences at and near x, inside the bounds of `penalty`.
-
-    Raises a `DerivativeError` that names a wrong function and coordinate.
-    """
-    x = reals("x", x)
-    with Scope() as scope:
-        f, h, _ = _objective(scope, problem, penalty)
-        scope.run(c.pxc_problem_check_derivatives, f, h, len(x), x)

@@ -19,6 +19,14 @@ from ._search import Search
 _LOSSES = ("logistic", "multinomial", "squared_hinge")
 
 
+def _classes(y: NDArray[Any]) -> NDArray[Any]:
+    # Two whole numbers pass scikit-learn's check, which would be a good part of a small fit's time.
+    if y.dtype.kind in "biuf" and len(classes := np.unique(y)) == 2 and not (classes % 1).any():
+        return classes
+    check_classification_targets(y)
+    return np.unique(y)
+
+
 class _Classifier(ClassifierMixin, Estimator):
     class_weight: dict[Any, float] | str | None
 
@@ -35,8 +43,7 @@ class _Classifier(ClassifierMixin, Estimator):
     def _model(self, X: Any, y: Any, weights: Array | None) -> GLM:
         if self.loss not in _LOSSES:
             raise ValueError(f"loss is {self.loss!r}; it must be one of {_LOSSES}")
-        check_classification_targets(y)
-        self.classes_ = np.unique(y)
+        self.classes_ = _classes(y)
         labels = np.searchsorted(self.classes_, y)
         if self.class_weight is not None:
             by_class = compute_class_weight(

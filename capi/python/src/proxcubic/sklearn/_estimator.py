@@ -2,21 +2,37 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_array, validate_data
+from sklearn.utils.validation import assert_all_finite, check_array, validate_data
 
 from .._arrays import Array, reals
 from .._glm import GLM, predict
 from .._penalties import ElasticNet
 from .._solver import Solver
 
-# What the library borrows as it is.
-_BORROWED = {"accept_sparse": ("csr", "csc"), "dtype": (np.float64, np.float32)}
+# What the library borrows as it is. It checks each entry itself, so a pass for that is spared.
+_BORROWED = {
+    "accept_sparse": ("csr", "csc"),
+    "dtype": (np.float64, np.float32),
+    "ensure_all_finite": False,
+}
+
+
+@contextmanager
+def explaining_entries(X: Any) -> Iterator[None]:
+    """If the library refuses a NaN or an infinity, says so in scikit-learn's words."""
+    try:
+        yield
+    except ValueError:
+        assert_all_finite(X, input_name="X")
+        raise
 
 
 class Estimator(BaseEstimator, ABC):
@@ -67,12 +83,14 @@ class Estimator(BaseEstimator, ABC):
 
     def _fit(self, model: GLM, l1: float, l2: float) -> None:
         rows, cols = model.matrix.shape
+        width = cols + bool(self.fit_intercept)
         # Of many minimisers, Krylov steps find the shortest in the columns' scales. A factorisation
         # would let rounding choose, and with it the predictions on new rows.
-        underdetermined = l1 == l2 == 0 and rows < cols + model.intercept
+        underdetermined = l1 == l2 == 0 and rows < width
         solver = self._solver("lanczos" if underdetermined else "auto")
-        result = solver.solve(model, ElasticNet(l1=l1, l2=l2))
-        blocks = result.x.reshape(-1, cols + model.intercept)
+        with explaining_entries(model.matrix):
+            result = solver.solve(model, ElasticNet(l1=l1, l2=l2))
+        blocks = result.x.reshape(-1, width)
         self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
         self.n_iter_ = max(result.iterations, 1)  # scikit-learn counts the look at the start
         if result.outcome != "converged":
@@ -84,4 +102,5 @@ class Estimator(BaseEstimator, ABC):
     def _predict(self, X: Any, loss: str | None) -> Array:
         X = validate_data(self, X, reset=False, **_BORROWED)
         x = np.column_stack([np.atleast_2d(self.coef_), np.atleast_1d(self.intercept_)])
-        return predict(X, x.ravel(), loss)
+        with explaining_entries(X):
+            return predict(X, x.ravel(), loss)

@@ -1,4 +1,4 @@
-"""Least squares, Huber's loss, and the models with a log link."""
+"""Models of numbers, counts and proportions."""
 
 from typing import Any, Self
 
@@ -12,8 +12,8 @@ from .._glm import GLM
 from ._estimator import Estimator
 from ._search import Search
 
-_LOG_LINK_LOSSES = ("poisson", "gamma", "tweedie", "negative_binomial")
-_LOSSES = ("squared", "huber", *_LOG_LINK_LOSSES)
+_NON_NEGATIVE_LOSSES = ("binomial", "poisson", "gamma", "tweedie", "negative_binomial")
+_LOSSES = ("squared", "huber", *_NON_NEGATIVE_LOSSES)
 
 
 class _Regressor(RegressorMixin, Estimator):
@@ -21,7 +21,7 @@ class _Regressor(RegressorMixin, Estimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.target_tags.positive_only = self.loss in _LOG_LINK_LOSSES
+        tags.target_tags.positive_only = self.loss in _NON_NEGATIVE_LOSSES
         return tags
 
     def _model(self, X: Any, y: Any, weights: Array | None) -> GLM:
@@ -49,8 +49,8 @@ class GLMRegressor(_Regressor):
     """Minimises the weighted mean loss plus l1 |w|_1 + l2/2 |w|^2.
 
     Args:
-        loss: "squared" or "huber"; or with a log link, "poisson", "gamma", "tweedie" or
-            "negative_binomial".
+        loss: "squared" or "huber"; with a log link, "poisson", "gamma", "tweedie" or
+            "negative_binomial"; or "binomial" for proportions, whose weights are the trials.
         loss_parameter: Tweedie's power, the negative binomial's dispersion or Huber's threshold.
         standardize, tol, options: as for `GLMClassifier`.
 

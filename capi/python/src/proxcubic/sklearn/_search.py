@@ -14,7 +14,7 @@ from .._glm import GLM
 from .._penalties import ElasticNet
 from .._results import CrossValidation
 from .._solver import Solver
-from ._estimator import Estimator
+from ._estimator import Estimator, explaining_entries
 
 Split = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -64,7 +64,8 @@ class Search(Estimator):
         """Cross-validates each scale, and fits the best to all rows. `groups` is for `cv`."""
         model = self._read(X, y, sample_weight)
         splitter = check_cv(self.cv, model.targets, classifier=is_classifier(self))
-        self._search(model, list(splitter.split(model.matrix, model.targets, groups)))
+        with explaining_entries(model.matrix):
+            self._search(model, list(splitter.split(model.matrix, model.targets, groups)))
         best = float(self.scales_[np.argmin(self.losses_.mean(axis=1))])
         self.l1_, self.l2_ = best * self.l1, best * self.l2
         self._fit(model, self.l1_, self.l2_)
