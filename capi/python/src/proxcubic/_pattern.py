@@ -20,7 +20,9 @@ def _triplets(name: str, matrix: Any, order: int) -> tuple[Integers, Integers, N
     if np.shape(matrix) != (order, order):
         raise ValueError(f"{name} has the shape {np.shape(matrix)}; it must have {(order, order)}")
     if is_sparse(matrix):
-        stored = matrix.tocoo()
+        summed = matrix.tocsr(copy=True)
+        summed.sum_duplicates()
+        stored = summed.tocoo()
         return stored.row.astype(np.int64), stored.col.astype(np.int64), numeric(name, stored.data)
     dense = numeric(name, matrix)
     rows, cols = dense.nonzero()

@@ -17,7 +17,7 @@ from .._glm import GLM, predict
 from .._penalties import ElasticNet
 from .._solver import Solver
 
-# What the library borrows as it is. It checks each entry itself, so a pass for that is spared.
+# What the library borrows as it is. It checks each entry itself, which spares a pass.
 _BORROWED = {
     "accept_sparse": ("csr", "csc"),
     "dtype": (np.float64, np.float32),
