@@ -20,8 +20,7 @@ auditwheel repair --wheel-dir "$scratch/repaired" "$scratch"/bare/*.whl
 # Their licences must travel with them. auditwheel lists the Debian packages that it drew on.
 wheel unpack --dest "$scratch/unpacked" "$scratch"/repaired/*.whl
 metadata=$(echo "$scratch"/unpacked/*/*.dist-info)
-grep -oP 'pkg:deb/\w+/\K[^@]+' "$metadata"/sboms/auditwheel.cdx.json | while read -r package; do
-  cp "/usr/share/doc/$package/copyright" "$metadata/licenses/$package"
-done
+grep -oP 'pkg:deb/\w+/\K[^@]+' "$metadata"/sboms/auditwheel.cdx.json | sort -u |
+  xargs -I{} cp /usr/share/doc/{}/copyright "$metadata/licenses/{}"
 rm -f "$folder"/*.whl
 wheel pack --dest-dir "$folder" "$scratch"/unpacked/*

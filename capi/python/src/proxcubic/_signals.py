@@ -7,7 +7,7 @@ callback, ctypes prints the exception, drops it, and gives the library an undefi
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 _SIGNALS = signal.valid_signals()
@@ -18,26 +18,28 @@ def signals_arrive_here() -> bool:
 
 
 @contextmanager
-def _wrapped(number: int, handler: Any, divert: Callable[[BaseException], None]) -> Iterator[None]:
-    def wrapper(*arguments: Any) -> None:
-        try:
-            handler(*arguments)
-        except BaseException as error:
-            divert(error)
-
-    signal.signal(number, wrapper)
-    try:
-        yield
-    finally:
-        if signal.getsignal(number) is wrapper:  # a callback may have set its own
-            signal.signal(number, handler)
-
-
-@contextmanager
 def diverted_signals(divert: Callable[[BaseException], None]) -> Iterator[None]:
     """Within this, Python's handlers run as before, but `divert` gets what they raise."""
-    with ExitStack() as stack:
-        for number in _SIGNALS if signals_arrive_here() else ():
-            if callable(handler := signal.getsignal(number)):
-                stack.enter_context(_wrapped(number, handler, divert))
+    numbers = _SIGNALS if signals_arrive_here() else ()
+    handlers = {n: handler for n in numbers if callable(handler := signal.getsignal(n))}
+    diverting = True
+
+    def wrapper(number: int, frame: Any) -> None:
+        try:
+            handlers[number](number, frame)
+        except BaseException as error:
+            if not diverting:  # another signal cut the restoring short
+                raise
+            divert(error)
+
+    try:
+        for number in handlers:
+            signal.signal(number, wrapper)
         yield
+    finally:
+        try:
+            for number, handler in handlers.items():
+                if signal.getsignal(number) is wrapper:  # a callback may have set its own
+                    signal.signal(number, handler)
+        finally:
+            diverting = False

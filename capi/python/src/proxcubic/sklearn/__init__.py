@@ -3,7 +3,7 @@
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("sklearn") is None:
-    raise ImportError("proxcubic.sklearn needs scikit-learn 1.6 or later")
+    raise ImportError("proxcubic.sklearn needs scikit-learn 1.7 or later")
 
 from ._classifier import GLMClassifier, GLMClassifierCV
 from ._regressor import GLMRegressor, GLMRegressorCV
