@@ -114,6 +114,7 @@ void Stopping::observe(const Evidence& last) {
   const bool futile = !last.solved || last.gained <= std::max(kShareOfFutileStep * hoped_for,
                                                               kEpsilon * tolerance_.scale());
   history_.futile_steps = history_.idle_steps > 0 && futile ? history_.futile_steps + 1 : 0;
+  if (counts) history_.patience_spent = 0;
   if (counts || falling) history_.least_predicted = last.predicted;
   history_.solved_models = last.solved ? history_.solved_models + 1 : 0;
   history_.gap = kInfinity;
@@ -181,7 +182,7 @@ bool Stopping::decrement_is_small(const Evidence& last) {
   if (has_gap_) return history_.idle_steps >= kStepsToSettle;
   const double aim = aim_for(last);
   const bool settled =
-      history_.idle_steps >= kStepsToSettle || history_.patience_spent >= kPatienceForMargin;
+      history_.futile_steps >= kStepsToSettle || history_.patience_spent >= kPatienceForMargin;
   return last.decrement <= aim && (settled || last.predicted <= kMargin * aim);
 }
 

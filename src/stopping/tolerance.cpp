@@ -18,7 +18,7 @@ constexpr double kShareOfCurvature = 1e-4;
 // An estimated metric may overstate x's size by the inverse of this.
 constexpr double kShareOfSize = 1e-2;
 
-// A value that is this far above F's fall since the start may be mostly a constant, and one that is
+// A value that is this far above F's fall may be mostly a constant, and one that is
 // this share of it is zero.
 constexpr double kMostOverProgress = 1e3;
 constexpr double kVanishedShare = 1e-22;
@@ -85,8 +85,8 @@ double Tolerance::of_short_step(double curvature) const {
   return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit());
 }
 
-bool Tolerance::known_without_hessian(double decrease, double flattest) const {
-  return oracle_.traits().has_value && std::abs(objective_) <= kMostOverProgress * progress_ &&
+bool Tolerance::known_without_hessian(double decrease, double flattest, double fall) const {
+  return oracle_.traits().has_value && std::abs(objective_) <= kMostOverProgress * fall &&
          (flattest * size_ <= kMostOverValue * std::abs(objective_) || in_last_digits(decrease));
 }
 

@@ -36,8 +36,9 @@ class Tolerance {
   double of_short_step(double curvature) const;
 
   // Where the metric is only a guess from L-BFGS pairs: whether it can stand in for the Hessian's
-  // diagonal, and the error then allowed, given the least curvature seen relative to it.
-  bool known_without_hessian(double decrease, double flattest) const;
+  // diagonal, and the error then allowed, given the least curvature seen relative to it. `fall` is
+  // what their steps have gained.
+  bool known_without_hessian(double decrease, double flattest, double fall) const;
   double of_estimate(double flattest) const;
 
   // |F|, if it has fallen so far that F* can only be zero; else infinity.

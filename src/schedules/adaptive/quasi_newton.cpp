@@ -185,7 +185,9 @@ QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
   const double decisive = stopping.decisive();
   const double by_values = std::max(predicted_, std::min(by_history_, tolerance.if_vanished()));
   if (!(by_values <= decisive || is_within(decisive, tolerance))) return Advice::kStep;
-  if (refuted_ || !tolerance.known_without_hessian(predicted_, lbfgs_->flattest()) ||
+  // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
+  const double fall = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
+  if (refuted_ || !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), fall) ||
       (step.length > 0 && check_is_cheap(point)))
     return Advice::kAskHessian;
   if (is_within(std::min(decisive, tolerance.of_estimate(lbfgs_->flattest())), tolerance))
