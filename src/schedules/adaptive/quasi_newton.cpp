@@ -29,6 +29,11 @@ constexpr double kBenignCondition = 1e3;
 constexpr Index kWindowsInSolve = 10;
 constexpr Index kShortestWindow = 3;
 
+// Conjugate gradients explore a spectrum in a few times the root of its condition number of steps.
+// A fall that ends sooner may have met only stiff directions. This says nothing where h ties
+// coordinates, and so may hold f's flattest direction itself.
+constexpr double kStepsPerRootOfCondition = 2.5;
+
 // After this many steps, what the last half of them gained also tells the error, with a margin. On
 // a long tail it is the only estimate that becomes small.
 constexpr Index kLongSolve = 1000;
@@ -171,7 +176,10 @@ bool QuasiNewton::is_within(double allowed, const Tolerance& tolerance) {
   if (gains_.empty() || !(decrement_ <= allowed)) return false;
   if (tolerance.in_last_digits(predicted_)) return true;
   const Index steps = std::ssize(gains_);
-  return steps >= kShortestWindow &&
+  const bool explored =
+      separable(*penalty_) == nullptr ||
+      static_cast<double>(steps) * std::sqrt(lbfgs_->flattest()) >= kStepsPerRootOfCondition;
+  return steps >= kShortestWindow && explored &&
          predicted_ < std::ranges::min(View(gains_).last(kShortestWindow)) &&
          gain_of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
 }

@@ -107,6 +107,10 @@ TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
       {Shape::kLowRank, 103443},    // their gains are small but rising
       {Shape::kLowRank, 28563},     // a first-order test refutes them
       {Shape::kBarrier, 1561},      // a constant that dwarfs their progress
+      {Shape::kLowRank, 70038023},  // or all of it but the first step's
+      {Shape::kLowRank, 71223483},  // a fall that ends before they can have explored the rest
+      {Shape::kLowRank, 73340043},  // the same, on bounds
+      {Shape::kEntropy, 70076880},  // small steps that are growing
   };
   for (const auto& [shape, seed] : seeds) {
     const Judgement judged = judge(draw_closed_form(shape, seed));
