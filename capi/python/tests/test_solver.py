@@ -1,5 +1,6 @@
 """Options, results, observers and threads."""
 
+import ctypes
 import pickle
 import sys
 import threading
@@ -11,6 +12,7 @@ import pytest
 
 import proxcubic as pxc
 from proxcubic import _header
+from proxcubic._library import Owned
 
 from .support import LABELS, A, assert_solves, distance_to
 
@@ -63,6 +65,18 @@ def test_a_callback_may_solve_but_not_on_the_same_solver() -> None:
     solver: pxc.Solver = pxc.Solver(progress=lambda _: solver.solve(MODEL))
     with pytest.raises(RuntimeError, match="busy"):
         solver.solve(MODEL)
+
+
+def test_a_handle_is_destroyed_with_its_last_reference() -> None:
+    destroyed: list[ctypes.c_void_p] = []
+
+    def destructor() -> None: ...
+
+    vars(destructor)["bare"] = destroyed.append
+    owned = Owned(ctypes.c_void_p(8), destructor)
+    assert not destroyed
+    del owned
+    assert [handle.value for handle in destroyed] == [8]
 
 
 def test_the_gil_is_released_while_the_library_computes() -> None:

@@ -3,6 +3,7 @@
 import ctypes
 import operator
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,4 +58,16 @@ def declare(symbol: str, result: Any, /, **parameters: Any) -> Callable[..., Any
         # Until this returns, `arguments` keeps alive the arrays whose addresses are passed.
         return function(*map(to_c, names, kinds, arguments))
 
+    vars(call)["bare"] = function
     return call
+
+
+class Owned(ctypes.c_void_p):
+    """A handle that is destroyed with its last reference."""
+
+    # A finaliser written in Python would swallow a Ctrl-C that arrived while it ran.
+    __del__ = property(operator.attrgetter("_destroy"))
+
+    def __init__(self, handle: ctypes.c_void_p, destructor: Callable[..., None]) -> None:
+        super().__init__(handle.value)
+        self._destroy = partial(vars(destructor)["bare"], handle)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-_SIGNALS = signal.valid_signals()
+_SIGNALS = [int(number) for number in signal.valid_signals()]
 
 
 def signals_arrive_here() -> bool:

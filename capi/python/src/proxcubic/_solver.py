@@ -1,7 +1,6 @@
 """Solves, paths and cross-validation."""
 
 import threading
-import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self
@@ -13,6 +12,7 @@ from . import _header as c
 from ._arrays import Array, integers, load, reals
 from ._errors import Stop, check
 from ._glm import GLM
+from ._library import Owned
 from ._matrix import shape_of
 from ._names import read, write
 from ._objective import AnyProblem, pose
@@ -51,9 +51,7 @@ class Solver:
     ) -> None:
         self._progress, self._log, self._interrupt = progress, log, interrupt
         self._lock = threading.Lock()
-        self._handle = create(c.pxc_solver_create)
-        # Not at exit, when a daemon thread may still be solving.
-        weakref.finalize(self._handle, c.pxc_solver_destroy, self._handle.value).atexit = False
+        self._handle = Owned(create(c.pxc_solver_create), c.pxc_solver_destroy)
         self.set(**options)
 
     def set(self, **options: float | str) -> Self:
