@@ -63,6 +63,6 @@ need_python_tools() {
   python_tools=${XDG_CACHE_HOME:-$HOME/.cache}/proxcubic-$1
   cmp -s "$2" "$python_tools/requirements.txt" && return
   python3 -m venv "$python_tools"
-  "$python_tools/bin/pip" install --quiet --disable-pip-version-check -r "$2"
+  "$python_tools/bin/pip" install --quiet --disable-pip-version-check --no-compile -r "$2"
   cp "$2" "$python_tools/requirements.txt"
 }

@@ -8,7 +8,7 @@ need_packages cmake python3-venv
 need_python_tools python capi/python/tests/requirements.txt
 python=$python_tools/bin/python
 # Without the first, scikit-learn skips one of its checks.
-export SCIPY_ARRAY_API=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+export SCIPY_ARRAY_API=1 OPENBLAS_NUM_THREADS=1
 
 PYTHONPATH=capi/python/src "$python" -m pytest --quiet capi/python
 
