@@ -12,6 +12,8 @@ namespace {
 
 // Below this, the squares in a norm underflow.
 constexpr double kLeastNorm = 1e-150;
+// Of a squared norm. Rounding is no reason for a group to leave zero.
+constexpr double kRoundingAtZero = 32 * kEpsilon;
 
 // The part of a linear term at x = 0 that the bounds do not absorb; infinite if zero is outside
 // them.
@@ -121,7 +123,7 @@ double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
     forced_squares += forced * forced;
     ++term;
   }
-  if (free_squares <= 1 + 32 * kEpsilon) return 0;  // rounding is no reason to leave zero
+  if (free_squares <= 1 + kRoundingAtZero) return 0;
   const double least = std::max(std::sqrt(forced_squares), kLeastNorm);
   return solve_unit_norm(least, kInfinity, [&](double t) {
     double squares = 0;
@@ -139,7 +141,26 @@ double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
   });
 }
 
+// The closed form for a group whose members are alike and have no kinks or bounds of their own, as
+// a column's coefficients in several responses are. False for any other.
+bool GroupLasso::shrink_evenly(Index g, View linear, View curvatures, Span x) const {
+  if (!net_.smooth() || members(g).empty()) return false;
+  const Index first = members(g)[0];
+  const double curvature = curvatures[first] + net_.ridge(first);
+  double squares = 0;
+  for (const Index j : members(g)) {
+    if (curvatures[j] + net_.ridge(j) != curvature || units_[j] != units_[first]) return false;
+    squares += linear[j] * linear[j];
+  }
+  if (!std::isnormal(squares) || !std::isnormal(curvature)) return false;
+  const double kept = 1 - strengths_[g] * units_[first] / std::sqrt(squares);
+  const double factor = kept / curvature;
+  for (const Index j : members(g)) x[j] = kept > kRoundingAtZero / 2 ? factor * linear[j] : 0;
+  return true;
+}
+
 void GroupLasso::minimise(Index g, View linear, View curvatures, Span x) const {
+  if (shrink_evenly(g, linear, curvatures, x)) return;
   const double added = strengths_[g] > 0 ? strengths_[g] / minimal_norm(g, linear, curvatures) : 0;
   for (const Index j : members(g)) {
     const ScalarPenalty own = net_.at(j);
@@ -189,12 +210,15 @@ void GroupLasso::residual_jacobian(const ProxPoint& at, View direction, Span out
 void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
   const double length = norm(g, x);
   const double stiffness = length > 0 ? strengths_[g] / length : 0;
-  double squares = 0;
   for (const Index j : members(g)) {
-    slopes[j] = net_.at(j).subgradient(x[j], slopes[j] + stiffness * units_[j] * units_[j] * x[j]);
-    squares += (slopes[j] / units_[j]) * (slopes[j] / units_[j]);
+    slopes[j] += stiffness * units_[j] * units_[j] * x[j];
+    slopes[j] =
+        net_.smooth() ? slopes[j] + net_.ridge(j) * x[j] : net_.at(j).subgradient(x[j], slopes[j]);
   }
-  if (length > 0 || squares == 0) return;
+  if (length > 0) return;
+  double squares = 0;
+  for (const Index j : members(g)) squares += (slopes[j] / units_[j]) * (slopes[j] / units_[j]);
+  if (squares == 0) return;
   const double kept = std::max(0.0, 1 - strengths_[g] / std::sqrt(squares));
   for (const Index j : members(g)) slopes[j] *= kept;
 }

@@ -61,6 +61,7 @@ class GroupLasso final : public Penalty {
     double curvature = 0;
     Interval limits;
   };
+  bool shrink_evenly(Index g, View linear, View curvatures, Span x) const;
   double minimal_norm(Index g, View linear, View curvatures) const;
   double net_slope(Index g, Index j, double x, double length, double slope) const;
   double capacity(Index g, View x, View slope, View radii) const;

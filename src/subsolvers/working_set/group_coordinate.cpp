@@ -4,6 +4,7 @@
 
 #include "linalg/vectors.hpp"
 #include "subsolvers/gradient.hpp"
+#include "subsolvers/working_set/group_anderson.hpp"
 #include "subsolvers/working_set/group_newton.hpp"
 #include "subsolvers/working_set/group_sweep.hpp"
 
@@ -13,6 +14,10 @@ namespace {
 constexpr int kMostGrowths = 40;
 constexpr int kMostNewtonSteps = 200;
 constexpr double kSweepsHopedFor = 12;
+// After this many sweeps, only one in so many visits the groups that stayed at zero.
+constexpr Index kSweepsBetweenVisits = 8;
+// A smaller share of the decrease is lost in the rounding of its gains; the subgradient must tell.
+constexpr double kLeastVisibleShare = 1e-8;
 
 class GroupCoordinate final : public Subsolver {
  public:
@@ -88,17 +93,23 @@ class GroupCoordinate final : public Subsolver {
   bool sweep_until(Index last, GroupIterate& iterate, const Accuracy& accuracy, Step& step) {
     const AccuracyTest test(set_.model(), accuracy);
     double last_gain = 0;
+    bool met = false;
+    anderson_.restart();
     for (iterate.measure(); step.iterations < last && std::isfinite(step.decrease);) {
+      const bool visit_idle = met || step.iterations < kSweepsBetweenVisits ||
+                              step.iterations % kSweepsBetweenVisits == 0;
       ++step.iterations;
+      anderson_.improve(iterate);
       const double before = step.decrease;
-      const View subgradient = sweep_.run(iterate);
+      const View subgradient = sweep_.run(iterate, visit_idle);
       const double gain = iterate.measure() - before;
       // If the gains go on falling at this rate, this much is still to come.
       const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
-      const bool settled = accuracy.relative == 0 || gain <= 0 ||
+      const bool settled = accuracy.relative < kLeastVisibleShare || gain <= 0 ||
                            step.decrease <= accuracy.decisive ||
                            rest <= accuracy.relative * step.decrease;
-      if (settled && test.met(subgradient, step.decrease, set_.coordinates())) return true;
+      met = settled && test.met(subgradient, step.decrease, set_.coordinates());
+      if (met && visit_idle) return true;
       last_gain = gain;
     }
     return false;
@@ -127,6 +138,7 @@ class GroupCoordinate final : public Subsolver {
 
   GroupSet set_;
   GroupSweep sweep_;
+  GroupAnderson anderson_;
   GroupNewton newton_;
   ProxGradient too_large_;
   double sweeps_expected_ = kSweepsHopedFor;

@@ -83,12 +83,12 @@ void GroupSweep::relax(const Block& block, GroupIterate& iterate) {
       offsets_[k] = ahead_[j] - x[j];
     }
     if (done == 0) first_squares = squares;
-    if (order == 1 || !(squares > kInnerReduction * first_squares)) break;
+    if (block.stretch <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares)) break;
   }
   for (const Index j : members) iterate.move_to(j, latest_[j]);
 }
 
-View GroupSweep::run(GroupIterate& iterate) {
+View GroupSweep::run(GroupIterate& iterate, bool visit_idle) {
   const GroupSet& set = iterate.set();
   set.model().hessian.poll();
   for (const Index j : set.intercepts()) {
@@ -100,11 +100,13 @@ View GroupSweep::run(GroupIterate& iterate) {
                     iterate.x()[j] - subgradient_[k] / (std::abs(curvature) + iterate.damped(j)));
   }
   for (Block& block : blocks_) {
+    if (block.idle && !visit_idle) continue;
     const Indices members = set.penalty().members(block.group);
     for (const Index j : members) linear_[j] = slopes_[j] = iterate.slope(j);
     set.penalty().add_subgradient(block.group, iterate.x(), linear_);
     for (const Index j : members) subgradient_[set.place(j)] = linear_[j];
-    if (std::ranges::all_of(members, [&](Index j) { return linear_[j] == 0; })) continue;
+    block.idle = std::ranges::all_of(members, [&](Index j) { return linear_[j] == 0; });
+    if (block.idle) continue;
     if (block.first < 0) read(block, iterate);
     relax(block, iterate);
   }

@@ -11,8 +11,8 @@ class GroupSweep {
 
   // For a new set or Hessian.
   void start(const GroupSet& set);
-  // Returns, by place, each group's subgradient as it was when its turn came.
-  View run(GroupIterate& iterate);
+  // Returns, by place, each group's subgradient as it was when its last turn came.
+  View run(GroupIterate& iterate, bool visit_idle);
 
  private:
   // A group's own block of the Hessian, which is read when the group first moves.
@@ -20,6 +20,7 @@ class GroupSweep {
     Index group = 0;
     Index first = -1;    // in entries_
     double stretch = 1;  // the block is at most this multiple of its diagonal
+    bool idle = false;   // at its last turn, it had no reason to move
   };
 
   void read(Block& block, GroupIterate& iterate);
