@@ -30,14 +30,13 @@ pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets
 pxc_error pxc_problem_create_multiresponse(const pxc_matrix* matrix, int64_t responses,
                                            const double* targets, int32_t intercept,
                                            pxc_problem** out) {
-  if (responses == 1) return pxc_problem_create_glm(matrix, targets, "squared", intercept, out);
   return create(out, [&] {
     const auto& data = present("matrix", matrix).matrix;
     require_size("responses", responses);
     require(responses <= kLargestSize / (data->rows->cols() + 1), "responses is ", responses,
             ", so x would have over 2^56 entries");
     const View y = table_argument("targets", data->rows->count(), responses, targets);
-    return pxc_problem{std::make_unique<MultiResponse>(data, responses, y, intercept != 0)};
+    return pxc_problem{least_squares(data, responses, y, intercept != 0)};
   });
 }
 

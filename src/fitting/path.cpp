@@ -53,7 +53,7 @@ void FirstFailure::report(Results& results) const {
 void follow_path(SolverState& state, const Problem& problem, const Penalty* penalty, View scales,
                  const std::function<void(const PathPoint&)>& visit,
                  Monitor::Clock::time_point started) {
-  PathFit fit(state, problem, penalty, started);
+  PathFit fit(state, problem, penalty, std::ssize(scales), started);
   // A guess could leave the domain of the user's own functions.
   const bool predicts = penalty != nullptr && has_coordinate_steps(*penalty) && fit.built_in();
   Predictor predictor(fit.quadratic());

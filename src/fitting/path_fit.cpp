@@ -2,6 +2,7 @@
 
 #include "linalg/error.hpp"
 #include "penalties/group_lasso.hpp"
+#include "problems/glm/row_summary.hpp"
 #include "stopping/tolerance.hpp"
 
 namespace proxcubic {
@@ -26,12 +27,13 @@ SolverState with_options_of(const SolverState& state) {
 
 }  // namespace
 
-PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* penalty,
+PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* penalty, Index points,
                  Clock::time_point started)
     : outer_(state),
       inner_(with_options_of(state)),
       problem_(problem),
       penalty_(penalty),
+      points_left_(points),
       started_(started),
       whole_made_at_(seconds()),
       whole_(inner_, problem, penalty) {
@@ -42,7 +44,10 @@ PathFit::PathFit(SolverState& state, const Problem& problem, const Penalty* pena
   const auto* glm = dynamic_cast<const Glm*>(&problem);
   // These options speak of the whole problem.
   if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0) return;
-  if (glm != nullptr && penalty != nullptr && has_coordinate_steps(*penalty) &&
+  if (glm == nullptr) return;
+  // Even with screening, a point takes a pass.
+  summarises_ = summary_pays(*glm, static_cast<double>(points - 1));
+  if (!summarises_ && penalty != nullptr && has_coordinate_steps(*penalty) &&
       glm->matrix().rows->cols() >= kLeastColumnsScreened &&
       glm->matrix().rows->stored() <= std::numeric_limits<std::int32_t>::max()) {
     screen_.emplace(*glm, whole_.penalty());
@@ -67,7 +72,7 @@ void PathFit::publish() {
   const auto continued = [this](Figures& figures) {
     add_counts(earlier_.figures, figures);
     figures.solve_seconds += running_made_at_;
-    if (!screen_) return;
+    if (!screen_ && !summarises_) return;
     figures.duality_gap = kInfinity;
     figures.certified = 0;
   };
@@ -137,17 +142,33 @@ std::optional<Outcome> PathFit::minimise_screened(double scale, Span x) {
   return {};
 }
 
+std::optional<Outcome> PathFit::minimise_summarised(double scale, Span x) {
+  if (--points_left_ == 0) return {};
+  if (!part_) {
+    summary_ = summarise_rows(dynamic_cast<const Glm&>(problem_), [this] {
+      if (inner_.observers.interrupt) inner_.observers.interrupt();
+      return seconds() < outer_.options.max_seconds;
+    });
+    if (!summary_) return {};
+    part_made_at_ = seconds();
+    part_.emplace(inner_, *summary_, penalty_);
+  }
+  last_scale_ = scale;
+  return run(*part_, part_made_at_, scale, x);
+}
+
 Outcome PathFit::minimise(double scale, Span x) {
   x_ = x;
   earlier_ = {};
   uncertified_ = false;
-  if (screen_) {
+  if (screen_ || summarises_) {
     try {
-      if (const auto outcome = minimise_screened(scale, x)) {
+      if (const auto outcome =
+              screen_ ? minimise_screened(scale, x) : minimise_summarised(scale, x)) {
         uncertified_ = outcome != Outcome::kStopped && outcome != Outcome::kTimeLimit;
         return *outcome;
       }
-    } catch (const StopRequested&) {  // by the user's loss, during a check
+    } catch (const StopRequested&) {  // between solves
       Results& results = outer_.results;
       results = earlier_;
       results.outcome = Outcome::kStopped;
@@ -156,6 +177,7 @@ Outcome PathFit::minimise(double scale, Span x) {
       return results.outcome;
     }
     screen_.reset();
+    summarises_ = false;
   }
   last_scale_ = scale;
   return run(whole_, whole_made_at_, scale, x);

@@ -1,6 +1,7 @@
 // Fit, for the points of a path. With many columns and an L1 or group part, a point is solved on
 // those that the sequential strong rule keeps, and the gradient on all columns then checks the
 // answer.
+// With many rows and the squared loss, all points but the last are solved on a summary of the rows.
 #pragma once
 
 #include "fitting/screen.hpp"
@@ -14,7 +15,7 @@ class PathFit {
   using Clock = Monitor::Clock;
 
   // The option max_seconds counts from `started`.
-  PathFit(SolverState& state, const Problem& problem, const Penalty* penalty,
+  PathFit(SolverState& state, const Problem& problem, const Penalty* penalty, Index points,
           Clock::time_point started);
 
   // As Fit::minimise. After the first call, x is zero wherever the last answer was.
@@ -36,6 +37,8 @@ class PathFit {
   void publish();
   void pass_on_progress(View x);
 
+  std::optional<Outcome> minimise_summarised(double scale, Span x);
+
   // Each is false if screening has to end.
   bool check(View x);
   bool keep_columns(double threshold, Index at_least);
@@ -45,11 +48,14 @@ class PathFit {
   SolverState inner_;
   const Problem& problem_;
   const Penalty* penalty_;
+  Index points_left_;
   Clock::time_point started_;
   double whole_made_at_, part_made_at_ = 0, running_made_at_ = 0;
   std::size_t published_ = 0;  // rows of the running solve's trace
   Fit whole_;
 
+  bool summarises_ = false;
+  std::unique_ptr<Glm> summary_;
   std::optional<Screen> screen_;
   std::optional<ColumnSubset> subset_;
   std::optional<Fit> part_;

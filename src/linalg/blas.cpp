@@ -101,6 +101,19 @@ void solve_cholesky(Index order, const float* lower, float* b) {
   }
 }
 
+// To LAPACK the rows are columns, and R' is the L of an LQ factorisation.
+void triangularise(Index width, Span rows) {
+  constexpr Index kBlock = 64;  // at least LAPACK's own
+  const auto m = static_cast<lapack_int>(width);
+  Vector factors(width), work(kBlock * width);
+  const SerialBlas serial;
+  LAPACKE_dgelqf_work(LAPACK_COL_MAJOR, m, static_cast<lapack_int>(std::ssize(rows) / width),
+                      rows.data(), m, factors.data(), work.data(),
+                      static_cast<lapack_int>(work.size()));
+  for (Index i = 0; i < std::ssize(rows) / width; ++i)
+    std::fill_n(&rows[i * width], std::min(i, width), 0.0);
+}
+
 void PivotedLu::factorise() {
   const SerialBlas serial;
   const auto n = static_cast<lapack_int>(matrix.order());

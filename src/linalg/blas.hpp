@@ -30,6 +30,10 @@ bool factorise_cholesky(Index order, float* matrix);
 // Overwrites b with the solution of L L' x = b.
 void solve_cholesky(Index order, const float* lower, float* b);
 
+// Replaces rows of this width, at least as many and end to end, by the R of their QR factorisation
+// and then zeros.
+void triangularise(Index width, Span rows);
+
 // The LU factors of a small matrix, with partial pivoting. A singular one gives infinite solutions.
 struct PivotedLu {
   void factorise();  // in place

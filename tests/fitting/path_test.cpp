@@ -2,6 +2,7 @@
 
 #include "losses/model.hpp"
 #include "support/expect.hpp"
+#include "support/layouts.hpp"
 
 namespace support {
 namespace {
@@ -178,6 +179,41 @@ TEST(Path, ScreensSparseRows) {
   const auto matrix = create<Matrix>(pxc_matrix_create_csr, model.rows(), model.cols, PXC_FLOAT64,
                                      values.data(), PXC_INT64, starts.data(), indices.data(), 0);
   expect_separate_solves(model, model.problem(matrix), 0);
+}
+
+// With weights, offsets, a column far from zero, a constant one and a repeated one.
+TEST(Path, SummarisesTheRowsOfTallLeastSquares) {
+  for (const char* loss : {"squared", "multiresponse"}) {
+    Model model = sample_model(loss, 2500, 9);
+    for (Index i = 0; i < model.rows(); ++i) {
+      double* row = &model.entries[i * model.cols];
+      for (Index j = 3; j < model.cols; ++j) row[j] = row[j] > 1 ? row[j] : 0;
+      row[1] += 10;
+      row[7] = model.weights[i] > 0 ? 0.3 : 0;
+      row[8] = row[5];
+    }
+    const Stored sparse(model.entries, model.cols, {.order = Order::kCsr});
+    for (const Index intercept : {0, 1}) {
+      model.intercept = intercept == 1;
+      expect_separate_solves(model, model.problem(), intercept);
+      expect_separate_solves(model, model.problem(sparse), 1 - intercept);
+    }
+  }
+}
+
+TEST(Path, CanBeStoppedWhileItSummarises) {
+  const Model model = sample_model("squared", 2500, 9);
+  Solver solver;
+  const Vector scales(20, 0.1);
+  const Path whole(solver, model.problem(), elastic_net(1, 0), scales);
+  EXPECT_EQ(solver.integer("certified"), 1);
+  const Path late(solver.set_real("max_seconds", 1e-12), model.problem(), elastic_net(1, 0),
+                  scales);
+  EXPECT_EQ(std::ranges::count(late.outcomes, PXC_TIME_LIMIT), 20);
+  const auto stop = [](void*) -> std::int32_t { return PXC_STOP; };
+  ok(pxc_solver_set_interrupt(solver.get(), stop, nullptr));
+  const Path stopped(solver, model.problem(), elastic_net(1, 0), scales);
+  EXPECT_EQ(std::ranges::count(stopped.outcomes, PXC_STOPPED), 20);
 }
 
 TEST(Path, ReachesItsLastPointOnNoise) {

@@ -8,6 +8,7 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kWidestPanel = Index{1} << 18;  // 16 MiB for eight rows
+constexpr Index kFewestClassesOfPanel = 8;      // for fewer, its copies cost more than BLAS saves
 
 }  // namespace
 
@@ -80,8 +81,9 @@ void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, cons
                              Part& part) const {
   // A batch stays in the second-level cache for both products.
   const auto fitting = static_cast<Index>(4096 / (1 + rows_.entries_per_row()));
-  const Index batch = std::clamp<Index>(8 * fitting, 8, kSoftmaxRows);
-  const bool by_panel = !rows_.sparse() && features_ <= kWidestPanel && mine.size >= 8;
+  const bool few = !rows_.sparse() && classes_ < kFewestClassesOfPanel;
+  const Index batch = few ? rows_.batch_rows() : std::clamp<Index>(8 * fitting, 8, kSoftmaxRows);
+  const bool by_panel = !rows_.sparse() && !few && features_ <= kWidestPanel && mine.size >= 8;
   std::optional<SerialBlas> serial;
   if (by_panel) serial.emplace();
   part.totals.assign(classes_, 0.0);

@@ -157,10 +157,33 @@ class MultiResponseOracle final : public Oracle {
   std::optional<double> value_at_zero_;
 };
 
+class MultiResponse final : public Glm {
+ public:
+  MultiResponse(std::shared_ptr<const Matrix> matrix, Index responses, View targets, bool intercept)
+      : Glm(std::move(matrix), targets, intercept), responses_(responses) {}
+
+  Index outputs() const override { return responses_; }
+  std::string_view name() const override { return kSquared; }
+  std::unique_ptr<Glm> clone() const override { return std::make_unique<MultiResponse>(*this); }
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override {
+    return std::make_unique<MultiResponseOracle>(*this, setting);
+  }
+  Information information(View x, Variance variance) const override {
+    return row_information(*this, *make_loss(kSquared), x, variance);
+  }
+
+ private:
+  Index responses_;
+};
+
 }  // namespace
 
-std::unique_ptr<Oracle> MultiResponse::oracle(const Setting& setting) const {
-  return std::make_unique<MultiResponseOracle>(*this, setting);
+std::unique_ptr<Glm> least_squares(std::shared_ptr<const Matrix> matrix, Index responses,
+                                   View targets, bool intercept) {
+  if (responses > 1)
+    return std::make_unique<MultiResponse>(std::move(matrix), responses, targets, intercept);
+  return std::make_unique<ScalarGlm>(std::move(matrix), targets, intercept, make_loss(kSquared),
+                                     kSquared);
 }
 
 }  // namespace proxcubic

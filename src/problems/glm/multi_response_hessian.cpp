@@ -5,7 +5,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kCostOfEntry = 0.2;  // of a Gram matrix, to read or copy it, in rough nanoseconds
+constexpr double kCostOfEntry = 0.4;  // of a Gram matrix, to read or copy it, in rough nanoseconds
 
 Index place_in(Indices sorted, Index entry) {
   return std::ranges::lower_bound(sorted, entry) - sorted.begin();
@@ -35,8 +35,18 @@ void MultiResponseHessian::add_product(Sample rows, double scale, View v, Span s
 }
 
 void MultiResponseHessian::apply(View v, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product);
+  const Design& single = design_.single();
+  const Index order = single.dimension();
+  if (std::ssize(covered_) < order || gram_sweep_cost(order) > single.row_cost()) {
+    std::ranges::fill(product, 0.0);
+    return add_product({0, terms()}, 1, v, product);
+  }
+  run_.resize(order);
+  for (Index k = 0; k < design_.classes(); ++k) {
+    for (Index j = 0; j < order; ++j) run_[j] = v[design_.coordinate(k, j)];
+    for (Index j = 0; j < order; ++j)
+      product[design_.coordinate(k, j)] = simd::dot(gram_.column(j), run_);
+  }
 }
 
 void MultiResponseHessian::move_dual(View v, DualPoint& dual, Span product) {

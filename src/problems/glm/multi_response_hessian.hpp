@@ -37,6 +37,7 @@ class MultiResponseHessian final : public Hessian {
   Vector weights_;  // of the rows, for a mean
   std::vector<Index> covered_;
   Square gram_;
+  Vector run_;
   double spent_ = 0;  // on Gram matrices, for each row
 };
 

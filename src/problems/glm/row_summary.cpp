@@ -1,0 +1,112 @@
+#include "problems/glm/row_summary.hpp"
+
+#include "linalg/blas.hpp"
+#include "linalg/vectors.hpp"
+#include "problems/glm/multi_response.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kLeastShrinkageOfRows = 8;
+constexpr Index kRowsOfPiece = 1024;  // factorised at a time, below the triangle so far
+
+// In rough nanoseconds for each row: of a factorisation, by the square of the width, and of a pass,
+// by the entry.
+constexpr double kCostOfTriangle = 0.2;
+constexpr double kCostOfPass = 0.3;
+
+// The columns and then the targets less their offsets, side by side.
+class Table {
+ public:
+  explicit Table(const Glm& glm)
+      : glm_(glm),
+        data_(*glm.matrix().rows),
+        columns_(all_indices(data_.cols())),
+        means_(column_moments(data_, glm.weights()).means),
+        origins_(means_),
+        ones_(data_.cols() + 1, 1.0) {
+    origins_.push_back(0);
+    means_.resize(width());
+    for (Index i = 0; i < glm.rows(); ++i) {
+      for (Index k = 0; k < glm.outputs(); ++k) means_[data_.cols() + k] += share(i) * target(i, k);
+    }
+  }
+
+  Index width() const { return data_.cols() + glm_.outputs(); }
+  View means() const { return means_; }
+
+  // Less the means, and times the root of the row's share of the weight.
+  void read(Index row, Span out) const {
+    const double root = std::sqrt(share(row));
+    data_.fill_panel({row, 1}, {{columns_, columns_}, origins_, ones_, {&root, 1}}, out.data());
+    for (Index j = data_.cols(); j < width(); ++j)
+      out[j] = root * (target(row, j - data_.cols()) - means_[j]);
+  }
+
+ private:
+  double share(Index row) const { return glm_.weight(row) / static_cast<double>(glm_.rows()); }
+  double target(Index row, Index k) const {
+    const Index at = row * glm_.outputs() + k;
+    return glm_.targets()[at] - (glm_.offsets().empty() ? 0 : glm_.offsets()[at]);
+  }
+
+  const Glm& glm_;
+  const Rows& data_;
+  std::vector<Index> columns_;
+  Vector means_, origins_, ones_;
+};
+
+// Turns R, with a row of zeros below it, into rows of these means whose covariance is R'R. A
+// reflection that takes the last axis to the diagonal makes each column's sum zero.
+void spread_about(View means, Span rows) {
+  const Index width = std::ssize(means);
+  const double root = std::sqrt(static_cast<double>(width + 1));
+  Vector sums(width);
+  for (Index i = 0; i < width; ++i) simd::add_scaled(1, rows.subspan(i * width, width), sums);
+  for (Index i = 0; i <= width; ++i) {
+    for (Index j = 0; j < width; ++j) {
+      double& entry = rows[i * width + j];
+      entry = means[j] + (i < width ? root * entry - sums[j] / (root - 1) : sums[j]);
+    }
+  }
+}
+
+}  // namespace
+
+// A column with a shift would lose its digits beside its mean.
+bool summary_pays(const Glm& glm, double passes) {
+  const Rows& data = *glm.matrix().rows;
+  const auto width = static_cast<double>(data.cols() + glm.outputs());
+  const auto entries = data.entries_per_row() * static_cast<double>(glm.outputs());
+  return glm.name() == kSquared && count_nonzeros(glm.matrix().shifts) == 0 &&
+         kLeastShrinkageOfRows * width * width <= static_cast<double>(data.stored()) &&
+         glm.rows() > kRowsOfPiece &&
+         kCostOfTriangle * width * width < kCostOfPass * entries * passes;
+}
+
+std::unique_ptr<Glm> summarise_rows(const Glm& glm, const std::function<bool()>& go_on) {
+  const Table table(glm);
+  const Index width = table.width();
+  const auto rows = std::make_shared<Vector>();
+  for (Index first = 0; first < glm.rows(); first += kRowsOfPiece) {
+    if (!go_on()) return nullptr;
+    rows->resize(width * width);
+    for (Index i = first; i < std::min(glm.rows(), first + kRowsOfPiece); ++i) {
+      if (glm.weight(i) == 0) continue;
+      rows->resize(rows->size() + width);
+      table.read(i, Span(*rows).last(width));
+    }
+    triangularise(width, *rows);
+  }
+  rows->resize((width + 1) * width);
+  spread_about(table.means(), *rows);
+  const Index cols = width - glm.outputs();
+  Vector targets;
+  for (Index i = 0; i <= width; ++i)
+    std::copy_n(&(*rows)[i * width + cols], glm.outputs(), std::back_inserter(targets));
+  const auto matrix =
+      std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows), false);
+  return least_squares(matrix, glm.outputs(), targets, glm.intercept());
+}
+
+}  // namespace proxcubic
