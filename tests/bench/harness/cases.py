@@ -19,8 +19,8 @@ class Case:
     intercept: bool = True
     optimum: float | None = None  # if it is listed; see reference.py for the others
     group: float = 0
-    group_size: int = 1  # groups are runs of this many columns
-    path_ratio: float = 0  # an L1 path, from the largest useful scale to this share of it
+    group_size: int = 1  # groups are runs of this many columns, in all responses
+    path_ratio: float = 0  # a path, from the largest useful scale to this share of it
     patience: float = 60  # the CPU seconds that one fit of a peer may take
 
 
@@ -65,6 +65,22 @@ GROUPS = [
         "tall-group", Synthetic("logistic", 10_000, 500, 7), "logistic", group=3e-3, group_size=10
     ),
     Case("leukemia-group", "leukemia", "logistic", group=0.01, group_size=10),
+]
+
+COX_PATHS = [
+    Case(name, source, "cox", l1=1, intercept=False, path_ratio=ratio, patience=15)
+    for name, source, ratio in [
+        ("wide-cox-path", Synthetic("cox", 300, 3_000, 8), 1e-2),
+        ("tall-cox-path", Synthetic("cox", 5_000, 200, 9), 1e-4),
+    ]
+]
+
+RESPONSE_PATHS = [
+    Case(name, source, "multiresponse", group=1, path_ratio=ratio, patience=15)
+    for name, source, ratio in [
+        ("wide-responses-path", Synthetic("multiresponse", 300, 3_000, 10), 1e-2),
+        ("tall-responses-path", Synthetic("multiresponse", 5_000, 200, 11), 1e-4),
+    ]
 ]
 
 MULTINOMIAL = [Case("fashion-classes", "fashion-classes", "multinomial", l2=1e-4, patience=40)]

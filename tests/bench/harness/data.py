@@ -13,11 +13,12 @@ Layout = Literal["rows", "columns", "csr", "csc"]
 
 @dataclass(frozen=True)
 class Data:
-    """The arrays of a GLM. Logistic targets are -1 and 1."""
+    """The arrays of a GLM. Logistic targets are -1 and 1; several responses are columns."""
 
     matrix: Any
     targets: Array
     offsets: Array | None = None
+    events: Array | None = None  # for Cox, whose targets are times
 
     @property
     def is_sparse(self) -> bool:

@@ -16,7 +16,7 @@ def penalty(problem: Problem) -> Handle:
     case = problem.case
     if not case.group:
         return Handle("penalty_create_elastic_net", case.l1, case.l2)
-    groups = np.arange(problem.cols, dtype=np.int64) // case.group_size
+    groups = np.tile(np.arange(problem.cols, dtype=np.int64) // case.group_size, problem.responses)
     layout = (groups.size, groups, len(problem.group_starts), None)
     return Handle("penalty_create_group_lasso", case.group, case.l1, case.l2, *layout)
 
@@ -27,7 +27,13 @@ def fit(
     """Create every handle and solve. All of this is inside the clock."""
     case, data = problem.case, problem.data
     matrix = matrix_handle(data.matrix)
-    f = Handle("problem_create_glm", matrix, data.targets, case.loss, case.intercept)
+    if problem.responses > 1:
+        targets = (problem.responses, data.targets)
+        f = Handle("problem_create_multiresponse", matrix, *targets, case.intercept)
+    else:
+        f = Handle("problem_create_glm", matrix, data.targets, case.loss, case.intercept)
+    if data.events is not None:
+        call("problem_set_events", f, problem.rows, data.events, None)
     if data.offsets is not None:
         call("problem_set_offsets", f, problem.rows, data.offsets)
     solver = Solver({"threads": problem.threads} | settings)

@@ -18,6 +18,8 @@ _SIGNATURES = {
     "matrix_create_csc": "llipippip",
     "problem_create": "llppppp",
     "problem_create_glm": "ppsip",
+    "problem_create_multiresponse": "plpip",
+    "problem_set_events": "plpp",
     "problem_check_derivatives": "pplp",
     "problem_set_sparse_hessian": "plppp",
     "problem_set_offsets": "plp",

@@ -37,6 +37,11 @@ class Problem:
         return int(self.data.matrix.shape[1])
 
     @property
+    def responses(self) -> int:
+        """The number of targets in a row."""
+        return self.data.targets.size // self.rows
+
+    @property
     def group_starts(self) -> NDArray[np.int64]:
         """The first column of each group."""
         return np.arange(0, self.cols, self.case.group_size, dtype=np.int64)
@@ -45,6 +50,11 @@ class Problem:
     def group_sizes(self) -> NDArray[np.int64]:
         """The number of columns in each group."""
         return np.diff(self.group_starts, append=self.cols)
+
+    @property
+    def group_weights(self) -> Array:
+        """The root of each group's number of coefficients, as a column."""
+        return np.asarray(np.sqrt(self.responses * self.group_sizes)[:, None])
 
     @cached_property
     def scales(self) -> Array:
@@ -56,13 +66,13 @@ class Problem:
     def largest_scale(self) -> float:
         """Return the least multiple of h that makes w zero (for a ridge, a large one)."""
         case, y = self.case, self.data.targets
-        z = np.zeros(self.rows) if self.data.offsets is None else self.data.offsets
+        z = np.zeros(y.shape) if self.data.offsets is None else self.data.offsets
         if case.intercept and case.loss == "logistic":
             z = z + special.logit(np.mean(y > 0))
         elif case.intercept:
-            z = z + (np.log(y.sum() / np.exp(z).sum()) if case.loss == "poisson" else y.mean())
-        gradient = self.data.matrix.T @ self._loss(z[:, None])[1] / self.rows
-        norms = self._group_norms(gradient) / np.sqrt(self.group_sizes)[:, None]
+            z = z + (np.log(y.sum() / np.exp(z).sum()) if case.loss == "poisson" else y.mean(0))
+        gradient = self.data.matrix.T @ self._loss(z.reshape(self.rows, -1))[1] / self.rows
+        norms = self._group_norms(gradient) / self.group_weights
         return float(norms.max() / (case.l1 + case.group or 1e-3 * case.l2))
 
     def pack(self, w: Array, b: Array | float) -> Array:
@@ -77,8 +87,8 @@ class Problem:
             w, z = self._predict(point)
             h = case.l1 * np.abs(w).sum() + case.l2 / 2 * np.square(w).sum()
             if case.group:
-                h += case.group * (np.sqrt(self.group_sizes) @ self._group_norms(w)).sum()
-            values.append(self._loss(z)[0].mean() + scale * h)
+                h += case.group * (self.group_weights * self._group_norms(w)).sum()
+            values.append(self._loss(z)[0].sum() / self.rows + scale * h)
         return np.array(values)
 
     def error(self, x: Array, optima: Array) -> float:
@@ -94,14 +104,15 @@ class Problem:
             slopes = self._loss(z)[1] / self.rows
             v = w - self.data.matrix.T @ slopes - scale * case.l2 * w
             v = np.sign(v) * np.maximum(np.abs(v) - scale * case.l1, 0)
-            threshold = scale * case.group * np.sqrt(self.group_sizes)[:, None]
+            threshold = scale * case.group * self.group_weights
             shrink = np.maximum(1 - threshold / np.maximum(self._group_norms(v), 1e-300), 0)
             v *= np.repeat(shrink, self.group_sizes, axis=0)
             worst += [np.abs(w - v).max(), case.intercept * np.abs(slopes.sum(axis=0)).max()]
         return float(np.max(worst))
 
     def _group_norms(self, w: Array) -> Array:
-        return np.asarray(np.sqrt(np.add.reduceat(np.square(w), self.group_starts)))
+        squares = np.square(w).sum(axis=1, keepdims=True)
+        return np.asarray(np.sqrt(np.add.reduceat(squares, self.group_starts)))
 
     def _predict(self, point: Array) -> tuple[Array, Array]:
         """Return w and z, each with one column for each block of x."""
@@ -112,15 +123,26 @@ class Problem:
 
     def _loss(self, z: Array) -> tuple[Array, Array]:
         """Return each sample's loss, and its derivative in z."""
-        y = self.data.targets[:, None]
+        y = self.data.targets.reshape(self.rows, -1)
         match self.case.loss:
             case "logistic":
                 return np.logaddexp(0, -y * z), -y * special.expit(-y * z)
-            case "squared":
+            case "squared" | "multiresponse":
                 return np.square(z - y) / 2, z - y
             case "poisson":
                 return np.exp(z) - y * z, np.exp(z) - y
+            case "cox":
+                return self._partial_likelihood(z)
             case "multinomial":
                 chosen = y == np.arange(z.shape[1])
                 return special.logsumexp(z, axis=1) - z[chosen], special.softmax(z, axis=1) - chosen
         raise ValueError(f"no evaluation of the loss {self.case.loss!r}")
+
+    def _partial_likelihood(self, z: Array) -> tuple[Array, Array]:
+        """Return Cox's terms, and their sum's derivatives, for times without ties."""
+        order = np.argsort(self.data.targets)
+        z, events = z[order], np.asarray(self.data.events)[order, None]
+        log_risks = np.logaddexp.accumulate(z[::-1])[::-1]
+        log_hazards = np.logaddexp.accumulate(np.where(events > 0, -log_risks, -np.inf))
+        slopes = np.exp(z + log_hazards) - events
+        return events * (log_risks - z), slopes[np.argsort(order)]

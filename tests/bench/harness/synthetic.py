@@ -7,6 +7,8 @@ from scipy import sparse, special
 
 from .data import Array, Data
 
+RESPONSES = 5
+
 
 @dataclass(frozen=True)
 class Synthetic:
@@ -24,12 +26,18 @@ class Synthetic:
         random = np.random.default_rng(self.seed)
         matrix = self._sparse_matrix(random) if self.per_row else self._dense_matrix(random)
         matters = np.arange(self.cols) % 50 < 5
+        if self.loss == "multiresponse":
+            z = matrix @ (matters[:, None] * random.standard_normal((self.cols, RESPONSES)))
+            return Data(matrix, 1 + z / z.std(axis=0) + random.standard_normal(z.shape) / 2)
         z = matrix @ (matters * random.standard_normal(self.cols))
         z = (z - z.mean()) / z.std()
         if self.loss == "logistic":
             return Data(
                 matrix, np.where(random.random(self.rows) < special.expit(3 * z), 1.0, -1.0)
             )
+        if self.loss == "cox":  # without ties, which glmnet treats by Breslow's rule
+            event, censoring = random.exponential(np.exp(-z)), random.exponential(2, self.rows)
+            return Data(matrix, np.minimum(event, censoring), events=1.0 * (event < censoring))
         if self.loss == "poisson":
             offsets = np.log(random.uniform(0.2, 1, self.rows))
             return Data(matrix, random.poisson(np.exp(z / 2 + offsets - 1)).astype(float), offsets)

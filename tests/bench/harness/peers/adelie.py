@@ -16,27 +16,38 @@ FAMILIES = {
     "logistic": adelie.glm.binomial,
     "squared": adelie.glm.gaussian,
     "poisson": adelie.glm.poisson,
+    "multiresponse": adelie.glm.multigaussian,
+    "cox": adelie.glm.cox,
 }
 # Importing adelie sends every package's log to the terminal.
 logging.disable(logging.CRITICAL)
 
 
+def _family_arguments(problem: Problem) -> tuple[Any, ...]:
+    data = problem.data
+    if problem.case.loss == "cox":
+        return np.zeros(problem.rows), data.targets, data.events
+    return (np.maximum(data.targets, 0) if problem.case.loss == "logistic" else data.targets,)
+
+
 def _setup(steps: int, problem: Problem) -> Fit:
     data, case = problem.data, problem.case
-    targets = np.maximum(data.targets, 0) if case.loss == "logistic" else data.targets
+    targets = _family_arguments(problem)
     wrap = adelie.matrix.sparse if data.is_sparse else adelie.matrix.dense
     strength, mix = strength_and_mix(problem)
+    strength /= problem.responses  # its loss is their mean
     scales, points = approach(problem, steps), len(problem.scales)
 
     def unpack(state: Any) -> Array:
         if len(state.lmdas) < len(scales) or not np.isclose(state.lmdas[-1], strength * scales[-1]):
             raise RuntimeError("adelie cut its path short")
-        return problem.pack(state.betas[-points:].toarray(), state.intercepts[-points:])
+        w = state.betas[-points:].toarray().reshape(points, problem.cols, -1).transpose(0, 2, 1)
+        return problem.pack(w, state.intercepts[-points:])
 
     def fit(tolerance: float) -> Answer:
         state = adelie.grpnet(
             wrap(data.matrix, n_threads=problem.threads),
-            FAMILIES[case.loss](targets),
+            FAMILIES[case.loss](*targets),
             groups=problem.group_starts,
             alpha=mix,
             offsets=data.offsets,

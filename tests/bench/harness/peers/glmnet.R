@@ -13,6 +13,7 @@ make_fit <- function(x, y, offset, family, mix, lambda, intercept) {
   if (length(offset) == 0) offset <- NULL
   # Counts of the two classes spare glmnet its slow conversion of y to a factor.
   if (family == "binomial") y <- cbind(as.numeric(y < 0), as.numeric(y > 0))
+  if (family == "cox") y <- cbind(time = y[, 1], status = y[, 2])
   force(list(x, mix, lambda, intercept))
   function(tolerance) {
     suppressWarnings(glmnet(
@@ -22,5 +23,9 @@ make_fit <- function(x, y, offset, family, mix, lambda, intercept) {
   }
 }
 
-coefficients_of <- function(model) as.numeric(as.matrix(model$beta))
-intercepts_of <- function(model) as.numeric(model$a0)
+# Point after point, and within each response after response.
+coefficients_of <- function(model) {
+  blocks <- if (is.list(model$beta)) model$beta else list(model$beta)
+  as.numeric(do.call(rbind, lapply(blocks, as.matrix)))
+}
+intercepts_of <- function(model) if (is.null(model$a0)) 0 * model$lambda else as.numeric(model$a0)

@@ -14,7 +14,13 @@ from .peer import Fit, Peer, approach, is_single, strength_and_mix
 r.initr()
 r.baseenv["source"](str(Path(__file__).with_suffix(".R")))
 VERSION = r.evalr('as.character(packageVersion("glmnet"))')[0]
-FAMILIES = {"logistic": "binomial", "squared": "gaussian", "poisson": "poisson"}
+FAMILIES = {
+    "logistic": "binomial",
+    "squared": "gaussian",
+    "poisson": "poisson",
+    "cox": "cox",
+    "multiresponse": "mgaussian",
+}
 
 
 def _reals(values: Array) -> Any:
@@ -25,18 +31,24 @@ def _integers(values: Any) -> Any:
     return r.IntSexpVector.from_memoryview(np.ascontiguousarray(values, dtype=np.int32).data)
 
 
+def _dense(table: Array) -> Any:
+    return r.globalenv["dense_matrix"](_reals(table.ravel(order="F")), len(table))
+
+
 def _setup(steps: int, problem: Problem) -> Fit:
     data, a = problem.data, problem.data.matrix
     if data.is_sparse:
         structure = map(_integers, (a.indices, a.indptr, a.shape))
         matrix = r.globalenv["sparse_matrix"](_reals(a.data), *structure)
     else:
-        matrix = r.globalenv["dense_matrix"](_reals(a.ravel(order="F")), problem.rows)
+        matrix = _dense(a)
     strength, mix = strength_and_mix(problem)
+    strength *= np.sqrt(problem.responses)  # its groups have the weight one
+    targets = data.targets if data.events is None else np.column_stack([data.targets, data.events])
     scales, points = approach(problem, steps), len(problem.scales)
     fit_in_r = r.globalenv["make_fit"](
         matrix,
-        _reals(data.targets),
+        _reals(targets) if targets.ndim == 1 else _dense(targets),
         r.NULL if data.offsets is None else _reals(data.offsets),
         FAMILIES[problem.case.loss],
         float(mix),
@@ -47,9 +59,10 @@ def _setup(steps: int, problem: Problem) -> Fit:
     def unpack(model: Any) -> Array:
         w = np.array(r.globalenv["coefficients_of"](model).memoryview())
         b = np.array(r.globalenv["intercepts_of"](model).memoryview())
-        if len(b) != len(scales):
+        if len(b) != len(scales) * problem.responses:
             raise RuntimeError("glmnet cut its path short")
-        return problem.pack(w.reshape(len(b), -1)[-points:], b[-points:])
+        blocks = points * problem.responses
+        return problem.pack(w.reshape(len(b), -1)[-blocks:], b[-blocks:])
 
     def fit(tolerance: float) -> Answer:
         return partial(unpack, fit_in_r(tolerance))
@@ -60,7 +73,8 @@ def _setup(steps: int, problem: Problem) -> Fit:
 def _accepts(problem: Problem) -> bool:
     case = problem.case
     # For least squares glmnet rescales y, which would change the weight of an L2 term.
-    return case.loss in FAMILIES and not case.group and not (case.loss == "squared" and case.l2)
+    rescales = case.loss == "squared" and case.l2
+    return case.loss in FAMILIES and bool(case.group) == (problem.responses > 1) and not rescales
 
 
 PEERS = [
