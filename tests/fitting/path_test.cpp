@@ -181,7 +181,8 @@ TEST(Path, ScreensSparseRows) {
   expect_separate_solves(model, model.problem(matrix), 0);
 }
 
-// With weights, offsets, a column far from zero, a constant one and a repeated one.
+// With weights, offsets, a column off zero, a repeated one, and one that is constant where it
+// counts.
 TEST(Path, SummarisesTheRowsOfTallLeastSquares) {
   for (const char* loss : {"squared", "multiresponse"}) {
     Model model = sample_model(loss, 2500, 9);
@@ -189,7 +190,7 @@ TEST(Path, SummarisesTheRowsOfTallLeastSquares) {
       double* row = &model.entries[i * model.cols];
       for (Index j = 3; j < model.cols; ++j) row[j] = row[j] > 1 ? row[j] : 0;
       row[1] += 10;
-      row[7] = model.weights[i] > 0 ? 0.3 : 0;
+      row[7] = model.weights[i] > 0 ? 0 : 0.3;
       row[8] = row[5];
     }
     const Stored sparse(model.entries, model.cols, {.order = Order::kCsr});
@@ -198,6 +199,13 @@ TEST(Path, SummarisesTheRowsOfTallLeastSquares) {
       expect_separate_solves(model, model.problem(), intercept);
       expect_separate_solves(model, model.problem(sparse), 1 - intercept);
     }
+    Solver solver;
+    const Path unpenalised(solver, model.problem(), elastic_net(1, 0), Vector(20, 0.0));
+    EXPECT_EQ(solver.outcome(), "converged");
+    EXPECT_NEAR(static_cast<double>(model.mean_loss(unpenalised.at(5))), solver.real("objective"),
+                1e-8);
+    for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 7] -= 0.3;
+    expect_separate_solves(model, model.problem(), 1);
   }
 }
 

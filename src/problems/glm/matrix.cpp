@@ -35,7 +35,6 @@ struct Shifts {
 // product. If all its entries are within a factor of two of the first, subtracting that is exact.
 // If they are within a few roundings of it, the column is a constant that was computed.
 Shifts exact_shifts(const Rows& rows, const Moments& moments) {
-  constexpr double kFarFromZero = 1e-6;  // the variance over the mean's square
   constexpr double kRoundingsOfConstant = 8 * kEpsilon;
   Shifts found{Vector(rows.cols()), Vector(rows.cols())};
   std::vector<Index> suspects;

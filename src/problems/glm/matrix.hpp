@@ -10,6 +10,9 @@ struct Moments {
   Vector variances;
 };
 
+// Below this variance over the mean's square, a column loses digits in every product.
+inline constexpr double kFarFromZero = 1e-6;
+
 // The columns' moments under weights that average one. Empty weights stand for ones.
 Moments column_moments(const Rows& rows, View weights);
 

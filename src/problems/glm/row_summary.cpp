@@ -56,6 +56,16 @@ class Table {
   Vector means_, origins_, ones_;
 };
 
+// Beside a large mean, a summary's rounding errors would pass for a column's spread.
+bool keeps_digits(const Glm& glm) {
+  const Moments moments = column_moments(*glm.matrix().rows, glm.weights());
+  const auto spread = [](double mean, double variance) {
+    return variance >= kFarFromZero * mean * mean;
+  };
+  return count_nonzeros(glm.matrix().shifts) == 0 &&
+         std::ranges::equal(moments.means, moments.variances, spread);
+}
+
 // Turns R, with a row of zeros below it, into rows of these means whose covariance is R'R. A
 // reflection that takes the last axis to the diagonal makes each column's sum zero.
 void spread_about(View means, Span rows) {
@@ -73,15 +83,14 @@ void spread_about(View means, Span rows) {
 
 }  // namespace
 
-// A column with a shift would lose its digits beside its mean.
 bool summary_pays(const Glm& glm, double passes) {
   const Rows& data = *glm.matrix().rows;
   const auto width = static_cast<double>(data.cols() + glm.outputs());
   const auto entries = data.entries_per_row() * static_cast<double>(glm.outputs());
-  return glm.name() == kSquared && count_nonzeros(glm.matrix().shifts) == 0 &&
+  return glm.name() == kSquared &&
          kLeastShrinkageOfRows * width * width <= static_cast<double>(data.stored()) &&
          glm.rows() > kRowsOfPiece &&
-         kCostOfTriangle * width * width < kCostOfPass * entries * passes;
+         kCostOfTriangle * width * width < kCostOfPass * entries * passes && keeps_digits(glm);
 }
 
 std::unique_ptr<Glm> summarise_rows(const Glm& glm, const std::function<bool()>& go_on) {
