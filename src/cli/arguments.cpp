@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <cmath>
+#include <filesystem>
 #include <functional>
 
 #include "cli/input/failure.hpp"
@@ -78,6 +79,21 @@ char parse_separator(const std::string& text) {
   return text.front();
 }
 
+// COLUMN=LOW:HIGH, in which either limit may be left out.
+Bound parse_bound(const std::string& text) {
+  const std::size_t equals = text.rfind('=');
+  const std::size_t colon = text.find(':', equals);
+  if (equals == 0 || colon == std::string::npos || text.size() == equals + 2) {
+    refuse(in_quotes(text), " is not COLUMN=LOW:HIGH, such as age=0: or age=-1:1");
+  }
+  const auto limit = [](const std::string& number) -> std::optional<double> {
+    if (number.empty()) return std::nullopt;
+    return number_within(number, -INFINITY, INFINITY);
+  };
+  return {text.substr(0, equals), limit(text.substr(equals + 1, colon - equals - 1)),
+          limit(text.substr(colon + 1))};
+}
+
 // One heading of a subcommand's help.
 class Group {
  public:
@@ -117,7 +133,7 @@ void add_model_options(CLI::App& command, Model& model) {
   Group group(command, "Model");
   group.value("--loss", "NAME",
               "logistic (default), multinomial, squared_hinge,\nsquared, huber, poisson, gamma, "
-              "tweedie,\nnegative_binomial",
+              "tweedie,\nnegative_binomial, binomial, cox",
               [&](Text text) { model.loss = kLosses.at(choice(text, kLosses)); });
   group.value("--loss-parameter", "X", "Tweedie power, dispersion or Huber threshold",
               [&](Text text) { model.loss_parameter = non_negative(text); });
@@ -130,6 +146,12 @@ void add_model_options(CLI::App& command, Model& model) {
   group.flag("--no-intercept", "Fit no intercept", [&] { model.intercept = false; });
   group.flag("--standardize", "Penalise as if each feature had unit variance",
              [&] { model.standardize = true; });
+  group.list("--unpenalized", "COLUMN", "Leave it out of the penalty; repeatable",
+             model.unpenalised);
+  group
+      .value("--bound", "COLUMN=LOW:HIGH", "Limit its coefficient, as in age=0: ; repeatable",
+             [&](Text text) { model.bounds.push_back(parse_bound(text)); })
+      ->take_all();
 }
 
 void add_path_options(CLI::App& command, PathOptions& path) {
@@ -137,13 +159,19 @@ void add_path_options(CLI::App& command, PathOptions& path) {
   Group group(command, "Path");
   group.value("--path", "N", "Fit N ever weaker penalties, and keep the last",
               [&](Text text) { path.points = count_within(text, 1, kMost); });
-  group.value("--path-ratio", "R", "Weakest over strongest penalty (default 0.001)",
+  group.value("--path-ratio", "R",
+              "Weakest over strongest penalty (default 0.001;\nwith --cv, as low as is needed)",
               [&](Text text) {
                 path.ratio = non_negative(text);
                 if (path.ratio == 0 || path.ratio >= 1) refuse(text, " is not between 0 and 1");
               });
   group.value("--cv", "K", "Keep the point best in K-fold cross-validation",
               [&](Text text) { path.folds = count_within(text, 2, kMost); });
+  group.value("--cv-rule", "RULE",
+              "min (default), or 1se: the strongest penalty\nwithin one standard error of the best",
+              [&](Text text) {
+                path.rule = static_cast<CvRule>(choice(text, std::array{"min", "1se"}));
+              });
 }
 
 void add_column_options(CLI::App& command, ReadOptions& read) {
@@ -151,6 +179,12 @@ void add_column_options(CLI::App& command, ReadOptions& read) {
   group.text("--target", "COLUMN", "What to predict (default: the last)", read.target);
   group.text("--weights", "COLUMN", "Row weights; with LIBSVM, a file of them", read.weights);
   group.text("--offset", "COLUMN", "Added to a.w + b; with LIBSVM, a file of them", read.offset);
+  group.text("--event", "COLUMN", "For cox: 1, or 0 if censored; with LIBSVM, a file", read.event);
+  group.text("--strata", "COLUMN", "For cox: each has its own baseline; likewise", read.strata);
+  group.value("--missing", "RULE", "drop incomplete rows, or impute their gaps", [&](Text text) {
+    read.missing =
+        choice(text, std::array{"drop", "impute"}) == 0 ? Missing::drop : Missing::impute;
+  });
   group.list("--categorical", "COLUMN", "One-hot encode it, whatever it holds; repeatable",
              read.categorical);
   group.list("--ignore", "COLUMN", "Leave it out; repeatable", read.ignored);
@@ -166,7 +200,7 @@ void add_file_options(CLI::App& command, ReadOptions& read) {
   form.text("--encoding", "NAME", "As iconv names it", read.encoding);
   form.value("--separator", "CHAR", "One character, or tab or space",
              [&](Text text) { read.separator = parse_separator(text); });
-  form.value("--decimal", "MARK", "point or comma; allows thousands separators", [&](Text text) {
+  form.value("--decimal", "MARK", "point or comma", [&](Text text) {
     read.decimal_mark = choice(text, std::array{"point", "comma"}) == 0 ? '.' : ',';
   });
   form.flag("--header", "The first row names the columns", [&] { read.header = true; })
@@ -192,6 +226,9 @@ CLI::App& add_fit(CLI::App& app, Arguments& arguments) {
               [&](Text text) { arguments.checkpoint_seconds = non_negative(text); });
   group.flag("--resume", "Start from the saved model, if there is one",
              [&] { arguments.resume = true; });
+  group.text("--coefficients", "FILE", "Save every coefficient by name, as CSV",
+             arguments.coefficients_file);
+  group.text("--plot", "FILE.svg", "Draw the path and its held-out loss", arguments.plot_file);
   group.flag("--json", "Print the summary as one JSON object", [&] { arguments.json = true; });
   group.flag("--progress", "Show progress even without a terminal",
              [&] { arguments.progress = true; });
@@ -217,6 +254,26 @@ void add_predict(CLI::App& app, Arguments& arguments) {
   add_file_options(predict, arguments.read);
 }
 
+void require_options_that_agree(const CLI::App& fit, const Arguments& arguments) {
+  const auto require = [&](const char* flag, bool holds, const char* otherwise) {
+    if (fit.count(flag) > 0 && !holds) refuse(flag, otherwise);
+  };
+  for (const char* flag : {"--path-ratio", "--plot"}) {
+    require(flag, arguments.path.wanted(), " needs --path or --cv");
+  }
+  for (const char* flag : {"--checkpoint", "--resume"}) {
+    require(flag, !arguments.model_file.empty(), " needs --model");
+    require(flag, !arguments.path.wanted(), " does not go with --path or --cv");
+  }
+  for (const char* flag : {"--event", "--strata"}) {
+    require(flag, arguments.model.loss == "cox", " needs --loss cox");
+  }
+  require("--cv-rule", arguments.path.folds > 0, " needs --cv");
+  const std::string ending =
+      fold_case(std::filesystem::path(arguments.plot_file).extension().string());
+  require("--plot", ending.empty() || ending == ".svg", " draws only SVG; end the name in .svg");
+}
+
 }  // namespace
 
 std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& out) {
@@ -235,14 +292,9 @@ std::optional<Arguments> parse_arguments(std::span<const std::string> words, std
     return std::nullopt;
   }
   if (app.get_subcommands().empty()) refuse("say fit or predict\n\n", app.help());
-  if (fit.count("--path-ratio") > 0 && !arguments.path.wanted()) {
-    refuse("--path-ratio needs --path or --cv");
-  }
-  for (const char* flag : {"--checkpoint", "--resume"}) {
-    if (fit.count(flag) == 0) continue;
-    if (arguments.model_file.empty()) refuse(flag, " needs --model");
-    if (arguments.path.wanted()) refuse(flag, " does not go with --path or --cv");
-  }
+  require_options_that_agree(fit, arguments);
+  if (arguments.model.loss == "cox") arguments.model.intercept = false;
+  if (arguments.path.wanted() && !arguments.model.strengths.any()) arguments.model.strengths.l1 = 1;
   arguments.command = fit.parsed() ? Arguments::Command::fit : Arguments::Command::predict;
   return arguments;
 }

@@ -24,6 +24,8 @@ struct Arguments {
 
   Model model;  // the loss and the penalty to fit
   PathOptions path;
+  std::string coefficients_file;
+  std::string plot_file;
   std::vector<std::string> settings;
   std::optional<bool> progress;
   std::optional<double> checkpoint_seconds;

@@ -7,9 +7,11 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
-#include <fstream>
+#include <optional>
+#include <utility>
 
 #include "cli/input/failure.hpp"
+#include "cli/input/numbers.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -20,75 +22,146 @@ void require_success(bool succeeded) {
   if (!succeeded) refuse("cannot be written: ", std::generic_category().message(errno));
 }
 
-bool is_stream(const std::string& path) {
+// The number of the open file, if this is its entry in /dev/fd.
+std::optional<int> own_descriptor(const fs::path& path) {
   std::error_code absent;
-  return fs::is_other(path, absent);
+  const auto number = parse_number(path.filename().string());
+  if (!number || !fs::is_symlink(path, absent)) return std::nullopt;
+  if (!fs::equivalent(path.parent_path(), "/dev/fd", absent)) return std::nullopt;
+  return static_cast<int>(*number);
 }
 
+// Stops at an open file's entry: beyond it lies the log that the shell is appending to.
 fs::path follow_links(fs::path path) {
   constexpr int kMostLinks = 40;
   std::error_code absent;
-  for (int k = 0; k < kMostLinks && fs::is_symlink(path, absent); ++k) {
+  for (int k = 0; k < kMostLinks && fs::is_symlink(path, absent) && !own_descriptor(path); ++k) {
     path = path.parent_path() / fs::read_symlink(path);
   }
   return path;
 }
 
-mode_t permissions_for(const fs::path& target) {
-  struct stat status {};
-  if (stat(target.c_str(), &status) == 0) return status.st_mode & ACCESSPERMS;
-  const mode_t mask = umask(0);
-  umask(mask);
-  return DEFFILEMODE & ~mask;
-}
-
-// A new file beside the target, which is removed unless it takes the target's place.
-class Draft {
+class OpenFile {
  public:
-  explicit Draft(fs::path target)
-      : target_(std::move(target)),
-        name_(target_.parent_path() / ".proxcubic-XXXXXX"),
-        descriptor_(mkstemp(name_.data())) {
-    require_success(descriptor_ >= 0);
-  }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft() {
-    close(descriptor_);
-    if (!name_.empty()) unlink(name_.c_str());
-  }
+  explicit OpenFile(int descriptor) : descriptor_(descriptor) { require_success(descriptor >= 0); }
+  explicit OpenFile(const fs::path& existing) : OpenFile(open(existing.c_str(), O_WRONLY)) {}
+  OpenFile(const OpenFile&) = delete;
+  OpenFile& operator=(const OpenFile&) = delete;
+  ~OpenFile() { close(descriptor_); }
 
-  void commit(std::string_view contents) {
+  void write(std::string_view contents) const {
     while (!contents.empty()) {
-      const ssize_t written = write(descriptor_, contents.data(), contents.size());
+      const ssize_t written = ::write(descriptor_, contents.data(), contents.size());
       require_success(written > 0);
       contents.remove_prefix(static_cast<std::size_t>(written));
     }
-    fchmod(descriptor_, permissions_for(target_));  // some file systems have none to set
+  }
+
+  void fill(std::string_view contents) const {
+    write(contents);
+    require_success(ftruncate(descriptor_, std::ssize(contents)) == 0);
     require_success(fsync(descriptor_) == 0);
-    require_success(std::rename(name_.c_str(), target_.c_str()) == 0);
-    name_.clear();
+  }
+
+  // As far as is allowed: only root gives a file away, and some file systems have nothing to set.
+  void take_owner_and_mode(const fs::path& target) const {
+    struct stat status {};
+    if (stat(target.c_str(), &status) != 0) {
+      const mode_t mask = umask(0);
+      umask(mask);
+      fchmod(descriptor_, DEFFILEMODE & ~mask);
+      return;
+    }
+    constexpr auto kUnchanged = static_cast<uid_t>(-1);
+    for (const uid_t owner : {status.st_uid, kUnchanged}) {
+      if (fchown(descriptor_, owner, status.st_gid) == 0) break;
+    }
+    fchmod(descriptor_, status.st_mode & ACCESSPERMS);
   }
 
  private:
-  fs::path target_;
-  std::string name_;
   int descriptor_;
 };
 
+// A new file, which is removed unless it is kept or takes another's place.
+class Draft {
+ public:
+  explicit Draft(const fs::path& stem)
+      : name_(stem.string() + "-XXXXXX"), file_(mkstemp(name_.data())) {}
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft() {
+    if (!name_.empty()) unlink(name_.c_str());
+  }
+
+  static Draft beside(const fs::path& target) { return Draft(target.parent_path() / ".proxcubic"); }
+
+  [[nodiscard]] const OpenFile& file() const { return file_; }
+  std::string keep() { return std::exchange(name_, ""); }
+  bool replace(const fs::path& target) {
+    if (std::rename(name_.c_str(), target.c_str()) != 0) return false;
+    name_.clear();
+    return true;
+  }
+
+ private:
+  std::string name_;
+  OpenFile file_;
+};
+
+bool may_add_beside(const fs::path& target) {
+  return faccessat(AT_FDCWD, (target.parent_path() / ".").c_str(), W_OK, AT_EACCESS) == 0;
+}
+
 }  // namespace
+
+bool is_stream(const std::string& path) {
+  std::error_code absent;
+  return fs::is_other(path, absent) || own_descriptor(follow_links(path));
+}
 
 void require_writable(const std::string& path) {
   std::error_code absent;
-  if (fs::is_directory(path, absent)) refuse("cannot be written: it is a folder");
-  if (fs::exists(path, absent)) require_success(access(path.c_str(), W_OK) == 0);
-  if (!is_stream(path)) const Draft trial(follow_links(path));
+  const fs::path target = follow_links(path);
+  if (fs::is_directory(target, absent)) refuse("cannot be written: it is a folder");
+  if (const auto descriptor = own_descriptor(target)) {
+    if ((fcntl(*descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY) {
+      refuse("cannot be written: it is open only for reading");
+    }
+  } else if (fs::is_other(path, absent)) {
+    require_success(access(path.c_str(), W_OK) == 0);  // to open a pipe would wait for its reader
+  } else if (fs::exists(target, absent)) {
+    const OpenFile trial(target);
+  } else {
+    if (absent) refuse("cannot be written: ", absent.message());  // such as a name that is too long
+    const Draft trial = Draft::beside(target);
+  }
 }
 
 void write_atomically(const std::string& path, std::string_view contents) {
-  if (!is_stream(path)) return Draft(follow_links(path)).commit(contents);
-  std::ofstream stream(path);
-  require_success(static_cast<bool>(stream << contents << std::flush));
+  std::error_code absent;
+  const fs::path target = follow_links(path);
+  if (const auto descriptor = own_descriptor(target)) {
+    return OpenFile(dup(*descriptor)).write(contents);
+  }
+  if (fs::is_other(path, absent)) return OpenFile(path).write(contents);
+
+  const bool exists = fs::exists(target, absent);
+  if (!exists || may_add_beside(target)) {
+    Draft draft = Draft::beside(target);
+    draft.file().take_owner_and_mode(target);
+    draft.file().fill(contents);
+    if (draft.replace(target)) return;
+    require_success(exists);
+  }
+  OpenFile(target).fill(contents);
+}
+
+std::string write_temporary(std::string_view contents) {
+  std::error_code absent;
+  Draft draft(fs::temp_directory_path(absent) / "proxcubic");
+  draft.file().fill(contents);
+  return draft.keep();
 }
 
 }  // namespace proxcubic::cli

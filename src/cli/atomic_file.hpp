@@ -6,10 +6,17 @@
 
 namespace proxcubic::cli {
 
+// A pipe, a device, or a name such as /dev/stdout for something that is already open.
+bool is_stream(const std::string& path);
+
 // Refuses a path that could not be written, so that no work is done for nothing.
 void require_writable(const std::string& path);
 
-// A link is followed. A pipe or a device is written to as it is.
+// A link is followed, and a stream is written to as it is. A file that may be changed but not
+// replaced, as in a sticky folder or under a bind mount, is overwritten in place.
 void write_atomically(const std::string& path, std::string_view contents);
+
+// To a new file among the temporary ones, whose name it returns.
+std::string write_temporary(std::string_view contents);
 
 }  // namespace proxcubic::cli

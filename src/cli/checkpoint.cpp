@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "cli/atomic_file.hpp"
+#include "cli/centring.hpp"
 #include "cli/input/source.hpp"
 #include "cli/json.hpp"
 
@@ -34,9 +35,10 @@ Model load_model(const std::string& path) {
   });
 }
 
-void save_checkpoint(const std::string& path, Model model, std::span<const double> x,
-                     std::ostream& err) {
+void save_checkpoint(const std::string& path, Model model, Features features,
+                     std::span<const double> x, std::ostream& err) {
   model.x.assign(x.begin(), x.end());
+  Centring(model, features).centre(model.x);
   model.outcome = "stopped";
   try {
     write_atomically(path, model_to_json(model));

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "cli/features.hpp"
 #include "cli/input/failure.hpp"
 #include "cli/model.hpp"
 #include "cli/team.hpp"
@@ -14,8 +15,8 @@ namespace proxcubic::cli {
 Model load_model(const std::string& path);
 
 // Saves the model with this x, as stopped. A failure does not end the fit, and is told to `err`.
-void save_checkpoint(const std::string& path, Model model, std::span<const double> x,
-                     std::ostream& err);
+void save_checkpoint(const std::string& path, Model model, Features features,
+                     std::span<const double> x, std::ostream& err);
 
 // Gives the model the x that is saved, if the file exists. Only the first rank needs to see it.
 void resume(const Team& team, const std::string& path, Model& model, Notes& notes);

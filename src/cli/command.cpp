@@ -1,15 +1,14 @@
 #include "cli/command.hpp"
 
 #include <chrono>
-#include <filesystem>
 #include <new>
 
 #include "cli/arguments.hpp"
-#include "cli/atomic_file.hpp"
 #include "cli/checkpoint.hpp"
 #include "cli/input/read.hpp"
 #include "cli/input/unicode.hpp"
 #include "cli/json.hpp"
+#include "cli/outputs.hpp"
 #include "cli/problem.hpp"
 #include "cli/report.hpp"
 #include "cli/shard.hpp"
@@ -17,23 +16,19 @@
 namespace proxcubic::cli {
 namespace {
 
-void show(const Notes& notes, std::ostream& err) {
-  for (const std::string& note : notes) err << "note: " << note << '\n';
-}
-
-// The notes come first even if reading fails: what was assumed often explains the failure.
-template <class Read>
-Dataset read_data(const Arguments& arguments, Notes& notes, std::ostream& err, Read read) {
-  ReadOptions options = arguments.read;
-  options.targets_are_labels = is_classifier(arguments.model.loss);
+// Shows the notes that `work` adds, even if it fails: what was assumed often explains the failure.
+template <class Work>
+void showing_notes(const Notes& notes, std::ostream& err, Work work) {
+  const auto show = [&, known = notes.size()] {
+    for (const std::string& note : std::span(notes).subspan(known)) err << "note: " << note << '\n';
+  };
   try {
-    Dataset data = read(options);
-    show(notes, err);
-    return data;
+    work();
   } catch (const BadInput&) {
-    show(notes, err);
+    show();
     throw;
   }
+  show();
 }
 
 Handle<pxc_solver> make_solver(const Arguments& arguments) {
@@ -43,22 +38,13 @@ Handle<pxc_solver> make_solver(const Arguments& arguments) {
   return solver;
 }
 
-void require_safe_model_file(const Arguments& arguments, const Team& team) {
-  if (arguments.model_file == "-") refuse("--model needs a file's name");
-  const std::string data = arguments.data_file == "-" ? "/dev/stdin" : arguments.data_file;
-  for (const std::string& input : {data, arguments.read.weights, arguments.read.offset}) {
-    std::error_code absent;
-    if (std::filesystem::equivalent(arguments.model_file, own_path(team, input), absent)) {
-      refuse("--model ", arguments.model_file, " would overwrite the data");
-    }
-  }
-  if (team.rank() != 0) return;
-  about_file(arguments.model_file, [&] { require_writable(arguments.model_file); });
-}
-
-Dataset read_for_fit(const Arguments& arguments, const Team& team, ReadOptions& options,
-                     Model& model, Notes& notes) {
+Dataset read_for_fit(const Arguments& arguments, const Team& team, Model& model, Notes& notes) {
   const std::string& path = arguments.data_file;
+  ReadOptions options = arguments.read;
+  options.targets_are_labels = is_classifier(model.loss);
+  options.check_targets = [&](const Dataset& data) {
+    if (!team.is_sharded()) require_suitable_targets(model, data);
+  };
   if (!options.format) options.format = format_by_name(path);
   Dataset data = team.is_sharded()
                      ? read_shard(team, path, options, model.schema, notes)
@@ -66,6 +52,8 @@ Dataset read_for_fit(const Arguments& arguments, const Team& team, ReadOptions& 
                          return read_training_data(open_file(path), options, model.schema, notes);
                        });
   team.together([&] { about_file(path, [&] { require_suitable_targets(model, data); }); });
+  if (model.loss == "cox") settle_events(data, notes);
+  if (model.schema.missing == Missing::impute) impute_means(team, model.schema, data);
   if (arguments.resume) resume(team, arguments.model_file, model, notes);
   return data;
 }
@@ -74,9 +62,11 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console, const Tea
   if (team.is_sharded() && arguments.path.folds > 0) {
     refuse("--cv cannot be sharded; use --path, or the command proxcubic");
   }
+  if (team.is_sharded() && arguments.model.loss == "cox") {
+    refuse("--loss cox cannot be sharded; use the command proxcubic");
+  }
   const auto solver = make_solver(arguments);
-  if (!arguments.model_file.empty())
-    team.together([&] { require_safe_model_file(arguments, team); });
+  team.together([&] { require_safe_outputs(arguments, team); });
   std::ostream* progress =
       arguments.progress.value_or(console.is_terminal) ? &console.err : nullptr;
   Model model = arguments.model;
@@ -85,30 +75,32 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console, const Tea
 
   if (progress != nullptr) *progress << "reading the data...\n";
   const auto start = std::chrono::steady_clock::now();
-  Dataset data = read_data(arguments, summary.notes, console.err, [&](ReadOptions& options) {
-    return read_for_fit(arguments, team, options, model, summary.notes);
-  });
+  Dataset data;
+  showing_notes(summary.notes, console.err,
+                [&] { data = read_for_fit(arguments, team, model, summary.notes); });
+  const std::vector<Feature> features = describe_features(team, model, data);
   summary.read_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
   Watcher watcher(solver.get(), progress);  // lives on, so that Ctrl-C cannot cut the saving short
-  const bool saves = !arguments.model_file.empty() && team.rank() == 0;
-  if (saves && arguments.checkpoint_seconds) {
+  if (team.rank() == 0 && arguments.checkpoint_seconds) {
     watcher.save_every(*arguments.checkpoint_seconds, [&](std::span<const double> x) {
-      save_checkpoint(arguments.model_file, model, x, console.err);
+      save_checkpoint(arguments.model_file, model, features, x, console.err);
     });
   }
-  fit(team, solver.get(), std::move(data), arguments.path, watcher, model, summary);
-  if (saves) {
-    about_file(arguments.model_file,
-               [&] { write_atomically(arguments.model_file, model_to_json(model)); });
-  }
+  showing_notes(summary.notes, console.err, [&] {
+    fit(team, solver.get(), std::move(data), features,
+        {arguments.path, !arguments.coefficients_file.empty()}, watcher, model, summary);
+  });
+  const std::string failures =
+      team.rank() == 0 ? write_outputs(arguments, model, features, summary, console.err) : "";
   if (progress != nullptr) *progress << '\n';
   if (arguments.json) {
     console.out << summary_to_json(model, summary);
   } else {
     write_summary(console.out, model, summary);
   }
+  if (!failures.empty()) refuse(failures);
   return model.outcome == "converged" ? kSucceeded : kNotConverged;
 }
 
@@ -118,12 +110,13 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
     refuse("--probabilities needs a logistic or multinomial model, and this one is ", model.loss);
   }
   Notes notes;
-  if (model.outcome != "converged") {
-    notes.push_back("the model's fit did not converge: " + printable(model.outcome));
-  }
-  Dataset data = read_data(arguments, notes, console.err, [&](const ReadOptions& options) {
-    return about_file(arguments.data_file, [&] {
-      return read_new_data(open_file(arguments.data_file), options, model.schema, notes);
+  Dataset data;
+  showing_notes(notes, console.err, [&] {
+    if (model.outcome != "converged") {
+      notes.push_back("the model's fit did not converge: " + printable(model.outcome));
+    }
+    data = about_file(arguments.data_file, [&] {
+      return read_new_data(open_file(arguments.data_file), arguments.read, model.schema, notes);
     });
   });
   const Predictions predictions = predict(model, std::move(data), arguments.probabilities);

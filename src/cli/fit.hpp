@@ -3,9 +3,11 @@
 
 #include <string>
 
+#include "cli/centring.hpp"
 #include "cli/input/failure.hpp"
 #include "cli/model.hpp"
 #include "cli/path.hpp"
+#include "cli/standard_errors.hpp"
 #include "cli/team.hpp"
 #include "cli/watcher.hpp"
 
@@ -24,12 +26,18 @@ struct Summary {
   int ranks = 0;  // if it is sharded
   Traffic traffic;
   Path path;
+  StandardErrors errors;
   Notes notes;
+};
+
+struct FitOptions {
+  PathOptions path;
+  bool wants_standard_errors = false;
 };
 
 // Starts from the model's x, if it has one. Fills in its x and outcome and, after a path, the
 // strengths of the chosen point.
-void fit(const Team& team, pxc_solver* solver, Dataset data, const PathOptions& path,
-         Watcher& watcher, Model& model, Summary& summary);
+void fit(const Team& team, pxc_solver* solver, Dataset data, Features features,
+         const FitOptions& options, Watcher& watcher, Model& model, Summary& summary);
 
 }  // namespace proxcubic::cli

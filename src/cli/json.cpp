@@ -13,8 +13,10 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::string_view kFormatName = "proxcubic-model";
-constexpr int kFormatVersion = 1;
-constexpr std::array kRoles{"number", "category", "target", "weight", "offset", "ignored"};
+constexpr int kLatestVersion = 2;
+constexpr std::array kRoles{"number", "category", "target", "weight",
+                            "offset", "ignored",  "event",  "stratum"};
+constexpr std::array kMissingRules{"refuse", "drop", "impute"};
 
 // An object with a line for each member, in the order given.
 class Document {
@@ -40,13 +42,40 @@ Json to_json(const std::vector<Term>& terms) {
   return object;
 }
 
-Json to_json(const std::vector<Column>& columns) {
+// Version 1, unless a reader of only that would predict something else or call the model damaged.
+int least_version(const Model& model) {
+  const Schema& schema = model.schema;
+  const auto treats_gaps = [&](const Column& column) {
+    if (schema.missing == Missing::drop) return column.role == Role::category;
+    return schema.missing == Missing::impute && !column.levels.empty() &&
+           column.levels.front() == kMissingLevel;
+  };
+  const bool has_new_loss = model.loss == "binomial" || model.loss == "cox";
+  return has_new_loss || std::ranges::any_of(schema.columns, treats_gaps) ? 2 : 1;
+}
+
+Json to_json(const std::vector<Bound>& bounds) {
   Json list = Json::array();
-  for (const Column& column : columns) {
+  for (const Bound& bound : bounds) {
+    Json& entry = list.emplace_back();
+    entry["column"] = bound.column;
+    if (bound.lower) entry["lower"] = *bound.lower;
+    if (bound.upper) entry["upper"] = *bound.upper;
+  }
+  return list;
+}
+
+Json columns_to_json(const Schema& schema) {
+  Json list = Json::array();
+  for (const Column& column : schema.columns) {
     Json& entry = list.emplace_back();
     entry["name"] = column.name;
     entry["role"] = kRoles.at(static_cast<std::size_t>(column.role));
     if (column.role == Role::category) entry["levels"] = column.levels;
+    if (column.role == Role::number && schema.missing == Missing::impute) {
+      entry["mean"] = column.mean;
+      entry["indicator"] = !column.levels.empty();
+    }
   }
   return list;
 }
@@ -125,11 +154,15 @@ bool ascends(const Values& values) {
   return std::ranges::adjacent_find(values, std::greater_equal()) == values.end();
 }
 
-Column read_column(const Field& entry) {
+Column read_column(const Field& entry, Missing missing) {
   Column column{entry["name"].text(), static_cast<Role>(entry["role"].choice(kRoles)), {}};
   if (column.role == Role::category) {
     for (const Field& level : entry["levels"].items()) column.levels.push_back(level.text());
     entry["levels"].require(ascends(column.levels), "ascend");
+  }
+  if (column.role == Role::number && missing == Missing::impute) {
+    column.mean = entry["mean"].real();
+    if (entry["indicator"].truth()) column.levels.emplace_back(kMissingLevel);
   }
   return column;
 }
@@ -145,7 +178,12 @@ Schema read_schema(const Field& root) {
     for (const Field& index : root["indices"].items()) schema.indices.push_back(index.index());
     root["indices"].require(ascends(schema.indices), "ascend");
   } else {
-    for (const Field& entry : root["columns"].items()) schema.columns.push_back(read_column(entry));
+    if (root.has("missing")) {
+      schema.missing = static_cast<Missing>(root["missing"].choice(kMissingRules));
+    }
+    for (const Field& entry : root["columns"].items()) {
+      schema.columns.push_back(read_column(entry, schema.missing));
+    }
     const auto offsets = std::ranges::count(schema.columns, Role::offset, &Column::role);
     root["offset"].require(offsets == (schema.has_offset ? 1 : 0), "agree with \"columns\"");
   }
@@ -182,10 +220,12 @@ std::string model_to_json(const Model& model) {
   const Schema& schema = model.schema;
   Document document;
   document.add("format", kFormatName);
-  document.add("version", kFormatVersion);
+  document.add("version", least_version(model));
   document.add("loss", model.loss);
   if (model.loss_parameter) document.add("loss_parameter", *model.loss_parameter);
   document.add(model.strengths);
+  if (!model.unpenalised.empty()) document.add("unpenalized", model.unpenalised);
+  if (!model.bounds.empty()) document.add("bounds", to_json(model.bounds));
   document.add("standardize", model.standardize);
   document.add("outcome", model.outcome);
   document.add("labels", schema.labels);
@@ -196,7 +236,10 @@ std::string model_to_json(const Model& model) {
     document.add("index_base", schema.index_base);
     document.add("indices", schema.indices);
   } else {
-    document.add("columns", to_json(schema.columns));
+    if (schema.missing != Missing::refuse) {
+      document.add("missing", kMissingRules.at(static_cast<std::size_t>(schema.missing)));
+    }
+    document.add("columns", columns_to_json(schema));
   }
   Json intercepts = Json::array();
   Json coefficients = Json::array();
@@ -223,9 +266,9 @@ Model model_from_json(std::string_view text) {
   if (!root.has("format") || root["format"].text() != kFormatName) {
     refuse("this is not a model; proxcubic fit writes one with --model FILE");
   }
-  if (const int version = root["version"].index(); version != kFormatVersion) {
-    refuse("the model has format version ", version, ", but this proxcubic reads only version ",
-           kFormatVersion);
+  if (const int version = root["version"].index(); version < 1 || version > kLatestVersion) {
+    refuse("the model has format version ", version,
+           ", but this proxcubic reads only versions 1 to ", kLatestVersion);
   }
   Model model;
   model.loss = kLosses.at(root["loss"].choice(kLosses));
@@ -242,8 +285,8 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   const TermNames names(model);
   Json one_hot = Json::object();
   for (std::size_t c = 0; c < model.schema.columns.size(); ++c) {
-    const std::size_t levels = model.schema.columns[c].levels.size();
-    if (levels > 0) one_hot[model.schema.column_name(c)] = levels;
+    const Column& column = model.schema.columns[c];
+    if (column.role == Role::category) one_hot[model.schema.column_name(c)] = column.levels.size();
   }
   Document document;
   document.add("outcome", model.outcome);
@@ -278,18 +321,23 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
 
 std::string predictions_to_json(const Model& model, const Predictions& predictions) {
   const auto& labels = model.schema.labels;
-  Json values = predictions.means;
-  for (const std::size_t k : predictions.classes) values.emplace_back(labels[k]);
+  Json values = Json::array();
+  Json probabilities = Json::array();
+  for (const auto& row : predictions.rows) {
+    Json& value = values.emplace_back();
+    if (row)
+      value =
+          labels.empty() ? Json(predictions.means[*row]) : Json(labels[predictions.classes[*row]]);
+    if (!predictions.has_probabilities) continue;
+    Json& shares = probabilities.emplace_back();
+    if (row)
+      shares = std::span(predictions.probabilities).subspan(*row * labels.size(), labels.size());
+  }
   Document document;
   document.add("predictions", values);
-  if (!predictions.probabilities.empty()) {
-    Json rows = Json::array();
-    for (auto rest = std::span(predictions.probabilities); !rest.empty();
-         rest = rest.subspan(labels.size())) {
-      rows.emplace_back(rest.first(labels.size()));
-    }
+  if (predictions.has_probabilities) {
     document.add("labels", labels);
-    document.add("probabilities", rows);
+    document.add("probabilities", probabilities);
   }
   return document.finish();
 }

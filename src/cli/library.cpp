@@ -68,6 +68,25 @@ std::string string_result(const pxc_solver* solver, const char* name) {
   return value;
 }
 
+std::string explain_outcome(const pxc_solver* solver) {
+  switch (pxc_solver_outcome(solver)) {
+    case PXC_ITERATION_LIMIT:
+      return "max_iterations was reached; raise it with --set, or go on with --resume";
+    case PXC_TIME_LIMIT:
+      return "max_seconds was reached; raise it with --set, or go on with --resume";
+    case PXC_STOPPED:
+      return "the fit was interrupted";
+    case PXC_STALLED:
+      return "no step lowers the objective, as rounding errors hide what is left; add a penalty, "
+             "rescale extreme columns, or loosen --set tolerance";
+    case PXC_UNBOUNDED:
+      return "the objective keeps falling as coefficients grow, so no model is best; add a "
+             "penalty with --l2 or --cv";
+    default:
+      return string_result(solver, "message");
+  }
+}
+
 void apply_setting(pxc_solver* solver, const std::string& setting) {
   const std::size_t equals = setting.find('=');
   if (equals == std::string::npos) refuse("--set: ", in_quotes(setting), " is not NAME=VALUE");
@@ -87,8 +106,8 @@ void apply_setting(pxc_solver* solver, const std::string& setting) {
   }
 }
 
-Matrix::Matrix(SparseRows rows, std::size_t columns) {
-  const std::int64_t height = rows.count();
+Matrix::Matrix(SparseRows rows, std::size_t columns) : height_(rows.count()) {
+  const std::int64_t height = height_;
   const auto width = static_cast<std::int64_t>(columns);
   const std::int64_t entries = std::ssize(rows.values);
   if (height == 0 || 2 * entries / height >= width) {
@@ -115,6 +134,16 @@ Matrix::Matrix(SparseRows rows, std::size_t columns) {
     wide_indices_.assign(rows.indices.begin(), rows.indices.end());
     handle_ = compressed(PXC_INT64, wide_starts_.data(), wide_indices_.data());
   }
+}
+
+std::vector<double> evaluate(const Matrix& matrix, const char* loss, bool intercept,
+                             std::span<const double> x, std::span<const double> offsets,
+                             std::size_t blocks) {
+  std::vector<double> values(matrix.height() * blocks);
+  if (values.empty()) return values;
+  check(pxc_predict(matrix.get(), loss, intercept ? 1 : 0, std::ssize(x), x.data(),
+                    std::ssize(values), offsets.empty() ? nullptr : offsets.data(), values.data()));
+  return values;
 }
 
 }  // namespace proxcubic::cli

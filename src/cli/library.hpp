@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,9 @@ std::int64_t int_result(const pxc_solver* solver, const char* name);
 double real_result(const pxc_solver* solver, const char* name);
 std::string string_result(const pxc_solver* solver, const char* name);
 
+// Why a solve ended so. The library's own message speaks to a programmer.
+std::string explain_outcome(const pxc_solver* solver);
+
 // What a sharded fit has sent.
 struct Traffic {
   std::int64_t reductions = 0;
@@ -55,8 +59,10 @@ class Matrix {
   Matrix(SparseRows rows, std::size_t columns);
 
   [[nodiscard]] const pxc_matrix* get() const { return handle_.get(); }
+  [[nodiscard]] std::int64_t height() const { return height_; }
 
  private:
+  std::int64_t height_;
   std::vector<double> values_;
   std::vector<std::int32_t> narrow_starts_;
   std::vector<std::int32_t> narrow_indices_;
@@ -64,5 +70,10 @@ class Matrix {
   std::vector<std::int64_t> wide_indices_;
   Handle<pxc_matrix> handle_;
 };
+
+// pxc_predict, for an x of so many blocks. `offsets` may be empty.
+std::vector<double> evaluate(const Matrix& matrix, const char* loss, bool intercept,
+                             std::span<const double> x, std::span<const double> offsets,
+                             std::size_t blocks);
 
 }  // namespace proxcubic::cli

@@ -6,6 +6,15 @@
 
 namespace proxcubic::cli {
 
+std::int64_t Model::count_nonzeros(std::span<const double> values) const {
+  const std::size_t features = schema.feature_count();
+  std::int64_t count = 0;
+  for (; !values.empty(); values = values.subspan(block_size())) {
+    count += std::ranges::count_if(values.first(features), [](double value) { return value != 0; });
+  }
+  return count;
+}
+
 TermNames::TermNames(const Model& model)
     : features_(model.schema.feature_count()), in_block_(model.schema.feature_names()) {
   if (model.intercept) in_block_.emplace_back("(intercept)");

@@ -12,12 +12,16 @@
 
 namespace proxcubic::cli {
 
-inline constexpr std::array kLosses{"logistic", "multinomial", "squared_hinge",
-                                    "squared",  "huber",       "poisson",
-                                    "gamma",    "tweedie",     "negative_binomial"};
+inline constexpr std::array kLosses{
+    "logistic", "multinomial", "squared_hinge",     "squared",  "huber", "poisson",
+    "gamma",    "tweedie",     "negative_binomial", "binomial", "cox"};
 
 inline bool is_classifier(std::string_view loss) {
   return loss == "logistic" || loss == "multinomial" || loss == "squared_hinge";
+}
+
+inline bool has_log_link(std::string_view loss) {
+  return loss == "poisson" || loss == "gamma" || loss == "tweedie" || loss == "negative_binomial";
 }
 
 struct Strengths {
@@ -25,9 +29,17 @@ struct Strengths {
   double l2 = 0;
   double group_lasso = 0;
 
+  [[nodiscard]] bool any() const { return l1 > 0 || l2 > 0 || group_lasso > 0; }
+  [[nodiscard]] bool makes_zeros() const { return l1 > 0 || group_lasso > 0; }
   [[nodiscard]] Strengths scaled(double scale) const {
     return {scale * l1, scale * l2, scale * group_lasso};
   }
+};
+
+struct Bound {
+  std::string column;
+  std::optional<double> lower;
+  std::optional<double> upper;
 };
 
 struct Model {
@@ -35,6 +47,8 @@ struct Model {
   std::string loss = "logistic";
   std::optional<double> loss_parameter;
   Strengths strengths;
+  std::vector<std::string> unpenalised;  // columns, as the user named them
+  std::vector<Bound> bounds;
   bool standardize = false;
   bool intercept = true;
   std::string outcome;
@@ -46,6 +60,8 @@ struct Model {
   [[nodiscard]] std::size_t block_size() const {
     return schema.feature_count() + (intercept ? 1 : 0);
   }
+  // In an x of this model's shape, intercepts aside.
+  [[nodiscard]] std::int64_t count_nonzeros(std::span<const double> values) const;
 };
 
 struct Term {
@@ -61,10 +77,9 @@ class TermNames {
   // The `count` largest coefficients that are not zero, by absolute value.
   [[nodiscard]] std::vector<Term> largest(std::span<const double> x, std::size_t count) const;
   [[nodiscard]] std::vector<Term> intercepts(std::span<const double> x) const;
-
- private:
   [[nodiscard]] Term term(std::span<const double> x, std::size_t position) const;
 
+ private:
   std::size_t features_;
   std::vector<std::string> in_block_;
   std::vector<std::string> classes_;  // empty if there is one block

@@ -6,25 +6,31 @@
 #include <string>
 #include <vector>
 
+#include "cli/features.hpp"
+#include "cli/input/failure.hpp"
 #include "cli/library.hpp"
 #include "cli/model.hpp"
 #include "cli/watcher.hpp"
 
 namespace proxcubic::cli {
 
+enum class CvRule { least, one_standard_error };
+
 struct PathOptions {
   static constexpr std::int64_t kDefaultPoints = 100;
+  static constexpr double kDefaultRatio = 1e-3;
 
   std::optional<std::int64_t> points;
-  double ratio = 1e-3;
+  std::optional<double> ratio;  // without one, cross-validation goes as far as it needs
   std::int64_t folds = 0;
+  CvRule rule = CvRule::least;
 
   [[nodiscard]] bool wanted() const { return points || folds > 0; }
 };
 
 struct HeldOutLoss {
-  double mean;  // over the folds
-  double standard_error;
+  double mean;            // over the folds
+  double standard_error;  // of its excess over the saturated loss
 };
 
 struct PathPoint {
@@ -33,23 +39,26 @@ struct PathPoint {
   double objective = 0;
   std::int64_t nonzeros = 0;
   std::optional<HeldOutLoss> held_out;
+
+  [[nodiscard]] bool converged() const { return outcome == "converged"; }
 };
 
 struct Path {
   std::vector<PathPoint> points;
   std::vector<double> solutions;
-  // The point of least held-out loss; without cross-validation, the last that was reached.
-  std::size_t chosen = 0;
+  std::optional<std::size_t> best = {};  // of least held-out loss
+  std::size_t chosen = 0;  // by the rule; without cross-validation, the last that was reached
   Traffic traffic = {};
 
+  [[nodiscard]] std::size_t dimension() const { return solutions.size() / points.size(); }
   [[nodiscard]] std::span<const double> solution(std::size_t point) const {
-    const std::size_t dimension = solutions.size() / points.size();
-    return std::span(solutions).subspan(point * dimension, dimension);
+    return std::span(solutions).subspan(point * dimension(), dimension());
   }
 };
 
-// The model's strengths give the proportions of the penalty.
+// The model's strengths give the proportions of the penalty. The points' non-zeros are not counted.
 Path solve_path(pxc_solver* solver, const pxc_problem* problem, const Model& model,
-                const PathOptions& options, Watcher& watcher);
+                const Dataset& data, Features features, const PathOptions& options,
+                Watcher& watcher, Notes& notes);
 
 }  // namespace proxcubic::cli

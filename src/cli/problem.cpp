@@ -1,6 +1,8 @@
 #include "cli/problem.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "cli/input/failure.hpp"
 #include "cli/input/numbers.hpp"
@@ -33,29 +35,96 @@ void require_suitable_classes(const Model& model, std::size_t rows) {
   }
 }
 
-std::vector<std::int64_t> group_of_each_feature(const Schema& schema) {
+// Empty if the target suits the loss.
+std::string_view needed_of(double target, std::string_view loss) {
+  if (std::isnan(target) || loss == "squared" || loss == "huber" || loss == "cox") return "";
+  if (loss == "gamma") return target > 0 ? "" : "targets above 0";
+  if (loss != "binomial") return target >= 0 ? "" : "targets of 0 or more";
+  return target >= 0 && target <= 1 ? "" : "proportions from 0 to 1, with the trials as --weights";
+}
+
+// R's survival package also takes 2 for an event and 1 for a censored row.
+bool counts_events_from_one(std::span<const double> events) {
+  return std::ranges::count(events, 0) == 0 && std::ranges::count(events, 2) > 0;
+}
+
+void require_suitable_events(const Dataset& data) {
+  const double censored = counts_events_from_one(data.events) ? 1 : 0;
+  for (std::int64_t i = 0; i < std::ssize(data.events); ++i) {
+    const double event = data.events[i];
+    if (std::isnan(event) || event == censored || event == censored + 1) continue;
+    refuse("--event: data row ", data.row_number(i), " has ", spell_number(event),
+           ", but an event is 1 and a censored row 0");
+  }
+}
+
+std::vector<std::int64_t> number_the_strata(std::span<const double> values) {
+  std::map<double, std::int64_t> numbers;
+  std::vector<std::int64_t> strata;
+  for (const double value : values) {
+    strata.push_back(numbers.try_emplace(value, std::ssize(numbers)).first->second);
+  }
+  return strata;
+}
+
+// An unpenalised feature is in none.
+std::vector<std::int64_t> group_of_each_feature(const Schema& schema, Features features) {
   std::vector<std::int64_t> groups;
+  std::int64_t next = 0;
   const auto add_group = [&](std::size_t size) {
-    groups.insert(groups.end(), size, groups.empty() ? 0 : groups.back() + 1);
+    if (size > 0)
+      groups.insert(groups.end(), size, features[groups.size()].penalised ? next++ : -1);
   };
   for (std::size_t j = 0; j < schema.indices.size(); ++j) add_group(1);
   for (const Column& column : schema.columns) add_group(column.feature_count());
   return groups;
 }
 
+// value(j) for each feature j, once for each block.
+template <class Value>
+auto in_each_block(const Model& model, Features features, Value value) {
+  std::vector<decltype(value(0))> values(model.blocks() * features.size());
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = value(k % features.size());
+  return values;
+}
+
+Handle<pxc_penalty> make_plain_penalty(const Model& model, Features features,
+                                       const Strengths& strengths) {
+  const std::vector<std::int64_t> in_block = group_of_each_feature(model.schema, features);
+  const std::int64_t count = std::ranges::max(in_block) + 1;
+  if (strengths.group_lasso == 0 || count == 0) {
+    return create<pxc_penalty>(pxc_penalty_create_elastic_net, strengths.l1, strengths.l2);
+  }
+  const auto groups = in_each_block(model, features, [&](std::size_t j) { return in_block[j]; });
+  return create<pxc_penalty>(pxc_penalty_create_group_lasso, strengths.group_lasso, strengths.l1,
+                             strengths.l2, std::ssize(groups), groups.data(), count, nullptr);
+}
+
 }  // namespace
 
 void require_suitable_targets(const Model& model, const Dataset& data) {
+  require_suitable_events(data);
   if (is_classifier(model.loss)) return require_suitable_classes(model, data.all_rows());
-  if (model.loss == "squared" || model.loss == "huber") return;
-  const bool zero_suits = model.loss != "gamma";
-  for (std::size_t i = 0; i < data.targets.size(); ++i) {
-    if (data.targets[i] < 0 || (data.targets[i] == 0 && !zero_suits)) {
-      refuse("data row ", data.rows_before + i + 1, " has the target ",
-             spell_number(data.targets[i]), ", but the ", model.loss, " loss needs targets ",
-             zero_suits ? "of 0 or more" : "above 0");
-    }
+  for (std::int64_t i = 0; i < data.rows.count(); ++i) {
+    const std::string_view needed = needed_of(data.targets[i], model.loss);
+    if (needed.empty()) continue;
+    refuse("data row ", data.row_number(i), " has the target ", spell_number(data.targets[i]),
+           ", but the ", model.loss, " loss needs ", needed);
   }
+}
+
+void settle_events(Dataset& data, Notes& notes) {
+  auto& events = data.events;
+  if (events.empty()) {
+    notes.emplace_back(
+        "every row is taken to end in an event; to mark censored rows, give --event");
+    events.assign(data.rows.count(), 1);
+  }
+  if (counts_events_from_one(events)) {
+    notes.emplace_back("--event: 2 is taken as an event and 1 as censored, as in R");
+    for (double& event : events) --event;
+  }
+  if (std::ranges::max(events) == 0) refuse("--event: every row is censored");
 }
 
 Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const Dataset& data) {
@@ -70,21 +139,30 @@ Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const
   if (!data.offsets.empty()) {
     check(pxc_problem_set_offsets(problem.get(), std::ssize(data.offsets), data.offsets.data()));
   }
+  if (model.loss == "cox") {
+    const std::vector<std::int64_t> strata = number_the_strata(data.strata);
+    check(pxc_problem_set_events(problem.get(), std::ssize(data.events), data.events.data(),
+                                 strata.empty() ? nullptr : strata.data()));
+  }
   return problem;
 }
 
-Handle<pxc_penalty> make_penalty(const Model& model, const Strengths& strengths) {
-  if (strengths.group_lasso == 0) {
-    return create<pxc_penalty>(pxc_penalty_create_elastic_net, strengths.l1, strengths.l2);
+Handle<pxc_penalty> make_penalty(const Model& model, Features features,
+                                 const Strengths& strengths) {
+  auto penalty = make_plain_penalty(model, features, strengths);
+  if (!model.unpenalised.empty()) {
+    const auto factors = in_each_block(
+        model, features, [&](std::size_t j) { return features[j].penalised ? 1.0 : 0.0; });
+    check(pxc_penalty_set_factors(penalty.get(), std::ssize(factors), factors.data()));
   }
-  const std::vector<std::int64_t> in_block = group_of_each_feature(model.schema);
-  std::vector<std::int64_t> groups;
-  for (std::size_t k = 0; k < model.blocks(); ++k) {
-    groups.insert(groups.end(), in_block.begin(), in_block.end());
+  if (!model.bounds.empty()) {
+    const auto lower =
+        in_each_block(model, features, [&](std::size_t j) { return features[j].lower; });
+    const auto upper =
+        in_each_block(model, features, [&](std::size_t j) { return features[j].upper; });
+    check(pxc_penalty_set_bounds(penalty.get(), std::ssize(lower), lower.data(), upper.data()));
   }
-  return create<pxc_penalty>(pxc_penalty_create_group_lasso, strengths.group_lasso, strengths.l1,
-                             strengths.l2, std::ssize(groups), groups.data(), groups.back() + 1,
-                             nullptr);
+  return penalty;
 }
 
 }  // namespace proxcubic::cli

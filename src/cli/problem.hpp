@@ -1,18 +1,23 @@
 // From data and a model's settings to the library's f and h.
 #pragma once
 
+#include "cli/features.hpp"
+#include "cli/input/failure.hpp"
 #include "cli/library.hpp"
 #include "cli/model.hpp"
 
 namespace proxcubic::cli {
 
-// Refuses targets that the loss cannot take, in the user's terms.
+// Refuses targets or events that the loss cannot take, in the user's terms.
 void require_suitable_targets(const Model& model, const Dataset& data);
+
+// For Cox's loss: leaves 0 or 1 as the event of each row.
+void settle_events(Dataset& data, Notes& notes);
 
 // Borrows `matrix`.
 Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const Dataset& data);
 
 // A group is all the coefficients of one input column: of its levels, and of every class.
-Handle<pxc_penalty> make_penalty(const Model& model, const Strengths& strengths);
+Handle<pxc_penalty> make_penalty(const Model& model, Features features, const Strengths& strengths);
 
 }  // namespace proxcubic::cli

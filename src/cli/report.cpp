@@ -37,12 +37,15 @@ void write_path(std::ostream& out, const Path& path) {
     }
     out << "  " << point.outcome << '\n';
   }
-  out << "\nThe model is point " << path.chosen + 1
-      << (validated ? ", which has the least held-out loss.\n" : ", the last reached.\n");
-  if (validated && path.chosen + 1 == path.points.size()) {
-    out << "It is the last, so a weaker penalty may be better: lower --path-ratio.\n";
+  out << "\nThe model is point " << path.chosen + 1;
+  if (!path.best) {
+    out << ", the last reached.\n\n";
+  } else if (path.best == path.chosen) {
+    out << ", which has the least held-out loss.\n\n";
+  } else {
+    out << ", the first within one standard error of the least held-out loss, at point "
+        << *path.best + 1 << ".\n\n";
   }
-  out << '\n';
 }
 
 void write_data(std::ostream& out, const Model& model, const Summary& summary) {
@@ -60,7 +63,7 @@ void write_data(std::ostream& out, const Model& model, const Summary& summary) {
   }
   for (std::size_t c = 0; c < schema.columns.size(); ++c) {
     const std::size_t levels = schema.columns[c].levels.size();
-    if (levels == 0) continue;
+    if (schema.columns[c].role != Role::category) continue;
     write_line(out, "one-hot", printable(schema.column_name(c)), ": ", levels,
                levels == 1 ? " level" : " levels");
   }
@@ -73,7 +76,7 @@ std::string describe_settings(const Model& model) {
   if (model.strengths.group_lasso > 0)
     text += join(", group lasso = ", model.strengths.group_lasso);
   if (model.standardize) text += ", standardized";
-  if (!model.intercept) text += ", no intercept";
+  if (!model.intercept && model.loss != "cox") text += ", no intercept";
   return text;
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "cli/input/libsvm.hpp"
+#include "cli/input/lookalikes.hpp"
 #include "cli/input/read.hpp"
 
 namespace proxcubic::cli {
@@ -25,6 +26,7 @@ void require_divisible(const std::string& path, const ReadOptions& options) {
   }
   Notes unused;
   const Lines lines(open_file(path), options, unused);
+  if (options.format != Format::table) refuse_lookalikes(lines.sample());
   if (options.format ? options.format == Format::table : !looks_like_libsvm(lines.sample())) {
     refuse("this is a table", kMend);
   }
@@ -49,13 +51,13 @@ Dataset read_part(const Team& team, const std::string& path, ReadOptions options
 }
 
 // From a file of this rank's own, or from one for the rows of all ranks.
-std::vector<double> own_row_values(const Team& team, const std::string& path, bool are_weights,
+std::vector<double> own_row_values(const Team& team, std::string_view flag, const std::string& path,
                                    const Dataset& data, const ReadOptions& options, Notes& notes) {
   const std::int64_t rows = data.rows.count();
   if (path.empty() || is_own(path)) {
-    return read_row_values(own_path(team, path), rows, are_weights, options, notes);
+    return read_row_values(flag, own_path(team, path), rows, options, notes);
   }
-  const auto all = read_row_values(path, data.all_rows(), are_weights, options, notes);
+  const auto all = read_row_values(flag, path, data.all_rows(), options, notes);
   return {all.begin() + data.rows_before, all.begin() + data.rows_before + rows};
 }
 
@@ -90,15 +92,21 @@ Dataset read_shard(const Team& team, const std::string& path, ReadOptions option
     if (schema.feature_count() == 0) refuse("the rows have targets but no features");
   });
   schema.has_offset = !options.offset.empty();
+  schema.missing = options.missing;
   if (options.zero_based) schema.index_base = 0;
   team.together([&] {
     if (schema.format != Format::libsvm) return;
-    data.weights = own_row_values(team, options.weights, true, data, options, notes);
-    data.offsets = own_row_values(team, options.offset, false, data, options, notes);
+    if (!options.weights.empty()) {
+      data.weights = own_row_values(team, "--weights", options.weights, data, options, notes);
+    }
+    data.offsets = own_row_values(team, "--offset", options.offset, data, options, notes);
   });
   // The library takes no problem without weight, but it does take an empty shard.
   if (team.size() > 1 && !data.weights.empty() && std::ranges::max(data.weights) == 0) {
-    data = {{}, {}, {}, {}, data.rows_before, data.rows_after + data.rows.count()};
+    Dataset empty;
+    empty.rows_before = data.rows_before;
+    empty.rows_after = data.rows_after + data.rows.count();
+    data = std::move(empty);
   }
 
   Notes all;

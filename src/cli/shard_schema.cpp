@@ -57,6 +57,12 @@ std::vector<Column> unpack_columns(const std::string& packed) {
   return columns;
 }
 
+// It shows nothing of what the column holds on other ranks.
+bool has_only_gaps(const Column& column) {
+  return column.role == Role::category && column.levels.size() == 1 &&
+         column.levels.front() == kMissingLevel;
+}
+
 // LIBSVM text has no columns. A rank without rows has no say.
 std::vector<Column> all_columns(const Team& team, const Schema& own, bool has_rows) {
   std::optional<Schema> all;
@@ -74,7 +80,8 @@ std::vector<Column> all_columns(const Team& team, const Schema& own, bool has_ro
     for (std::size_t c = 0; c < columns.size(); ++c) {
       Column& column = all->columns[c];
       if (column.name != columns[c].name) refuse(lead, "the name of column ", c + 1);
-      if (column.role != columns[c].role) {
+      if (has_only_gaps(column)) column.role = columns[c].role;
+      if (column.role != columns[c].role && !has_only_gaps(columns[c])) {
         refuse(lead, "whether ", all->column_name(c), " holds numbers; give --categorical ", c + 1);
       }
       unite(column.levels, columns[c].levels);
@@ -107,9 +114,10 @@ void merge_schemas(const Team& team, Schema& schema, Dataset& data) {
   add_places(schema.indices, indices, 0, places);
   std::size_t first = 0;
   for (std::size_t c = 0; c < columns.size() && data.rows.count() > 0; ++c) {
-    if (columns[c].role == Role::number) places.push_back(static_cast<std::int32_t>(first));
-    add_places(schema.columns[c].levels, columns[c].levels, first, places);
+    if (schema.columns[c].role == Role::number) places.push_back(static_cast<std::int32_t>(first));
     first += columns[c].feature_count();
+    add_places(schema.columns[c].levels, columns[c].levels, first - columns[c].levels.size(),
+               places);
   }
   for (std::int32_t& index : data.rows.indices) index = places[index];
 

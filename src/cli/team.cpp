@@ -1,5 +1,6 @@
 #include "cli/team.hpp"
 
+#include <cstring>
 #include <new>
 
 #include "cli/input/failure.hpp"
@@ -11,6 +12,18 @@ void Team::share(const std::string& bytes,
   for (int from = 0; from < size(); ++from) {
     visit(from, broadcast(from, from == rank() ? bytes : ""));
   }
+}
+
+void Team::combine(std::span<double> values, double (*join_two)(double, double)) const {
+  if (size() == 1) return;
+  const std::string own(reinterpret_cast<const char*>(values.data()), values.size_bytes());
+  share(own, [&](int from, const std::string& given) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      double value = 0;
+      std::memcpy(&value, &given[k * sizeof value], sizeof value);
+      values[k] = from == 0 ? value : join_two(values[k], value);
+    }
+  });
 }
 
 void Team::together(const std::function<void()>& work) const {

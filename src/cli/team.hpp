@@ -4,12 +4,13 @@
 #include <proxcubic/proxcubic.h>
 
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace proxcubic::cli {
 
-// Every rank must make the same calls of broadcast(), share() and together(), in the same order.
+// Every rank must make the same calls of those that communicate, in the same order.
 class Team {
  public:
   virtual ~Team() = default;
@@ -25,6 +26,11 @@ class Team {
   // Calls visit(rank, bytes) with what each rank gave, in order.
   void share(const std::string& bytes,
              const std::function<void(int, const std::string&)>& visit) const;
+  // Replaces each value by the ranks' values, joined in their order.
+  void combine(std::span<double> values, double (*join_two)(double, double)) const;
+  void sum(std::span<double> values) const {
+    combine(values, [](double a, double b) { return a + b; });
+  }
   // Runs work that does not communicate. If it fails on any rank, it fails on all.
   void together(const std::function<void()>& work) const;
 

@@ -38,7 +38,7 @@ Watcher::~Watcher() {
 }
 
 void Watcher::show_table() {
-  if (progress_ != nullptr) check(pxc_solver_set_log(solver_, on_line, progress_));
+  if (progress_ != nullptr) check(pxc_solver_set_log(solver_, on_line, this));
 }
 
 void Watcher::show_stage(std::string_view stage) {
@@ -77,7 +77,9 @@ std::int32_t Watcher::on_iteration(void* user, const pxc_solver* /*solver*/, std
 }
 
 std::int32_t Watcher::on_line(void* user, const char* line) noexcept {
-  *static_cast<std::ostream*>(user) << line << '\n';
+  const Watcher& self = *static_cast<Watcher*>(user);
+  // The last line gives the outcome in a programmer's terms. The summary gives it in the user's.
+  if (pxc_solver_outcome(self.solver_) == PXC_UNSOLVED) *self.progress_ << line << '\n';
   return PXC_CONTINUE;
 }
 

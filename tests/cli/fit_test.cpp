@@ -12,8 +12,6 @@ using testing::Not;
 using testing::Pointwise;
 using Fit = InScratchFolder;
 
-auto is_near(const std::vector<double>& expected) { return Pointwise(DoubleNear(1e-5), expected); }
-
 // a = y = (-1, 0, 1): the elastic net gives w = (2/3 - l1) / (2/3 + l2).
 constexpr const char* kLine = "-1 1:-1\n0\n1 1:1\n";
 
@@ -72,11 +70,8 @@ TEST_F(Fit, EachLossFitsTheMeanOfEachCategory) {
        {"squared", "huber", "poisson", "gamma", "tweedie --loss-parameter 1.2",
         "negative_binomial --loss-parameter 0.5"}) {
     fitted("groups --no-intercept --loss " + loss);
-    std::vector<double> means;
-    for (const std::string& line : split(command("predict model.json groups").out, '\n')) {
-      means.push_back(std::stod(line));
-    }
-    EXPECT_THAT(means, Pointwise(DoubleNear(1e-4), {1.5, 1.5, 4.5, 4.5, 8.5, 8.5})) << loss;
+    EXPECT_THAT(predicted("groups"), Pointwise(DoubleNear(1e-4), {1.5, 1.5, 4.5, 4.5, 8.5, 8.5}))
+        << loss;
   }
   write_file("odds", kOdds);
   EXPECT_THAT(fitted("odds --loss squared_hinge").x, is_near({0.5 + 1.0 / 3, -1.0 / 3}));
@@ -127,6 +122,54 @@ TEST_F(Fit, TheGroupLassoShrinksAColumnsLevelsAsOne) {
   const double kept = 1 - 2 * std::sqrt(2.0) / 5;
   EXPECT_THAT(fitted("levels --loss squared --no-intercept --group-lasso 1").x,
               is_near({3 * kept, 4 * kept}));
+}
+
+TEST_F(Fit, AColumnMayBeUnpenalisedOrBounded) {
+  // Orthogonal columns of unit variance, with least-squares coefficients 2 and -3.
+  write_file("table", "a,b,y\n1,1,-1\n1,-1,5\n-1,1,-5\n-1,-1,1\n");
+  write_file("libsvm", "-1 4:1 7:1\n5 4:1 7:-1\n-5 4:-1 7:1\n1 4:-1 7:-1\n");
+  for (const auto& [flags, x] : std::vector<std::pair<std::string, std::vector<double>>>{
+           {"table --l1 1 --unpenalized A", {2, -2, 0}},
+           {"table --l2 1 --unpenalized 2", {1, -3, 0}},
+           {"table --group-lasso 1 --unpenalized a", {2, -2, 0}},
+           {"table --path 1 --unpenalized a", {2, 0, 0}},
+           {"table --bound b=0: --bound a=:1.5", {1.5, 0, 0}},
+           {"table --l1 1 --standardize --bound b=-0.5:4", {1, -0.5, 0}},
+           {"libsvm --l1 1 --unpenalized 7 --bound 4=3:", {3, -3, 0}}}) {
+    EXPECT_THAT(fitted(flags + " --loss squared").x, is_near(x)) << flags;
+  }
+}
+
+TEST_F(Fit, WeightsBesideTheLabelsCountAsThoseInAFile) {
+  write_file("paired", "2:3 1:1\n5:1 1:1\n");
+  EXPECT_THAT(fitted("paired --loss squared --no-intercept").x, is_near({2.75}));
+  EXPECT_THAT(command("fit paired --loss squared --weights w").err,
+              HasSubstr("leave out --weights"));
+}
+
+TEST_F(Fit, BinomialTakesProportionsAndTrials) {
+  write_file("doses", "a,n,y\n0,4,0.25\n0,12,0.5\n1,10,0.8\n");
+  EXPECT_THAT(fitted("doses --loss binomial --weights n").x,
+              is_near({std::log(4 * 9.0 / 7), std::log(7.0 / 9)}));
+  EXPECT_NEAR(std::stod(command("predict model.json doses").out), 7.0 / 16, 1e-6);
+}
+
+TEST_F(Fit, CoxTakesEventsAndStrata) {
+  // In each ward a = 1 meets a = 0. It dies first in two wards and last in one; in the fourth it is
+  // censored first, which says nothing. So its hazard is twice the other's.
+  const std::string wards =
+      "ward,dead,a,t\np,T,1,1\np,F,0,2\nq,T,1,3\nq,T,0,4\nr,T,0,5\nr,T,1,6\ns,F,1,7\ns,T,0,8\n";
+  for (const auto& [yes, no] : {std::pair{"1", "0"}, {"TRUE", "false"}, {"2", "1"}}) {
+    write_file("wards", replace_all(replace_all(wards, "F", no), "T", yes));
+    EXPECT_THAT(fitted("wards --loss cox --event dead --strata ward").x, is_near({std::log(2.0)}));
+  }
+  write_file("new", "a\n1\n");
+  EXPECT_NEAR(std::stod(command("predict model.json new").out), 2, 1e-5);
+
+  write_file("libsvm", "1 1:1\n2\n3 1:1\n4\n5\n6 1:1\n7 1:1\n8\n");
+  write_file("e", "1\n0\n1\n1\n1\n1\n0\n1\n");
+  write_file("s", "0.5\n0.5\n0.7\n0.7\n3\n3\n-1\n-1\n");
+  EXPECT_THAT(fitted("libsvm --loss cox --event e --strata s").x, is_near({std::log(2.0)}));
 }
 
 TEST_F(Fit, APathRunsFromTheLargestUsefulPenalty) {
@@ -210,6 +253,21 @@ TEST_F(Fit, BadUsageGivesStatusTwoAndTheCause) {
       {"fit data.csv --loss gamma", "data row 2 has the target 0"},
       {"fit data.csv --model data.csv", "would overwrite the data"},
       {"fit data.csv --model absent/m", "absent/m: cannot be written"},
+      {"fit data.csv --coefficients data.csv", "would overwrite the data"},
+      {"fit data.csv --model m --coefficients ./m", "named by another option too"},
+      {"fit data.csv --plot p.svg", "--plot needs --path or --cv"},
+      {"fit data.csv --path 3 --plot p.png", "draws only SVG"},
+      {"fit data.csv --path 3 --cv-rule 1se", "--cv-rule needs --cv"},
+      {"fit data.csv --event member", "--event needs --loss cox"},
+      {"fit data.svm --missing drop", "--missing, "},
+      {"fit data.csv --loss binomial", "needs proportions from 0 to 1"},
+      {"fit data.csv --loss cox --event age", "--event: data row 1 has 34"},
+      {"fit data.csv --bound age=1", "is not COLUMN=LOW:HIGH"},
+      {"fit data.csv --loss squared --bound age=1:0", "lies within its bounds"},
+      {"fit data.csv --loss squared --bound city=0:", "is a category"},
+      {"fit data.csv --loss squared --bound age=1: --path 3", "give --unpenalized for it too"},
+      {"fit data.csv --loss squared --unpenalized y", "is not a feature"},
+      {"fit data.svm --loss multinomial --unpenalized 4", "no row has the index '4'"},
       {"predict data.csv table-v1.json", "the order is"},
       {"predict table-v1.json data.csv --probabilities", "needs a logistic or multinomial"},
   };

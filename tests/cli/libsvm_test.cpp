@@ -78,6 +78,48 @@ TEST(Libsvm, IndexZeroIsRefusedByAModelThatCountedFromOne) {
   EXPECT_EQ(read_with(read(kClean, options).schema, "1 0:7 1:8\n").rows, (Dense{{8, 0, 0}}));
 }
 
+TEST(Libsvm, ALabelMayCarryAWeight) {
+  const Schema schema = read("1 1:1 2:1 3:1\n0 1:1\n").schema;
+  // Each shows in another way that its pairs are not features.
+  for (const char* text : {"+1:0.5 2:7\n1:2 3:8\n", "2:0.5 2:7\n1:2 3:8\n", "1:0.5 2:7\n0:2 3:8\n",
+                           "9:0.5 2:7\n1:2 3:8\n", "1:0.5 qid:1 2:7\n2:2 qid:1 3:8 # c\n"}) {
+    SCOPED_TRACE(text);
+    const Reading reading = read(text, {});
+    EXPECT_EQ(reading.rows, (Dense{{7, 0}, {0, 8}}));
+    EXPECT_EQ(reading.data.weights, (std::vector<double>{0.5, 2}));
+    EXPECT_EQ(reading.data.targets.at(0), std::stod(text));
+    const Reading applied = read_with(schema, text);
+    EXPECT_EQ(applied.rows, (Dense{{0, 7, 0}, {0, 0, 8}}));
+    EXPECT_THAT(applied.notes, HasSubstr("read as XGBoost's label:weight"));
+  }
+  EXPECT_EQ(read("1 1:1\n-1:3 1:2\n").data.weights, (std::vector<double>{1, 3}));
+  EXPECT_THAT(read("1:1 1:1\n0:-3 1:2\n").error, HasSubstr("line 2: '0:-3' is label:weight with"));
+}
+
+TEST(Libsvm, RowsWithoutLabelsKeepTheirFirstFeature) {
+  const Schema schema = read("1 1:1 2:1 3:1\n0 1:1\n").schema;
+  const Reading reading = read_with(schema, "1:5 3:6\n0 2:4\n2:7 1:8 3:9\n3:1# c\n");
+  EXPECT_EQ(reading.rows, (Dense{{5, 0, 6}, {0, 4, 0}, {8, 7, 9}, {0, 0, 1}}));
+  EXPECT_THAT(reading.notes, HasSubstr("line 1: '1:5' is read as a feature"));
+  EXPECT_THAT(read_with(schema, "0:5 1:6\n0:1 2:2\n").error, HasSubstr("--zero-based"));
+}
+
+TEST(Libsvm, OtherToolsFormatsAreNamed) {
+  const Schema schema = read(kClean).schema;
+  for (const Refusal& refusal : std::vector<Refusal>{
+           {"1 | price:.23 sqft:.25\n0 | price:.18 age:.35\n", "Vowpal Wabbit"},
+           {"1 2 'first|house red big |size sqft:2\n-1 |house small\n", "Vowpal Wabbit"},
+           {"1 | 1:0.5 2:3\n0 | 1:2\n", "Vowpal Wabbit"},
+           {"| price:.23\n", "Vowpal Wabbit"},
+           {"2 17 1:0.5 2:3\n0 17 1:2\n",
+            "'17' after the first label looks like a bare query id"}}) {
+    EXPECT_THAT(read(refusal.bytes).error, HasSubstr(refusal.message)) << refusal.bytes;
+    EXPECT_THAT(read_with(schema, refusal.bytes).error, HasSubstr(refusal.message));
+  }
+  EXPECT_EQ(read("1 | New York | 0\n2 | Oslo | 1\n3 | Oslo | 1\n").rows,
+            (Dense{{1, 1, 0}, {2, 0, 1}, {3, 0, 1}}));
+}
+
 TEST(Libsvm, UnknownIndicesAreCounted) {
   const Reading reading = read_with(read("1 1:1 5:1\n0 9:1\n").schema, "1 2:7 5:8 10:1\n0 9:2\n");
   EXPECT_EQ(reading.rows, (Dense{{0, 8, 0}, {0, 0, 2}}));

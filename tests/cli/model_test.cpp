@@ -1,3 +1,6 @@
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <bit>
 #include <cmath>
 #include <random>
@@ -21,6 +24,39 @@ TEST_F(ModelFile, VersionOneStillPredicts) {
   EXPECT_NEAR(std::stod(means[1]), std::exp(51.0 / 64 - 0.5 - 1.25 / 4 - 1), 1e-12);
 }
 
+// Release 1.0.0 saved these from quoted.csv, one of them as a checkpoint, and printed the .txt
+// files.
+TEST_F(ModelFile, TheFirstReleasesFilesPredictWhatTheyDid) {
+  for (const std::string name : {"quoted-v1", "checkpoint-v1"}) {
+    const Strings before = split(contents_of(name + ".txt"), '\n');
+    const Strings now = split(command("predict " + name + ".json quoted.csv").out, '\n');
+    ASSERT_EQ(now.size(), 6U);
+    for (std::size_t i = 0; i < now.size(); ++i) {
+      EXPECT_NEAR(std::stod(now[i]), std::stod(before.at(i)), 1e-12) << name;
+    }
+  }
+  const Result resumed = command(
+      "fit quoted.csv --loss poisson --ignore kind --l2 0.01 --model checkpoint-v1.json --resume");
+  EXPECT_EQ(resumed.status, kSucceeded);
+  EXPECT_THAT(resumed.err, HasSubstr("resumes from"));
+}
+
+TEST_F(ModelFile, HasVersionTwoOnlyIfAnOldReaderWouldMisreadIt) {
+  write_file("whole", "a,g,y\n1,p,0.5\n2,q,0.25\n4,p,1\n");
+  write_file("gappy", "a,g,y\n1,p,0.5\nNA,q,0.25\n4,p,1\n");
+  for (const auto& [line, version] : std::vector<std::pair<std::string, int>>{
+           {"whole --loss squared --unpenalized a --bound a=0:", 1},
+           {"whole --loss squared --missing impute", 1},
+           {"gappy --loss squared --missing drop --ignore g", 1},
+           {"gappy --loss squared --missing drop", 2},
+           {"gappy --loss squared --missing impute", 2},
+           {"whole --loss binomial", 2},
+           {"whole --loss cox", 2}}) {
+    fitted(line + " --l2 1");
+    EXPECT_THAT(contents_of("model.json"), HasSubstr(join("\"version\": ", version))) << line;
+  }
+}
+
 TEST_F(ModelFile, IsWrittenAsItWasRead) {
   for (const char* name : {"libsvm-v1.json", "table-v1.json"}) {
     EXPECT_EQ(model_to_json(model_from_json(contents_of(name))), contents_of(name));
@@ -42,7 +78,7 @@ TEST_F(ModelFile, NumbersRoundTripExactly) {
 
 TEST_F(ModelFile, DamageIsNamed) {
   const std::vector<std::array<const char*, 3>> edits{
-      {"\"version\": 1", "\"version\": 2", "format version 2"},
+      {"\"version\": 1", "\"version\": 3", "format version 3"},
       {"proxcubic-model", "other", "not a model"},
       {"]]\n}", "]", "breaks off at byte"},
       {"multinomial", "probit", "\"loss\" must have a known value"},
@@ -90,6 +126,36 @@ TEST_F(ModelFile, ReplacingKeepsLinksAndPermissions) {
   EXPECT_TRUE(fs::is_symlink("link"));
   EXPECT_EQ(contents_of("old"), "new");
   EXPECT_EQ(fs::status("old").permissions(), fs::perms::owner_all);
+}
+
+TEST_F(ModelFile, ReplacingKeepsTheOwner) {
+  constexpr uid_t kOwner = 1234;
+  write_file("old", "old");
+  if (chown("old", kOwner, kOwner) != 0) GTEST_SKIP() << "only root can give a file away";
+  write_atomically("old", "new");
+  struct stat status {};
+  ASSERT_EQ(stat("old", &status), 0);
+  EXPECT_EQ(status.st_uid, kOwner);
+  EXPECT_EQ(status.st_gid, kOwner);
+}
+
+TEST_F(ModelFile, AFileThatCannotBeReplacedIsOverwritten) {
+  constexpr uid_t kStranger = 1234;
+  if (geteuid() != 0) GTEST_SKIP() << "only root can act as another user";
+  constexpr fs::perms kMayEnter = fs::perms::group_exec | fs::perms::others_exec;
+  fs::permissions(".", kMayEnter, fs::perm_options::add);
+  for (const fs::perms folder : {fs::perms::all | fs::perms::sticky_bit, kMayEnter}) {
+    fs::create_directory("shared");
+    write_file("shared/m", "a longer text");
+    fs::permissions("shared/m", fs::perms::all);
+    fs::permissions("shared", folder);
+    ASSERT_EQ(seteuid(kStranger), 0);
+    EXPECT_NO_THROW(require_writable("shared/m"));
+    EXPECT_NO_THROW(write_atomically("shared/m", "new"));
+    ASSERT_EQ(seteuid(0), 0);
+    EXPECT_EQ(contents_of("shared/m"), "new");
+    EXPECT_EQ(fs::remove_all("shared"), 2U);
+  }
 }
 
 }  // namespace

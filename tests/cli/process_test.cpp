@@ -48,6 +48,27 @@ TEST_F(Process, AFailedSaveLeavesTheOldModelAndNoLitter) {
               testing::EndsWith("saved/m: cannot be written: File too large\nm\nold\n"));
 }
 
+TEST_F(Process, AModelSentToAnOpenFileIsAddedToIt) {
+  for (const std::string target : {"/dev/stdout >>log", "/dev/fd/3 3>>log"}) {
+    const Result result =
+        shell("echo before >log; \"$P\" fit data.csv --loss squared --l2 1 --model " + target);
+    EXPECT_EQ(result.status, kSucceeded);
+    EXPECT_THAT(contents_of("log"), testing::StartsWith("before\n{\n  \"format\""));
+    EXPECT_THAT(contents_of("log") + result.out, HasSubstr("Largest coefficients"));
+  }
+}
+
+TEST_F(Process, AFitOutlivesAFailedSave) {
+  const Result result = shell(R"(mkdir spare
+    TMPDIR=spare "$P" fit data.csv --loss squared --l2 1 --model /dev/full --coefficients c
+    status=$? && cp spare/* rescued && exit $status)");
+  EXPECT_EQ(result.status, kBadInput);
+  EXPECT_THAT(result.err, HasSubstr("meant for /dev/full is written to spare/proxcubic-"));
+  EXPECT_THAT(result.out, HasSubstr("Largest coefficients"));
+  EXPECT_THAT(contents_of("c"), HasSubstr("city=Oslo"));
+  EXPECT_EQ(model_from_json(contents_of("rescued")).outcome, "converged");
+}
+
 TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
@@ -93,6 +114,7 @@ TEST_F(Process, CtrlCKeepsTheBestIterate) {
   const Model model = model_from_json(contents_of("m"));
   EXPECT_EQ(model.outcome, "stopped");
   EXPECT_GT(model.x.at(0), 0);
+  EXPECT_THAT(out.str(), HasSubstr("the fit was interrupted"));
 }
 
 }  // namespace

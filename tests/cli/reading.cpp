@@ -116,6 +116,8 @@ std::vector<Form> saved_forms(const std::string& text) {
       {"blank lines", join("\n \n", replace_all(text, "\n", "\n  \n\n"))},
       {"gzip", gzip(text)},
       {"gzip, two members", gzip(head) + gzip(tail)},
+      {"gzip, padded with zeros",
+       gzip(head) + std::string(9, '\0') + gzip(tail) + std::string(512, '\0')},
       {"xz", xz(text)},
       {"xz, two streams", xz(head) + xz(tail)},
       {"gzip of UTF-16 with CRLF", gzip(encode("\ufeff" + windows, "UTF-16LE"))},

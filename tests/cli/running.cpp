@@ -42,6 +42,14 @@ Model fitted(const std::string& line) {
   return model_from_json(contents_of("model.json"));
 }
 
+std::vector<double> predicted(const std::string& file) {
+  std::vector<double> means;
+  for (const std::string& line : split(command("predict model.json " + file).out, '\n')) {
+    means.push_back(std::stod(line));
+  }
+  return means;
+}
+
 void InScratchFolder::SetUp() {
   std::string name = std::filesystem::temp_directory_path() / "proxcubic-XXXXXX";
   ASSERT_NE(mkdtemp(name.data()), nullptr);

@@ -30,6 +30,13 @@ Result command(const std::string& line);
 // Fits, expects convergence, and returns the model that was saved as model.json.
 Model fitted(const std::string& line);
 
+// What model.json predicts for a file, as numbers.
+std::vector<double> predicted(const std::string& file);
+
+inline auto is_near(const std::vector<double>& expected) {
+  return testing::Pointwise(testing::DoubleNear(1e-5), expected);
+}
+
 class InScratchFolder : public testing::Test {
  protected:
   void SetUp() override;

@@ -23,34 +23,40 @@ std::vector<Form> table_forms() {
   const std::string semicolons = replace_all(text, ",", ";");
   const std::string decimal_commas = replace_all(semicolons, ".", ",");
   std::vector<Form> forms = saved_forms(text);
-  forms.insert(forms.end(),
-               {{"tabs", replace_all(text, ",", "\t")},
-                {"bars", replace_all(text, ",", "|")},
-                {"semicolons", semicolons},
-                {"aligned with spaces", replace_all(quote_all(text), ",", "   ")},
-                {"decimal commas", decimal_commas},
-                {"decimal commas, tabs", replace_all(decimal_commas, ";", "\t")},
-                {"decimal commas in quotes", replace_all(quote_all(text), ".", ",")},
-                {"decimal commas, no header", decimal_commas.substr(decimal_commas.find('\n'))},
-                {"decimal commas, Windows-1252", encode(decimal_commas, "WINDOWS-1252")},
-                {"sep line", "sep=;\n" + semicolons},
-                {"quotes", quote_all(text)},
-                {"spaces", replace_all(text, ",", " , ")},
-                {"spaces around quotes", replace_all(quote_all(text), ",", " , ")},
-                {"no-break spaces", replace_all(text, ",", ",\u00a0")},
-                {"empty rows", replace_all(text, "\n", "\n,,,\n")},
-                {"trailing separators", replace_all(text, "\n", ",\n")},
-                {"trailing separators in the data", kHeader + replace_all(kBody, "\n", ",\n")},
-                {"title", "Members, 2024\n\n" + text},
-                {"padded title", "Members,,,\nExported,2024-01-02,,\n,,,\n" + text},
-                {"two-row header", "Person,,Account,\n" + text},
-                {"title, no header", join("Members\n", kBody)},
-                {"no header", kBody},
-                {"separate accents", replace_all(text, "ü", "u\u0308")},
-                {"one stray byte", replace_all(text, "34,Zü", "34,Z\xfc")},
-                {"row numbers",
-                 ",âge,city,rate,Süß\n0,34,Zürich,.5,yes\n1,51,New York,-1234.25,no\n"
-                 "2,29,Zürich,0,yes\n"}});
+  forms.insert(
+      forms.end(),
+      {{"tabs", replace_all(text, ",", "\t")},
+       {"bars", replace_all(text, ",", "|")},
+       {"semicolons", semicolons},
+       {"aligned with spaces", replace_all(quote_all(text), ",", "   ")},
+       {"decimal commas", decimal_commas},
+       {"decimal commas, tabs", replace_all(decimal_commas, ";", "\t")},
+       {"decimal commas in quotes", replace_all(quote_all(text), ".", ",")},
+       {"decimal commas, no header", decimal_commas.substr(decimal_commas.find('\n'))},
+       {"decimal commas, Windows-1252", encode(decimal_commas, "WINDOWS-1252")},
+       {"sep line", "sep=;\n" + semicolons},
+       {"quotes", quote_all(text)},
+       {"single quotes", replace_all(quote_all(text), "\"", "'")},
+       {"single quotes and spaces", replace_all(replace_all(quote_all(text), "\"", "'"), ",", " ")},
+       {"thousands", replace_all(text, "-1234.25", "\"-1,234.25\"")},
+       {"thousands, decimal commas", replace_all(decimal_commas, "1234", "1.234")},
+       {"thousands by spaces", replace_all(decimal_commas, "1234", "1\u202f234")},
+       {"spaces", replace_all(text, ",", " , ")},
+       {"spaces around quotes", replace_all(quote_all(text), ",", " , ")},
+       {"no-break spaces", replace_all(text, ",", ",\u00a0")},
+       {"empty rows", replace_all(text, "\n", "\n,,,\n")},
+       {"trailing separators", replace_all(text, "\n", ",\n")},
+       {"trailing separators in the data", kHeader + replace_all(kBody, "\n", ",\n")},
+       {"title", "Members, 2024\n\n" + text},
+       {"padded title", "Members,,,\nExported,2024-01-02,,\n,,,\n" + text},
+       {"two-row header", "Person,,Account,\n" + text},
+       {"title, no header", join("Members\n", kBody)},
+       {"no header", kBody},
+       {"separate accents", replace_all(text, "ü", "u\u0308")},
+       {"one stray byte", replace_all(text, "34,Zü", "34,Z\xfc")},
+       {"row numbers",
+        ",âge,city,rate,Süß\n0,34,Zürich,.5,yes\n1,51,New York,-1234.25,no\n"
+        "2,29,Zürich,0,yes\n"}});
   return forms;
 }
 
@@ -92,7 +98,7 @@ TEST(Table, BadCellsAreRefusedWithLineColumnAndCause) {
       {"7,Oslo,high,no", "line 5, column 3 'rate': 'high' is not a number"},
       {"7,Oslo,true,no", "'true' is not a number"},
       {"7,Oslo,12%,no", "'12%' is not a plain number"},
-      {"7,Oslo,\"1,234.5\",no", "'1,234.5' is not a plain number"},
+      {"7,Oslo,\"12,34.5\",no", "'12,34.5' is not a plain number"},
       {"7,Oslo,\"1,5\",no", "line 5, column 3: '1,5' has a comma, but line 2, column 3: '0.5'"},
       {"7,12,1,no", "line 2, column 2 'city': 'Zürich' is not a number, yet line 5 has '12'"},
       {"7,Oslo,1", "line 5: the row has 3 cells but the table has 4 columns"},
@@ -155,6 +161,59 @@ TEST(Table, ANamedDecimalMarkAllowsThousands) {
   EXPECT_THAT(read("a;y\n1,5;0\n12.34;1\n", options).error, HasSubstr("does not fit --decimal"));
   options.decimal_mark = '.';
   EXPECT_EQ(read("a;y\n1.234;0\n1,234.5;1\n", options).rows, (Dense{{1.234}, {1234.5}}));
+}
+
+TEST(Table, ALaterCellSettlesEarlierThousands) {
+  ReadOptions options;
+  options.weights = "w";
+  options.offset = "o";
+  options.missing = Missing::drop;
+  const Reading reading = read(
+      "w\to\ta\ty\n1\t1\tNA\t1\n1,000\t-2,500\t3,250\t4,001\n1\t2\t1,234,567\t9\n2\t0\t7,000\t1\n",
+      options);
+  EXPECT_EQ(reading.rows, (Dense{{3250}, {1234567}, {7000}}));
+  EXPECT_EQ(reading.data.weights, (std::vector<double>{1000, 1, 2}));
+  EXPECT_EQ(reading.data.offsets, (std::vector<double>{-2500, 2, 0}));
+  EXPECT_EQ(reading.data.targets, (std::vector<double>{4001, 9, 1}));
+  EXPECT_THAT(reading.notes, HasSubstr("line 3, column 1: '1,000' and its like"));
+  EXPECT_EQ(read_with(reading.schema, "b;a;o\n1;1.250;0\n1;2,5;0\n").rows, (Dense{{1250}, {2.5}}));
+  EXPECT_EQ(read("a\ty\n1,234\t0\n0,234\t1\n").rows, (Dense{{1.234}, {0.234}}));
+  EXPECT_THAT(read("a;y\n1,234,567;0\n1,5;1\n").error, HasSubstr("has commas between thousands"));
+}
+
+TEST(Table, AnApostropheIsAQuoteOnlyIfItsCellEndsInOne) {
+  const Reading reading =
+      read("era,y\n'90s,0\n'a, b',1\n'it''s',0\n'd\\'or',1\nO'Neil,0\n'tis 'so,1\n");
+  EXPECT_EQ(reading.schema.columns.at(0).levels,
+            (Strings{"'90s", "'tis 'so", "O'Neil", "a, b", "d'or", "it's"}));
+}
+
+TEST(Table, OneRefusalTellsEveryColumnsProblems) {
+  const std::string error =
+      read("a,b,c,d,y\n1,NA,x,$1,0\n2,2,3,$2,NA\nten,,x,$3,1\n4,4,x,$4,0\n").error;
+  for (const char* part :
+       {"5 problems", "line 4, column 1 'a': 'ten' is not a number",
+        "line 2, column 2 'b': 'NA' is missing or not finite (2 rows)", "yet line 3 has '3'",
+        "'$1' is not a plain number", "the target 'y', line 3", "--missing drop"}) {
+    EXPECT_THAT(error, HasSubstr(part));
+  }
+  EXPECT_THAT(read_with(read(clean()).schema, "âge,city,rate\nold,Oslo,1\n2,Oslo,\n").error,
+              testing::AllOf(HasSubstr("'old' is not a number"), HasSubstr("line 3, column 3")));
+}
+
+TEST(Table, RowIdsAndTwinLevelsAreNoted) {
+  std::string text = "serial,shuffled,user_id,name,price,age,city,y\n";
+  for (int i = 0; i < 30; ++i) {
+    const int mixed = i * 7 % 30;
+    text += join(100 * i, ',', mixed, ',', 91 * mixed, ",n", i, ',', 91 * mixed, ',', i / 2, ',',
+                 std::array{"New York", "new  york", "Newark"}.at(i % 3), ',', i % 2, '\n');
+  }
+  const std::string notes = read(text).notes;
+  for (const char* id : {"'serial'", "'shuffled'", "'user_id'", "'name'"}) {
+    EXPECT_THAT(notes, HasSubstr(join(id, " looks like a row id")));
+  }
+  EXPECT_THAT(notes, HasSubstr("kept apart: 'New York' and 'new  york'\n"));
+  for (const char* other : {"'price'", "'age'"}) EXPECT_THAT(notes, testing::Not(HasSubstr(other)));
 }
 
 TEST(Table, OptionsGiveColumnsTheirRoles) {

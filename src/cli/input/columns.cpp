@@ -123,6 +123,8 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
   assign("--target", options.target, Role::target);
   assign("--weights", options.weights, Role::weight);
   assign("--offset", options.offset, Role::offset);
+  assign("--event", options.event, Role::event);
+  assign("--strata", options.strata, Role::stratum);
   for (const std::string& name : options.categorical) assign("--categorical", name, Role::category);
   for (const std::string& name : options.ignored) assign("--ignore", name, Role::ignored);
 
@@ -138,6 +140,15 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
   }
   if (layout.has_header) require_names(header, columns, notes);
   return columns;
+}
+
+std::size_t find_column(const Schema& schema, std::string_view flag, const std::string& wanted) {
+  Layout layout;
+  for (const Column& column : schema.columns) {
+    layout.names.push_back(column.name);
+    layout.has_header = layout.has_header || !column.name.empty();
+  }
+  return Header(layout).find_by_name_or_number(flag, wanted);
 }
 
 std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, const Schema& schema,

@@ -14,6 +14,9 @@ namespace proxcubic::cli {
 // The roles that the options give. Other columns are numbers, until their cells show otherwise.
 std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& options, Notes& notes);
 
+// The column that `flag` names, or gives by its number from 1.
+std::size_t find_column(const Schema& schema, std::string_view flag, const std::string& wanted);
+
 // Where in this table each column stands that a model needs for predicting; empty for the others.
 std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, const Schema& schema,
                                                        Notes& notes);

@@ -1,11 +1,31 @@
 #include "cli/input/dataset.hpp"
 
+#include <algorithm>
+
 namespace proxcubic::cli {
+
+std::optional<std::size_t> SparseRows::find(std::int64_t row, std::int32_t index) const {
+  const auto end = indices.begin() + starts[row + 1];
+  const auto found = std::lower_bound(indices.begin() + starts[row], end, index);
+  if (found == end || *found != index) return std::nullopt;
+  return found - indices.begin();
+}
+
+std::int64_t Dataset::row_number(std::int64_t row) const {
+  for (const std::int64_t absent : left_out) row += absent <= row ? 1 : 0;
+  return rows_before + row + 1;
+}
 
 std::size_t Schema::feature_count() const {
   std::size_t count = indices.size();
   for (const Column& column : columns) count += column.feature_count();
   return count;
+}
+
+std::vector<std::size_t> Schema::first_features() const {
+  std::vector<std::size_t> first{0};
+  for (const Column& column : columns) first.push_back(first.back() + column.feature_count());
+  return first;
 }
 
 std::string Schema::column_name(std::size_t column) const {
@@ -19,8 +39,10 @@ std::vector<std::string> Schema::feature_names() const {
   for (const std::int32_t index : indices) names.push_back(std::to_string(index));
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (columns[c].role == Role::number) names.push_back(column_name(c));
-    for (const std::string& level : columns[c].levels)
-      names.push_back(column_name(c) + "=" + level);
+    for (const std::string& level : columns[c].levels) {
+      const bool is_gap = missing == Missing::impute && level == kMissingLevel;
+      names.push_back(column_name(c) + "=" + (is_gap ? "(missing)" : level));
+    }
   }
   return names;
 }

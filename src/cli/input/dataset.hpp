@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cli/input/options.hpp"
@@ -22,6 +24,9 @@ struct SparseRows {
     values.push_back(value);
   }
   void end_row() { starts.push_back(std::ssize(indices)); }
+
+  // The position among the values of this entry, if it is stored.
+  [[nodiscard]] std::optional<std::size_t> find(std::int64_t row, std::int32_t index) const;
 };
 
 struct Dataset {
@@ -29,21 +34,33 @@ struct Dataset {
   std::vector<double> targets;  // for classes, positions among the schema's labels
   std::vector<double> weights;  // each of these is empty, or has an entry for each row
   std::vector<double> offsets;
-  std::int64_t rows_before = 0;  // on other ranks
+  std::vector<double> events;
+  std::vector<double> strata;          // equal numbers for the rows of one stratum
+  std::vector<std::int64_t> left_out;  // the file's rows that are not here, from 0, ascending
+  std::int64_t rows_before = 0;        // on other ranks
   std::int64_t rows_after = 0;
 
   [[nodiscard]] std::int64_t all_rows() const { return rows_before + rows.count() + rows_after; }
+  [[nodiscard]] double weight(std::int64_t row) const { return weights.empty() ? 1 : weights[row]; }
+
+  // As the user counts it: from 1, with the rows of earlier ranks and those left out.
+  [[nodiscard]] std::int64_t row_number(std::int64_t row) const;
 };
 
-enum class Role { number, category, target, weight, offset, ignored };
+enum class Role { number, category, target, weight, offset, ignored, event, stratum };
+
+// With Missing::impute, the level of a missing value.
+inline constexpr std::string_view kMissingLevel;
 
 struct Column {
   std::string name;  // empty if the table has no header
   Role role = Role::ignored;
-  std::vector<std::string> levels;  // of a category; one feature each
+  // One feature each. A number can have only kMissingLevel, which follows its own feature.
+  std::vector<std::string> levels;
+  double mean = 0;  // of a number, with Missing::impute
 
   [[nodiscard]] std::size_t feature_count() const {
-    return role == Role::number ? 1 : levels.size();
+    return (role == Role::number ? 1 : 0) + levels.size();
   }
 };
 
@@ -59,8 +76,11 @@ struct Schema {
 
   // Table: features follow the order of the columns.
   std::vector<Column> columns;
+  Missing missing = Missing::refuse;
 
   [[nodiscard]] std::size_t feature_count() const;
+  // Of each column, and then the number of features.
+  [[nodiscard]] std::vector<std::size_t> first_features() const;
   [[nodiscard]] std::string column_name(std::size_t column) const;
   [[nodiscard]] std::vector<std::string> feature_names() const;
 };

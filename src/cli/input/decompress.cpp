@@ -36,8 +36,11 @@ struct Gzip {
     if (inflateInit2(&stream, kGzipWrapper + MAX_WBITS) != Z_OK) throw std::bad_alloc();
   }
   void close() { inflateEnd(&stream); }
-  bool step(bool at_end) {
-    if (whole && at_end) return true;
+  bool step(bool /*at_end*/) {
+    // Tapes and block devices pad a file with zeros.
+    for (; whole && stream.avail_in > 0 && *stream.next_in == 0; --stream.avail_in)
+      ++stream.next_in;
+    if (whole && stream.avail_in == 0) return true;
     if (whole) inflateReset(&stream);  // another member follows
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status == Z_MEM_ERROR) throw std::bad_alloc();

@@ -1,6 +1,8 @@
 // How the command words its errors and its notes.
 #pragma once
 
+#include <algorithm>
+#include <span>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -22,6 +24,16 @@ std::string join(const Parts&... parts) {
   std::ostringstream out;
   (out << ... << parts);
   return out.str();
+}
+
+// "a, b, c, d, e and 7 more"
+inline std::string list_some(std::span<const std::string> items) {
+  constexpr std::size_t kMostShown = 5;
+  std::string list;
+  for (const std::string& item : items.first(std::min(items.size(), kMostShown))) {
+    list += (list.empty() ? "" : ", ") + item;
+  }
+  return items.size() > kMostShown ? join(list, " and ", items.size() - kMostShown, " more") : list;
 }
 
 template <class... Parts>

@@ -29,8 +29,8 @@ std::size_t filled_count(const Row& row) {
 }
 
 // Appends the rows that are not empty.
-void split(Sample sample, char separator, const Limits& limits, std::vector<Row>& rows) {
-  Record record(separator, limits);
+void split(Sample sample, char separator, const ReadOptions& options, std::vector<Row>& rows) {
+  Record record(separator, options);
   for (const Lines::Line& line : sample) {
     if (record.feed(line.text, line.number) && filled_width(record.cells()) > 0) {
       const auto cells = record.cells();
@@ -56,7 +56,7 @@ Mode mode_of(Rows rows, std::size_t (*measure)(const Row&)) {
 }
 
 // The separator that splits the most rows alike. A comma may be a decimal mark, so it loses ties.
-char detect_separator(Sample sample, const Limits& limits) {
+char detect_separator(Sample sample, const ReadOptions& options) {
   char best = ',';
   std::size_t best_count = 0;
   std::optional<char> refused;
@@ -64,7 +64,7 @@ char detect_separator(Sample sample, const Limits& limits) {
     if (separator == ' ' && (best_count > 0 || refused)) break;
     std::vector<Row> rows;
     try {
-      split(sample, separator, limits, rows);
+      split(sample, separator, options, rows);
     } catch (const BadInput&) {
       // Either the separator is wrong or the file is: if it wins, the fault is met again.
       if (rows.empty() && sample.front().text.find(separator) != std::string::npos) {
@@ -91,7 +91,7 @@ char choose_separator(Sample& sample, const ReadOptions& options, const Names& e
   if (options.separator) return *options.separator;
   // The one feature of a model may come alone, with commas or spaces inside its cells.
   if (options.target.empty() && expected == Names{fold_case(trim(first))}) return kOneColumn;
-  return detect_separator(sample, options.limits);
+  return detect_separator(sample, options);
 }
 
 // The row that pandas writes above columns that have no names.
@@ -185,7 +185,7 @@ Layout detect_layout(Sample sample, const ReadOptions& options,
   Layout layout;
   layout.separator = choose_separator(sample, options, expected);
   std::vector<Row> all;
-  split(sample, layout.separator, options.limits, all);
+  split(sample, layout.separator, options, all);
   if (all.empty()) refuse("there are no rows of data, or a quote is never closed");
 
   const Rows rows = Rows(all).subspan(count_titles(all, options, expected));

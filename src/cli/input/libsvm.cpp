@@ -5,7 +5,9 @@
 #include <limits>
 
 #include "cli/input/labels.hpp"
+#include "cli/input/leading_pairs.hpp"
 #include "cli/input/numbers.hpp"
+#include "cli/input/tokens.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -14,35 +16,29 @@ namespace {
 constexpr std::int64_t kLargestIndex = std::numeric_limits<std::int32_t>::max();
 constexpr auto kNone = std::string_view::npos;
 
-// Removes the first token from `rest`. Empty at the end of the line or at a comment.
-std::string_view take_token(std::string_view& rest) {
-  const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
-  const char* end = rest.data() + rest.size();
-  const char* first = rest.data();
-  while (first != end && is_blank(*first)) ++first;
-  const char* last = first;
-  while (last != end && !is_blank(*last)) ++last;
-  rest = {last, end};
-  return first != end && *first == '#' ? std::string_view() : std::string_view(first, last);
-}
-
 // Rows with their indices as written, sorted.
 class RowParser {
  public:
-  RowParser(Lines& lines, const Limits& limits, int index_base)
+  RowParser(Lines& lines, const Limits& limits, int index_base, LeadingPairs& pairs)
       : lines_(lines),
+        pairs_(pairs),
         index_base_(index_base),
         largest_index_(std::min(limits.columns.value_or(kLargestIndex), kLargestIndex)) {}
 
-  // Calls on_label for each row; the label is empty if the row has none.
+  // Calls on_label for each row; the label is empty if the row has none. A leading a:b goes to
+  // `pairs` and not among the features, and its label is a.
   template <class OnLabel>
   SparseRows parse(OnLabel on_label) {
     while (auto line = lines_.next()) {
       std::string_view rest = *line;
       const auto label = take_label(rest);
       if (!label) continue;
-      on_label(*label);
-      parse_features(rest.substr(0, rest.find('#')));
+      const std::size_t colon = label->find(':');
+      on_label(label->substr(0, colon));
+      const bool ascends = parse_features(rest.substr(0, rest.find('#')));
+      if (colon != kNone) {
+        pairs_.add(*label, lines_.number(), rows_, ascends, take_token(rest).starts_with("qid:"));
+      }
     }
     return std::move(rows_);
   }
@@ -54,15 +50,15 @@ class RowParser {
  private:
   // Nothing if the line holds no row.
   std::optional<std::string_view> take_label(std::string_view& rest) const {
-    const std::string_view line = rest;
     const std::string_view token = take_token(rest);
     if (token.empty()) return std::nullopt;
     const std::size_t mark = token.find_first_of(":#,;");
     if (mark == kNone) return token;
     const std::string_view start = token.substr(0, mark);
-    if (token[mark] == ':' && (parse_number(start) || start == "qid")) {
-      rest = line;
-      return "";
+    if (token[mark] == ':' && start == "qid") return "";
+    if (token[mark] == ':' && parse_number(start)) {
+      if (token.find('#') != kNone) rest = {};
+      return token.substr(0, token.find('#'));
     }
     if (token[mark] != '#') fail(token, "is not a LIBSVM label, which has no colon or comma");
     if (!parse_number(start)) return token;  // such as C#
@@ -70,7 +66,8 @@ class RowParser {
     return start;
   }
 
-  void parse_features(std::string_view rest) {
+  // Says whether the indices came in order.
+  bool parse_features(std::string_view rest) {
     std::int64_t previous = -1;
     bool ascending = true;
     for (auto token = take_token(rest); !token.empty(); token = take_token(rest)) {
@@ -85,11 +82,7 @@ class RowParser {
         fail(token, join("has an index above the limit of ", largest_index_,
                          largest_index_ < kLargestIndex ? "; raise it with --max-columns" : ""));
       }
-      if (std::cmp_less(index, index_base_)) {
-        fail(token,
-             "has index 0, but the model's data counted from 1; if both files count from 0, fit "
-             "with --zero-based");
-      }
+      if (std::cmp_less(index, index_base_)) fail(token, kUnexpectedZero);
       const auto value = parse_number({colon + 1, end});
       if (!value) fail(token, "has a value that is not a finite number");
       rows_.add(static_cast<std::int32_t>(index), *value);
@@ -98,6 +91,7 @@ class RowParser {
     }
     if (!ascending) sort_row();
     rows_.end_row();
+    return ascending;
   }
 
   void sort_row() {
@@ -116,6 +110,7 @@ class RowParser {
   }
 
   Lines& lines_;
+  LeadingPairs& pairs_;
   int index_base_;
   std::int64_t largest_index_;
   SparseRows rows_;
@@ -199,7 +194,8 @@ bool looks_like_libsvm(std::span<const Lines::Line> sample) {
 Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
   Dataset data;
   Labels labels;
-  RowParser parser(lines, options.limits, 0);
+  LeadingPairs pairs({}, options.zero_based ? 0 : 1);
+  RowParser parser(lines, options.limits, 0, pairs);
   data.rows = parser.parse([&](std::string_view label) {
     if (label.empty()) refuse("line ", lines.number(), ": the row has no label");
     if (options.targets_are_labels) {
@@ -210,6 +206,10 @@ Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, N
       parser.fail(label, "is not a finite number, which this loss needs as its target");
     }
   });
+  data.weights = pairs.as_weights(data.rows.count(), notes);
+  if (!data.weights.empty() && !options.weights.empty()) {
+    refuse("the rows have weights of their own, as label:weight; leave out --weights");
+  }
   if (options.targets_are_labels) schema.labels = labels.finish(data.targets, notes);
   schema.indices = indices_in_use(data.rows);
   const bool uses_zero = !schema.indices.empty() && schema.indices.front() == 0;
@@ -220,7 +220,10 @@ Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, N
 
 Dataset apply_libsvm(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes) {
   Dataset data;
-  data.rows = RowParser(lines, options.limits, schema.index_base).parse([](std::string_view) {});
+  LeadingPairs pairs(schema.indices, schema.index_base);
+  data.rows =
+      RowParser(lines, options.limits, schema.index_base, pairs).parse([](std::string_view) {});
+  pairs.restore_if_features(data.rows, notes);
   if (const std::int64_t dropped = renumber(data.rows, schema.indices); dropped > 0) {
     notes.push_back(join("entries whose index the model never saw have no effect: ", dropped));
   }

@@ -3,10 +3,10 @@
 #include <fast_float/fast_float.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
-#include "cli/input/failure.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -22,13 +22,6 @@ bool equals_in_any_case(std::string_view text, std::string_view lower_case) {
   return std::ranges::equal(text, lower_case, [](char c, char lower) {
     return (c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c) == lower;
   });
-}
-
-bool is_missing(std::string_view cell) {
-  constexpr std::array kMarks{"",     "?",    "na",  "n/a",  "#n/a",     "<na>",     "nan",
-                              "-nan", "null", "inf", "-inf", "infinity", "-infinity"};
-  return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
-         std::ranges::any_of(kMarks, [&](auto mark) { return equals_in_any_case(cell, mark); });
 }
 
 // 10-19, <5 and 65+ name categories.
@@ -56,13 +49,6 @@ std::optional<std::string> ungroup(std::string_view text, std::string_view separ
   return digits += text;
 }
 
-std::optional<double> parse_grouped(std::string_view cell, char decimal_mark) {
-  for (const char* separator : {decimal_mark == '.' ? "," : ".", " ", "'", "\u00a0", "\u202f"}) {
-    if (const auto digits = ungroup(cell, separator)) return parse_number(*digits, decimal_mark);
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 std::optional<double> parse_number(std::string_view text, char decimal_mark) {
@@ -76,6 +62,13 @@ std::optional<double> parse_number(std::string_view text, char decimal_mark) {
     return std::nullopt;
   }
   return number;
+}
+
+std::optional<double> parse_grouped(std::string_view cell, char decimal_mark) {
+  for (const char* separator : {decimal_mark == '.' ? "," : ".", " ", "'", "\u00a0", "\u202f"}) {
+    if (const auto digits = ungroup(cell, separator)) return parse_number(*digits, decimal_mark);
+  }
+  return std::nullopt;
 }
 
 std::string spell_number(double number) {
@@ -94,6 +87,14 @@ bool has_thousands(std::string_view text) {
   return parse_grouped(text, '.') || parse_grouped(text, ',');
 }
 
+bool is_missing(std::string_view cell) {
+  constexpr std::array kMarks{"",     "?",    "na",  "n/a",  "#n/a",     "<na>",     "nan",
+                              "-nan", "null", "inf", "-inf", "infinity", "-infinity"};
+  if (!cell.empty() && cell.front() >= '0' && cell.front() <= '9') return false;  // most cells
+  return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
+         std::ranges::any_of(kMarks, [&](auto mark) { return equals_in_any_case(cell, mark); });
+}
+
 CellKind kind_of(std::string_view cell) {
   if (parse_number(cell) || parse_number(cell, ',')) return CellKind::number;
   if (is_missing(cell)) return CellKind::missing;
@@ -105,41 +106,6 @@ CellKind kind_of(std::string_view cell) {
     rest.remove_prefix(next.length);
   }
   return has_digit && !is_range(cell) ? CellKind::figure : CellKind::word;
-}
-
-std::optional<double> TableNumbers::parse(std::string_view cell, std::int64_t line,
-                                          std::size_t column) {
-  if (decimal_mark_) {
-    if (const auto number = parse_number(cell, *decimal_mark_)) return number;
-    return parse_grouped(cell, *decimal_mark_);
-  }
-  for (const char mark : {'.', ','}) {
-    const auto number = parse_number(cell, mark);
-    if (!number) continue;
-    Use& use = mark == '.' ? point_ : comma_;
-    if (!use.decimal && cell.find(mark) != std::string_view::npos) {
-      if (use.first.empty()) {
-        use.first = join("line ", line, ", column ", column + 1, ": ", in_quotes(cell));
-      }
-      // Semicolons go with a decimal comma, and other separators with a point.
-      const bool customary = (separator_ == ';') == (mark == ',');
-      use.decimal = customary || !ungroup(cell, {&mark, 1});
-    }
-    return number;
-  }
-  return std::nullopt;
-}
-
-void TableNumbers::require_one_reading() const {
-  constexpr std::string_view kMend = "; name the decimal mark with --decimal point or comma";
-  if (!point_.first.empty() && !comma_.first.empty()) {
-    refuse(comma_.first, " has a comma, but ", point_.first, " has a point", kMend);
-  }
-  for (const Use* use : {&point_, &comma_}) {
-    if (!use->first.empty() && !use->decimal) {
-      refuse(use->first, " could have decimals or a thousands separator", kMend);
-    }
-  }
 }
 
 }  // namespace proxcubic::cli

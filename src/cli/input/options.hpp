@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +10,9 @@
 namespace proxcubic::cli {
 
 enum class Format { libsvm, table };
+
+// What becomes of a table's missing values.
+enum class Missing { refuse, drop, impute };
 
 struct Limits {
   static constexpr std::int64_t kTableColumns = 1'000'000;
@@ -18,6 +22,8 @@ struct Limits {
   std::optional<std::int64_t> bytes;    // after decompression; by default tied to the file's size
 };
 
+struct Dataset;
+
 struct ReadOptions {
   std::optional<Format> format;
   std::string encoding;
@@ -25,14 +31,21 @@ struct ReadOptions {
   std::optional<char> decimal_mark;
   std::optional<bool> header;
   bool zero_based = false;
+  bool single_quotes = true;  // may enclose a cell
   Limits limits;
 
   bool targets_are_labels = false;
+  // Refuses targets that do not suit the loss, passing over NaN. A table that is refused anyway
+  // calls it, so that one run tells all.
+  std::function<void(const Dataset&)> check_targets;
   bool is_shard = false;  // it may be empty, and the caller reads any files of weights and offsets
-  // Columns of a table, by name or number. With LIBSVM data, weights and offset name files.
+  Missing missing = Missing::refuse;
+  // Columns of a table, by name or number. With LIBSVM data, the four after the target name files.
   std::string target;
   std::string weights;
   std::string offset;
+  std::string event;
+  std::string strata;
   std::vector<std::string> categorical;
   std::vector<std::string> ignored;
 };

@@ -1,11 +1,12 @@
 #include "cli/input/read.hpp"
 
-#include <cmath>
 #include <filesystem>
 
 #include "cli/input/libsvm.hpp"
+#include "cli/input/lookalikes.hpp"
 #include "cli/input/numbers.hpp"
 #include "cli/input/table.hpp"
+#include "cli/input/table_notes.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -13,57 +14,42 @@ namespace {
 
 bool has_table_options(const ReadOptions& options) {
   return !options.target.empty() || !options.categorical.empty() || !options.ignored.empty() ||
-         options.separator || options.decimal_mark || options.header;
+         options.separator || options.decimal_mark || options.header ||
+         options.missing != Missing::refuse;
 }
 
 void require_fitting_options(Format format, const ReadOptions& options) {
   if (format == Format::libsvm && has_table_options(options)) {
     refuse("this is read as LIBSVM text, which has no use for --target, --categorical, --ignore, ",
-           "--separator, --decimal or --header");
+           "--missing, --separator, --decimal or --header");
   }
   if (format == Format::table && options.zero_based) {
     refuse("this is read as a table, which has no use for --zero-based");
   }
 }
 
-// Is each number in the last row the sum of those above it?
-bool ends_in_totals(const SparseRows& rows, const Schema& schema) {
-  constexpr double kRounding = 1e-3;
-  std::vector<double> sums(schema.feature_count());
-  std::vector<std::int64_t> terms(sums.size());
-  const std::int64_t last_start = rows.starts[rows.count() - 1];
-  for (std::int64_t k = 0; k < last_start; ++k) {
-    sums[rows.indices[k]] += rows.values[k];
-    ++terms[rows.indices[k]];
-  }
-  std::vector<double> last(sums.size());
-  for (auto k = last_start; k < rows.starts.back(); ++k) last[rows.indices[k]] = rows.values[k];
-
-  bool found = false;
-  std::size_t j = 0;
-  for (const Column& column : schema.columns) {
-    if (column.role == Role::number) {
-      if (std::abs(last[j] - sums[j]) > kRounding * std::abs(last[j])) return false;
-      found = found || (last[j] != 0 && terms[j] > 2);
-    }
-    j += column.feature_count();
-  }
-  return found;
+void check_rows(const Dataset& data, const Schema& schema, Notes& notes) {
+  if (data.rows.count() == 0 && data.left_out.empty()) refuse("there are no rows of data");
+  if (schema.format == Format::table) note_totals(data.rows, schema, notes);
 }
 
-void check_rows(const Dataset& data, const Schema& schema, Notes& notes) {
-  if (data.rows.count() == 0) refuse("there are no rows of data");
-  if (schema.format == Format::table && ends_in_totals(data.rows, schema)) {
-    notes.emplace_back("the last row is the sum of the others; if it holds totals, remove it");
-  }
+void read_side_files(const ReadOptions& options, Dataset& data, Notes& notes) {
+  const auto values = [&](std::string_view flag, const std::string& path) {
+    return read_row_values(flag, path, data.rows.count(), options, notes);
+  };
+  if (!options.weights.empty()) data.weights = values("--weights", options.weights);
+  data.offsets = values("--offset", options.offset);
+  data.events = values("--event", options.event);
+  data.strata = values("--strata", options.strata);
 }
 
 }  // namespace
 
-std::vector<double> read_row_values(const std::string& path, std::int64_t rows, bool are_weights,
-                                    const ReadOptions& options, Notes& notes) {
+std::vector<double> read_row_values(std::string_view flag, const std::string& path,
+                                    std::int64_t rows, const ReadOptions& options, Notes& notes) {
   if (path.empty()) return {};
-  return about_file(join(are_weights ? "--weights " : "--offset ", path), [&] {
+  const bool are_weights = flag == "--weights";
+  return about_file(join(flag, ' ', path), [&] {
     std::vector<double> values;
     Lines lines(open_file(path), options, notes);
     while (const auto line = lines.next()) {
@@ -87,6 +73,9 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
   Lines lines(std::move(bytes), options, notes);
   if (lines.sample().empty() && options.is_shard) return {};
   if (lines.sample().empty()) refuse("there are no rows of data");
+  if (options.format != Format::table && !has_table_options(options)) {
+    refuse_lookalikes(lines.sample());
+  }
   schema.format =
       options.format.value_or(looks_like_libsvm(lines.sample()) ? Format::libsvm : Format::table);
   schema.has_offset = !options.offset.empty();
@@ -96,11 +85,9 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
                                                 : learn_libsvm(lines, options, schema, notes);
   if (!options.is_shard || data.rows.count() > 0) check_rows(data, schema, notes);
   if (options.is_shard) return data;
+  if (data.rows.count() == 0) refuse("every row has a missing value, so none is left");
   if (schema.feature_count() == 0) refuse("the rows have targets but no features");
-  if (schema.format == Format::libsvm) {
-    data.weights = read_row_values(options.weights, data.rows.count(), true, options, notes);
-    data.offsets = read_row_values(options.offset, data.rows.count(), false, options, notes);
-  }
+  if (schema.format == Format::libsvm) read_side_files(options, data, notes);
   return data;
 }
 
@@ -117,12 +104,11 @@ Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema&
                       : "--offset is only for a model that was fitted to LIBSVM text with offsets");
   }
   Lines lines(std::move(bytes), options, notes);
+  if (!is_table) refuse_lookalikes(lines.sample());
   Dataset data = is_table ? apply_table(lines, options, schema, notes)
                           : apply_libsvm(lines, options, schema, notes);
   check_rows(data, schema, notes);
-  if (!is_table) {
-    data.offsets = read_row_values(options.offset, data.rows.count(), false, options, notes);
-  }
+  if (!is_table) read_side_files(options, data, notes);
   return data;
 }
 

@@ -18,9 +18,9 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
 Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema& schema,
                       Notes& notes);
 
-// One number for each row of LIBSVM data, from a file of its own.
-std::vector<double> read_row_values(const std::string& path, std::int64_t rows, bool are_weights,
-                                    const ReadOptions& options, Notes& notes);
+// One number for each row of LIBSVM data, from the file that `flag` names.
+std::vector<double> read_row_values(std::string_view flag, const std::string& path,
+                                    std::int64_t rows, const ReadOptions& options, Notes& notes);
 
 // The format that a file's name promises, if any.
 std::optional<Format> format_by_name(const std::string& path);

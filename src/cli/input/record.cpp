@@ -12,10 +12,11 @@ void skip_spaces(std::string_view& rest) {
 
 }  // namespace
 
-Record::Record(char separator, const Limits& limits)
+Record::Record(char separator, const ReadOptions& options)
     : separator_(separator),
-      most_cells_(limits.columns.value_or(Limits::kTableColumns)),
-      most_bytes_(limits.line_bytes) {}
+      single_quotes_(options.single_quotes),
+      most_cells_(options.limits.columns.value_or(Limits::kTableColumns)),
+      most_bytes_(options.limits.line_bytes) {}
 
 bool Record::feed(std::string_view line, std::int64_t number) {
   if (in_quotes_) {
@@ -31,8 +32,8 @@ bool Record::feed(std::string_view line, std::int64_t number) {
       in_quotes_ = line.starts_with('"');
       if (in_quotes_) line.remove_prefix(1);
     }
-    const bool quoted = in_quotes_;
-    if (quoted && !take_quoted(line)) return false;
+    const bool quoted = in_quotes_ || (line.starts_with('\'') && take_single_quoted(line));
+    if (in_quotes_ && !take_quoted(line)) return false;
     const std::string_view bare = line.substr(0, line.find(separator_));
     if (!quoted) {
       text_ += bare;
@@ -72,6 +73,28 @@ bool Record::take_quoted(std::string_view& rest) {
       rest.remove_prefix(1);
     }
   }
+  return true;
+}
+
+// An apostrophe may also start a word, as in '90s. So it is a quote only if another closes the cell
+// on this line; one inside is written twice, or after a backslash.
+bool Record::take_single_quoted(std::string_view& rest) {
+  if (!single_quotes_) return false;
+  std::string cell;
+  std::string_view inside = rest.substr(1);
+  for (; !inside.empty(); inside.remove_prefix(1)) {
+    if (inside.starts_with("''") || inside.starts_with("\\'")) {
+      inside.remove_prefix(1);
+    } else if (inside.starts_with('\'')) {
+      break;
+    }
+    cell += inside.front();
+  }
+  if (inside.empty()) return false;
+  inside.remove_prefix(1);
+  if (!trim(inside.substr(0, inside.find(separator_))).empty()) return false;
+  text_ += cell;
+  rest = inside;
   return true;
 }
 

@@ -14,7 +14,7 @@ namespace proxcubic::cli {
 class Record {
  public:
   // A space as the separator stands for any run of spaces.
-  Record(char separator, const Limits& limits);
+  Record(char separator, const ReadOptions& options);
 
   // Takes the next line. False if a quoted cell runs on, so that the record needs another.
   bool feed(std::string_view line, std::int64_t number);
@@ -27,9 +27,11 @@ class Record {
 
  private:
   bool take_quoted(std::string_view& rest);
+  bool take_single_quoted(std::string_view& rest);
   void end_cell();
 
   char separator_;
+  bool single_quotes_;
   std::int64_t most_cells_;
   std::int64_t most_bytes_;
   std::int64_t first_line_ = 0;

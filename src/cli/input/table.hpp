@@ -6,10 +6,11 @@
 
 namespace proxcubic::cli {
 
-// Reads data to fit, and fills in the schema.
+// Reads data to fit, and fills in the schema. An imputed number has its indicator, but is left at
+// zero: its mean may depend on other ranks.
 Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes);
 
 // Reads data to predict. Only features and the offset need be there.
-Dataset apply_table(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes);
+Dataset apply_table(Lines& lines, ReadOptions options, const Schema& schema, Notes& notes);
 
 }  // namespace proxcubic::cli

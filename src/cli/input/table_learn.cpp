@@ -5,11 +5,25 @@
 #include "cli/input/columns.hpp"
 #include "cli/input/labels.hpp"
 #include "cli/input/table.hpp"
-#include "cli/input/table_rows.hpp"
+#include "cli/input/table_faults.hpp"
+#include "cli/input/table_gaps.hpp"
+#include "cli/input/table_notes.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
 namespace {
+
+std::vector<std::size_t> vital_columns(const Schema& schema) {
+  std::vector<std::size_t> vital;
+  for (std::size_t c = 0; c < schema.columns.size(); ++c) {
+    const Role role = schema.columns[c].role;
+    if ((schema.missing == Missing::drop && role != Role::ignored) ||
+        (schema.missing == Missing::impute && (role == Role::target || role == Role::event))) {
+      vital.push_back(c);
+    }
+  }
+  return vital;
+}
 
 // Numbers features as it meets them, and puts them in order at the end.
 class TableLearner {
@@ -19,92 +33,126 @@ class TableLearner {
         options_(options),
         schema_(schema),
         notes_(notes),
+        faults_(rows),
+        gaps_(rows, vital_columns(schema)),
         seen_(schema.columns.size()) {}
 
   Dataset read() {
     while (rows_.next()) {
-      if (data_.rows.count() == 0) settle_types();
+      if (gaps_.leaves_out_row()) continue;
       for (std::size_t c = 0; c < seen_.size(); ++c) read_cell(c);
       data_.rows.end_row();
     }
-    if (options_.targets_are_labels) schema_.labels = labels_.finish(data_.targets, notes_);
-    if (data_.rows.count() > 0) order_features();
+    std::vector<std::optional<std::size_t>> places;
+    for (std::size_t c = 0; c < seen_.size(); ++c) {
+      finish_column(c);
+      places.emplace_back(c);
+    }
+    for (const auto& [mark, names] : with_marks_) {
+      notes_.push_back(join(in_quotes(mark), " may mark a missing value in ", list_some(names),
+                            "; without --missing it is taken as a category"));
+    }
+    if (faults_.any() && options_.check_targets) check_targets();
+    faults_.require_none(imputes() ? "give --missing drop: no weight or offset can be imputed"
+                                   : "give --missing drop to leave out their rows, or --missing "
+                                     "impute to fill them in");
+    gaps_.report("left out", notes_);
+    order_features();
+    rows_.finish(schema_, places, data_);
+    note_odd_columns(data_.rows, schema_, notes_);
     return std::move(data_);
   }
 
  private:
+  // A column that no option names holds what its first value holds. No later cell may disagree, so
+  // nothing is guessed. Its role stays Role::number until the end.
   struct Seen {
-    std::int32_t feature = 0;                                 // of a number
-    std::map<std::string, std::int32_t, std::less<>> levels;  // of a category
-    std::string if_numeric;  // for a category that was only inferred: the complaint about its top
+    std::optional<std::int32_t> feature;  // if that value is a number
+    std::string if_numeric;               // if it is not: the complaint about it
+    std::map<std::string, std::int32_t, std::less<>> levels;
   };
 
-  // A column holds what its first cell holds. No later cell may disagree, so nothing is guessed.
-  void settle_types() {
-    for (std::size_t c = 0; c < seen_.size(); ++c) {
-      Role& role = schema_.columns[c].role;
-      if (role != Role::number) continue;
-      if (rows_.try_number(c)) {
-        seen_[c].feature = new_feature(c);
-      } else {
-        role = Role::category;
-        seen_[c].if_numeric = rows_.explain(c);
-      }
-    }
-  }
+  [[nodiscard]] bool imputes() const { return schema_.missing == Missing::impute; }
 
   void read_cell(std::size_t c) {
     switch (schema_.columns[c].role) {
       case Role::number:
-        return read_number(c);
+        return read_inferred(c);
       case Role::category:
-        return read_category(c);
+        return add_level(c, level_in(c));
       case Role::target:
         return read_target(c);
       case Role::weight:
-        data_.weights.push_back(rows_.number(c));
-        if (data_.weights.back() < 0) refuse(rows_.place(c), "the weight is negative");
-        return;
+        data_.weights.push_back(faults_.number(c));
+        if (!(data_.weights.back() < 0)) return;
+        return faults_.add(c, [&] { return rows_.place(c) + "the weight is negative"; });
       case Role::offset:
-        return data_.offsets.push_back(rows_.number(c));
+        return data_.offsets.push_back(faults_.number(c));
+      case Role::event:
+        return read_event(c);
+      case Role::stratum:
+        if (!imputes() && rows_.is_gap(c)) faults_.add_gap(c);
+        return data_.strata.push_back(strata_.add(level_in(c), rows_.line()));
       case Role::ignored:
         return;
     }
   }
 
-  void read_number(std::size_t c) {
-    const auto value = rows_.try_number(c);
-    if (!value) refuse(rows_.explain(c), mend(c));
-    if (*value != 0) data_.rows.add(seen_[c].feature, *value);
+  std::string_view level_in(std::size_t c) {
+    if (!imputes() || !rows_.is_gap(c)) return level_of(rows_.cell(c));
+    gaps_.count_filled(c);
+    return kMissingLevel;
   }
 
-  void read_category(std::size_t c) {
-    auto& levels = seen_[c].levels;
-    const std::string_view name = level_of(rows_.cell(c));
-    auto level = levels.find(name);
-    if (level == levels.end()) {
-      if (!seen_[c].if_numeric.empty()) require_text(c);
-      level = levels.emplace(name, new_feature(c)).first;
+  void read_inferred(std::size_t c) {
+    Seen& seen = seen_[c];
+    if (rows_.is_gap(c)) {
+      if (!imputes()) faults_.add_gap(c);
+      return add_level(c, level_in(c));
     }
+    if (!seen.if_numeric.empty()) return read_word(c);
+    if (const auto value = rows_.try_number(c)) {
+      if (!seen.feature) seen.feature = new_feature(c);
+      if (*value != 0) data_.rows.add(*seen.feature, *value);
+    } else if (seen.feature) {
+      faults_.add(c, [&] { return rows_.explain(c) + mend(c); });
+    } else {
+      seen.if_numeric = rows_.explain(c);
+      read_word(c);
+    }
+  }
+
+  void read_word(std::size_t c) {
+    const std::string_view cell = level_of(rows_.cell(c));
+    const auto level = seen_[c].levels.find(cell);
+    if (level != seen_[c].levels.end()) return data_.rows.add(level->second, 1);
+    if (kind_of(cell) == CellKind::word) return add_level(c, cell);
+    faults_.add(c, [&] {
+      if (!rows_.try_number(c)) return rows_.explain(c) + mend(c);
+      return join(seen_[c].if_numeric, ", yet line ", rows_.line(), " has ", in_quotes(cell),
+                  mend(c));
+    });
+  }
+
+  void add_level(std::size_t c, std::string_view name) {
+    auto& levels = seen_[c].levels;
+    auto level = levels.find(name);
+    if (level == levels.end()) level = levels.emplace(name, new_feature(c)).first;
     data_.rows.add(level->second, 1);
   }
 
-  void require_text(std::size_t c) {
-    const std::string_view cell = rows_.cell(c);
-    if (rows_.try_number(c)) {
-      refuse(seen_[c].if_numeric, ", yet line ", rows_.line(), " has ", in_quotes(cell), mend(c));
-    }
-    const CellKind kind = kind_of(cell);
-    if (kind == CellKind::word) return;
-    if (kind != CellKind::missing || cell.empty()) refuse(rows_.explain(c), mend(c));
-    notes_.push_back(rows_.place(c) + in_quotes(cell) +
-                     " may mark a missing value; it is taken as a category");
+  void read_target(std::size_t c) {
+    if (!options_.targets_are_labels) return data_.targets.push_back(faults_.number(c));
+    if (rows_.cell(c).empty()) return faults_.add_gap(c);
+    data_.targets.push_back(labels_.add(rows_.cell(c), rows_.line()));
   }
 
-  void read_target(std::size_t c) {
-    if (rows_.cell(c).empty()) refuse(rows_.explain(c));
-    data_.targets.push_back(options_.targets_are_labels ? labels_.add(rows_.cell(c), rows_.line())
-                                                        : rows_.number(c));
+  void read_event(std::size_t c) {
+    const std::string word = fold_case(rows_.cell(c));
+    const bool happened = word == "true" || word == "yes";
+    if (happened || word == "false" || word == "no")
+      return data_.events.push_back(happened ? 1 : 0);
+    data_.events.push_back(faults_.number(c));
   }
 
   static std::string mend(std::size_t c) {
@@ -122,21 +170,46 @@ class TableLearner {
     return features_++;
   }
 
+  void finish_column(std::size_t c) {
+    Role& role = schema_.columns[c].role;
+    if (role == Role::target && options_.targets_are_labels) return finish_labels(c);
+    if (role != Role::number || seen_[c].feature || seen_[c].levels.empty()) return;
+    role = Role::category;
+    // Among words, NA may be one. An empty cell is not.
+    if (faults_.gaps(c).rows == 0 || seen_[c].levels.contains("")) return;
+    const auto mark = std::ranges::find_if(
+        seen_[c].levels, [](const auto& level) { return is_missing(level.first); });
+    with_marks_[mark->first].push_back(in_quotes(schema_.column_name(c)));
+    faults_.gaps(c) = {};
+  }
+
+  void finish_labels(std::size_t c) {
+    try {
+      schema_.labels = labels_.finish(data_.targets, notes_);
+    } catch (const BadInput& gap) {
+      faults_.gaps(c).add(
+          [&] { return join("the target ", in_quotes(schema_.column_name(c)), ", ", gap.what()); });
+    }
+  }
+
+  void check_targets() {
+    data_.left_out = rows_.left_out();
+    try {
+      options_.check_targets(data_);
+    } catch (const BadInput& fault) {
+      faults_.add_general(fault.what());
+    }
+  }
+
   void order_features() {
-    constexpr std::int64_t kFewRows = 20;
     std::vector<std::int32_t> position(features_);
     std::int32_t next = 0;
     for (std::size_t c = 0; c < seen_.size(); ++c) {
       Column& column = schema_.columns[c];
-      if (column.role == Role::number) position[seen_[c].feature] = next++;
+      if (seen_[c].feature) position[*seen_[c].feature] = next++;
       for (const auto& [level, feature] : seen_[c].levels) {
         column.levels.push_back(level);
         position[feature] = next++;
-      }
-      if (data_.rows.count() > kFewRows && 2 * std::ssize(column.levels) > data_.rows.count()) {
-        notes_.push_back(join(in_quotes(schema_.column_name(c)),
-                              " is text that seldom repeats; if ",
-                              "it only names the rows, give --ignore ", c + 1));
       }
     }
     for (std::int32_t& index : data_.rows.indices) index = position[index];
@@ -146,9 +219,14 @@ class TableLearner {
   const ReadOptions& options_;
   Schema& schema_;
   Notes& notes_;
+  TableFaults faults_;
+  TableGaps gaps_;
   std::vector<Seen> seen_;
+  std::map<std::string, std::vector<std::string>>
+      with_marks_;  // the categories with a level like NA
   std::int32_t features_ = 0;
   Labels labels_;
+  Labels strata_;
   Dataset data_;
 };
 
@@ -159,6 +237,7 @@ Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, No
   if (!options.target.empty()) expected.push_back(options.target);
   const Layout layout = detect_layout(lines.sample(), options, expected, notes);
   schema.columns = assign_roles(layout, options, notes);
+  schema.missing = options.missing;
   TableRows rows(lines, layout, options, notes);
   return TableLearner(rows, options, schema, notes).read();
 }

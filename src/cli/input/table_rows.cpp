@@ -11,8 +11,8 @@ TableRows::TableRows(Lines& lines, const Layout& layout, const ReadOptions& opti
     : lines_(lines),
       layout_(layout),
       notes_(notes),
-      record_(layout.separator, options.limits),
-      numbers_(layout.separator, options.decimal_mark) {}
+      record_(layout.separator, options),
+      decimal_mark_(layout.separator, options.decimal_mark) {}
 
 bool TableRows::next() {
   while (const auto text = lines_.next()) {
@@ -34,10 +34,10 @@ bool TableRows::next() {
       notes_.push_back(join("lines ", line(), " to ", lines_.number(),
                             " are one row, as a quoted cell runs across them"));
     }
+    ++count_;
     return true;
   }
   if (record_.runs_on()) refuse("line ", line(), ": a quote is never closed");
-  numbers_.require_one_reading();
   return false;
 }
 
@@ -53,16 +53,31 @@ void TableRows::require_width() const {
          cells > columns ? "; a cell that holds the separator needs quotes" : "");
 }
 
-double TableRows::number(std::size_t column) {
-  const auto value = try_number(column);
-  if (!value) refuse(explain(column));
-  return *value;
+void TableRows::finish(const Schema& schema, std::span<const std::optional<std::size_t>> places,
+                       Dataset& data) const {
+  data.left_out = left_out_;
+  decimal_mark_.report(notes_);
+  std::vector<std::size_t> in_schema(width());
+  for (std::size_t c = 0; c < places.size(); ++c) {
+    if (places[c]) in_schema[*places[c]] = c;
+  }
+  const std::vector<std::size_t> first = schema.first_features();
+  for (const auto& [place, value] : decimal_mark_.corrections()) {
+    const std::size_t c = in_schema[place.column];
+    const Role role = schema.columns[c].role;
+    if (role == Role::target) data.targets[place.row] = value;
+    if (role == Role::weight) data.weights[place.row] = value;
+    if (role == Role::offset) data.offsets[place.row] = value;
+    if (role == Role::number) {
+      data.rows.values[data.rows.find(place.row, static_cast<std::int32_t>(first[c])).value()] =
+          value;
+    }
+  }
 }
 
 std::string TableRows::place(std::size_t column) const {
-  const std::string& name = layout_.names[column];
   return join("line ", line(), ", column ", column + 1,
-              name.empty() ? "" : join(' ', in_quotes(name)), ": ");
+              name(column).empty() ? "" : join(' ', in_quotes(name(column))), ": ");
 }
 
 std::string TableRows::explain(std::size_t column) const {
@@ -75,8 +90,7 @@ std::string TableRows::explain(std::size_t column) const {
     case CellKind::number:
       return start + " does not fit --decimal";
     case CellKind::figure:
-      return join(start, " is not a plain number",
-                  has_thousands(text) ? " (for thousands separators, give --decimal)" : "");
+      return start + (has_thousands(text) ? " does not fit --decimal" : " is not a plain number");
     case CellKind::word:
       break;
   }

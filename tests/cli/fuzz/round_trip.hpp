@@ -17,7 +17,8 @@ inline void insist(bool holds) {
 
 // The library would take these rows.
 inline void insist_well_formed(const SparseRows& rows, const Schema& schema) {
-  insist(rows.count() > 0 && rows.starts.back() == std::ssize(rows.values));
+  insist(rows.count() > 0 || schema.missing == Missing::drop);
+  insist(rows.starts.back() == std::ssize(rows.values));
   const auto features = static_cast<std::int64_t>(schema.feature_count());
   for (std::int64_t i = 0; i < rows.count(); ++i) {
     std::int32_t previous = -1;
@@ -45,7 +46,7 @@ inline void read_and_reread(const std::string& bytes, ReadOptions options) {
     return;
   }
   insist_well_formed(data.rows, schema);
-  insist(std::ssize(data.targets) == data.rows.count());
+  insist(data.rows.count() > 0 && std::ssize(data.targets) == data.rows.count());
 
   Schema again;
   insist(

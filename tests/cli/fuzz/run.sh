@@ -35,6 +35,10 @@ for pair in libsvm:svm table:csv; do
   iconv -f UTF-8 -t UTF-16 <"$sample" >"$corpus/utf16"
   { cat "$samples/${pair%:*}-v1.json" && printf '\f' && cat "$sample"; } >"model.corpus/${pair%:*}"
 done
+sed 's/^51,/NA,/; s/Oslo/'"'O, slo'"'/; s/^62/"1,062"/' "$samples/data.csv" >table.corpus/gaps
+sed 's/^red/1:0.5/; s/^[gb][a-z]*/0:2/' "$samples/data.svm" >libsvm.corpus/weights
+sed 's/"input"/"missing": "impute", &/; s/"number"/&,"mean":2,"indicator":false/g' model.corpus/table \
+  >model.corpus/imputing
 { printf 'sep=;\r\nTitle\r\n' && tr ',.' ';,' <"$samples/data.csv"; } >table.corpus/semicolons
 
 for target in "${targets[@]}"; do

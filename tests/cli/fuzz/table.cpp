@@ -12,6 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   if (size % 13 == 0) options.header = size % 4 < 2;
   if (size % 17 == 0) options.encoding = "SHIFT_JIS";
   if (size % 19 == 0 && options.format) options.weights = "2";
+  if (options.format) options.missing = static_cast<Missing>(size / 3 % 3);
   read_and_reread({bytes, bytes + size}, options);
   return 0;
 }

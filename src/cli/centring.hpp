@@ -1,0 +1,48 @@
+// Adding a number to all of a category's levels and taking it from the intercept changes no
+// prediction; nor does adding one to a feature's coefficients in all classes. Where the penalty
+// does not tell such models apart either, the solver may return any. This picks one.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "cli/features.hpp"
+
+namespace proxcubic::cli {
+
+class Centring {
+ public:
+  // Only which of the model's strengths are zero matters. Borrows `features`.
+  Centring(const Model& model, Features features);
+
+  // Brings the sum of each such set as near to zero as the penalty allows. Without a penalty this
+  // is a linear map.
+  void centre(std::span<double> x) const;
+
+  // Without a penalty: makes the first level of each centred category zero.
+  void to_reference_coding(std::span<double> x) const;
+  [[nodiscard]] bool is_reference(std::size_t feature) const;
+
+ private:
+  struct Levels {
+    std::size_t first;
+    std::size_t count;
+    bool has_l1;
+  };
+
+  [[nodiscard]] double best_shift(std::span<const double> block, const Levels& levels) const;
+  void shift(std::span<double> block, const Levels& levels, double amount) const;
+  void centre_classes(std::span<double> x) const;
+
+  Features features_;
+  std::size_t block_size_;
+  bool standardize_;
+  bool has_penalty_;
+  std::vector<Levels> categories_;
+  // What takes up a shift: the intercept, or else the first free category. Cox's loss needs none.
+  std::size_t first_absorber_ = 0;
+  std::size_t absorbers_ = 0;
+};
+
+}  // namespace proxcubic::cli
