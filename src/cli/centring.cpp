@@ -1,7 +1,6 @@
 #include "cli/centring.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace proxcubic::cli {
@@ -39,17 +38,19 @@ Centring::Centring(const Model& model, Features features)
 // levels, those fill an interval.
 double Centring::best_shift(std::span<const double> block, const Levels& levels) const {
   constexpr double kTie = 1e-9;  // between sums of weights, relative to their total
-  const auto values = block.subspan(levels.first, levels.count);
-  const double mean =
-      std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(levels.count);
-  if (!levels.has_l1) return mean;
-
   std::vector<std::pair<double, double>> weighted;
+  double sum = 0;
   double total = 0;
   for (std::size_t j = levels.first; j < levels.first + levels.count; ++j) {
+    if (!has_weight(j)) continue;
     const double deviation = features_[j].deviation;
+    sum += block[j];
     total += weighted.emplace_back(block[j], standardize_ && deviation > 0 ? deviation : 1).second;
   }
+  if (weighted.empty()) return 0;
+  const double mean = sum / static_cast<double>(weighted.size());
+  if (!levels.has_l1) return mean;
+
   std::ranges::sort(weighted);
   const auto quantile = [&](double share) {
     double below = 0;
@@ -63,7 +64,9 @@ double Centring::best_shift(std::span<const double> block, const Levels& levels)
 }
 
 void Centring::shift(std::span<double> block, const Levels& levels, double amount) const {
-  for (double& value : block.subspan(levels.first, levels.count)) value -= amount;
+  for (std::size_t j = levels.first; j < levels.first + levels.count; ++j) {
+    block[j] = has_weight(j) ? block[j] - amount : 0;
+  }
   for (double& value : block.subspan(first_absorber_, absorbers_)) value += amount;
 }
 

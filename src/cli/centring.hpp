@@ -31,6 +31,8 @@ class Centring {
     bool has_l1;
   };
 
+  // A level whose rows have none is as good as unseen.
+  [[nodiscard]] bool has_weight(std::size_t level) const { return features_[level].mean > 0; }
   [[nodiscard]] double best_shift(std::span<const double> block, const Levels& levels) const;
   void shift(std::span<double> block, const Levels& levels, double amount) const;
   void centre_classes(std::span<double> x) const;

@@ -115,13 +115,15 @@ class PathSolver {
   }
 
   // Points that nobody asked for must not fail the fit, unless it was cut off in them.
-  void drop_failed_end() {
+  void drop_failed_end(Notes& notes) {
     if (is_cut_off_) return;
     const std::size_t dimension = path_.dimension();
     path_.points.erase(std::ranges::find_if_not(path_.points, &PathPoint::converged),
                        path_.points.end());
     path_.solutions.resize(path_.points.size() * dimension);
     path_.chosen = path_.points.size() - 1;
+    notes.push_back(join("the path ends early, at point ", path_.points.size(),
+                         ", as a weaker penalty did not converge; a better model may lie beyond"));
   }
 
   Path& path() { return path_; }
@@ -189,7 +191,8 @@ class PathSolver {
 //
 // A feature enters at a penalty in proportion to its scale. So the loss can lie flat, or even rise,
 // long before those in small units have had their turn, and until then it is not believed.
-bool extend_until_turned(PathSolver& solver, std::vector<double> scales, double scale_ratio) {
+bool extend_until_turned(PathSolver& solver, std::vector<double> scales, double scale_ratio,
+                         Notes& notes) {
   constexpr double kWeakEffect = 1e-2;  // beside the strongest feature's, at equal scales
   constexpr double kLeastRatio = 1e-15;
   constexpr double kStretch = 0.1;
@@ -204,7 +207,7 @@ bool extend_until_turned(PathSolver& solver, std::vector<double> scales, double 
     scales.resize(stretch);
     for (double& next : scales) next = scale *= step;
     if (!solver.add(scales)) {
-      solver.drop_failed_end();
+      solver.drop_failed_end(notes);
       break;
     }
   }
@@ -228,7 +231,7 @@ Path solve_path(pxc_solver* solver, const pxc_problem* problem, const Model& mod
 
   const double scale_ratio = model.standardize ? 1 : scale_range(features).ratio;
   const bool turned = converged && !options.ratio && scales.size() > 1 &&
-                      extend_until_turned(path_solver, scales, scale_ratio);
+                      extend_until_turned(path_solver, scales, scale_ratio, notes);
   choose_point(path, options.rule);
   note_edge(path, turned, !model.strengths.makes_zeros(), notes);
   return std::move(path);

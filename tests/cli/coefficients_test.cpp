@@ -31,6 +31,11 @@ TEST_F(Coefficients, FreeLevelsAreCentredAndAnUnseenOneGetsTheirAverage) {
   }
 }
 
+TEST_F(Coefficients, ALevelWithoutWeightCountsAsUnseen) {
+  write_file("levels", "w,g,y\n1,a,2\n0,b,100\n3,c,6\n");
+  EXPECT_THAT(fitted("levels --loss squared --weights w").x, is_near({-2, 0, 2, 4}));
+}
+
 TEST_F(Coefficients, TheLassoIsCentredOnlyWhereThatCostsNothing) {
   write_file("two", "g,y\na,0\nb,4\n");
   for (const char* flags : {"--l1 0.25", "--l1 0.5 --standardize", "--path 2 --path-ratio 0.25"}) {

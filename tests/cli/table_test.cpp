@@ -213,6 +213,8 @@ TEST(Table, RowIdsAndTwinLevelsAreNoted) {
     EXPECT_THAT(notes, HasSubstr(join(id, " looks like a row id")));
   }
   EXPECT_THAT(notes, HasSubstr("kept apart: 'New York' and 'new  york'\n"));
+  EXPECT_THAT(read("g,y\nmale,0\nmale.,1\nｍａｌｅ,1\n").notes,
+              HasSubstr("'male' and 'male.', 'male' and 'ｍａｌｅ'"));
   for (const char* other : {"'price'", "'age'"}) EXPECT_THAT(notes, testing::Not(HasSubstr(other)));
 }
 

@@ -46,6 +46,14 @@ TEST_F(Validation, GoesOnUntilAColumnInSmallUnitsHasHadItsTurn) {
               testing::Not(HasSubstr("--standardize")));
 }
 
+TEST_F(Validation, AnAddedPointThatFailsEndsThePathAndNotTheFit) {
+  // The classes are separable, so each weaker penalty takes more iterations from zero.
+  write_file("apart", "a,y\n-3,0\n-2,0\n-1,0\n1,1\n2,1\n3,1\n");
+  const Result result = command("fit apart --cv 3 --set max_iterations=5");
+  EXPECT_EQ(result.status, kSucceeded);
+  EXPECT_THAT(result.err, HasSubstr("the path ends early"));
+}
+
 TEST_F(Validation, AGivenRatioIsKeptAndAnEdgeIsNoted) {
   write_mixed_units(1, 3);
   const Result result = command("fit units --loss squared --cv 5 --path 4 --path-ratio 0.5 --json");

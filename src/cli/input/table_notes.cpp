@@ -63,17 +63,10 @@ bool numbers_the_rows(const SparseRows& rows, std::int32_t feature, const std::s
   return ascends || most - least < 2 * static_cast<double>(rows.count());
 }
 
-std::string without_case_or_spacing(std::string_view level) {
-  std::string key = fold_case(level);
-  for (const std::string_view blank : {" ", "\t", "\n", "\u00a0"}) {
-    std::string rest;
-    std::size_t start = 0;
-    for (auto at = key.find(blank); at != std::string::npos; at = key.find(blank, start)) {
-      rest.append(key, start, at - start);
-      start = at + blank.size();
-    }
-    key = rest.append(key, start);
-  }
+std::string without_trifles(std::string_view level) {
+  std::string key = fold_form(level);
+  std::erase_if(key, [](char c) { return c == ' ' || c == '\t' || c == '\n'; });
+  if (key.ends_with('.')) key.pop_back();
   return key;
 }
 
@@ -81,11 +74,12 @@ void note_twin_levels(const Column& column, const std::string& name, Notes& note
   std::map<std::string, const std::string*> first_spelling;
   std::vector<std::string> twins;
   for (const std::string& level : column.levels) {
-    const auto [first, is_new] = first_spelling.emplace(without_case_or_spacing(level), &level);
+    const auto [first, is_new] = first_spelling.emplace(without_trifles(level), &level);
     if (!is_new) twins.push_back(join(in_quotes(*first->second), " and ", in_quotes(level)));
   }
   if (twins.empty()) return;
-  notes.push_back(join(name, " has levels that differ only in letter case or spacing, and are ",
+  notes.push_back(join(name,
+                       " has levels that differ only in letter case, spacing or the like, and are ",
                        "kept apart: ", list_some(twins)));
 }
 

@@ -63,6 +63,11 @@ std::string compose(std::string_view text) { return normalise(text, UTF8PROC_COM
 
 std::string fold_case(std::string_view text) { return compose(normalise(text, UTF8PROC_CASEFOLD)); }
 
+std::string fold_form(std::string_view text) {
+  constexpr auto kPlain = static_cast<utf8proc_option_t>(UTF8PROC_COMPAT | UTF8PROC_COMPOSE);
+  return fold_case(normalise(text, kPlain));
+}
+
 std::string_view trim(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\u00a0";
   const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\n'; };

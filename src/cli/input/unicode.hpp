@@ -21,6 +21,9 @@ std::string compose(std::string_view text);
 // A key under which names that differ only in letter case are equal.
 std::string fold_case(std::string_view text);
 
+// Likewise, and with full-width letters, no-break spaces and such in their plain forms (NFKC).
+std::string fold_form(std::string_view text);
+
 // Without blanks, no-break spaces included, at either end.
 std::string_view trim(std::string_view text);
 
