@@ -92,6 +92,7 @@ TEST(Libsvm, ALabelMayCarryAWeight) {
     EXPECT_EQ(applied.rows, (Dense{{0, 7, 0}, {0, 0, 8}}));
     EXPECT_THAT(applied.notes, HasSubstr("read as XGBoost's label:weight"));
   }
+  EXPECT_EQ(read("C#:1 1:1\nF# 1:2\n").schema.labels, (Strings{"C#:1", "F#"}));
   EXPECT_EQ(read("1 1:1\n-1:3 1:2\n").data.weights, (std::vector<double>{1, 3}));
   EXPECT_THAT(read("1:1 1:1\n0:-3 1:2\n").error, HasSubstr("line 2: '0:-3' is label:weight with"));
 }

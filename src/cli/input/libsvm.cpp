@@ -33,10 +33,11 @@ class RowParser {
       std::string_view rest = *line;
       const auto label = take_label(rest);
       if (!label) continue;
-      const std::size_t colon = label->find(':');
-      on_label(label->substr(0, colon));
+      const std::string_view key = label->substr(0, label->find(':'));
+      const bool is_pair = key.size() < label->size() && parse_number(key);
+      on_label(is_pair ? key : *label);
       const bool ascends = parse_features(rest.substr(0, rest.find('#')));
-      if (colon != kNone) {
+      if (is_pair) {
         pairs_.add(*label, lines_.number(), rows_, ascends, take_token(rest).starts_with("qid:"));
       }
     }

@@ -26,7 +26,9 @@ bool ends_in_value(std::string_view token) {
 
 // "label [weight] [tag]|namespace feature[:value] ...", in which the label may be absent.
 bool has_wabbit_shape(const Tokens& tokens) {
-  const auto has_bar = [](std::string_view token) { return token.find('|') != token.npos; };
+  const auto has_bar = [](std::string_view token) {
+    return token.find('|') != std::string_view::npos;
+  };
   if (tokens.front().starts_with('|')) return !tokens.back().ends_with('|');
   return parse_number(tokens.front()) && std::ranges::any_of(tokens, has_bar);
 }
