@@ -103,6 +103,7 @@ TEST(Libsvm, RowsWithoutLabelsKeepTheirFirstFeature) {
   EXPECT_EQ(reading.rows, (Dense{{5, 0, 6}, {0, 4, 0}, {8, 7, 9}, {0, 0, 1}}));
   EXPECT_THAT(reading.notes, HasSubstr("line 1: '1:5' is read as a feature"));
   EXPECT_THAT(read_with(schema, "0:5 1:6\n0:1 2:2\n").error, HasSubstr("--zero-based"));
+  EXPECT_THAT(read("1 2:1 5:2\n5:3 1:-2\n").error, HasSubstr("line 2: the row has no label"));
 }
 
 TEST(Libsvm, OtherToolsFormatsAreNamed) {

@@ -31,14 +31,18 @@ void LeadingPairs::add(std::string_view token, std::int64_t line, const SparseRo
       rows.find(row, static_cast<std::int32_t>(key))) {
     some_is_no_feature_ = true;
   } else if (rows.starts[row] < rows.starts.back() && key > rows.indices[rows.starts[row]]) {
-    some_is_out_of_order_ |= !std::ranges::binary_search(known_, static_cast<std::int32_t>(key));
+    keys_out_of_order_.push_back(static_cast<std::int32_t>(key));
   }
 }
 
-bool LeadingPairs::are_labels() const {
-  if (some_is_no_feature_ || (some_is_out_of_order_ && rests_ascend_)) return true;
+bool LeadingPairs::are_labels(const Schema& schema) const {
+  const auto is_unknown = [&](std::int32_t key) {
+    return !std::ranges::binary_search(schema.indices, key);
+  };
+  if (some_is_no_feature_) return true;
+  if (rests_ascend_ && std::ranges::any_of(keys_out_of_order_, is_unknown)) return true;
   // The labels 0 and 1, where indices count from 1.
-  return index_base_ == 1 && !first_zero_.empty() &&
+  return schema.index_base == 1 && !first_zero_.empty() &&
          std::ranges::max(pairs_, {}, &Pair::key).key == 1;
 }
 
@@ -47,9 +51,10 @@ void LeadingPairs::accept_as_labels(Notes& notes) const {
   notes.push_back(first_ + " and its like are read as XGBoost's label:weight");
 }
 
-std::vector<double> LeadingPairs::as_weights(std::int64_t rows, Notes& notes) const {
+std::vector<double> LeadingPairs::as_weights(const Schema& schema, std::int64_t rows,
+                                             Notes& notes) const {
   if (pairs_.empty()) return {};
-  if (!are_labels()) {
+  if (!are_labels(schema)) {
     refuse("line ", first_line_, ": the row has no label; if it starts with label:weight, which ",
            "nothing in the file shows, give the weights with --weights FILE");
   }
@@ -59,10 +64,10 @@ std::vector<double> LeadingPairs::as_weights(std::int64_t rows, Notes& notes) co
   return weights;
 }
 
-void LeadingPairs::restore_if_features(SparseRows& rows, Notes& notes) const {
+void LeadingPairs::restore_if_features(const Schema& schema, SparseRows& rows, Notes& notes) const {
   if (pairs_.empty()) return;
-  if (are_labels()) return accept_as_labels(notes);
-  if (index_base_ == 1 && !first_zero_.empty()) {
+  if (are_labels(schema)) return accept_as_labels(notes);
+  if (schema.index_base == 1 && !first_zero_.empty()) {
     refuse(first_zero_, ' ', kUnexpectedZero, "; if it is label:weight, remove the weight");
   }
   if (first_negative_.empty()) {

@@ -195,7 +195,7 @@ bool looks_like_libsvm(std::span<const Lines::Line> sample) {
 Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
   Dataset data;
   Labels labels;
-  LeadingPairs pairs({}, options.zero_based ? 0 : 1);
+  LeadingPairs pairs;
   RowParser parser(lines, options.limits, 0, pairs);
   data.rows = parser.parse([&](std::string_view label) {
     if (label.empty()) refuse("line ", lines.number(), ": the row has no label");
@@ -207,24 +207,24 @@ Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, N
       parser.fail(label, "is not a finite number, which this loss needs as its target");
     }
   });
-  data.weights = pairs.as_weights(data.rows.count(), notes);
+  schema.indices = indices_in_use(data.rows);
+  const bool uses_zero = !schema.indices.empty() && schema.indices.front() == 0;
+  schema.index_base = options.zero_based || uses_zero ? 0 : 1;
+  data.weights = pairs.as_weights(schema, data.rows.count(), notes);
   if (!data.weights.empty() && !options.weights.empty()) {
     refuse("the rows have weights of their own, as label:weight; leave out --weights");
   }
   if (options.targets_are_labels) schema.labels = labels.finish(data.targets, notes);
-  schema.indices = indices_in_use(data.rows);
-  const bool uses_zero = !schema.indices.empty() && schema.indices.front() == 0;
-  schema.index_base = options.zero_based || uses_zero ? 0 : 1;
   renumber(data.rows, schema.indices);
   return data;
 }
 
 Dataset apply_libsvm(Lines& lines, const ReadOptions& options, const Schema& schema, Notes& notes) {
   Dataset data;
-  LeadingPairs pairs(schema.indices, schema.index_base);
+  LeadingPairs pairs;
   data.rows =
       RowParser(lines, options.limits, schema.index_base, pairs).parse([](std::string_view) {});
-  pairs.restore_if_features(data.rows, notes);
+  pairs.restore_if_features(schema, data.rows, notes);
   if (const std::int64_t dropped = renumber(data.rows, schema.indices); dropped > 0) {
     notes.push_back(join("entries whose index the model never saw have no effect: ", dropped));
   }
