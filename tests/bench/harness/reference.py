@@ -24,7 +24,7 @@ def optima(problem: Problem) -> Array:
 
 def _tight_solve(problem: Problem) -> tuple[str, Array]:
     case = problem.case
-    if case.loss in ("multinomial", "cox", "multiresponse"):  # no peer gets there in reasonable time
+    if case.loss in ("multinomial", "cox", "multiresponse"):  # peers take too long to get there
         return "proxcubic", fit(problem, {"tolerance": 1e-13})[1]
     sparse = case.l1 or case.group
     prefix, tolerance = ("adelie (", 1e-16) if sparse else ("sklearn newton-cholesky", 1e-11)
