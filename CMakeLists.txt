@@ -46,7 +46,8 @@ endif()
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(PROXCUBIC_DEPS REQUIRED IMPORTED_TARGET openblas lapacke libhwy)
+include(cmake/blas.cmake)
+pkg_check_modules(PROXCUBIC_HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
 # Headers only. Before 3.4, its sparse Cholesky was under the LGPL.
 pkg_check_modules(PROXCUBIC_EIGEN REQUIRED eigen3>=3.4)
 
@@ -59,7 +60,7 @@ target_include_directories(proxcubic_core SYSTEM PRIVATE ${PROXCUBIC_EIGEN_INCLU
 set_source_files_properties(src/linalg/sparse_cholesky.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
 target_link_libraries(proxcubic_core
-  PUBLIC PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
+  PUBLIC PkgConfig::PROXCUBIC_BLAS PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
 add_library(proxcubic_capi OBJECT ${capi_sources})
@@ -67,12 +68,13 @@ target_link_libraries(proxcubic_capi PRIVATE proxcubic_core)
 
 # Both libraries are made of the same objects.
 set(objects $<TARGET_OBJECTS:proxcubic_core> $<TARGET_OBJECTS:proxcubic_capi>)
-set(system_libraries ${PROXCUBIC_DEPS_LDFLAGS} -lstdc++ -lm -pthread)
+set(system_libraries ${PROXCUBIC_BLAS_LDFLAGS} ${PROXCUBIC_HIGHWAY_LDFLAGS} -lstdc++ -lm -pthread)
 set(symbol_map ${PROJECT_SOURCE_DIR}/cmake/proxcubic.map)
 
 add_library(proxcubic SHARED ${objects})
 add_library(proxcubic::proxcubic ALIAS proxcubic)
-target_link_libraries(proxcubic PRIVATE PkgConfig::PROXCUBIC_DEPS Threads::Threads ${CMAKE_DL_LIBS})
+proxcubic_link_blas(proxcubic)
+target_link_libraries(proxcubic PRIVATE PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(proxcubic PRIVATE LINKER:--version-script=${symbol_map})
 set_target_properties(proxcubic PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${symbol_map})

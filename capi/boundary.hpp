@@ -3,6 +3,7 @@
 
 #include <proxcubic/proxcubic.h>
 
+#include <cfenv>
 #include <memory>
 #include <span>
 
@@ -13,8 +14,22 @@ namespace proxcubic {
 // Records the exception in flight for pxc_last_error(), and returns its code.
 pxc_error report_exception() noexcept;
 
+// The library computes with infinities and NaN on purpose. While one of these lives, no trap of the
+// host's fires, on this thread or on those that it starts. Its traps and flags are then restored.
+class QuietArithmetic {
+ public:
+  QuietArithmetic() { std::feholdexcept(&hosts_); }
+  ~QuietArithmetic() { std::fesetenv(&hosts_); }
+  QuietArithmetic(const QuietArithmetic&) = delete;
+  QuietArithmetic& operator=(const QuietArithmetic&) = delete;
+
+ private:
+  std::fenv_t hosts_{};
+};
+
 template <class Body>
 pxc_error guarded(const Body& body) noexcept {
+  const QuietArithmetic quiet;
   try {
     body();
     return PXC_OK;

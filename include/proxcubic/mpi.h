@@ -24,8 +24,9 @@ static inline int32_t pxc_internal_mpi_sum(void *user, int64_t count, double *va
   return PXC_CONTINUE;
 }
 
-/* pxc_problem_set_shard for this process's rank in comm, which is borrowed. A solve calls MPI from
- * its own thread only, so MPI_THREAD_FUNNELED is enough. */
+/* pxc_problem_set_shard for this process's rank in comm, which is borrowed. A solve calls MPI only
+ * from the thread that called it. MPI_THREAD_FUNNELED is enough if that is the main thread; any
+ * other needs MPI_THREAD_SERIALIZED, or MPI_THREAD_MULTIPLE while other threads call MPI too. */
 static inline pxc_error pxc_problem_set_communicator(pxc_problem *problem, MPI_Comm comm) {
   int rank = -1; /* refused, should MPI return an error */
   int ranks = 0;

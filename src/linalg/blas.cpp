@@ -3,59 +3,13 @@
 #include <cblas.h>
 #include <lapacke.h>
 
-#include <mutex>
-
-// Present when the OpenMP build of OpenBLAS is loaded.
-extern "C" [[gnu::weak, gnu::visibility("default")]] int omp_get_max_threads();
-extern "C" [[gnu::weak, gnu::visibility("default")]] void omp_set_num_threads(int);
-
 namespace proxcubic {
 namespace {
 
 // Up to here, gemm does twice the work of syrk in less time, as it does not pack small operands.
 constexpr Index kLargestMultipliedInFull = 48;
 
-// The pthread build has one count for the process, so concurrent solves must agree on who restores
-// it. This is empty whenever no BLAS call of ours is running.
-struct Loan {
-  std::mutex mutex;
-  int holders = 0;
-  int host_threads = 1;
-};
-
-Loan& loan() {
-  static Loan shared;
-  return shared;
-}
-
-bool uses_openmp() {
-  return openblas_get_parallel() == OPENBLAS_OPENMP && &omp_set_num_threads != nullptr;
-}
-
 }  // namespace
-
-SerialBlas::SerialBlas() {
-  if (uses_openmp()) {
-    openmp_threads_ = omp_get_max_threads();
-    omp_set_num_threads(1);
-    return;
-  }
-  const std::scoped_lock lock(loan().mutex);
-  if (loan().holders++ > 0) return;
-  loan().host_threads = openblas_get_num_threads();
-  if (loan().host_threads > 1) openblas_set_num_threads(1);
-}
-
-SerialBlas::~SerialBlas() {
-  if (openmp_threads_ > 0) {
-    omp_set_num_threads(openmp_threads_);
-    return;
-  }
-  const std::scoped_lock lock(loan().mutex);
-  if (--loan().holders == 0 && loan().host_threads > 1) {
-    openblas_set_num_threads(loan().host_threads);
-  }
-}
 
 void add_outer_products(Index order, Index count, const float* panel, float* gram) {
   const SerialBlas serial;

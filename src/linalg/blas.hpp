@@ -1,23 +1,10 @@
 // The BLAS and LAPACK routines in use. Each call runs on one thread.
 #pragma once
 
+#include "linalg/serial_blas.hpp"
 #include "linalg/square.hpp"
 
 namespace proxcubic {
-
-// While one of these lives, OpenBLAS stays on the calling thread. Its own pool would spin against
-// ours, change the bits with its size and, in the OpenMP build, hang after a fork. Hold it around
-// BLAS calls only, never around a user's callback.
-class SerialBlas {
- public:
-  SerialBlas();
-  ~SerialBlas();
-  SerialBlas(const SerialBlas&) = delete;
-  SerialBlas& operator=(const SerialBlas&) = delete;
-
- private:
-  int openmp_threads_ = 0;
-};
 
 // Adds to the lower triangle of `gram` the outer products of `count` vectors of length `order`,
 // which lie end to end in `panel`. The upper triangle may be overwritten.

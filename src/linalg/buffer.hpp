@@ -4,12 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "linalg/types.hpp"
+#include "linalg/platform.hpp"
 
 namespace proxcubic {
-
-// Asks for huge pages: on a fresh array, page faults cost more than a pass over it.
-void advise_huge_pages(void* start, std::size_t bytes);
 
 template <class T>
 struct UninitialisedAllocator : std::allocator<T> {

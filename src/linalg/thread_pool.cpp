@@ -1,37 +1,15 @@
 #include "linalg/thread_pool.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "linalg/error.hpp"
+#include "linalg/platform.hpp"
 
 namespace proxcubic {
 namespace {
 
 constexpr double kLeastCostOfPart = 2e5;
-
-Index usable_cores() {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return std::max<Index>(1, std::thread::hardware_concurrency());
-}
-
-// In a virtual machine, Linux often queues a thread behind the one that starts or wakes it, and
-// takes longer than a solve to move it.
-void keep_off_this_core([[maybe_unused]] std::jthread& thread) {
-#ifdef __linux__
-  cpu_set_t allowed;
-  const int here = sched_getcpu();
-  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
-  CPU_CLR(here, &allowed);
-  pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);  // fails on one core
-#endif
-}
 
 // Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.
 void await_change(const std::atomic<int>& value, int old) {

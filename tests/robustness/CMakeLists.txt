@@ -9,20 +9,40 @@ endfunction()
 file(GLOB property_sources CONFIGURE_DEPENDS property/*.cpp)
 add_robustness_test(property ${property_sources})
 target_compile_options(property_test PRIVATE -O1)
-target_link_libraries(property_test PRIVATE PkgConfig::PROXCUBIC_DEPS)
+target_link_libraries(property_test PRIVATE PkgConfig::PROXCUBIC_BLAS)
 set_target_properties(property_test PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
 add_robustness_test(injection injection_test.cpp failing_new.cpp)
 target_compile_options(injection_test PRIVATE -O0)
 
-if(NOT PROXCUBIC_SANITIZE)
-  add_robustness_test(host host_test.cpp)
-  target_compile_options(host_test PRIVATE -O0)
-  target_link_libraries(host_test PRIVATE PkgConfig::PROXCUBIC_DEPS)
-  # Debian keeps each build of OpenBLAS in a folder of its own.
-  set(openmp_build /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
-  add_test(NAME robustness.host_with_openmp COMMAND host_test --gtest_filter=Blas.*)
-  set_tests_properties(robustness.host_with_openmp PROPERTIES
-    ENVIRONMENT "LD_LIBRARY_PATH=${openmp_build};PROXCUBIC_WANT_OPENMP=1"
-    SKIP_REGULAR_EXPRESSION "SKIPPED")
+if(PROXCUBIC_SANITIZE)
+  return()
 endif()
+
+add_robustness_test(host host_test.cpp)
+target_compile_options(host_test PRIVATE -O0)
+target_link_libraries(host_test PRIVATE PkgConfig::PROXCUBIC_BLAS)
+
+get_target_property(private_blas proxcubic PROXCUBIC_PRIVATE_BLAS)
+if(private_blas)
+  add_robustness_test(private_blas private_blas_test.cpp)
+  target_compile_options(private_blas_test PRIVATE -O0)
+  set_target_properties(private_blas_test PROPERTIES ENABLE_EXPORTS ON)
+endif()
+
+# The archive shares the host's OpenBLAS, of which Debian keeps each build in a folder of its own.
+add_executable(static_host_test host_test.cpp)
+target_include_directories(static_host_test PRIVATE ..)
+target_compile_options(static_host_test PRIVATE -O0)
+target_link_libraries(static_host_test PRIVATE proxcubic::static GTest::gtest_main)
+target_include_directories(static_host_test SYSTEM PRIVATE ${PROXCUBIC_BLAS_INCLUDE_DIRS})
+set(builds serial pthread openmp) # in the order of openblas_get_parallel()
+foreach(build IN LISTS builds)
+  list(FIND builds ${build} number)
+  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-${build})
+  if(EXISTS ${folder})
+    add_test(NAME robustness.host_with_${build} COMMAND static_host_test --gtest_filter=Blas.*)
+    set_tests_properties(robustness.host_with_${build} PROPERTIES
+      ENVIRONMENT "LD_LIBRARY_PATH=${folder};PROXCUBIC_BLAS_PARALLEL=${number}")
+  endif()
+endforeach()

@@ -1,10 +1,14 @@
-// The library as a guest: the host's BLAS setting, forks, and memory.
+// The library as a guest: the host's BLAS setting, forks, floating-point traps, and memory.
 #include <cblas.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/dataset.hpp"
+#include <cfenv>
+#include <fstream>
+#include <future>
+
+#include "blas_solves.hpp"
 #include "support/expect.hpp"
 
 namespace support {
@@ -14,9 +18,8 @@ namespace {
 class Blas : public testing::Test {
  protected:
   void SetUp() override {
-    if (std::getenv("PROXCUBIC_WANT_OPENMP") != nullptr &&
-        openblas_get_parallel() != OPENBLAS_OPENMP) {
-      GTEST_SKIP() << "the OpenMP build of OpenBLAS is not installed";
+    if (const char* wanted = std::getenv("PROXCUBIC_BLAS_PARALLEL")) {
+      ASSERT_EQ(openblas_get_parallel(), std::stoi(wanted)) << "that build is not installed";
     }
     openblas_set_num_threads(2);
     constexpr int kOrder = 300;
@@ -25,49 +28,80 @@ class Blas : public testing::Test {
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, kOrder, kOrder, kOrder, 1, a.data(),
                 kOrder, a.data(), kOrder, 0, product.data(), kOrder);
   }
-
-  // Large enough for OpenBLAS to want its threads, in a Gram matrix, a Cholesky factor and an SVD.
-  static Vector solve(Solver solver = {}) {
-    static const Dataset tall = random_dataset("logistic", 3000, 200);
-    Vector x = solver.set_int("threads", 2).solve(tall.glm(), elastic_net(0, 1e-3));
-    Terms near_ones = separable(6400, [](Index j, double w) {
-      const double miss = w - std::sin(static_cast<double>(j * j));
-      return Jet{miss * miss / 2, miss, 1};
-    });
-    x.push_back(solver.solve(near_ones.problem(),
-                             create<Penalty>(pxc_penalty_create_nuclear_norm, 5, 80, 80))[1]);
-    return x;
-  }
 };
 
 TEST_F(Blas, TheHostsThreadCountHoldsInCallbacksAndAfterwards) {
+  if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL) GTEST_SKIP() << "this build has no threads";
   Solver solver;
   const auto progress = [](void*, const pxc_solver*, Index, const double*) {
     return openblas_get_num_threads() == 2 ? 0 : -1;
   };
   ok(pxc_solver_set_progress(solver.get(), progress, nullptr));
-  solve(std::move(solver));
+  solve_through_blas(std::move(solver));
   EXPECT_EQ(openblas_get_num_threads(), 2);
 }
 
 TEST_F(Blas, TheHostsThreadCountDoesNotChangeTheBits) {
-  const Vector x = solve();
+  const Vector x = solve_through_blas();
   openblas_set_num_threads(1);
-  EXPECT_EQ(solve(), x);
+  EXPECT_EQ(solve_through_blas(), x);
 }
 
 TEST_F(Blas, AForkedChildSolvesAgain) {
-  const Vector x = solve();
+  const Vector x = solve_through_blas();
   const pid_t child = fork();
   ASSERT_GE(child, 0);
   if (child == 0) {
     alarm(300);  // turns a hang into a failure
-    _exit(solve() == x ? 0 : 1);
+    _exit(solve_through_blas() == x ? 0 : 1);
   }
   int status = -1;
   waitpid(child, &status, 0);
   EXPECT_EQ(status, 0);
-  EXPECT_EQ(solve(), x);
+  EXPECT_EQ(solve_through_blas(), x);
+}
+
+TEST_F(Blas, ThreadedSolvesSideBySideRepeatTheirBits) {
+  const Vector x = solve_through_blas();
+  for (int round = 0; round < 6; ++round) {
+    auto beside = std::async(std::launch::async, [] { return solve_through_blas(); });
+    EXPECT_EQ(solve_through_blas(), x);
+    EXPECT_EQ(beside.get(), x);
+  }
+}
+
+TEST(FloatingPoint, TheHostsTrapsAndFlagsAreLeftAlone) {
+  constexpr int kTraps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+  const Dataset data = random_dataset("poisson", 3000, 200);
+  Solver solver;
+  solver.set_int("threads", 2);
+  const Vector untrapped = solver.solve(data.glm(), elastic_net(1e-3, 0));
+  std::feclearexcept(FE_ALL_EXCEPT);
+  if (feenableexcept(kTraps) == -1) GTEST_SKIP() << "this processor has no traps";
+  const Vector x = solver.solve(data.glm(), elastic_net(1e-3, 0));
+  EXPECT_EQ(std::fetestexcept(kTraps), 0);
+  EXPECT_EQ(fedisableexcept(kTraps), kTraps);
+  EXPECT_EQ(x, untrapped);
+}
+
+// Ends the process with the error of a solve that has room for itself, but not for OpenBLAS.
+[[noreturn]] void solve_in_little_address_space() {
+  constexpr rlim_t kRoom = 64 << 20;
+  const Dataset data = random_dataset("logistic", 3000, 200);
+  const Problem problem = data.glm();
+  const Solver solver;
+  Vector x(pxc_problem_dimension(problem.get()));
+  rlim_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages;
+  const rlimit limit{pages * getpagesize() + kRoom, RLIM_INFINITY};
+  setrlimit(RLIMIT_AS, &limit);
+  alarm(300);  // turns a hang into a failure
+  _exit(pxc_solve(solver.get(), problem.get(), nullptr, std::ssize(x), x.data()));
+}
+
+TEST(Memory, ALimitOnTheAddressSpaceGivesAnError) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");  // a new process, which has no work space yet
+  EXPECT_EXIT(solve_in_little_address_space(), testing::ExitedWithCode(PXC_ERROR_MEMORY), "");
 }
 
 TEST(Memory, ThirteenMillionVariablesNeedAFewDozenVectors) {

@@ -1,0 +1,24 @@
+// What a call to OpenBLAS needs in order to be safe in any host.
+#pragma once
+
+#include <mutex>
+
+namespace proxcubic {
+
+// While one of these lives, OpenBLAS stays on the calling thread. Its own pool would spin against
+// ours, change the bits with its size and, in the OpenMP build, hang after a fork. It also has its
+// work space, or else the constructor has thrown std::bad_alloc. Hold it around BLAS calls only,
+// never around a user's callback.
+class SerialBlas {
+ public:
+  SerialBlas();
+  ~SerialBlas();
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  std::unique_lock<std::recursive_mutex> turn_;
+  int openmp_threads_ = 0;
+};
+
+}  // namespace proxcubic
