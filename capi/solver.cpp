@@ -1,3 +1,4 @@
+#include "fitting/stream_fit.hpp"
 #include "solver_handle.hpp"
 
 using namespace proxcubic;
@@ -43,6 +44,8 @@ pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_pe
     require_dimension(f, dimension);
     const Span start = array_argument("x", dimension, x);
     require_finite("x", start);
+    if (const auto* stream = dynamic_cast<const GlmStream*>(&f))
+      return solve_stream(state, *stream, penalty_of(penalty), start);
     agree_on_call(f, penalty_of(penalty), state.options, "the start x", start);
     Fit(state, f, penalty_of(penalty)).minimise(1, start);
   });

@@ -370,6 +370,29 @@ int32_t pxc_solver_outcome(const pxc_solver *solver);
 pxc_error pxc_solver_get_trace(const pxc_solver *solver, const char *name, int64_t count,
                                double *values);
 
+/* ---- A GLM on a stream of rows ----
+ * One pass, in bounded memory. pxc_solve on the stream gives the model of all rows so far, at any
+ * time, and leaves the stream as it was. pxc_problem_dimension gives the length of that x. */
+
+/* Makes an empty stream from size 0 and NULL, or a copy of the one whose state was saved. */
+pxc_error pxc_problem_create_stream(int64_t size, const void *state, pxc_problem **out);
+
+/* Gives the stream the rows of `chunk`, a GLM with a built-in loss other than "cox". The chunk and
+ * its arrays may be freed on return. All chunks have one loss and agree about the intercept, but a
+ * later one may have more columns or classes. Weights count across chunks as they were given.
+ * penalty, which may be NULL, should be the one for pxc_solve, and must fit the widest chunk so far.
+ *
+ * The outcome is PXC_SAMPLE_LIMIT once all rows are taken. After a stop, the time limit or a lack of
+ * memory, the result "samples_drawn" says how many of the first were. Of the solver's callbacks,
+ * only the interrupt is called. */
+pxc_error pxc_problem_add_rows(pxc_solver *solver, pxc_problem *stream, const pxc_problem *chunk,
+                               const pxc_penalty *penalty);
+
+/* Writes the size of the stream's state in bytes, and the state itself if capacity is that large.
+ * state may be NULL if capacity is 0. Every later release reads it. */
+pxc_error pxc_problem_save_stream(const pxc_problem *stream, int64_t capacity, void *state,
+                                  int64_t *size);
+
 /* ---- Regularisation paths ----
  * Point k of a path minimises f + scales[k] h. */
 

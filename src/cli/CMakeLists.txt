@@ -10,11 +10,12 @@ add_library(proxcubic_input STATIC ${input_sources})
 target_include_directories(proxcubic_input PUBLIC ..)
 target_link_libraries(proxcubic_input PRIVATE PkgConfig::PROXCUBIC_INPUT_DEPS FastFloat::fast_float)
 
-file(GLOB command_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS *.cpp stream/*.cpp)
 list(FILTER command_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(proxcubic_command OBJECT ${command_sources})
 target_link_libraries(proxcubic_command
   PUBLIC proxcubic_input proxcubic::proxcubic PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(proxcubic_command PUBLIC Threads::Threads)
 # Slow to optimise, and run once.
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -O1)
@@ -31,7 +32,16 @@ install(TARGETS proxcubic_cli COMPONENT cli)
 install(FILES proxcubic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT cli)
 
 # -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON leaves this command out.
-find_package(MPI QUIET COMPONENTS C)
+# FindMPI ends the whole build if it meets MPI's compiler without MPI's headers.
+find_program(MPI_C_COMPILER mpicc)
+if(MPI_C_COMPILER)
+  file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/has_mpi.c "#include <mpi.h>\n")
+  execute_process(COMMAND ${MPI_C_COMPILER} -E ${CMAKE_CURRENT_BINARY_DIR}/has_mpi.c
+    RESULT_VARIABLE lacks_headers OUTPUT_QUIET ERROR_QUIET)
+endif()
+if(NOT lacks_headers)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
 if(MPI_C_FOUND)
   add_subdirectory(mpi)
 endif()

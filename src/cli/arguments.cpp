@@ -9,6 +9,7 @@
 
 #include "cli/input/failure.hpp"
 #include "cli/input/numbers.hpp"
+#include "cli/input/read.hpp"
 #include "cli/input/unicode.hpp"
 #include "cli/library.hpp"
 
@@ -222,6 +223,8 @@ CLI::App& add_fit(CLI::App& app, Arguments& arguments) {
   Group group(fit, "Options");
   group.text("DATA", "", kDataHelp, arguments.data_file)->required();
   group.text("--model", "FILE", "Save the model, for predict", arguments.model_file);
+  group.flag("--stream", "Make one pass over the data, in bounded memory",
+             [&] { arguments.stream = true; });
   group.value("--checkpoint", "SECONDS", "Save it this often during the fit as well",
               [&](Text text) { arguments.checkpoint_seconds = non_negative(text); });
   group.flag("--resume", "Start from the saved model, if there is one",
@@ -258,6 +261,12 @@ void require_options_that_agree(const CLI::App& fit, const Arguments& arguments)
   const auto require = [&](const char* flag, bool holds, const char* otherwise) {
     if (fit.count(flag) > 0 && !holds) refuse(flag, otherwise);
   };
+  constexpr const char* kSecondPass = " needs a second pass over the data, so it does not go with --stream";
+  for (const char* flag : {"--cv", "--cv-rule", "--path", "--path-ratio", "--plot"}) {
+    require(flag, !arguments.stream, kSecondPass);
+  }
+  if (arguments.stream && arguments.read.missing == Missing::impute) refuse("--missing impute", kSecondPass);
+  if (arguments.stream && arguments.model.loss == "cox") refuse("--loss cox", kSecondPass);
   for (const char* flag : {"--path-ratio", "--plot"}) {
     require(flag, arguments.path.wanted(), " needs --path or --cv");
   }
@@ -275,6 +284,13 @@ void require_options_that_agree(const CLI::App& fit, const Arguments& arguments)
 }
 
 }  // namespace
+
+ReadOptions options_to_fit(const Arguments& arguments) {
+  ReadOptions options = arguments.read;
+  options.targets_are_labels = is_classifier(arguments.model.loss);
+  if (!options.format) options.format = format_by_name(arguments.data_file);
+  return options;
+}
 
 std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& out) {
   Arguments arguments;

@@ -30,9 +30,13 @@ struct Arguments {
   std::optional<bool> progress;
   std::optional<double> checkpoint_seconds;
   bool resume = false;
+  bool stream = false;
 
   bool probabilities = false;
 };
+
+// How to read the data of a fit.
+ReadOptions options_to_fit(const Arguments& arguments);
 
 // `words` follow the program's name. Empty if they asked for help or the version, given in `out`.
 std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& out);

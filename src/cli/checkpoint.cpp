@@ -1,5 +1,6 @@
 #include "cli/checkpoint.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "cli/atomic_file.hpp"
@@ -10,15 +11,26 @@
 namespace proxcubic::cli {
 namespace {
 
+void require_alike(bool same, const char* what) {
+  if (!same) refuse("it differs from this fit in ", what, "; remove it, or leave out --resume");
+}
+
+void require_same_loss(const Model& saved, const Model& model) {
+  require_alike(saved.loss == model.loss, "its loss");
+  require_alike(saved.intercept == model.intercept, "its intercept");
+}
+
 // The penalty may differ, since any x of the right shape is a start.
 void require_same_shape(const Model& saved, const Model& model) {
-  const auto require = [](bool same, const char* what) {
-    if (!same) refuse("it differs from this fit in ", what, "; remove it, or leave out --resume");
-  };
-  require(saved.loss == model.loss, "its loss");
-  require(saved.intercept == model.intercept, "its intercept");
-  require(saved.schema.labels == model.schema.labels, "its labels");
-  require(saved.schema.feature_names() == model.schema.feature_names(), "its features");
+  require_same_loss(saved, model);
+  require_alike(saved.schema.labels == model.schema.labels, "its labels");
+  require_alike(saved.schema.feature_names() == model.schema.feature_names(), "its features");
+}
+
+// A column of this fit's counts as numbers until its cells have been read.
+bool is_same_column(const Column& saved, const Column& column) {
+  return saved.name == column.name &&
+         (saved.role == column.role || (saved.role == Role::category && column.role == Role::number));
 }
 
 }  // namespace
@@ -39,6 +51,10 @@ void save_checkpoint(const std::string& path, Model model, Features features,
                      std::span<const double> x, std::ostream& err) {
   model.x.assign(x.begin(), x.end());
   Centring(model, features).centre(model.x);
+  save_checkpoint(path, std::move(model), err);
+}
+
+void save_checkpoint(const std::string& path, Model model, std::ostream& err) {
   model.outcome = "stopped";
   try {
     write_atomically(path, model_to_json(model));
@@ -47,12 +63,29 @@ void save_checkpoint(const std::string& path, Model model, Features features,
   }
 }
 
+Model load_saved_stream(const std::string& path, const Model& wanted) {
+  Model saved = load_model(path);
+  about_file(path, [&] {
+    if (!saved.stream) {
+      refuse("it holds no stream to go on with, which takes --stream with --checkpoint or --resume; ",
+             "remove it, or leave out --resume");
+    }
+    require_same_loss(saved, wanted);
+    require_alike(saved.loss_parameter == wanted.loss_parameter, "its loss's parameter");
+    require_alike(saved.schema.has_offset == wanted.schema.has_offset, "its offsets");
+    require_alike(std::ranges::equal(saved.schema.columns, wanted.schema.columns, is_same_column),
+                  "its columns");
+  });
+  return saved;
+}
+
 void resume(const Team& team, const std::string& path, Model& model, Notes& notes) {
   std::string text;
   team.together([&] {
     std::error_code absent;
     if (team.rank() != 0 || !std::filesystem::exists(path, absent)) return;
-    const Model saved = load_model(path);
+    Model saved = load_model(path);
+    saved.stream.reset();
     about_file(path, [&] { require_same_shape(saved, model); });
     text = model_to_json(saved);
   });

@@ -18,6 +18,12 @@ Model load_model(const std::string& path);
 void save_checkpoint(const std::string& path, Model model, Features features,
                      std::span<const double> x, std::ostream& err);
 
+// Likewise, with the x that it has.
+void save_checkpoint(const std::string& path, Model model, std::ostream& err);
+
+// Refuses a model that holds no stream, or one from which this fit cannot go on.
+Model load_saved_stream(const std::string& path, const Model& wanted);
+
 // Gives the model the x that is saved, if the file exists. Only the first rank needs to see it.
 void resume(const Team& team, const std::string& path, Model& model, Notes& notes);
 

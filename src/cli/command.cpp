@@ -12,9 +12,14 @@
 #include "cli/problem.hpp"
 #include "cli/report.hpp"
 #include "cli/shard.hpp"
+#include "cli/stream/pass.hpp"
 
 namespace proxcubic::cli {
 namespace {
+
+constexpr const char* kOutOfMemoryInFit =
+    "out of memory: the data or the model is too large for what is free; --stream fits any number "
+    "of rows in bounded memory";
 
 // Shows the notes that `work` adds, even if it fails: what was assumed often explains the failure.
 template <class Work>
@@ -40,12 +45,10 @@ Handle<pxc_solver> make_solver(const Arguments& arguments) {
 
 Dataset read_for_fit(const Arguments& arguments, const Team& team, Model& model, Notes& notes) {
   const std::string& path = arguments.data_file;
-  ReadOptions options = arguments.read;
-  options.targets_are_labels = is_classifier(model.loss);
+  ReadOptions options = options_to_fit(arguments);
   options.check_targets = [&](const Dataset& data) {
     if (!team.is_sharded()) require_suitable_targets(model, data);
   };
-  if (!options.format) options.format = format_by_name(path);
   Dataset data = team.is_sharded()
                      ? read_shard(team, path, options, model.schema, notes)
                      : about_file(path, [&] {
@@ -58,13 +61,40 @@ Dataset read_for_fit(const Arguments& arguments, const Team& team, Model& model,
   return data;
 }
 
+// Returns the features, for a plot.
+std::vector<Feature> fit_in_memory(const Arguments& arguments, const Team& team, pxc_solver* solver,
+                                   std::optional<Watcher>& watcher, std::ostream* progress,
+                                   std::ostream& err, Model& model, Summary& summary) {
+  if (progress != nullptr) *progress << "reading the data...\n";
+  const auto start = std::chrono::steady_clock::now();
+  Dataset data;
+  showing_notes(summary.notes, err,
+                [&] { data = read_for_fit(arguments, team, model, summary.notes); });
+  std::vector<Feature> features = describe_features(team, model, data);
+  summary.read_seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+
+  watcher.emplace(solver, progress);
+  if (team.rank() == 0 && arguments.checkpoint_seconds) {
+    watcher->save_every(*arguments.checkpoint_seconds, [&](std::span<const double> x) {
+      save_checkpoint(arguments.model_file, model, features, x, err);
+    });
+  }
+  showing_notes(summary.notes, err, [&] {
+    fit(team, solver, std::move(data), features,
+        {arguments.path, !arguments.coefficients_file.empty()}, watcher.value(), model, summary);
+  });
+  return features;
+}
+
+void require_shardable(const Arguments& arguments) {
+  if (arguments.path.folds > 0) refuse("--cv cannot be sharded; use --path, or the command proxcubic");
+  if (arguments.model.loss == "cox") refuse("--loss cox cannot be sharded; use the command proxcubic");
+  if (arguments.stream) refuse("--stream cannot be sharded; use the command proxcubic");
+}
+
 ExitStatus run_fit(const Arguments& arguments, const Console& console, const Team& team) {
-  if (team.is_sharded() && arguments.path.folds > 0) {
-    refuse("--cv cannot be sharded; use --path, or the command proxcubic");
-  }
-  if (team.is_sharded() && arguments.model.loss == "cox") {
-    refuse("--loss cox cannot be sharded; use the command proxcubic");
-  }
+  if (team.is_sharded()) require_shardable(arguments);
   const auto solver = make_solver(arguments);
   team.together([&] { require_safe_outputs(arguments, team); });
   std::ostream* progress =
@@ -72,26 +102,13 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console, const Tea
   Model model = arguments.model;
   model.standardize = int_result(solver.get(), "standardize") != 0;
   Summary summary;
-
-  if (progress != nullptr) *progress << "reading the data...\n";
-  const auto start = std::chrono::steady_clock::now();
-  Dataset data;
-  showing_notes(summary.notes, console.err,
-                [&] { data = read_for_fit(arguments, team, model, summary.notes); });
-  const std::vector<Feature> features = describe_features(team, model, data);
-  summary.read_seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-
-  Watcher watcher(solver.get(), progress);  // lives on, so that Ctrl-C cannot cut the saving short
-  if (team.rank() == 0 && arguments.checkpoint_seconds) {
-    watcher.save_every(*arguments.checkpoint_seconds, [&](std::span<const double> x) {
-      save_checkpoint(arguments.model_file, model, features, x, console.err);
-    });
+  std::vector<Feature> features;
+  std::optional<Watcher> watcher;  // lives on, so that Ctrl-C cannot cut the saving short
+  if (arguments.stream) {
+    fit_stream(arguments, solver.get(), watcher, progress, console.err, model, summary);
+  } else {
+    features = fit_in_memory(arguments, team, solver.get(), watcher, progress, console.err, model, summary);
   }
-  showing_notes(summary.notes, console.err, [&] {
-    fit(team, solver.get(), std::move(data), features,
-        {arguments.path, !arguments.coefficients_file.empty()}, watcher, model, summary);
-  });
   const std::string failures =
       team.rank() == 0 ? write_outputs(arguments, model, features, summary, console.err) : "";
   if (progress != nullptr) *progress << '\n';
@@ -101,7 +118,7 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console, const Tea
     write_summary(console.out, model, summary);
   }
   if (!failures.empty()) refuse(failures);
-  return model.outcome == "converged" ? kSucceeded : kNotConverged;
+  return model.succeeded() ? kSucceeded : kNotConverged;
 }
 
 ExitStatus run_predict(const Arguments& arguments, const Console& console) {
@@ -112,7 +129,7 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   Notes notes;
   Dataset data;
   showing_notes(notes, console.err, [&] {
-    if (model.outcome != "converged") {
+    if (!model.succeeded()) {
       notes.push_back("the model's fit did not converge: " + printable(model.outcome));
     }
     data = about_file(arguments.data_file, [&] {
@@ -147,11 +164,13 @@ ExitStatus run(std::span<const std::string> words, const Console& console, const
     console.err << "proxcubic: " << message << '\n';
     return kBadInput;
   };
+  bool could_stream = false;
   try {
     require_same_words(words, team);
     ExitStatus status = kSucceeded;
     if (const auto arguments = parse_arguments(words, console.out)) {
       if (arguments->command == Arguments::Command::fit) {
+        could_stream = !arguments->stream && !team.is_sharded();
         status = run_fit(*arguments, console, team);
       } else if (team.rank() == 0) {
         status = run_predict(*arguments, console);
@@ -162,7 +181,7 @@ ExitStatus run(std::span<const std::string> words, const Console& console, const
   } catch (const BadInput& error) {
     return fail(error.what(), true);
   } catch (const std::bad_alloc&) {
-    return fail(kOutOfMemory, false);
+    return fail(could_stream ? kOutOfMemoryInFit : kOutOfMemory, false);
   } catch (const std::exception& error) {
     return fail(error.what(), false);
   }

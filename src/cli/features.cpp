@@ -82,6 +82,17 @@ Named find_named(const Schema& schema, std::span<Feature> features, std::string_
 
 }  // namespace
 
+void apply_bound(const Bound& bound, bool is_category, Feature& feature) {
+  if (is_category) {
+    refuse("--bound: ", in_quotes(bound.column), " is a category, with no one coefficient");
+  }
+  feature.lower = std::max(feature.lower, bound.lower.value_or(feature.lower));
+  feature.upper = std::min(feature.upper, bound.upper.value_or(feature.upper));
+  if (feature.lower > feature.upper) {
+    refuse("--bound: no coefficient of ", in_quotes(bound.column), " lies within its bounds");
+  }
+}
+
 std::vector<Feature> describe_features(const Team& team, const Model& model, const Dataset& data) {
   std::vector<Feature> features = measure(team, model.schema, data);
   for (const std::string& name : model.unpenalised) {
@@ -91,15 +102,7 @@ std::vector<Feature> describe_features(const Team& team, const Model& model, con
   }
   for (const Bound& bound : model.bounds) {
     const Named named = find_named(model.schema, features, "--bound", bound.column);
-    if (named.is_category) {
-      refuse("--bound: ", in_quotes(bound.column), " is a category, with no one coefficient");
-    }
-    Feature& feature = named.features.front();
-    feature.lower = std::max(feature.lower, bound.lower.value_or(feature.lower));
-    feature.upper = std::min(feature.upper, bound.upper.value_or(feature.upper));
-    if (feature.lower > feature.upper) {
-      refuse("--bound: no coefficient of ", in_quotes(bound.column), " lies within its bounds");
-    }
+    apply_bound(bound, named.is_category, named.features.front());
   }
   return features;
 }

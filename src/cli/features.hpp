@@ -29,6 +29,8 @@ struct Feature {
 };
 using Features = std::span<const Feature>;
 
+void apply_bound(const Bound& bound, bool is_category, Feature& feature);
+
 std::vector<Feature> describe_features(const Team& team, const Model& model, const Dataset& data);
 
 // Gives each column of numbers its mean, and puts that where the column has a gap.

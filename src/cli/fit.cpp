@@ -66,7 +66,7 @@ void fit(const Team& team, pxc_solver* solver, Dataset data, Features features,
   Handle<pxc_problem> problem;
   team.together([&] {
     matrix.emplace(std::move(data.rows), features.size());
-    problem = make_problem(model, *matrix, data);
+    problem = make_problem(model, matrix->get(), data);
     team.attach(problem.get());
   });
 

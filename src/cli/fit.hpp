@@ -1,6 +1,7 @@
 // Fits a model to data that has been read.
 #pragma once
 
+#include <limits>
 #include <string>
 
 #include "cli/centring.hpp"
@@ -19,6 +20,7 @@ struct Summary {
   double objective = 0;
   double duality_gap = 0;  // infinite if it says nothing of use
   bool certified = false;
+  double progressive_loss = std::numeric_limits<double>::quiet_NaN();  // of a stream
   std::int64_t nonzeros = 0;
   std::int64_t iterations = 0;  // these two cover any path and cross-validation
   double solve_seconds = 0;

@@ -1,9 +1,11 @@
 #include "cli/json.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "cli/base64.hpp"
 #include "cli/input/unicode.hpp"
 #include "cli/report.hpp"
 
@@ -130,6 +132,17 @@ class Field {
             "hold whole numbers from 0 to 2147483647");
     return value_.get<std::int32_t>();
   }
+  [[nodiscard]] std::int64_t count() const {
+    require(value_.is_number_unsigned() && std::in_range<std::int64_t>(value_.get<std::uint64_t>()),
+            "be a count");
+    return value_.get<std::int64_t>();
+  }
+  [[nodiscard]] std::string bytes() const {
+    require(value_.is_string(), "hold text");
+    auto bytes = from_base64(value_.get_ref<const std::string&>());
+    require(bytes.has_value(), "be in base 64");
+    return std::move(bytes).value();
+  }
   [[nodiscard]] bool truth() const {
     require(value_.is_boolean(), "be true or false");
     return value_.get<bool>();
@@ -214,6 +227,23 @@ void read_coefficients(const Field& root, Model& model) {
   }
 }
 
+std::vector<std::int32_t> read_order(const Field& list, std::size_t count) {
+  std::vector<std::int32_t> places;
+  for (const Field& place : list.items()) places.push_back(place.index());
+  std::vector<std::int32_t> sorted = places;
+  std::ranges::sort(sorted);
+  list.require(sorted.size() == count && ascends(sorted) &&
+                   (count == 0 || std::cmp_less(sorted.back(), count)),
+               "name each place once");
+  return places;
+}
+
+StreamState read_stream_state(const Field& stream, const Schema& schema) {
+  return {stream["input"].text(), stream["rows_read"].count(),
+          read_order(stream["feature_order"], schema.feature_count()),
+          read_order(stream["class_order"], schema.labels.size()), stream["state"].bytes()};
+}
+
 }  // namespace
 
 std::string model_to_json(const Model& model) {
@@ -250,6 +280,15 @@ std::string model_to_json(const Model& model) {
   }
   document.add("intercepts", intercepts);
   document.add("coefficients", coefficients);
+  if (model.stream) {
+    Json stream;
+    stream["input"] = model.stream->input;
+    stream["rows_read"] = model.stream->rows_read;
+    stream["feature_order"] = model.stream->features;
+    stream["class_order"] = model.stream->classes;
+    stream["state"] = to_base64(model.stream->bytes);
+    document.add("stream", stream);
+  }
   return document.finish();
 }
 
@@ -278,6 +317,7 @@ Model model_from_json(std::string_view text) {
   model.outcome = root["outcome"].text();
   model.schema = read_schema(root);
   read_coefficients(root, model);
+  if (root.has("stream")) model.stream = read_stream_state(root["stream"], model.schema);
   return model;
 }
 
@@ -298,6 +338,7 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("nonzeros", summary.nonzeros);
   document.add("solve_seconds", summary.solve_seconds);
   document.add("read_seconds", summary.read_seconds);
+  if (!std::isnan(summary.progressive_loss)) document.add("progressive_loss", summary.progressive_loss);
   if (summary.ranks > 0) {
     document.add("ranks", summary.ranks);
     document.add("reductions", summary.traffic.reductions);

@@ -42,6 +42,18 @@ struct Bound {
   std::optional<double> upper;
 };
 
+// What a fit with --stream needs in order to go on.
+struct StreamState {
+  std::string input;  // the fingerprint of the data file
+  std::int64_t rows_read = 0;
+  // The model's place of each feature and class, in the order in which the library has them.
+  std::vector<std::int32_t> features, classes;
+  std::string bytes;  // the library's
+};
+
+// The outcome of a pass that had to summarise rows, and so proves nothing.
+inline constexpr const char* kEndOfData = "end_of_data";
+
 struct Model {
   Schema schema;
   std::string loss = "logistic";
@@ -53,7 +65,9 @@ struct Model {
   bool intercept = true;
   std::string outcome;
   std::vector<double> x;  // for each block, the coefficients and then any intercept
+  std::optional<StreamState> stream;
 
+  [[nodiscard]] bool succeeded() const { return outcome == "converged" || outcome == kEndOfData; }
   [[nodiscard]] std::size_t blocks() const {
     return loss == "multinomial" ? schema.labels.size() : 1;
   }

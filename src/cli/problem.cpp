@@ -82,20 +82,18 @@ std::vector<std::int64_t> group_of_each_feature(const Schema& schema, Features f
 
 // value(j) for each feature j, once for each block.
 template <class Value>
-auto in_each_block(const Model& model, Features features, Value value) {
-  std::vector<decltype(value(0))> values(model.blocks() * features.size());
-  for (std::size_t k = 0; k < values.size(); ++k) values[k] = value(k % features.size());
+auto in_each_block(const Coefficients& all, Value value) {
+  std::vector<decltype(value(0))> values(all.blocks * all.features.size());
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = value(k % all.features.size());
   return values;
 }
 
-Handle<pxc_penalty> make_plain_penalty(const Model& model, Features features,
-                                       const Strengths& strengths) {
-  const std::vector<std::int64_t> in_block = group_of_each_feature(model.schema, features);
-  const std::int64_t count = std::ranges::max(in_block) + 1;
-  if (strengths.group_lasso == 0 || count == 0) {
+Handle<pxc_penalty> make_plain_penalty(const Coefficients& all, const Strengths& strengths) {
+  const std::int64_t count = strengths.group_lasso > 0 ? std::ranges::max(all.groups) + 1 : 0;
+  if (count == 0) {
     return create<pxc_penalty>(pxc_penalty_create_elastic_net, strengths.l1, strengths.l2);
   }
-  const auto groups = in_each_block(model, features, [&](std::size_t j) { return in_block[j]; });
+  const auto groups = in_each_block(all, [&](std::size_t j) { return all.groups[j]; });
   return create<pxc_penalty>(pxc_penalty_create_group_lasso, strengths.group_lasso, strengths.l1,
                              strengths.l2, std::ssize(groups), groups.data(), count, nullptr);
 }
@@ -127,8 +125,8 @@ void settle_events(Dataset& data, Notes& notes) {
   if (std::ranges::max(events) == 0) refuse("--event: every row is censored");
 }
 
-Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const Dataset& data) {
-  auto problem = create<pxc_problem>(pxc_problem_create_glm, matrix.get(), data.targets.data(),
+Handle<pxc_problem> make_problem(const Model& model, const pxc_matrix* matrix, const Dataset& data) {
+  auto problem = create<pxc_problem>(pxc_problem_create_glm, matrix, data.targets.data(),
                                      model.loss.c_str(), model.intercept ? 1 : 0);
   if (model.loss_parameter) {
     check(pxc_problem_set_loss_parameter(problem.get(), *model.loss_parameter));
@@ -149,17 +147,23 @@ Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const
 
 Handle<pxc_penalty> make_penalty(const Model& model, Features features,
                                  const Strengths& strengths) {
-  auto penalty = make_plain_penalty(model, features, strengths);
+  const std::vector<std::int64_t> groups = group_of_each_feature(model.schema, features);
+  return make_penalty(model, {features, groups, model.blocks()}, strengths);
+}
+
+Handle<pxc_penalty> make_penalty(const Model& model, const Coefficients& all,
+                                 const Strengths& strengths) {
+  const Features features = all.features;
+  auto penalty = make_plain_penalty(all, strengths);
   if (!model.unpenalised.empty()) {
-    const auto factors = in_each_block(
-        model, features, [&](std::size_t j) { return features[j].penalised ? 1.0 : 0.0; });
+    const auto factors = in_each_block(all, [&](std::size_t j) { return features[j].penalised ? 1.0 : 0.0; });
     check(pxc_penalty_set_factors(penalty.get(), std::ssize(factors), factors.data()));
   }
   if (!model.bounds.empty()) {
     const auto lower =
-        in_each_block(model, features, [&](std::size_t j) { return features[j].lower; });
+        in_each_block(all, [&](std::size_t j) { return features[j].lower; });
     const auto upper =
-        in_each_block(model, features, [&](std::size_t j) { return features[j].upper; });
+        in_each_block(all, [&](std::size_t j) { return features[j].upper; });
     check(pxc_penalty_set_bounds(penalty.get(), std::ssize(lower), lower.data(), upper.data()));
   }
   return penalty;

@@ -15,9 +15,18 @@ void require_suitable_targets(const Model& model, const Dataset& data);
 void settle_events(Dataset& data, Notes& notes);
 
 // Borrows `matrix`.
-Handle<pxc_problem> make_problem(const Model& model, const Matrix& matrix, const Dataset& data);
+Handle<pxc_problem> make_problem(const Model& model, const pxc_matrix* matrix, const Dataset& data);
 
 // A group is all the coefficients of one input column: of its levels, and of every class.
 Handle<pxc_penalty> make_penalty(const Model& model, Features features, const Strengths& strengths);
+
+// For features in any order. They and their groups may be empty if no option singles any out.
+struct Coefficients {
+  Features features;
+  std::span<const std::int64_t> groups;  // from 0, or -1 for none
+  std::size_t blocks;
+};
+Handle<pxc_penalty> make_penalty(const Model& model, const Coefficients& all,
+                                 const Strengths& strengths);
 
 }  // namespace proxcubic::cli

@@ -31,7 +31,7 @@ std::vector<double> saturated_fold_losses(const pxc_solver* solver, const Model&
   empty.loss_parameter = model.loss_parameter;
   empty.intercept = false;
   const Matrix zeros(std::move(perfect.rows), 1);
-  const auto problem = make_problem(empty, zeros, perfect);
+  const auto problem = make_problem(empty, zeros.get(), perfect);
   const auto ridge = create<pxc_penalty>(pxc_penalty_create_elastic_net, 0.0, 1.0);
   const auto dealer = create<pxc_solver>(pxc_solver_create);
   check(pxc_solver_set_int(dealer.get(), "seed", int_result(solver, "seed")));

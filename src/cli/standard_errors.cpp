@@ -115,7 +115,7 @@ StandardErrors standard_errors(const Model& model, Features features, const Cent
   // Whatever stops the robust kind stops the other too. Neither may cost the fit.
   try {
     const Matrix matrix = coding.matrix(rows);
-    const auto problem = make_problem(model, matrix, data);
+    const auto problem = make_problem(model, matrix.get(), data);
     errors.robust = coding.errors(problem.get(), "robust");
     errors.model = coding.errors(problem.get(), "model");
   } catch (const BadInput& refusal) {

@@ -7,14 +7,14 @@
 namespace proxcubic::cli {
 namespace {
 
-std::atomic<bool>& stop_requested() {
+std::atomic<bool>& stop_flag() {
   static constinit std::atomic<bool> requested = false;
   return requested;
 }
 
-void request_stop(int /*signal*/) { stop_requested() = true; }
+void request_stop(int /*signal*/) { stop_flag() = true; }
 
-std::int32_t on_poll(void* /*user*/) { return stop_requested() ? PXC_STOP : PXC_CONTINUE; }
+std::int32_t on_poll(void* /*user*/) { return stop_flag() ? PXC_STOP : PXC_CONTINUE; }
 
 }  // namespace
 
@@ -22,7 +22,7 @@ Watcher::Watcher(pxc_solver* solver, std::ostream* progress)
     : solver_(solver), progress_(progress) {
   check(pxc_solver_set_progress(solver, on_iteration, this));
   check(pxc_solver_set_interrupt(solver, on_poll, nullptr));
-  stop_requested() = false;
+  stop_flag() = false;
   // The handler stays for a second signal: timeout(1) and some shells send two at once.
   struct sigaction action {};
   action.sa_handler = request_stop;
@@ -36,6 +36,10 @@ Watcher::~Watcher() {
   pxc_solver_set_interrupt(solver_, nullptr, nullptr);
   pxc_solver_set_log(solver_, nullptr, nullptr);
 }
+
+bool Watcher::stop_requested() { return stop_flag(); }
+
+void Watcher::forget_stop() { stop_flag() = false; }
 
 void Watcher::show_table() {
   if (progress_ != nullptr) check(pxc_solver_set_log(solver_, on_line, this));

@@ -22,6 +22,9 @@ class Watcher {
   Watcher& operator=(const Watcher&) = delete;
   ~Watcher();
 
+  static bool stop_requested();
+  static void forget_stop();
+
   // A line for each iteration.
   void show_table();
 

@@ -35,6 +35,12 @@ constexpr std::array kResults{
                "sharded: calls of the sum callback, in the whole solve or path"},
     ResultInfo{"reduced_bytes", &Figures::reduced_bytes,
                "sharded: the bytes that a rank gave those calls"},
+    ResultInfo{"progressive_loss", &Figures::progressive_loss,
+               "stream of rows: the mean loss on the latest rows before they were fitted, or NaN"},
+    ResultInfo{"drift", &Figures::drift,
+               "stream of rows: about the first row, from 1, that is unlike those before it, or 0"},
+    ResultInfo{"prior_rows", &Figures::prior_rows,
+               "stream of rows: the strength of the ridge that stands in for a penalty, or 0"},
 };
 
 }  // namespace

@@ -51,7 +51,7 @@ class Ball : public Penalty {
       steepest[j] = std::abs(slope[j]) + radii[j];
       linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
     }
-    return {1, linear + radius_ * dual_norm(steepest)};
+    return {1, linear + radius_ * support_of_unit(steepest)};
   }
 
  protected:
@@ -59,7 +59,7 @@ class Ball : public Penalty {
 
  private:
   virtual double norm(View x) const = 0;
-  virtual double dual_norm(View sizes) const = 0;
+  virtual double support_of_unit(View sizes) const = 0;
   // prox() and residual_jacobian(), for v outside the ball.
   virtual void move_to_surface(View v, View weights, Span x) const = 0;
   virtual void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const = 0;
@@ -82,7 +82,7 @@ class L1Ball final : public Ball {
     return sum;
   }
 
-  double dual_norm(View sizes) const override {
+  double support_of_unit(View sizes) const override {
     return sizes.empty() ? 0 : std::ranges::max(sizes);
   }
 
@@ -121,7 +121,7 @@ class L2Ball final : public Ball {
     return std::sqrt(sum) / scale;
   }
 
-  double dual_norm(View sizes) const override { return norm(sizes); }
+  double support_of_unit(View sizes) const override { return norm(sizes); }
 
   // x_j = weight_j v_j / (weight_j + multiplier), with the multiplier that gives the radius.
   void move_to_surface(View v, View weights, Span x) const override {

@@ -95,6 +95,7 @@ class Oracle {
     bool knows_curvature = false;  // the user gave a matrix, a pattern or a preconditioner
     bool thins = false;            // see hessian()
     bool keeps_hessian = false;    // one on all terms, so that a sample of them saves nothing
+    bool summarised = false;       // the terms share a quadratic, which curves every coordinate
     Index ranks = 1;
     const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded

@@ -17,6 +17,8 @@ struct Figures {
   Index iterations = 0, inner_iterations = 0, nonzeros = 0, batch_size = 0, samples_drawn = 0;
   Index value_samples = 0, gradient_samples = 0, hvp_samples = 0;
   Index reductions = 0, reduced_bytes = 0, certified = 0;
+  double progressive_loss = kNaN, prior_rows = 0;
+  Index drift = 0;
 };
 
 struct Results {
@@ -24,5 +26,8 @@ struct Results {
   Figures figures;
   std::vector<Figures> trace;
 };
+
+// With its name and its message.
+void set_outcome(Results& results, Outcome outcome);
 
 }  // namespace proxcubic

@@ -71,8 +71,8 @@ double Metric::stake(const Point& point) const {
 // too.
 void Metric::combine(const Point& point) {
   const Index terms = oracle_.traits().samples;
-  const double emphasis =
-      terms > 1 && terms < oracle_.dimension() && !exact_ ? kEmphasisOfRidge : 1;
+  const bool low_rank = terms > 1 && terms < oracle_.dimension() && !oracle_.traits().summarised;
+  const double emphasis = low_rank && !exact_ ? kEmphasisOfRidge : 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }

@@ -37,6 +37,13 @@ std::string table_row(const Figures& f) {
 
 }  // namespace
 
+void set_outcome(Results& results, Outcome outcome) {
+  results.outcome = outcome;
+  if (outcome != Outcome::kConverged) results.figures.certified = 0;
+  results.figures.outcome = outcome_name(outcome);
+  results.figures.message = kMessages[static_cast<std::size_t>(outcome)];
+}
+
 Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
                  const Penalty& penalty, Index penalised, Span x, Results& results,
                  Clock::time_point started)
@@ -135,6 +142,9 @@ bool Monitor::out_of_time() const {
 
 std::optional<Outcome> Monitor::limit(Index samples) const {
   if (counted_ >= settings_.max_iterations) return Outcome::kIterationLimit;
+  const Figures& last = results_.figures;
+  if (last.residual < settings_.sampling_error && last.batch_size == oracle_.traits().samples)
+    return Outcome::kSampleLimit;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
   return {};
@@ -148,10 +158,7 @@ void Monitor::poll() {
 
 void Monitor::finish(Outcome outcome) {
   count();
-  results_.outcome = outcome;
-  if (outcome != Outcome::kConverged) figures().certified = 0;
-  figures().outcome = outcome_name(outcome);
-  figures().message = kMessages[static_cast<std::size_t>(outcome)];
+  set_outcome(results_, outcome);
   try {
     if (observers_.log) log(text(figures().outcome, ": ", figures().message));
   } catch (const StopRequested&) {

@@ -80,6 +80,7 @@ double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
 }
 
 std::unique_ptr<Subsolver> auto_subsolver(const SubsolverSetting& setting) {
+  if (setting.only_products) return product_subsolver(setting);
   return std::make_unique<Auto>(setting);
 }
 

@@ -25,6 +25,7 @@ struct SubsolverSetting {
   const Oracle::Traits& traits;
   Random& random;
   bool theory = false;  // use the paper's parameters, where a subsolver has any
+  bool only_products = false;  // auto is to buy no block of the Hessian
 };
 
 // Throws BadArgument for an unknown name, or a subsolver that cannot take the problem.

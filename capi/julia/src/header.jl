@@ -302,6 +302,18 @@ pxc_solver_get_trace(solver, name, count, values) =
     ccall((:pxc_solver_get_trace, LIBRARY), Int32, (Ptr{Cvoid}, Cstring, Int64, Ptr{Float64}),
           solver, name, count, values)
 
+pxc_problem_create_stream(size, state, out) =
+    ccall((:pxc_problem_create_stream, LIBRARY), Int32, (Int64, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
+          size, state, out)
+
+pxc_problem_add_rows(solver, stream, chunk, penalty) =
+    ccall((:pxc_problem_add_rows, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}),
+          solver, stream, chunk, penalty)
+
+pxc_problem_save_stream(stream, capacity, state, size) =
+    ccall((:pxc_problem_save_stream, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Cvoid}, Ptr{Int64}),
+          stream, capacity, state, size)
+
 pxc_path_scales(solver, problem, penalty, ratio, count, scales) =
     ccall((:pxc_path_scales, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Float64, Int64, Ptr{Float64}),
           solver, problem, penalty, ratio, count, scales)

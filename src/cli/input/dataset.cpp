@@ -16,6 +16,14 @@ std::int64_t Dataset::row_number(std::int64_t row) const {
   return rows_before + row + 1;
 }
 
+void clear_rows(Dataset& data) {
+  data.rows.starts.resize(1);
+  data.rows.indices.clear();
+  for (auto* numbers : {&data.rows.values, &data.targets, &data.weights, &data.offsets})
+    numbers->clear();
+  data.left_out.clear();
+}
+
 std::size_t Schema::feature_count() const {
   std::size_t count = indices.size();
   for (const Column& column : columns) count += column.feature_count();

@@ -37,7 +37,7 @@ struct Dataset {
   std::vector<double> events;
   std::vector<double> strata;          // equal numbers for the rows of one stratum
   std::vector<std::int64_t> left_out;  // the file's rows that are not here, from 0, ascending
-  std::int64_t rows_before = 0;        // on other ranks
+  std::int64_t rows_before = 0;        // on other ranks, or in earlier chunks
   std::int64_t rows_after = 0;
 
   [[nodiscard]] std::int64_t all_rows() const { return rows_before + rows.count() + rows_after; }
@@ -46,6 +46,9 @@ struct Dataset {
   // As the user counts it: from 1, with the rows of earlier ranks and those left out.
   [[nodiscard]] std::int64_t row_number(std::int64_t row) const;
 };
+
+// Keeps the memory.
+void clear_rows(Dataset& data);
 
 enum class Role { number, category, target, weight, offset, ignored, event, stratum };
 

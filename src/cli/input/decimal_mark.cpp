@@ -78,6 +78,15 @@ std::span<const DecimalMark::Correction> DecimalMark::corrections() const {
   return (proved() == &point_ ? comma_ : point_).if_thousands;
 }
 
+void DecimalMark::require_no_corrections() {
+  if (!corrections().empty()) {
+    refuse((proved() == &point_ ? comma_ : point_).first_doubt, " was read as having decimals, but ",
+           proved()->proof, "; name the decimal mark with --decimal point or comma");
+  }
+  for (Use* use : {&point_, &comma_})
+    use->if_thousands.resize(std::min<std::size_t>(1, use->if_thousands.size()));
+}
+
 void DecimalMark::report(Notes& notes) const {
   const std::string& example =
       corrections().empty() ? first_grouped_ : (proved() == &point_ ? comma_ : point_).first_doubt;

@@ -36,6 +36,9 @@ class DecimalMark {
   [[nodiscard]] std::span<const Correction> corrections() const;
   void report(Notes& notes) const;
 
+  // For rows that are gone by then. It keeps only the first of the cells in doubt.
+  void require_no_corrections();
+
  private:
   struct Use {
     char mark;

@@ -1,3 +1,6 @@
+#include <poll.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
@@ -11,8 +14,8 @@ namespace {
 
 class FileSource final : public Source {
  public:
-  explicit FileSource(const std::string& path)
-      : file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb")) {
+  FileSource(const std::string& path, std::stop_token stop)
+      : file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb")), stop_(std::move(stop)) {
     if (!file_) refuse(std::generic_category().message(errno));
   }
 
@@ -23,19 +26,38 @@ class FileSource final : public Source {
     }
   };
 
+  // A pipe may stay silent for ever.
+  void await_bytes() const {
+    constexpr int kMillisecondsOfWait = 50;
+    pollfd wanted{fileno(file_.get()), POLLIN, 0};
+    while (!stop_.stop_requested()) {
+      if (poll(&wanted, 1, kMillisecondsOfWait) > 0) return;
+    }
+    refuse("the reading was stopped");
+  }
+
   std::string_view read() override {
-    if (std::feof(file_.get()) != 0) return {};
-    const std::size_t count = std::fread(chunk_.data(), 1, chunk_.size(), file_.get());
-    if (std::ferror(file_.get()) != 0) refuse(std::generic_category().message(errno));
+    std::size_t count = 0;
+    while (!ended_ && count < chunk_.size()) {
+      if (stop_.stop_possible()) await_bytes();
+      const ssize_t more = ::read(fileno(file_.get()), &chunk_[count], chunk_.size() - count);
+      if (more < 0 && errno != EINTR) refuse(std::generic_category().message(errno));
+      if (more > 0) count += static_cast<std::size_t>(more);
+      ended_ = more == 0;
+    }
     return {chunk_.data(), count};
   }
 
   std::vector<char> chunk_ = std::vector<char>(kChunkBytes);
   std::unique_ptr<std::FILE, Close> file_;
+  std::stop_token stop_;
+  bool ended_ = false;
 };
 
 }  // namespace
 
-SourcePtr open_file(const std::string& path) { return std::make_unique<FileSource>(path); }
+SourcePtr open_file(const std::string& path, std::stop_token stop) {
+  return std::make_unique<FileSource>(path, std::move(stop));
+}
 
 }  // namespace proxcubic::cli

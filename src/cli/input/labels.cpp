@@ -3,17 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <tuple>
 
 #include "cli/input/numbers.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
-namespace {
 
-using SortKey = std::tuple<double, std::string, std::string>;
-
-SortKey sort_key(const std::string& label) {
+LabelKey label_key(const std::string& label) {
   // Beyond 2^53, different whole numbers can round to one double.
   constexpr double kLargestExact = 0x1p53;
   auto number = parse_number(label);
@@ -24,8 +20,6 @@ SortKey sort_key(const std::string& label) {
   }
   return {*number, "", std::abs(*number) < kLargestExact ? "" : label};
 }
-
-}  // namespace
 
 double Labels::add(std::string_view label, std::int64_t line) {
   auto found = seen_.find(label);
@@ -39,7 +33,7 @@ std::vector<std::string> Labels::finish(std::vector<double>& targets, Notes& not
   const bool has_words = std::ranges::any_of(
       seen_, [](const auto& entry) { return kind_of(entry.first) == CellKind::word; });
 
-  std::map<SortKey, std::vector<std::size_t>> classes;
+  std::map<LabelKey, std::vector<std::size_t>> classes;
   for (const auto* entry : by_appearance) {
     const auto& [label, seen] = *entry;
     if (kind_of(label) == CellKind::missing) {
@@ -47,7 +41,7 @@ std::vector<std::string> Labels::finish(std::vector<double>& targets, Notes& not
       if (!has_words) refuse(where, " marks a missing value; fill it in or remove the row");
       notes.push_back(where + " may mark a missing value; it is taken as a class");
     }
-    classes[sort_key(label)].push_back(seen.number);
+    classes[label_key(label)].push_back(seen.number);
   }
 
   std::vector<std::string> labels;
@@ -59,6 +53,19 @@ std::vector<std::string> Labels::finish(std::vector<double>& targets, Notes& not
   }
   for (double& target : targets) target = position[static_cast<std::size_t>(target)];
   return labels;
+}
+
+std::vector<std::string> Labels::take_new() {
+  std::vector<std::string> spellings(seen_.size() - taken_);
+  if (spellings.empty()) return spellings;
+  std::vector<double> no_targets;
+  Notes told_at_the_end;
+  finish(no_targets, told_at_the_end);
+  for (const auto& [label, seen] : seen_) {
+    if (seen.number >= taken_) spellings[seen.number - taken_] = label;
+  }
+  taken_ = seen_.size();
+  return spellings;
 }
 
 }  // namespace proxcubic::cli

@@ -5,11 +5,16 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "cli/input/failure.hpp"
 
 namespace proxcubic::cli {
+
+// Classes ascend by this, and the spellings of one class have the same.
+using LabelKey = std::tuple<double, std::string, std::string>;
+LabelKey label_key(const std::string& label);
 
 class Labels {
  public:
@@ -20,12 +25,17 @@ class Labels {
   // are one class. Rewrites `targets` from provisional numbers to positions in that order.
   std::vector<std::string> finish(std::vector<double>& targets, Notes& notes) const;
 
+  // The spellings that are new since the last call, by their provisional numbers. Refuses as
+  // finish() does.
+  std::vector<std::string> take_new();
+
  private:
   struct Seen {
     std::size_t number;
     std::int64_t line;
   };
   std::map<std::string, Seen, std::less<>> seen_;
+  std::size_t taken_ = 0;
 };
 
 }  // namespace proxcubic::cli

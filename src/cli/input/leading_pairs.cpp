@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "cli/input/numbers.hpp"
 #include "cli/input/tokens.hpp"
@@ -51,16 +52,17 @@ void LeadingPairs::accept_as_labels(Notes& notes) const {
   notes.push_back(first_ + " and its like are read as XGBoost's label:weight");
 }
 
-std::vector<double> LeadingPairs::as_weights(const Schema& schema, std::int64_t rows,
-                                             Notes& notes) const {
+std::vector<double> LeadingPairs::take_weights(const Schema& schema, std::int64_t rows, Notes& notes) {
   if (pairs_.empty()) return {};
-  if (!are_labels(schema)) {
+  if (!accepted_ && !are_labels(schema)) {
     refuse("line ", first_line_, ": the row has no label; if it starts with label:weight, which ",
            "nothing in the file shows, give the weights with --weights FILE");
   }
-  accept_as_labels(notes);
+  if (!std::exchange(accepted_, true) || !first_negative_.empty()) accept_as_labels(notes);
   std::vector<double> weights(rows, 1.0);
   for (const Pair& pair : pairs_) weights[pair.row] = pair.value;
+  pairs_.clear();
+  keys_out_of_order_.clear();
   return weights;
 }
 

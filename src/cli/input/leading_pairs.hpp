@@ -23,8 +23,9 @@ class LeadingPairs {
            bool precedes_qid);
 
   // For a fit: a weight for each row, or none if no row had a pair. Refuses rows without labels.
-  [[nodiscard]] std::vector<double> as_weights(const Schema& schema, std::int64_t rows,
-                                               Notes& notes) const;
+  // Further rows may follow, numbered from zero again.
+  std::vector<double> take_weights(const Schema& schema, std::int64_t rows, Notes& notes);
+  [[nodiscard]] bool undecided() const { return !pairs_.empty() && !accepted_; }
 
   // For predicting: puts the pairs back in their rows, unless they are labels.
   void restore_if_features(const Schema& schema, SparseRows& rows, Notes& notes) const;
@@ -49,6 +50,7 @@ class LeadingPairs {
   std::string first_zero_;
   bool some_is_no_feature_ = false;
   bool rests_ascend_ = true;
+  bool accepted_ = false;
 };
 
 }  // namespace proxcubic::cli

@@ -1,10 +1,11 @@
 #include "cli/input/read.hpp"
 
 #include <filesystem>
+#include <utility>
 
 #include "cli/input/libsvm.hpp"
 #include "cli/input/lookalikes.hpp"
-#include "cli/input/numbers.hpp"
+#include "cli/input/row_values.hpp"
 #include "cli/input/table.hpp"
 #include "cli/input/table_notes.hpp"
 #include "cli/input/unicode.hpp"
@@ -43,35 +44,7 @@ void read_side_files(const ReadOptions& options, Dataset& data, Notes& notes) {
   data.strata = values("--strata", options.strata);
 }
 
-}  // namespace
-
-std::vector<double> read_row_values(std::string_view flag, const std::string& path,
-                                    std::int64_t rows, const ReadOptions& options, Notes& notes) {
-  if (path.empty()) return {};
-  const bool are_weights = flag == "--weights";
-  return about_file(join(flag, ' ', path), [&] {
-    std::vector<double> values;
-    Lines lines(open_file(path), options, notes);
-    while (const auto line = lines.next()) {
-      const std::string_view text = trim(line->substr(0, line->find('#')));
-      if (text.empty()) continue;
-      const auto value = parse_number(text);
-      if (!value || (are_weights && *value < 0)) {
-        refuse("line ", lines.number(), ": ", in_quotes(text),
-               value ? " is negative" : " is not a finite number");
-      }
-      values.push_back(*value);
-    }
-    if (std::ssize(values) != rows)
-      refuse("it has ", values.size(), " numbers for ", rows, " rows");
-    return values;
-  });
-}
-
-Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
-                           Notes& notes) {
-  Lines lines(std::move(bytes), options, notes);
-  if (lines.sample().empty() && options.is_shard) return {};
+void detect_format(const Lines& lines, const ReadOptions& options, Schema& schema) {
   if (lines.sample().empty()) refuse("there are no rows of data");
   if (options.format != Format::table && !has_table_options(options)) {
     refuse_lookalikes(lines.sample());
@@ -80,7 +53,21 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
       options.format.value_or(looks_like_libsvm(lines.sample()) ? Format::libsvm : Format::table);
   schema.has_offset = !options.offset.empty();
   require_fitting_options(schema.format, options);
+}
 
+}  // namespace
+
+std::vector<double> read_row_values(std::string_view flag, const std::string& path,
+                                    std::int64_t rows, const ReadOptions& options, Notes& notes) {
+  if (path.empty()) return {};
+  return RowValues(flag, path, options, notes).next(rows, true);
+}
+
+Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
+                           Notes& notes) {
+  Lines lines(std::move(bytes), options, notes);
+  if (lines.sample().empty() && options.is_shard) return {};
+  detect_format(lines, options, schema);
   Dataset data = schema.format == Format::table ? learn_table(lines, options, schema, notes)
                                                 : learn_libsvm(lines, options, schema, notes);
   if (!options.is_shard || data.rows.count() > 0) check_rows(data, schema, notes);
@@ -89,6 +76,32 @@ Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& 
   if (schema.feature_count() == 0) refuse("the rows have targets but no features");
   if (schema.format == Format::libsvm) read_side_files(options, data, notes);
   return data;
+}
+
+ChunkedFile::ChunkedFile(SourcePtr bytes, ReadOptions options, Schema& schema)
+    : options_(std::move(options)), lines_(std::move(bytes), options_, notes_) {
+  detect_format(lines_, options_, schema);
+  reader_ = schema.format == Format::table ? table_chunks(lines_, options_, schema, notes_)
+                                           : libsvm_chunks(lines_, options_, schema, notes_);
+}
+
+// FNV-1a
+std::uint64_t ChunkedFile::fingerprint() const {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const Lines::Line& line : lines_.sample()) {
+    for (const char c : line.text + '\n') hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+  }
+  return hash;
+}
+
+bool ChunkedFile::read(std::size_t size, Chunk& chunk) {
+  clear_rows(chunk.data);
+  chunk.data.rows_before = rows_;
+  chunk.new_features.clear();
+  const bool more = reader_->read(size, chunk);
+  rows_ += chunk.data.rows.count() + std::ssize(chunk.data.left_out);
+  chunk.notes = std::exchange(notes_, {});
+  return more;
 }
 
 Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema& schema,

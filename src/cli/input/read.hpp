@@ -4,15 +4,33 @@
 #include <string>
 #include <vector>
 
-#include "cli/input/dataset.hpp"
-#include "cli/input/failure.hpp"
-#include "cli/input/source.hpp"
+#include "cli/input/chunks.hpp"
+#include "cli/input/lines.hpp"
 
 namespace proxcubic::cli {
 
 // Reads data to fit, and fills in the schema.
 Dataset read_training_data(SourcePtr bytes, const ReadOptions& options, Schema& schema,
                            Notes& notes);
+
+// Reads data to fit, a chunk at a time.
+class ChunkedFile final : public ChunkReader {
+ public:
+  // Fills in what the start of the file shows of the schema.
+  ChunkedFile(SourcePtr bytes, ReadOptions options, Schema& schema);
+
+  // Of the first lines.
+  [[nodiscard]] std::uint64_t fingerprint() const;
+  // The chunk need not be empty, and its memory is used again.
+  bool read(std::size_t size, Chunk& chunk) override;
+
+ private:
+  ReadOptions options_;
+  Notes notes_;
+  Lines lines_;
+  std::unique_ptr<ChunkReader> reader_;
+  std::int64_t rows_ = 0;
+};
 
 // Reads data to predict, with the features of `schema`.
 Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema& schema,

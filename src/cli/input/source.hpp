@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -40,8 +41,8 @@ class Source {
 };
 using SourcePtr = std::unique_ptr<Source>;
 
-// "-" is standard input.
-SourcePtr open_file(const std::string& path);
+// "-" is standard input. Once `stop` is requested, reading fails.
+SourcePtr open_file(const std::string& path, std::stop_token stop = {});
 
 // Of `count` nearly equal runs of whole lines in a regular file, one.
 struct Part {

@@ -1,7 +1,7 @@
 // CSV and its kin. Columns of text become one feature for each of their values.
 #pragma once
 
-#include "cli/input/dataset.hpp"
+#include "cli/input/chunks.hpp"
 #include "cli/input/lines.hpp"
 
 namespace proxcubic::cli {
@@ -9,6 +9,10 @@ namespace proxcubic::cli {
 // Reads data to fit, and fills in the schema. An imputed number has its indicator, but is left at
 // zero: its mean may depend on other ranks.
 Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes);
+
+// The same in chunks, without imputing. The schema gets the columns, but no levels or labels.
+std::unique_ptr<ChunkReader> table_chunks(Lines& lines, const ReadOptions& options, Schema& schema,
+                                          Notes& notes);
 
 // Reads data to predict. Only features and the offset need be there.
 Dataset apply_table(Lines& lines, ReadOptions options, const Schema& schema, Notes& notes);

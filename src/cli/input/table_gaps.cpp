@@ -27,7 +27,7 @@ std::string TableGaps::by_column(const std::vector<std::int64_t>& counts) const 
 }
 
 void TableGaps::report(std::string_view fate, Notes& notes) const {
-  if (const std::size_t count = rows_.left_out().size(); count > 0) {
+  if (const std::int64_t count = rows_.count_left_out(); count > 0) {
     notes.push_back(join(count, " of ", rows_.count(), count == 1 ? " rows is " : " rows are ",
                          fate, " for missing values: ", by_column(fatal_)));
   }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <utility>
 
 #include "cli/input/columns.hpp"
 #include "cli/input/labels.hpp"
@@ -38,20 +39,13 @@ class TableLearner {
         seen_(schema.columns.size()) {}
 
   Dataset read() {
-    while (rows_.next()) {
-      if (gaps_.leaves_out_row()) continue;
-      for (std::size_t c = 0; c < seen_.size(); ++c) read_cell(c);
-      data_.rows.end_row();
-    }
+    read_rows(std::numeric_limits<std::size_t>::max());
     std::vector<std::optional<std::size_t>> places;
     for (std::size_t c = 0; c < seen_.size(); ++c) {
       finish_column(c);
       places.emplace_back(c);
     }
-    for (const auto& [mark, names] : with_marks_) {
-      notes_.push_back(join(in_quotes(mark), " may mark a missing value in ", list_some(names),
-                            "; without --missing it is taken as a category"));
-    }
+    note_marks();
     if (faults_.any() && options_.check_targets) check_targets();
     faults_.require_none(imputes() ? "give --missing drop: no weight or offset can be imputed"
                                    : "give --missing drop to leave out their rows, or --missing "
@@ -63,6 +57,26 @@ class TableLearner {
     return std::move(data_);
   }
 
+  bool read_chunk(std::size_t size, Chunk& chunk) {
+    std::swap(data_, chunk.data);
+    const bool more = read_rows(size);
+    for (std::size_t c = 0; c < seen_.size(); ++c) {
+      if (!seen_[c].if_numeric.empty()) excuse_marks(c);
+    }
+    faults_.require_none("give --missing drop to leave out their rows");
+    rows_.end_chunk(data_);
+    chunk.new_labels = labels_.take_new();
+    std::swap(chunk.new_features, new_features_);
+    std::swap(data_, chunk.data);
+    if (more) return true;
+    note_marks();
+    std::vector<double> no_targets;
+    labels_.finish(no_targets, notes_);
+    gaps_.report("left out", notes_);
+    rows_.decimal_mark().report(notes_);
+    return false;
+  }
+
  private:
   // A column that no option names holds what its first value holds. No later cell may disagree, so
   // nothing is guessed. Its role stays Role::number until the end.
@@ -70,9 +84,21 @@ class TableLearner {
     std::optional<std::int32_t> feature;  // if that value is a number
     std::string if_numeric;               // if it is not: the complaint about it
     std::map<std::string, std::int32_t, std::less<>> levels;
+    bool has_marks = false;
   };
 
   [[nodiscard]] bool imputes() const { return schema_.missing == Missing::impute; }
+
+  // False if the table ends before there are `size` rows and entries.
+  bool read_rows(std::size_t size) {
+    while (data_.rows.starts.size() + data_.rows.indices.size() < size) {
+      if (!rows_.next()) return false;
+      if (gaps_.leaves_out_row()) continue;
+      for (std::size_t c = 0; c < seen_.size(); ++c) read_cell(c);
+      data_.rows.end_row();
+    }
+    return true;
+  }
 
   void read_cell(std::size_t c) {
     switch (schema_.columns[c].role) {
@@ -112,7 +138,7 @@ class TableLearner {
     }
     if (!seen.if_numeric.empty()) return read_word(c);
     if (const auto value = rows_.try_number(c)) {
-      if (!seen.feature) seen.feature = new_feature(c);
+      if (!seen.feature) seen.feature = new_feature(c, {});
       if (*value != 0) data_.rows.add(*seen.feature, *value);
     } else if (seen.feature) {
       faults_.add(c, [&] { return rows_.explain(c) + mend(c); });
@@ -137,7 +163,7 @@ class TableLearner {
   void add_level(std::size_t c, std::string_view name) {
     auto& levels = seen_[c].levels;
     auto level = levels.find(name);
-    if (level == levels.end()) level = levels.emplace(name, new_feature(c)).first;
+    if (level == levels.end()) level = levels.emplace(name, new_feature(c, std::string(name))).first;
     data_.rows.add(level->second, 1);
   }
 
@@ -159,7 +185,7 @@ class TableLearner {
     return join("; mend the cell, or give --ignore ", c + 1, " or --categorical ", c + 1);
   }
 
-  std::int32_t new_feature(std::size_t c) {
+  std::int32_t new_feature(std::size_t c, std::optional<std::string> level) {
     const auto limit =
         std::min<std::int64_t>(options_.limits.columns.value_or(Limits::kTableColumns),
                                std::numeric_limits<std::int32_t>::max());
@@ -167,6 +193,7 @@ class TableLearner {
       refuse(rows_.place(c), "one-hot encoding makes more features than the limit of ", limit,
              "; give --ignore ", c + 1, ", or raise the limit with --max-columns");
     }
+    new_features_.push_back({static_cast<std::int32_t>(c), std::move(level)});
     return features_++;
   }
 
@@ -175,12 +202,24 @@ class TableLearner {
     if (role == Role::target && options_.targets_are_labels) return finish_labels(c);
     if (role != Role::number || seen_[c].feature || seen_[c].levels.empty()) return;
     role = Role::category;
-    // Among words, NA may be one. An empty cell is not.
+    excuse_marks(c);
+  }
+
+  // Among words, NA may be one. An empty cell is not.
+  void excuse_marks(std::size_t c) {
     if (faults_.gaps(c).rows == 0 || seen_[c].levels.contains("")) return;
+    faults_.gaps(c) = {};
+    if (std::exchange(seen_[c].has_marks, true)) return;
     const auto mark = std::ranges::find_if(
         seen_[c].levels, [](const auto& level) { return is_missing(level.first); });
     with_marks_[mark->first].push_back(in_quotes(schema_.column_name(c)));
-    faults_.gaps(c) = {};
+  }
+
+  void note_marks() {
+    for (const auto& [mark, names] : with_marks_) {
+      notes_.push_back(join(in_quotes(mark), " may mark a missing value in ", list_some(names),
+                            "; without --missing it is taken as a category"));
+    }
   }
 
   void finish_labels(std::size_t c) {
@@ -225,19 +264,47 @@ class TableLearner {
   std::map<std::string, std::vector<std::string>>
       with_marks_;  // the categories with a level like NA
   std::int32_t features_ = 0;
+  std::vector<FeatureKey> new_features_;
   Labels labels_;
   Labels strata_;
   Dataset data_;
 };
 
-}  // namespace
-
-Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
+Layout learn_columns(const Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
   std::vector<std::string> expected;
   if (!options.target.empty()) expected.push_back(options.target);
-  const Layout layout = detect_layout(lines.sample(), options, expected, notes);
+  Layout layout = detect_layout(lines.sample(), options, expected, notes);
   schema.columns = assign_roles(layout, options, notes);
   schema.missing = options.missing;
+  return layout;
+}
+
+class TableChunks final : public ChunkReader {
+ public:
+  TableChunks(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes)
+      : layout_(learn_columns(lines, options, schema, notes)),
+        schema_(schema),
+        rows_(lines, layout_, options, notes),
+        learner_(rows_, options, schema_, notes) {}
+
+  bool read(std::size_t size, Chunk& chunk) override { return learner_.read_chunk(size, chunk); }
+
+ private:
+  Layout layout_;
+  Schema schema_;
+  TableRows rows_;
+  TableLearner learner_;
+};
+
+}  // namespace
+
+std::unique_ptr<ChunkReader> table_chunks(Lines& lines, const ReadOptions& options, Schema& schema,
+                                          Notes& notes) {
+  return std::make_unique<TableChunks>(lines, options, schema, notes);
+}
+
+Dataset learn_table(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {
+  const Layout layout = learn_columns(lines, options, schema, notes);
   TableRows rows(lines, layout, options, notes);
   return TableLearner(rows, options, schema, notes).read();
 }

@@ -75,6 +75,13 @@ void TableRows::finish(const Schema& schema, std::span<const std::optional<std::
   }
 }
 
+void TableRows::end_chunk(Dataset& data) {
+  decimal_mark_.require_no_corrections();
+  for (const std::int64_t row : left_out_) data.left_out.push_back(row - data.rows_before);
+  ended_left_out_ = count_left_out();
+  left_out_.clear();
+}
+
 std::string TableRows::place(std::size_t column) const {
   return join("line ", line(), ", column ", column + 1,
               name(column).empty() ? "" : join(' ', in_quotes(name(column))), ": ");

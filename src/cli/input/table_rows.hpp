@@ -37,6 +37,11 @@ class TableRows {
   // The current row, none of whose numbers has been read, gets no place in the dataset.
   void leave_out() { left_out_.push_back(count_ - 1); }
   [[nodiscard]] const std::vector<std::int64_t>& left_out() const { return left_out_; }
+  [[nodiscard]] std::int64_t count_left_out() const { return ended_left_out_ + std::ssize(left_out_); }
+
+  // For a table that is read in chunks: lists the rows that this one left out, and refuses numbers
+  // that would have to be corrected.
+  void end_chunk(Dataset& data);
 
   // Completes the data with what only the whole table shows. `places` says where in the table each
   // of the schema's columns stands.
@@ -59,6 +64,7 @@ class TableRows {
   DecimalMark decimal_mark_;
   std::int64_t count_ = 0;
   std::vector<std::int64_t> left_out_;
+  std::int64_t ended_left_out_ = 0;
   std::int64_t first_empty_line_ = 0;
   bool told_of_empty_rows_ = false;
   bool told_of_long_cells_ = false;

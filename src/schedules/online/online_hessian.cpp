@@ -5,8 +5,24 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kLargestAveraged = 512;
+constexpr Index kLargestAveraged = 128;
+// Users size their buffers by these two.
+constexpr Index kLargestWithShortWindow = 512;
 constexpr Index kLargestWindow = 8192;
+
+// What Hessians may cost, in reads of a sample.
+constexpr double kReadsPerSample = 5;
+constexpr double kReadsToStart = 5e5;
+constexpr Index kFewestProducts = 3;
+
+constexpr int kProbesOfWindow = 8;
+constexpr int kFirstRounds = 3;
+constexpr double kMostFallOfScale = 3;  // in a round, since one too small spoils the next probes
+constexpr double kShiftOfSquareWindow = 0.05;  // at least, with no more samples than coordinates
+
+// Shares of the pooled gradient: that is worth a new window, and that outdates the scales.
+constexpr double kLeastNewShare = 0.1;
+constexpr double kShareOfNewStart = 0.99;
 constexpr double kNoCurvature = 1e-200;
 constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
@@ -53,9 +69,13 @@ class GivenHessian final : public Oracle, public Hessian {
 }  // namespace
 
 OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
-    : pool_(pool),
+    : oracle_(oracle),
+      random_(random),
+      pool_(pool),
       averaged_(oracle.dimension() <= kLargestAveraged),
-      window_(averaged_ ? std::max<Index>(1024, 8 * oracle.dimension()) : kLargestWindow),
+      window_(oracle.dimension() > kLargestWithShortWindow
+                  ? kLargestWindow
+                  : std::max<Index>(1024, 8 * oracle.dimension())),
       average_(std::make_unique<GivenHessian>(oracle, filled_)),
       of_window_(oracle, random),
       of_average_(*average_, random),
@@ -63,28 +83,78 @@ OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
 
 double OnlineHessian::least_shift() const {
   if (averaged_) return 0;
-  return std::min(1.0, static_cast<double>(average_->dimension()) / kLargestWindow) / 10;
+  return kShiftOfSquareWindow * std::min(1.0, static_cast<double>(oracle_.dimension()) / static_cast<double>(window_));
 }
 
 void OnlineHessian::set_penalty(const Penalty& penalty) {
   penalty_ = &penalty;
   window_metric_.set_penalty(penalty);
-  metric_.assign(average_->dimension(), 1.0);
-  has_metric_ = pool_.mean.order() > 0;
-  if (has_metric_) set_metric();
+  metric_.assign(oracle_.dimension(), 1.0);
+  has_metric_ = pool_.mean.order() > 0 || !pool_.scales.empty();
+  if (has_metric_) averaged_ ? set_metric() : use_scales();
 }
 
-void OnlineHessian::take(const Point& centre, bool renew) {
+void OnlineHessian::take(const Point& centre, Index drawn, double share) {
   has_metric_ = true;
+  pool_.drawn += static_cast<double>(drawn);
+  pool_.new_share += share;
+  const auto size = static_cast<double>(centre.sample.size);
   if (!averaged_) {
-    do {
-      of_window_.renew(centre, metric());
-    } while (window_metric_.update(centre, of_window_));
+    if (pool_.scales.empty() || share > kShareOfNewStart) start_scales(centre);
+    equilibrate(centre, share);
+    of_window_.renew(centre, metric_);
+    products_ = std::max(kFewestProducts, static_cast<Index>(kReadsPerSample * static_cast<double>(drawn) / size));
     return;
   }
   of_window_.renew(centre, metric_);
-  if (renew || pool_.mean.order() == 0) add_window(centre);
+  // The average still serves while the pool has hardly changed.
+  const double cost = size * static_cast<double>(oracle_.dimension());
+  const bool affordable = pool_.spent + cost <= kReadsToStart + kReadsPerSample * pool_.drawn;
+  if (pool_.mean.order() == 0 || (pool_.new_share > kLeastNewShare && affordable)) {
+    pool_.spent += cost;
+    pool_.new_share = 0;
+    add_window(centre);
+  }
   of_average_.renew(centre, metric_);
+}
+
+void OnlineHessian::start_scales(const Point& centre) {
+  window_metric_.expire();
+  do {
+    of_window_.renew(centre, window_metric_.weights());
+  } while (window_metric_.update(centre, of_window_));
+  pool_.scales.assign(window_metric_.weights().begin(), window_metric_.weights().end());
+  pool_.squares.assign(pool_.scales.size(), 0.0);
+  use_scales();
+  for (int round = 0; round < kFirstRounds; ++round) equilibrate(centre, 1);
+}
+
+// Ruiz's equilibration, a round at each step, with the rows' norms taken from random probes on parts
+// of the window. A part's own errors make a rare feature look stiffer than it is, and so keep it
+// from running away.
+void OnlineHessian::equilibrate(const Point& centre, double share) {
+  const Index dimension = oracle_.dimension();
+  probe_.resize(dimension);
+  product_.resize(dimension);
+  for (double& square : pool_.squares) square *= 1 - share;
+  for (int done = 0; done < kProbesOfWindow; ++done) {
+    const Index part = (centre.sample.size + kProbesOfWindow - 1) / kProbesOfWindow;
+    for (Index j = 0; j < dimension; ++j) probe_[j] = (2 * random_.uniform() - 1) * std::sqrt(3 / pool_.scales[j]);
+    oracle_.hessian(centre, part, metric_, random_).apply(probe_, product_);
+    for (Index j = 0; j < dimension; ++j)
+      pool_.squares[j] += share / kProbesOfWindow * product_[j] * product_[j];
+  }
+  for (Index j = 0; j < dimension; ++j) {
+    const double scale = std::sqrt(pool_.squares[j]) * std::sqrt(pool_.scales[j]);
+    if (scale > kNoCurvature && scale < kInfinity) pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostFallOfScale);
+  }
+  use_scales();
+}
+
+void OnlineHessian::use_scales() {
+  metric_ = pool_.scales;
+  simd::add_scaled(1, ridge(), metric_);
+  penalty_->conform(metric_);
 }
 
 // Later windows weigh more, since they were read nearer to the minimiser.
@@ -113,14 +183,14 @@ void OnlineHessian::set_metric() {
     if (filled_(j, j) > kNoCurvature) shown.push_back(filled_(j, j));
   }
   std::ranges::sort(shown);
-  const double least_share = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.built_at));
+  const double least_share = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.drawn));
   pool_.peaks.resize(filled_.order());
   for (Index j = 0; j < filled_.order(); ++j) {
     double& entry = filled_(j, j);
     if (!shown.empty()) {
       const double median = shown[shown.size() / 2];
       entry = std::max({entry, shown.front(), least_share * pool_.peaks[j] * median});
-      if (pool_.built_at >= kLeastForPeaks)
+      if (pool_.drawn >= kLeastForPeaks)
         pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
     }
     metric_[j] = (shown.empty() ? 1 : entry) + ridge()[j];

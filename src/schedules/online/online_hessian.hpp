@@ -1,10 +1,11 @@
 // H_t on a stream. Only a window of the last samples can be read again, and it misses rare
 // features. So the windows' Hessians are averaged where a dense matrix is affordable, and shifted
-// where not.
+// where not. Either way they cost a bounded number of reads for each sample drawn.
 #pragma once
 
 #include "schedules/metric.hpp"
 #include "schedules/online/stream.hpp"
+#include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 
@@ -14,16 +15,19 @@ class OnlineHessian {
 
   // How many samples the user must keep.
   Index window() const { return window_; }
+  bool averaged() const { return averaged_; }
   double least_shift() const;
 
   void set_penalty(const Penalty& penalty);
-  // Takes in a point that is evaluated on the window, and borrows it. Unless `renew` is set, an
-  // average may stay as it is.
-  void take(const Point& centre, bool renew);
+  // Takes in a point that is evaluated on the window, and borrows it. The last batch had `drawn`
+  // samples, and has this share of the pooled gradient.
+  void take(const Point& centre, Index drawn, double share);
 
   InexactHessian& estimate() { return averaged_ ? of_average_ : of_window_; }
-  View metric() const { return averaged_ ? metric_ : window_metric_.weights(); }
-  // False at first, unless a resumed average gives it.
+  // How many products a model may have.
+  Index products() const { return products_; }
+  View metric() const { return metric_; }
+  // False at first, unless a resumed pool gives it.
   bool has_metric() const { return has_metric_; }
   View ridge() const { return window_metric_.ridge(); }
   // step . H step, for the window's own Hessian.
@@ -32,17 +36,23 @@ class OnlineHessian {
  private:
   void add_window(const Point& centre);
   void set_metric();
+  void start_scales(const Point& centre);
+  void equilibrate(const Point& centre, double share);
+  void use_scales();
 
+  Oracle& oracle_;
+  Random& random_;
   HessianPool& pool_;
   const Penalty* penalty_ = nullptr;
   bool averaged_;
   bool has_metric_ = false;
   Index window_;
+  Index products_ = Accuracy().max_products;
   Square filled_;  // the mean, without zeros on its diagonal
   std::unique_ptr<Oracle> average_;
   InexactHessian of_window_, of_average_;
   Metric window_metric_;
-  Vector metric_, product_;
+  Vector metric_, probe_, product_;
 };
 
 }  // namespace proxcubic

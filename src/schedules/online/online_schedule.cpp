@@ -14,10 +14,20 @@ namespace proxcubic {
 namespace {
 
 constexpr double kBatchShare = 0.3;  // of the pool's weight
+constexpr Index kDrawnPerLeastBatch = 4;
+constexpr double kMostAdvance = 0.45;  // stable while H is at least a quarter of the true one
 constexpr double kForcing = 0.01;
 constexpr Index kUsualLargestBatch = Index{1} << 16;
 constexpr int kMostWindowTrials = 60;
 constexpr double kResolution = 1e-12;  // a step or a damping below this share is rounding
+
+// The shift grows while new samples show more than this multiple of the model's curvature, and
+// else decays at this rate times the batch's share. A window's error stays, and an average's fades.
+struct ShiftRule {
+  double tolerated_ratio, decay;
+};
+constexpr ShiftRule kShiftOfAverage{1.25, 10};
+constexpr ShiftRule kShiftOfWindow{1.1, 3};
 
 class OnlineSchedule final : public Schedule {
  public:
@@ -36,7 +46,7 @@ class OnlineSchedule final : public Schedule {
     point.x.assign(x_0.begin(), x_0.end());
     penalty_ = &penalty;
     monitor_ = &monitor;
-    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_});
+    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_, false, !hessian_.averaged()});
     stream_.open(settings_.resume != 0);
     hessian_.set_penalty(penalty);
     batch_.start(point.x, penalty);
@@ -57,8 +67,7 @@ class OnlineSchedule final : public Schedule {
                           [this](Sample piece) { batch_.read(piece); });
     if (drawn_ == 0) return monitor_->limit(1).value_or(Outcome::kSampleLimit);
     reading_ = judge_last_step() ? &batch_.trial() : &batch_.centre();
-    add_to_pool(*reading_);
-    take_hessian();
+    take_hessian(add_to_pool(*reading_));
     iteration_ = {};
     trials_ = 0;
     scale_ = dual_norm(pool().gradient, hessian_.metric()) + norm(centre_.x, hessian_.metric());
@@ -92,7 +101,9 @@ class OnlineSchedule final : public Schedule {
 
   // The cap makes max_iterations end a solve that has no other limit.
   Index batch_size() {
-    const Index least = std::clamp<Index>(2 * oracle_.dimension(), 32, 1024);
+    Index least = std::clamp<Index>(2 * oracle_.dimension(), 32, 1024);
+    // Products read the whole window, however few of its samples are new.
+    if (!hessian_.averaged()) least = std::clamp<Index>(state_.next / kDrawnPerLeastBatch, least, hessian_.window());
     const Index most = std::max(kUsualLargestBatch, settings_.max_samples / 64);
     return std::clamp(static_cast<Index>(kBatchShare * pool().weight), least, most);
   }
@@ -112,35 +123,56 @@ class OnlineSchedule final : public Schedule {
     if (state_.curvature == 0) return true;
     const double expected = state_.curvature * simd::weighted_square(move_, hessian_.metric());
     const double ratio = hessian_.has_metric() ? seen / expected : 1;
+    const ShiftRule& rule = hessian_.averaged() ? kShiftOfAverage : kShiftOfWindow;
     if (ratio > 0 && ratio < 1) state_.hessians.windows *= ratio * ratio;
-    if (ratio > 1.25 && ratio < kInfinity) {
+    if (ratio > rule.tolerated_ratio && ratio < kInfinity) {
       state_.shift += std::min(ratio - 1, 10.0) * state_.curvature / 2;
     } else {
       const double size = batch_.centre().gradient.size();
-      state_.shift /= 1 + 10 * size / std::max(size, pool().weight);
+      state_.shift /= 1 + rule.decay * size / std::max(size, pool().weight);
     }
     state_.shift = std::max(state_.shift, hessian_.least_shift());
     return !(ratio > 2);
   }
 
-  void add_to_pool(const OnlineBatch::Reading& reading) {
-    pool().weight += reading.gradient.size();
-    const double share = reading.gradient.size() / pool().weight;
-    blend(share, reading.point.x, *penalty_, pool().x);
-    subtract(reading.gradient.mean(), pool().gradient, move_);
-    simd::add_scaled(share, move_, pool().gradient);
+  // A rough Hessian makes errors in proportion to the step, which a centre that lags keeps long. So
+  // the centre may go further than the batch's share takes it, and the batch's change in gradient
+  // carries the pool along, as in recursive gradient estimators. Returns that share.
+  double add_to_pool(const OnlineBatch::Reading& reading) {
+    const double size = reading.gradient.size();
+    Vector deviation = hessian_.averaged() ? Vector() : reading.gradient.deviation();
+    if (!deviation.empty() && !pool().error.empty()) discount(deviation);
+    pool().weight += size;
+    const double share = size / pool().weight;
+    const double advance = hessian_.averaged() ? share : std::max(share, std::min(2 * share, kMostAdvance));
+    const auto take_in = [&](View at_trial, View at_centre, double scale, Vector& pooled) {
+      for (std::size_t j = 0; j < pooled.size(); ++j) {
+        pooled[j] += share * (scale * at_trial[j] - pooled[j]) +
+                     (advance - share) * scale * (at_trial[j] - at_centre[j]);
+      }
+    };
+    blend(advance, reading.point.x, *penalty_, pool().x);
+    const SplitMean& at_centre = batch_.centre().gradient;
+    take_in(reading.gradient.mean(), at_centre.mean(), 1, pool().gradient);
+    if (const Vector of_centre = at_centre.deviation(); !deviation.empty() && !of_centre.empty()) {
+      pool().error.resize(deviation.size());
+      take_in(deviation, of_centre, random_.sign() / std::sqrt(size), pool().error);
+    }
+    return share;
   }
 
-  void take_hessian() {
+  // Gradients vary more far from the minimiser, and carrying them along adds errors. The pool is
+  // worth as many of today's samples as would have its error.
+  void discount(View deviation) {
+    const double worth = std::pow(dual_norm(deviation, hessian_.metric()) / dual_norm(pool().error, hessian_.metric()), 2);
+    if (worth > 0) pool().weight = std::min(pool().weight, worth);
+  }
+
+  void take_hessian(double share) {
     centre_.x = pool().x;
     centre_.sample = stream_.last(hessian_.window());
     if (batch_.evaluate_or_retreat(centre_)) pool() = {centre_.x, centre_.gradient, 0};
-    // The average still serves while the pool has hardly changed.
-    double& built_at = state_.hessians.built_at;
-    const auto drawn = static_cast<double>(state_.next);
-    const bool renew = drawn - built_at > pool().weight / 10;
-    if (renew) built_at = drawn;
-    hessian_.take(centre_, renew);
+    hessian_.take(centre_, drawn_, share);
   }
 
   void solve_model(View gradient, Step& step) {
@@ -149,7 +181,7 @@ class OnlineSchedule final : public Schedule {
     step.length = residual;
     subsolver_->minimise({centre_.x, gradient, hessian_.estimate(), *penalty_, hessian_.metric(),
                           hessian_.ridge(), state_.eta, state_.shift},
-                         {.relative = kForcing * kForcing, .residual = kForcing * residual}, step);
+                         {.relative = kForcing * kForcing, .residual = kForcing * residual, .max_products = hessian_.products()}, step);
     iteration_.inner_iterations += step.iterations;
     iteration_.subsolver = subsolver_->name();
   }
@@ -165,8 +197,9 @@ class OnlineSchedule final : public Schedule {
     expected_ = step_.curvature + simd::weighted_square(move_, hessian_.ridge()) + damping;
     double missed = kInfinity;
     if (all_finite(point.x) && oracle_.evaluate(point)) {
-      missed = dot_difference(move_, centre_.gradient, point.gradient) -
-               hessian_.window_curvature(move_) - damping;
+      const double of_window =
+          hessian_.averaged() ? hessian_.window_curvature(move_) : step_.curvature;
+      missed = dot_difference(move_, centre_.gradient, point.gradient) - of_window - damping;
     }
     const bool by_rounding = step_.length <= kResolution * scale_ && missed < kInfinity;
     if (missed <= expected_ / 2 || by_rounding) {
@@ -186,8 +219,15 @@ class OnlineSchedule final : public Schedule {
     for (double& entry : error) entry /= std::sqrt(pool().weight);
     move_ = pool().gradient;
     simd::add_scaled(1, error, move_);
-    solve_model(move_, perturbed_);
-    const double noise = pool().weight * dot_difference(error, perturbed_.x, step_.x) / 2;
+    View unperturbed = step_.x;
+    if (hessian_.averaged()) {
+      solve_model(move_, perturbed_);
+    } else {  // where products are dear, the metric stands in for H
+      prox_.minimise({centre_.x, move_, hessian_.metric(), 1}, *penalty_, perturbed_.x);
+      prox_.minimise({centre_.x, pool().gradient, hessian_.metric(), 1}, *penalty_, move_);
+      unperturbed = move_;
+    }
+    const double noise = pool().weight * dot_difference(error, perturbed_.x, unperturbed) / 2;
     if (std::isfinite(noise)) state_.noise = std::lerp(state_.noise, std::abs(noise), 0.3);
   }
 

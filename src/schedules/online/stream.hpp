@@ -11,14 +11,18 @@ namespace proxcubic {
 struct GradientPool {
   Vector x, gradient;
   double weight = 0;  // in samples
+  Vector error = {};  // a draw with the covariance of that gradient
 };
 
-// A weighted mean of the Hessians of some windows of samples.
+// What the Hessians of windows of samples have shown: their weighted mean, or else their scales.
 struct HessianPool {
   Square mean;
   Vector peaks;  // the largest that each diagonal entry has been, over the median entry
   double windows = 0;
-  double built_at = 0;  // the samples drawn up to the last of them
+  double drawn = 0;        // all samples so far
+  double new_share = 0;    // of the pooled gradient, since the last window
+  double spent = 0;        // reads of samples
+  Vector scales, squares;  // of the rows of the Hessian, and of its products with probes
 };
 
 // All that an online solve leaves for the next to resume from.

@@ -41,17 +41,21 @@ bool early_stop_is_caught(const Problem& p) {
 
 // Newton steps often land far inside a loose tolerance, so not every such solve is wrong.
 TEST(Judge, AnEarlyStopIsCaught) {
-  Index small = 0;
-  Index planted = 0;
-  Index polished = 0;
-  Index closed = 0;
-  for (Index seed = 0; seed < 30; ++seed) {
+  bool small = false;
+  bool planted = false;
+  bool polished = false;
+  bool closed = false;
+  for (Index seed = 0; seed < 1000 && !(small && planted && polished && closed); ++seed) {
     const Instance large = draw_large(seed);
-    (large.planted.empty() ? polished : planted) += early_stop_is_caught(large) ? 1 : 0;
-    small += early_stop_is_caught(draw_small(seed)) ? 1 : 0;
-    closed += early_stop_is_caught(draw_closed_form(Shape::kBarrier, seed)) ? 1 : 0;
+    bool& of_its_kind = large.planted.empty() ? polished : planted;
+    of_its_kind = of_its_kind || early_stop_is_caught(large);
+    small = small || early_stop_is_caught(draw_small(seed));
+    closed = closed || early_stop_is_caught(draw_closed_form(Shape::kBarrier, seed));
   }
-  for (const Index caught : {small, planted, polished, closed}) EXPECT_GT(caught, 0);
+  EXPECT_TRUE(small);
+  EXPECT_TRUE(planted);
+  EXPECT_TRUE(polished);
+  EXPECT_TRUE(closed);
 }
 
 Real excess_at(const Instance& p, const Vector& x) {

@@ -1,7 +1,8 @@
 """Minimises f(x) + h(x), where f is smooth and convex and h is convex with a cheap prox.
 
-f is a `Problem` given by functions, or a `GLM` on a matrix. h is a `Penalty`, such as `ElasticNet`.
-`solve` takes the two. The estimators for scikit-learn are in `proxcubic.sklearn`.
+f is a `Problem` given by functions, a `GLM` on a matrix, or a `Stream` of those. h is a `Penalty`,
+such as `ElasticNet`. `solve` takes the two. The estimators for scikit-learn are in
+`proxcubic.sklearn`.
 """
 
 from . import _header
@@ -27,6 +28,7 @@ from ._results import CrossValidation, Path, Result
 from ._scipy import scipy_method
 from ._shard import Shard
 from ._solver import Solver, solve
+from ._stream import Stream
 
 __version__: str = _header.pxc_version().decode()
 
@@ -52,6 +54,7 @@ __all__ = [
     "Slope",
     "Solver",
     "Stop",
+    "Stream",
     "TotalVariation",
     "check_derivatives",
     "covariance",

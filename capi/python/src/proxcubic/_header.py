@@ -438,6 +438,29 @@ pxc_solver_get_trace = declare(
     count=c_int64,
     values=c_void_p,
 )
+pxc_problem_create_stream = declare(
+    "pxc_problem_create_stream",
+    c_int32,
+    size=c_int64,
+    state=c_void_p,
+    out=c_void_p,
+)
+pxc_problem_add_rows = declare(
+    "pxc_problem_add_rows",
+    c_int32,
+    solver=c_void_p,
+    stream=c_void_p,
+    chunk=c_void_p,
+    penalty=c_void_p,
+)
+pxc_problem_save_stream = declare(
+    "pxc_problem_save_stream",
+    c_int32,
+    stream=c_void_p,
+    capacity=c_int64,
+    state=c_void_p,
+    size=c_void_p,
+)
 pxc_path_scales = declare(
     "pxc_path_scales",
     c_int32,

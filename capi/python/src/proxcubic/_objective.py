@@ -8,8 +8,9 @@ from ._problem import Problem
 from ._scope import Handle, Scope
 from ._shard import Shard
 from ._smooth import Smooth
+from ._stream import Stream
 
-AnyProblem = Problem | GLM | Shard
+AnyProblem = Problem | GLM | Shard | Stream
 
 
 class Objective(NamedTuple):
@@ -18,12 +19,16 @@ class Objective(NamedTuple):
     dimension: int
 
 
-def pose(scope: Scope, problem: AnyProblem, penalty: Penalty | None) -> Objective:
-    if not isinstance(problem, Smooth):
-        raise TypeError(f"problem must be a Problem, GLM or Shard, not {type(problem).__name__}")
+def pose_penalty(scope: Scope, penalty: Penalty | None, count: int) -> Handle | None:
     if not isinstance(penalty, Penalty | None):
         raise TypeError(f"penalty must be a Penalty or None, not {type(penalty).__name__}")
+    return None if penalty is None else penalty._create(scope, count)
+
+
+def pose(scope: Scope, problem: AnyProblem, penalty: Penalty | None) -> Objective:
+    if not isinstance(problem, Smooth):
+        kind = type(problem).__name__
+        raise TypeError(f"problem must be a Problem, GLM, Shard or Stream, not {kind}")
     f = problem._create(scope)
     dimension = problem._dimension(f)
-    h = None if penalty is None else penalty._create(scope, problem._penalised(dimension))
-    return Objective(f, h, dimension)
+    return Objective(f, pose_penalty(scope, penalty, problem._penalised(dimension)), dimension)

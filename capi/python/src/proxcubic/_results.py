@@ -56,6 +56,9 @@ class Result(SimpleNamespace):
     subsolver_used: str
     reductions: int
     reduced_bytes: int
+    progressive_loss: float
+    drift: int
+    prior_rows: float
 
     def __repr__(self) -> str:
         shown = ("outcome", "objective", "iterations", "x")

@@ -46,11 +46,14 @@ class Scope:
         self._kept.append(borrowed)
         return borrowed
 
+    def defer(self, action: Callable[[], object]) -> None:
+        self._destructors.append(action)
+
     def create(
         self, destructor: Callable[..., None], constructor: Callable[..., int], *arguments: Any
     ) -> Handle:
         handle = create(constructor, *arguments)
-        self._destructors.append(partial(destructor, handle))
+        self.defer(partial(destructor, handle))
         return handle
 
     def callback(self, kind: Any, body: Callable[..., object], *, collective: bool = False) -> Any:

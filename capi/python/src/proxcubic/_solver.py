@@ -15,11 +15,12 @@ from ._glm import GLM
 from ._library import Owned
 from ._matrix import shape_of
 from ._names import read, write
-from ._objective import AnyProblem, pose
+from ._objective import AnyProblem, pose, pose_penalty
 from ._penalties import Penalty
 from ._results import CrossValidation, Path, Result, final_result, outcome_names, result_so_far
 from ._scope import Scope, create
 from ._signals import signals_arrive_here
+from ._stream import Stream
 
 
 @contextmanager
@@ -76,6 +77,25 @@ class Solver:
             with _keeping(x):
                 scope.run(c.pxc_solve, self._handle, f, h, len(x), x)
                 return final_result(self._handle, x)
+
+    def add_rows(self, stream: Stream, chunk: GLM, penalty: Penalty | None = None) -> int:
+        """Gives the stream a chunk, which need not be kept, and returns how many rows it took.
+
+        That is all of them, unless the solver was stopped. `penalty` should be the one for `solve`.
+        A later chunk may have more columns or classes.
+        """
+        if not (isinstance(stream, Stream) and isinstance(chunk, GLM)):
+            raise TypeError("stream must be a Stream, and chunk a GLM")
+        with self._solving() as scope:
+            rows, new_rows = stream._create(scope), chunk._create(scope)
+            columns, blocks = stream._shape_with(chunk, new_rows)
+            h, before = pose_penalty(scope, penalty, columns * blocks), stream._dimension(rows)
+            try:
+                scope.run(c.pxc_problem_add_rows, self._handle, rows, new_rows, h)
+            finally:
+                if stream._dimension(rows) != before:
+                    stream._columns, stream._blocks = columns, blocks
+            return int(read(self._handle, "samples_drawn"))
 
     def path_scales(
         self, problem: AnyProblem, penalty: Penalty, *, count: int = 100, ratio: float = 1e-3

@@ -402,6 +402,23 @@ extern "C" {
         count: i64,
         values: *mut f64,
     ) -> pxc_error;
+    pub fn pxc_problem_create_stream(
+        size: i64,
+        state: *const c_void,
+        out: *mut *mut pxc_problem,
+    ) -> pxc_error;
+    pub fn pxc_problem_add_rows(
+        solver: *mut pxc_solver,
+        stream: *mut pxc_problem,
+        chunk: *const pxc_problem,
+        penalty: *const pxc_penalty,
+    ) -> pxc_error;
+    pub fn pxc_problem_save_stream(
+        stream: *const pxc_problem,
+        capacity: i64,
+        state: *mut c_void,
+        size: *mut i64,
+    ) -> pxc_error;
     pub fn pxc_path_scales(
         solver: *mut pxc_solver,
         problem: *const pxc_problem,

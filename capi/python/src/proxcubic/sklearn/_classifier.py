@@ -17,6 +17,7 @@ from ._estimator import Estimator
 from ._search import Search
 
 _LOSSES = ("logistic", "multinomial", "squared_hinge")
+_UNSEEN_INTERCEPT = -1e3  # of a class that partial_fit has yet to meet
 
 
 def _classes(y: NDArray[Any]) -> NDArray[Any]:
@@ -41,24 +42,35 @@ class _Classifier(ClassifierMixin, Estimator):
         return self.loss != "squared_hinge"
 
     def _model(self, X: Any, y: Any, weights: Array | None) -> GLM:
+        self.classes_ = _classes(y)
+        model = self._labelled(X, y, weights)
+        labels = np.asarray(model.targets)
+        if np.count_nonzero(np.bincount(labels, model.weights)) < 2:
+            raise ValueError("y has only one class with any weight; a fit needs two")
+        return model
+
+    def _labelled(self, X: Any, y: Any, weights: Array | None) -> GLM:
         if self.loss not in _LOSSES:
             raise ValueError(f"loss is {self.loss!r}; it must be one of {_LOSSES}")
-        self.classes_ = _classes(y)
         labels = np.searchsorted(self.classes_, y)
-        if self.class_weight is not None:
+        if isinstance(self.class_weight, dict) and not np.isin(self.classes_, y).all():
+            by_class = np.array([self.class_weight.get(label, 1.0) for label in self.classes_])
+            weights = by_class[labels] * (1 if weights is None else weights)
+        elif self.class_weight is not None:
             by_class = compute_class_weight(
                 self.class_weight, classes=self.classes_, y=y, sample_weight=weights
             )
             weights = by_class[labels] * (1 if weights is None else weights)
-        if np.count_nonzero(np.bincount(labels, weights)) < 2:
-            raise ValueError("y has only one class with any weight; a fit needs two")
-        binary = len(self.classes_) == 2
+        binary = len(self.classes_) <= 2
         if not (binary or self._has_probabilities()):
             raise ValueError(f"Only binary classification is supported by the loss {self.loss!r}")
         loss = self.loss if binary else "multinomial"
         return GLM(X, labels, loss, intercept=self.fit_intercept, weights=weights)
 
     def _keep(self, coefficients: Array, intercepts: Array) -> None:
+        if len(intercepts) > 1 and (unseen := len(self.classes_) - len(intercepts)):
+            coefficients = np.pad(coefficients, ((0, unseen), (0, 0)))
+            intercepts = np.pad(intercepts, (0, unseen), constant_values=_UNSEEN_INTERCEPT)
         if len(intercepts) == 2:  # scikit-learn has one row for two classes
             coefficients, intercepts = np.diff(coefficients, axis=0), np.diff(intercepts)
         self.coef_, self.intercept_ = coefficients, intercepts
@@ -124,6 +136,35 @@ class GLMClassifier(_Classifier):
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fits the model, with a `ConvergenceWarning` unless it converges."""
         self._fit(self._read(X, y, sample_weight), self.l1, self.l2)
+        return self
+
+    def partial_fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        classes: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> Self:
+        """Fits the model to these rows and those of earlier calls, as a `proxcubic.Stream`.
+
+        The first call must list all `classes`.
+        """
+        if self.class_weight == "balanced":
+            raise ValueError("class_weight 'balanced' needs all the rows; give a dictionary")
+        known = None if classes is None else np.unique(classes)
+        if self._streaming() and known is not None and not np.array_equal(known, self.classes_):
+            raise ValueError(f"classes is {classes}, but the first call had {self.classes_}")
+        if known is None and not hasattr(self, "classes_"):
+            raise ValueError("classes must be passed on the first call to partial_fit")
+        X, y, weights = self._validate(X, y, sample_weight)
+        check_classification_targets(y)
+        known = self.classes_ if known is None else known
+        if len(strangers := np.setdiff1d(y, known)):
+            raise ValueError(f"y has the labels {strangers}, which are not in classes")
+        if len(known) < 2:
+            raise ValueError("classes has only one class; a fit needs two")
+        self.classes_ = known
+        self._partial_fit(self._labelled(X, y, weights))
         return self
 
 

@@ -15,7 +15,9 @@ from sklearn.utils.validation import assert_all_finite, check_array, validate_da
 from .._arrays import Array, reals
 from .._glm import GLM, predict
 from .._penalties import ElasticNet
+from .._results import Result
 from .._solver import Solver
+from .._stream import Stream
 
 # What the library borrows as it is. It checks each entry itself, which spares a pass.
 _BORROWED = {
@@ -48,6 +50,7 @@ class Estimator(BaseEstimator, ABC):
     coef_: Array
     intercept_: Array | float
     n_iter_: int
+    _stream: tuple[Stream, Array | None, int]  # with its last x, and the drift that was reported
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -67,15 +70,24 @@ class Estimator(BaseEstimator, ABC):
         """Sets `coef_` and `intercept_` from a row and a number for each block of x."""
 
     def _read(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> GLM:
-        X, y = validate_data(self, X, y, **_BORROWED)
+        vars(self).pop("_stream", None)
+        return self._model(*self._validate(X, y, sample_weight))
+
+    def _validate(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None
+    ) -> tuple[Any, Any, Array | None]:
+        X, y = validate_data(self, X, y, reset=not self._streaming(), **_BORROWED)
         if sample_weight is None:
-            return self._model(X, y, None)
+            return X, y, None
         if np.isscalar(sample_weight):
             sample_weight = np.full(len(y), sample_weight)
         weights = check_array(sample_weight, ensure_2d=False, input_name="sample_weight")
         if not weights.any():
             raise ValueError("every sample_weight is zero")
-        return self._model(X, y, reals("sample_weight", weights, (len(y),)))
+        return X, y, reals("sample_weight", weights, (len(y),))
+
+    def _streaming(self) -> bool:
+        return hasattr(self, "_stream")
 
     def _solver(self, subsolver: str = "auto") -> Solver:
         solver = Solver(tolerance=self.tol, max_iterations=self.max_iter, subsolver=subsolver)
@@ -90,11 +102,33 @@ class Estimator(BaseEstimator, ABC):
         solver = self._solver("lanczos" if underdetermined else "auto")
         with explaining_entries(model.matrix):
             result = solver.solve(model, ElasticNet(l1=l1, l2=l2))
-        blocks = result.x.reshape(-1, width)
-        self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
-        self.n_iter_ = max(result.iterations, 1)  # scikit-learn counts the look at the start
+        self._take(result, cols)
         if result.outcome != "converged":
             self._warn(f"did not converge ({result.outcome}): {result.message}")
+
+    def _partial_fit(self, chunk: GLM) -> None:
+        if not self._streaming() and hasattr(self, "coef_"):
+            warnings.warn("partial_fit starts afresh, since fit keeps no rows", stacklevel=3)
+        stream, start, drift = getattr(self, "_stream", None) or (Stream(), None, 0)
+        solver, penalty = self._solver(), ElasticNet(l1=self.l1, l2=self.l2)
+        with explaining_entries(chunk.matrix):
+            solver.add_rows(stream, chunk, penalty)
+        self._stream = stream, None, drift
+        grown = start is None or len(start) != stream._dimension(stream._handle)
+        result = solver.solve(stream, penalty, None if grown else start)
+        # Few rows can often be separated, which is no fault, but that x is no start for more.
+        succeeded = result.outcome in ("converged", "sample_limit")
+        self._stream = stream, result.x if succeeded else None, result.drift
+        self._take(result, chunk.matrix.shape[1])
+        if not succeeded and result.outcome != "unbounded":
+            self._warn(f"did not converge ({result.outcome}): {result.message}")
+        if result.drift > drift:
+            self._warn(f"was given rows that drift soon after row {result.drift}; shuffle them")
+
+    def _take(self, result: Result, cols: int) -> None:
+        blocks = result.x.reshape(-1, cols + bool(self.fit_intercept))
+        self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
+        self.n_iter_ = max(result.iterations, 1)  # scikit-learn counts the look at the start
 
     def _warn(self, text: str) -> None:
         warnings.warn(f"{type(self).__name__} {text}", ConvergenceWarning, stacklevel=4)

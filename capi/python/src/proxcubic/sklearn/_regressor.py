@@ -79,6 +79,11 @@ class GLMRegressor(_Regressor):
         self._fit(self._read(X, y, sample_weight), self.l1, self.l2)
         return self
 
+    def partial_fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fits the model to these rows and those of earlier calls, as a `proxcubic.Stream`."""
+        self._partial_fit(self._model(*self._validate(X, y, sample_weight)))
+        return self
+
 
 class GLMRegressorCV(_Regressor, Search):
     """A `GLMRegressor` whose strengths are chosen as `GLMClassifierCV` chooses them."""

@@ -1,0 +1,43 @@
+// Hands rows to the library's stream, and reads the model back.
+#pragma once
+
+#include "cli/stream/vocabulary.hpp"
+
+namespace proxcubic::cli {
+
+class Feed {
+ public:
+  // Goes on from the saved model, if there is one.
+  Feed(pxc_solver* solver, const Model& wanted, const std::optional<Model>& saved);
+
+  // Takes in the file's next chunk, but for rows outside [first, end), counted from 0 in the file.
+  void add(Chunk& chunk, std::int64_t first, std::int64_t end);
+  // Passes on the rows that are waiting. A call costs the library time in proportion to the number
+  // of features, so there must be as many entries unless `all` is set. False if it was stopped.
+  bool flush(bool all);
+
+  // How far into the file the library has come.
+  [[nodiscard]] std::int64_t rows_read() const { return rows_read_; }
+  // Empty if the rows so far make a model, and else what they lack.
+  [[nodiscard]] std::string obstacle() const;
+  // Solves, and leaves the results in the solver. The model's `stream` lacks only the bytes.
+  [[nodiscard]] Model model() const;
+  [[nodiscard]] std::string state() const;
+  [[nodiscard]] const Vocabulary& vocabulary() const { return vocabulary_; }
+
+ private:
+  [[nodiscard]] std::size_t blocks() const;
+
+  pxc_solver* solver_;
+  Model wanted_;
+  Vocabulary vocabulary_;
+  Handle<pxc_problem> stream_;
+  std::size_t columns_ = 0;  // that the library has been given
+  std::int64_t rows_read_ = 0;
+
+  Dataset waiting_;
+  std::vector<std::int64_t> places_;  // of those rows in the file
+  std::int64_t end_of_waiting_ = 0;
+};
+
+}  // namespace proxcubic::cli

@@ -1,0 +1,81 @@
+#include "fitting/stream_prior.hpp"
+
+#include <utility>
+
+#include "subsolvers/subsolver.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kHeldOutOneIn = 5;
+constexpr Interval kPriorRows{1.0 / 64, 256};
+constexpr double kWeakening = 4;         // the loss is flat enough near its least for such steps
+constexpr double kRoughError = 1e-3;     // of a fit that is only compared with others
+constexpr double kLeastImprovement = 0.005;  // of the loss left out, for which a further fit pays
+
+}  // namespace
+
+bool needs_prior(const GlmStream& stream, const Penalty* penalty) {
+  if (stream.dimension() <= kLargestHead) return false;
+  if (penalty == nullptr) return true;
+  const auto bound = penalty->bind({stream.penalised()});
+  if (!is_smooth(*bound)) return false;
+  for (Index j = 0; j < stream.penalised(); ++j) {
+    if (bound->ridge(j) > 0) return false;
+  }
+  return true;
+}
+
+ElasticNet prior(const GlmStream& stream, double rows) {
+  Vector factors(stream.penalised());
+  for (std::size_t j = 0; j < factors.size(); ++j) {
+    const FeatureTally& tally = stream.tallies[j % stream.tallies.size()];
+    const double square = tally.typical_square(stream.weight, stream.shape.intercept != 0);
+    factors[j] = square > 0 ? square : 1;
+  }
+  ElasticNet ridge(0, rows / static_cast<double>(stream.rows));
+  ridge.set_factors(factors);
+  return ridge;
+}
+
+double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held, Span x) {
+  if (held.rows() < kHeldOutOneIn) return 1;
+  Vector weights(held.rows());
+  std::vector<Index> left_out;
+  for (Index i = 0; i < held.rows(); ++i) {
+    if (i % kHeldOutOneIn == 0) {
+      left_out.push_back(i);
+    } else {
+      weights[i] = held.weight(i);
+    }
+  }
+  const std::unique_ptr<Glm> training = held.clone();
+  training->set_weights(weights);
+
+  SolverState rough{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
+  rough.options.sampling_error = kRoughError;
+  const ElasticNet of_one_row = prior(stream, 1);
+  Fit fit(rough, *training, &of_one_row);
+  ThreadPool pool(state.options.threads);
+  const auto judge = held.oracle({pool, fit.penalty()});
+
+  Vector trial(x.size()), centred(x.size());
+  double best = kPriorRows.upper, least = kInfinity;
+  for (double rows = best; rows >= kPriorRows.lower; rows /= kWeakening) {
+    const Outcome outcome = fit.minimise(rows, trial);
+    if (outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit) {
+      set_outcome(state.results, outcome);
+      return 0;
+    }
+    judge->from_user(trial, centred);
+    const double loss = judge->value(centred, Sample::of(left_out));
+    if (!(loss < least)) break;
+    std::ranges::copy(trial, x.begin());
+    best = rows;
+    const double improvement = std::exchange(least, loss) - loss;
+    if (improvement < kLeastImprovement * (loss - judge->least_value())) break;
+  }
+  return best;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,102 @@
+#include "problems/stream/glm_stream.hpp"
+
+#include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// The first rows are expanded at the fit to the buffer alone, so that must determine x well.
+constexpr Index kRowsPerCoordinate = 32;
+constexpr Index kFewestHeldRows = Index{1} << 16;
+constexpr Index kMostHeldEntries = Index{1} << 23;  // 96 MiB
+constexpr Index kMostFeatures = Index{1} << 30;     // so that 32 bits can count the entries
+
+bool same_parameter(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
+
+}  // namespace
+
+Vector GlmStream::standard_units() const {
+  Vector units(penalised());
+  for (std::size_t j = 0; j < units.size(); ++j) {
+    const double variance = tallies[j % tallies.size()].variance(weight);
+    units[j] = variance > 0 ? std::sqrt(variance) : 1;
+  }
+  return units;
+}
+
+std::unique_ptr<Oracle> GlmStream::oracle(const Setting& /*setting*/) const {
+  throw BadArgument("problem is a stream of rows, which only pxc_solve can fit");
+}
+
+GlmShape GlmStream::shape_with(const Glm& chunk) const {
+  require(!chunk.name().empty(), "the chunk has a custom loss, but a stream needs a built-in one");
+  require(!chunk.couples_rows(), "the loss \"", chunk.name(),
+          "\" cannot be streamed, since it is not a sum over rows");
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
+  const bool has_classes = chunk.name() == kMultinomial;
+  GlmShape own{.loss = std::string(chunk.name()),
+               .parameter = scalar != nullptr ? scalar->parameter() : kNaN,
+               .intercept = chunk.intercept() ? 1 : 0,
+               .outputs = std::max<Index>(chunk.outputs(), has_classes ? 2 : 1),
+               .features = std::max(shape.features, chunk.matrix().rows->cols())};
+  require(own.features <= kMostFeatures, "the chunk has over 2^30 columns");
+  if (shape.loss.empty()) return own;
+  const auto require_same = [](bool same, const char* what) {
+    require(same, "the chunk differs from the stream's earlier ones in ", what);
+  };
+  require_same(own.loss == shape.loss, "its loss");
+  require_same(same_parameter(own.parameter, shape.parameter), "its loss's parameter");
+  require_same(own.intercept == shape.intercept, "whether it has an intercept");
+  require_same(has_classes || own.outputs == shape.outputs, "its number of responses");
+  own.outputs = std::max(own.outputs, shape.outputs);
+  return own;
+}
+
+void GlmStream::grow(GlmShape larger) {
+  tallies.reserve(larger.features);
+  held.widen_offsets(larger.outputs);
+  tallies.resize(larger.features);
+  shape = std::move(larger);
+}
+
+// A row costs a few numbers for each output, beside its entries.
+bool GlmStream::full() const {
+  return held.rows() >= std::max(kFewestHeldRows, kRowsPerCoordinate * dimension()) ||
+         held.entries() + held.rows() * (shape.outputs + 2) >= kMostHeldEntries;
+}
+
+Index GlmStream::hold(const Glm& chunk, Index first) {
+  const Matrix& matrix = chunk.matrix();
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
+  const bool has_two_classes = scalar != nullptr && scalar->loss().classifies();
+  const Index responses = chunk.name() == kSquared ? chunk.outputs() : 1;
+  const Index offsets = chunk.offsets().empty() ? 0 : chunk.outputs();
+  const bool sparse = matrix.rows->sparse();
+  Buffer<Index> columns(matrix.rows->cols() + 1);
+  Buffer<double> values(columns.size());
+  Index i = first;
+  for (; i < chunk.rows(); ++i) {
+    const double row_weight = chunk.weight(i) * chunk.mean_weight();
+    if (row_weight == 0) continue;
+    if (full()) break;
+    const Index stored = matrix.rows->read(i, {}, columns.data(), values.data());
+    Index size = 0;
+    for (Index k = 0; k < stored; ++k) {
+      columns[size] = sparse ? columns[k] : k;
+      values[size] = values[k] + matrix.shifts[columns[size]];
+      size += values[size] != 0 ? 1 : 0;
+    }
+    const double label = chunk.targets()[i] > 0 ? 1 : -1;  // chunks may spell the other one apart
+    held.add({Indices(columns).first(size), View(values).first(size),
+              has_two_classes ? View(&label, 1) : chunk.targets().subspan(i * responses, responses),
+              chunk.offsets().subspan(i * offsets, offsets), row_weight},
+             shape.outputs);
+    for (Index k = 0; k < size; ++k) tallies[columns[k]].add(values[k], row_weight);
+    weight += row_weight;
+    ++rows;
+  }
+  return i;
+}
+
+}  // namespace proxcubic
