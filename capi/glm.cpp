@@ -10,7 +10,8 @@ using namespace proxcubic;
 
 Glm& proxcubic::glm_of(const pxc_problem* problem) {
   auto* glm = dynamic_cast<Glm*>(present("problem", problem).problem.get());
-  require(glm != nullptr, "problem is given by callbacks or is a stream, but this needs one made from a matrix");
+  require(glm != nullptr,
+          "problem is given by callbacks or is a stream, but this needs one made from a matrix");
   return *glm;
 }
 

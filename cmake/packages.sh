@@ -38,8 +38,8 @@ packages_for() {
         packages+=(libcli11-dev libfast-float-dev liblzma-dev libutf8proc-dev nlohmann-json3-dev
           zlib1g-dev) ;;
       tests)
-        packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp libopenmpi-dev
-          librapidcheck-dev openmpi-bin python3) ;;
+        packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp
+          libopenblas0-serial libopenmpi-dev librapidcheck-dev openmpi-bin python3) ;;
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
       deb) packages+=(debhelper libopenmpi-dev) ;;

@@ -380,10 +380,11 @@ pxc_error pxc_problem_create_stream(int64_t size, const void *state, pxc_problem
 /* Gives the stream the rows of `chunk`, a GLM with a built-in loss other than "cox". The chunk and
  * its arrays may be freed on return. All chunks have one loss and agree about the intercept, but a
  * later one may have more columns or classes. Weights count across chunks as they were given.
- * penalty, which may be NULL, should be the one for pxc_solve, and must fit the widest chunk so far.
+ * penalty, which may be NULL, should be the one for pxc_solve, and must fit the widest chunk so
+ * far.
  *
- * The outcome is PXC_SAMPLE_LIMIT once all rows are taken. After a stop, the time limit or a lack of
- * memory, the result "samples_drawn" says how many of the first were. Of the solver's callbacks,
+ * The outcome is PXC_SAMPLE_LIMIT once all rows are taken. After a stop, the time limit or a lack
+ * of memory, the result "samples_drawn" says how many of the first were. Of the solver's callbacks,
  * only the interrupt is called. */
 pxc_error pxc_problem_add_rows(pxc_solver *solver, pxc_problem *stream, const pxc_problem *chunk,
                                const pxc_penalty *penalty);

@@ -261,11 +261,13 @@ void require_options_that_agree(const CLI::App& fit, const Arguments& arguments)
   const auto require = [&](const char* flag, bool holds, const char* otherwise) {
     if (fit.count(flag) > 0 && !holds) refuse(flag, otherwise);
   };
-  constexpr const char* kSecondPass = " needs a second pass over the data, so it does not go with --stream";
+  constexpr const char* kSecondPass =
+      " needs a second pass over the data, so it does not go with --stream";
   for (const char* flag : {"--cv", "--cv-rule", "--path", "--path-ratio", "--plot"}) {
     require(flag, !arguments.stream, kSecondPass);
   }
-  if (arguments.stream && arguments.read.missing == Missing::impute) refuse("--missing impute", kSecondPass);
+  if (arguments.stream && arguments.read.missing == Missing::impute)
+    refuse("--missing impute", kSecondPass);
   if (arguments.stream && arguments.model.loss == "cox") refuse("--loss cox", kSecondPass);
   for (const char* flag : {"--path-ratio", "--plot"}) {
     require(flag, arguments.path.wanted(), " needs --path or --cv");

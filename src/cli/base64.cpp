@@ -19,7 +19,8 @@ std::string to_base64(std::string_view bytes) {
   unsigned held = 0;
   for (const char byte : bytes) {
     bits = bits << kByteBits | static_cast<unsigned char>(byte);
-    for (held += kByteBits; held >= kDigitBits;) text += kBase64Digits[(bits >> (held -= kDigitBits)) % 64];
+    for (held += kByteBits; held >= kDigitBits;)
+      text += kBase64Digits[(bits >> (held -= kDigitBits)) % 64];
   }
   if (held > 0) text += kBase64Digits[(bits << (kDigitBits - held)) % 64];
   return text.append((4 - text.size() % 4) % 4, '=');
@@ -27,7 +28,8 @@ std::string to_base64(std::string_view bytes) {
 
 std::optional<std::string> from_base64(std::string_view text) {
   std::array<std::size_t, 256> values{};
-  for (std::size_t c = 0; c < values.size(); ++c) values.at(c) = kBase64Digits.find(static_cast<char>(c));
+  for (std::size_t c = 0; c < values.size(); ++c)
+    values.at(c) = kBase64Digits.find(static_cast<char>(c));
   std::string bytes;
   bytes.reserve(text.size() / 4 * 3);
   std::size_t bits = 0;

@@ -29,8 +29,8 @@ void require_same_shape(const Model& saved, const Model& model) {
 
 // A column of this fit's counts as numbers until its cells have been read.
 bool is_same_column(const Column& saved, const Column& column) {
-  return saved.name == column.name &&
-         (saved.role == column.role || (saved.role == Role::category && column.role == Role::number));
+  return saved.name == column.name && (saved.role == column.role || (saved.role == Role::category &&
+                                                                     column.role == Role::number));
 }
 
 }  // namespace
@@ -67,8 +67,9 @@ Model load_saved_stream(const std::string& path, const Model& wanted) {
   Model saved = load_model(path);
   about_file(path, [&] {
     if (!saved.stream) {
-      refuse("it holds no stream to go on with, which takes --stream with --checkpoint or --resume; ",
-             "remove it, or leave out --resume");
+      refuse(
+          "it holds no stream to go on with, which takes --stream with --checkpoint or --resume; ",
+          "remove it, or leave out --resume");
     }
     require_same_loss(saved, wanted);
     require_alike(saved.loss_parameter == wanted.loss_parameter, "its loss's parameter");

@@ -88,8 +88,10 @@ std::vector<Feature> fit_in_memory(const Arguments& arguments, const Team& team,
 }
 
 void require_shardable(const Arguments& arguments) {
-  if (arguments.path.folds > 0) refuse("--cv cannot be sharded; use --path, or the command proxcubic");
-  if (arguments.model.loss == "cox") refuse("--loss cox cannot be sharded; use the command proxcubic");
+  if (arguments.path.folds > 0)
+    refuse("--cv cannot be sharded; use --path, or the command proxcubic");
+  if (arguments.model.loss == "cox")
+    refuse("--loss cox cannot be sharded; use the command proxcubic");
   if (arguments.stream) refuse("--stream cannot be sharded; use the command proxcubic");
 }
 
@@ -107,7 +109,8 @@ ExitStatus run_fit(const Arguments& arguments, const Console& console, const Tea
   if (arguments.stream) {
     fit_stream(arguments, solver.get(), watcher, progress, console.err, model, summary);
   } else {
-    features = fit_in_memory(arguments, team, solver.get(), watcher, progress, console.err, model, summary);
+    features = fit_in_memory(arguments, team, solver.get(), watcher, progress, console.err, model,
+                             summary);
   }
   const std::string failures =
       team.rank() == 0 ? write_outputs(arguments, model, features, summary, console.err) : "";

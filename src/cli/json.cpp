@@ -338,7 +338,8 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("nonzeros", summary.nonzeros);
   document.add("solve_seconds", summary.solve_seconds);
   document.add("read_seconds", summary.read_seconds);
-  if (!std::isnan(summary.progressive_loss)) document.add("progressive_loss", summary.progressive_loss);
+  if (!std::isnan(summary.progressive_loss))
+    document.add("progressive_loss", summary.progressive_loss);
   if (summary.ranks > 0) {
     document.add("ranks", summary.ranks);
     document.add("reductions", summary.traffic.reductions);

@@ -125,7 +125,8 @@ void settle_events(Dataset& data, Notes& notes) {
   if (std::ranges::max(events) == 0) refuse("--event: every row is censored");
 }
 
-Handle<pxc_problem> make_problem(const Model& model, const pxc_matrix* matrix, const Dataset& data) {
+Handle<pxc_problem> make_problem(const Model& model, const pxc_matrix* matrix,
+                                 const Dataset& data) {
   auto problem = create<pxc_problem>(pxc_problem_create_glm, matrix, data.targets.data(),
                                      model.loss.c_str(), model.intercept ? 1 : 0);
   if (model.loss_parameter) {
@@ -156,14 +157,13 @@ Handle<pxc_penalty> make_penalty(const Model& model, const Coefficients& all,
   const Features features = all.features;
   auto penalty = make_plain_penalty(all, strengths);
   if (!model.unpenalised.empty()) {
-    const auto factors = in_each_block(all, [&](std::size_t j) { return features[j].penalised ? 1.0 : 0.0; });
+    const auto factors =
+        in_each_block(all, [&](std::size_t j) { return features[j].penalised ? 1.0 : 0.0; });
     check(pxc_penalty_set_factors(penalty.get(), std::ssize(factors), factors.data()));
   }
   if (!model.bounds.empty()) {
-    const auto lower =
-        in_each_block(all, [&](std::size_t j) { return features[j].lower; });
-    const auto upper =
-        in_each_block(all, [&](std::size_t j) { return features[j].upper; });
+    const auto lower = in_each_block(all, [&](std::size_t j) { return features[j].lower; });
+    const auto upper = in_each_block(all, [&](std::size_t j) { return features[j].upper; });
     check(pxc_penalty_set_bounds(penalty.get(), std::ssize(lower), lower.data(), upper.data()));
   }
   return penalty;

@@ -110,7 +110,8 @@ void write_summary(std::ostream& out, const Model& model, const Summary& summary
   write_line(out, "objective", std::setprecision(10), summary.objective);
   write_line(out, "duality gap", describe_gap(model, summary));
   if (!std::isnan(summary.progressive_loss))
-    write_line(out, "new rows", "a mean loss of ", summary.progressive_loss, " before they were fitted");
+    write_line(out, "new rows", "a mean loss of ", summary.progressive_loss,
+               " before they were fitted");
   write_line(out, "nonzeros", summary.nonzeros, " of ",
              model.blocks() * model.schema.feature_count());
 

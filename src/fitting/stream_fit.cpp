@@ -5,6 +5,7 @@
 #include "fitting/stream_prior.hpp"
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
+#include "problems/stream/stream_part.hpp"
 #include "problems/stream/summarised.hpp"
 #include "schedules/metric.hpp"
 #include "stopping/duality_gap.hpp"
@@ -14,10 +15,11 @@ namespace {
 
 // An exact fit to n rows is itself about d / n off, relatively. A solve leaves this share of that.
 constexpr double kShareOfSamplingError = 0.01;
-constexpr double kRoughestSolve = 1e-4;
+constexpr double kRoughestSolve = 1e-3;
 // Rows that can be separated have no minimiser, and more steps only make their margins larger.
 constexpr Index kMostStepsOfRound = 30;
 constexpr Index kHeldOnOneIn = 4;
+constexpr Index kLargestHeadOfPart = 256;  // whose products then cost less than the rows'
 
 bool interrupted(Outcome outcome) {
   return outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit;
@@ -49,8 +51,8 @@ class Round {
   SolverState& solver() { return solver_; }
   Span x() { return x_; }
 
-  Outcome minimise(bool roughly);
-  void let_rows_go(GlmStream& stream);
+  Outcome minimise(bool roughly, bool with_prior);
+  void let_rows_go(GlmStream& stream, bool is_part);
   void report(Figures& figures) const {
     figures.progressive_loss = forecasts_.loss;
     figures.drift = forecasts_.drift;
@@ -74,17 +76,18 @@ class Round {
   double prior_rows_ = 0;
 };
 
-Outcome Round::minimise(bool roughly) {
+Outcome Round::minimise(bool roughly, bool with_prior) {
   std::optional<ElasticNet> stand_in;
-  if (needs_prior(stream_, penalty_)) {
+  if (with_prior) {
     solver_.options.standardize = 0;
     prior_rows_ = stream_.prior_rows;
     if (prior_rows_ == 0) prior_rows_ = choose_prior(solver_, stream_, *held_, x_);
     if (prior_rows_ == 0) return solver_.results.outcome;
     stand_in = prior(stream_, prior_rows_);
   }
-  if (roughly || stand_in) {
-    const double error = static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
+  if (roughly) {
+    const double error =
+        static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
     solver_.options.sampling_error = std::min(kRoughestSolve, kShareOfSamplingError * error);
   }
   Fit fit(solver_, problem_, stand_in ? &*stand_in : penalty_);
@@ -98,8 +101,8 @@ Outcome Round::minimise(bool roughly) {
 }
 
 // An expansion is only as good as its row's margin is settled. That margin's variance is the row's
-// leverage, for which the Hessian's diagonal stands in. It is high for rows with a rare feature, and
-// for those that the model separates from the rest, whose expansions would be all but flat.
+// leverage, for which the Hessian's diagonal stands in. It is high for rows with a rare feature,
+// and for those that the model separates from the rest, whose expansions would be all but flat.
 std::vector<Index> Round::least_settled_rows(const Point& point) {
   const GlmShape& shape = stream_.shape;
   Vector diagonal(shape.dimension()), variances(shape.features), leverages(held_->rows());
@@ -126,11 +129,11 @@ std::vector<Index> Round::least_settled_rows(const Point& point) {
   return rows;
 }
 
-void Round::let_rows_go(GlmStream& stream) {
+void Round::let_rows_go(GlmStream& stream, bool is_part) {
   Point point{.x = Vector(x_.size()), .sample = oracle_->all()};
   oracle_->from_user(x_, point.x);
   std::vector<Index> kept, leaving;
-  if (!oracle_->traits().quadratic) {  // whose expansions are exact
+  if (!is_part && !oracle_->traits().quadratic) {  // whose expansions are exact
     if (!oracle_->evaluate(point)) oracle_->reject(point);
     kept = least_settled_rows(point);
     std::ranges::set_difference(all_indices(held_->rows()), kept, std::back_inserter(leaving));
@@ -139,7 +142,7 @@ void Round::let_rows_go(GlmStream& stream) {
   if (!oracle_->evaluate(point)) oracle_->reject(point);
   double weight = 0;
   for (Index k = 0; k < point.sample.size; ++k) weight += stream.held.weights[point.sample[k]];
-  summary_.admit(stream.tallies);
+  summary_.admit(stream.tallies, is_part ? kLargestHeadOfPart : kLargestHead);
   summary_.absorb(*oracle_, point, held_->mean_weight() * static_cast<double>(point.sample.size));
   summary_.weight += weight;
 
@@ -170,20 +173,36 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
     return figures.solve_seconds =
                std::chrono::duration<double>(Monitor::Clock::now() - started).count();
   };
+  const ElasticNet none(0, 0);
+  const ElasticNet* net = penalty != nullptr ? separable(*penalty) : &none;
+  const bool in_parts = net != nullptr && stream.shape.features > kFewestFeaturesOfParts;
+  const bool with_prior = needs_prior(stream, penalty);
   Outcome outcome = Outcome::kSampleLimit;
-  while ((figures.samples_drawn = stream.hold(chunk, figures.samples_drawn)) < chunk.rows()) {
-    Round round(state, stream, penalty);
+  const auto summarise = [&](GlmStream& rows, const Penalty* h) {
+    Round round(state, rows, h);
     Options& options = round.solver().options;
     options.max_iterations = std::min(options.max_iterations, kMostStepsOfRound);
     options.max_seconds -= seconds();
     round.solver().observers = {.interrupt = state.observers.interrupt};
-    const Outcome ended = round.minimise(true);
-    figures.iterations += round.solver().results.figures.iterations;
+    const Outcome ended = round.minimise(true, with_prior);
+    std::ranges::copy(round.solver().results.trace, std::back_inserter(state.results.trace));
+    figures.iterations = std::ssize(state.results.trace);
     if (interrupted(ended)) {
       outcome = ended;
-      break;
+    } else {
+      round.let_rows_go(rows, in_parts);
     }
-    round.let_rows_go(stream);
+    return !interrupted(ended);
+  };
+  while (!stream.hold(chunk, in_parts, figures.samples_drawn)) {
+    if (!in_parts) {
+      if (!summarise(stream, penalty)) break;
+      continue;
+    }
+    StreamPart part(stream);
+    const ElasticNet own = net->restricted(part.coordinates());
+    if (!summarise(part.stream(), &own)) break;
+    part.write_back();
   }
   seconds();
   figures.progressive_loss = stream.forecasts.loss;
@@ -194,10 +213,12 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
 
 void solve_stream(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x) {
   require_stream_options(state.options);
-  require(stream.held.rows() > 0, "the stream has no rows yet; give it some with pxc_problem_add_rows");
+  require(stream.held.rows() > 0,
+          "the stream has no rows yet; give it some with pxc_problem_add_rows");
   Round round(state, stream, penalty);
   if (count_nonzeros(x) > 0) std::ranges::copy(x, round.x().begin());
-  round.minimise(stream.summary.weight > 0);
+  round.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
+                 needs_prior(stream, penalty));
   std::ranges::copy(round.x(), x.begin());
   state.results = std::move(round.solver().results);
   state.results.figures.samples_drawn = stream.rows;

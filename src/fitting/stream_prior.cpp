@@ -7,10 +7,13 @@
 namespace proxcubic {
 namespace {
 
+// Features whose typical squares differ by no more than this are taken to share their units.
+constexpr double kSpreadOfOneUnit = 100;
+
 constexpr Index kHeldOutOneIn = 5;
 constexpr Interval kPriorRows{1.0 / 64, 256};
-constexpr double kWeakening = 4;         // the loss is flat enough near its least for such steps
-constexpr double kRoughError = 1e-3;     // of a fit that is only compared with others
+constexpr double kWeakening = 4;      // the loss is flat enough near its least for such steps
+constexpr double kRoughError = 1e-2;  // of a fit that is only compared with others
 constexpr double kLeastImprovement = 0.005;  // of the loss left out, for which a further fit pays
 
 }  // namespace
@@ -27,14 +30,24 @@ bool needs_prior(const GlmStream& stream, const Penalty* penalty) {
 }
 
 ElasticNet prior(const GlmStream& stream, double rows) {
-  Vector factors(stream.penalised());
-  for (std::size_t j = 0; j < factors.size(); ++j) {
-    const FeatureTally& tally = stream.tallies[j % stream.tallies.size()];
-    const double square = tally.typical_square(stream.weight, stream.shape.intercept != 0);
-    factors[j] = square > 0 ? square : 1;
+  Vector squares;
+  double logarithms = 0, weight = 0;
+  for (const FeatureTally& tally : stream.tallies) {
+    squares.push_back(tally.typical_square(stream.weight, stream.shape.intercept != 0));
+    if (!(squares.back() > 0)) continue;
+    logarithms += tally.weight * std::log(squares.back());
+    weight += tally.weight;
   }
-  ElasticNet ridge(0, rows / static_cast<double>(stream.rows));
-  ridge.set_factors(factors);
+  const double common = weight > 0 ? std::exp(logarithms / weight) : 1;
+  Vector factors;
+  for (Index k = 0; k < stream.shape.outputs; ++k) {
+    for (const double square : squares) {
+      const double own = square > 0 ? square / common : 1;
+      factors.push_back(std::clamp(1.0, own / kSpreadOfOneUnit, own * kSpreadOfOneUnit));
+    }
+  }
+  ElasticNet ridge(0, rows * common / static_cast<double>(stream.rows));
+  if (std::ranges::count(factors, 1) < std::ssize(factors)) ridge.set_factors(factors);
   return ridge;
 }
 

@@ -96,9 +96,11 @@ struct Compressed {
   const Int* starts = nullptr;
   const Int* indices = nullptr;
   Index base = 0;
+  bool trusted = false;  // the library made them
 };
 
-// Checks the structure and borrows the arrays, unless a dense copy is no larger.
+// Checks the structure, unless it is trusted, and borrows the arrays, unless a dense copy is no
+// larger.
 template <class T, class Int>
 std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays);
 

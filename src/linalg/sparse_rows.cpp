@@ -115,7 +115,7 @@ class SparseRows final : public Rows {
  private:
   template <class Visit>
   void each(Index i, const Visit& visit) const {
-    const auto [rows, cols, values, starts, indices, base] = arrays_;
+    const auto [rows, cols, values, starts, indices, base, trusted] = arrays_;
 #pragma GCC unroll 2
     for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
       visit(indices[k] - kBase, values[k]);
@@ -142,7 +142,7 @@ class SparseRows final : public Rows {
 
   template <class Term>
   void dots(Sample sample, Span z, const Term& term) const {
-    const auto [rows, cols, values, starts, indices, base] = arrays_;
+    const auto [rows, cols, values, starts, indices, base, trusted] = arrays_;
     const bool short_rows = entries_per_row() < 64;
     for (Index i = 0; i < sample.size; ++i) {
       // Drawn rows are in order, so the hardware follows long ones by itself.
@@ -192,7 +192,7 @@ class SparseRows final : public Rows {
 
 template <class T, class Int>
 void check_structure(const Compressed<T, Int>& arrays) {
-  const auto [rows, cols, values, starts, indices, base] = arrays;
+  const auto [rows, cols, values, starts, indices, base, trusted] = arrays;
   require(starts[0] == base, "starts[0] is ", starts[0], "; it must equal base, which is ", base);
   for (Index i = 1; i <= rows; ++i) {
     require(starts[i] >= starts[i - 1], "starts[", i, "] = ", starts[i], " is below starts[", i - 1,
@@ -201,7 +201,7 @@ void check_structure(const Compressed<T, Int>& arrays) {
   require(values != nullptr || starts[rows] == base, "values is NULL");
   require(indices != nullptr || starts[rows] == base, "indices is NULL");
 
-  std::vector<Index> last_seen;
+  std::vector<bool> seen;  // in this row
   for (Index i = 0; i < rows; ++i) {
     const Index begin = starts[i] - base;
     const Index end = starts[i + 1] - base;
@@ -209,15 +209,18 @@ void check_structure(const Compressed<T, Int>& arrays) {
     int disorder = indices[begin] < base || indices[end - 1] >= cols + base ? 1 : 0;
     for (Index k = begin + 1; k < end; ++k) disorder |= indices[k] <= indices[k - 1] ? 1 : 0;
     if (disorder == 0) continue;
-    last_seen.resize(cols, -1);
+    seen.resize(cols);
     for (Index k = begin; k < end; ++k) {
       require(indices[k] >= base && indices[k] < cols + base, "indices[", k, "] is ", indices[k],
               "; it must be from ", base, " to ", cols + base - 1);
-      Index& seen = last_seen[indices[k] - base];
-      require(seen < begin, "indices[", k, "] = ", indices[k], " repeats indices[", seen,
-              "]; add the two values into one entry");
-      seen = k;
+      if (seen[indices[k] - base]) {
+        throw BadArgument(text("indices[", k, "] = ", indices[k], " repeats indices[",
+                               std::find(indices + begin, indices + k, indices[k]) - indices,
+                               "]; add the two values into one entry"));
+      }
+      seen[indices[k] - base] = true;
     }
+    for (Index k = begin; k < end; ++k) seen[indices[k] - base] = false;
   }
 }
 
@@ -225,7 +228,7 @@ void check_structure(const Compressed<T, Int>& arrays) {
 
 template <class T, class Int>
 std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays) {
-  check_structure(arrays);
+  if (!arrays.trusted) check_structure(arrays);
   const auto smaller_form = [&](auto rows) -> std::shared_ptr<const Rows> {
     const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
                                   rows->entries_per_row() * (sizeof(T) + sizeof(Int));

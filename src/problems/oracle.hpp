@@ -172,6 +172,8 @@ class Oracle {
     for (Index j = 0; j < dimension(); ++j) radii[j] = kFewRoundings * std::abs(point.gradient[j]);
   }
 
+  // What a GLM takes off the columns of its matrix's rows.
+  virtual View centres() const { return {}; }
   virtual void from_user(View user, Span x) const { std::ranges::copy(user, x.begin()); }
   virtual void to_user(View x, Span user) const { std::ranges::copy(x, user.begin()); }
   // Online: promises that no later sample has a number below this.

@@ -24,7 +24,7 @@ struct SubsolverSetting {
   const Penalty& penalty;
   const Oracle::Traits& traits;
   Random& random;
-  bool theory = false;  // use the paper's parameters, where a subsolver has any
+  bool theory = false;         // use the paper's parameters, where a subsolver has any
   bool only_products = false;  // auto is to buy no block of the Hessian
 };
 

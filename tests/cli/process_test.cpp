@@ -69,7 +69,34 @@ TEST_F(Process, AFitOutlivesAFailedSave) {
   EXPECT_EQ(model_from_json(contents_of("rescued")).outcome, "converged");
 }
 
-TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
+// The writer stays, silent, until the command has ended.
+TEST_F(Process, AStreamThatIsStoppedOnASilentPipeIsSavedAndGoesOn) {
+  const Result result = shell(R"(seq 100000 | awk '{ print $1 % 2, "1:" $1 % 7, "2:" $1 % 4 }' >rows
+    mkfifo pipe
+    "$P" fit - --stream --l2 1 --model m --checkpoint 0 <pipe >/dev/null &
+    exec 3>pipe && cat rows >&3
+    while [ ! -e m ] && kill -0 $!; do sleep 0.05; done
+    kill $! ; wait $! ; echo "status $?" >&2
+    "$P" fit - --stream --l2 1 --model m --resume --json <rows)");
+  EXPECT_THAT(result.err, testing::StartsWith("status 1\nnote: the fit resumes from m, after row"));
+  EXPECT_EQ(result.status, kSucceeded);
+  EXPECT_EQ(result.number("rows"), 100000);
+}
+
+TEST_F(Process, AFitThatRunsOutOfMemoryNamesTheStreamThatDoesNot) {
+#if PROXCUBIC_SANITIZED
+  GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
+#endif
+  const Result result = shell(R"(rows() { yes "$(printf '1 1:1 2:1 3:1 4:1\n0 1:2 2:1 3:1 4:1\n1 1:3')" | head -n 9000000;
+}
+    ulimit -v 500000
+    rows | "$P" fit - --l2 1
+    rows | "$P" fit - --l2 1 --stream --json)");
+  EXPECT_THAT(result.err, HasSubstr("--stream fits any number of rows"));
+    EXPECT_EQ(result.number("rows"), 9000000);
+    }
+
+    TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
 #endif
@@ -81,8 +108,7 @@ TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
     std::string bomb = gzip(start);
     for (int k = 0; k < 8192; ++k) bomb += member;
     write_file("bomb", bomb);
-    const Result result =
-        shell("ulimit -v 1000000 && OPENBLAS_NUM_THREADS=1 \"$P\" fit bomb " + flags);
+    const Result result = shell("ulimit -v 1000000 && \"$P\" fit bomb " + flags);
     EXPECT_EQ(result.status, kBadInput);
     return result.err;
   };
@@ -92,18 +118,18 @@ TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
     EXPECT_THAT(refusal_of("", row), HasSubstr("--max-bytes")) << row;
   }
   EXPECT_THAT(refusal_of("", std::string(2'000'000, ',') + '\n'), HasSubstr("--max-columns"));
-}
+    }
 
-// Raises SIGINT once the progress table has had a few lines.
-class Interrupter final : public std::streambuf {
+    // Raises SIGINT once the progress table has had a few lines.
+    class Interrupter final : public std::streambuf {
   int_type overflow(int_type c) override {
     if (c == '\n' && ++lines_ == 3) static_cast<void>(std::raise(SIGINT));
     return c;
   }
   int lines_ = 0;
-};
+    };
 
-TEST_F(Process, CtrlCKeepsTheBestIterate) {
+    TEST_F(Process, CtrlCKeepsTheBestIterate) {
   write_file("slow", "1 1:1\n0 1:-1\n1 1:3\n");
   Interrupter interrupter;
   std::ostream err(&interrupter);
@@ -115,7 +141,7 @@ TEST_F(Process, CtrlCKeepsTheBestIterate) {
   EXPECT_EQ(model.outcome, "stopped");
   EXPECT_GT(model.x.at(0), 0);
   EXPECT_THAT(out.str(), HasSubstr("the fit was interrupted"));
-}
+    }
 
-}  // namespace
-}  // namespace proxcubic::cli
+    }  // namespace
+    }  // namespace proxcubic::cli

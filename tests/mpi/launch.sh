@@ -3,7 +3,6 @@
 # memory, however few its cores and even as root. Usage: launch.sh RANKS PROGRAM [ARGUMENT...]
 set -euo pipefail
 
-export OPENBLAS_NUM_THREADS=1
 exec mpirun --quiet --allow-run-as-root --oversubscribe --bind-to "${BIND_TO:-none}" \
   --host localhost \
   --mca plm isolated --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo \

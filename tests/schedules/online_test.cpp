@@ -121,6 +121,40 @@ TEST(Online, RareFeaturesDoNotRunAway) {
   }
 }
 
+// Least squares on features of Zipf's law, too many for a dense Hessian. A sample's number seeds
+// it.
+TEST(Online, ManyFeaturesTakeFewReadsOfEachSample) {
+  constexpr Index kCols = 200, kSamples = 30000;
+  const auto share = [](Index j) { return 0.5 / static_cast<double>(1 + j / 4); };
+  const Vector truth = Draws(5).normals(kCols);
+  std::vector<std::vector<Index>> rows(kSamples);
+  Vector targets = Draws(6).normals(kSamples);
+  Draws draws(7);
+  for (Index k = 0; k < kSamples * kCols; ++k) {
+    if (!draws.chance(share(k % kCols))) continue;
+    rows[k / kCols].push_back(k % kCols);
+    targets[k / kCols] += truth[k % kCols];
+  }
+  const auto add_product = [&](Index i, View v, double z, Span sum) {
+    for (const Index j : rows[i]) z += v[j];
+    for (const Index j : rows[i]) sum[j] += z;
+  };
+  Terms f{kCols,
+          PXC_ONLINE,
+          {},
+          [&](Index i, View x, Span sum) { add_product(i, x, -targets[i], sum); },
+          [&](Index i, View /*x*/, View v, Span sum) { add_product(i, v, 0, sum); }};
+  Solver solver;
+  const Vector x = solver.set_int("max_samples", kSamples).solve(f.problem());
+  double excess = 0, common = 0;
+  for (Index j = 0; j < kCols; ++j) {
+    excess += share(j) * (1 - share(j)) * std::pow(x[j] - truth[j], 2);
+    common += share(j) * (x[j] - truth[j]);
+  }
+  EXPECT_LT(excess + common * common, 1.6 * kCols / kSamples);  // the exact fit's is about d / n
+  EXPECT_LE(solver.integer("gradient_samples") + solver.integer("hvp_samples"), 10 * kSamples);
+}
+
 TEST(Online, EverySubsolverServes) {
   const Dataset data = random_dataset("squared", 500, 4);
   for (const char* subsolver : {"direct", "lanczos", "coordinate", "gradient", "svrg"}) {

@@ -11,6 +11,7 @@ using LinearAlgebra: Adjoint, Transpose
 using SparseArrays: SparseMatrixCSC, findnz, issparse, nonzeros, rowvals, sparse
 
 export Problem, GLMProblem, Shard, check_derivatives, covariance, predict
+export Stream, add_rows!, stream_state
 export ElasticNet, GroupLasso, Slope, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball
 export CustomPenalty
 export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
@@ -30,9 +31,19 @@ include("names.jl")
 include("result.jl")
 include("solver.jl")
 include("path.jl")
+include("stream.jl")
 
 "The version of the library that is loaded."
 version() = VersionNumber(unsafe_string(pxc_version()))
+
+function advice_on_loading(cause::AbstractString)
+    too_old = occursin(r"version .(GLIBCXX|CXXABI|GFORTRAN|GCC)_", cause)
+    mend = too_old ?
+        "this Julia brings a runtime library that is too old; use a later Julia, or name the " *
+        "system's copy of that library in LD_PRELOAD" :
+        "install libproxcubic1, or add <prefix>/lib to LD_LIBRARY_PATH before Julia starts"
+    return "$mend: $cause"
+end
 
 function __init__()
     try
@@ -40,8 +51,7 @@ function __init__()
         # does, that gives the library a second unwinder, and its first error aborts the process.
         Libdl.dlopen(LIBRARY, Libdl.RTLD_LAZY)
     catch failure
-        error("install libproxcubic1, or add <prefix>/lib to LD_LIBRARY_PATH before Julia starts: ",
-              sprint(showerror, failure))
+        error(advice_on_loading(sprint(showerror, failure)))
     end
     needed = VersionNumber(PXC_VERSION_MAJOR, PXC_VERSION_MINOR)
     found = Base.invokelatest(version)  # compiling a ccall here would open the library first

@@ -72,3 +72,9 @@ end
     @test near(solve!(x, problem; solver=solver, tolerance=1e-13).x, [log(100)])
     Base.exit_on_sigint(!isinteractive())
 end
+
+@testset "an old libstdc++ is not taken for a missing package" begin
+    advice = ProxCubic.advice_on_loading
+    @test occursin("too old", advice("libstdc++.so.6: version `GLIBCXX_3.4.29' not found"))
+    @test occursin("install", advice("libproxcubic.so.1: cannot open shared object file"))
+end

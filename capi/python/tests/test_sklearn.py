@@ -22,6 +22,7 @@ C = 1 / (0.1 * WEIGHTS.sum())  # scikit-learn's name for l2=0.1
 
 # Many of the checks' classes are separable, and the estimators rightly warn of that.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.filterwarnings("ignore:partial_fit starts afresh")
 @pytest.mark.parametrize("kind", [GLMClassifier, GLMRegressor, GLMClassifierCV, GLMRegressorCV])
 def test_no_check_of_scikit_learn_fails_or_is_skipped(kind: Any) -> None:
     checks = estimator_checks.check_estimator(kind(), on_fail=None)

@@ -1,7 +1,7 @@
 //! Minimises f(x) + h(x), where f is smooth and convex and h is convex with a cheap prox.
 //!
-//! f is a [`Problem`] given by closures, or a [`Glm`] on a borrowed [`Matrix`]. h is a [`Penalty`].
-//! A [`Solver`] holds options and results.
+//! f is a [`Problem`] given by closures, a [`Glm`] on a borrowed [`Matrix`], or a [`Stream`] of those.
+//! h is a [`Penalty`]. A [`Solver`] holds options and results.
 //!
 //! ```
 //! use proxcubic::{Outcome, Penalty, Problem, Solver};
@@ -41,6 +41,7 @@ mod problem;
 mod report;
 mod shard;
 mod solver;
+mod stream;
 
 pub use batch::{Batch, Samples};
 pub use callback::{Interrupt, Reply};
@@ -54,6 +55,7 @@ pub use problem::{Objective, Problem, ProblemBuilder};
 pub use report::{Outcome, Progress, Report};
 pub use shard::withdraw;
 pub use solver::Solver;
+pub use stream::Stream;
 
 use proxcubic_sys as sys;
 

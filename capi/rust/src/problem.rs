@@ -6,7 +6,8 @@ use crate::error::bad_argument;
 use crate::ffi::{input, int, output, Handle, User};
 use crate::{penalty, sys, Batch, Penalty, Result};
 
-/// The smooth part f of a solve: `&mut` [`Problem`] or `&`[`Glm`](crate::Glm).
+/// The smooth part f of a solve: `&mut` [`Problem`], `&`[`Glm`](crate::Glm) or
+/// `&`[`Stream`](crate::Stream).
 pub trait Objective: Sealed {}
 
 pub trait Sealed {

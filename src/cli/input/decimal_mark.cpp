@@ -80,8 +80,9 @@ std::span<const DecimalMark::Correction> DecimalMark::corrections() const {
 
 void DecimalMark::require_no_corrections() {
   if (!corrections().empty()) {
-    refuse((proved() == &point_ ? comma_ : point_).first_doubt, " was read as having decimals, but ",
-           proved()->proof, "; name the decimal mark with --decimal point or comma");
+    refuse((proved() == &point_ ? comma_ : point_).first_doubt,
+           " was read as having decimals, but ", proved()->proof,
+           "; name the decimal mark with --decimal point or comma");
   }
   for (Use* use : {&point_, &comma_})
     use->if_thousands.resize(std::min<std::size_t>(1, use->if_thousands.size()));

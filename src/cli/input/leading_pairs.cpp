@@ -52,7 +52,8 @@ void LeadingPairs::accept_as_labels(Notes& notes) const {
   notes.push_back(first_ + " and its like are read as XGBoost's label:weight");
 }
 
-std::vector<double> LeadingPairs::take_weights(const Schema& schema, std::int64_t rows, Notes& notes) {
+std::vector<double> LeadingPairs::take_weights(const Schema& schema, std::int64_t rows,
+                                               Notes& notes) {
   if (pairs_.empty()) return {};
   if (!accepted_ && !are_labels(schema)) {
     refuse("line ", first_line_, ": the row has no label; if it starts with label:weight, which ",

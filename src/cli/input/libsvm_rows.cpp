@@ -63,65 +63,65 @@ void RowParser::fail(std::string_view token, std::string_view cause) const {
   refuse("line ", lines_.number(), ": ", in_quotes(token), " ", cause);
 }
 
-  // Nothing if the line holds no row.
-  std::optional<std::string_view> RowParser::take_label(std::string_view& rest) const {
-    const std::string_view token = take_token(rest);
-    if (token.empty()) return std::nullopt;
-    const std::size_t mark = token.find_first_of(":#,;");
-    if (mark == std::string_view::npos) return token;
-    const std::string_view start = token.substr(0, mark);
-    if (token[mark] == ':' && start == "qid") return "";
-    if (token[mark] == ':' && parse_number(start)) {
-      if (token.find('#') != std::string_view::npos) rest = {};
-      return token.substr(0, token.find('#'));
-    }
-    if (token[mark] != '#') fail(token, "is not a LIBSVM label, which has no colon or comma");
-    if (!parse_number(start)) return token;  // such as C#
-    rest = {};
-    return start;
+// Nothing if the line holds no row.
+std::optional<std::string_view> RowParser::take_label(std::string_view& rest) const {
+  const std::string_view token = take_token(rest);
+  if (token.empty()) return std::nullopt;
+  const std::size_t mark = token.find_first_of(":#,;");
+  if (mark == std::string_view::npos) return token;
+  const std::string_view start = token.substr(0, mark);
+  if (token[mark] == ':' && start == "qid") return "";
+  if (token[mark] == ':' && parse_number(start)) {
+    if (token.find('#') != std::string_view::npos) rest = {};
+    return token.substr(0, token.find('#'));
   }
+  if (token[mark] != '#') fail(token, "is not a LIBSVM label, which has no colon or comma");
+  if (!parse_number(start)) return token;  // such as C#
+  rest = {};
+  return start;
+}
 
-  // Says whether the indices came in order.
-  bool RowParser::parse_features(std::string_view rest, SparseRows& rows) {
-    std::int64_t previous = -1;
-    bool ascending = true;
-    for (auto token = take_token(rest); !token.empty(); token = take_token(rest)) {
-      std::uint64_t index = 0;
-      const char* end = token.data() + token.size();
-      const auto [colon, error] = std::from_chars(token.data(), end, index);
-      if (error == std::errc::invalid_argument || colon == end || *colon != ':') {
-        if (token.starts_with("qid:")) continue;
-        fail(token, "is not index:value, with an index that is a whole number and not negative");
-      }
-      if (error != std::errc() || std::cmp_greater(index, largest_index_)) {
-        fail(token, join("has an index above the limit of ", largest_index_,
-                         largest_index_ < kLargestIndex ? "; raise it with --max-columns" : ""));
-      }
-      if (std::cmp_less(index, index_base_)) fail(token, kUnexpectedZero);
-      const auto value = parse_number({colon + 1, end});
-      if (!value) fail(token, "has a value that is not a finite number");
-      rows.add(static_cast<std::int32_t>(index), *value);
-      ascending = ascending && rows.indices.back() > previous;
-      previous = rows.indices.back();
+// Says whether the indices came in order.
+bool RowParser::parse_features(std::string_view rest, SparseRows& rows) {
+  std::int64_t previous = -1;
+  bool ascending = true;
+  for (auto token = take_token(rest); !token.empty(); token = take_token(rest)) {
+    std::uint64_t index = 0;
+    const char* end = token.data() + token.size();
+    const auto [colon, error] = std::from_chars(token.data(), end, index);
+    if (error == std::errc::invalid_argument || colon == end || *colon != ':') {
+      if (token.starts_with("qid:")) continue;
+      fail(token, "is not index:value, with an index that is a whole number and not negative");
     }
-    if (!ascending) sort_row(rows);
-    rows.end_row();
-    return ascending;
+    if (error != std::errc() || std::cmp_greater(index, largest_index_)) {
+      fail(token, join("has an index above the limit of ", largest_index_,
+                       largest_index_ < kLargestIndex ? "; raise it with --max-columns" : ""));
+    }
+    if (std::cmp_less(index, index_base_)) fail(token, kUnexpectedZero);
+    const auto value = parse_number({colon + 1, end});
+    if (!value) fail(token, "has a value that is not a finite number");
+    rows.add(static_cast<std::int32_t>(index), *value);
+    ascending = ascending && rows.indices.back() > previous;
+    previous = rows.indices.back();
   }
+  if (!ascending) sort_row(rows);
+  rows.end_row();
+  return ascending;
+}
 
-  void RowParser::sort_row(SparseRows& rows) {
-    const auto start = static_cast<std::size_t>(rows.starts.back());
-    entries_.clear();
-    for (std::size_t k = start; k < rows.indices.size(); ++k) {
-      entries_.emplace_back(rows.indices[k], rows.values[k]);
-    }
-    std::ranges::sort(entries_);
-    for (std::size_t k = 0; k < entries_.size(); ++k) {
-      if (k > 0 && entries_[k].first == entries_[k - 1].first) {
-        refuse("line ", lines_.number(), ": index ", entries_[k].first, " occurs twice");
-      }
-      std::tie(rows.indices[start + k], rows.values[start + k]) = entries_[k];
-    }
+void RowParser::sort_row(SparseRows& rows) {
+  const auto start = static_cast<std::size_t>(rows.starts.back());
+  entries_.clear();
+  for (std::size_t k = start; k < rows.indices.size(); ++k) {
+    entries_.emplace_back(rows.indices[k], rows.values[k]);
   }
+  std::ranges::sort(entries_);
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    if (k > 0 && entries_[k].first == entries_[k - 1].first) {
+      refuse("line ", lines_.number(), ": index ", entries_[k].first, " occurs twice");
+    }
+    std::tie(rows.indices[start + k], rows.values[start + k]) = entries_[k];
+  }
+}
 
 }  // namespace proxcubic::cli

@@ -52,6 +52,7 @@ std::optional<std::string> ungroup(std::string_view text, std::string_view separ
 }  // namespace
 
 std::optional<double> parse_number(std::string_view text, char decimal_mark) {
+  if (text.size() == 1 && text[0] >= '0' && text[0] <= '9') return text[0] - '0';  // an indicator
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double number = 0;
   const char* end = text.data() + text.size();

@@ -89,7 +89,8 @@ ChunkedFile::ChunkedFile(SourcePtr bytes, ReadOptions options, Schema& schema)
 std::uint64_t ChunkedFile::fingerprint() const {
   std::uint64_t hash = 0xcbf29ce484222325;
   for (const Lines::Line& line : lines_.sample()) {
-    for (const char c : line.text + '\n') hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+    for (const char c : line.text + '\n')
+      hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
   }
   return hash;
 }

@@ -163,7 +163,8 @@ class TableLearner {
   void add_level(std::size_t c, std::string_view name) {
     auto& levels = seen_[c].levels;
     auto level = levels.find(name);
-    if (level == levels.end()) level = levels.emplace(name, new_feature(c, std::string(name))).first;
+    if (level == levels.end())
+      level = levels.emplace(name, new_feature(c, std::string(name))).first;
     data_.rows.add(level->second, 1);
   }
 

@@ -37,7 +37,9 @@ class TableRows {
   // The current row, none of whose numbers has been read, gets no place in the dataset.
   void leave_out() { left_out_.push_back(count_ - 1); }
   [[nodiscard]] const std::vector<std::int64_t>& left_out() const { return left_out_; }
-  [[nodiscard]] std::int64_t count_left_out() const { return ended_left_out_ + std::ssize(left_out_); }
+  [[nodiscard]] std::int64_t count_left_out() const {
+    return ended_left_out_ + std::ssize(left_out_);
+  }
 
   // For a table that is read in chunks: lists the rows that this one left out, and refuses numbers
   // that would have to be corrected.

@@ -40,7 +40,8 @@ void Feed::add(Chunk& chunk, std::int64_t first, std::int64_t end) {
       ++place;
     if (place < first || place >= end || data.weight(i) == 0) continue;
     const auto append = [&](const auto& from, auto& to) {
-      to.insert(to.end(), from.begin() + data.rows.starts[i], from.begin() + data.rows.starts[i + 1]);
+      to.insert(to.end(), from.begin() + data.rows.starts[i],
+                from.begin() + data.rows.starts[i + 1]);
     };
     append(data.rows.indices, rows.indices);
     append(data.rows.values, rows.values);
@@ -50,8 +51,8 @@ void Feed::add(Chunk& chunk, std::int64_t first, std::int64_t end) {
     if (!data.offsets.empty()) waiting_.offsets.push_back(data.offsets[i]);
     places_.push_back(place);
   }
-  end_of_waiting_ =
-      std::max(first, std::min(end, data.rows_before + data.rows.count() + std::ssize(data.left_out)));
+  end_of_waiting_ = std::max(
+      first, std::min(end, data.rows_before + data.rows.count() + std::ssize(data.left_out)));
 }
 
 std::size_t Feed::blocks() const {
@@ -70,7 +71,8 @@ bool Feed::flush(bool all) {
         create<pxc_matrix>(pxc_matrix_create_csr, rows.count(), columns, PXC_FLOAT64,
                            rows.values.data(), PXC_INT32, starts.data(), rows.indices.data(), 0);
     const auto chunk = make_problem(wanted_, matrix.get(), waiting_);
-    const std::size_t own = pxc_problem_dimension(chunk.get()) / (columns + (wanted_.intercept ? 1 : 0));
+    const std::size_t own =
+        pxc_problem_dimension(chunk.get()) / (columns + (wanted_.intercept ? 1 : 0));
     const std::size_t fewest = wanted_.loss == "multinomial" ? 2 : 1;
     const auto penalty = vocabulary_.penalty(columns, std::max({own, fewest, blocks()}));
     check(pxc_problem_add_rows(solver_, stream_.get(), chunk.get(), penalty.get()));

@@ -31,7 +31,11 @@ class Pass {
     const std::optional<Model> saved = arguments_.resume ? load_saved(wanted) : std::nullopt;
     Feed feed = about_file(saved ? arguments_.model_file : arguments_.data_file,
                            [&] { return Feed(solver_, wanted, saved); });
+    const std::int64_t threads = int_result(solver_, "threads");
+    if (threads == 0 && std::thread::hardware_concurrency() <= 2)  // the reader needs the other
+      check(pxc_solver_set_int(solver_, "threads", 1));
     const std::string outcome = read(file, feed);
+    check(pxc_solver_set_int(solver_, "threads", threads));
     show_progress(feed);
     if (const std::string obstacle = feed.obstacle(); !obstacle.empty())
       about_file(arguments_.data_file, [&] { refuse(obstacle); });
@@ -56,7 +60,8 @@ class Pass {
       first_ = saved.stream.value().rows_read;
       note(join("the fit resumes from ", path, ", after row ", first_, " of the data"));
     } else {
-      note(join("the fit resumes from ", path, "; the data starts differently, so all its rows are new"));
+      note(join("the fit resumes from ", path,
+                "; the data starts differently, so all its rows are new"));
     }
     return saved;
   }
@@ -99,9 +104,11 @@ class Pass {
   void show_progress(const Feed& feed) {
     last_shown_ = watcher_.seconds();
     if (progress_ == nullptr) return;
-    const double rate = static_cast<double>(std::max(first_, feed.rows_read()) - first_) / last_shown_;
+    const double rate =
+        static_cast<double>(std::max(first_, feed.rows_read()) - first_) / last_shown_;
     const double loss = summary_.progressive_loss;
-    *progress_ << join(feed.rows_read(), " rows, ", std::llround(rate), " rows/s, loss on new rows ",
+    *progress_ << join(feed.rows_read(), " rows, ", std::llround(rate),
+                       " rows/s, loss on new rows ",
                        std::isnan(loss) ? "not known yet" : join(std::setprecision(6), loss), '\n');
   }
 

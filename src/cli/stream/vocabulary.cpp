@@ -107,7 +107,8 @@ std::int32_t Vocabulary::number_feature(FeatureKey key) {
   return static_cast<std::int32_t>(keys_.size() - 1);
 }
 
-// A file that is sorted may show one of two classes long before the other. Its side is then guessed.
+// A file that is sorted may show one of two classes long before the other. Its side is then
+// guessed.
 double Vocabulary::number_class(const std::string& label) {
   const LabelKey key = label_key(label);
   auto place = std::ranges::find_if(
@@ -128,8 +129,14 @@ bool Vocabulary::is_reversed() const {
 }
 
 void Vocabulary::translate(Chunk& chunk) {
-  for (FeatureKey& key : chunk.new_features)
-    feature_numbers_.push_back(number_feature(std::move(key)));
+  // Where the first chunk shows all features, rows then stay sorted, which the library checks
+  // faster.
+  auto& keys = chunk.new_features;
+  const std::size_t first = feature_numbers_.size();
+  feature_numbers_.resize(first + keys.size());
+  for (const std::int32_t k :
+       sorted_numbers(keys.size(), [&](std::int32_t j) -> const FeatureKey& { return keys[j]; }))
+    feature_numbers_[first + k] = number_feature(std::move(keys[k]));
   for (std::int32_t& index : chunk.data.rows.indices) index = feature_numbers_[index];
   if (!is_classifier(wanted_.loss)) return;
 
@@ -156,10 +163,10 @@ Handle<pxc_penalty> Vocabulary::penalty(std::size_t columns, std::size_t blocks)
     std::int64_t next = 0;
     for (const FeatureKey& key : std::span(keys_).first(std::min(columns, keys_.size()))) {
       const bool penalised = features.emplace_back(describe(key)).penalised;
-      const std::int64_t group =
-          !penalised  ? -1
-          : key.level ? group_of_column.try_emplace(key.source, next).first->second
-                      : next;
+      const std::int64_t group = !penalised ? -1
+                                 : key.level
+                                     ? group_of_column.try_emplace(key.source, next).first->second
+                                     : next;
       next += group == next ? 1 : 0;
       groups.push_back(group);
     }
@@ -172,8 +179,8 @@ Handle<pxc_penalty> Vocabulary::penalty(std::size_t columns, std::size_t blocks)
 Model Vocabulary::model(std::span<const double> x, std::size_t columns, std::size_t blocks,
                         StreamState& order) const {
   Model model = wanted_;
-  const auto by_key =
-      sorted_numbers(columns, [&](std::int32_t number) -> const FeatureKey& { return keys_[number]; });
+  const auto by_key = sorted_numbers(
+      columns, [&](std::int32_t number) -> const FeatureKey& { return keys_[number]; });
   std::vector<Feature> features;
   order.features.resize(columns);
   for (const std::int32_t number : by_key) {

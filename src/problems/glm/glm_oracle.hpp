@@ -33,6 +33,7 @@ class GlmOracle final : public Oracle {
   double hessian_lipschitz() override;
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override;
   void gradient_rounding(const Point& point, bool by_entry, Span radii) override;
+  View centres() const override { return design_.centres(); }
   void from_user(View user, Span x) const override;
   void to_user(View x, Span user) const override;
 

@@ -129,6 +129,7 @@ class MultiResponseOracle final : public Oracle {
     }
   }
 
+  View centres() const override { return design_.single().centres(); }
   void from_user(View user, Span x) const override { design_.from_user(user, x); }
   void to_user(View x, Span user) const override { design_.to_user(x, user); }
 

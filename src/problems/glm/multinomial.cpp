@@ -194,6 +194,7 @@ class MultinomialOracle final : public Oracle {
     design_.repeat(columns, radii);
   }
 
+  View centres() const override { return design_.single().centres(); }
   void from_user(View user, Span x) const override { design_.from_user(user, x); }
 
   // Only the intercepts' differences matter, so they are made to sum to zero.

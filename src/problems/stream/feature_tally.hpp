@@ -12,7 +12,7 @@ struct FeatureTally {
   double weight = 0, origin = 0, sum = 0, squares = 0;
 
   void add(double entry, double row_weight) {
-    if (weight == 0) origin = entry;
+    origin += static_cast<double>(weight == 0) * entry;  // a branch would wait for the memory
     weight += row_weight;
     sum += row_weight * (entry - origin);
     squares += row_weight * (entry - origin) * (entry - origin);

@@ -56,7 +56,11 @@ bool Forecasts::loss_has_risen(const Glm& glm, Oracle& oracle, Sample fresh, Vie
   Estimate excess{simd::sum(excesses) / total};
   for (Index part = 0; part < parts; ++part)
     excess.variance += square((excesses[part] - weights[part] * excess.mean) / total);
-  loss = excess.mean + least / total;
+  const auto count = static_cast<double>(fresh.size);
+  const double of_run = excess.mean + least / total;
+  const bool is_short = count < rows_of_loss / 2 && std::isfinite(loss);
+  loss = is_short ? std::lerp(loss, of_run, count / rows_of_loss) : of_run;
+  rows_of_loss = count;
 
   const double rise = excess.mean - least_excess.mean;
   const double by_chance = kStandardErrors * std::sqrt(excess.variance + least_excess.variance);

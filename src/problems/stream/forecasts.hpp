@@ -15,8 +15,9 @@ struct Forecasts {
   // Takes in the next rows of the stream. x has not seen them, and is empty if there is no model.
   void add(const Glm& glm, Oracle& oracle, Sample fresh, View x);
 
-  double loss = kNaN;  // the mean on the last of those runs of rows
-  Index drift = 0;     // the first row of the first run that differed, from 1; or 0
+  double loss = kNaN;  // the mean on the last run, topped up from the one before if it is short
+  double rows_of_loss = 0;
+  Index drift = 0;  // the first row of the first run that differed, from 1; or 0
 
   Index rows = 0;
   double target_mean = 0, target_squares = 0;  // the sum of squares about the mean

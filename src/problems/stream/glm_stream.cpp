@@ -1,5 +1,7 @@
 #include "problems/stream/glm_stream.hpp"
 
+#include <utility>
+
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
 
@@ -9,8 +11,11 @@ namespace {
 // The first rows are expanded at the fit to the buffer alone, so that must determine x well.
 constexpr Index kRowsPerCoordinate = 32;
 constexpr Index kFewestHeldRows = Index{1} << 16;
-constexpr Index kMostHeldEntries = Index{1} << 23;  // 96 MiB
+constexpr Index kMostHeldEntries = Index{1} << 22;  // 48 MiB
 constexpr Index kMostFeatures = Index{1} << 30;     // so that 32 bits can count the entries
+
+// Few enough to keep the order of the stream, as far as the test for drift can tell.
+constexpr Index kRowsSortedTogether = 512;
 
 bool same_parameter(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
@@ -54,19 +59,21 @@ GlmShape GlmStream::shape_with(const Glm& chunk) const {
 }
 
 void GlmStream::grow(GlmShape larger) {
-  tallies.reserve(larger.features);
+  if (std::cmp_less(tallies.capacity(), larger.features))
+    tallies.reserve(larger.features / 2 * 3 + 1);
   held.widen_offsets(larger.outputs);
   tallies.resize(larger.features);
   shape = std::move(larger);
 }
 
-// A row costs a few numbers for each output, beside its entries.
-bool GlmStream::full() const {
-  return held.rows() >= std::max(kFewestHeldRows, kRowsPerCoordinate * dimension()) ||
-         held.entries() + held.rows() * (shape.outputs + 2) >= kMostHeldEntries;
+// A stream that ends before it is first full gets the exact fit, so that takes long in either case.
+bool GlmStream::full(bool in_parts) const {
+  const Index room = in_parts && summary.weight > 0 ? kRoomOfPart : kMostHeldEntries;
+  return room_of(held.rows()) >= room ||
+         held.rows() >= std::max(kFewestHeldRows, kRowsPerCoordinate * dimension());
 }
 
-Index GlmStream::hold(const Glm& chunk, Index first) {
+bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
   const Matrix& matrix = chunk.matrix();
   const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
   const bool has_two_classes = scalar != nullptr && scalar->loss().classifies();
@@ -75,16 +82,20 @@ Index GlmStream::hold(const Glm& chunk, Index first) {
   const bool sparse = matrix.rows->sparse();
   Buffer<Index> columns(matrix.rows->cols() + 1);
   Buffer<double> values(columns.size());
-  Index i = first;
-  for (; i < chunk.rows(); ++i) {
+  RowBuffer spare;
+  for (; next < chunk.rows(); ++next) {
+    const Index i = next;
     const double row_weight = chunk.weight(i) * chunk.mean_weight();
     if (row_weight == 0) continue;
-    if (full()) break;
+    if (full(in_parts)) return false;
+    if (fresh().size > 0 && fresh().size % kRowsSortedTogether == 0)
+      held.sort_last(kRowsSortedTogether, spare);
     const Index stored = matrix.rows->read(i, {}, columns.data(), values.data());
     Index size = 0;
     for (Index k = 0; k < stored; ++k) {
       columns[size] = sparse ? columns[k] : k;
       values[size] = values[k] + matrix.shifts[columns[size]];
+      __builtin_prefetch(&tallies[columns[size]]);
       size += values[size] != 0 ? 1 : 0;
     }
     const double label = chunk.targets()[i] > 0 ? 1 : -1;  // chunks may spell the other one apart
@@ -96,7 +107,7 @@ Index GlmStream::hold(const Glm& chunk, Index first) {
     weight += row_weight;
     ++rows;
   }
-  return i;
+  return true;
 }
 
 }  // namespace proxcubic

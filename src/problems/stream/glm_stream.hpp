@@ -10,6 +10,10 @@
 
 namespace proxcubic {
 
+// Above this many features, a stream is summarised in parts of this size; see stream_part.hpp.
+inline constexpr Index kFewestFeaturesOfParts = Index{1} << 15;
+inline constexpr Index kRoomOfPart = Index{1} << 18;
+
 struct GlmStream final : Problem {
   Index dimension() const override { return shape.dimension(); }
   Index terms() const override { return kOnline; }
@@ -20,9 +24,11 @@ struct GlmStream final : Problem {
   // The shape that has room for the chunk too. Throws BadArgument if that is of another kind.
   GlmShape shape_with(const Glm& chunk) const;
   void grow(GlmShape larger);
-  // Takes the chunk's rows from `first` on until it is full, and returns the first that it left.
-  Index hold(const Glm& chunk, Index first);
-  bool full() const;
+  // Takes the chunk's rows from `next` on, and moves that along. False if it got full first.
+  bool hold(const Glm& chunk, bool in_parts, Index& next);
+  bool full(bool in_parts) const;
+  // What the first held rows take up, in entries. A row costs a few more for each output.
+  Index room_of(Index count) const { return held.starts[count] + count * (shape.outputs + 2); }
 
   Sample fresh() const { return {fitted, held.rows() - fitted}; }
 

@@ -1,6 +1,8 @@
 #include "problems/stream/row_buffer.hpp"
 
+#include <array>
 #include <cmath>
+#include <numeric>
 
 #include "problems/glm/multi_response.hpp"
 #include "problems/glm/multinomial.hpp"
@@ -78,6 +80,40 @@ void RowBuffer::keep(Indices kept) {
   for (Vector* array : {&targets, &offsets, &weights}) keep_runs(*array, before, kept);
 }
 
+void RowBuffer::sort_last(Index count, RowBuffer& spare) {
+  constexpr std::int32_t kLongRow = 64;
+  const Index first = rows() - count;
+  const auto length = [&](Index i) { return starts[first + i + 1] - starts[first + i]; };
+  std::array<Index, kLongRow + 2> places{};
+  for (Index i = 0; i < count; ++i) ++places[std::min(length(i), kLongRow) + 1];
+  if (2 * places.back() > count || std::ranges::max(places) == count) return;
+  std::partial_sum(places.begin(), places.end(), places.begin());
+  auto& order = spare.starts;
+  order.resize(count);
+  for (std::int32_t i = 0; i < count; ++i) order[places[std::min(length(i), kLongRow)]++] = i;
+
+  const auto reorder = [&](auto& array, auto& copy, const auto& start_of) {
+    copy.clear();
+    for (const Index i : order)
+      copy.insert(copy.end(), array.data() + start_of(first + i),
+                  array.data() + start_of(first + i + 1));
+  };
+  const std::array by_row{&RowBuffer::targets, &RowBuffer::weights, &RowBuffer::offsets};
+  for (const auto array : by_row) {
+    const Index run = std::ssize(this->*array) / rows();
+    reorder(this->*array, spare.*array, [run](Index i) { return i * run; });
+  }
+  reorder(columns, spare.columns, [&](Index i) { return starts[i]; });
+  reorder(values, spare.values, [&](Index i) { return starts[i]; });
+
+  // Nothing below can fail.
+  for (const auto array : by_row) std::ranges::copy_backward(spare.*array, (this->*array).end());
+  std::ranges::copy_backward(spare.columns, columns.end());
+  std::ranges::copy_backward(spare.values, values.end());
+  for (std::int32_t& entry : order) entry = length(entry);
+  for (Index i = 0; i < count; ++i) starts[first + i + 1] = starts[first + i] + order[i];
+}
+
 void RowBuffer::widen_offsets(Index outputs) {
   if (offsets.empty() || std::ssize(offsets) == rows() * outputs) return;
   const Index run = std::ssize(offsets) / rows();
@@ -87,9 +123,8 @@ void RowBuffer::widen_offsets(Index outputs) {
 }
 
 std::unique_ptr<Glm> RowBuffer::glm(const GlmShape& shape) const {
-  const Compressed<double, std::int32_t> arrays{rows(), shape.features, values.data(),
-                                                starts.data(), columns.data()};
-  auto glm = unweighted_glm(shape, std::make_shared<Matrix>(sparse_rows(arrays), false), targets);
+  auto matrix = std::make_shared<Matrix>(sparse_rows(arrays(shape.features, true)), false);
+  auto glm = unweighted_glm(shape, std::move(matrix), targets);
   if (std::ranges::any_of(weights, [](double weight) { return weight != 1; }))
     glm->set_weights(weights);
   glm->set_offsets(offsets);

@@ -98,8 +98,9 @@ void visit(Archive& archive, State& stream) {
   fields(summary.weight, summary.centres, summary.anchor, summary.value, summary.slope,
          summary.head, summary.block, summary.tail);
   auto& forecasts = stream.forecasts;
-  fields(forecasts.loss, forecasts.drift, forecasts.rows, forecasts.target_mean,
-         forecasts.target_squares, forecasts.least_excess.mean, forecasts.least_excess.variance);
+  fields(forecasts.loss, forecasts.rows_of_loss, forecasts.drift, forecasts.rows,
+         forecasts.target_mean, forecasts.target_squares, forecasts.least_excess.mean,
+         forecasts.least_excess.variance);
 }
 
 bool is_sound(const GlmShape& shape, const GlmShape& largest) {
@@ -124,19 +125,22 @@ void check(const GlmStream& stream) {
   constexpr Index kMostOutputs = Index{1} << 24;
   const GlmShape& shape = stream.shape;
   const RowBuffer& held = stream.held;
-  require_whole(is_sound(shape, {.loss = {}, .outputs = kMostOutputs, .features = std::ssize(stream.tallies)}) &&
-                std::ssize(stream.tallies) == shape.features);
+  require_whole(
+      is_sound(shape,
+               {.loss = {}, .outputs = kMostOutputs, .features = std::ssize(stream.tallies)}) &&
+      std::ssize(stream.tallies) == shape.features);
   check_summary(stream.summary, shape);
   const bool has_classes = shape.loss == kMultinomial;
   const Index outputs = held.rows() * shape.outputs;
-  require_whole(std::ssize(held.starts) == held.rows() + 1 && held.starts.back() == held.entries() &&
-                held.columns.size() == held.values.size() &&
+  require_whole(std::ssize(held.starts) == held.rows() + 1 &&
+                held.starts.back() == held.entries() && held.columns.size() == held.values.size() &&
                 std::ssize(held.targets) == (has_classes ? held.rows() : outputs) &&
                 (held.offsets.empty() || std::ssize(held.offsets) == outputs) &&
                 stream.fitted >= 0 && stream.fitted <= held.rows() && held.rows() <= stream.rows);
   if (stream.rows == 0) return;
   require_whole(held.rows() > 0 && shape.features > 0 && shape.loss != kCox &&
                 (has_classes ? count_classes(held.targets) <= shape.outputs : shape.outputs > 0));
+  sparse_rows(held.arrays(shape.features, false));
   require_whole(held.glm(shape)->dimension() == shape.dimension());
 }
 

@@ -114,12 +114,11 @@ class SummarisedOracle final : public Oracle, private Hessian {
 }  // namespace
 
 std::unique_ptr<Oracle> SummarisedGlm::held_oracle(const Setting& setting) const {
-  const Design design(held_.matrix(), held_.weights(), held_.intercept(), centring_for(setting),
-                      setting.pool);
+  auto oracle = held_.oracle(setting);
   Vector centres = held_.matrix().shifts;
-  simd::add_scaled(1, design.centres(), centres);
-  summary_.recentre(std::move(centres));
-  return held_.oracle(setting);
+  simd::add_scaled(1, oracle->centres(), centres);
+  if (centres != summary_.centres) summary_.recentre(std::move(centres));
+  return oracle;
 }
 
 std::unique_ptr<Oracle> SummarisedGlm::oracle(const Setting& setting) const {

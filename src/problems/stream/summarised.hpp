@@ -1,4 +1,5 @@
-// The mean loss on all of a stream's rows: exact on those that are held, and summarised on the rest.
+// The mean loss on all of a stream's rows: exact on those that are held, and summarised on the
+// rest.
 #pragma once
 
 #include "problems/glm/glm.hpp"

@@ -1,6 +1,7 @@
 #include "problems/stream/summary.hpp"
 
 #include <array>
+#include <utility>
 
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
@@ -22,10 +23,16 @@ Index position_in(Indices sorted, Index j) {
 
 void Summary::grow(const GlmShape& larger) {
   if (larger.dimension() == shape.dimension()) return;
+  // Nothing can fail after this.
+  for (Vector* entries : {&anchor, &slope, &tail, &centres}) {
+    const Index size = entries == &centres ? larger.features : larger.dimension();
+    if (std::cmp_less(entries->capacity(), size))
+      entries->reserve(size + (anchor.empty() ? 0 : size / 2));
+  }
   for (Vector* entries : {&anchor, &slope, &tail}) {
-    Vector spread(larger.dimension());
-    for (Index j = 0; j < shape.dimension(); ++j) spread[shape.place_in(larger, j)] = (*entries)[j];
-    *entries = std::move(spread);
+    entries->resize(larger.dimension());
+    for (Index j = shape.dimension() - 1; j >= shape.features; --j)
+      (*entries)[shape.place_in(larger, j)] = std::exchange((*entries)[j], 0);
   }
   for (Index& j : head) j = shape.place_in(larger, j);
   centres.resize(larger.features);
@@ -54,15 +61,15 @@ void Summary::recentre(Vector new_centres) {
   }
 }
 
-void Summary::admit(std::span<const FeatureTally> tallies) {
-  if (std::ssize(head) >= std::min(kLargestHead, shape.dimension())) return;
+void Summary::admit(std::span<const FeatureTally> tallies, Index room) {
+  if (std::ssize(head) >= std::min(room, shape.dimension())) return;
   std::vector<Index> features = all_indices(shape.features);
-  const auto commonest = features.begin() + std::min(kLargestHead, shape.features);
+  const auto commonest = features.begin() + std::min(room, shape.features);
   std::ranges::partial_sort(features, commonest, {},
                             [&](Index j) { return std::pair(-tallies[j].weight, j); });
   std::vector<Index> wider = head;
   const auto offer = [&](Index j) {
-    if (std::ssize(wider) < kLargestHead && position_in(head, j) < 0) wider.push_back(j);
+    if (std::ssize(wider) < room && position_in(head, j) < 0) wider.push_back(j);
   };
   for (Index j = shape.penalised(); j < shape.dimension(); ++j) offer(j);
   for (const Index j : std::span(features.begin(), commonest)) {

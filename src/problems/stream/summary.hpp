@@ -1,6 +1,6 @@
 // What is left of the rows that a stream has let go: the sum of their losses, each expanded to
-// second order at the model of its time. Its gradient is the paper's g_t and its Hessian H_t, pooled
-// over all those rows.
+// second order at the model of its time. Its gradient is the paper's g_t and its Hessian H_t,
+// pooled over all those rows.
 #pragma once
 
 #include "problems/oracle.hpp"
@@ -17,8 +17,8 @@ struct Summary {
   void grow(const GlmShape& larger);
   // Rewrites the quadratic for an oracle that takes other centres off the columns.
   void recentre(Vector new_centres);
-  // Fills what room the head has with the intercepts and the commonest features.
-  void admit(std::span<const FeatureTally> tallies);
+  // Fills the head up to `room` coordinates, with the intercepts and the commonest features.
+  void admit(std::span<const FeatureTally> tallies, Index room);
   // Adds the expansion at a point of `total` times the oracle's mean over the point's sample.
   void absorb(Oracle& oracle, const Point& point, double total);
 

@@ -83,7 +83,8 @@ OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
 
 double OnlineHessian::least_shift() const {
   if (averaged_) return 0;
-  return kShiftOfSquareWindow * std::min(1.0, static_cast<double>(oracle_.dimension()) / static_cast<double>(window_));
+  return kShiftOfSquareWindow *
+         std::min(1.0, static_cast<double>(oracle_.dimension()) / static_cast<double>(window_));
 }
 
 void OnlineHessian::set_penalty(const Penalty& penalty) {
@@ -103,7 +104,8 @@ void OnlineHessian::take(const Point& centre, Index drawn, double share) {
     if (pool_.scales.empty() || share > kShareOfNewStart) start_scales(centre);
     equilibrate(centre, share);
     of_window_.renew(centre, metric_);
-    products_ = std::max(kFewestProducts, static_cast<Index>(kReadsPerSample * static_cast<double>(drawn) / size));
+    products_ = std::max(kFewestProducts,
+                         static_cast<Index>(kReadsPerSample * static_cast<double>(drawn) / size));
     return;
   }
   of_window_.renew(centre, metric_);
@@ -129,9 +131,9 @@ void OnlineHessian::start_scales(const Point& centre) {
   for (int round = 0; round < kFirstRounds; ++round) equilibrate(centre, 1);
 }
 
-// Ruiz's equilibration, a round at each step, with the rows' norms taken from random probes on parts
-// of the window. A part's own errors make a rare feature look stiffer than it is, and so keep it
-// from running away.
+// Ruiz's equilibration, a round at each step, with the rows' norms taken from random probes on
+// parts of the window. A part's own errors make a rare feature look stiffer than it is, and so keep
+// it from running away.
 void OnlineHessian::equilibrate(const Point& centre, double share) {
   const Index dimension = oracle_.dimension();
   probe_.resize(dimension);
@@ -139,14 +141,16 @@ void OnlineHessian::equilibrate(const Point& centre, double share) {
   for (double& square : pool_.squares) square *= 1 - share;
   for (int done = 0; done < kProbesOfWindow; ++done) {
     const Index part = (centre.sample.size + kProbesOfWindow - 1) / kProbesOfWindow;
-    for (Index j = 0; j < dimension; ++j) probe_[j] = (2 * random_.uniform() - 1) * std::sqrt(3 / pool_.scales[j]);
+    for (Index j = 0; j < dimension; ++j)
+      probe_[j] = (2 * random_.uniform() - 1) * std::sqrt(3 / pool_.scales[j]);
     oracle_.hessian(centre, part, metric_, random_).apply(probe_, product_);
     for (Index j = 0; j < dimension; ++j)
       pool_.squares[j] += share / kProbesOfWindow * product_[j] * product_[j];
   }
   for (Index j = 0; j < dimension; ++j) {
     const double scale = std::sqrt(pool_.squares[j]) * std::sqrt(pool_.scales[j]);
-    if (scale > kNoCurvature && scale < kInfinity) pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostFallOfScale);
+    if (scale > kNoCurvature && scale < kInfinity)
+      pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostFallOfScale);
   }
   use_scales();
 }
@@ -190,8 +194,7 @@ void OnlineHessian::set_metric() {
     if (!shown.empty()) {
       const double median = shown[shown.size() / 2];
       entry = std::max({entry, shown.front(), least_share * pool_.peaks[j] * median});
-      if (pool_.drawn >= kLeastForPeaks)
-        pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
+      if (pool_.drawn >= kLeastForPeaks) pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
     }
     metric_[j] = (shown.empty() ? 1 : entry) + ridge()[j];
   }

@@ -46,7 +46,8 @@ class OnlineSchedule final : public Schedule {
     point.x.assign(x_0.begin(), x_0.end());
     penalty_ = &penalty;
     monitor_ = &monitor;
-    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_, false, !hessian_.averaged()});
+    subsolver_ = make_subsolver(settings_.subsolver,
+                                {penalty, oracle_.traits(), random_, false, !hessian_.averaged()});
     stream_.open(settings_.resume != 0);
     hessian_.set_penalty(penalty);
     batch_.start(point.x, penalty);
@@ -103,7 +104,8 @@ class OnlineSchedule final : public Schedule {
   Index batch_size() {
     Index least = std::clamp<Index>(2 * oracle_.dimension(), 32, 1024);
     // Products read the whole window, however few of its samples are new.
-    if (!hessian_.averaged()) least = std::clamp<Index>(state_.next / kDrawnPerLeastBatch, least, hessian_.window());
+    if (!hessian_.averaged())
+      least = std::clamp<Index>(state_.next / kDrawnPerLeastBatch, least, hessian_.window());
     const Index most = std::max(kUsualLargestBatch, settings_.max_samples / 64);
     return std::clamp(static_cast<Index>(kBatchShare * pool().weight), least, most);
   }
@@ -144,7 +146,8 @@ class OnlineSchedule final : public Schedule {
     if (!deviation.empty() && !pool().error.empty()) discount(deviation);
     pool().weight += size;
     const double share = size / pool().weight;
-    const double advance = hessian_.averaged() ? share : std::max(share, std::min(2 * share, kMostAdvance));
+    const double advance =
+        hessian_.averaged() ? share : std::max(share, std::min(2 * share, kMostAdvance));
     const auto take_in = [&](View at_trial, View at_centre, double scale, Vector& pooled) {
       for (std::size_t j = 0; j < pooled.size(); ++j) {
         pooled[j] += share * (scale * at_trial[j] - pooled[j]) +
@@ -164,7 +167,8 @@ class OnlineSchedule final : public Schedule {
   // Gradients vary more far from the minimiser, and carrying them along adds errors. The pool is
   // worth as many of today's samples as would have its error.
   void discount(View deviation) {
-    const double worth = std::pow(dual_norm(deviation, hessian_.metric()) / dual_norm(pool().error, hessian_.metric()), 2);
+    const double worth = std::pow(
+        dual_norm(deviation, hessian_.metric()) / dual_norm(pool().error, hessian_.metric()), 2);
     if (worth > 0) pool().weight = std::min(pool().weight, worth);
   }
 
@@ -181,7 +185,10 @@ class OnlineSchedule final : public Schedule {
     step.length = residual;
     subsolver_->minimise({centre_.x, gradient, hessian_.estimate(), *penalty_, hessian_.metric(),
                           hessian_.ridge(), state_.eta, state_.shift},
-                         {.relative = kForcing * kForcing, .residual = kForcing * residual, .max_products = hessian_.products()}, step);
+                         {.relative = kForcing * kForcing,
+                          .residual = kForcing * residual,
+                          .max_products = hessian_.products()},
+                         step);
     iteration_.inner_iterations += step.iterations;
     iteration_.subsolver = subsolver_->name();
   }
