@@ -91,7 +91,7 @@ endforeach()
 
 include(cmake/install.cmake)
 
-if(PROXCUBIC_COMMAND OR BUILD_TESTING)
+if(PROXCUBIC_COMMAND OR (BUILD_TESTING AND NOT CMAKE_CROSSCOMPILING))
   add_subdirectory(src/cli)
 endif()
 if(BUILD_TESTING)

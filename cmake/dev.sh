@@ -7,6 +7,8 @@
 #   lint [PATH...]        clang-format, clang-tidy, ruff, mypy and shellcheck; all files by default
 #   asan [CMAKE_ARG...]   run the tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   tsan [CMAKE_ARG...]   run the tests of threading under ThreadSanitizer
+#   aarch64 [--quick]     cross-compile the library, and run its tests under qemu-user
+#   mpich                 run the MPI tests with MPICH
 #   abi [--reset]         record additions to the ABI; --reset starts a major version's record
 #   tables                rewrite the tables in docs/options.md from the library's own lists
 #   deb                   build the Debian packages in build/deb
@@ -75,6 +77,18 @@ run_tsan() {
   configure_sanitized build/tsan -DPROXCUBIC_SANITIZE=thread -DPROXCUBIC_TEST_FILES=thread "$@"
   build build/tsan library_tests
   check build/tsan --label-regex library
+}
+
+run_aarch64() {
+  need library aarch64
+  "$root/cmake/aarch64.sh" "$root/build/aarch64" "$@"
+}
+
+run_mpich() {
+  need library command tests mpich
+  configure build -DBUILD_TESTING=ON
+  build build proxcubic_cli mpich_programs
+  check build --tests-regex '^mpich'
 }
 
 # Runs a target that rewrites files in the source tree.

@@ -42,6 +42,8 @@ packages_for() {
           libopenblas0-serial libopenmpi-dev librapidcheck-dev openmpi-bin python3) ;;
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
+      aarch64) packages+=(g++-aarch64-linux-gnu qemu-user) ;;
+      mpich) packages+=(libmpich-dev mpich) ;;
       deb) packages+=(debhelper libopenmpi-dev) ;;
       wheel) packages+=(python3-venv) ;;
       *) echo "need: unknown job $job" >&2 && return 2 ;;

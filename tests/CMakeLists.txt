@@ -19,9 +19,14 @@ foreach(folder linalg penalties losses problems subsolvers stopping schedules me
     target_link_libraries(${folder}_test
       PRIVATE proxcubic_core proxcubic_capi GTest::gtest_main GTest::gmock rapidcheck)
     gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-      PROPERTIES LABELS library)
+      PROPERTIES LABELS library.${folder})
   endif()
 endforeach()
+
+# The rest start programs of their own, which an emulator would not run.
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
 
 add_subdirectory(bench/paper)
 add_subdirectory(cli)

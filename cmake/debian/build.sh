@@ -11,8 +11,11 @@ rm -rf "$work" "$output"/*proxcubic*.deb
 sources=$work/proxcubic
 mkdir -p "$sources/capi"
 cp -r CMakeLists.txt README.md cmake docs include src cmake/debian "$sources"
-find capi -mindepth 1 -maxdepth 1 ! -name rust ! -name julia -exec cp -r -t "$sources/capi" {} +
+find capi -mindepth 1 -maxdepth 1 ! -name rust ! -name julia ! -name python -exec cp -r -t "$sources/capi" {} +
 cp LICENSE "$sources/debian/copyright"
+# The shared library holds code of these two.
+cat LICENSE /usr/share/doc/{libopenblas-dev,liblapacke-dev}/copyright |
+  grep -v '^Format:' >"$sources/debian/libproxcubic1.copyright"
 
 version=$(awk '/^#define PXC_VERSION_/ { print $3 }' include/proxcubic/proxcubic.h | paste -sd.)
 date=$(git log -1 --format=%cD 2>/dev/null || date -R)

@@ -34,13 +34,14 @@ class Round {
         solver_{state.options, state.observers, {}, {}},
         held_(stream.held.glm(stream.shape)),
         summary_(stream.summary),
-        problem_(*held_, summary_,
-                 state.options.standardize != 0 ? stream.standard_units() : Vector()),
+        problem_(*held_, summary_, stream.moments()),
         pool_(state.options.threads),
         forecasts_(stream.forecasts),
         x_(stream.dimension()) {
     solver_.options.max_samples = 0;
     summary_.grow(stream.shape);
+    if (summary_.weight > 0 && stream.dimension() <= kLargestHead)
+      summary_.admit(stream.tallies, kLargestHead);  // late features, before they are centred
     const auto bound = (penalty != nullptr ? *penalty : no_penalty_).bind({stream.penalised()});
     oracle_ = problem_.held_oracle({pool_, *bound, !state.options.theory()});
     const bool has_model = summary_.weight > 0;

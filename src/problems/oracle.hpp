@@ -99,6 +99,9 @@ class Oracle {
     Index ranks = 1;
     const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded
+
+    // Then the Hessian of a sum over rows is singular.
+    bool has_few_terms() const { return samples > 1 && samples < dimension && !summarised; }
   };
 
   virtual ~Oracle() = default;
@@ -209,7 +212,7 @@ class Problem {
     ThreadPool& pool;
     const Penalty& penalty;          // for its bounds
     bool may_centre = true;          // false keeps the user's intercepts, and so the user's norm
-    const Moments* whole = nullptr;  // for a shard of a GLM, those of all the user's rows
+    const Moments* whole = nullptr;  // for a shard or a stream, those of all the user's rows
   };
   virtual std::unique_ptr<Oracle> oracle(const Setting& setting) const = 0;
 };

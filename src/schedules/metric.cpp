@@ -70,9 +70,7 @@ double Metric::stake(const Point& point) const {
 // Far out, where f is all but linear, curvature is no guide to a step's length, and slopes count
 // too.
 void Metric::combine(const Point& point) {
-  const Index terms = oracle_.traits().samples;
-  const bool low_rank = terms > 1 && terms < oracle_.dimension() && !oracle_.traits().summarised;
-  const double emphasis = low_rank && !exact_ ? kEmphasisOfRidge : 1;
+  const double emphasis = oracle_.traits().has_few_terms() && !exact_ ? kEmphasisOfRidge : 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }

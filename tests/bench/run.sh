@@ -27,14 +27,15 @@ install_python_packages() {
 }
 
 build() {
+  need command
   need_packages libbenchmark-dev
   cmake -S "$root" -B "$root/build/bench" -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
-    -DPROXCUBIC_COMMAND=OFF -DPROXCUBIC_BENCHMARKS=ON
+    -DPROXCUBIC_COMMAND=ON -DPROXCUBIC_BENCHMARKS=ON
   cmake --build "$root/build/bench" --target "$1"
 }
 
 build_library() {
-  build libproxcubic.so
+  build proxcubic_cli
   export PROXCUBIC_LIBRARY=$root/build/bench/libproxcubic.so
 }
 
@@ -58,40 +59,29 @@ build_problems() {
   mv "$cache/problems.$$" "$PROXCUBIC_PROBLEMS"
 }
 
-# Prints the folder of one build of OpenBLAS. It is unpacked, not installed, so that the system's
-# default stays as it is.
-unpack_openblas() {
-  local folder=$cache/openblas-$1
-  if [[ ! -d $folder/usr ]]; then
-    mkdir -p "$folder"
-    (cd "$folder" && apt-get download "libopenblas0-$1" && dpkg-deb -x ./*.deb .) >&2
-  fi
-  echo "$folder"/usr/lib/*/"openblas-$1"
-}
-
 run_harness() {
-  PYTHONPATH=$here PYTHONPYCACHEPREFIX=$cache/pycache "$venv/bin/python" -m harness "$@"
+  LD_LIBRARY_PATH=${PROXCUBIC_LIBRARY%/*} PYTHONPATH=$here:$root/capi/python/src \
+    PYTHONPYCACHEPREFIX=$cache/pycache "$venv/bin/python" -m harness "$@"
 }
 
 need library
 need_packages python3-venv
 if [[ ${1:-} == callbacks || ${1:-} == passes ]]; then
   venv=$cache/venv-callbacks requirements=$here/callbacks/requirements.txt
+elif [[ ${1:-} == streams ]]; then
+  venv=$cache/venv-streams requirements=$here/streams-requirements.txt
+  need_packages time
 else
   venv=$cache/venv requirements=$here/requirements.txt
   need_packages python3-dev r-cran-glmnet
 fi
-[[ ${1:-} == callbacks ]] || need_packages dataset-fashion-mnist
+[[ ${1:-} == callbacks || ${1:-} == streams ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then
   build kernels >&2
   exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \
     --benchmark_enable_random_interleaving=true
 fi
 install_python_packages "$requirements" >&2
-if [[ " $* " == *" --help "* ]]; then
-  run_harness --help
-  exit
-fi
 [[ ${PROXCUBIC_LIBRARY:-} ]] || build_library >&2
 
 case ${1:-} in
@@ -102,12 +92,6 @@ case ${1:-} in
   passes)
     build_oracle
     run_harness "$@"
-    ;;
-  threads)
-    for build in pthread openmp; do
-      folder=$(unpack_openblas "$build")
-      LD_LIBRARY_PATH=$folder run_harness "$@"
-    done
     ;;
   *) run_harness "$@" ;;
 esac

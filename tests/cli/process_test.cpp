@@ -87,16 +87,15 @@ TEST_F(Process, AFitThatRunsOutOfMemoryNamesTheStreamThatDoesNot) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
 #endif
-  const Result result = shell(R"(rows() { yes "$(printf '1 1:1 2:1 3:1 4:1\n0 1:2 2:1 3:1 4:1\n1 1:3')" | head -n 9000000;
-}
+  const Result result = shell(R"(three=$(printf '1 1:1 2:1 3:1 4:1\n0 1:2 2:1 3:1 4:1\n1 1:3')
     ulimit -v 500000
-    rows | "$P" fit - --l2 1
-    rows | "$P" fit - --l2 1 --stream --json)");
+    yes "$three" | head -n 9000000 | "$P" fit - --l2 1
+    yes "$three" | head -n 9000000 | "$P" fit - --l2 1 --stream --json)");
   EXPECT_THAT(result.err, HasSubstr("--stream fits any number of rows"));
-    EXPECT_EQ(result.number("rows"), 9000000);
-    }
+  EXPECT_EQ(result.number("rows"), 9000000);
+}
 
-    TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
+TEST_F(Process, HugeInputsAreRefusedWithinAGigabyte) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";
 #endif
@@ -118,18 +117,18 @@ TEST_F(Process, AFitThatRunsOutOfMemoryNamesTheStreamThatDoesNot) {
     EXPECT_THAT(refusal_of("", row), HasSubstr("--max-bytes")) << row;
   }
   EXPECT_THAT(refusal_of("", std::string(2'000'000, ',') + '\n'), HasSubstr("--max-columns"));
-    }
+}
 
-    // Raises SIGINT once the progress table has had a few lines.
-    class Interrupter final : public std::streambuf {
+// Raises SIGINT once the progress table has had a few lines.
+class Interrupter final : public std::streambuf {
   int_type overflow(int_type c) override {
     if (c == '\n' && ++lines_ == 3) static_cast<void>(std::raise(SIGINT));
     return c;
   }
   int lines_ = 0;
-    };
+};
 
-    TEST_F(Process, CtrlCKeepsTheBestIterate) {
+TEST_F(Process, CtrlCKeepsTheBestIterate) {
   write_file("slow", "1 1:1\n0 1:-1\n1 1:3\n");
   Interrupter interrupter;
   std::ostream err(&interrupter);
@@ -141,7 +140,7 @@ TEST_F(Process, AFitThatRunsOutOfMemoryNamesTheStreamThatDoesNot) {
   EXPECT_EQ(model.outcome, "stopped");
   EXPECT_GT(model.x.at(0), 0);
   EXPECT_THAT(out.str(), HasSubstr("the fit was interrupted"));
-    }
+}
 
-    }  // namespace
-    }  // namespace proxcubic::cli
+}  // namespace
+}  // namespace proxcubic::cli

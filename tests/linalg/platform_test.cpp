@@ -41,7 +41,7 @@ TEST_F(CpuQuota, IsFoundInAContainerUnderVersionOne) {
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "50000\n");
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
   EXPECT_EQ(quota(), std::nullopt);
-  write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "200000\n");
+  write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "100000\n");
   EXPECT_EQ(quota(), 2);
 }
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 BUILD = Path(os.environ["PROXCUBIC_BUILD"])
+SHARDED = BUILD / os.environ.get("PROXCUBIC_MPI", "") / "proxcubic-mpi"
 LAUNCH = Path(__file__).resolve().with_name("launch.sh")
 TIGHT = "--set tolerance=1e-13 --set threads=1 --json"
 
@@ -39,7 +40,7 @@ class Command(unittest.TestCase):
 
     def command(self, ranks: int, line: str) -> subprocess.CompletedProcess[str]:
         """With no ranks, the plain command."""
-        program = [LAUNCH, ranks, BUILD / "proxcubic-mpi"] if ranks else [BUILD / "proxcubic"]
+        program = [LAUNCH, ranks, SHARDED] if ranks else [BUILD / "proxcubic"]
         words = [*map(str, program), *line.split()]
         return subprocess.run(
             words,
@@ -118,7 +119,7 @@ class Command(unittest.TestCase):
         self.write("0.csv", ["a,y\n", "1,0\n", "2,1\n"])
         self.write("1.csv", ["b,y\n", "1,0\n", "2,1\n"])
         self.assert_refused(2, "{rank}.csv", "ranks 0 and 1 disagree on the name of column 1")
-        other = f": -n 1 {BUILD}/proxcubic-mpi fit 0.svm --l2 2"
+        other = f": -n 1 {SHARDED} fit 0.svm --l2 2"
         self.assert_refused(1, f"0.svm --l2 1 {other}", "rank 1: its arguments differ")
 
     def test_what_cannot_be_sharded_is_refused(self) -> None:

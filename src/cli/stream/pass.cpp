@@ -36,7 +36,6 @@ class Pass {
       check(pxc_solver_set_int(solver_, "threads", 1));
     const std::string outcome = read(file, feed);
     check(pxc_solver_set_int(solver_, "threads", threads));
-    show_progress(feed);
     if (const std::string obstacle = feed.obstacle(); !obstacle.empty())
       about_file(arguments_.data_file, [&] { refuse(obstacle); });
     return finish(feed, outcome);
@@ -135,6 +134,7 @@ class Pass {
     }
     Model model = feed.model();
     take_results();
+    show_progress(feed);
     const bool has_all = pxc_solver_outcome(solver_) == PXC_SAMPLE_LIMIT;
     model.outcome = !cut_short.empty() ? cut_short
                     : has_all          ? kEndOfData

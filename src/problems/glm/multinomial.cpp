@@ -195,7 +195,12 @@ class MultinomialOracle final : public Oracle {
   }
 
   View centres() const override { return design_.single().centres(); }
-  void from_user(View user, Span x) const override { design_.from_user(user, x); }
+  void from_user(View user, Span x) const override {
+    design_.from_user(user, x);
+    if (!glm_.intercept()) return;
+    const double common = design_.class_mean(x, glm_.matrix().rows->cols());
+    for (double& intercept : x.last(classes_)) intercept -= common;
+  }
 
   // Only the intercepts' differences matter, so they are made to sum to zero.
   void to_user(View x, Span user) const override {

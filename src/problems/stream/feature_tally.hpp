@@ -25,6 +25,7 @@ struct FeatureTally {
     const double zeros = centred ? std::max(0.0, 1 - weight / all_weight) : 1;
     return std::max(0.0, squares / weight - move * move) + zeros * mean * mean;
   }
+  double mean(double all_weight) const { return (origin * weight + sum) / all_weight; }
   double variance(double all_weight) const {
     return weight / all_weight * typical_square(all_weight, true);
   }

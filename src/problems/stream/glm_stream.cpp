@@ -21,13 +21,13 @@ bool same_parameter(double a, double b) { return a == b || (std::isnan(a) && std
 
 }  // namespace
 
-Vector GlmStream::standard_units() const {
-  Vector units(penalised());
-  for (std::size_t j = 0; j < units.size(); ++j) {
-    const double variance = tallies[j % tallies.size()].variance(weight);
-    units[j] = variance > 0 ? std::sqrt(variance) : 1;
+Moments GlmStream::moments() const {
+  Moments all{Vector(tallies.size()), Vector(tallies.size())};
+  for (std::size_t j = 0; j < tallies.size(); ++j) {
+    all.means[j] = tallies[j].mean(weight);
+    all.variances[j] = tallies[j].variance(weight);
   }
-  return units;
+  return all;
 }
 
 std::unique_ptr<Oracle> GlmStream::oracle(const Setting& /*setting*/) const {

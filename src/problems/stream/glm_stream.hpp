@@ -18,7 +18,7 @@ struct GlmStream final : Problem {
   Index dimension() const override { return shape.dimension(); }
   Index terms() const override { return kOnline; }
   Index penalised() const override { return shape.penalised(); }
-  Vector standard_units() const override;
+  Vector standard_units() const override { return {}; }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;  // which refuses
 
   // The shape that has room for the chunk too. Throws BadArgument if that is of another kind.
@@ -30,6 +30,7 @@ struct GlmStream final : Problem {
   // What the first held rows take up, in entries. A row costs a few more for each output.
   Index room_of(Index count) const { return held.starts[count] + count * (shape.outputs + 2); }
 
+  Moments moments() const;  // of all the rows
   Sample fresh() const { return {fitted, held.rows() - fitted}; }
 
   GlmShape shape;

@@ -75,7 +75,7 @@ StreamPart::StreamPart(GlmStream& whole) : whole_(whole) {
 
   part_.rows = whole.rows - std::ssize(later_rows_);
   part_.weight =
-      std::accumulate(part_.held.weights.begin(), part_.held.weights.end(), whole.summary.weight);
+      whole.weight;
   part_.fitted = std::min(whole.fitted, rows_);
   part_.forecasts = whole.forecasts;
   part_.prior_rows = whole.prior_rows;

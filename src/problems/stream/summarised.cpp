@@ -114,7 +114,7 @@ class SummarisedOracle final : public Oracle, private Hessian {
 }  // namespace
 
 std::unique_ptr<Oracle> SummarisedGlm::held_oracle(const Setting& setting) const {
-  auto oracle = held_.oracle(setting);
+  auto oracle = held_.oracle({setting.pool, setting.penalty, setting.may_centre, &moments_});
   Vector centres = held_.matrix().shifts;
   simd::add_scaled(1, oracle->centres(), centres);
   if (centres != summary_.centres) summary_.recentre(std::move(centres));

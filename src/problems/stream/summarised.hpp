@@ -9,14 +9,14 @@ namespace proxcubic {
 
 class SummarisedGlm final : public Problem {
  public:
-  // Borrows the first two. Each oracle recentres the summary, so only one may be in use.
-  SummarisedGlm(const Glm& held, Summary& summary, Vector units)
-      : held_(held), summary_(summary), units_(std::move(units)) {}
+  // Borrows the first two. Each oracle recentres the summary, on the moments of all the rows.
+  SummarisedGlm(const Glm& held, Summary& summary, Moments moments)
+      : held_(held), summary_(summary), moments_(std::move(moments)) {}
 
   Index dimension() const override { return held_.dimension(); }
   Index terms() const override { return held_.terms(); }
   Index penalised() const override { return held_.penalised(); }
-  Vector standard_units() const override { return units_; }
+  Vector standard_units() const override { return held_.units_for(moments_.variances); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 
   // The oracle of the held rows alone, in the same coordinates as the summary.
@@ -25,7 +25,7 @@ class SummarisedGlm final : public Problem {
  private:
   const Glm& held_;
   Summary& summary_;
-  Vector units_;
+  Moments moments_;
 };
 
 }  // namespace proxcubic

@@ -11,8 +11,6 @@ def main() -> None:
     """Run the suite, and save what it has even if it fails."""
     options = parse()
     name = options.suite + ("-alone" if options.alone else "")
-    if options.suite == "threads":
-        name += "-" + machine.linked_blas()["threading_layer"]
     report = Report(options.out, name)
     report.note(machine.describe())
     if options.settings:

@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from proxcubic._errors import check
+from proxcubic._header import pxc_penalty_destroy
+
 from .data import Array
-from .library import Handle, call, library
+from .library import CompiledPenalty, CompiledProblem
 
 
 class Tally(ctypes.Structure):
@@ -39,7 +42,6 @@ class _Description(ctypes.Structure):
 
 @cache
 def _code() -> ctypes.CDLL:
-    library()  # first, so that the problems bind to this build
     code = ctypes.CDLL(os.environ["PROXCUBIC_PROBLEMS"])
     code.bench_count.restype = c_int64
     code.bench_name.restype = code.bench_group.restype = c_char_p
@@ -84,27 +86,25 @@ class Instance:
         self.l1: float = made.l1
         self.ties_coordinates: bool = made.ties_coordinates
         self.closed_form: float | None = None if np.isnan(made.optimum) else made.optimum
-        self.h = c_void_p()  # the library's form of it
-        if self._code.bench_penalty_create(self, byref(self.h)):
-            raise RuntimeError(library().pxc_last_error().decode())
+        self.h = CompiledPenalty(c_void_p())  # the library's form of it
+        check(self._code.bench_penalty_create(self, byref(self.h.handle)))
 
     def __del__(self) -> None:
         """Free the problem."""
-        library().pxc_penalty_destroy(self.h)
+        pxc_penalty_destroy(self.h.handle)
         self._code.bench_destroy(self)
 
-    @property
-    def is_supported(self) -> bool:
-        """Whether this build of the library takes all that the problem gives."""
-        return self.pattern is None or hasattr(library(), "pxc_problem_set_sparse_hessian")
-
-    def handle(self) -> Handle:
-        """Make the pxc_problem, which calls the C++ functions directly."""
-        callbacks = (self._code.bench_value, self._code.bench_gradient, self._code.bench_hvp)
-        f = Handle("problem_create", self.dimension, 1, *callbacks, self)
-        if self.pattern and self.is_supported:
-            call("problem_set_sparse_hessian", f, self.pattern[0].size, *self.pattern, None)
-        return f
+    def problem(self) -> CompiledProblem:
+        """Make f, which calls the C++ functions directly."""
+        return CompiledProblem(
+            self.dimension,
+            value=self._code.bench_value,
+            gradient=self._code.bench_gradient,
+            hvp=self._code.bench_hvp,
+            hessian_pattern=self.pattern,
+            samples=1,
+            user=self._as_parameter_,
+        )
 
     def restart(self, target: float) -> None:
         """Start a new tally, which notes when F is first at most `target`."""

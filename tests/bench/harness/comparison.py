@@ -84,13 +84,13 @@ def _alone(problem: Problem, options: Options) -> Row:
         "case": problem.case.name,
         "wall, ms": 1e3 * own.wall,
         "CPU, ms": 1e3 * own.cpu,
-        "outcome": solver.text("outcome"),
-        "subsolver": solver.text("subsolver_used"),
-        "iterations": int(solver.number("iterations")),
-        "inner": int(solver.number("inner_iterations")),
+        "outcome": solver.get("outcome"),
+        "subsolver": solver.get("subsolver_used"),
+        "iterations": solver.get("iterations"),
+        "inner": solver.get("inner_iterations"),
         "error": error,
         **{
-            f"{kind} passes": solver.number(f"{kind}_samples") / problem.rows
+            f"{kind} passes": solver.get(f"{kind}_samples") / problem.rows
             for kind in ("value", "gradient", "hvp")
         },
         "peer CPU, ms": fastest.seconds and 1e3 * fastest.seconds,

@@ -3,50 +3,47 @@
 from collections.abc import Callable
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+
+import proxcubic as pxc
 
 from .data import Array
-from .library import Handle, Settings, Solver, call, library, matrix_handle
+from .library import Settings
 from .problem import Problem
 from .timing import Timing, measure
 
 
-def penalty(problem: Problem) -> Handle:
+def penalty(problem: Problem, factors: Array | None = None) -> pxc.Penalty:
     """Make h."""
     case = problem.case
     if not case.group:
-        return Handle("penalty_create_elastic_net", case.l1, case.l2)
-    groups = np.tile(np.arange(problem.cols, dtype=np.int64) // case.group_size, problem.responses)
-    layout = (groups.size, groups, len(problem.group_starts), None)
-    return Handle("penalty_create_group_lasso", case.group, case.l1, case.l2, *layout)
+        return pxc.ElasticNet(l1=case.l1, l2=case.l2, factors=factors)
+    groups = np.tile(np.arange(problem.cols) // case.group_size, problem.responses)
+    return pxc.GroupLasso(case.group, groups, l1=case.l1, l2=case.l2, factors=factors)
 
 
 def fit(
     problem: Problem, settings: Settings, observe: Callable[[Array], None] | None = None
-) -> tuple[Solver, Array]:
+) -> tuple[pxc.Solver, Array]:
     """Create every handle and solve. All of this is inside the clock."""
     case, data = problem.case, problem.data
-    matrix = matrix_handle(data.matrix)
-    if problem.responses > 1:
-        targets = (problem.responses, data.targets)
-        f = Handle("problem_create_multiresponse", matrix, *targets, case.intercept)
-    else:
-        f = Handle("problem_create_glm", matrix, data.targets, case.loss, case.intercept)
-    if data.events is not None:
-        call("problem_set_events", f, problem.rows, data.events, None)
-    if data.offsets is not None:
-        call("problem_set_offsets", f, problem.rows, data.offsets)
-    solver = Solver({"threads": problem.threads} | settings)
-    if observe:
-        solver.watch(observe)
+    f = pxc.GLM(
+        data.matrix,
+        data.targets,
+        case.loss,
+        intercept=bool(case.intercept),
+        offsets=data.offsets,
+        events=data.events,
+    )
+    progress = (lambda so_far: observe(so_far.x)) if observe else None
+    solver = pxc.Solver(progress=progress, **({"threads": problem.threads} | settings))
     if case.path_ratio:
-        return solver, solver.solve_path(f, penalty(problem), problem.scales)
-    return solver, solver.solve(f, penalty(problem))
+        return solver, solver.solve_path(f, penalty(problem), problem.scales).x
+    return solver, solver.solve(f, penalty(problem)).x
 
 
-def timed_fit(problem: Problem, settings: Settings, budget: float) -> Timing[tuple[Solver, Array]]:
-    """Time the fit, with OpenBLAS held to the same number of threads."""
-    library()  # only a BLAS that is loaded can be limited
+def timed_fit(
+    problem: Problem, settings: Settings, budget: float
+) -> Timing[tuple[pxc.Solver, Array]]:
+    """Time the fit."""
     _ = problem.scales  # given to every solver, so computed outside the clock
-    with threadpool_limits(problem.threads):
-        return measure(lambda: fit(problem, settings), budget)
+    return measure(lambda: fit(problem, settings), budget)

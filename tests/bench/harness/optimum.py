@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+import proxcubic as pxc
+
 from .cache import recall, remember
 from .catalogue import Instance
 from .isolation import isolated
-from .library import Settings, Solver
+from .library import Settings
 from .peers.black_box import methods
 from .problem import TARGET
 from .runs import MeteredTrial, run_peer
@@ -43,7 +45,7 @@ def _search(instance: Instance, seconds: float) -> float:
     trial = MeteredTrial(instance, lambda cost: cost.calls > PEER_CALLS or cost.seconds > seconds)
     for _ in range(MOST_ROUNDS):
         instance.restart(-math.inf)
-        Solver({"threads": 1} | tight).solve(instance.handle(), instance.h, trial.start)
+        pxc.solve(instance.problem(), instance.h, trial.start, threads=1, **tight)
         before, trial.start = instance.tally.lowest, instance.best.copy()
         lowest = run_peer(trial, -math.inf, peer).lowest
         if error(before, lowest) <= ACCURACY:

@@ -20,7 +20,8 @@ SUITES = {
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
     "passes": "passes over the logistic cases through callbacks, against three of those peers",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
-    "threads": "one thread against all, with the pthread and the OpenMP build of OpenBLAS",
+    "threads": "one thread against all",
+    "streams": "fit --stream beside the exact fit, Vowpal Wabbit and scikit-learn's SGD",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .cache import cache_path
 from .data import Array
-from .library import Handle
+from .library import CompiledProblem
 from .problem import Problem
 
 
@@ -62,11 +62,16 @@ class Oracle:
         """The CPU time spent in the callbacks so far."""
         return float(self._state.seconds)
 
-    def handle(self) -> Handle:
-        """Make the pxc_problem, which sees the three callbacks and nothing else."""
-        callbacks = (self._code.oracle_value, self._code.oracle_gradient, self._code.oracle_hvp)
-        user = ctypes.byref(self._state)
-        return Handle("problem_create", self.dimension, self.rows, *callbacks, user)
+    def problem(self) -> CompiledProblem:
+        """Make f, which is the three callbacks and nothing else."""
+        return CompiledProblem(
+            self.dimension,
+            value=self._code.oracle_value,
+            gradient=self._code.oracle_gradient,
+            hvp=self._code.oracle_hvp,
+            samples=self.rows,
+            user=ctypes.byref(self._state),
+        )
 
     def value(self, x: Array) -> float:
         """Evaluate f."""

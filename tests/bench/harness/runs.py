@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+import proxcubic as pxc
+
 from .catalogue import Instance
 from .data import Array
 from .isolation import isolated, with_peak_memory
-from .library import Settings, Solver
+from .library import Settings
 from .peers.black_box import FinishedError, Method, Trial
 
 WARM_BELOW = 0.1  # seconds; a shorter run is repeated, as the first pays for a fork's page faults
@@ -53,10 +55,9 @@ def _tallied(instance: Instance, outcome: str) -> Run:
 def run_proxcubic(instance: Instance, target: float, settings: Settings) -> Run:
     """Solve to proxcubic's own stop. Its handles are made inside the clock."""
     instance.restart(target)
-    solver = Solver({"threads": 1} | settings)
-    x = solver.solve(instance.handle(), instance.h, instance.start)
-    run = _tallied(instance, solver.text("outcome"))
-    return replace(run, answer=instance.value(x) + instance.penalty(x))
+    found = pxc.solve(instance.problem(), instance.h, instance.start, **({"threads": 1} | settings))
+    run = _tallied(instance, found.outcome)
+    return replace(run, answer=instance.value(found.x) + instance.penalty(found.x))
 
 
 class MeteredTrial(Trial):

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+import proxcubic as pxc
+
 from .catalogue import Instance
-from .library import call
 
 PROBES = 50
 PROBED_SHARE = 0.1  # of the coordinates, so that most rows of a sparse Hessian meet none of them
@@ -31,4 +32,4 @@ def verify(instance: Instance) -> None:
         raise RuntimeError("F is not finite at the start")
     if instance.pattern:
         _check_pattern(instance, *instance.pattern)
-    call("problem_check_derivatives", instance.handle(), instance.h, start.size, start)
+    pxc.check_derivatives(instance.problem(), start, instance.h)

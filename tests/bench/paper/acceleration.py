@@ -1,18 +1,16 @@
 """Iterations of the two adaptive methods on families where acceleration might pay."""
 
-import ctypes
 from collections.abc import Callable, Iterator
-from ctypes import POINTER, c_double, c_int32, c_void_p
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from harness.data import Array
-from harness.library import Handle, Solver
 from scipy.special import expit, logsumexp, softmax
 
+import proxcubic as pxc
+
 SEEDS = 5
-_DOUBLES = POINTER(c_double)
 
 
 @dataclass(frozen=True)
@@ -25,27 +23,17 @@ class Function:
     product: Callable[[Array, Array], Any]
     l1: float = 0
 
-    def solve(self, method: str) -> Solver:
+    def solve(self, method: str) -> pxc.Solver:
         """Minimise from zero."""
         a = self.matrix
-        size = a.shape[1]
-
-        def callback(compute: Callable[..., Any], inputs: int, outputs: int) -> object:
-            def call(_user: int, _batch: int, *arrays: Any) -> int:
-                margins = (a @ np.ctypeslib.as_array(array, (size,)) for array in arrays[:-1])
-                np.ctypeslib.as_array(arrays[-1], (outputs,))[:] = compute(*margins)
-                return 0
-
-            return ctypes.CFUNCTYPE(c_int32, c_void_p, c_void_p, *[_DOUBLES] * (inputs + 1))(call)
-
-        callbacks = (
-            callback(self.value, 1, 1),
-            callback(lambda z: a.T @ self.gradient(z), 1, size),
-            callback(lambda z, v: a.T @ self.product(z, v), 2, size),
+        f = pxc.Problem(
+            a.shape[1],
+            value=lambda x: self.value(a @ x),
+            gradient=lambda x: a.T @ self.gradient(a @ x),
+            hvp=lambda x, v: a.T @ self.product(a @ x, a @ v),
         )
-        solver = Solver({"method": method, "max_iterations": 5000})
-        f = Handle("problem_create", size, 1, *callbacks, None)
-        solver.solve(f, Handle("penalty_create_elastic_net", self.l1, 0.0))
+        solver = pxc.Solver(method=method, max_iterations=5000)
+        solver.solve(f, pxc.ElasticNet(l1=self.l1))
         return solver
 
 
@@ -116,9 +104,9 @@ def rows() -> Iterator[list[str]]:
     yield ["family", "ipcnm iterations", "aipcnm iterations", "ipcnm gradients", "aipcnm gradients"]
     for name, make in FAMILIES.items():
         runs = [[make(seed).solve(m) for seed in range(SEEDS)] for m in ("ipcnm", "aipcnm")]
-        failed = sum(solver.text("outcome") != "converged" for run in runs for solver in run)
+        failed = sum(solver.get("outcome") != "converged" for run in runs for solver in run)
         yield [name + (f" ({failed} not converged)" if failed else "")] + [
-            f"{np.mean([solver.number(result) for solver in run]):.0f}"
+            f"{np.mean([solver.get(result) for solver in run]):.0f}"
             for result in ("iterations", "gradient_samples")
             for run in runs
         ]

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from harness.datasets import data_folder, load
-from harness.library import Handle, Solver, matrix_handle
+
+import proxcubic as pxc
 
 CASES = ("heart-l1", "a9a-l2")
 METHODS = ("ipcnm", "aipcnm")
@@ -15,16 +16,16 @@ def _attempt(case: str, method: str, subsolver: str) -> str:
     fields = next(line for line in lines if line.startswith(f"{case}\t")).split("\t")
     _, source, loss, l1, l2, intercept, optimum, _ = fields
     data = load(source)
-    f = Handle("problem_create_glm", matrix_handle(data.matrix), data.targets, loss, int(intercept))
-    solver = Solver({"method": method, "subsolver": subsolver, "threads": 1})
+    f = pxc.GLM(data.matrix, data.targets, loss, intercept=intercept == "1")
+    solver = pxc.Solver(method=method, subsolver=subsolver, threads=1)
     try:
-        solver.solve(f, Handle("penalty_create_elastic_net", float(l1), float(l2)))
-    except RuntimeError:
-        if solver.number("gradient_samples") > 0:
+        solver.solve(f, pxc.ElasticNet(l1=float(l1), l2=float(l2)))
+    except ValueError:
+        if solver.get("gradient_samples") > 0:
             raise
         return "refused"
-    error = solver.number("objective") / float(optimum) - 1
-    return f"{error:.0e}" if solver.text("outcome") == "converged" else solver.text("outcome")
+    error = solver.get("objective") / float(optimum) - 1
+    return f"{error:.0e}" if solver.get("outcome") == "converged" else str(solver.get("outcome"))
 
 
 def rows() -> Iterator[list[str]]:

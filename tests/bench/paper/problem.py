@@ -8,9 +8,9 @@ import numpy as np
 from harness.cache import cache_path
 from harness.data import Array
 from harness.datasets import load
-from harness.library import Handle, Settings, Solver, library, matrix_handle
+from harness.library import CompiledProblem, Settings
 
-ONLINE = -1
+import proxcubic as pxc
 
 
 @cache
@@ -37,7 +37,7 @@ class Problem:
         self.matrix, self.targets = data.matrix, data.targets
         self.rows, self.cols = self.matrix.shape
         self.l1, self.l2 = l1, l2
-        self.penalty = Handle("penalty_create_elastic_net", l1, l2)
+        self.penalty = pxc.ElasticNet(l1=l1, l2=l2)
         self.lipschitz = float(self.matrix.multiply(self.matrix).sum() / (4 * self.rows))
 
     def native(self, stream: int) -> object:
@@ -52,13 +52,11 @@ class Problem:
         return float(loss + self.l1 * np.abs(x).sum() + self.l2 * (x @ x) / 2)
 
     def _fit(self, weights: Array) -> Array:
-        glm = Handle("problem_create_glm", matrix_handle(self.matrix), self.targets, "logistic", 0)
-        library().pxc_problem_set_weights(glm, c_int64(self.rows), c_void_p(weights.ctypes.data))
-        solver = Solver({"tolerance": 1e-13, "threads": 1})
-        x = solver.solve(glm, self.penalty)
-        if solver.text("outcome") != "converged":
-            raise RuntimeError(f"the exact fit ended with {solver.text('outcome')}")
-        return x
+        glm = pxc.GLM(self.matrix, self.targets, "logistic", intercept=False, weights=weights)
+        found = pxc.solve(glm, self.penalty, tolerance=1e-13, threads=1)
+        if found.outcome != "converged":
+            raise RuntimeError(f"the exact fit ended with {found.outcome}")
+        return found.x
 
     @cached_property
     def _optimum(self) -> float:
@@ -76,18 +74,20 @@ class Problem:
 
     def solve(self, stream: int, settings: Settings) -> list[tuple[float, float, Array]]:
         """Return the samples drawn, the oracle calls and x after each iteration of proxcubic."""
-        callbacks = (compiled()[f"logistic_{name}"] for name in ("value", "gradient", "hvp"))
-        samples = ONLINE if stream else self.rows
-        f = Handle("problem_create", self.cols, samples, *callbacks, self.native(stream))
-        solver = Solver(settings)
-        history = []
+        f = CompiledProblem(
+            self.cols,
+            value=compiled().logistic_value,
+            gradient=compiled().logistic_gradient,
+            hvp=compiled().logistic_hvp,
+            samples="online" if stream else self.rows,
+            user=self.native(stream),
+        )
+        history: list[tuple[float, float, Array]] = []
 
-        def observe(x: Array) -> None:
+        def observe(so_far: pxc.Result) -> None:
             # A value and a gradient on the same samples take one sweep.
-            sweeps = max(solver.number("value_samples"), solver.number("gradient_samples"))
-            calls = sweeps + solver.number("hvp_samples")
-            history.append((solver.number("samples_drawn"), calls, x))
+            calls = max(so_far.value_samples, so_far.gradient_samples) + so_far.hvp_samples
+            history.append((so_far.samples_drawn, calls, so_far.x))
 
-        solver.watch(observe)
-        solver.solve(f, self.penalty)
+        pxc.solve(f, self.penalty, progress=observe, **settings)
         return history

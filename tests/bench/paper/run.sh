@@ -21,4 +21,5 @@ source "$root/cmake/packages.sh"
     export PROXCUBIC_LIBRARY=$root/build/bench/libproxcubic.so
   fi
 } >&2
-OPENBLAS_NUM_THREADS=1 PYTHONPATH=$here/.. exec "$python" -B -m paper "$@"
+export LD_LIBRARY_PATH=${PROXCUBIC_LIBRARY%/*} PYTHONPATH=$here/..:$root/capi/python/src
+OPENBLAS_NUM_THREADS=1 exec "$python" -B -m paper "$@"

@@ -51,6 +51,7 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"a metric from a stale block", {45752}},
       {"a leap that looks like a parabola", {49473}},
       {"a ray, or what seems one", {30540, 39260, 47537, 128441, -1545}},
+      {"fewer terms than coordinates, and flat directions that no pair has met", {-81004401}},
       {"a direction that overflows", {-1614, -40056601}},
       {"a stiff coordinate that is flat on one side", {239573, 248669, 1220935, 1446641, 1918652}},
       {"the same, beside an intercept", {255469, 1134096, 1320347, 1587162, 1653884, 3744810}},

@@ -24,7 +24,7 @@ def run(options: Options, report: Report) -> None:
         row: Row = {"case": case.name}
         for level, (settings, bound) in LEVELS.items():
             solver, x = timed_fit(problem, options.settings | settings, budget=0).result
-            outcome, iterations = solver.text("outcome"), int(solver.number("iterations"))
+            outcome, iterations = solver.get("outcome"), solver.get("iterations")
             error = problem.error(x, optima(problem))
             row |= {level: outcome, f"iterations ({level})": iterations, f"error ({level})": error}
             if outcome != "converged" or abs(error) > bound or iterations > MOST_ITERATIONS:

@@ -106,13 +106,10 @@ def _summary(races: list[Race]) -> Row:
     }
 
 
-def _race(listing: Listing, options: Options, report: Report) -> Race | None:
+def _race(listing: Listing, options: Options) -> Race:
     instance = Instance(listing)
     isolated(lambda: verify(instance))
-    if instance.is_supported:
-        return run_race(instance, options)
-    report.note(f"{listing.name} is left out: this build takes no sparsity pattern.")
-    return None
+    return run_race(instance, options)
 
 
 def run(options: Options, report: Report) -> None:
@@ -131,9 +128,9 @@ def run(options: Options, report: Report) -> None:
             if entry.group != group or not {group, entry.name}.intersection(wanted):
                 continue
             try:
-                if result := _race(entry, options, report):
-                    groups.setdefault(group, []).append(result)
-                    report.details[entry.name] = asdict(result)
+                result = _race(entry, options)
+                groups.setdefault(group, []).append(result)
+                report.details[entry.name] = asdict(result)
             except (ChildProcessError, RuntimeError) as fault:
                 report.note(f"{entry.name} failed: {fault}")
                 failed.append(entry.name)

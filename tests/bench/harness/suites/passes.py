@@ -8,12 +8,14 @@ import numpy as np
 import scipy
 from threadpoolctl import threadpool_limits
 
+import proxcubic as pxc
+
 from ..cache import recall, remember
 from ..cases import listed
 from ..data import Array
 from ..datasets import load
 from ..fitting import penalty
-from ..library import Handle, Settings, Solver, call
+from ..library import Settings
 from ..options import Options
 from ..oracle import Oracle
 from ..peers.black_box import FinishedError, Trial, methods
@@ -82,19 +84,15 @@ def peer_passes(problem: Problem, *, stored_only: bool) -> dict[str, float | str
     return counts
 
 
-def _penalty(problem: Problem) -> Handle:
+def _penalty(problem: Problem) -> pxc.Penalty:
     """Make h. The library knows of no intercept here, so a zero factor frees the last entry."""
-    h = penalty(problem)
-    if problem.case.intercept:
-        factors = (np.arange(problem.cols + 1) < problem.cols).astype(float)
-        call("penalty_set_factors", h, factors.size, factors)
-    return h
+    factors = (np.arange(problem.cols + 1) < problem.cols).astype(float)
+    return penalty(problem, factors if problem.case.intercept else None)
 
 
 def _solve(problem: Problem, settings: Settings) -> tuple[float | None, Row]:
     """Return the passes to the first iterate within the target, and how the whole solve went."""
     oracle, best = Oracle(problem), optima(problem)
-    solver = Solver({"threads": 1} | settings)
     reached: list[float] = []
     judging = 0.0
 
@@ -105,14 +103,14 @@ def _solve(problem: Problem, settings: Settings) -> tuple[float | None, Row]:
             reached.append(oracle.passes)
         judging += time.process_time()
 
-    solver.watch(observe)
+    solver = pxc.Solver(progress=lambda so_far: observe(so_far.x), **({"threads": 1} | settings))
     start = time.process_time()
-    x = solver.solve(oracle.handle(), _penalty(problem))
+    x = solver.solve(oracle.problem(), _penalty(problem)).x
     seconds = time.process_time() - start - judging
     observe(x)
     return next(iter(reached), None), {
-        "outcome": solver.text("outcome"),
-        "iterations": int(solver.number("iterations")),
+        "outcome": solver.get("outcome"),
+        "iterations": solver.get("iterations"),
         "error": problem.error(x, best),
         "passes to stop": oracle.passes,
         "CPU, s": seconds,

@@ -42,7 +42,7 @@ def _cost(problem: Problem, options: Options, *, timed: bool) -> _Cost:
         with threadpool_limits(1):
             (solver, _), extra = with_peak_memory(lambda: fit(problem, options.settings))
         seconds = timed_fit(problem, options.settings, options.budget).cpu if timed else 0
-        return _Cost(solver.text("outcome"), int(solver.number("iterations")), extra, seconds)
+        return _Cost(solver.get("outcome"), solver.get("iterations"), extra, seconds)
 
     return isolated(work)
 

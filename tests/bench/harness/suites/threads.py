@@ -1,15 +1,12 @@
-"""One thread against all, with whichever OpenBLAS the loader finds."""
+"""One thread against all."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from threadpoolctl import threadpool_limits
-
 from ..cases import Case, listed
 from ..datasets import load
 from ..fitting import fit
-from ..machine import linked_blas
 from ..options import Options
 from ..problem import Problem
 from ..reference import optima
@@ -55,7 +52,5 @@ def run(options: Options, report: Report) -> None:
         "The control runs a one-thread fit on each thread at once. "
         "Its gain in throughput is what the machine gives to work that shares nothing."
     )
-    title = f"Threads, with OpenBLAS's {linked_blas()['threading_layer']} build"
-    with threadpool_limits(max(options.threads)):
-        for case in options.select(listed()):
-            report.row(title, _compare(case, options))
+    for case in options.select(listed()):
+        report.row("Threads", _compare(case, options))
