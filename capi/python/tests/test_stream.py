@@ -54,7 +54,9 @@ def test_a_few_rows_give_the_fit_even_in_sorted_order(kind: Any, y: Any) -> None
 def test_many_rows_come_near_the_fit_and_sorted_ones_warn() -> None:
     labels, model = np.where(NOISY > 0, "yes", "no"), GLMClassifier()
     for rows in CHUNKS:
-        model = pickle.loads(pickle.dumps(model.partial_fit(TALL[rows], labels[rows], ["no", "yes"])))
+        model = pickle.loads(
+            pickle.dumps(model.partial_fit(TALL[rows], labels[rows], ["no", "yes"]))
+        )
     peer = LogisticRegression(C=1e9, tol=1e-10).fit(TALL, labels)
     assert_allclose(model.coef_, peer.coef_, atol=2e-3)
     assert_array_equal(model.classes_, peer.classes_)

@@ -29,7 +29,7 @@ def fit(
     f = pxc.GLM(
         data.matrix,
         data.targets,
-        case.loss,
+        "squared" if case.loss == "multiresponse" else case.loss,
         intercept=bool(case.intercept),
         offsets=data.offsets,
         events=data.events,

@@ -36,7 +36,9 @@ class Contest:
         with self.file.open() as lines, train.open("w") as out:
             out.writelines("{} | {}\n".format(*line[:-1].partition(" ")[::2]) for line in lines)
         a = self.held_out
-        entries = [f"{j + 1}:{value}" for j, value in zip(a.indices.tolist(), a.data.tolist(), strict=True)]
+        entries = [
+            f"{j + 1}:{value}" for j, value in zip(a.indices.tolist(), a.data.tolist(), strict=True)
+        ]
         rows = zip(a.indptr[:-1], a.indptr[1:], strict=True)
         test.write_text("".join(f"| {' '.join(entries[first:end])}\n" for first, end in rows))
         return train, test

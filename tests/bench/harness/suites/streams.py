@@ -91,7 +91,9 @@ def _sgd(contest: Contest) -> Pass:
 
     def work() -> tuple[float, float]:
         start = time.perf_counter()
-        a, y = load_svmlight_file(contest.file, n_features=contest.held_out.shape[1], zero_based=False)
+        a, y = load_svmlight_file(
+            contest.file, n_features=contest.held_out.shape[1], zero_based=False
+        )
         a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
         loading = time.perf_counter() - start
 
@@ -132,13 +134,19 @@ def _race(name: str, alone: bool) -> Row:
     if name in NARROW:
         contest, _ = stream_data.drawn(name, SEEDS[0])
     else:
-        contest = stream_data.wide(SEEDS[0]) if name == "wide" else stream_data.split(name, SEEDS[0])
+        contest = (
+            stream_data.wide(SEEDS[0]) if name == "wide" else stream_data.split(name, SEEDS[0])
+        )
     passes = {"proxcubic": _ours(contest, 0)[0]}
     if not alone:
         passes |= {"VW": _wabbit(contest), "SGD": _sgd(contest)}
     row: Row = {"data": name}
     for solver, done in passes.items():
-        row |= {f"{solver} loss": f"{done.loss:.5f}", f"{solver} s": done.seconds, f"{solver} MiB": done.mebibytes}
+        row |= {
+            f"{solver} loss": f"{done.loss:.5f}",
+            f"{solver} s": done.seconds,
+            f"{solver} MiB": done.mebibytes,
+        }
     return row
 
 
@@ -157,6 +165,8 @@ def run(options: Options, report: Report) -> None:
         if kind == "risk":
             report.row("Excess risk over the exact fit's", _excess_risks(name))
         elif kind == "race":
-            report.row("One pass, with no penalty given and the peers tuned", _race(name, options.alone))
+            report.row(
+                "One pass, with no penalty given and the peers tuned", _race(name, options.alone)
+            )
         else:
             report.row("a9a's rows through a pipe", _pipe(int(name)))
