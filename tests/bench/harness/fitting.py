@@ -35,7 +35,7 @@ def fit(
         events=data.events,
     )
     progress = (lambda so_far: observe(so_far.x)) if observe else None
-    solver = pxc.Solver(progress=progress, **({"threads": problem.threads} | settings))
+    solver = pxc.Solver(progress=progress, threads=problem.threads).set(**settings)
     if case.path_ratio:
         return solver, solver.solve_path(f, penalty(problem), problem.scales).x
     return solver, solver.solve(f, penalty(problem)).x

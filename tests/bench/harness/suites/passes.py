@@ -103,7 +103,7 @@ def _solve(problem: Problem, settings: Settings) -> tuple[float | None, Row]:
             reached.append(oracle.passes)
         judging += time.process_time()
 
-    solver = pxc.Solver(progress=lambda so_far: observe(so_far.x), **({"threads": 1} | settings))
+    solver = pxc.Solver(progress=lambda so_far: observe(so_far.x), threads=1).set(**settings)
     start = time.process_time()
     x = solver.solve(oracle.problem(), _penalty(problem)).x
     seconds = time.process_time() - start - judging

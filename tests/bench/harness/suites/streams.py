@@ -1,4 +1,4 @@
-"""`proxcubic fit --stream`: beside the exact fit, beside one-pass peers, and through a long pipe."""
+"""`proxcubic fit --stream`: beside the exact fit and one-pass peers, and through a long pipe."""
 
 import json
 import os

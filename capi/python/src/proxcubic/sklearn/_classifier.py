@@ -153,7 +153,7 @@ class GLMClassifier(_Classifier):
             raise ValueError("class_weight 'balanced' needs all the rows; give a dictionary")
         known = None if classes is None else np.unique(classes)
         if self._streaming() and known is not None and not np.array_equal(known, self.classes_):
-            raise ValueError(f"classes is {classes}, but the first call had {self.classes_}")
+            raise ValueError(f"classes is {known}, but the first call had {self.classes_}")
         if known is None and not hasattr(self, "classes_"):
             raise ValueError("classes must be passed on the first call to partial_fit")
         X, y, weights = self._validate(X, y, sample_weight)

@@ -70,7 +70,8 @@ class Estimator(BaseEstimator, ABC):
         """Sets `coef_` and `intercept_` from a row and a number for each block of x."""
 
     def _read(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> GLM:
-        vars(self).pop("_stream", None)
+        if self._streaming():
+            del self._stream
         return self._model(*self._validate(X, y, sample_weight))
 
     def _validate(
