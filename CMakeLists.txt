@@ -59,6 +59,11 @@ target_include_directories(proxcubic_core PUBLIC src include)
 target_include_directories(proxcubic_core SYSTEM PRIVATE ${PROXCUBIC_EIGEN_INCLUDE_DIRS})
 set_source_files_properties(src/linalg/sparse_cholesky.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(proxcubic_core PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+# A prox must land inside its constraint as plain arithmetic measures it. On x86-64, only the kernels
+# can fuse a product into a sum.
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(proxcubic_core PRIVATE -ffp-contract=off)
+endif()
 target_link_libraries(proxcubic_core
   PUBLIC PkgConfig::PROXCUBIC_BLAS PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
 
