@@ -125,7 +125,7 @@ TEST(Online, RareFeaturesDoNotRunAway) {
 // it.
 TEST(Online, ManyFeaturesTakeFewReadsOfEachSample) {
   constexpr Index kCols = 200, kSamples = 30000;
-  const auto share = [](Index j) { return 0.5 / static_cast<double>(1 + j / 4); };
+  const auto share = [](Index j) { return 2 / static_cast<double>(4 + j); };
   const Vector truth = Draws(5).normals(kCols);
   std::vector<std::vector<Index>> rows(kSamples);
   Vector targets = Draws(6).normals(kSamples);

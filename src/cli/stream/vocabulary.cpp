@@ -26,6 +26,7 @@ std::vector<std::int32_t> sorted_numbers(std::size_t count, Key key) {
 
 std::vector<FeatureKey> keys_of(const Schema& schema) {
   std::vector<FeatureKey> keys;
+  keys.reserve(schema.feature_count());
   for (const std::int32_t index : schema.indices) keys.push_back({index, {}});
   for (std::int32_t c = 0; c < std::ssize(schema.columns); ++c) {
     if (schema.columns[c].role == Role::number) keys.push_back({c, {}});

@@ -74,8 +74,7 @@ StreamPart::StreamPart(GlmStream& whole) : whole_(whole) {
   restrict_summary();
 
   part_.rows = whole.rows - std::ssize(later_rows_);
-  part_.weight =
-      whole.weight;
+  part_.weight = whole.weight;
   part_.fitted = std::min(whole.fitted, rows_);
   part_.forecasts = whole.forecasts;
   part_.prior_rows = whole.prior_rows;
