@@ -28,29 +28,32 @@ bool interrupted(Outcome outcome) {
 // One fit to all the rows so far. It works on copies, and so leaves the stream as it is.
 class Round {
  public:
-  Round(const SolverState& state, const GlmStream& stream, const Penalty* penalty)
+  // It borrows the solver, whose options it changes until it ends, and writes the model to x. A
+  // zero x stands for the stream's last model.
+  Round(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x)
       : stream_(stream),
         penalty_(penalty),
-        solver_{state.options, state.observers, {}, {}},
+        solver_(state),
+        options_(state.options),
         held_(stream.held.glm(stream.shape)),
         summary_(stream.summary),
         problem_(*held_, summary_, stream.moments()),
         pool_(state.options.threads),
         forecasts_(stream.forecasts),
-        x_(stream.dimension()) {
-    solver_.options.max_samples = 0;
+        x_(x) {
     summary_.grow(stream.shape);
     if (summary_.weight > 0 && stream.dimension() <= kLargestHead)
       summary_.admit(stream.tallies, kLargestHead);  // late features, before they are centred
     const auto bound = (penalty != nullptr ? *penalty : no_penalty_).bind({stream.penalised()});
     oracle_ = problem_.held_oracle({pool_, *bound, !state.options.theory()});
     const bool has_model = summary_.weight > 0;
-    if (has_model) oracle_->to_user(summary_.anchor, x_);
+    if (has_model && count_nonzeros(x) == 0) oracle_->to_user(summary_.anchor, x_);
     forecasts_.add(*held_, *oracle_, stream.fresh(), has_model ? summary_.anchor : View());
   }
 
-  SolverState& solver() { return solver_; }
-  Span x() { return x_; }
+  ~Round() { solver_.options = std::move(options_); }
+  Round(const Round&) = delete;
+  Round& operator=(const Round&) = delete;
 
   Outcome minimise(bool roughly, bool with_prior);
   void let_rows_go(GlmStream& stream, bool is_part);
@@ -66,18 +69,21 @@ class Round {
   const GlmStream& stream_;
   const Penalty* penalty_;
   const ElasticNet no_penalty_{0, 0};
-  SolverState solver_;
+  SolverState& solver_;
+  Options options_;
   std::unique_ptr<Glm> held_;
   Summary summary_;
   SummarisedGlm problem_;
   ThreadPool pool_;
   std::unique_ptr<Oracle> oracle_;  // of the held rows
   Forecasts forecasts_;
-  Vector x_, ridge_;
+  Span x_;
+  Vector ridge_;
   double prior_rows_ = 0;
 };
 
 Outcome Round::minimise(bool roughly, bool with_prior) {
+  solver_.options.max_samples = 0;
   std::optional<ElasticNet> stand_in;
   if (with_prior) {
     solver_.options.standardize = 0;
@@ -180,13 +186,13 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
   const bool with_prior = needs_prior(stream, penalty);
   Outcome outcome = Outcome::kSampleLimit;
   const auto summarise = [&](GlmStream& rows, const Penalty* h) {
-    Round round(state, rows, h);
-    Options& options = round.solver().options;
-    options.max_iterations = std::min(options.max_iterations, kMostStepsOfRound);
-    options.max_seconds -= seconds();
-    round.solver().observers = {.interrupt = state.observers.interrupt};
+    SolverState quiet{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
+    quiet.options.max_iterations = std::min(state.options.max_iterations, kMostStepsOfRound);
+    quiet.options.max_seconds -= seconds();
+    Vector x(rows.dimension());
+    Round round(quiet, rows, h, x);
     const Outcome ended = round.minimise(true, with_prior);
-    std::ranges::copy(round.solver().results.trace, std::back_inserter(state.results.trace));
+    std::ranges::copy(quiet.results.trace, std::back_inserter(state.results.trace));
     figures.iterations = std::ssize(state.results.trace);
     if (interrupted(ended)) {
       outcome = ended;
@@ -216,12 +222,9 @@ void solve_stream(SolverState& state, const GlmStream& stream, const Penalty* pe
   require_stream_options(state.options);
   require(stream.held.rows() > 0,
           "the stream has no rows yet; give it some with pxc_problem_add_rows");
-  Round round(state, stream, penalty);
-  if (count_nonzeros(x) > 0) std::ranges::copy(x, round.x().begin());
+  Round round(state, stream, penalty, x);
   round.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
                  needs_prior(stream, penalty));
-  std::ranges::copy(round.x(), x.begin());
-  state.results = std::move(round.solver().results);
   state.results.figures.samples_drawn = stream.rows;
   round.report(state.results.figures);
 }

@@ -191,6 +191,19 @@ TEST(GlmStream, ReadingSavingAndStoppingChangeNothing) {
   EXPECT_EQ(Solver().solve(stream), wanted);
 }
 
+TEST(GlmStream, ProgressSeesTheResultsAndTheOptionsAreKept) {
+  Solver solver;
+  const auto progress = [](void* user, const pxc_solver* so_far, Index, const double*) {
+    return pxc_solver_get_int(so_far, "iterations", static_cast<Index*>(user));
+  };
+  Index seen = 0;
+  ok(pxc_solver_set_progress(solver.get(), progress, &seen));
+  solver.set_int("max_samples", 5).solve(mixed_rows("logistic", 100).stream({}));
+  EXPECT_GT(seen, 0);
+  EXPECT_EQ(seen, solver.integer("iterations"));
+  EXPECT_EQ(solver.integer("max_samples"), 5);
+}
+
 TEST(GlmStream, ItsStateDoesNotGrowWithTheRows) {
   const Feed feed = mixed_rows("logistic", 65000);
   const Problem stream = feed.stream({});

@@ -168,6 +168,24 @@ TEST(Allocation, FailsInASolveOfEachKindOfProblem) {
   fail_solve(random_dataset("squared", 30'000, 8).glm(), {}, {.threads = 2});
 }
 
+TEST(Allocation, FailsInAStreamOfRows) {
+  const Dataset data = random_dataset("logistic", 20, 2);
+  const Problem chunk = data.glm();
+  const Penalty ridge = elastic_net(0, 1);
+  fail_each_allocation([&] {
+    pxc_solver* solver = nullptr;
+    pxc_problem* stream = nullptr;
+    std::array<double, 2> x{};
+    pxc_error code = pxc_solver_create(&solver);
+    if (code == PXC_OK) code = pxc_problem_create_stream(0, nullptr, &stream);
+    if (code == PXC_OK) code = pxc_problem_add_rows(solver, stream, chunk.get(), ridge.get());
+    if (code == PXC_OK) code = pxc_solve(solver, stream, ridge.get(), 2, x.data());
+    pxc_problem_destroy(stream);
+    pxc_solver_destroy(solver);
+    return code;
+  });
+}
+
 TEST(Allocation, FailsInAPathAndInTheOtherCalls) {
   const Dataset data = random_dataset("logistic", 12, 2);
   const Problem f = data.glm();
