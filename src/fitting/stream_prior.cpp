@@ -14,7 +14,6 @@ constexpr Index kHeldOutOneIn = 5;
 constexpr Interval kPriorRows{1.0 / 64, 256};
 constexpr double kWeakening = 4;      // the loss is flat enough near its least for such steps
 constexpr double kRoughError = 1e-2;  // of a fit that is only compared with others
-constexpr double kLeastImprovement = 0.005;  // of the loss left out, for which a further fit pays
 
 }  // namespace
 
@@ -73,7 +72,7 @@ double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held
   const auto judge = held.oracle({pool, fit.penalty()});
 
   Vector trial(x.size()), centred(x.size());
-  double best = kPriorRows.upper, least = kInfinity;
+  double best = kPriorRows.upper, least = kInfinity, before = kInfinity;
   for (double rows = best; rows >= kPriorRows.lower; rows /= kWeakening) {
     const Outcome outcome = fit.minimise(rows, trial);
     if (outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit) {
@@ -82,11 +81,14 @@ double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held
     }
     judge->from_user(trial, centred);
     const double loss = judge->value(centred, Sample::of(left_out));
-    if (!(loss < least)) break;
+    if (!(loss < least)) {
+      // The vertex of the parabola through the last three, in steps from the middle one.
+      const double vertex = (loss - before) / (loss - 2 * least + before) / 2;
+      return std::isfinite(vertex) ? best * std::pow(kWeakening, vertex) : best;
+    }
     std::ranges::copy(trial, x.begin());
     best = rows;
-    const double improvement = std::exchange(least, loss) - loss;
-    if (improvement < kLeastImprovement * (loss - judge->least_value())) break;
+    before = std::exchange(least, loss);
   }
   return best;
 }

@@ -148,8 +148,8 @@ class Pass {
     summary_.duality_gap = summary_.certified ? real_result(solver_, "duality_gap") : INFINITY;
     summary_.nonzeros = model.count_nonzeros(model.x);
     if (const double rows = real_result(solver_, "prior_rows"); rows > 0) {
-      note(join("so many coefficients need a penalty, and none was given; a ridge worth ", rows,
-                " rows of each feature predicted best, and is used"));
+      note(join("so many coefficients need a penalty, and none was given; a ridge worth ",
+                std::setprecision(2), rows, " rows of each feature predicted best, and is used"));
     }
     Notes more;
     feed.vocabulary().note_unused_options(more);

@@ -25,6 +25,7 @@ from ..stream_data import Contest
 
 NARROW = ("a9a", "w8a", "ijcnn1", "covtype20k")
 SEEDS = range(101, 106)
+WIDE_SEED = 201
 RIDGES = (1e-4, 1e-6)
 LEARNING_RATES = (0.03, 0.1, 0.3, 1, 3, 10, 30)
 SGD_RIDGES = (1e-7, 1e-6, 1e-5, 1e-4, 1e-2)
@@ -135,7 +136,7 @@ def _race(name: str, alone: bool) -> Row:
         contest, _ = stream_data.drawn(name, SEEDS[0])
     else:
         contest = (
-            stream_data.wide(SEEDS[0]) if name == "wide" else stream_data.split(name, SEEDS[0])
+            stream_data.wide(WIDE_SEED) if name == "wide" else stream_data.split(name, WIDE_SEED)
         )
     passes = {"proxcubic": _ours(contest, 0)[0]}
     if not alone:
