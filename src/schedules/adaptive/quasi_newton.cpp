@@ -186,7 +186,7 @@ bool QuasiNewton::is_within(double allowed, const Tolerance& tolerance) {
 
 // The pairs may end the solve alone where they also give the tolerance its scale, have not been
 // caught out, and a check would be dear. A sum of fewer terms than coordinates is usually flat
-// along directions that only h slopes in, and that no step need have met.
+// along directions that only a separable h slopes in, and that no step need have met.
 QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
                                         const Stopping& stopping) {
   if (!step.accurate) return Advice::kAskHessian;
@@ -196,7 +196,7 @@ QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
   if (!(by_values <= decisive || is_within(decisive, tolerance))) return Advice::kStep;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
   const double fall = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
-  const bool low_rank = oracle_.traits().has_few_terms();
+  const bool low_rank = oracle_.traits().has_few_terms() && separable(*penalty_) != nullptr;
   if (refuted_ || low_rank ||
       !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), fall) ||
       (step.length > 0 && check_is_cheap(point)))
