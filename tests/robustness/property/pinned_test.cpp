@@ -119,8 +119,13 @@ TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
   }
 }
 
+// F falls from 1e17 to 0, in 80 iterations or over 200, as the rounding has it. So the limit is the
+// library's default.
 TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
-  const Judgement judged = judge(draw_closed_form(Shape::kLowRank, 206463));
+  const ClosedForm p = draw_closed_form(Shape::kLowRank, 206463);
+  const Judgement judged = judge_solve(
+      [&](Solver& solver) { return solve_instance(p, solver.set_int("max_iterations", 1000)); },
+      [&](const Vector& x) { return measure(p, x); });
   EXPECT_LE(judged.verdict, Verdict::kStoppedAtOptimum) << judged.detail;
 }
 
