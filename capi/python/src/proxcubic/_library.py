@@ -62,6 +62,12 @@ def declare(symbol: str, result: Any, /, **parameters: Any) -> Callable[..., Any
     return call
 
 
+def bare(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A declared function without the conversions, for arguments that need none."""
+    unwrapped: Callable[..., Any] = vars(function)["bare"]
+    return unwrapped
+
+
 class Owned(ctypes.c_void_p):
     """A handle that is destroyed with its last reference."""
 
@@ -70,4 +76,4 @@ class Owned(ctypes.c_void_p):
 
     def __init__(self, handle: ctypes.c_void_p, destructor: Callable[..., None]) -> None:
         super().__init__(handle.value)
-        self._destroy = partial(vars(destructor)["bare"], handle)
+        self._destroy = partial(bare(destructor), handle)

@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _header as c
 from ._errors import check
-from ._library import to_c
+from ._library import bare, to_c
 from ._scope import Handle
 
 _TYPES = {"int": int, "real": float, "string": str}
@@ -62,6 +62,22 @@ def read(solver: Handle, name: str) -> Any:
     cell = kind()
     check(getter(solver, name, byref(cell)))
     return cell.value.decode() if kind is c_char_p else cell.value
+
+
+@cache
+def _result_readers() -> list[tuple[str, bytes, Any, Callable[..., int]]]:
+    access = {name: _ACCESS[described.type] for name, described in results().items()}
+    return [(name, name.encode(), kind, bare(get)) for name, (kind, get, _) in access.items()]
+
+
+def read_results(solver: Handle) -> dict[str, Any]:
+    """As `read` for each result, but in far less than a small solve's time."""
+    values = {}
+    for name, encoded, kind, getter in _result_readers():
+        cell = kind()
+        check(getter(solver, encoded, byref(cell)))
+        values[name] = cell.value.decode() if kind is c_char_p else cell.value
+    return values
 
 
 def write(solver: Handle, name: str, value: float | str) -> None:

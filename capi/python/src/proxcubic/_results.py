@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from . import _header as c
 from ._arrays import Array
 from ._errors import check
-from ._names import read, results
+from ._library import bare
+from ._names import read_results, results
 from ._scope import Handle
 
 _OUTCOMES = {
@@ -96,14 +97,16 @@ def outcome_names(codes: NDArray[np.int32]) -> NDArray[np.str_]:
 
 
 def result_so_far(solver: Handle, x: Array) -> Result:
-    return Result(x=x, trace={}, **{name: read(solver, name) for name in results()})
+    return Result(x=x, trace={}, **read_results(solver))
 
 
 def final_result(solver: Handle, x: Array) -> Result:
     result = result_so_far(solver, x)
     result.outcome = _outcome(c.pxc_solver_outcome(solver))
-    for name, described in results().items():
-        if described.type is not str:
-            values = result.trace[name] = np.empty(result.iterations)
-            check(c.pxc_solver_get_trace(solver, name, len(values), values))
+    names = [name for name, described in results().items() if described.type is not str]
+    table = np.empty((len(names), result.iterations))
+    get_trace, start, stride = bare(c.pxc_solver_get_trace), table.ctypes.data, table.strides[0]
+    for k, name in enumerate(names):
+        check(get_trace(solver, name.encode(), result.iterations, start + k * stride))
+    result.trace = dict(zip(names, table, strict=True))
     return result

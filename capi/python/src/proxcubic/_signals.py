@@ -4,6 +4,7 @@ Python runs a handler on entering a function, before any `try` in it. If that fu
 callback, ctypes prints the exception, drops it, and gives the library an undefined status.
 """
 
+import importlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -11,6 +12,8 @@ from contextlib import contextmanager
 from typing import Any
 
 _SIGNALS = [int(number) for number in signal.valid_signals()]
+# signal.getsignal wraps this one's answer in an enum, which for all signals outlasts a small solve.
+_handler_of = importlib.import_module("_signal").getsignal
 
 
 def signals_arrive_here() -> bool:
@@ -21,7 +24,7 @@ def signals_arrive_here() -> bool:
 def diverted_signals(divert: Callable[[BaseException], None]) -> Iterator[None]:
     """Within this, Python's handlers run as before, but `divert` gets what they raise."""
     numbers = _SIGNALS if signals_arrive_here() else ()
-    handlers = {n: handler for n in numbers if callable(handler := signal.getsignal(n))}
+    handlers = {n: handler for n in numbers if callable(handler := _handler_of(n))}
     diverting = True
 
     def wrapper(number: int, frame: Any) -> None:
@@ -39,7 +42,7 @@ def diverted_signals(divert: Callable[[BaseException], None]) -> Iterator[None]:
     finally:
         try:
             for number, handler in handlers.items():
-                if signal.getsignal(number) is wrapper:  # a callback may have set its own
+                if _handler_of(number) is wrapper:  # a callback may have set its own
                     signal.signal(number, handler)
         finally:
             diverting = False
