@@ -7,12 +7,11 @@ namespace {
 
 // Calls make(values) with the pointer's true type.
 template <class Make>
-pxc_matrix with_values(std::int32_t type, const void* values, bool by_columns, const Make& make) {
+pxc_matrix with_values(std::int32_t type, const void* values, const Make& make) {
   require(type == PXC_FLOAT64 || type == PXC_FLOAT32, "type is ", type,
           "; it must be PXC_FLOAT64 or PXC_FLOAT32");
   return {std::make_shared<Matrix>(type == PXC_FLOAT64 ? make(static_cast<const double*>(values))
-                                                       : make(static_cast<const float*>(values)),
-                                   by_columns)};
+                                                       : make(static_cast<const float*>(values)))};
 }
 
 template <class Int, class T>
@@ -25,8 +24,8 @@ std::shared_ptr<const Rows> compressed(Index lines, Index length, const T* value
 // An empty shard's. No array of the caller's is read.
 pxc_matrix without_rows(Index cols) {
   static constexpr Index kStart = 0;
-  return {std::make_shared<Matrix>(
-      sparse_rows(Compressed<double, Index>{0, cols, nullptr, &kStart}), false)};
+  return {
+      std::make_shared<Matrix>(sparse_rows(Compressed<double, Index>{0, cols, nullptr, &kStart}))};
 }
 
 pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, const void* values,
@@ -39,10 +38,11 @@ pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, co
   require(starts != nullptr, "starts is NULL");
   require(base == 0 || base == 1, "base is ", base, "; it must be 0 or 1");
   if (by_columns) std::swap(rows, cols);
-  return with_values(type, values, by_columns, [&](const auto* typed) {
-    return index_type == PXC_INT32
-               ? compressed<std::int32_t>(rows, cols, typed, starts, indices, base)
-               : compressed<std::int64_t>(rows, cols, typed, starts, indices, base);
+  return with_values(type, values, [&](const auto* typed) {
+    const auto lines = index_type == PXC_INT32
+                           ? compressed<std::int32_t>(rows, cols, typed, starts, indices, base)
+                           : compressed<std::int64_t>(rows, cols, typed, starts, indices, base);
+    return by_columns ? lines->transposed() : lines;
   });
 }
 
@@ -58,12 +58,7 @@ pxc_matrix dense(Index rows, Index cols, std::int32_t type, const void* values, 
   };
   require(extent(rows, row_stride) + extent(cols, col_stride) <= static_cast<double>(kLargestSize),
           "row_stride ", row_stride, " and col_stride ", col_stride, " overflow the address space");
-  const bool by_columns = row_stride == 1 && col_stride != 1 && cols > 1;
-  if (by_columns) {
-    std::swap(rows, cols);
-    std::swap(row_stride, col_stride);
-  }
-  return with_values(type, values, by_columns, [&](const auto* typed) {
+  return with_values(type, values, [&](const auto* typed) {
     return dense_rows(rows, cols, typed, row_stride, col_stride);
   });
 }

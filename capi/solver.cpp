@@ -1,3 +1,4 @@
+#include "fitting/reduced_fit.hpp"
 #include "fitting/stream_fit.hpp"
 #include "solver_handle.hpp"
 
@@ -47,7 +48,9 @@ pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_pe
     if (const auto* stream = dynamic_cast<const GlmStream*>(&f))
       return solve_stream(state, *stream, penalty_of(penalty), start);
     agree_on_call(f, penalty_of(penalty), state.options, "the start x", start);
-    Fit(state, f, penalty_of(penalty)).minimise(1, start);
+    ReducedFit fit(state, f, penalty_of(penalty));
+    fit.minimise(1, start);
+    fit.add_gap(start);
   });
 }
 

@@ -3,12 +3,15 @@
 #include <cmath>
 
 #include "fitting/path.hpp"
+#include "fitting/side_by_side.hpp"
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
 namespace {
+
+constexpr double kLeastCostOfEntry = 10;  // of the matrix, to a fit, in rough nanoseconds
 
 struct Fold {
   std::vector<Index> rows;  // those of positive weight
@@ -43,22 +46,22 @@ std::unique_ptr<Glm> without(const Glm& glm, const Fold& fold) {
 // loss is what it adds to that of the others (Verweij and van Houwelingen, 1993).
 class HeldOutLoss {
  public:
-  explicit HeldOutLoss(const Glm& glm) : glm_(glm), whole_(oracle_of(glm)), own_(glm.dimension()) {}
-
   // Borrows the fold, and the GLM without it.
-  void hold_out(const Fold& fold, const Glm& rest) {
-    fold_ = &fold;
-    if (glm_.couples_rows()) rest_ = oracle_of(rest);
-  }
+  HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& rest)
+      : glm_(glm),
+        whole_(oracle_of(glm)),
+        rest_(glm.couples_rows() ? oracle_of(rest) : nullptr),
+        fold_(fold),
+        own_(glm.dimension()) {}
 
   double at(View x) {
     if (!rest_) {
-      const auto rows = static_cast<double>(fold_->rows.size());
-      return value(*whole_, x, Sample::of(fold_->rows)) * rows / fold_->weight;
+      const auto rows = static_cast<double>(fold_.rows.size());
+      return value(*whole_, x, Sample::of(fold_.rows)) * rows / fold_.weight;
     }
     const double of_rest = value(*rest_, x, rest_->all());
     const double added = value(*whole_, x, whole_->all()) - of_rest;
-    return of_rest + added * static_cast<double>(glm_.rows()) / fold_->weight;
+    return of_rest + added * static_cast<double>(glm_.rows()) / fold_.weight;
   }
 
  private:
@@ -73,9 +76,33 @@ class HeldOutLoss {
   ThreadPool pool_{1};
   ElasticNet none_{0, 0};
   std::unique_ptr<Oracle> whole_, rest_;
-  const Fold* fold_ = nullptr;
+  const Fold& fold_;
   Vector own_;
 };
+
+// Some points of one fold's path.
+struct Stretch {
+  Index fold = 0;
+  Sample points;
+};
+
+// The next folds to fit side by side. If too few are left, their paths are cut.
+std::vector<Stretch> next_wave(Sample folds_left, Index points, Index abreast) {
+  constexpr Index kLeastPoints = 20;  // a stretch starts from zero, which costs as much as a few
+  constexpr double kBend = 0.7;       // later points are dearer, so later stretches are shorter
+  const Index count = std::min(abreast, folds_left.size);
+  const Index pieces = std::max<Index>(1, std::min(abreast / count, points / kLeastPoints));
+  const auto cut = [&](Index k) {
+    const double share = static_cast<double>(k) / static_cast<double>(pieces);
+    return static_cast<Index>(static_cast<double>(points) * std::pow(share, kBend));
+  };
+  std::vector<Stretch> wave;
+  for (Index j = 0; j < count; ++j) {
+    for (Index k = 0; k < pieces; ++k)
+      wave.push_back({folds_left[j], {cut(k), cut(k + 1) - cut(k)}});
+  }
+  return wave;
+}
 
 }  // namespace
 
@@ -93,26 +120,58 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
                     Index folds, Indices fold_of_row, const FoldResults& out) {
   const std::vector<Fold> held_out = gather_folds(glm, folds, fold_of_row);
   const auto started = Monitor::Clock::now();
-  HeldOutLoss held_out_loss(glm);
-  FirstFailure failure;
-  std::optional<Outcome> interruption;
   const auto write = [&](Index point, Index fold, double loss, Outcome outcome) {
     out.losses[point * folds + fold] = loss;
     out.outcomes[point * folds + fold] = static_cast<std::int32_t>(outcome);
   };
-  for (Index j = 0; j < folds; ++j) {
-    if (interruption) {
-      for (Index k = 0; k < std::ssize(scales); ++k) write(k, j, kNaN, *interruption);
-      continue;
+  const auto leave_out = [&](Index first, Index end, Outcome outcome) {
+    for (Index k = 0; k < std::ssize(scales); ++k) {
+      for (Index j = first; j < end; ++j) write(k, j, kNaN, outcome);
     }
-    const auto rest = without(glm, held_out[j]);
-    held_out_loss.hold_out(held_out[j], *rest);
+  };
+  const auto validate = [&](const Stretch& stretch, SolverState& own) {
+    const auto rest = without(glm, held_out[stretch.fold]);
+    HeldOutLoss held_out_loss(glm, held_out[stretch.fold], *rest);
+    bool cut_off = false;
     const auto judge_point = [&](const PathPoint& point) {
-      if (interruption) return write(point.index, j, kNaN, *interruption);
-      write(point.index, j, held_out_loss.at(point.x), point.outcome);
-      if (interrupts(point.outcome)) interruption = point.outcome;
+      write(stretch.points[point.index], stretch.fold, cut_off ? kNaN : held_out_loss.at(point.x),
+            point.outcome);
+      cut_off = interrupts(point.outcome);
     };
-    follow_path(state, *rest, penalty, scales, judge_point, started);
+    follow_path(own, *rest, penalty, scales.subspan(stretch.points.first, stretch.points.size),
+                judge_point, started);
+  };
+
+  // Folds go in waves, so that each one's share of the threads, and with it its bits, is fixed.
+  const ThreadPool pool(state.options.threads);
+  const double cost =
+      static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * kLeastCostOfEntry;
+  const Index abreast = glm.name().empty() ? 1 : pool.parts_for(cost);  // a custom loss calls back
+  FirstFailure failure;
+  std::optional<Outcome> interruption;
+  Index first = 0;
+  while (first < folds && !interruption) {
+    const std::vector<Stretch> wave =
+        next_wave({first, folds - first}, std::ssize(scales), abreast);
+    std::vector<SolverState> states(wave.size());
+    for (SolverState& own : states) {
+      own.options = state.options;
+      own.options.threads = pool.threads() / std::ssize(states);
+    }
+    leave_out(first, wave.back().fold + 1, Outcome::kStopped);  // unless they get that far
+    first = wave.back().fold + 1;
+    const auto job = [&](Index k, SolverState& own) { validate(wave[k], own); };
+    if (solve_side_by_side(state, states, job)) interruption = Outcome::kStopped;
+    for (const SolverState& own : states) failure.note(own.results);
+    for (const auto& [fold, points] : wave) {
+      const auto last = static_cast<Outcome>(out.outcomes[points[points.size - 1] * folds + fold]);
+      if (interrupts(last)) interruption = last;
+    }
+    state.results = std::move(states.back().results);
+  }
+  if (interruption) {
+    leave_out(first, folds, *interruption);
+    set_outcome(state.results, *interruption);
     failure.note(state.results);
   }
   failure.report(state.results);

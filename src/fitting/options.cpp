@@ -45,7 +45,7 @@ constexpr std::array kOptions{
     OptionInfo{"threads",
                &Options::threads,
                "0",
-               "threads for passes over a matrix; 0 for every usable core",
+               "threads for passes over a matrix and for folds; 0 for every usable core",
                {0, 4096}},
     OptionInfo{"standardize",
                &Options::standardize,

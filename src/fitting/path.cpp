@@ -1,6 +1,6 @@
 #include "fitting/path.hpp"
 
-#include "fitting/path_fit.hpp"
+#include "fitting/reduced_fit.hpp"
 #include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
@@ -53,17 +53,20 @@ void FirstFailure::report(Results& results) const {
 void follow_path(SolverState& state, const Problem& problem, const Penalty* penalty, View scales,
                  const std::function<void(const PathPoint&)>& visit,
                  Monitor::Clock::time_point started) {
-  PathFit fit(state, problem, penalty, std::ssize(scales), started);
+  ReducedFit fit(state, problem, penalty, std::ssize(scales), started);
+  Oracle& oracle = fit.whole().oracle();
   // A guess could leave the domain of the user's own functions.
-  const bool predicts = penalty != nullptr && has_coordinate_steps(*penalty) && fit.built_in();
-  Predictor predictor(fit.quadratic());
+  const bool predicts = penalty != nullptr && has_coordinate_steps(*penalty) && oracle.built_in();
+  Predictor predictor(oracle.traits().quadratic);
   Vector x(problem.dimension());
   FirstFailure failure;
   PathPoint point{.x = x};
   for (; point.index < std::ssize(scales); ++point.index) {
     const double scale = scales[point.index];
     if (interrupts(point.outcome)) {
-      point.objective += (scale - scales[point.index - 1]) * fit.penalty_value(x);
+      Vector own(x.size());
+      oracle.from_user(x, own);
+      point.objective += (scale - scales[point.index - 1]) * fit.whole().penalty().value(own);
     } else {
       if (predicts && point.outcome == Outcome::kConverged) {
         predictor.advance(scales[point.index - 1], scale, x);
@@ -71,13 +74,13 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
         predictor.forget();
       }
       point.outcome = fit.minimise(scale, x);
-      if (point.index == 0 && point.outcome == Outcome::kConverged) fit.prefer_null_model(scale, x);
+      if (point.index == 0 && point.outcome == Outcome::kConverged) fit.prefer_null_model(x);
       point.objective = state.results.figures.objective;
       failure.note(state.results);
     }
     visit(point);
   }
-  fit.certify(x);
+  fit.add_gap(x);
   failure.report(state.results);
 }
 

@@ -22,11 +22,6 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
                  const std::function<void(const PathPoint&)>& visit,
                  Monitor::Clock::time_point started = Monitor::Clock::now());
 
-// True if no further solve is wanted after this outcome.
-inline bool interrupts(Outcome outcome) {
-  return outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit;
-}
-
 // Remembers the first of several solves that did not converge.
 class FirstFailure {
  public:

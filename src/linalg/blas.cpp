@@ -47,6 +47,18 @@ bool factorise_cholesky(Index order, float* matrix) {
   return n == 0 || LAPACKE_spotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0;
 }
 
+Pivots factorise_pivoted(Square& matrix) {
+  const auto n = static_cast<lapack_int>(matrix.order());
+  std::vector<int> order(n);
+  Vector work(2 * matrix.order());
+  lapack_int rank = 0;
+  const SerialBlas serial;
+  LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), n, order.data(), &rank, -1,
+                      work.data());
+  for (int& row : order) --row;
+  return {std::move(order), rank};
+}
+
 void solve_cholesky(Index order, const float* lower, float* b) {
   const SerialBlas serial;
   const auto n = static_cast<blasint>(order);

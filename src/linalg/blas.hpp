@@ -14,6 +14,13 @@ void add_outer_products(Index order, Index count, const double* panel, double* g
 // Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
 bool factorise_cholesky(Square& matrix);
 bool factorise_cholesky(Index order, float* matrix);
+// The same for a semidefinite matrix, whose rows and columns are taken in the order of their pivots
+// until those are lost in rounding. Only the first `rank` columns are valid.
+struct Pivots {
+  std::vector<int> order;
+  Index rank = 0;
+};
+Pivots factorise_pivoted(Square& matrix);
 // Overwrites b with the solution of L L' x = b.
 void solve_cholesky(Index order, const float* lower, float* b);
 

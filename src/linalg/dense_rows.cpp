@@ -9,21 +9,10 @@
 #define HWY_TARGET_INCLUDE "linalg/dense_rows.cpp"
 #include <hwy/foreach_target.h>
 // Highway's headers must follow foreach_target.h.
-#include <hwy/highway.h>
+#include "linalg/dense_lines.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace proxcubic::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> load(Tag tag, const double* entries) {
-  return hn::LoadU(tag, entries);
-}
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* entries) {
-  return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), entries));
-}
 
 template <class Tag>
 HWY_INLINE void store(Tag tag, hn::Vec<Tag> lanes, double* entries) {
@@ -52,6 +41,16 @@ class DenseRows final : public Rows {
       combine<false>(four(sample, k), upcoming(sample, k + 2), factors(r, k, sample.size),
                      g.data());
     }
+  }
+
+  void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
+    std::fill_n(z.begin(), vectors * sample.size, 0.0);
+    add_dots(Lines<T>{values_, stride_, cols(), sample}, {w.data(), cols(), vectors},
+             {z.data(), sample.size, vectors});
+  }
+  void add_transposed_several(Sample sample, Index vectors, View r, Span g) const override {
+    add_combinations(Lines<T>{values_, stride_, cols(), sample}, {r.data(), sample.size, vectors},
+                     {g.data(), cols(), vectors});
   }
 
   void prefetch(Index i) const override { prefetch_array(row(i), cols()); }
@@ -99,13 +98,24 @@ class DenseRows final : public Rows {
     return dense_rows(cols(), count(), values_, 1, stride_, owner_);
   }
 
+  std::shared_ptr<const Rows> selected(Indices columns) const override {
+    const Index width = std::ssize(columns);
+    auto copy = std::make_shared<Buffer<T>>(count() * width);
+    for (Index i = 0; i < count(); ++i) {
+      const T* later = row(std::min(i + 1, count() - 1));
+      for (Index k = 0; k < width; ++k) {
+        __builtin_prefetch(later + columns[k], 0, 2);
+        (*copy)[i * width + k] = row(i)[columns[k]];
+      }
+    }
+    return dense_rows(count(), width, copy->data(), width, 1, copy);
+  }
+
   std::shared_ptr<const Rows> shifted(View shifts, View noise) const override {
     auto copy = std::make_shared<Buffer<T>>(stored());
     for (Index i = 0; i < count(); ++i) {
-      for (Index j = 0; j < cols(); ++j) {
-        const double entry = row(i)[j] - shifts[j];
-        (*copy)[i * cols() + j] = static_cast<T>(std::abs(entry) > noise[j] ? entry : 0);
-      }
+      for (Index j = 0; j < cols(); ++j)
+        (*copy)[i * cols() + j] = shifted_entry(row(i)[j], shifts[j], noise[j]);
     }
     return dense_rows(count(), cols(), copy->data(), cols(), 1, copy);
   }
@@ -190,8 +200,7 @@ class DenseRows final : public Rows {
     const Tag tag;
     const auto lanes = static_cast<Index>(hn::Lanes(tag));
     const Index last = cols() - lanes;
-    const Lanes last_w =
-        hn::IfThenZeroElse(hn::FirstN(tag, (lanes - cols() % lanes) % lanes), load(tag, &w[last]));
+    const Lanes last_w = fresh_lanes(tag, cols(), load(tag, &w[last]));
     for (Index k = 0; k < sample.size; k += 4) {
       const Four rows = four(sample, k);
       const Upcoming later = upcoming(sample, k);
@@ -251,11 +260,10 @@ class DenseRows final : public Rows {
 template <class T>
 std::shared_ptr<const Rows> widest(const Rows::Shape& shape, const T* values, Index stride,
                                    const std::shared_ptr<const void>& owner) {
-  using Wide = hn::ScalableTag<double>;
   if (shape.cols >= static_cast<Index>(hn::Lanes(Wide()))) {
     return std::make_shared<DenseRows<T, Wide>>(shape, values, stride, owner);
   }
-  return std::make_shared<DenseRows<T, hn::CappedTag<double, 1>>>(shape, values, stride, owner);
+  return std::make_shared<DenseRows<T, Narrow>>(shape, values, stride, owner);
 }
 
 std::shared_ptr<const Rows> contiguous_rows(const Rows::Shape& shape, bool single,
@@ -277,6 +285,7 @@ template <class T>
 std::shared_ptr<const Rows> dense_rows(Index rows, Index cols, const T* values, Index row_stride,
                                        Index col_stride, std::shared_ptr<const void> owner) {
   if (col_stride != 1 && cols > 1) {
+    if (row_stride == 1) return dense_columns(rows, cols, values, col_stride, owner);
     constexpr Index kTile = 32;
     auto copy = std::make_shared<Buffer<T>>(rows * cols);
     for (Index top = 0; top < rows; top += kTile) {

@@ -1,6 +1,7 @@
 // A data matrix as its rows, whatever its storage. Every method is safe to call from many threads.
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "linalg/types.hpp"
@@ -27,6 +28,7 @@ class Rows {
     Index cols = 0;
     Index stored = 0;
     bool sparse = false;
+    bool by_columns = false;  // each column's entries lie together, and not each row's
   };
 
   explicit Rows(const Shape& shape) : shape_(shape) {}
@@ -36,12 +38,15 @@ class Rows {
   Index cols() const { return shape_.cols; }
   Index stored() const { return shape_.stored; }
   bool sparse() const { return shape_.sparse; }
+  bool by_columns() const { return shape_.by_columns; }
   double entries_per_row() const {
     return static_cast<double>(stored()) / static_cast<double>(count());
   }
 
-  // For a fused pass: few enough rows to be still in the cache for the second product.
+  // For a fused pass: few enough rows to be still in the cache for the second product. But a
+  // piece of a column has to be long to stream from memory.
   Index batch_rows() const {
+    if (by_columns() && !sparse()) return 256;
     return std::clamp<Index>(static_cast<Index>(1024 / (1 + entries_per_row())) * 4, 8, 256);
   }
 
@@ -51,6 +56,10 @@ class Rows {
   virtual void multiply_squares(Sample sample, View w, Span z) const = 0;
   // g += the sum of r_k a_k
   virtual void add_transposed(Sample sample, View r, Span g) const = 0;
+  // The first and the third for several vectors, in one traversal. Those of z and r lie end to end,
+  // and so do those of w and g for a dense matrix. For a sparse one, these are interleaved.
+  virtual void multiply_several(Sample sample, Index vectors, View w, Span z) const = 0;
+  virtual void add_transposed_several(Sample sample, Index vectors, View r, Span g) const = 0;
   // Adds each column's sum and sum of squares over all rows. Empty weights stand for ones.
   virtual void add_moments(View weights, Span sums, Span squares) const = 0;
 
@@ -65,14 +74,22 @@ class Rows {
   // A hint that the row will soon be read, out of order.
   virtual void prefetch(Index row) const = 0;
 
-  // Copies that own their storage. A shift is subtracted from the stored entries of its column,
-  // and what is left becomes zero unless it is above that column's `noise`.
+  // The transpose, on the same storage.
   virtual std::shared_ptr<const Rows> transposed() const = 0;
+  // Copies of the sorted columns, and of all as shifted_entry() leaves the stored ones.
+  virtual std::shared_ptr<const Rows> selected(Indices columns) const = 0;
   virtual std::shared_ptr<const Rows> shifted(View shifts, View noise) const = 0;
 
  private:
   Shape shape_;
 };
+
+// What is left of an entry less its shift becomes zero unless it is above the noise.
+template <class T>
+T shifted_entry(T entry, double shift, double noise) {
+  const double left = entry - shift;
+  return static_cast<T>(std::abs(left) > noise ? left : 0);
+}
 
 // Starts loading up to the first kilobyte of an array; the hardware follows from there.
 template <class T>
@@ -82,10 +99,14 @@ void prefetch_array(const T* first, Index count) {
   if (count > 0) __builtin_prefetch(first + count - 1);
 }
 
-// T is float or double. Borrows the values if each row is contiguous, and copies them otherwise.
+// T is float or double. Borrows the values if the rows or the columns are contiguous, and copies
+// them otherwise.
 template <class T>
 std::shared_ptr<const Rows> dense_rows(Index rows, Index cols, const T* values, Index row_stride,
                                        Index col_stride, std::shared_ptr<const void> owner = {});
+template <class T>
+std::shared_ptr<const Rows> dense_columns(Index rows, Index cols, const T* values, Index stride,
+                                          const std::shared_ptr<const void>& owner);
 
 // Compressed rows, or columns read as the rows of the transpose.
 template <class T, class Int>
@@ -102,6 +123,7 @@ struct Compressed {
 // Checks the structure, unless it is trusted, and borrows the arrays, unless a dense copy is no
 // larger.
 template <class T, class Int>
-std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays);
+std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays,
+                                        std::shared_ptr<const void> owner = {});
 
 }  // namespace proxcubic

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "linalg/simd_targets.hpp"
 
@@ -23,16 +24,52 @@ using Lanes = hn::Vec<Tag>;
 double dot(const double* a, const double* b, Index size) {
   const Tag tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  Lanes even = hn::Zero(tag);
-  Lanes odd = even;
+  if (size < lanes) return std::inner_product(a, a + size, b, 0.0);
+  const auto term = [&](Index i, Lanes total) HWY_ATTR {
+    return hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), total);
+  };
+  // The last vector overlaps the one before it, with the repeated lanes masked.
+  const Index last = size - lanes;
+  const Lanes zero = hn::Zero(tag);
+  const auto repeated = hn::FirstN(tag, (lanes - size % lanes) % lanes);
+  std::array sums{zero, zero, zero, hn::IfThenZeroElse(repeated, term(last, zero))};
   Index i = 0;
-  for (; i + 2 * lanes <= size; i += 2 * lanes) {
-    even = hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), even);
-    odd = hn::MulAdd(hn::LoadU(tag, a + i + lanes), hn::LoadU(tag, b + i + lanes), odd);
+  for (; i + 3 * lanes < last; i += 4 * lanes) {
+    for (Index k = 0; k < 4; ++k) sums[k] = term(i + k * lanes, sums[k]);
   }
-  double total = hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
-  for (; i < size; ++i) total += a[i] * b[i];
-  return total;
+  for (; i < last; i += lanes) sums[0] = term(i, sums[0]);
+  return hn::GetLane(
+      hn::SumOfLanes(tag, hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3]))));
+}
+
+void sum_runs(const double* terms, std::span<const std::int32_t> starts, double* sums) {
+  const Tag tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
+    Lanes total = hn::Zero(tag);
+    Index i = starts[k];
+    do {
+      for (Index step = 0; step < kRunStride; step += lanes, i += lanes) {
+        const auto inside = hn::Lt(hn::Iota(tag, static_cast<double>(step)),
+                                   hn::Set(tag, static_cast<double>(starts[k + 1] - i + step)));
+        total = hn::Add(total, hn::IfThenElseZero(inside, hn::LoadU(tag, terms + i)));
+      }
+    } while (i < starts[k + 1]);
+    sums[k] = hn::GetLane(hn::SumOfLanes(tag, total));
+  }
+}
+
+void fill_runs(const double* values, std::span<const std::int32_t> starts, double* filled) {
+  const Tag tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
+    const Lanes value = hn::Set(tag, values[k]);
+    Index i = starts[k];
+    do {
+      for (Index step = 0; step < kRunStride; step += lanes, i += lanes)
+        hn::StoreU(value, tag, filled + i);
+    } while (i < starts[k + 1]);
+  }
 }
 
 template <class Term>
@@ -45,6 +82,12 @@ HWY_INLINE double sum_of(View a, const Term& term) {
 
 double sum(View a) {
   return sum_of(a, [=](std::size_t i) { return a[i]; });
+}
+double largest(View a) {
+  double most = -kInfinity;
+#pragma omp simd reduction(max : most)
+  for (std::size_t i = 0; i < a.size(); ++i) most = a[i] > most ? a[i] : most;
+  return most;
 }
 double sum_times_zero(View a) {
   return sum_of(a, [=](std::size_t i) { return 0 * a[i]; });
@@ -127,7 +170,10 @@ HWY_AFTER_NAMESPACE();
 namespace proxcubic::simd {
 
 HWY_EXPORT(dot);
+HWY_EXPORT(sum_runs);
+HWY_EXPORT(fill_runs);
 HWY_EXPORT(sum);
+HWY_EXPORT(largest);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(sum_times_zero);
 HWY_EXPORT(weighted_square);
@@ -141,7 +187,14 @@ HWY_EXPORT(log1p);
 HWY_EXPORT(softplus);
 
 double dot(View a, View b) { return HWY_DYNAMIC_DISPATCH(dot)(a.data(), b.data(), std::ssize(a)); }
+void sum_runs(View terms, std::span<const std::int32_t> starts, Span sums) {
+  HWY_DYNAMIC_DISPATCH(sum_runs)(terms.data(), starts, sums.data());
+}
+void fill_runs(View values, std::span<const std::int32_t> starts, Span filled) {
+  HWY_DYNAMIC_DISPATCH(fill_runs)(values.data(), starts, filled.data());
+}
 double sum(View a) { return HWY_DYNAMIC_DISPATCH(sum)(a); }
+double largest(View a) { return HWY_DYNAMIC_DISPATCH(largest)(a); }
 double sum_times_zero(View a) { return HWY_DYNAMIC_DISPATCH(sum_times_zero)(a); }
 void add_scaled(double scale, View x, Span y) {
   HWY_DYNAMIC_DISPATCH(add_scaled)(scale, x.data(), y.data(), std::ssize(x));

@@ -4,14 +4,35 @@
 
 #include "linalg/buffer.hpp"
 #include "linalg/error.hpp"
-#include "linalg/rows.hpp"
+#include "linalg/sparse_columns.hpp"
+#include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
 
+template <class T, class Int>
+struct OwnArrays {
+  Buffer<T> values;
+  Buffer<Int> indices;
+  std::vector<Int> starts;
+
+  Compressed<T, Int> arrays(Index rows, Index cols) const {
+    return {rows, cols, values.data(), starts.data(), indices.data(), 0, true};
+  }
+};
+
+// Calls tile(first, count) for groups of several vectors, with the count as a constant.
+template <Index kCount = 8, class Tile>
+void for_vectors(Index first, Index end, const Tile& tile) {
+  for (; first + kCount <= end; first += kCount)
+    tile(first, std::integral_constant<Index, kCount>());
+  if constexpr (kCount > 1) for_vectors<kCount == 8 ? 4 : kCount - 1>(first, end, tile);
+}
+
 // These loops are short of instruction slots, so the base of the indices is a constant.
 template <class T, class Int, Index kBase>
-class SparseRows final : public Rows {
+class SparseRows final : public Rows,
+                         public std::enable_shared_from_this<SparseRows<T, Int, kBase>> {
  public:
   explicit SparseRows(const Compressed<T, Int>& arrays, std::shared_ptr<const void> owner = {})
       : Rows({arrays.rows, arrays.cols, arrays.starts[arrays.rows] - kBase, true}),
@@ -19,7 +40,18 @@ class SparseRows final : public Rows {
         owner_(std::move(owner)) {}
 
   void multiply(Sample sample, View w, Span z) const override {
-    dots(sample, z, [w](Index j, double a) { return a * w[j]; });
+    const auto by_row = [w, this](Sample some, Span out) {
+      dots(some, out, [w](Index j, double a) { return a * w[j]; });
+    };
+    in_pieces(sample, [&](Index k, Sample some, const Piece& piece) {
+      if (piece.starts.empty()) return by_row(some, z.subspan(k));
+      std::array<double, kEntriesOfPiece + simd::kRunStride> terms;
+      const Index size = piece.starts.back();
+#pragma GCC unroll 4
+      for (Index e = 0; e < size; ++e) terms[e] = piece.values[e] * w[piece.indices[e] - kBase];
+      std::fill_n(&terms[size], simd::kRunStride, 0.0);
+      simd::sum_runs(terms, piece.starts, z.subspan(k));
+    });
   }
 
   void multiply_squares(Sample sample, View w, Span z) const override {
@@ -27,8 +59,37 @@ class SparseRows final : public Rows {
   }
 
   void add_transposed(Sample sample, View r, Span g) const override {
+    in_pieces(sample, [&](Index first, Sample some, const Piece& piece) {
+      if (piece.starts.empty()) return scatter(some, r.subspan(first), g);
+      std::array<double, kEntriesOfPiece + simd::kRunStride> factors;
+      simd::fill_runs(r.subspan(first), piece.starts, factors);
+#pragma GCC unroll 4
+      for (Index e = 0, size = piece.starts.back(); e < size; ++e)
+        g[piece.indices[e] - kBase] += factors[e] * piece.values[e];
+    });
+  }
+
+  void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
     for (Index k = 0; k < sample.size; ++k) {
-      each(sample[k], [g, factor = r[k]](Index j, double a) { g[j] += factor * a; });
+      for_vectors(0, vectors, [&](Index first, auto count) {
+        std::array<double, count()> sums{};
+        each(sample[k], [&](Index j, double a) {
+          for (Index c = 0; c < count(); ++c) sums[c] += a * w[j * vectors + first + c];
+        });
+        for (Index c = 0; c < count(); ++c) z[(first + c) * sample.size + k] = sums[c];
+      });
+    }
+  }
+
+  void add_transposed_several(Sample sample, Index vectors, View r, Span g) const override {
+    for (Index k = 0; k < sample.size; ++k) {
+      for_vectors(0, vectors, [&](Index first, auto count) {
+        std::array<double, count()> factors;
+        for (Index c = 0; c < count(); ++c) factors[c] = r[(first + c) * sample.size + k];
+        each(sample[k], [&](Index j, double a) {
+          for (Index c = 0; c < count(); ++c) g[j * vectors + first + c] += a * factors[c];
+        });
+      });
     }
   }
 
@@ -83,6 +144,80 @@ class SparseRows final : public Rows {
   }
 
   std::shared_ptr<const Rows> transposed() const override {
+    return std::make_shared<SparseColumns<SparseRows>>(this->shared_from_this());
+  }
+
+  std::shared_ptr<const Rows> selected(Indices columns) const override {
+    std::vector<Int> slots(cols(), -1);
+    for (Index k = 0; k < std::ssize(columns); ++k) slots[columns[k]] = static_cast<Int>(k);
+    // Pages that no entry reaches are never touched.
+    const auto copy = std::make_shared<OwnArrays<T, Int>>(OwnArrays<T, Int>{
+        Buffer<T>(stored() + 1), Buffer<Int>(stored() + 1), std::vector<Int>(count() + 1)});
+    Int end = 0;
+    for (Index i = 0; i < count(); ++i) {
+      // Without a branch: an unwanted entry is overwritten by the next.
+      each(i, [&end, from = slots.data(), values = copy->values.data(),
+               indices = copy->indices.data()](Index j, T a) {
+        const Int slot = from[j];
+        values[end] = a;
+        indices[end] = slot;
+        end += slot >= 0 ? 1 : 0;
+      });
+      copy->starts[i + 1] = end;
+    }
+    return sparse_rows(copy->arrays(count(), std::ssize(columns)), copy);
+  }
+
+  // The next five serve SparseColumns, whose columns these rows are.
+
+  // As add_transposed() on all rows, for an r that may be mostly zeros.
+  void add_combination(View r, Span g) const {
+    if (2 * count_nonzeros(r.first(count())) > count()) return add_transposed({0, count()}, r, g);
+    for (Index i = 0; i < count(); ++i) {
+      if (r[i] != 0) scatter({i, 1}, r.subspan(i), g);
+    }
+  }
+
+  void add_dots(View w, Span z) const {
+    constexpr Index kRun = 256;
+    std::array<double, kRun> products;
+    for (Index first = 0; first < count(); first += kRun) {
+      const Index size = std::min(kRun, count() - first);
+      multiply({first, size}, w, products);
+      for (Index k = 0; k < size; ++k) z[first + k] += products[k];
+    }
+  }
+
+  void add_row_moments(View weights, Span sums, Span squares) const {
+    for (Index i = 0; i < count(); ++i) {
+      double sum = 0, square = 0;
+      each(i, [&](Index j, double a) {
+        const double weighted = weights.empty() ? a : weights[j] * a;
+        sum += weighted;
+        square += weighted * a;
+      });
+      sums[i] += sum;
+      squares[i] += square;
+    }
+  }
+
+  std::shared_ptr<const Rows> selected_rows(Indices rows) const {
+    const auto copy = std::make_shared<OwnArrays<T, Int>>();
+    copy->starts.assign(1, 0);
+    for (const Index i : rows)
+      copy->starts.push_back(copy->starts.back() + (arrays_.starts[i + 1] - arrays_.starts[i]));
+    copy->values.resize(copy->starts.back());
+    copy->indices.resize(copy->starts.back());
+    for (Index end = 0; const Index i : rows) {
+      each(i, [&](Index j, T a) {
+        copy->values[end] = a;
+        copy->indices[end++] = static_cast<Int>(j);
+      });
+    }
+    return sparse_rows(copy->arrays(std::ssize(rows), cols()), copy);
+  }
+
+  std::shared_ptr<const Rows> transposed_copy() const {
     if (std::max(count(), stored()) < std::numeric_limits<std::int32_t>::max()) {
       return transposed_with<std::int32_t>();
     }
@@ -94,8 +229,7 @@ class SparseRows final : public Rows {
         Buffer<T>(stored()), owner_);
     for (Index k = 0; k < stored(); ++k) {
       const Index j = arrays_.indices[k] - kBase;
-      const double entry = arrays_.values[k] - shifts[j];
-      kept->first[k] = static_cast<T>(std::abs(entry) > noise[j] ? entry : 0);
+      kept->first[k] = shifted_entry(arrays_.values[k], shifts[j], noise[j]);
     }
     Compressed<T, Int> arrays = arrays_;
     arrays.values = kept->first.data();
@@ -113,6 +247,46 @@ class SparseRows final : public Rows {
   }
 
  private:
+  static constexpr Index kRowsOfPiece = 64, kEntriesOfPiece = 2048;
+
+  // Consecutive rows whose entries are taken in one loop, or if there are no starts, row by row.
+  struct Piece {
+    std::span<const std::int32_t> starts;
+    const T* values = nullptr;
+    const Int* indices = nullptr;
+  };
+
+  // True if the rows are short and most differ in length from the one before.
+  bool is_ragged() const {
+    const Index probes = std::min<Index>(count(), 256) - 1;
+    const Int* starts = arrays_.starts + (count() - probes) / 2;
+    Index changes = 0;
+    for (Index i = 1; i < probes; ++i)
+      changes += starts[i + 1] - starts[i] != starts[i] - starts[i - 1] ? 1 : 0;
+    return 2 * changes > probes && stored() < simd::kRunStride * count();
+  }
+
+  // Calls visit(k, rows, piece) for pieces of the sample that start at its place k.
+  template <class Visit>
+  void in_pieces(Sample sample, const Visit& visit) const {
+    if (!ragged_ || sample.indices != nullptr) return visit(0, sample, {});
+    std::array<std::int32_t, kRowsOfPiece + 1> starts;
+    for (Index k = 0; k < sample.size; k += kRowsOfPiece) {
+      const Sample some = sample.part(k, std::min(kRowsOfPiece, sample.size - k));
+      const Int* given = arrays_.starts + some.first;
+      if (given[some.size] - given[0] > kEntriesOfPiece) {
+        visit(k, some, {});
+        continue;
+      }
+      for (Index i = 0; i <= some.size; ++i)
+        starts[i] = static_cast<std::int32_t>(given[i] - given[0]);
+      const Index first = given[0] - kBase;
+      visit(k, some,
+            {std::span(starts).first(some.size + 1), arrays_.values + first,
+             arrays_.indices + first});
+    }
+  }
+
   template <class Visit>
   void each(Index i, const Visit& visit) const {
     const auto [rows, cols, values, starts, indices, base, trusted] = arrays_;
@@ -120,6 +294,11 @@ class SparseRows final : public Rows {
     for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
       visit(indices[k] - kBase, values[k]);
     }
+  }
+
+  void scatter(Sample sample, View r, Span g) const {
+    for (Index k = 0; k < sample.size; ++k)
+      each(sample[k], [g, factor = r[k]](Index j, double a) { g[j] += factor * a; });
   }
 
   template <class Out>
@@ -161,13 +340,8 @@ class SparseRows final : public Rows {
 
   template <class NewInt>
   std::shared_ptr<const Rows> transposed_with() const {
-    struct Storage {
-      Buffer<T> values;
-      Buffer<NewInt> indices;
-      std::vector<NewInt> starts;
-    };
-    auto copy = std::make_shared<Storage>(
-        Storage{Buffer<T>(stored()), Buffer<NewInt>(stored()), std::vector<NewInt>(cols() + 2)});
+    const auto copy = std::make_shared<OwnArrays<T, NewInt>>(OwnArrays<T, NewInt>{
+        Buffer<T>(stored()), Buffer<NewInt>(stored()), std::vector<NewInt>(cols() + 2)});
     // Counted two places on and filled one place on, which leaves each start where it belongs.
     auto& starts = copy->starts;
     for (Index k = 0; k < stored(); ++k) ++starts[arrays_.indices[k] - kBase + 2];
@@ -180,14 +354,12 @@ class SparseRows final : public Rows {
         indices[place] = static_cast<NewInt>(i);
       });
     }
-    return std::make_shared<SparseRows<T, NewInt, 0>>(
-        Compressed<T, NewInt>{cols(), count(), copy->values.data(), starts.data(),
-                              copy->indices.data(), 0},
-        copy);
+    return std::make_shared<SparseRows<T, NewInt, 0>>(copy->arrays(cols(), count()), copy);
   }
 
   Compressed<T, Int> arrays_;
   std::shared_ptr<const void> owner_;
+  bool ragged_ = is_ragged();
 };
 
 template <class T, class Int>
@@ -227,20 +399,26 @@ void check_structure(const Compressed<T, Int>& arrays) {
 }  // namespace
 
 template <class T, class Int>
-std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays) {
+std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays,
+                                        std::shared_ptr<const void> owner) {
   if (!arrays.trusted) check_structure(arrays);
   const auto smaller_form = [&](auto rows) -> std::shared_ptr<const Rows> {
     const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
                                   rows->entries_per_row() * (sizeof(T) + sizeof(Int));
     return dense_is_smaller ? rows->densified() : rows;
   };
-  return arrays.base == 0 ? smaller_form(std::make_shared<SparseRows<T, Int, 0>>(arrays))
-                          : smaller_form(std::make_shared<SparseRows<T, Int, 1>>(arrays));
+  return arrays.base == 0
+             ? smaller_form(std::make_shared<SparseRows<T, Int, 0>>(arrays, std::move(owner)))
+             : smaller_form(std::make_shared<SparseRows<T, Int, 1>>(arrays, std::move(owner)));
 }
 
-template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int32_t>&);
-template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int64_t>&);
-template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int32_t>&);
-template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int64_t>&);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int32_t>&,
+                                                 std::shared_ptr<const void>);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<float, std::int64_t>&,
+                                                 std::shared_ptr<const void>);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int32_t>&,
+                                                 std::shared_ptr<const void>);
+template std::shared_ptr<const Rows> sparse_rows(const Compressed<double, std::int64_t>&,
+                                                 std::shared_ptr<const void>);
 
 }  // namespace proxcubic

@@ -20,6 +20,7 @@ class ThreadPool {
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
 
+  Index threads() const { return threads_; }
   // How many parts suit a job of this cost, in rough nanoseconds.
   Index parts_for(double cost) const;
 

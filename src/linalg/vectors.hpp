@@ -27,6 +27,13 @@ inline void subtract(View a, View b, Vector& difference) {
   for (std::size_t j = 0; j < a.size(); ++j) difference[j] = a[j] - b[j];
 }
 
+// Empty if the values are.
+inline Vector entries_at(View values, Indices places) {
+  Vector entries(values.empty() ? 0 : places.size());
+  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = values[places[k]];
+  return entries;
+}
+
 inline bool all_finite(View values) { return simd::sum_times_zero(values) == 0; }
 
 inline Index count_nonzeros(View values) {

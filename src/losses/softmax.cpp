@@ -8,30 +8,36 @@
 
 namespace proxcubic {
 
+// Every loop runs along the rows, so that it is vectorised.
 void softmax(Span z, View labels, Span losses) {
   const std::size_t rows = losses.size();
-  std::array<double, kSoftmaxRows> shortfalls{};
-  std::array<std::size_t, kSoftmaxRows> likeliest{};
+  std::array<double, kSoftmaxRows> tops, shortfalls, ties;
+  std::copy_n(z.begin(), rows, tops.begin());
+  const auto each_entry = [&](const auto& visit) {
+    for (std::size_t first = 0; first < z.size(); first += rows) {
+#pragma omp simd
+      for (std::size_t i = 0; i < rows; ++i) visit(i, z[first + i]);
+    }
+  };
+  each_entry([&](std::size_t i, double entry) { tops[i] = entry > tops[i] ? entry : tops[i]; });
+  each_entry([&](std::size_t i, double& entry) { entry -= tops[i]; });
   for (std::size_t i = 0; i < rows; ++i) {
-    std::size_t best = i;
-    for (std::size_t k = i + rows; k < z.size(); k += rows) best = z[k] > z[best] ? k : best;
-    const double top = z[best];
-    for (std::size_t k = i; k < z.size(); k += rows) z[k] -= top;
-    if (!labels.empty()) shortfalls[i] = -z[static_cast<std::size_t>(labels[i]) * rows + i];
-    likeliest[i] = best;
+    shortfalls[i] = labels.empty() ? 0 : -z[static_cast<std::size_t>(labels[i]) * rows + i];
+    losses[i] = 0;
+    ties[i] = -1;
   }
   simd::exp(z, z);
+  // The likeliest class's one is kept out of the sum, so that a tiny loss keeps its digits.
+  each_entry([&](std::size_t i, double entry) {
+    ties[i] += entry == 1 ? 1 : 0;
+    losses[i] += entry == 1 ? 0 : entry;
+  });
   for (std::size_t i = 0; i < rows; ++i) {
-    // The likeliest class's one is kept out of the sum, so that a tiny loss keeps its digits.
-    z[likeliest[i]] -= 1;
-    double others = 0;
-    for (std::size_t k = i; k < z.size(); k += rows) others += z[k];
-    z[likeliest[i]] += 1;
-    const double share = 1 / (1 + others);
-    for (std::size_t k = i; k < z.size(); k += rows) z[k] *= share;
-    losses[i] = others;
-    shortfalls[i] += 0 * others;  // a NaN must outlive log1p
+    losses[i] += ties[i];
+    shortfalls[i] += 0 * losses[i];  // a NaN must outlive log1p
+    tops[i] = 1 / (1 + losses[i]);
   }
+  each_entry([&](std::size_t i, double& entry) { entry *= tops[i]; });
   simd::log1p(losses, losses);
   for (std::size_t i = 0; i < rows; ++i) losses[i] += shortfalls[i];
 }

@@ -1,7 +1,7 @@
 #include "penalties/elastic_net.hpp"
 
 #include "linalg/error.hpp"
-#include "linalg/simd.hpp"
+#include "linalg/vectors.hpp"
 
 namespace proxcubic {
 
@@ -49,10 +49,10 @@ void ElasticNet::set_bounds(View lower, View upper) {
 
 ElasticNet ElasticNet::restricted(Indices coordinates) const {
   ElasticNet part(l1_, l2_);
-  for (const auto array : {&ElasticNet::factors_, &ElasticNet::lower_, &ElasticNet::upper_}) {
-    if ((this->*array).empty()) continue;
-    for (const Index j : coordinates) (part.*array).push_back((this->*array)[j]);
-  }
+  part.size_ = std::ssize(coordinates);
+  for (const auto array :
+       {&ElasticNet::factors_, &ElasticNet::units_, &ElasticNet::lower_, &ElasticNet::upper_})
+    part.*array = entries_at(this->*array, coordinates);
   return part;
 }
 
@@ -138,7 +138,16 @@ FenchelGap ElasticNet::fenchel_gap(View x, View slope, View radii) const {
   for (Index j = 0; j < size_ && l1_ > 0; ++j) {
     total.scale = std::min(total.scale, at(j).dual_scale(slope[j], radii[j]));
   }
-  for (Index j = 0; j < std::ssize(x); ++j) {
+  const Index of_ridge = uniform() && smooth() && std::isnormal(l2_) ? size_ : 0;
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (Index j = 0; j < of_ridge; ++j) {
+    const double rounding = kFewRoundings * (std::abs(slope[j]) + l2_ * std::abs(x[j]));
+    const double mismatch = std::abs(slope[j] + l2_ * x[j]) + radii[j] + rounding;
+    squares += mismatch / l2_ * mismatch;
+  }
+  total.gap = squares / 2;
+  for (Index j = of_ridge; j < std::ssize(x); ++j) {
     total.gap += at(j).fenchel_gap(x[j], total.scale * slope[j], total.scale * radii[j]);
   }
   return total;

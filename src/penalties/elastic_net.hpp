@@ -31,9 +31,17 @@ struct ScalarPenalty {
   }
   // The least subgradient at x of this plus a smooth function with the given slope there.
   double subgradient(double x, double slope) const {
-    const double left = x <= lower ? -kInfinity : slope + l2 * x + (x > 0 ? l1 : -l1);
-    const double right = x >= upper ? kInfinity : slope + l2 * x + (x < 0 ? -l1 : l1);
+    const auto [left, right] = derivatives(x, slope);
     return std::clamp(0.0, left, right);
+  }
+  // By how much such a slope exceeds what holds x at its kink or bound; infinite if it is at none.
+  double excess(double x, double slope) const {
+    const auto [left, right] = derivatives(x, slope);
+    return x > lower && x < upper && (x != 0 || l1 == 0) ? kInfinity : std::max(left, -right);
+  }
+  Interval derivatives(double x, double slope) const {
+    return {x <= lower ? -kInfinity : slope + l2 * x + (x > 0 ? l1 : -l1),
+            x >= upper ? kInfinity : slope + l2 * x + (x < 0 ? -l1 : l1)};
   }
   // The stretch around x on which this is quadratic: a single point at a kink or a bound.
   Interval piece(double x) const {
@@ -68,7 +76,7 @@ class ElasticNet final : public Penalty {
   void set_factors(View factors);
   void set_bounds(View lower, View upper);
 
-  // Before it is bound: the same on these coordinates alone.
+  // The same on these coordinates alone.
   ElasticNet restricted(Indices coordinates) const;
 
   ElasticNet bound(const Binding& binding) const;
@@ -83,6 +91,11 @@ class ElasticNet final : public Penalty {
   }
   // True if h is a ridge term or nothing.
   bool smooth() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
+
+  // How many coordinates have one and the same L1 term and no bounds: all that h acts on, or none.
+  Index lasso_alike() const {
+    return uniform() && l1_ > 0 && lower_.empty() && upper_.empty() ? size_ : 0;
+  }
 
   // Lists all coordinates but those at zero whose slope is less than this share of their l1.
   void find_active(View x, View slope, double share, std::vector<Index>& active) const;

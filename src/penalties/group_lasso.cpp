@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linalg/error.hpp"
+#include "linalg/vectors.hpp"
 #include "penalties/embedding.hpp"
 #include "penalties/root.hpp"
 
@@ -26,20 +27,19 @@ double unabsorbed(double linear, double lower, double upper) {
 
 GroupLasso::GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count,
                        View weights)
-    : net_(std::move(net)), members_(groups.size()) {
+    : net_(std::move(net)), members_(groups.size()), labels_(groups.begin(), groups.end()) {
   require_non_negative("strength", strength);
   require_non_negative("weights", weights);
-  std::vector<Index> labels(groups.begin(), groups.end());
   Index label_count = group_count;
   for (Index j = 0; j < size(); ++j) {
     require(groups[j] >= -1 && groups[j] < group_count, "groups[", j, "] is ", groups[j],
             "; it must be -1, or from 0 to group_count - 1 = ", group_count - 1);
-    if (groups[j] < 0) labels[j] = label_count++;
+    if (groups[j] < 0) labels_[j] = label_count++;
   }
   starts_.resize(label_count + 1);
-  for (const Index label : labels) ++starts_[label];
+  for (const Index label : labels_) ++starts_[label];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  for (Index j = size() - 1; j >= 0; --j) members_[--starts_[labels[j]]] = j;
+  for (Index j = size() - 1; j >= 0; --j) members_[--starts_[labels_[j]]] = j;
 
   strengths_.resize(label_count);
   for (Index g = 0; g < group_count; ++g) {
@@ -49,20 +49,34 @@ GroupLasso::GroupLasso(double strength, ElasticNet net, Indices groups, Index gr
 }
 
 GroupLasso GroupLasso::restricted(Indices coordinates) const {
-  std::vector<Index> group_of(size()), new_labels(group_count(), -1), labels;
-  for (Index g = 0; g < group_count(); ++g) {
-    for (const Index j : members(g)) group_of[j] = g;
-  }
+  std::vector<Index> new_labels(group_count(), -1), labels;
   Vector strengths;
   for (const Index j : coordinates) {
-    Index& label = new_labels[group_of[j]];
+    Index& label = new_labels[labels_[j]];
     if (label < 0) {
       label = std::ssize(strengths);
-      strengths.push_back(strengths_[group_of[j]]);
+      strengths.push_back(strengths_[labels_[j]]);
     }
     labels.push_back(label);
   }
-  return {1, net_.restricted(coordinates), labels, std::ssize(strengths), strengths};
+  GroupLasso part(1, net_.restricted(coordinates), labels, std::ssize(strengths), strengths);
+  part.units_ = entries_at(units_, coordinates);
+  part.terms_ = terms_;
+  return part;
+}
+
+void GroupLasso::complete_groups(std::vector<Index>& coordinates) const {
+  std::vector<bool> touched(group_count());
+  const auto grouped_away = std::ranges::remove_if(coordinates, [&](Index j) {
+    if (j >= size() || strengths_[labels_[j]] == 0) return false;
+    touched[labels_[j]] = true;
+    return true;
+  });
+  coordinates.erase(grouped_away.begin(), grouped_away.end());
+  for (Index g = 0; g < group_count(); ++g) {
+    if (touched[g]) std::ranges::copy(members(g), std::back_inserter(coordinates));
+  }
+  std::ranges::sort(coordinates);
 }
 
 std::unique_ptr<Penalty> GroupLasso::bind(const Binding& binding) const {

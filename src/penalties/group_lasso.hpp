@@ -15,8 +15,10 @@ class GroupLasso final : public Penalty {
   // groups[j] is in 0 .. group_count - 1, or -1. Empty weights are the roots of the groups' sizes.
   GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
 
-  // Before it is bound: the same on these coordinates, with all others at zero.
+  // The same on these coordinates, with all others at zero.
   GroupLasso restricted(Indices coordinates) const;
+  // Adds to sorted coordinates the other members of each group that has a norm.
+  void complete_groups(std::vector<Index>& coordinates) const;
   std::unique_ptr<Penalty> bind(const Binding& binding) const override;
 
   ElasticNet& net() { return net_; }
@@ -67,7 +69,7 @@ class GroupLasso final : public Penalty {
   double capacity(Index g, View x, View slope, View radii) const;
 
   ElasticNet net_;
-  std::vector<Index> starts_, members_;
+  std::vector<Index> starts_, members_, labels_;
   Vector strengths_, units_;
   mutable std::vector<Term> terms_;
 };
@@ -79,6 +81,18 @@ std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
 // h as a sum over groups, or null if it is not one.
 inline const GroupLasso* grouped(const Penalty& penalty) {
   return dynamic_cast<const GroupLasso*>(&penalty);
+}
+
+// The elastic net of a penalty that has one.
+inline const ElasticNet& net_of(const Penalty& penalty) {
+  return grouped(penalty) != nullptr ? grouped(penalty)->net() : *separable(penalty);
+}
+
+// Either of those two on some coordinates alone.
+inline std::unique_ptr<Penalty> restricted(const Penalty& penalty, Indices coordinates) {
+  if (const GroupLasso* groups = grouped(penalty))
+    return std::make_unique<GroupLasso>(groups->restricted(coordinates));
+  return std::make_unique<ElasticNet>(net_of(penalty).restricted(coordinates));
 }
 
 // False if h ties coordinates to each other, and so may drag any of them away from zero.

@@ -4,7 +4,6 @@
 #include "linalg/buffer.hpp"
 #include "linalg/rows.hpp"
 #include "linalg/square.hpp"
-#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 
@@ -24,42 +23,12 @@ struct Factor {
   Index responses = 1;
   std::vector<Place> places;
   Square gram;
-
-  // How many numbers a step along coordinate k reads.
-  Index entries(Index k) const {
-    const Index column = places.empty() ? k : places[k].column;
-    return gram.order() > 0 ? gram.order() : starts[column + 1] - starts[column];
-  }
+  // Classes are responses whose rows are coupled by diag(p) - p p'. One run of p for each.
+  Vector probabilities;
 };
 
-class ColumnCopier {
- public:
-  ColumnCopier(const Rows& data, ThreadPool& pool) : data_(data), pool_(pool) {}
-
-  // Writes the starts, rows and values of the sorted columns, given the roots.
-  void copy(Indices columns, Factor& out);
-
- private:
-  // One thread's run of sparse rows.
-  struct Part {
-    std::vector<std::int32_t> counts;  // of each column's entries
-    std::vector<Index> next;           // each chosen column's next free place
-    Buffer<Index> slots;
-    Buffer<double> entries;
-  };
-
-  template <class Wanted, class Visit>
-  void each_entry(const Selection& selection, const Wanted& wanted, const Visit& visit);
-  void count_entries();
-  void sort_entries(Indices columns, Factor& out);
-
-  const Rows& data_;
-  ThreadPool& pool_;
-  std::vector<Part> parts_;
-  std::vector<Index> slots_;
-};
-
-// The same, and quicker, from a sparse matrix's transpose.
-void copy_columns_of_transpose(const Rows& transpose, Indices columns, Factor& out);
+// Writes the starts, rows and values of the sorted columns, given the roots. It takes the matrix's
+// transpose, which keeps any copy by columns from call to call.
+void copy_columns(const Rows& transpose, Indices columns, Factor& out);
 
 }  // namespace proxcubic

@@ -36,7 +36,7 @@ struct OnLine {
   double slope = kNaN;
 };
 
-// A GLM's dual point u: a slope for each row, weighted as in a Point.
+// A GLM's dual point u: a slope for each row, weighted as in a Point, in one run for each output.
 using DualPoint = Buffer<double>;
 
 // The mean of some terms' Hessians H_i at one point.
@@ -96,6 +96,7 @@ class Oracle {
     bool thins = false;            // see hessian()
     bool keeps_hessian = false;    // one on all terms, so that a sample of them saves nothing
     bool summarised = false;       // the terms share a quadratic, which curves every coordinate
+    Index run = 1;                 // this many consecutive terms are far quicker to read together
     Index ranks = 1;
     const Interrupt* interrupt = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded
@@ -164,6 +165,9 @@ class Oracle {
     dual.assign(point.slopes.begin(), point.slopes.end());
   }
 
+  // The mean gradient of any dual point.
+  virtual void average(const DualPoint& /*dual*/, Span /*gradient*/) {}
+
   // The mean of the rows' Fenchel-Young gaps at `scale` times a dual point: how far the affine
   // function below f that it gives lies under f(x). Any convex f has its tangent.
   virtual double fenchel_gap(const Point& /*point*/, const DualPoint& /*dual*/, double scale) {
@@ -174,6 +178,9 @@ class Oracle {
   virtual void gradient_rounding(const Point& point, bool /*by_entry*/, Span radii) {
     for (Index j = 0; j < dimension(); ++j) radii[j] = kFewRoundings * std::abs(point.gradient[j]);
   }
+
+  // Takes out of x any part that f is known not to see.
+  virtual void remove_unseen(Span /*x*/) const {}
 
   // What a GLM takes off the columns of its matrix's rows.
   virtual View centres() const { return {}; }
@@ -207,6 +214,12 @@ class Problem {
   virtual Index penalised() const { return dimension(); }
   // For each of those, the factor that standardises it.
   virtual Vector standard_units() const = 0;
+
+  // A GLM has columns, and a coefficient for each of them in each output, or linear predictor.
+  virtual bool has_columns() const { return false; }
+  virtual Index outputs() const { return 1; }
+  // The same on a copy of the sorted columns.
+  virtual std::unique_ptr<Problem> selected(Indices /*columns*/) const { return nullptr; }
 
   struct Setting {
     ThreadPool& pool;

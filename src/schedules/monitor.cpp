@@ -44,9 +44,26 @@ void set_outcome(Results& results, Outcome outcome) {
   results.figures.message = kMessages[static_cast<std::size_t>(outcome)];
 }
 
+void certify(Results& results, double gap) {
+  results.figures.duality_gap = gap;
+  results.figures.certified = 1;
+  results.trace.back() = results.figures;
+}
+
+void announce(const Observers& observers, Outcome outcome, Results& results) {
+  set_outcome(results, outcome);
+  if (!observers.log) return;
+  try {
+    if (results.trace.empty()) observers.log(kHeading);
+    observers.log(text(results.figures.outcome, ": ", results.figures.message));
+  } catch (const StopRequested&) {
+    return;  // there is nothing left to stop
+  }
+}
+
 Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
                  const Penalty& penalty, Index penalised, Span x, Results& results,
-                 Clock::time_point started)
+                 Clock::time_point started, Part part)
     : settings_(settings),
       observers_(observers),
       oracle_(oracle),
@@ -55,8 +72,13 @@ Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& o
       x_(x),
       results_(results),
       started_(started),
-      counts_before_(oracle.counts()) {
-  results_ = {};
+      part_(std::move(part)),
+      counts_before_(oracle.counts()),
+      counted_(results.figures.iterations) {
+  counts_before_.value_samples -= figures().value_samples;
+  counts_before_.gradient_samples -= figures().gradient_samples;
+  counts_before_.hvp_samples -= figures().hvp_samples;
+  figures().residual = kInfinity;
 }
 
 double Monitor::seconds() const {
@@ -66,7 +88,7 @@ double Monitor::seconds() const {
 void Monitor::describe(const Point& point) {
   figures().objective = point.value + penalty_.value(point.x);
   figures().duality_gap = kInfinity;
-  figures().nonzeros = count_nonzeros(View(point.x).first(penalised_));
+  figures().nonzeros = count_nonzeros(View(point.x).first(penalised_)) + part_.hidden;
   figures().batch_size = point.sample.size;
 }
 
@@ -76,6 +98,10 @@ void Monitor::keep(const Point& point) {
 }
 
 void Monitor::count() {
+  if (part_.widen) {
+    figures().duality_gap = kInfinity;
+    figures().certified = 0;
+  }
   const Counts counts = oracle_.counts();
   figures().value_samples = counts.value_samples - counts_before_.value_samples;
   figures().gradient_samples = counts.gradient_samples - counts_before_.gradient_samples;
@@ -88,17 +114,11 @@ void Monitor::count() {
   figures().solve_seconds = seconds();
 }
 
-void Monitor::log(const std::string& line) const {
-  if (results_.trace.size() + (results_.outcome == Outcome::kUnsolved ? 0 : 1) == 1) {
-    observers_.log(kHeading);
-  }
-  observers_.log(line);
-}
-
 void Monitor::publish(View x) {
   results_.trace.back() = figures();
-  if (observers_.log) log(table_row(figures()));
-  if (observers_.progress) observers_.progress(x);
+  if (observers_.log && results_.trace.size() == 1) observers_.log(kHeading);
+  if (observers_.log) observers_.log(table_row(figures()));
+  if (observers_.progress) observers_.progress(part_.widen ? part_.widen() : x);
 }
 
 void Monitor::record(const Iteration& iteration, const Point* worse) {
@@ -143,7 +163,8 @@ bool Monitor::out_of_time() const {
 std::optional<Outcome> Monitor::limit(Index samples) const {
   if (counted_ >= settings_.max_iterations) return Outcome::kIterationLimit;
   const Figures& last = results_.figures;
-  if (last.residual < settings_.sampling_error && last.batch_size == oracle_.traits().samples)
+  const double rough = std::max(settings_.sampling_error, part_.rough_error);
+  if (last.residual < rough && last.batch_size == oracle_.traits().samples)
     return Outcome::kSampleLimit;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
@@ -156,14 +177,13 @@ void Monitor::poll() {
   if (timed_out_) throw StopRequested();
 }
 
-void Monitor::finish(Outcome outcome) {
+void Monitor::prove(const Proof& proof) const {
+  if (part_.on_proof) part_.on_proof(proof);
+}
+
+void Monitor::finish() {
   count();
-  set_outcome(results_, outcome);
-  try {
-    if (observers_.log) log(text(figures().outcome, ": ", figures().message));
-  } catch (const StopRequested&) {
-    return;  // there is nothing left to stop
-  }
+  if (part_.widen) part_.widen();
 }
 
 }  // namespace proxcubic

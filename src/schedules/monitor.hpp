@@ -28,14 +28,33 @@ struct Iteration {
   bool counts = true;               // against max_iterations
 };
 
+// What has closed a duality gap: `scale` times a dual point.
+struct Proof {
+  const Point& point;
+  const DualPoint& dual;
+  double scale, gap;
+};
+
+// A solve on a smaller problem that stands in for the user's. Its gaps say nothing of that one.
+struct Part {
+  std::function<View()> widen = {};  // brings the user's x up to date, and returns it
+  std::function<void(const Proof&)> on_proof = {};
+  double rough_error = 0;  // a relative error at which the solve ends, as at a sample limit
+  Index hidden = 0;        // nonzeros that the user's x has besides
+};
+
+// Ends the results with their outcome, and logs it.
+void announce(const Observers& observers, Outcome outcome, Results& results);
+
 class Monitor {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // `x` is the user's array. It holds the best iterate from the first keep() on.
+  // `x` is the user's array. It holds the best iterate from the first keep() on. The results go
+  // on from where they are.
   Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
           const Penalty& penalty, Index penalised, Span x, Results& results,
-          Clock::time_point started);
+          Clock::time_point started, Part part = {});
 
   // Takes an evaluated point as the best so far.
   void keep(const Point& point);
@@ -52,7 +71,9 @@ class Monitor {
   void poll();
   bool timed_out() const { return timed_out_; }
 
-  void finish(Outcome outcome);
+  void prove(const Proof& proof) const;
+  // Brings the results and the user's x up to date.
+  void finish();
 
   // An online method counts its samples, and any method may correct the objective.
   Figures& figures() { return results_.figures; }
@@ -62,7 +83,6 @@ class Monitor {
   void describe(const Point& point);
   void count();
   void publish(View x);
-  void log(const std::string& line) const;
 
   const Settings& settings_;
   const Observers& observers_;
@@ -72,8 +92,9 @@ class Monitor {
   Span x_;
   Results& results_;
   Clock::time_point started_;
+  Part part_;
   Counts counts_before_;
-  Index counted_ = 0;  // of the iterations
+  Index counted_;  // of the iterations
   bool timed_out_ = false;
 };
 

@@ -59,6 +59,7 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
     if (of_penalty.gap < kInfinity) {
       gap = std::max(0.0, of_penalty.gap) + oracle_.fenchel_gap(point, dual_, of_penalty.scale);
       gap *= 1 + kRoundingOfGap;
+      scale_ = of_penalty.scale;
     }
   }
   if (!oracle_.built_in()) return std::isnan(gap) ? kInfinity : gap;
@@ -71,6 +72,7 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
                       kRoundingOfInfima * std::abs(oracle_.least_value());
     for (std::size_t j = 0; j < radii_.size(); ++j) rounding += radii_[j] * std::abs(point.x[j]);
     const double root = std::sqrt(excess + rounding) + std::sqrt(of_rounding(point));
+    if (!(gap <= root * root)) scale_ = 0;
     gap = std::fmin(gap, root * root);
   }
   if (std::isnan(gap)) return kInfinity;
@@ -78,13 +80,22 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
 }
 
 double DualityGap::of_rounding(const Point& point) {
-  oracle_.dual_point(point, dual_);
-  return oracle_.fenchel_gap(point, dual_, 1);
+  DualPoint slopes;
+  oracle_.dual_point(point, slopes);
+  return oracle_.fenchel_gap(point, slopes, 1);
 }
 
 double DualityGap::of_tangent(const Point& point, const Penalty& penalty) {
   if (!penalty.has_conjugate()) return kInfinity;
   start(point, penalty, false);
+  return total(point, penalty);
+}
+
+double DualityGap::of_dual_point(const Point& point, const Penalty& penalty,
+                                 const DualPoint& dual) {
+  start(point, penalty, false);
+  dual_ = dual;
+  oracle_.average(dual_, slope_);
   return total(point, penalty);
 }
 
@@ -167,7 +178,10 @@ std::optional<double> DualityGap::of_newton_step(const Point& point, const Cubic
     CubicModel rest = model;
     rest.centre = target_;
     rest.gradient = aimed_;
-    subsolver.minimise(rest, {.relative = std::pow(reduction, 4), .residual = reduction * residual},
+    subsolver.minimise(rest,
+                       {.relative = std::pow(reduction, 4),
+                        .residual = reduction * residual,
+                        .enough = request.insist ? kInfinity : request.target},
                        step_);
     if (step_.decrease > request.target && !request.insist) return {};
     if (!all_finite(step_.x) || model.hessian.last_drawn() == nullptr) break;

@@ -27,6 +27,13 @@ class DualityGap {
   // The bound from the tangent at a point that is evaluated on all terms, or infinity.
   double of_tangent(const Point& point, const Penalty& penalty);
 
+  // The bound from a given dual point.
+  double of_dual_point(const Point& point, const Penalty& penalty, const DualPoint& dual);
+
+  // The last bound came from this multiple of this dual point.
+  const DualPoint& dual() const { return dual_; }
+  double scale() const { return scale_; }
+
   // The part of any gap that comes from rounding in the margins and in the user's intercepts.
   double of_rounding(const Point& point);
 
@@ -53,6 +60,7 @@ class DualityGap {
 
   Oracle& oracle_;
   DualPoint dual_;
+  double scale_ = 0;
   Vector slope_, radii_;  // v, and bounds on its rounding errors
   Vector target_;         // x + w
   Vector aimed_, move_, product_;

@@ -64,6 +64,7 @@ class Stopping {
 
   // Bounds on F(x) - F*: what judge() found at its point, or infinity; and see DualityGap.
   double last_gap() const { return history_.gap; }
+  const DualityGap& duality_gap() const { return duality_gap_; }
   double tangent_gap(const Point& point);
   double newton_gap(const Point& point, const CubicModel& model, Subsolver& subsolver) {
     return *duality_gap_.of_newton_step(point, model, subsolver, {allowed(), true});

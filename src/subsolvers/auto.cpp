@@ -8,12 +8,12 @@
 #include "subsolvers/preconditioned.hpp"
 #include "subsolvers/projected_cg.hpp"
 #include "subsolvers/semismooth/semismooth.hpp"
-#include "subsolvers/working_set/group_coordinate.hpp"
 
 namespace proxcubic {
 namespace {
 
-// A block for a sparse x holds twice its support, and this many coordinates more.
+// A block for a sparse x holds its support and this many coordinates more, and then a share of the
+// support, which is less where the columns have been screened.
 constexpr Index kSpareCoordinates = 256;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
@@ -27,7 +27,7 @@ class Auto final : public Subsolver {
   explicit Auto(const SubsolverSetting& setting) : by_products_(product_subsolver(setting)) {
     const bool smooth = is_smooth(setting.penalty);
     if (!smooth && has_coordinate_steps(setting.penalty)) {
-      by_block_ = coordinate_or_group_subsolver(setting);
+      by_block_ = coordinate_subsolver(setting);
     } else if (smooth && setting.traits.dimension <= setting.traits.largest_block) {
       by_block_ = direct_subsolver(setting);
     }
@@ -72,11 +72,15 @@ class Auto final : public Subsolver {
 double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
   const bool sparse = !is_smooth(penalty) && has_coordinate_steps(penalty);
   const Index support = count_nonzeros(x);
-  const auto coordinates = all_indices(
-      sparse ? std::min(std::ssize(x), 2 * support + kSpareCoordinates) : std::ssize(x));
+  const Oracle::Traits& traits = hessian.traits();
+  const Index entrants = kSpareCoordinates + (traits.black_box ? support : support / 4);
+  const auto coordinates =
+      all_indices(sparse ? std::min(std::ssize(x), support + entrants) : std::ssize(x));
   // Coordinate steps on a factor cost less than products do.
   if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
-  return hessian.block_cost(coordinates) + cholesky_cost(std::ssize(coordinates));
+  const double price = hessian.block_cost(coordinates) + cholesky_cost(std::ssize(coordinates));
+  // Shards have no factor. Each product would be a round of communication, and a block is two.
+  return sparse && traits.ranks > 1 && !traits.black_box && price < kInfinity ? 0 : price;
 }
 
 std::unique_ptr<Subsolver> auto_subsolver(const SubsolverSetting& setting) {

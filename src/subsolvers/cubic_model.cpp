@@ -54,7 +54,7 @@ double AccuracyTest::gap_bound(View s, Indices coordinates) const {
 
 bool AccuracyTest::met(View s, double decrease, Indices coordinates) const {
   const double length = std::sqrt(2 * quadratic_bound(s, coordinates, 0, 1));
-  if (length <= rounding_) return true;
+  if (length <= rounding_ || decrease > accuracy_.enough) return true;
   const bool close = length <= accuracy_.residual ||
                      (accuracy_.gap > 0 && gap_bound(s, coordinates) <= accuracy_.gap);
   return close && (decrease > accuracy_.decisive ||

@@ -55,6 +55,7 @@ struct Accuracy {
   // For that, a ridge is certain curvature. Beyond it, each direction is taken to have this share
   // of the metric's, when a short subgradient is to stand for a small gap.
   double trusted_curvature = kLeastDamping;
+  double enough = kInfinity;  // a decrease above this is all that the caller needs to know
   Index max_products = 20000;
 };
 
@@ -70,7 +71,7 @@ class AccuracyTest {
   bool met(View s, double decrease, Indices coordinates = {}) const;
   // False if no subgradient of this length can meet the test.
   bool worth_testing(double length, double decrease) const {
-    return decrease <= accuracy_.decisive || accuracy_.gap > 0 ||
+    return decrease <= accuracy_.decisive || decrease > accuracy_.enough || accuracy_.gap > 0 ||
            length <= std::max(accuracy_.residual, rounding_);
   }
   // m(w) - min m <= min{(4/3) |s|^(3/2) / sqrt(eta), |s|^2 / (2 sigma)}, by uniform convexity.

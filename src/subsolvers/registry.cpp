@@ -2,7 +2,6 @@
 #include "penalties/elastic_net.hpp"
 #include "subsolvers/sparse/sparse_newton.hpp"
 #include "subsolvers/subsolver.hpp"
-#include "subsolvers/working_set/group_coordinate.hpp"
 
 namespace proxcubic {
 namespace {
@@ -17,7 +16,7 @@ constexpr std::array kSubsolvers{
     Entry{"direct", direct_subsolver},
     Entry{"lanczos", lanczos_subsolver},
     Entry{"gradient", gradient_subsolver},
-    Entry{"coordinate", coordinate_or_group_subsolver},
+    Entry{"coordinate", coordinate_subsolver},
     Entry{"svrg", svrg_subsolver},
 };
 

@@ -26,7 +26,7 @@ const Buffer<double>& entries() {
 }
 
 std::shared_ptr<const Matrix> data_matrix() {
-  return std::make_shared<Matrix>(dense_rows(kRows, kCols, entries().data(), kCols, 1), false);
+  return std::make_shared<Matrix>(dense_rows(kRows, kCols, entries().data(), kCols, 1));
 }
 
 void plain_read(benchmark::State& state) {

@@ -20,7 +20,7 @@ void check_panel(Index cols, Indices columns) {
   const Vector roots = draws.normals(4);
   std::vector<Index> slots(cols, -1);
   for (Index j = 0; j < width; ++j) slots[columns[j]] = j;
-  for (const auto& rows : {table.dense(), table.sparse()}) {
+  for (const auto& rows : {table.dense(), table.by_columns(), table.sparse()}) {
     std::vector<Out> panel(4 * (width + 1));
     rows->fill_panel(Sample::of(drawn), {{columns, slots}, origins, scales, roots}, panel.data());
     for (Index at = 0; at < std::ssize(panel); ++at) {

@@ -29,8 +29,28 @@ void expect_products(const Rows& rows, const Entries& a, Sample sample) {
   for (Index j = 0; j < rows.cols(); ++j) ASSERT_NEAR(g[j], wanted_g[j], 1e-12) << "column " << j;
 }
 
+void expect_several_products(const Rows& rows, const Entries& a, Sample sample, Index vectors) {
+  support::Draws draws(5);
+  const Vector w = draws.normals(vectors * rows.cols());
+  const Vector r = draws.normals(vectors * sample.size);
+  Vector z(r.size(), 7.0), g = w, wanted_g = w;
+  rows.multiply_several(sample, vectors, w, z);
+  rows.add_transposed_several(sample, vectors, r, g);
+  for (Index at = 0; at < std::ssize(z); ++at) {
+    const Index c = at / sample.size;
+    for (Index j = 0; j < rows.cols(); ++j) {
+      const Index place = rows.sparse() ? j * vectors + c : c * rows.cols() + j;
+      z[at] -= a(sample[at % sample.size], j) * w[place];
+      wanted_g[place] += a(sample[at % sample.size], j) * r[at];
+    }
+    ASSERT_LT(std::abs(z[at]), 1e-12) << vectors << " vectors, entry " << at;
+  }
+  for (Index at = 0; at < std::ssize(g); ++at) ASSERT_NEAR(g[at], wanted_g[at], 1e-12);
+}
+
 void expect_moments(const Rows& rows, const Entries& a, View weights) {
   Vector sums(rows.cols()), squares(rows.cols());
+  const double tolerance = 1e-12 * std::max(1.0, static_cast<double>(rows.count()) / 50);
   rows.add_moments(weights, sums, squares);
   for (Index j = 0; j < rows.cols(); ++j) {
     for (Index i = 0; i < rows.count(); ++i) {
@@ -38,7 +58,7 @@ void expect_moments(const Rows& rows, const Entries& a, View weights) {
       sums[j] -= weighted;
       squares[j] -= weighted * a(i, j);
     }
-    ASSERT_LT(std::abs(sums[j]) + std::abs(squares[j]), 1e-12) << "column " << j;
+    ASSERT_LT(std::abs(sums[j]) + std::abs(squares[j]), tolerance) << "column " << j;
   }
 }
 
@@ -62,6 +82,7 @@ void expect_rows(const Rows& rows, const Entries& a) {
   const std::vector<Index> listed{last, 0, last, last / 2, 0};
   for (const Sample sample : {Sample{0, last + 1}, Sample{1, last}, Sample::of(listed)}) {
     expect_products(rows, a, sample);
+    for (const Index vectors : {1, 3, 14}) expect_several_products(rows, a, sample, vectors);
   }
   expect_moments(rows, a, {});
   expect_moments(rows, a, support::Draws(4).normals(rows.count()));
@@ -71,6 +92,9 @@ void expect_rows(const Rows& rows, const Entries& a) {
 void expect_rows_and_copies(const Rows& rows, const Entries& a) {
   expect_rows(rows, a);
   expect_rows(*rows.transposed(), [&](Index i, Index j) { return a(j, i); });
+  const std::vector<Index> kept{0, rows.cols() - 1};
+  expect_rows(*rows.selected(Indices(kept).first(rows.cols() > 1 ? 2 : 1)),
+              [&](Index i, Index k) { return a(i, kept[k]); });
   // Subtracting an entry from itself is exact in either type.
   Vector shifts(rows.cols());
   for (Index j = 0; j < rows.cols(); ++j) shifts[j] = a(0, j);
@@ -86,6 +110,7 @@ void expect_every_shape() {
       const Table<T, Int> full(1 + cols % 7, cols, 1);
       const Table<T, Int> thin(11, cols, 0.15);
       expect_rows_and_copies(*full.dense(), full);
+      expect_rows_and_copies(*full.by_columns(), full);
       expect_rows_and_copies(*full.sparse(), full);
       expect_rows_and_copies(*thin.sparse(), thin);
       EXPECT_TRUE(thin.sparse()->sparse());
@@ -93,6 +118,29 @@ void expect_every_shape() {
       expect_rows(*reversed,
                   [&](Index i, Index j) { return full(full.rows - 1 - i, cols - 1 - j); });
     }
+  });
+}
+
+// Beyond the tiles and strips in which columns are read.
+TEST(Rows, LargeColumnsAreReadInPlace) {
+  for_each_target([] {
+    const Table<double, std::int32_t> tall(1100, 19, 1), wide(37, 300, 1), thin(300, 40, 0.1);
+    expect_rows(*tall.by_columns(), tall);
+    expect_rows(*wide.by_columns(), wide);
+    expect_products(*tall.by_columns(), tall, Sample::of(all_indices(600)));
+    const auto columns = thin.sparse()->transposed();
+    EXPECT_TRUE(tall.by_columns()->by_columns() && columns->by_columns());
+    const std::vector<Index> kept{3, 4, 299};
+    expect_rows(*columns->selected(kept), [&](Index i, Index k) { return thin(kept[k], i); });
+  });
+}
+
+// Short rows of uneven length, and one piece of them that is too long to take at once.
+TEST(Rows, RaggedOnesAreTakenInPieces) {
+  for_each_target([] {
+    const Table<double, std::int32_t> some(200, 60, 0.2), fuller(130, 70, 0.455);
+    expect_rows(*some.sparse(), some);
+    expect_rows(*fuller.sparse(), fuller);
   });
 }
 

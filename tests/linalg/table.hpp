@@ -27,6 +27,11 @@ struct Table {
   std::shared_ptr<const Rows> dense() const {
     return dense_rows(rows, cols, entries.data(), cols, 1);
   }
+  std::shared_ptr<const Rows> by_columns() const {
+    const auto copy = std::make_shared<std::vector<T>>(entries.size());
+    for (Index k = 0; k < rows * cols; ++k) (*copy)[k % cols * rows + k / cols] = entries[k];
+    return dense_rows(rows, cols, copy->data(), 1, rows, copy);
+  }
   std::shared_ptr<const Rows> sparse() const {
     return sparse_rows(
         Compressed<T, Int>{rows, cols, values.data(), starts.data(), indices.data(), kBase});

@@ -1,16 +1,9 @@
 #include "problems/glm/class_design.hpp"
 
-#include "linalg/blas.hpp"
 #include "losses/softmax.hpp"
 #include "problems/glm/rounding.hpp"
 
 namespace proxcubic {
-namespace {
-
-constexpr Index kWidestPanel = Index{1} << 18;  // 16 MiB for eight rows
-constexpr Index kFewestClassesOfPanel = 8;      // for fewer, its copies cost more than BLAS saves
-
-}  // namespace
 
 ClassDesign::ClassDesign(const Glm& glm, const Problem::Setting& setting)
     : rows_(*glm.matrix().rows),
@@ -77,64 +70,95 @@ void ClassDesign::squared_lengths(Sample sample, View metric, Span lengths) {
   design_.squared_lengths(sample, least, lengths);
 }
 
-void ClassDesign::sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
+void ClassDesign::sweep_part(Sample sample, Sample mine, View w, const Visit& visit,
                              Part& part) const {
-  // A batch stays in the second-level cache for both products.
-  const auto fitting = static_cast<Index>(4096 / (1 + rows_.entries_per_row()));
-  const bool few = !rows_.sparse() && classes_ < kFewestClassesOfPanel;
-  const Index batch = few ? rows_.batch_rows() : std::clamp<Index>(8 * fitting, 8, kSoftmaxRows);
-  const bool by_panel = !rows_.sparse() && !few && features_ <= kWidestPanel && mine.size >= 8;
-  std::optional<SerialBlas> serial;
-  if (by_panel) serial.emplace();
+  const Index batch = RowBatch::size_for(rows_, sample, classes_);
   part.totals.assign(classes_, 0.0);
   double returned = 0;
   for (Index done = 0; done < mine.size; done += batch) {
     const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
     part.z.resize(classes_ * some.size);
     const auto run = [&](Index k) { return Span(part.z).subspan(k * some.size, some.size); };
-    if (by_panel) {
-      part.panel.load(rows_, some);
-      part.panel.multiply(x, part.z);
+    part.batch.load(rows_, some);
+    const Rows& rows = part.batch.rows();
+    if (w.empty()) {
+      std::ranges::fill(part.z, 0.0);
+    } else {
+      rows.multiply_several(part.batch.sample(), classes_, w, part.z);
     }
     for (Index k = 0; k < classes_; ++k) {
-      if (!by_panel) rows_.multiply(some, x.subspan(k * features_, features_), run(k));
       for (double& margin : run(k)) margin += constants_[k];
     }
     returned += visit(mine.first + done, some.size, part.z);
-    if (sums.empty()) continue;
-    if (by_panel) part.panel.add_transposed(part.z, sums);
-    for (Index k = 0; k < classes_; ++k) {
-      if (!by_panel) rows_.add_transposed(some, run(k), sums.subspan(k * features_, features_));
-      part.totals[k] += simd::sum(run(k));
-    }
+    if (part.sums.empty()) continue;
+    rows.add_transposed_several(part.batch.sample(), classes_, part.z, part.sums);
+    for (Index k = 0; k < classes_; ++k) part.totals[k] += simd::sum(run(k));
   }
   part.returned = returned;
 }
 
 double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit) {
-  for (Index k = 0; k < classes_; ++k) {
-    constants_[k] = (intercept() ? x[coordinate(k, features_)] : 0) -
-                    simd::dot(design_.centres(), x.subspan(k * features_));
+  const bool interleaves = rows_.sparse();
+  interleaved_.resize(interleaves && !x.empty() ? classes_ * features_ : 0);
+  std::ranges::fill(constants_, 0.0);
+  for (Index k = 0; k < classes_ && !x.empty(); ++k) {
+    const View w = x.subspan(k * features_, features_);
+    constants_[k] =
+        (intercept() ? x[coordinate(k, features_)] : 0) - simd::dot(design_.centres(), w);
+    for (Index j = 0; j < features_ && interleaves; ++j) interleaved_[j * classes_ + k] = w[j];
   }
   const Index parts = pool_.parts_for(row_cost() * static_cast<double>(sample.size));
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {
     Part& part = parts_[index];
-    if (index > 0) part.sums.assign(result.size(), 0.0);
-    sweep_part(sample, share(sample.size, index, parts), x, index > 0 ? part.sums : result, visit,
+    part.sums.assign(result.empty() ? 0 : classes_ * features_, 0.0);
+    sweep_part(sample, share(sample.size, index, parts), interleaves ? interleaved_ : x, visit,
                part);
   });
   Part& all = parts_[0];
   for (const Part& part : std::span(parts_).subspan(1, parts - 1)) {
-    simd::add_scaled(1, part.sums, result);
+    simd::add_scaled(1, part.sums, all.sums);
     simd::add_scaled(1, part.totals, all.totals);
     all.returned += part.returned;
   }
   for (Index k = 0; k < classes_ && !result.empty(); ++k) {
-    simd::add_scaled(-all.totals[k], design_.centres(), result.subspan(k * features_));
+    const Span run = result.subspan(k * features_, features_);
+    if (!interleaves) simd::add_scaled(1, View(all.sums).subspan(k * features_, features_), run);
+    for (Index j = 0; j < features_ && interleaves; ++j) run[j] += all.sums[j * classes_ + k];
+    simd::add_scaled(-all.totals[k], design_.centres(), run);
     if (intercept()) result[coordinate(k, features_)] += all.totals[k];
   }
   return all.returned;
+}
+
+void ClassDesign::average(View r, Span mean) {
+  const Index rows = rows_.count();
+  std::ranges::fill(mean, 0.0);
+  const auto read = [&](Index first, Index size, Span z) {
+    for (Index k = 0; k < classes_; ++k) std::copy_n(&r[k * rows + first], size, &z[k * size]);
+    return 0.0;
+  };
+  sweep({0, rows}, {}, mean, std::cref(read));
+  for (double& entry : mean) entry /= static_cast<double>(rows);
+}
+
+std::vector<Index> ClassDesign::columns_of(Indices coordinates) const {
+  std::vector<bool> used(design_.dimension());
+  for (const Index j : coordinates) used[column_of(j)] = true;
+  std::vector<Index> columns;
+  for (Index j = 0; j < std::ssize(used); ++j) {
+    if (used[j]) columns.push_back(j);
+  }
+  return columns;
+}
+
+void ClassDesign::place(Indices coordinates, Indices columns, Factor& out) const {
+  out.responses = classes_;
+  out.places.clear();
+  for (const Index j : coordinates) {
+    const auto column = std::ranges::lower_bound(columns, column_of(j));
+    out.places.push_back({class_of(j), column - columns.begin()});
+  }
 }
 
 }  // namespace proxcubic

@@ -4,7 +4,6 @@
 
 #include <functional>
 
-#include "linalg/panel.hpp"
 #include "problems/glm/design.hpp"
 #include "problems/glm/glm.hpp"
 
@@ -34,6 +33,10 @@ class ClassDesign {
   double class_mean(View x, Index column) const;
   void remove_common_move(Span x) const;
 
+  void clear_empty(Span x) const {
+    for (Index k = 0; k < classes_; ++k) design_.clear_empty(x.subspan(k * features_));
+  }
+
   // Gives each class the same entries, one for each column of the design.
   void repeat(View by_column, Span x) const;
   // As in Oracle.
@@ -53,16 +56,22 @@ class ClassDesign {
   using Visit = std::function<double(Index first, Index size, Span z)>;
   // As Design::sweep.
   double sweep(Sample sample, View x, Span result, const Visit& visit);
+  // As Design::average, with a run of r for each class.
+  void average(View r, Span mean);
+
+  // The design's columns behind some coordinates, sorted.
+  std::vector<Index> columns_of(Indices coordinates) const;
+  // Tells a factor of those columns where each coordinate lies.
+  void place(Indices coordinates, Indices columns, Factor& out) const;
 
  private:
   struct Part {
+    RowBatch batch;
     Vector sums, totals, z;
-    Panel panel;
     double returned = 0;
   };
 
-  void sweep_part(Sample sample, Sample mine, View x, Span sums, const Visit& visit,
-                  Part& part) const;
+  void sweep_part(Sample sample, Sample mine, View w, const Visit& visit, Part& part) const;
 
   bool intercept() const { return design_.dimension() > features_; }
 
@@ -71,7 +80,7 @@ class ClassDesign {
   Index classes_, features_;
   ThreadPool& pool_;
   Design design_;
-  Vector constants_;
+  Vector constants_, interleaved_;
   std::vector<Part> parts_;
 };
 

@@ -61,7 +61,7 @@ void ClassRows::assign(const Glm& glm, const Point& point) {
   }
 }
 
-void ClassRows::thin(Indices places, View chances) {
+void ClassRows::thin(Indices places, View multiples) {
   const Index size = std::ssize(places);
   const Index classes = std::ssize(probabilities) / sample.size;
   for (Index k = 0; k < classes; ++k) {
@@ -70,7 +70,7 @@ void ClassRows::thin(Indices places, View chances) {
   drawn.resize(size);
   for (Index i = 0; i < size; ++i) {
     drawn[i] = sample[places[i]];
-    weights[i] = weights[places[i]] / chances[places[i]];
+    weights[i] = weights[places[i]] * multiples[i];
     likeliest[i] = likeliest[places[i]];
     doubts[i] = doubts[places[i]];
   }
@@ -105,20 +105,6 @@ double class_block_cost(ClassDesign& design, Indices coordinates) {
   // Where classes differ in their columns, a pair has up to twice as many.
   const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
   return widening * total * static_cast<double>(shares.size() + 1) / 2;
-}
-
-void draw_by_importance(Span importances, Index size, Random& random, std::vector<Index>& places) {
-  const double rate = static_cast<double>(size) / simd::sum(importances);
-  const bool all = size >= std::ssize(importances) || !(rate > 0 && rate < 1e290);
-  places.clear();
-  double due = random.uniform();
-  for (Index i = 0; i < std::ssize(importances); ++i) {
-    importances[i] = all ? 1 : std::min(1.0, rate * importances[i]);
-    due += importances[i];
-    if (due < 1) continue;
-    due -= 1;
-    places.push_back(i);
-  }
 }
 
 }  // namespace proxcubic

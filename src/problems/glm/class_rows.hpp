@@ -17,8 +17,8 @@ struct ClassRows {
 
   // Takes all of a point's rows, which are weighted as in the GLM and averaged.
   void assign(const Glm& glm, const Point& point);
-  // Keeps only these places in the sample, and divides their weights by their chances.
-  void thin(Indices places, View chances);
+  // Keeps only these places in the sample, and multiplies their weights.
+  void thin(Indices places, View multiples);
 
   double probability(Index k, Index i) const { return probabilities[k * sample.size + i]; }
   // Row i's weight in the block of classes k and l, less its sign, which is negative unless k = l.
@@ -35,9 +35,5 @@ struct ClassRows {
 
 // The cost of ClassRows::block for each row.
 double class_block_cost(ClassDesign& design, Indices coordinates);
-
-// Draws about `size` places, with chances in proportion to the importances, which become the
-// chances. All places are drawn if the importances give no lead.
-void draw_by_importance(Span importances, Index size, Random& random, std::vector<Index>& places);
 
 }  // namespace proxcubic

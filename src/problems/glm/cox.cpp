@@ -78,8 +78,12 @@ class CoxOracle final : public Oracle {
     return hessian_.factor_cost(std::ssize(coordinates));
   }
 
+  bool column_squares(Span squares) const override {
+    std::ranges::copy(design_.scales(), squares.begin());
+    return true;
+  }
   bool scales(const Point& point, Span diagonal) override {
-    std::ranges::copy(design_.scales(), diagonal.begin());
+    column_squares(diagonal);
     scale_columns(likelihood_.event_weight() / rows_, false, point, diagonal);
     return true;
   }
@@ -96,6 +100,8 @@ class CoxOracle final : public Oracle {
     if (!value_at_zero_) value_at_zero_ = value(Vector(dimension()), all());
     return *value_at_zero_;
   }
+
+  void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
     likelihood_.evaluate(point.margins, slopes_, splits_);
@@ -116,6 +122,8 @@ class CoxOracle final : public Oracle {
       slopes_[i] = std::abs(point.slopes[i]) + point.curvatures[i];
     slope_rounding(design_, slopes_, by_entry, radii);
   }
+
+  void remove_unseen(Span x) const override { design_.clear_empty(x); }
 
   Information information(View x, Variance variance) {
     Point point{.x = Vector(x.begin(), x.end())};

@@ -92,8 +92,8 @@ void CoxHessian::factor(Indices coordinates, Factor& out) {
   out.starts.assign(1, 0);
   if (coordinates.empty()) return;
   select(coordinates);
-  ColumnCopier(*contrasts({0, std::ssize(splits_)}), pool_)
-      .copy(all_indices(std::ssize(coordinates)), out);
+  copy_columns(*contrasts({0, std::ssize(splits_)})->transposed(),
+               all_indices(std::ssize(coordinates)), out);
 }
 
 double CoxHessian::block_cost(Index order) const {

@@ -7,9 +7,6 @@
 namespace proxcubic {
 namespace {
 
-// A copy by columns costs several passes and the data's memory, which only a path earns back.
-constexpr int kProductsBeforeTransposing = 32;
-
 // Centring spreads a column over all rows, so that it stays stiff when its own rows saturate. That
 // is not worth it for a rare column. Nor is it for a large one that h ties to far smaller ones and
 // may have to drag along, unless that is far from zero. These are the mean's square over the
@@ -17,6 +14,10 @@ constexpr int kProductsBeforeTransposing = 32;
 constexpr double kLeastOffCentre = 1e-3;
 constexpr double kFarOffCentre = 10;
 constexpr double kUneven = 1e6;  // a ratio of variances
+
+// With this many features, and so few of them in x, a product picks those out of dense rows.
+constexpr Index kLeastFeaturesSkipped = 256;
+constexpr Index kFeaturesPerNonzero = 24;
 
 double least_positive(View values) {
   double least = kInfinity;
@@ -36,8 +37,9 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
       centres_(features()),
       scales_(dimension(), 1.0),
       deviations_(features()),
+      sizes_(dimension(), 1.0),
       gram_(*matrix.rows, moments_.means, deviations_, pool),
-      copier_(*matrix.rows, pool) {
+      transpose_(matrix.rows->transposed()) {
   constexpr double kTiny = 1e-280;  // a column below its root counts as zero
   const bool centred =
       (intercept && centring != Centring::kNone) || centring == Centring::kWithoutIntercept;
@@ -56,8 +58,12 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
     has_centres_ |= centres_[j] != 0;
     scales_[j] = variance + (mean - centre) * (mean - centre);
     if (scales_[j] == 0) scales_[j] = mean * mean;
+    if (scales_[j] == 0 && shift == 0) empty_.push_back(j);
     if (scales_[j] > kTiny) least = std::min(least, scales_[j]);
     deviations_[j] = std::sqrt(variance > kTiny ? variance : std::max(kTiny, mean * mean));
+    const double plain_mean = matrix.moments.means[j];
+    sizes_[j] =
+        std::sqrt(matrix.moments.variances[j] + plain_mean * plain_mean) + std::abs(centres_[j]);
   }
   std::ranges::replace_if(
       scales_, [](double scale) { return scale <= kTiny; }, least < kInfinity ? least : 1);
@@ -69,13 +75,8 @@ double Design::row_cost() const {
 
 Index Design::largest_block() const {
   const auto as_large_as_data = std::sqrt(static_cast<double>(matrix_.rows->stored()));
-  return std::clamp<Index>(static_cast<Index>(as_large_as_data) + 1, 512, kLargestBlock);
-}
-
-double Design::column_size(Index j) const {
-  if (j == features()) return 1;
-  const double mean = matrix_.moments.means[j];
-  return std::sqrt(matrix_.moments.variances[j] + mean * mean) + std::abs(centres_[j]);
+  const Index least = matrix_.is_part ? kLargestBlock / 2 : 512;  // a part's columns are all in use
+  return std::clamp<Index>(static_cast<Index>(as_large_as_data) + 1, least, kLargestBlock);
 }
 
 void Design::column_squares(View weights, bool centred, Span squares) const {
@@ -90,6 +91,10 @@ void Design::column_squares(View weights, bool centred, Span squares) const {
     if (centred && about_centre > kLeastUncancelled * squares[j]) squares[j] = about_centre;
   }
   if (intercept_) squares.back() = total;
+}
+
+void Design::clear_empty(Span w) const {
+  for (const Index j : empty_) w[j] = 0;
 }
 
 double Design::intercept_offset(View w) const {
@@ -151,11 +156,14 @@ void Design::squared_lengths(Sample sample, View metric, Span lengths) {
   pool_.run(parts, [&](Index index) {
     const Sample mine = share(sample.size, index, parts);
     RowValues products{};
-    for (Index done = 0; done < mine.size; done += kBatchRows) {
-      const Sample some = sample.part(mine.first + done, std::min(kBatchRows, mine.size - done));
+    RowBatch batch;
+    const Index size = RowBatch::size_for(*matrix_.rows, sample, 2);
+    for (Index done = 0; done < mine.size; done += size) {
+      const Sample some = sample.part(mine.first + done, std::min(size, mine.size - done));
       const Span out = lengths.subspan(mine.first + done, some.size);
-      matrix_.rows->multiply_squares(some, inverse, out);
-      if (has_centres_) matrix_.rows->multiply(some, cross, products);
+      batch.load(*matrix_.rows, some);
+      batch.rows().multiply_squares(batch.sample(), inverse, out);
+      if (has_centres_) batch.rows().multiply(batch.sample(), cross, products);
       for (Index k = 0; k < some.size; ++k) {
         out[k] = std::max(0.0, out[k] - 2 * products[k] + constant) + ones;
       }
@@ -189,24 +197,12 @@ double Design::factor_row_cost(Indices coordinates) const {
          matrix_.rows->entries_per_row() * (sparse ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
 }
 
-// Called where one would help.
-bool Design::has_transpose() {
-  if (!columns_) columns_ = matrix_.columns;
-  if (!columns_ && ++sparse_products_ > kProductsBeforeTransposing)
-    columns_ = matrix_.rows->transposed();
-  return columns_ != nullptr;
-}
-
 void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
   out.roots.assign(rows(), 0.0);
   for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
   for (double& root : out.roots) root = std::sqrt(root);
   const Indices columns = without_ones(coordinates);
-  if (sparse() && has_transpose()) {
-    copy_columns_of_transpose(*columns_, columns, out);
-  } else {
-    copier_.copy(columns, out);
-  }
+  copy_columns(*transpose_, columns, out);
   out.centres.clear();
   for (const Index j : columns) out.centres.push_back(centres_[j]);
   if (columns.size() < coordinates.size()) {
@@ -222,36 +218,51 @@ void Design::add_column_products(View r, Span result) {
     RowValues products;
     for (Index done = 0; done < mine.size; done += kBatchRows) {
       const Sample some = mine.part(done, std::min(kBatchRows, mine.size - done));
-      columns_->multiply(some, r, products);
+      transpose_->multiply(some, r, products);
       simd::add_scaled(1, View(products).first(some.size), result.subspan(some.first));
     }
   });
 }
 
-// With few non-zeros in x, the product need not read every column.
-bool Design::multiply_by_support(Sample sample, View x) {
-  const bool sparse = matrix_.rows->sparse();
-  if (sparse && (sample.size != rows() || sample.indices != nullptr)) return false;
-  if (features() < 256 && !x.empty()) return false;
-  const Index most = features() / (columns_ && features() < rows() ? 1 : 24);
+// True if a pass is two over the whole columns, and not one over batches of rows.
+bool Design::along_columns(Sample sample) const {
+  return matrix_.rows->by_columns() && sample.indices == nullptr && sample.size == rows() &&
+         (sparse() || rows() < features());
+}
+
+// Leaves A x in margins_, unless batches of rows are the better way.
+bool Design::multiply_at_once(Sample sample, View x) {
+  const Rows& data = *matrix_.rows;
+  if (x.empty() || std::ranges::all_of(x.first(features()), [](double w) { return w == 0; })) {
+    margins_.assign(sample.size, 0.0);
+    return true;
+  }
+  if (along_columns(sample)) {
+    const Index parts = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
+    parts_.resize(std::max(std::ssize(parts_), parts));
+    pool_.run(parts, [&](Index index) {
+      Vector& sums = index > 0 ? parts_[index].sums : margins_;
+      sums.assign(rows(), 0.0);
+      const Sample mine = share(features(), index, parts);
+      if (parts == 1) return data.multiply(sample, x, sums);
+      transpose_->add_transposed(mine, x.subspan(mine.first), sums);
+    });
+    for (Index index = 1; index < parts; ++index) simd::add_scaled(1, parts_[index].sums, margins_);
+    return true;
+  }
+  if (sparse() || data.by_columns() || features() < kLeastFeaturesSkipped) return false;
   support_.clear();
   coefficients_.clear();
-  for (Index j = 0; j < features() && !x.empty(); ++j) {
+  for (Index j = 0; j < features(); ++j) {
     if (x[j] == 0) continue;
-    if (std::ssize(support_) > most) return false;
+    if (kFeaturesPerNonzero * std::ssize(support_) > features()) return false;
     support_.push_back(j);
     coefficients_.push_back(x[j]);
   }
-  if (sparse && !support_.empty() && !has_transpose()) return false;
   margins_.assign(sample.size, 0.0);
-  if (support_.empty()) return true;
-  if (sparse) {
-    columns_->add_transposed(Sample::of(support_), coefficients_, margins_);
-    return true;
-  }
   Vector entries(support_.size() + 1);
-  for (Index k = 0; k < sample.size; ++k) {
-    matrix_.rows->read(sample[k], {support_}, nullptr, entries.data());
+  for (Index k = 0; k < sample.size && !support_.empty(); ++k) {
+    data.read(sample[k], {support_}, nullptr, entries.data());
     margins_[k] = simd::dot(coefficients_, entries);
   }
   return true;

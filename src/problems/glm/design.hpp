@@ -5,6 +5,7 @@
 #include <array>
 
 #include "linalg/gram.hpp"
+#include "linalg/row_batch.hpp"
 #include "linalg/simd.hpp"
 #include "problems/glm/matrix.hpp"
 #include "problems/oracle.hpp"
@@ -28,6 +29,7 @@ class Design {
   Index features() const { return matrix_.rows->cols(); }
   Index dimension() const { return features() + (intercept_ ? 1 : 0); }
   bool sparse() const { return matrix_.rows->sparse(); }
+  Index run() const { return matrix_.rows->by_columns() && !sparse() ? 16 : 1; }  // see Traits
   double row_cost() const;
   Index largest_block() const;
 
@@ -35,12 +37,15 @@ class Design {
   View scales() const { return scales_; }
   View centres() const { return centres_; }
   // Column j's root mean square plus its centre's size, which is what rounding errors scale with.
-  double column_size(Index j) const;
+  double column_size(Index j) const { return sizes_[j]; }
   double shift(Index j) const { return matrix_.shifts[j]; }
 
   // The diagonal of B' diag(weights) B, for weights on all rows. Unless `centred` is set, or where
   // centring leaves no digits, the squares of the entries and of their centre are added instead.
   void column_squares(View weights, bool centred, Span squares) const;
+
+  // Zeroes the coefficients of the columns that hold only zeros.
+  void clear_empty(Span w) const;
 
   // The user's intercept less ours, for the coefficients w.
   double intercept_offset(View w) const;
@@ -70,14 +75,15 @@ class Design {
 
  private:
   struct Part {
+    RowBatch batch;
     Vector sums;
     double total = 0;
     double returned = 0;
   };
 
   Indices without_ones(Indices coordinates) const;
-  bool has_transpose();
-  bool multiply_by_support(Sample sample, View x);
+  bool along_columns(Sample sample) const;
+  bool multiply_at_once(Sample sample, View x);
   void add_column_products(View r, Span result);
   double constant_term(View x) const;
   void add_centring(double total, Span result) const;
@@ -87,26 +93,23 @@ class Design {
   ThreadPool& pool_;
   Moments weighted_moments_;
   const Moments& moments_;
-  Vector centres_, scales_, deviations_;
+  Vector centres_, scales_, deviations_, sizes_;
   Vector whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;
   Gram gram_;
-  ColumnCopier copier_;
-  std::shared_ptr<const Rows> columns_;
-  int sparse_products_ = 0;
+  std::shared_ptr<const Rows> transpose_;
   std::vector<Part> parts_;
-  std::vector<Index> support_;
+  std::vector<Index> empty_, support_;
   Vector coefficients_, margins_;
 };
 
 template <class Visit>
 double Design::sweep(Sample sample, View x, Span result, bool threaded, const Visit& visit) {
   const Rows& data = *matrix_.rows;
-  const Index batch = std::min(data.batch_rows(), kBatchRows);
+  const Index batch = RowBatch::size_for(data, sample);
   const double constant = x.empty() ? 0 : constant_term(x);
-  const bool multiplied = multiply_by_support(sample, x);
-  // Gathering along columns is quicker than scattering along rows, if they are at hand.
-  const bool by_columns = multiplied && columns_ != nullptr && !result.empty();
+  const bool multiplied = multiply_at_once(sample, x);
+  const bool by_columns = multiplied && along_columns(sample) && !result.empty();
   const Index parts = threaded ? pool_.parts_for(row_cost() * static_cast<double>(sample.size)) : 1;
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {
@@ -122,10 +125,11 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
       const Sample some = sample.part(mine.first + done, std::min(batch, mine.size - done));
       const Span z = Span(all_z).first(some.size);
       const Span r = Span(all_r).first(some.size);
+      part.batch.load(data, some);
       if (multiplied) {
         std::copy_n(&margins_[mine.first + done], some.size, z.begin());
       } else {
-        data.multiply(some, x, z);
+        part.batch.rows().multiply(part.batch.sample(), x, z);
       }
       for (double& margin : z) margin += constant;
       returned += visit(mine.first + done, z, r);
@@ -133,7 +137,7 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
       if (by_columns) {
         std::ranges::copy(r, &margins_[mine.first + done]);
       } else {
-        data.add_transposed(some, r, sums);
+        part.batch.rows().add_transposed(part.batch.sample(), r, sums);
       }
       total += simd::sum(r);
     }

@@ -39,6 +39,16 @@ void Glm::set_offsets(View offsets) {
   offsets_ = Vector(offsets.begin(), offsets.end());
 }
 
+std::unique_ptr<Glm> Glm::with_matrix(std::shared_ptr<const Matrix> matrix) const {
+  std::unique_ptr<Glm> copy = clone();
+  copy->matrix_ = std::move(matrix);
+  return copy;
+}
+
+std::unique_ptr<Problem> Glm::selected(Indices columns) const {
+  return with_matrix(std::make_shared<Matrix>(*matrix_, columns));
+}
+
 Vector Glm::standard_units() const {
   return units_for(column_moments(*matrix_->rows, weights_).variances);
 }

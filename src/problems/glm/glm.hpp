@@ -19,10 +19,11 @@ class Glm : public Problem {
   // Empty arrays restore the defaults.
   void set_weights(View weights);
   void set_offsets(View offsets);
-  // Another matrix with as many rows.
-  void set_matrix(std::shared_ptr<const Matrix> matrix) { matrix_ = std::move(matrix); }
   virtual void set_loss_parameter(double value) { make_loss(name(), value); }  // which refuses it
   virtual std::unique_ptr<Glm> clone() const = 0;
+  // The same on another matrix with as many rows.
+  std::unique_ptr<Glm> with_matrix(std::shared_ptr<const Matrix> matrix) const;
+  std::unique_ptr<Problem> selected(Indices columns) const override;
 
   const Matrix& matrix() const { return *matrix_; }
   Index rows() const { return matrix_->rows->count(); }
@@ -41,8 +42,7 @@ class Glm : public Problem {
   virtual bool couples_rows() const { return false; }
   // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
   virtual Information information(View x, Variance variance) const = 0;
-  // How many linear predictors a row has.
-  virtual Index outputs() const { return 1; }
+  bool has_columns() const override { return true; }
   Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
   Index penalised() const override { return outputs() * matrix_->rows->cols(); }
   Index terms() const override { return rows(); }

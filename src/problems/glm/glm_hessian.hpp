@@ -1,8 +1,8 @@
 // B' diag(curvatures) B for a design B, estimated from the rows that matter most.
 #pragma once
 
-#include "problems/glm/design.hpp"
 #include "problems/glm/glm.hpp"
+#include "problems/glm/row_sampler.hpp"
 
 namespace proxcubic {
 
@@ -23,16 +23,13 @@ class GlmHessian final : public Hessian {
   bool term_norms(View metric, Span norms) override;
 
  private:
-  View leverages(Sample population, View metric);
-
   const ScalarGlm& glm_;
   Design& design_;
   Counts& counts_;
   Sample rows_;
-  std::vector<Index> candidates_;
+  RowSampler sampler_{design_};
   Buffer<Index> drawn_;
-  Buffer<double> weights_, leverages_, candidate_curvatures_;
-  bool have_all_leverages_ = false;
+  Buffer<double> weights_;
 };
 
 }  // namespace proxcubic

@@ -29,6 +29,7 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost(),
              .thins = true,
+             .run = design_.run(),
              .interrupt = &setting.pool.interrupt()};
   for (Index i = 0; i < glm.rows(); ++i) {
     least_value_ += glm.weight(i) * glm.loss().least(glm.targets()[i]);

@@ -31,8 +31,10 @@ class GlmOracle final : public Oracle {
   bool attains_least() const override;
   double value_at_zero() override;
   double hessian_lipschitz() override;
+  void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override;
   void gradient_rounding(const Point& point, bool by_entry, Span radii) override;
+  void remove_unseen(Span x) const override { design_.clear_empty(x); }
   View centres() const override { return design_.centres(); }
   void from_user(View user, Span x) const override;
   void to_user(View x, Span user) const override;

@@ -74,17 +74,24 @@ Moments column_moments(const Rows& rows, View weights) {
   return moments;
 }
 
-Matrix::Matrix(std::shared_ptr<const Rows> given, bool by_columns)
-    : rows(by_columns ? given->transposed() : given),
-      columns(by_columns ? std::move(given) : nullptr),
-      moments(column_moments(*rows, {})) {
+Moments Moments::selected(Indices columns) const {
+  return {entries_at(means, columns), entries_at(variances, columns)};
+}
+
+Matrix::Matrix(const Matrix& whole, Indices columns)
+    : rows(whole.rows->selected(columns)),
+      shifts(entries_at(whole.shifts, columns)),
+      moments(whole.moments.selected(columns)),
+      is_part(true) {}
+
+Matrix::Matrix(std::shared_ptr<const Rows> given)
+    : rows(std::move(given)), moments(column_moments(*rows, {})) {
   // A bad entry spoils its column's moments, so good data need no pass of their own.
   if (!all_finite(moments.variances)) reject_entries(*rows);
   Shifts found = exact_shifts(*rows, moments);
   shifts = std::move(found.shifts);
   if (std::ranges::any_of(shifts, [](double shift) { return shift != 0; })) {
     rows = rows->shifted(shifts, found.noise);
-    columns = nullptr;
     moments = column_moments(*rows, {});
   }
 }

@@ -8,6 +8,8 @@ namespace proxcubic {
 struct Moments {
   Vector means;
   Vector variances;
+
+  Moments selected(Indices columns) const;
 };
 
 // Below this variance over the mean's square, a column loses digits in every product.
@@ -18,13 +20,14 @@ Moments column_moments(const Rows& rows, View weights);
 
 // The user's entry (i, j) is that of `rows` plus shifts[j].
 struct Matrix {
-  // `given` holds the user's rows or, with `by_columns`, the user's columns.
-  Matrix(std::shared_ptr<const Rows> given, bool by_columns);
+  explicit Matrix(std::shared_ptr<const Rows> given);
+  // A copy of the sorted columns.
+  Matrix(const Matrix& whole, Indices columns);
 
   std::shared_ptr<const Rows> rows;
-  std::shared_ptr<const Rows> columns;  // the transpose of `rows`, if the user gave it
   Vector shifts;
   Moments moments;  // of `rows`
+  bool is_part = false;
 };
 
 }  // namespace proxcubic

@@ -24,6 +24,7 @@ class MultiResponseOracle final : public Oracle {
                .largest_block = std::max(design_.single().largest_block(), kLargestBlock / 2),
                .sample_cost = design_.row_cost(),
                .keeps_hessian = true,
+               .run = design_.single().run(),
                .interrupt = &setting.pool.interrupt()};
   }
 
@@ -98,6 +99,8 @@ class MultiResponseOracle final : public Oracle {
   }
   double hessian_lipschitz() override { return 0; }
 
+  void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
+
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
     const Index rows = glm_.rows();
     double gap = 0, blur = 0, heaviest = 0;
@@ -129,6 +132,7 @@ class MultiResponseOracle final : public Oracle {
     }
   }
 
+  void remove_unseen(Span x) const override { design_.clear_empty(x); }
   View centres() const override { return design_.single().centres(); }
   void from_user(View user, Span x) const override { design_.from_user(user, x); }
   void to_user(View x, Span user) const override { design_.to_user(x, user); }

@@ -64,16 +64,6 @@ bool MultiResponseHessian::term_norms(View metric, Span norms) {
   return true;
 }
 
-std::vector<Index> MultiResponseHessian::columns_of(Indices coordinates) const {
-  std::vector<bool> used(design_.single().dimension());
-  for (const Index j : coordinates) used[design_.column_of(j)] = true;
-  std::vector<Index> columns;
-  for (Index j = 0; j < std::ssize(used); ++j) {
-    if (used[j]) columns.push_back(j);
-  }
-  return columns;
-}
-
 // Along a path, the columns keep changing. Once that has cost as much as all would, it takes all.
 std::vector<Index> MultiResponseHessian::cover(Indices columns) {
   if (!std::ranges::includes(covered_, columns)) {
@@ -94,7 +84,7 @@ std::vector<Index> MultiResponseHessian::cover(Indices columns) {
 }
 
 bool MultiResponseHessian::block(Indices coordinates, bool /*precise*/, Square& out) {
-  cover(columns_of(coordinates));
+  cover(design_.columns_of(coordinates));
   std::vector<std::vector<std::pair<Index, Index>>> responses(design_.classes());
   for (Index k = 0; const Index j : coordinates)
     responses[design_.class_of(j)].emplace_back(k++, place_in(covered_, design_.column_of(j)));
@@ -108,12 +98,9 @@ bool MultiResponseHessian::block(Indices coordinates, bool /*precise*/, Square& 
 }
 
 void MultiResponseHessian::factor(Indices coordinates, Factor& out) {
-  const std::vector<Index> columns = columns_of(coordinates);
+  const std::vector<Index> columns = design_.columns_of(coordinates);
   const Index order = std::ssize(columns);
-  out.responses = design_.classes();
-  out.places.clear();
-  for (const Index j : coordinates)
-    out.places.push_back({design_.class_of(j), place_in(columns, design_.column_of(j))});
+  design_.place(coordinates, columns, out);
   if (gram_sweep_cost(order) > design_.single().factor_row_cost(columns)) {
     counts_.hvp_samples += terms();
     out.gram.resize(0);
@@ -132,14 +119,14 @@ double MultiResponseHessian::gram_sweep_cost(Index columns) const {
 }
 
 double MultiResponseHessian::block_cost(Indices coordinates) {
-  const std::vector<Index> columns = columns_of(coordinates);
+  const std::vector<Index> columns = design_.columns_of(coordinates);
   const bool covered = std::ranges::includes(covered_, columns);
   return gram_sweep_cost(std::ssize(coordinates)) +
          (covered ? 0 : design_.single().gram_row_cost(columns));
 }
 
 double MultiResponseHessian::factor_cost(Indices coordinates) const {
-  const std::vector<Index> columns = columns_of(coordinates);
+  const std::vector<Index> columns = design_.columns_of(coordinates);
   const double of_each =
       std::min(gram_sweep_cost(std::ssize(columns)), design_.single().factor_row_cost(columns));
   return of_each * static_cast<double>(coordinates.size()) /

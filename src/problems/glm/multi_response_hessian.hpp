@@ -24,8 +24,6 @@ class MultiResponseHessian final : public Hessian {
 
  private:
   void add_product(Sample rows, double scale, View v, Span sum, DualPoint* dual = nullptr);
-  // The design's columns behind some coordinates, sorted.
-  std::vector<Index> columns_of(Indices coordinates) const;
   // The cost of a coordinate step on each of these columns by way of their Gram matrix, for each
   // row.
   double gram_sweep_cost(Index columns) const;

@@ -26,6 +26,8 @@ class MultinomialOracle final : public Oracle {
                .samples = glm.rows(),
                .largest_block = std::max(design_.single().largest_block(), kLargestBlock / 2),
                .sample_cost = design_.row_cost(),
+               .thins = true,
+               .run = design_.single().run(),
                .interrupt = &setting.pool.interrupt()};
     traits_.preconditioned = static_cast<double>(classes_) * width * width <= room;
   }
@@ -98,6 +100,13 @@ class MultinomialOracle final : public Oracle {
     return hessian_;
   }
   double block_cost(Indices coordinates) override { return class_block_cost(design_, coordinates); }
+  double factor_cost(Indices coordinates) const override {
+    constexpr double kCostBesideScalar = 3;  // a step reads the probabilities and their means too
+    const std::vector<Index> columns = design_.columns_of(coordinates);
+    return kCostBesideScalar * design_.single().factor_row_cost(columns) *
+           static_cast<double>(coordinates.size()) /
+           static_cast<double>(std::max<std::size_t>(1, columns.size()));
+  }
 
   // The same for every class, so that steps keep clear of the move common to all classes.
   bool scales(const Point& point, Span diagonal) override {
@@ -156,7 +165,11 @@ class MultinomialOracle final : public Oracle {
       for (Index i = 0; i < glm_.rows(); ++i)
         dual[first + i] = glm_.weight(i) * point.curvatures[first + i];
     }
+    for (Index i = 0; i < glm_.rows(); ++i)
+      dual[label(i) * glm_.rows() + i] = -glm_.weight(i) * point.slopes[i];
   }
+
+  void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   // The divergence of the dual point's probabilities from the model's.
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
@@ -192,6 +205,11 @@ class MultinomialOracle final : public Oracle {
     for (Index i = 0; i < glm_.rows(); ++i) slopes[i] = 2 * glm_.weight(i) * point.slopes[i];
     slope_rounding(design_.single(), slopes, by_entry, columns);
     design_.repeat(columns, radii);
+  }
+
+  void remove_unseen(Span x) const override {
+    design_.remove_common_move(x);
+    design_.clear_empty(x);
   }
 
   View centres() const override { return design_.single().centres(); }

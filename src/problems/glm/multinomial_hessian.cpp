@@ -11,31 +11,19 @@ constexpr double kRowsPerColumn = 4;  // of a class's block in the preconditione
 
 }  // namespace
 
-double MultinomialHessian::leverage(Index row) {
-  if (leverages_.empty()) {
-    Design& single = design_.single();
-    leverages_.resize(single.rows());
-    single.squared_lengths({0, single.rows()}, single.scales(), leverages_);
-  }
-  return leverages_[row];
-}
-
 void MultinomialHessian::draw(const Point& point, Index size, View metric, Random& random) {
   metric_ = metric;
   random_ = &random;
   fresh_ = false;
   rows_.assign(glm_, point);
-  if (size >= terms()) return;
-  chances_.resize(terms());
-  for (Index i = 0; i < terms(); ++i) {
-    chances_[i] = rows_.weights[i] * rows_.doubts[i] * leverage(rows_.sample[i]);
-  }
-  draw_by_importance(chances_, size, random, places_);
-  if (!places_.empty()) rows_.thin(places_, chances_);
+  curvatures_.resize(terms());
+  for (Index i = 0; i < terms(); ++i) curvatures_[i] = rows_.weights[i] * rows_.doubts[i];
+  if (sampler_.draw(rows_.sample, curvatures_, size, design_.single().scales(), random))
+    rows_.thin(sampler_.places(), sampler_.multiples());
 }
 
-// The dual point holds weighted probabilities, of which the row's own class follows from the
-// others. Class k's share of the product is shares[k * stride].
+// The dual point holds weighted probabilities, but for the row's own class minus their sum.
+// Class k's share of the product is shares[k * stride].
 void MultinomialHessian::move_row(Index row, Span shares, Index stride, DualPoint& dual) const {
   const Index rows = glm_.rows();
   const auto own = static_cast<Index>(glm_.targets()[row]);
@@ -53,6 +41,7 @@ void MultinomialHessian::move_row(Index row, Span shares, Index stride, DualPoin
         (after - std::exchange(dual[k * rows + row], after)) / static_cast<double>(rows);
     shares[own * stride] -= shares[k * stride];
   }
+  dual[own * rows + row] = -kept * others;
 }
 
 void MultinomialHessian::move_dual(View v, DualPoint& dual, Span product) {
@@ -65,20 +54,25 @@ void MultinomialHessian::add_product(Sample places, double scale, View v, Span s
   counts_.hvp_samples += places.size;
   const Index classes = design_.classes();
   const auto couple = [&](Index first, Index size, Span z) {
-    for (Index at = 0; at < size; ++at) {
-      const Index i = places.first + first + at;
-      // Measured from the likeliest class, whose probability may be one but for rounding.
-      const double origin = z[rows_.likeliest[i] * size + at];
-      double mean = 0;
-      for (Index k = 0; k < classes; ++k) {
-        mean += rows_.probability(k, i) * (z[k * size + at] -= origin);
-      }
-      const double weight = scale * rows_.weights[i];
-      for (Index k = 0; k < classes; ++k) {
-        z[k * size + at] = weight * rows_.probability(k, i) * (z[k * size + at] - mean);
-      }
-      if (dual != nullptr) move_row(rows_.sample[i], z.subspan(at), size, *dual);
+    const Index top = places.first + first;
+    // Measured from the likeliest class, whose probability may be one but for rounding.
+    RowValues origins, means;
+    for (Index at = 0; at < size; ++at) origins[at] = z[rows_.likeliest[top + at] * size + at];
+    std::fill_n(means.begin(), size, 0.0);
+    for (Index k = 0; k < classes; ++k) {
+#pragma omp simd
+      for (Index at = 0; at < size; ++at)
+        means[at] += rows_.probability(k, top + at) * (z[k * size + at] -= origins[at]);
     }
+    for (Index k = 0; k < classes; ++k) {
+#pragma omp simd
+      for (Index at = 0; at < size; ++at) {
+        z[k * size + at] = scale * rows_.weights[top + at] * rows_.probability(k, top + at) *
+                           (z[k * size + at] - means[at]);
+      }
+    }
+    for (Index at = 0; at < size && dual != nullptr; ++at)
+      move_row(rows_.sample[top + at], z.subspan(at), size, *dual);
     return 0.0;
   };
   design_.sweep(rows_.sample.part(places.first, places.size), v, sum, std::cref(couple));
@@ -99,6 +93,18 @@ bool MultinomialHessian::block(Indices coordinates, bool precise, Square& out) {
   return rows_.block(design_, coordinates, precise, out);
 }
 
+void MultinomialHessian::factor(Indices coordinates, Factor& out) {
+  counts_.hvp_samples += terms();
+  const std::vector<Index> columns = design_.columns_of(coordinates);
+  design_.place(coordinates, columns, out);
+  design_.single().factor(rows_.sample, rows_.weights, columns, out);
+  out.probabilities.assign(design_.classes() * glm_.rows(), 0.0);
+  for (Index k = 0; k < design_.classes(); ++k) {
+    for (Index i = 0; i < terms(); ++i)
+      out.probabilities[k * glm_.rows() + rows_.sample[i]] = rows_.probability(k, i);
+  }
+}
+
 // The norm of diag(p) - p p' is at most twice its largest diagonal entry.
 bool MultinomialHessian::term_norms(View metric, Span norms) {
   design_.squared_lengths(rows_.sample, metric, norms);
@@ -114,22 +120,26 @@ void MultinomialHessian::factorise_classes(View added) {
   const std::vector<Index> columns = all_indices(single.dimension());
   const auto size = static_cast<Index>(kRowsPerColumn * static_cast<double>(columns.size() + 20));
   factors_.resize(design_.classes());
-  chances_.resize(terms());
+  curvatures_.resize(terms());
+  std::vector<Index> drawn;
   Vector weights;
   Vector diagonal(columns.size());
   Square gram;
   for (Index k = 0; k < design_.classes(); ++k) {
-    for (Index i = 0; i < terms(); ++i) {
-      chances_[i] = rows_.coupling(k, k, i) * leverage(rows_.sample[i]);
+    for (Index i = 0; i < terms(); ++i) curvatures_[i] = rows_.coupling(k, k, i);
+    Sample rows = rows_.sample;
+    weights = curvatures_;
+    if (size < terms() && sampler_.draw(rows, curvatures_, size, single.scales(), *random_)) {
+      drawn.clear();
+      weights.clear();
+      for (const Index place : sampler_.places()) {
+        weights.push_back(curvatures_[place] * sampler_.multiples()[drawn.size()]);
+        drawn.push_back(rows[place]);
+      }
+      rows = Sample::of(drawn);
     }
-    draw_by_importance(chances_, size, *random_, places_);
-    weights.clear();
-    for (Index& place : places_) {
-      weights.push_back(rows_.coupling(k, k, place) / chances_[place]);
-      place = rows_.sample[place];
-    }
-    counts_.hvp_samples += std::ssize(places_);
-    single.gram(Sample::of(places_), weights, columns, false, gram);
+    counts_.hvp_samples += rows.size;
+    single.gram(rows, weights, columns, false, gram);
     for (const Index j : columns) {
       // The share of the block's diagonal stands for the rows left out, and for float32.
       diagonal[j] = added[design_.coordinate(k, j)] + 1e-4 * gram(j, j) +

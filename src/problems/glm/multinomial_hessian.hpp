@@ -3,6 +3,7 @@
 
 #include "linalg/cholesky.hpp"
 #include "problems/glm/class_rows.hpp"
+#include "problems/glm/row_sampler.hpp"
 
 namespace proxcubic {
 
@@ -16,6 +17,7 @@ class MultinomialHessian final : public Hessian {
 
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
+  void factor(Indices coordinates, Factor& out) override;
   void precondition(View added, View r, Span z) override;
   void move_dual(View v, DualPoint& dual, Span product) override;
   Index terms() const override { return rows_.sample.size; }
@@ -26,7 +28,6 @@ class MultinomialHessian final : public Hessian {
   // Adds scale times the product with the terms at these places, and moves any dual point given.
   void add_product(Sample places, double scale, View v, Span sum, DualPoint* dual = nullptr);
   void move_row(Index row, Span shares, Index stride, DualPoint& dual) const;
-  double leverage(Index row);
   void factorise_classes(View added);
 
   const Glm& glm_;
@@ -35,8 +36,8 @@ class MultinomialHessian final : public Hessian {
   View metric_;
   Random* random_ = nullptr;
   ClassRows rows_;
-  Vector leverages_, chances_, means_, run_;
-  std::vector<Index> places_;
+  RowSampler sampler_{design_.single()};
+  Vector curvatures_, means_, run_;
 
   // The preconditioner: each class's own block, perhaps from an earlier point.
   std::vector<Cholesky> factors_;

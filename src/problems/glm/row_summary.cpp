@@ -93,12 +93,12 @@ bool summary_pays(const Glm& glm, double passes) {
          kCostOfTriangle * width * width < kCostOfPass * entries * passes && keeps_digits(glm);
 }
 
-std::unique_ptr<Glm> summarise_rows(const Glm& glm, const std::function<bool()>& go_on) {
+std::unique_ptr<Glm> summarise_rows(const Glm& glm, const Interrupt& interrupt) {
   const Table table(glm);
   const Index width = table.width();
   const auto rows = std::make_shared<Vector>();
   for (Index first = 0; first < glm.rows(); first += kRowsOfPiece) {
-    if (!go_on()) return nullptr;
+    interrupt.poll();
     rows->resize(width * width);
     for (Index i = first; i < std::min(glm.rows(), first + kRowsOfPiece); ++i) {
       if (glm.weight(i) == 0) continue;
@@ -114,7 +114,7 @@ std::unique_ptr<Glm> summarise_rows(const Glm& glm, const std::function<bool()>&
   for (Index i = 0; i <= width; ++i)
     std::copy_n(&(*rows)[i * width + cols], glm.outputs(), std::back_inserter(targets));
   const auto matrix =
-      std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows), false);
+      std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows));
   return least_squares(matrix, glm.outputs(), targets, glm.intercept());
 }
 

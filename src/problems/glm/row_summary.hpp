@@ -3,8 +3,6 @@
 // R of their QR factorisation give the same f, but for rounding errors in the data.
 #pragma once
 
-#include <functional>
-
 #include "problems/glm/glm.hpp"
 
 namespace proxcubic {
@@ -12,7 +10,6 @@ namespace proxcubic {
 // True if the GLM has such a summary, and that costs less than so many passes over its rows.
 bool summary_pays(const Glm& glm, double passes);
 
-// Calls go_on() between pieces of the work, and gives null once that is false.
-std::unique_ptr<Glm> summarise_rows(const Glm& glm, const std::function<bool()>& go_on);
+std::unique_ptr<Glm> summarise_rows(const Glm& glm, const Interrupt& interrupt);
 
 }  // namespace proxcubic

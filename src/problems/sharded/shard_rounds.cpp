@@ -97,7 +97,9 @@ void Rounds::agree(const std::vector<Claim>& claims) {
   }
 }
 
-void Rounds::resize(Index capacity) { next_packet_.resize(kSlots + capacity); }
+void Rounds::resize(Index capacity) {
+  next_packet_.resize(kSlots + capacity != std::ssize(packet()) ? kSlots + capacity : 0);
+}
 
 void Rounds::end_stream() {
   post(kEnded, {}, 0);

@@ -37,6 +37,7 @@ class ShardedOracle final : public Oracle, public Hessian {
     traits_.samples = placement.all;
     traits_.preconditioned = false;
     traits_.calls_for_sparse = 0;  // each rank's matrix serves its own part of a product or block
+    traits_.run = 1;               // the ranks may differ in their layouts
     traits_.ranks = rounds.ranks();
     traits_.rounds = &rounds;
     pool_traits();
@@ -131,6 +132,8 @@ class ShardedOracle final : public Oracle, public Hessian {
                  [&](Span out) { own_->diagonal(point.own->point, out); });
   }
 
+  bool column_squares(Span squares) const override { return own_->column_squares(squares); }
+
   double least_value() const override { return least_value_; }
   bool attains_least() const override { return attains_least_; }
   double value_at_zero() override {
@@ -143,6 +146,10 @@ class ShardedOracle final : public Oracle, public Hessian {
     if (whole_weight() > 0) own_->dual_point(point.own->point, dual);
   }
 
+  void average(const DualPoint& dual, Span gradient) override {
+    average_into(gradient, whole_weight(), 0, [&](Span out) { own_->average(dual, out); });
+  }
+
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
     return average(1, whole_weight(), digest(scale),
                    [&](Span out) { out[0] = own_->fenchel_gap(point.own->point, dual, scale); })[0];
@@ -153,6 +160,7 @@ class ShardedOracle final : public Oracle, public Hessian {
                  [&](Span out) { own_->gradient_rounding(point.own->point, by_entry, out); });
   }
 
+  void remove_unseen(Span x) const override { own_->remove_unseen(x); }
   void from_user(View user, Span x) const override { own_->from_user(user, x); }
   void to_user(View x, Span user) const override { own_->to_user(x, user); }
   void release_before(Index oldest) override {

@@ -106,8 +106,16 @@ void ShardedProblem::widen_to(Index classes) {
           " classes, but the problem has ", classes, "; add a row of the last with weight zero");
   auto widened = std::make_unique<Multinomial>(dynamic_cast<const Multinomial&>(*glm_));
   widened->set_classes(classes);
-  widened_ = std::move(widened);
-  shard_ = glm_ = widened_.get();
+  copy_ = std::move(widened);
+  shard_ = glm_ = copy_.get();
+}
+
+std::unique_ptr<Problem> ShardedProblem::selected(Indices columns) const {
+  auto part = std::make_unique<ShardedProblem>(*this);
+  part->copy_ = glm_->with_matrix(std::make_shared<Matrix>(glm_->matrix(), columns));
+  part->shard_ = part->glm_ = part->copy_.get();
+  part->moments_ = moments().selected(columns);
+  return part;
 }
 
 // In the user's units, and in two rounds, so that a column far from zero keeps its digits.

@@ -38,6 +38,10 @@ class ShardedProblem final : public Problem {
   Index dimension() const override { return shard_->dimension(); }
   Index penalised() const override { return shard_->penalised(); }
   Index terms() const override { return placement_.all; }
+  // A custom loss could ask for a stop between the solves on its columns, on one rank alone.
+  bool has_columns() const override { return glm_ != nullptr && !glm_->name().empty(); }
+  Index outputs() const override { return shard_->outputs(); }
+  std::unique_ptr<Problem> selected(Indices columns) const override;
   Vector standard_units() const override;
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 
@@ -49,8 +53,8 @@ class ShardedProblem final : public Problem {
   const Moments& moments() const;
 
   const Problem* shard_;
-  const Glm* glm_;                // the same, or null
-  std::unique_ptr<Glm> widened_;  // a copy that knows of other ranks' classes
+  const Glm* glm_;             // the same, or null
+  std::shared_ptr<Glm> copy_;  // with other ranks' classes, or with fewer columns
   Rounds& rounds_;
   Placement placement_;
   mutable std::optional<Moments> moments_;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/vectors.hpp"
+#include "penalties/group_lasso.hpp"
 #include "schedules/adaptive/growing_sample.hpp"
 #include "schedules/adaptive/local_model.hpp"
 
@@ -88,6 +89,10 @@ class AdaptiveSchedule final : public Schedule {
     monitor_->figures().certified = verdict.certified ? 1 : 0;
     iteration_.residual = verdict.residual;
     monitor_->record(iteration_);
+    if (verdict.certified && oracle_.built_in()) {
+      const DualityGap& gap = stopping_.duality_gap();
+      monitor_->prove({point, gap.dual(), gap.scale(), stopping_.last_gap()});
+    }
     return verdict.outcome;
   }
 
@@ -154,6 +159,7 @@ class AdaptiveSchedule final : public Schedule {
     penalty_->project(origin);
     const bool cold = std::ranges::equal(start, origin);
     point.x.assign(start.begin(), start.end());
+    if (!cold && settings_.max_iterations > 0) drop_unseen(point.x);
     point.sample = cold && settings_.max_iterations > 0 ? sample_.first() : oracle_.all();
     const bool finite = oracle_.evaluate(point);
     if (double at_origin = cold ? kNaN : oracle_.value_at_zero(); !std::isnan(at_origin)) {
@@ -161,11 +167,22 @@ class AdaptiveSchedule final : public Schedule {
       if (simd::dot(origin, origin) > 0) at_origin = oracle_.value(origin, oracle_.all());
       at_origin += penalty_->value(origin);
       if (std::isfinite(at_origin) &&
-          !(finite && point.value + penalty_->value(start) < at_origin)) {
+          !(finite && point.value + penalty_->value(point.x) < at_origin)) {
         return begin(origin, point);
       }
     }
     if (!finite) oracle_.reject(point);
+  }
+
+  // Along a direction without curvature, steps are short beside the way that h may pull x.
+  void drop_unseen(Vector& x) const {
+    if (oracle_.traits().black_box || !has_coordinate_steps(*penalty_)) return;
+    Vector seen = x;
+    oracle_.remove_unseen(seen);
+    if (seen == x) return;
+    Vector feasible = seen;
+    penalty_->project(feasible);
+    if (feasible == seen && penalty_->value(seen) < penalty_->value(x)) x = std::move(seen);
   }
 
   // A step that suited the last sample may leave the domain of the new terms.

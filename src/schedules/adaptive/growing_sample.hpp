@@ -53,7 +53,10 @@ class GrowingSample {
     // Every rank holds the list, which must not outgrow a shard.
     if (size > oracle_.traits().samples / std::max(kGrowth, oracle_.traits().ranks))
       return oracle_.all();
-    random_.stratify(oracle_.all(), size, drawn_);
+    const Index run = oracle_.traits().run;
+    random_.stratify({0, oracle_.traits().samples / run}, size / run, drawn_);
+    drawn_.resize(drawn_.size() * run);
+    for (Index k = std::ssize(drawn_) - 1; k >= 0; --k) drawn_[k] = drawn_[k / run] * run + k % run;
     return Sample::of(drawn_);
   }
 

@@ -1,36 +1,40 @@
-// For a separable h: coordinate descent on a working set, through a dense block of the Hessian or
-// through the columns of its factor, whichever is cheaper.
+// For an elastic net or a group lasso: block coordinate descent on a working set. It runs on the
+// columns of the Hessian's factor while that is cheaper than a dense block. Sweeps find the signs
+// quickly but crawl on correlated columns, so on a block Newton steps finish the job.
 #include "linalg/error.hpp"
-#include "linalg/vectors.hpp"
 #include "subsolvers/gradient.hpp"
-#include "subsolvers/working_set/block_descent.hpp"
-#include "subsolvers/working_set/factor_descent.hpp"
+#include "subsolvers/working_set/anderson.hpp"
+#include "subsolvers/working_set/face_newton.hpp"
+#include "subsolvers/working_set/sweep.hpp"
 
 namespace proxcubic {
 namespace {
 
+constexpr int kMostGrowths = 40;
+constexpr int kMostNewtonSteps = 200;
 constexpr double kUsualSweeps = 25;
+constexpr Index kOrderPerSweep = 32;  // a Newton step costs about a sweep for each so many places
+constexpr Index kFirstSweeps = 2;     // whose gains say little of the later ones
+// After this many sweeps, only one in so many visits the blocks that stayed where they were held.
+constexpr Index kSweepsBetweenVisits = 8;
+// A smaller share of the decrease is lost in the rounding of its gains; the subgradient must tell.
+constexpr double kLeastVisibleShare = 1e-8;
+constexpr double kMarginOnBlock = 0.1;     // digits are cheap there
+constexpr double kShareOfDecisive = 1e-4;  // a gain that no longer changes a decision
+constexpr double kLastDigits = 1e-14;
 
 class Coordinate final : public Subsolver {
  public:
-  explicit Coordinate(Random& random) : on_block_(set_), on_factor_(set_, random) {}
-
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    const AccuracyTest test(model, accuracy);
+    const Task task{model, accuracy, AccuracyTest(model, accuracy), step};
     step.x.assign(model.centre.begin(), model.centre.end());
     step.iterations = 0;
     step.weakest_pivot = 1;
     set_.choose(model);
-    for (int round = 0; round < 40; ++round) {
-      if (!descend(model, accuracy, test, step)) return too_large_.improve(model, accuracy, step);
-      for (Index k = 0; k < set_.size(); ++k) step.x[set_.coordinates[k]] = set_.x[k];
+    for (int growths = 0; growths < kMostGrowths; ++growths) {
+      if (!on_factor(task) && !on_block(task)) return too_large_.improve(model, accuracy, step);
       model.measure(step);
-      // A rough step need not look outside the set, since the next gradient will.
-      const bool rough = accuracy.relative > 0 && step.decrease > accuracy.decisive;
-      if (rough || !step.accurate || set_.size() == model.dimension() ||
-          test.met(outside_subgradient(model, step), step.decrease)) {
-        return;
-      }
+      if (!step.accurate || set_suffices(task)) return;
       set_.grow(model, step.x, slope_);
     }
     step.accurate = false;
@@ -39,59 +43,140 @@ class Coordinate final : public Subsolver {
   std::string_view name() const override { return "coordinate"; }
 
  private:
-  // False if the set is too large for a block, and there is no factor.
-  bool descend(const CubicModel& model, const Accuracy& accuracy, const AccuracyTest& test,
-               Step& step) {
-    InexactHessian& hessian = model.hessian;
-    const double block_cost = hessian.block_cost(set_.coordinates) + cholesky_cost(set_.size());
+  struct Task {
+    const CubicModel& model;
+    const Accuracy& accuracy;
+    AccuracyTest test;
+    Step& step;
+
+    bool decides() const { return step.decrease <= accuracy.decisive; }
+  };
+
+  // False if a block is the better way, or proves to be.
+  bool on_factor(const Task& task) {
+    InexactHessian& hessian = task.model.hessian;
     const double sweep_cost = hessian.factor_cost(set_.coordinates);
-    if (std::isinf(block_cost) && std::isinf(sweep_cost)) return false;
-    if (const double affordable = block_cost / sweep_cost; affordable > usual_sweeps_) {
-      const Index max_sweeps =
-          step.iterations +
-          static_cast<Index>(std::min(2 * affordable, static_cast<double>(accuracy.max_products)));
-      on_factor_.start(hessian.factor(set_.coordinates));
-      const bool found = search_damping(model, accuracy, step, [&](double damping) {
-        on_factor_.minimise(damping, test, max_sweeps, step);
-      });
-      step.accurate &= found;
-      if (step.accurate || std::isinf(block_cost)) return true;
-      usual_sweeps_ = 4 * affordable;
-    }
+    const double entries = set_.block_entries();
+    if (std::isinf(sweep_cost) || entries > std::pow(kLargestBlock, 2)) return false;
+    const double block_cost = hessian.block_cost(set_.coordinates) + cholesky_cost(set_.size());
+    const double reading = entries / static_cast<double>(4 * set_.size());  // in sweeps
+    const double affordable = block_cost / sweep_cost - reading;
+    if (!(affordable > sweeps_expected_)) return false;
+
+    Iterate iterate(set_, running_product(hessian.factor(set_.coordinates)));
+    const auto allowed = std::min(2 * affordable, static_cast<double>(task.accuracy.max_products));
+    const Index last = task.step.iterations + static_cast<Index>(allowed);
+    search(task, iterate, [&] { return sweep_until(last, false, task, iterate); });
+    if (task.step.accurate || std::isinf(block_cost)) return true;
+    sweeps_expected_ = 4 * affordable;
+    return false;
+  }
+
+  // False if the set is too large.
+  bool on_block(const Task& task) {
+    InexactHessian& hessian = task.model.hessian;
+    if (std::isinf(hessian.block_cost(set_.coordinates))) return false;
     const Square& block = hessian.block(set_.coordinates);
-    const bool found = search_damping(model, accuracy, step, [&](double damping) {
-      on_block_.minimise(block, damping, accuracy, step);
-    });
-    step.accurate &= found;
+    Iterate iterate(set_, running_product(block));
+    search(task, iterate, [&] { return alternate(task, iterate, block); });
     return true;
   }
 
-  // The model's least subgradient outside the set. Leaves the slope there in slope_.
-  View outside_subgradient(const CubicModel& model, const Step& step) {
-    model.slope_at(step, subgradient_, slope_);
-    const ElasticNet& net = *separable(model.penalty);
-    for (Index j = 0; j < model.dimension(); ++j) {
-      subgradient_[j] = net.at(j).subgradient(step.x[j], slope_[j]);
+  // descend() minimises the damped quadratic model, and says whether it met the accuracy.
+  template <class Descend>
+  void search(const Task& task, Iterate& iterate, const Descend& descend) {
+    sweep_.start(iterate);
+    bool descended = false;
+    const bool found = search_damping(task.model, task.accuracy, task.step, [&](double damping) {
+      iterate.set_damping(damping);
+      descended = descend();
+    });
+    task.step.accurate = found && descended;
+    for (Index k = 0; k < set_.size(); ++k) task.step.x[set_.coordinates[k]] = set_.x[k];
+  }
+
+  // Sweeps and Newton steps in turn, at about the same cost. True if the accuracy is met.
+  bool alternate(const Task& task, Iterate& iterate, const Square& block) {
+    Step& step = task.step;
+    const Index sweeps = 3 + set_.size() / kOrderPerSweep;
+    for (int round = 0; round < kMostNewtonSteps; ++round) {
+      const double before = iterate.measure(step);
+      // Without norms a Newton step is exact on its face, and a sweep tells if that is the right
+      // one.
+      if (round > 0 && set_.groups.empty() && sweep_.run(iterate, true) == 0)
+        return std::isfinite(iterate.measure(step));
+      // Sweeps cannot see a nearly flat direction, so a decision waits for a Newton step.
+      const bool met = sweep_until(step.iterations + sweeps, true, task, iterate);
+      if (met && (!task.decides() || (round > 0 && !set_.groups.empty()))) return true;
+      const FaceNewton::Result newton = newton_.improve(iterate, block);
+      step.weakest_pivot = newton.weakest_pivot;
+      const double gain = iterate.measure(step) - before;
+      if (!newton.convex || !std::isfinite(gain)) break;
+      const double share = task.decides() ? kShareOfDecisive : task.accuracy.relative;
+      const double negligible = std::max(newton.reached ? share : 0, kLastDigits) *
+                                std::max(step.decrease, task.accuracy.decisive);
+      if (gain <= negligible && (round > 0 || !set_.groups.empty())) return true;
     }
-    for (const Index j : set_.coordinates) subgradient_[j] = 0;
-    return subgradient_;
+    return false;
+  }
+
+  // True if the accuracy is met before the step's count of iterations passes `last`. If an exact
+  // Newton step is to follow, the sweeps also end once the face has settled.
+  bool sweep_until(Index last, bool before_newton, const Task& task, Iterate& iterate) {
+    Step& step = task.step;
+    const bool exact_newton = before_newton && set_.groups.empty();
+    double last_gain = 0;
+    bool met = false;
+    anderson_.restart();
+    iterate.measure(step);
+    for (Index done = 0; step.iterations < last && std::isfinite(step.decrease); ++done) {
+      const bool visit_idle = met || exact_newton || step.iterations < kSweepsBetweenVisits ||
+                              step.iterations % kSweepsBetweenVisits == 0;
+      ++step.iterations;
+      // Extrapolation needs sweeps that are alike, so the order changes only between its runs.
+      const bool reorders = !before_newton && done == kFirstSweeps;
+      if (reorders) anderson_.restart();
+      if ((anderson_.improve(iterate, step) || reorders) && !before_newton) sweep_.favour_busiest();
+      const double before = step.decrease;
+      const Index changes = sweep_.run(iterate, visit_idle);
+      const double gain = iterate.measure(step) - before;
+      // If the gains go on falling at this rate, this much is still to come.
+      const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
+      const double wanted = (exact_newton ? kMarginOnBlock : 1) * task.accuracy.relative;
+      const bool settled = task.accuracy.relative < kLeastVisibleShare || gain <= 0 ||
+                           task.decides() || rest <= wanted * step.decrease;
+      met = settled && task.test.met(sweep_.subgradient(), step.decrease, set_.coordinates);
+      if ((met && visit_idle) || step.decrease > task.accuracy.enough) return true;
+      if (exact_newton && changes == 0 && (done >= kFirstSweeps || task.decides())) break;
+      last_gain = gain;
+    }
+    return false;
+  }
+
+  // A rough step need not look outside the set, since the next gradient will.
+  bool set_suffices(const Task& task) {
+    if (set_.size() == task.model.dimension()) return true;
+    if (task.accuracy.relative > 0 && !task.decides()) return true;
+    task.model.slope_at(task.step, move_, slope_);
+    return task.test.met(set_.outside(task.model, task.step.x, slope_), task.step.decrease);
   }
 
   WorkingSet set_;
-  BlockDescent on_block_;
-  FactorDescent on_factor_;
+  Sweep sweep_;
+  Anderson anderson_;
+  FaceNewton newton_;
   ProxGradient too_large_;
-  double usual_sweeps_ = kUsualSweeps;
-  Vector slope_, subgradient_;
+  double sweeps_expected_ = kUsualSweeps;
+  Vector move_, slope_;
 };
 
 }  // namespace
 
 std::unique_ptr<Subsolver> coordinate_subsolver(const SubsolverSetting& setting) {
-  require(separable(setting.penalty) != nullptr,
+  require(has_coordinate_steps(setting.penalty),
           "the subsolver \"coordinate\" needs a penalty that is a sum over coordinates or groups; "
           "use \"auto\"");
-  return std::make_unique<Coordinate>(setting.random);
+  return std::make_unique<Coordinate>();
 }
 
 }  // namespace proxcubic

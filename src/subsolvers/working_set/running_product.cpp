@@ -1,6 +1,7 @@
 #include "subsolvers/working_set/running_product.hpp"
 
 #include "linalg/vectors.hpp"
+#include "subsolvers/working_set/factor_column.hpp"
 
 namespace proxcubic {
 namespace {
@@ -17,6 +18,12 @@ class OnBlock final : public RunningProduct {
     simd::add_scaled(distance, block_.column(k), product_);
   }
 
+  void clear() override {
+    std::ranges::fill(step_, 0.0);
+    std::ranges::fill(product_, 0.0);
+  }
+
+  Index entries(Index /*k*/) const override { return block_.order(); }
   double curvature() const override { return simd::dot(step_, product_); }
   double diagonal(Index k) const override { return block_(k, k); }
 
@@ -39,10 +46,7 @@ class OnFactor final : public RunningProduct {
         spread_(factor.roots.size()) {
     const bool centred = std::ranges::any_of(factor.centres, [](double c) { return c != 0; });
     for (Index k = 0; k < std::ssize(factor.centres); ++k) {
-      const Index length = factor.starts[k + 1] - factor.starts[k];
-      Column column{{}, View(factor.values).subspan(factor.starts[k], length)};
-      if (!factor.rows.empty())
-        column.rows = std::span(factor.rows).subspan(factor.starts[k], length);
+      Column column{{factor, k}};
       column.overlap = centred ? column.dot(factor.roots) : 0;
       columns_.push_back(column);
     }
@@ -55,6 +59,13 @@ class OnFactor final : public RunningProduct {
     image_overlap_ += distance * columns_[k].overlap;
     centring_ += distance * factor_.centres[k];
   }
+
+  void clear() override {
+    std::ranges::fill(image_, 0.0);
+    image_overlap_ = centring_ = 0;
+  }
+
+  Index entries(Index k) const override { return std::ssize(columns_[k].values); }
 
   double curvature() const override {
     return simd::dot(image_, image_) + centring_ * (centring_ * roots_square_ - 2 * image_overlap_);
@@ -78,21 +89,16 @@ class OnFactor final : public RunningProduct {
   }
 
  private:
-  struct Column {
-    std::span<const std::int32_t> rows;  // empty if it has them all, in order
-    View values;
+  struct Column : FactorColumn {
     double overlap = 0;  // with the roots
 
     double dot(View dense) const {
       if (rows.empty()) return simd::dot(values, dense.first(values.size()));
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t e = 0; e < rows.size(); ++e) sum += values[e] * dense[rows[e]];
-      return sum;
+      return sum([dense](Index i, double entry) { return entry * dense[i]; });
     }
     void add_to(double scale, Span dense) const {
-      if (rows.empty()) simd::add_scaled(scale, values, dense.first(values.size()));
-      for (std::size_t e = 0; e < rows.size(); ++e) dense[rows[e]] += scale * values[e];
+      if (rows.empty()) return simd::add_scaled(scale, values, dense.first(values.size()));
+      each([=](Index i, double entry) { dense[i] += scale * entry; });
     }
   };
 
@@ -123,6 +129,10 @@ class ByResponse final : public RunningProduct {
 
   double entry(Index k) const override { return of(k).entry(places_[k].column); }
   void move(Index k, double distance) override { of(k).move(places_[k].column, distance); }
+  void clear() override {
+    for (const auto& product : products_) product->clear();
+  }
+  Index entries(Index k) const override { return of(k).entries(places_[k].column); }
   double diagonal(Index k) const override { return of(k).diagonal(places_[k].column); }
 
   double curvature() const override {
@@ -154,6 +164,7 @@ std::unique_ptr<RunningProduct> running_product(const Square& block) {
 }
 
 std::unique_ptr<RunningProduct> running_product(const Factor& factor) {
+  if (!factor.probabilities.empty()) return class_product(factor);
   if (factor.responses > 1) return std::make_unique<ByResponse>(factor);
   return std::make_unique<OnFactor>(factor);
 }

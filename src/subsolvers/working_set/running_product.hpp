@@ -13,6 +13,10 @@ class RunningProduct {
   virtual double entry(Index k) const = 0;
   // w_k += distance
   virtual void move(Index k, double distance) = 0;
+  // w = 0
+  virtual void clear() = 0;
+  // How many numbers either of the first two reads.
+  virtual Index entries(Index k) const = 0;
   // w . H w
   virtual double curvature() const = 0;
   // H(k, k)
@@ -24,5 +28,6 @@ class RunningProduct {
 // Each starts at w = 0 and borrows its argument.
 std::unique_ptr<RunningProduct> running_product(const Square& block);
 std::unique_ptr<RunningProduct> running_product(const Factor& factor);
+std::unique_ptr<RunningProduct> class_product(const Factor& factor);  // for one with probabilities
 
 }  // namespace proxcubic

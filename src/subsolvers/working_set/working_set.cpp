@@ -1,82 +1,73 @@
 #include "subsolvers/working_set/working_set.hpp"
 
 #include "linalg/vectors.hpp"
+#include "subsolvers/working_set/admission.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastGrowth = 64;
-constexpr double kNearMiss = 0.9;  // such a coordinate may soon enter, and would cost a new block
+constexpr Index kLargestTakenWhole = 64;
+constexpr double kSpareShare = 0.1;  // a coordinate that enters later costs a new block
+constexpr double kSmallShare = 0.3;  // of the subgradient's length
 
 }  // namespace
 
-void WorkingSet::rank(const CubicModel& model, View point, View slope) {
-  const ElasticNet& net = *separable(model.penalty);
-  candidates_.clear();
-  free_.clear();
-  free_violation_ = 0;
-  net.find_active(point, slope, kNearMiss, active_);
-  for (const Index j : active_) {
-    const ScalarPenalty h = net.at(j);
-    const double least = h.subgradient(point[j], slope[j]);
-    const double violation = least / model.metric[j] * least;
-    if (const Interval piece = h.piece(point[j]); piece.lower < piece.upper) {
-      free_.push_back(j);
-      free_violation_ += violation;
-    } else if (violation > 0) {
-      candidates_.emplace_back(violation, j);
-    } else if (point[j] == 0 && std::abs(slope[j]) < h.l1) {
-      candidates_.emplace_back(std::abs(slope[j]) / h.l1 - 1, j);
-    }
-  }
-}
-
-void WorkingSet::admit_candidates(const CubicModel& model) {
-  // The more terms there are, the larger a solution can be, and the more a pass costs.
-  const Index least =
-      std::clamp(model.hessian.traits().samples / 16, kLeastGrowth, 4 * kLeastGrowth);
-  const Index admitted = std::min(std::ssize(candidates_), std::max(least, 2 * size()));
-  std::ranges::nth_element(candidates_, candidates_.begin() + admitted, std::greater());
-  for (Index k = 0; k < admitted; ++k) coordinates.push_back(candidates_[k].second);
-  std::ranges::sort(coordinates);
-}
-
 void WorkingSet::choose(const CubicModel& model) {
   hessian_ = &model.hessian;
-  if (model.dimension() <= kLeastGrowth) {
-    coordinates = all_indices(model.dimension());
+  if (model.dimension() <= kLargestTakenWhole) {
+    if (size() != model.dimension()) coordinates = all_indices(model.dimension());
     return gather(model, model.centre);
   }
-  rank(model, model.centre, model.gradient);
+  distances_.resize(model.dimension());
+  find_distances(model.penalty, model.centre, model.gradient, 1, model.metric, distances_);
   const Indices at_hand = model.hessian.reusable();
-  if (!at_hand.empty() && std::ranges::includes(at_hand, free_)) {
-    double inside = free_violation_;
-    double outside = 0;
-    for (const auto& [violation, j] : candidates_) {
-      if (violation <= 0) continue;
-      (std::ranges::binary_search(at_hand, j) ? inside : outside) += violation;
-    }
-    if (outside <= 0.1 * inside) {
-      coordinates.assign(at_hand.begin(), at_hand.end());
-      return gather(model, model.centre);
-    }
-  }
-  coordinates = free_;
-  admit_candidates(model);
+  if (!leaves_out_little(model, at_hand)) return admit_blocks(model, model.centre);
+  coordinates.assign(at_hand.begin(), at_hand.end());
   gather(model, model.centre);
 }
 
+bool WorkingSet::leaves_out_little(const CubicModel& model, Indices at_hand) {
+  const auto free = [this](Index j) { return distances_[j] == kInfinity; };
+  if (at_hand.empty() ||
+      std::ranges::count_if(at_hand, free) < std::ranges::count(distances_, kInfinity))
+    return false;
+  least_subgradient(model, model.centre, model.gradient);
+  const double everywhere = dual_norm(subgradient_, model.metric);
+  for (const Index j : at_hand) subgradient_[j] = 0;
+  return dual_norm(subgradient_, model.metric) <= kSmallShare * everywhere;
+}
+
+void WorkingSet::least_subgradient(const CubicModel& model, View point, View slope) {
+  subgradient_.assign(slope.begin(), slope.end());
+  if (const GroupLasso* all = grouped(model.penalty)) {
+    for (Index g = 0; g < all->group_count(); ++g) all->add_subgradient(g, point, subgradient_);
+    return;
+  }
+  const ElasticNet& net = net_of(model.penalty);
+  for (Index j = 0; j < model.dimension(); ++j)
+    subgradient_[j] = net.at(j).subgradient(point[j], slope[j]);
+}
+
+View WorkingSet::outside(const CubicModel& model, View point, View slope) {
+  least_subgradient(model, point, slope);
+  for (const Index j : coordinates) subgradient_[j] = 0;
+  return subgradient_;
+}
+
 void WorkingSet::grow(const CubicModel& model, View point, View slope) {
-  rank(model, point, slope);
-  std::erase_if(candidates_, [this](const auto& candidate) {
-    return std::ranges::binary_search(coordinates, candidate.second);
-  });
-  admit_candidates(model);
+  find_distances(model.penalty, point, slope, 1, model.metric, distances_);
+  for (const Index j : coordinates) distances_[j] = kInfinity;
+  admit_blocks(model, point);
+}
+
+void WorkingSet::admit_blocks(const CubicModel& model, View point) {
+  admit(distances_, {model.hessian.traits().samples, kSpareShare}, coordinates);
+  if (const GroupLasso* all = grouped(model.penalty)) all->complete_groups(coordinates);
   gather(model, point);
 }
 
 void WorkingSet::gather(const CubicModel& model, View point) {
-  const ElasticNet& net = *separable(model.penalty);
+  const ElasticNet& net = net_of(model.penalty);
   penalties.resize(size());
   for (Vector* vector : {&centre, &gradient, &metric, &x}) vector->resize(size());
   for (Index k = 0; k < size(); ++k) {
@@ -87,14 +78,33 @@ void WorkingSet::gather(const CubicModel& model, View point) {
     metric[k] = model.metric[j];
     x[k] = point[j];
   }
+  groups.clear();
+  singles.clear();
+  if (const GroupLasso* all = grouped(model.penalty)) {
+    grouping =
+        all->restricted({coordinates.begin(), std::ranges::lower_bound(coordinates, all->size())});
+    for (Index g = 0; g < grouping->group_count(); ++g) {
+      if (grouping->strength(g) > 0) {
+        groups.push_back(g);
+      } else {
+        std::ranges::copy(grouping->members(g), std::back_inserter(singles));
+      }
+    }
+  }
+  for (Index k = grouping ? grouping->size() : 0; k < size(); ++k) singles.push_back(k);
 }
 
-void WorkingSet::measure(double damping, Step& step) const {
-  step.length = distance(x, centre, metric);
-  step.decrease = -(step.curvature + damping * step.length * step.length) / 2;
-  for (Index k = 0; k < size(); ++k) {
-    step.decrease -= gradient[k] * (x[k] - centre[k]) + penalties[k].change(centre[k], x[k]);
-  }
+double WorkingSet::block_entries() const {
+  double entries = 0;
+  for (const Index g : groups) entries += std::pow(grouping->members(g).size(), 2);
+  return entries;
+}
+
+double WorkingSet::change(View from, View to) const {
+  double sum = 0;
+  for (Index k = 0; k < size(); ++k) sum += penalties[k].change(from[k], to[k]);
+  for (const Index g : groups) sum += grouping->norm_change(g, from, to);
+  return sum;
 }
 
 }  // namespace proxcubic

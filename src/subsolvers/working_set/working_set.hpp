@@ -1,37 +1,44 @@
-// The model with a separable h, restricted to the coordinates that may move.
+// The model with an elastic net or a group lasso, restricted to the blocks that may move.
 #pragma once
 
-#include "penalties/elastic_net.hpp"
+#include <optional>
+
+#include "penalties/group_lasso.hpp"
 #include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 
+// Its vectors count by place in `coordinates`.
 struct WorkingSet {
-  // Takes the coordinates that are free at the centre, and the worst violators of optimality among
-  // the others. Prefers the coordinates of a block at hand, if those leave out little.
+  // Takes the blocks that admit() lists at the centre. Prefers the coordinates of a Hessian at
+  // hand, if those leave out little.
   void choose(const CubicModel& model);
-  // Adds the worst violators at `point`, where the model's smooth part has the given slope.
+  // The model's least subgradient outside the set, given the slope of its smooth part at a point.
+  View outside(const CubicModel& model, View point, View slope);
+  // Adds the worst violators there.
   void grow(const CubicModel& model, View point, View slope);
 
   void poll() const { hessian_->poll(); }
   Index size() const { return std::ssize(coordinates); }
-  // Sets the length and the damped quadratic model's decrease, given the curvature.
-  void measure(double damping, Step& step) const;
+  // The entries in the groups' own blocks of the Hessian.
+  double block_entries() const;
+  // h(to) - h(from)
+  double change(View from, View to) const;
 
   std::vector<Index> coordinates;  // sorted
-  std::vector<ScalarPenalty> penalties;
   Vector centre, gradient, metric, x;
+  std::vector<ScalarPenalty> penalties;
+  std::optional<GroupLasso> grouping;  // the norms that h adds to those
+  std::vector<Index> groups, singles;  // the blocks with a norm, and the places in none of them
 
  private:
-  void rank(const CubicModel& model, View point, View slope);
-  void admit_candidates(const CubicModel& model);
+  bool leaves_out_little(const CubicModel& model, Indices at_hand);
+  void least_subgradient(const CubicModel& model, View point, View slope);
+  void admit_blocks(const CubicModel& model, View point);
   void gather(const CubicModel& model, View point);
 
-  std::vector<std::pair<double, Index>>
-      candidates_;  // squared violations, negative for a near miss
-  std::vector<Index> active_, free_;
   const InexactHessian* hessian_ = nullptr;
-  double free_violation_ = 0;
+  Vector distances_, subgradient_;
 };
 
 }  // namespace proxcubic

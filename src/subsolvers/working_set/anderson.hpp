@@ -1,21 +1,20 @@
-// Anderson extrapolation of a run of sweeps (Bertrand and Massias, 2021), for working sets that are
-// too large for Newton steps.
+// Anderson extrapolation of a run of sweeps (Bertrand and Massias, 2021).
 #pragma once
 
 #include "linalg/cholesky.hpp"
-#include "subsolvers/working_set/group_iterate.hpp"
+#include "subsolvers/working_set/iterate.hpp"
 
 namespace proxcubic {
 
-class GroupAnderson {
+class Anderson {
  public:
   void restart() { points_.clear(); }
   // Takes the iterate before a sweep, and now and then moves it to a point where the model is
-  // lower.
-  void improve(GroupIterate& iterate);
+  // lower. True if a new run starts here.
+  bool improve(Iterate& iterate, Step& step);
 
  private:
-  void combine(const GroupSet& set);
+  void combine(const WorkingSet& set);
 
   Vector points_;  // end to end, by place
   Vector moves_, shares_;

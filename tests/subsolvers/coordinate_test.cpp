@@ -1,11 +1,14 @@
-#include "subsolvers/working_set/group_coordinate.hpp"
-
 #include <gtest/gtest.h>
 
 #include "../../capi/problem_handle.hpp"
 #include "linalg/simd.hpp"
+#include "losses/model.hpp"
+#include "penalties/group_lasso.hpp"
 #include "schedules/metric.hpp"
+#include "subsolvers/subsolver.hpp"
+#include "subsolvers/working_set/running_product.hpp"
 #include "support/dataset.hpp"
+#include "support/layouts.hpp"
 
 namespace proxcubic {
 namespace {
@@ -120,6 +123,45 @@ TEST(GroupCoordinate, SolvesSeededModels) {
       penalty.net().set_bounds(lower, Vector(lower.size(), 0.05));
     }
     expect_model_solved(data, penalty, draws.decades(-3, 1));
+  }
+}
+
+// Against the Hessian's own block, with an intercept and columns that are off centre.
+TEST(ClassProduct, FollowsTheHessianAsCoordinatesMove) {
+  for (const support::Order order : {support::Order::kRows, support::Order::kCsc}) {
+    support::Model model = support::sample_model("multinomial", 50, 7);
+    for (double& entry : model.entries) entry = entry > 0.8 ? entry : 0;
+    const support::Stored stored(model.entries, model.cols, {.order = order});
+    const support::Problem handle = model.problem(stored);
+    ThreadPool pool(1);
+    Random random(1);
+    const ElasticNet none(0, 0);
+    const auto oracle = handle->problem->oracle({pool, none});
+    support::Draws draws(3);
+    Point point{.x = draws.normals(oracle->dimension()), .sample = oracle->all()};
+    ASSERT_TRUE(oracle->evaluate(point));
+    const Vector metric(point.x.size(), 1.0);
+    Hessian& hessian = oracle->hessian(point, model.rows(), metric, random);
+    const std::vector<Index> coordinates{0, 3, 7, 9, 10, 20, 21, 22, 23};
+    const std::vector<Index> places{0, 1, 2, 3, 4, 5, 6, 7, 8};
+    Square block;
+    Factor factor;
+    hessian.block(coordinates, true, block);
+    hessian.factor(coordinates, factor);
+    const auto wanted = running_product(block), found = running_product(factor);
+    Vector column(places.size());
+    for (const Index k : places) {
+      const double distance = draws.normal();
+      wanted->move(k, distance);
+      found->move(k, distance);
+      found->read_column(k, places, column);
+      EXPECT_NEAR(found->curvature(), wanted->curvature(), 1e-13);
+      EXPECT_NEAR(found->diagonal(k), block(k, k), 1e-14);
+      for (const Index i : places) {
+        EXPECT_NEAR(found->entry(i), wanted->entry(i), 1e-13);
+        EXPECT_NEAR(column[i], block(i, k), 1e-14);
+      }
+    }
   }
 }
 

@@ -1,12 +1,13 @@
-// Newton steps on the groups that are not zero, for correlated columns, on which sweeps crawl.
+// Newton steps on the coordinates that h leaves free, for correlated columns, on which sweeps
+// crawl.
 #pragma once
 
 #include "linalg/cholesky.hpp"
-#include "subsolvers/working_set/group_iterate.hpp"
+#include "subsolvers/working_set/iterate.hpp"
 
 namespace proxcubic {
 
-class GroupNewton {
+class FaceNewton {
  public:
   struct Result {
     bool convex = true;
@@ -16,7 +17,7 @@ class GroupNewton {
 
   // Factorises once. Each coordinate that then meets a kink or a bound, and each group that meets
   // zero, is pinned there, and the others go on. The model never rises.
-  Result improve(GroupIterate& iterate, const Square& hessian);
+  Result improve(Iterate& iterate, const Square& hessian);
 
  private:
   // Some entries of free_: a group, or if `group` is negative, what has no norm term.
@@ -31,19 +32,21 @@ class GroupNewton {
     Run run;
   };
 
-  void gather(const GroupIterate& iterate);
-  bool factorise(const GroupIterate& iterate, const Square& hessian);
-  void aim(const GroupIterate& iterate);
-  Obstacle first_obstacle(const GroupIterate& iterate) const;
-  bool try_step(GroupIterate& iterate, const Obstacle& obstacle);
+  void gather(const Iterate& iterate);
+  bool factorise(const Iterate& iterate, const Square& hessian);
+  void aim(const Iterate& iterate);
+  Obstacle first_obstacle(const Iterate& iterate) const;
+  double landing(const Obstacle& obstacle, Index k) const;
+  bool try_step(Iterate& iterate, const Obstacle& obstacle);
+  Obstacle advance(Iterate& iterate);
 
-  std::vector<Index> free_, places_;
+  std::vector<Index> free_;
   std::vector<Interval> pieces_;
   std::vector<Run> runs_;
   Square matrix_;
   Cholesky cholesky_;
   Vector added_, direction_;  // over free_
-  Vector slopes_, before_;    // over all of x
+  Vector slopes_, before_;    // over the set
 };
 
 }  // namespace proxcubic

@@ -1,4 +1,4 @@
-#include "subsolvers/working_set/group_anderson.hpp"
+#include "subsolvers/working_set/anderson.hpp"
 
 #include "linalg/vectors.hpp"
 
@@ -10,11 +10,11 @@ constexpr Index kSweepsOfRun = 6;
 }  // namespace
 
 // The shares, which sum to one, for which the sweeps' moves add up to the shortest.
-void GroupAnderson::combine(const GroupSet& set) {
+void Anderson::combine(const WorkingSet& set) {
   const Index size = set.size();
   moves_.resize(kSweepsOfRun * size);
   for (Index k = 0; k < size; ++k) {
-    const double unit = std::sqrt(set.model().metric[set.coordinates()[k]]);
+    const double unit = std::sqrt(set.metric[k]);
     for (Index at = k; at < std::ssize(moves_); at += size)
       moves_[at] = unit * (points_[at + size] - points_[at]);
   }
@@ -31,31 +31,30 @@ void GroupAnderson::combine(const GroupSet& set) {
   for (double& share : shares_) share /= total;
 }
 
-void GroupAnderson::improve(GroupIterate& iterate) {
-  const GroupSet& set = iterate.set();
+bool Anderson::improve(Iterate& iterate, Step& step) {
+  const WorkingSet& set = iterate.set();
   const Index size = set.size();
-  for (const Index j : set.coordinates()) points_.push_back(iterate.x()[j]);
-  if (std::ssize(points_) <= kSweepsOfRun * size) return;
+  points_.insert(points_.end(), set.x.begin(), set.x.end());
+  if (std::ssize(points_) <= kSweepsOfRun * size) return false;
   combine(set);
   if (all_finite(shares_)) {
     const View last = View(points_).last(size);
-    const double before = iterate.measure();
-    for (Index k = 0; const Index j : set.coordinates()) {
+    const double before = step.decrease;
+    for (Index k = 0; k < size; ++k) {
       double move = 0;
       for (Index sweep = 0; sweep < kSweepsOfRun; ++sweep)
         move += shares_[sweep] * (points_[(sweep + 1) * size + k] - last[k]);
       // What has come to a kink or a bound stays there.
-      const Interval piece = set.penalty().net().at(j).piece(last[k]);
-      if (last[k] != 0) iterate.move_to(j, std::clamp(last[k] + move, piece.lower, piece.upper));
-      ++k;
+      const Interval piece = set.penalties[k].piece(last[k]);
+      if (last[k] != 0) iterate.move_to(k, std::clamp(last[k] + move, piece.lower, piece.upper));
     }
-    if (!(iterate.measure() >= before)) {
-      for (Index k = 0; const Index j : set.coordinates()) iterate.move_to(j, last[k++]);
-      iterate.measure();
+    if (!(iterate.measure(step) >= before)) {
+      for (Index k = 0; k < size; ++k) iterate.move_to(k, last[k]);
+      iterate.measure(step);
     }
   }
-  points_.clear();
-  for (const Index j : set.coordinates()) points_.push_back(iterate.x()[j]);
+  points_.assign(set.x.begin(), set.x.end());
+  return true;
 }
 
 }  // namespace proxcubic

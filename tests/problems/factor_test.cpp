@@ -1,4 +1,4 @@
-// Copies of weighted columns, from each storage and on one thread or several.
+// Copies of weighted columns, from each storage.
 #include <gtest/gtest.h>
 
 #include "../linalg/table.hpp"
@@ -8,7 +8,7 @@ namespace proxcubic {
 namespace {
 
 TEST(Factor, HoldsTheChosenColumnsTimesTheRoots) {
-  const Table<double, std::int32_t> table(9000, 300, 0.25);
+  const Table<double, std::int32_t> table(90, 300, 0.25);
   const std::vector<Index> columns{0, 7, 8, 299};
   Factor factor;
   for (Index i = 0; i < table.rows; ++i) factor.roots.push_back(static_cast<double>(i % 3));
@@ -23,16 +23,12 @@ TEST(Factor, HoldsTheChosenColumnsTimesTheRoots) {
       EXPECT_EQ(found, wanted) << source << ", column " << columns[k];
     }
   };
-  for (const Index threads : {1, 3}) {
-    ThreadPool pool(threads);
-    ASSERT_EQ(pool.parts_for(static_cast<double>(table.values.size())), threads);
-    ColumnCopier(*table.sparse(), pool).copy(columns, factor);
-    check("sparse");
-    ColumnCopier(*table.dense(), pool).copy(columns, factor);
-    check("dense");
-  }
-  copy_columns_of_transpose(*table.sparse()->transposed(), columns, factor);
-  check("transpose");
+  copy_columns(*table.sparse()->transposed(), columns, factor);
+  check("sparse");
+  copy_columns(*table.dense()->transposed(), columns, factor);
+  check("dense rows");
+  copy_columns(*table.by_columns()->transposed(), columns, factor);
+  check("dense columns");
 }
 
 }  // namespace

@@ -1,0 +1,199 @@
+// Products of a dense matrix's contiguous lines, which are its rows or its columns, with several
+// vectors at once. Highway compiles this once for each instruction set, hence the toggled guard.
+#if defined(PROXCUBIC_DENSE_LINES) == defined(HWY_TARGET_TOGGLE)
+#ifdef PROXCUBIC_DENSE_LINES
+#undef PROXCUBIC_DENSE_LINES
+#else
+#define PROXCUBIC_DENSE_LINES
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+
+#include "linalg/types.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace proxcubic::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Wide = hn::ScalableTag<double>;
+using Narrow = hn::CappedTag<double, 1>;
+
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const double* entries) {
+  return hn::LoadU(tag, entries);
+}
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* entries) {
+  return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), entries));
+}
+
+template <class T>
+struct Lines {
+  const T* values;
+  Index stride, length;
+  Sample sample;
+
+  // Past the sample's end, the last line repeats.
+  const T* operator[](Index k) const {
+    return values + sample[std::min(k, sample.size - 1)] * stride;
+  }
+};
+
+// Vectors that start `pitch` apart.
+template <class Number>
+struct Runs {
+  Number* first;
+  Index pitch, count;
+
+  Number* operator[](Index k) const { return first + k * pitch; }
+  Runs from(Index entry) const { return {first + entry, pitch, count}; }
+};
+
+// A tile's sums stay in registers: four for each of this many vectors.
+constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 2 : 5;
+
+// Calls tile(first, count) for groups of runs, with the count as a constant.
+template <Index kCount = kMostRuns, class Tile>
+HWY_INLINE void for_groups(Index first, Index end, const Tile& tile) {
+  for (; first + kCount <= end; first += kCount)
+    tile(first, std::integral_constant<Index, kCount>());
+  if constexpr (kCount > 1) for_groups<kCount - 1>(first, end, tile);
+}
+
+// The lanes of a line's last vector that the one before it has not covered.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> fresh_lanes(Tag tag, Index length, hn::Vec<Tag> last) {
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  return hn::IfThenZeroElse(hn::FirstN(tag, (lanes - length % lanes) % lanes), last);
+}
+
+template <bool kSquared, class Tag, class T>
+HWY_INLINE hn::Vec<Tag> load_power(Tag tag, const T* entries) {
+  const auto lanes = load(tag, entries);
+  return kSquared ? hn::Mul(lanes, lanes) : lanes;
+}
+
+// Lines k to k + 3, times kCount runs.
+template <bool kSquared, Index kCount, class Tag, class T>
+HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const double> w,
+                           Runs<double> z) {
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  const Index last = lines.length - lanes;
+  const std::array rows{lines[k], lines[k + 1], lines[k + 2], lines[k + 3]};
+  const std::array later{lines[k + 4], lines[k + 5], lines[k + 6], lines[k + 7]};
+  std::array<std::array<hn::Vec<Tag>, 4>, kCount> sums;
+  for (Index c = 0; c < kCount; ++c) {
+    const auto factor = fresh_lanes(tag, lines.length, load(tag, w[c] + last));
+    for (Index i = 0; i < 4; ++i)
+      sums[c][i] = hn::Mul(load_power<kSquared>(tag, rows[i] + last), factor);
+  }
+  for (const T* line : later) __builtin_prefetch(line + lines.length - 1, 0, 2);
+  for (Index j = 0; j < last; j += lanes) {
+    std::array<hn::Vec<Tag>, 4> entries;
+    for (Index i = 0; i < 4; ++i) {
+      __builtin_prefetch(later[i] + j, 0, 2);
+      entries[i] = load_power<kSquared>(tag, rows[i] + j);
+    }
+    for (Index c = 0; c < kCount; ++c) {
+      const auto factor = load(tag, w[c] + j);
+      for (Index i = 0; i < 4; ++i) sums[c][i] = hn::MulAdd(entries[i], factor, sums[c][i]);
+    }
+  }
+  for (Index c = 0; c < kCount; ++c) {
+    for (Index i = 0; i < 4; ++i) {
+      if (k + i < lines.sample.size) z[c][k + i] += hn::GetLane(hn::SumOfLanes(tag, sums[c][i]));
+    }
+  }
+}
+
+// z_c[k] += line k . w_c, or with the line's entries squared.
+template <bool kSquared = false, class T>
+void add_dots(const Lines<T>& lines, Runs<const double> w, Runs<double> z) {
+  const bool wide = lines.length >= static_cast<Index>(hn::Lanes(Wide()));
+  for (Index k = 0; k < lines.sample.size; k += 4) {
+    for_groups(0, w.count, [&](Index c, auto count) {
+      const Runs<const double> factors = w.from(c * w.pitch);
+      if (wide) return dot_tile<kSquared, count()>(Wide(), lines, k, factors, z.from(c * z.pitch));
+      dot_tile<kSquared, count()>(Narrow(), lines, k, factors, z.from(c * z.pitch));
+    });
+  }
+}
+
+// kWidth vectors from entry j on, of the lines at these places, into kCount runs.
+template <bool kSquared, Index kCount, Index kWidth, class Tag, class T>
+HWY_INLINE void combine_tile(Tag tag, std::span<const T* const> starts, const Index* places,
+                             Index ahead, Index j, Runs<const double> r, Runs<double> g,
+                             Index overlapped_length = 0) {
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  std::array<std::array<hn::Vec<Tag>, kWidth>, kCount> sums;
+  for (auto& of_run : sums) of_run.fill(hn::Zero(tag));
+  for (Index k = 0; k < std::ssize(starts); ++k) {
+    std::array<hn::Vec<Tag>, kWidth> entries;
+    for (Index v = 0; v < kWidth; ++v) {
+      if constexpr (kCount == 1) __builtin_prefetch(starts.data()[k + ahead] + j + v * lanes, 0, 2);
+      entries[v] = load_power<kSquared>(tag, starts[k] + j + v * lanes);
+    }
+    for (Index c = 0; c < kCount; ++c) {
+      const auto factor = hn::Set(tag, r[c][places[k]]);
+      for (Index v = 0; v < kWidth; ++v) sums[c][v] = hn::MulAdd(entries[v], factor, sums[c][v]);
+    }
+  }
+  for (Index c = 0; c < kCount; ++c) {
+    for (Index v = 0; v < kWidth; ++v) {
+      double* out = g[c] + j + v * lanes;
+      hn::StoreU(hn::Add(load(tag, out), fresh_lanes(tag, overlapped_length, sums[c][v])), tag,
+                 out);
+    }
+  }
+}
+
+template <bool kSquared, Index kCount, class Tag, class T>
+HWY_NOINLINE void combine_lines(Tag tag, std::span<const T* const> starts, const Index* places,
+                                Index ahead, Index length, Runs<const double> r, Runs<double> g) {
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  Index j = 0;
+  for (; j + 4 * lanes <= length; j += 4 * lanes)
+    combine_tile<kSquared, kCount, 4>(tag, starts, places, ahead, j, r, g);
+  for (; j + lanes <= length; j += lanes)
+    combine_tile<kSquared, kCount, 1>(tag, starts, places, ahead, j, r, g);
+  if (j < length)
+    combine_tile<kSquared, kCount, 1>(tag, starts, places, ahead, length - lanes, r, g, length);
+}
+
+// g_c += the sum of r_c[k] times line k. A line whose factors are all zero is not read.
+template <bool kSquared = false, class T>
+void add_combinations(const Lines<T>& lines, Runs<const double> r, Runs<double> g) {
+  constexpr Index kListed = 256;
+  const Index group = r.count == 1 ? 4 : 16;  // lines that are summed before g is stored
+  const bool wide = lines.length >= static_cast<Index>(hn::Lanes(Wide()));
+  std::array<Index, kListed> places;
+  std::array<const T*, kListed> starts;
+  for (Index k = 0; k < lines.sample.size;) {
+    Index listed = 0;
+    for (; k < lines.sample.size && listed < kListed; ++k) {
+      bool counts = false;
+      for (Index c = 0; c < r.count; ++c) counts |= r[c][k] != 0;
+      places[listed] = k;
+      starts[listed] = lines[k];
+      listed += counts ? 1 : 0;
+    }
+    for (Index first = 0; first < listed; first += group) {
+      const std::span<const T* const> some(&starts[first], std::min(group, listed - first));
+      const Index ahead = std::min(group, listed - first - std::ssize(some));
+      for_groups(0, r.count, [&](Index c, auto count) {
+        const auto combine = [&](auto tag) {
+          combine_lines<kSquared, count()>(tag, some, &places[first], ahead, lines.length,
+                                           r.from(c * r.pitch), g.from(c * g.pitch));
+        };
+        wide ? combine(Wide()) : combine(Narrow());
+      });
+    }
+  }
+}
+
+}  // namespace proxcubic::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,174 @@
+#include "subsolvers/working_set/sweep.hpp"
+
+namespace proxcubic {
+namespace {
+
+// Understating a group's block by this factor, which must be below two, about halves the sweeps.
+constexpr double kOverRelaxation = 1.4;
+constexpr int kMostInnerSteps = 24;
+constexpr double kInnerReduction = 0.03;  // of the squared length of a step
+constexpr double kCostOfTurn = 20;        // beside that of the entries that it reads
+
+// Blocks are busy if they have at most one share of a sweep's cost, and at least another of its
+// gain. Their further turns take a third share of that cost.
+constexpr double kCostOfBusiest = 0.35, kGainOfBusiest = 0.6, kCostOfExtraTurns = 0.8;
+constexpr double kMostExtraTurns = 30;
+
+}  // namespace
+
+void Sweep::start(Iterate& iterate) {
+  const WorkingSet& set = iterate.set();
+  for (Vector* vector : {&diagonal_, &subgradient_, &slopes_, &linear_, &curvatures_, &latest_,
+                         &ahead_, &offsets_}) {
+    vector->resize(set.size());
+  }
+  const auto cost = [&](Index k) {
+    return kCostOfTurn + static_cast<double>(iterate.hessian().entries(k));
+  };
+  blocks_.clear();
+  for (const Index k : set.singles) {
+    blocks_.push_back({.place = k, .cost = cost(k)});
+    diagonal_[k] = std::abs(iterate.hessian().diagonal(k));
+  }
+  for (const Index g : set.groups) {
+    blocks_.push_back({.group = g});
+    for (const Index k : set.grouping->members(g)) blocks_.back().cost += cost(k);
+  }
+  random_.shuffle<Block>(blocks_);  // neighbours make a poor order
+  extra_turns_.clear();
+  entries_.clear();
+  entries_.reserve(static_cast<std::size_t>(set.block_entries()));
+}
+
+// True if it went to another piece of its penalty.
+bool Sweep::move_single(Block& block, Iterate& iterate) {
+  const Index k = block.place;
+  const ScalarPenalty& h = iterate.set().penalties[k];
+  const double from = iterate.x()[k];
+  const double slope = iterate.slope(k);
+  const double curvature = diagonal_[k] + iterate.damped(k);
+  const double to = h.minimiser(curvature * from - slope, curvature);
+  subgradient_[k] = h.subgradient(from, slope);
+  block.gain = curvature * (to - from) * (to - from);
+  block.idle = subgradient_[k] == 0;
+  if (to == from) return false;
+  iterate.move_to(k, to);
+  const Interval before = h.piece(from), after = h.piece(to);
+  return before.lower != after.lower || before.upper != after.upper;
+}
+
+// The stretch is Gershgorin's bound on the block with its diagonal scaled to one.
+void Sweep::read(Block& block, Iterate& iterate) {
+  const Indices members = iterate.set().grouping->members(block.group);
+  const Index order = std::ssize(members);
+  block.first = std::ssize(entries_);
+  entries_.resize(block.first + order * order);
+  const Span entries = Span(entries_).subspan(block.first);
+  for (Index k = 0; k < order; ++k) {
+    const Span column = entries.subspan(k * order, order);
+    iterate.hessian().read_column(members[k], members.subspan(k), column.subspan(k));
+    for (Index i = 0; i < k; ++i) column[i] = entries[i * order + k];
+    offsets_[k] = column[k] > 0 ? 1 / std::sqrt(column[k]) : 0;
+  }
+  for (Index k = 0; k < order; ++k) {
+    double sum = 0;
+    for (Index i = 0; i < order; ++i) sum += std::abs(entries[k * order + i]) * offsets_[i];
+    block.stretch = std::max(block.stretch, sum * offsets_[k]);
+  }
+  for (double& entry : entries) entry /= kOverRelaxation;
+}
+
+// Accelerated prox-gradient steps on the group's block, which cost little beside the group's move.
+void Sweep::relax(Block& block, Iterate& iterate) {
+  const GroupLasso& penalty = *iterate.set().grouping;
+  const Indices members = penalty.members(block.group);
+  const Index order = std::ssize(members);
+  const View entries = View(entries_).subspan(block.first, order * order);
+  const View x = iterate.x();
+  for (Index k = 0; k < order; ++k) {
+    const Index j = members[k];
+    curvatures_[j] = block.stretch * std::abs(entries[k * order + k]) + iterate.damped(j);
+    latest_[j] = ahead_[j] = x[j];
+    offsets_[k] = 0;
+  }
+  double first_squares = 0;
+  for (int done = 0; done < kMostInnerSteps; ++done) {
+    for (Index k = 0; k < order; ++k) {
+      const Index j = members[k];
+      double slope = slopes_[j] + iterate.damped(j) * offsets_[k];
+      for (Index i = 0; i < order && done > 0; ++i) slope += entries[k * order + i] * offsets_[i];
+      linear_[j] = curvatures_[j] * ahead_[j] - slope;
+    }
+    penalty.minimise(block.group, linear_, curvatures_, linear_);
+    const double momentum = done / (done + 3.0);
+    double squares = 0;
+    for (Index k = 0; k < order; ++k) {
+      const Index j = members[k];
+      const double next = linear_[j];
+      squares += (next - ahead_[j]) * curvatures_[j] * (next - ahead_[j]);
+      ahead_[j] = next + momentum * (next - latest_[j]);
+      latest_[j] = next;
+      offsets_[k] = ahead_[j] - x[j];
+    }
+    if (done == 0) block.gain = first_squares = squares;
+    if (block.stretch <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares)) break;
+  }
+  for (const Index j : members) iterate.move_to(j, latest_[j]);
+}
+
+void Sweep::move_group(Block& block, Iterate& iterate) {
+  const GroupLasso& penalty = *iterate.set().grouping;
+  const Indices members = penalty.members(block.group);
+  for (const Index k : members) subgradient_[k] = slopes_[k] = iterate.slope(k);
+  penalty.add_subgradient(block.group, iterate.x(), subgradient_);
+  block.idle = std::ranges::all_of(members, [this](Index k) { return subgradient_[k] == 0; });
+  block.gain = 0;
+  if (block.idle) return;
+  if (block.first < 0) read(block, iterate);
+  relax(block, iterate);
+}
+
+Index Sweep::run(Iterate& iterate, bool visit_idle) {
+  iterate.set().poll();
+  Index changes = 0;
+  const auto take_turn = [&](Block& block) {
+    if (block.group >= 0) {
+      move_group(block, iterate);
+    } else if (move_single(block, iterate)) {
+      ++changes;
+    }
+  };
+  for (const Index b : extra_turns_) take_turn(blocks_[b]);
+  for (Block& block : blocks_) {
+    if (visit_idle || !block.idle) take_turn(block);
+  }
+  return changes;
+}
+
+// A few correlated columns often hold most of the error.
+void Sweep::favour_busiest() {
+  double full_cost = 0, gain = 0;
+  for (const Block& block : blocks_) {
+    full_cost += block.idle ? 0 : block.cost;
+    gain += block.gain;
+  }
+  double cost = 0, their_gain = 0;
+  extra_turns_.clear();
+  for (Index b = 0; b < std::ssize(blocks_); ++b) {
+    if (!(blocks_[b].gain * full_cost > gain * blocks_[b].cost)) continue;
+    extra_turns_.push_back(b);
+    cost += blocks_[b].cost;
+    their_gain += blocks_[b].gain;
+  }
+  const Index count = std::ssize(extra_turns_);
+  const bool few = cost < kCostOfBusiest * full_cost && their_gain > kGainOfBusiest * gain;
+  const auto repeats =
+      few ? static_cast<Index>(std::min(kMostExtraTurns, kCostOfExtraTurns * full_cost / cost)) : 0;
+  extra_turns_.resize(repeats * count);
+  for (Index first = count; first < repeats * count; first += count) {
+    std::copy_n(extra_turns_.begin(), count, extra_turns_.begin() + first);
+    random_.shuffle(std::span(extra_turns_).subspan(first, count));
+  }
+}
+
+}  // namespace proxcubic

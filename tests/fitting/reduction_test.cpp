@@ -1,0 +1,181 @@
+// Wide fits by way of smaller problems, against the textbook objective and solves of the whole.
+#include "losses/model.hpp"
+#include "support/layouts.hpp"
+#include "support/ranks.hpp"
+
+namespace support {
+namespace {
+
+// A tolerance on the gap is one on the whole problem, which is then solved as it stands.
+double whole_optimum(const Problem& problem, const Penalty& penalty, Index standardize = 0) {
+  Solver solver;
+  solver.set_int("standardize", standardize).set_real("gap_tolerance", 1e-10);
+  solver.solve(problem, penalty);
+  EXPECT_LT(solver.real("duality_gap"), 1e-9);
+  return solver.real("objective");
+}
+
+void expect_proved(const Solver& solver, double optimum) {
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_EQ(solver.integer("certified"), 1);
+  EXPECT_GE(solver.real("objective"), optimum - 1e-9);
+  EXPECT_LE(solver.real("objective"), optimum + solver.real("duality_gap") + 1e-13);
+  EXPECT_LT(solver.real("duality_gap"), 1e-6);
+}
+
+double objective_at(const Model& model, const Vector& x, double l1, double l2) {
+  long double total = model.mean_loss(x.data());
+  for (const double w : model.coefficients(x.data())) total += l1 * std::abs(w) + l2 * w * w / 2;
+  return static_cast<double>(total);
+}
+
+// About one entry in each column, as with pairs of words.
+Model with_rare_columns(const char* loss) {
+  Model model = sample_model(loss, 40, 900);
+  Draws draws(7);
+  for (std::size_t k = 0; k < model.entries.size(); ++k) {
+    if (static_cast<Index>(k) % model.cols > 5 && !draws.chance(0.02)) model.entries[k] = 0;
+  }
+  return model;
+}
+
+TEST(WorkingColumns, ProveTheWholeOptimumInEveryLayout) {
+  for (const char* loss : kLossNames) {
+    for (const Order order : {Order::kRows, Order::kColumns, Order::kCsr, Order::kCsc}) {
+      SCOPED_TRACE(loss + (", order " + std::to_string(static_cast<int>(order))));
+      const Model model =
+          order < Order::kCsr ? sample_model(loss, 40, 900) : with_rare_columns(loss);
+      const Stored stored(model.entries, model.cols, {.order = order});
+      Solver solver;
+      const Vector x = solver.solve(model.problem(stored), elastic_net(0.05, 0.01));
+      expect_proved(solver, whole_optimum(model.problem(), elastic_net(0.05, 0.01)));
+      EXPECT_NEAR(objective_at(model, x, 0.05, 0.01), solver.real("objective"), 1e-12);
+    }
+  }
+}
+
+TEST(WorkingColumns, ShowOneSolveOfTheWholeProblem) {
+  struct Seen {
+    const Model model = sample_model("logistic", 100, 3000);
+    Index calls = 0;
+    std::vector<std::string> lines;
+  } seen;
+  const double optimum = whole_optimum(seen.model.problem(), elastic_net(0.01, 0));
+  const auto progress = [](void* user, const pxc_solver* solver, Index dimension, const double* x) {
+    Seen& self = *static_cast<Seen*>(user);
+    double objective = 0;
+    Index iterations = 0;
+    ok(pxc_solver_get_real(solver, "objective", &objective));
+    ok(pxc_solver_get_int(solver, "iterations", &iterations));
+    EXPECT_EQ(iterations, ++self.calls);
+    EXPECT_NEAR(objective_at(self.model, {x, x + dimension}, 0.01, 0), objective, 1e-12);
+    return std::int32_t{PXC_CONTINUE};
+  };
+  const auto log = [](void* user, const char* line) {
+    static_cast<Seen*>(user)->lines.emplace_back(line);
+    return std::int32_t{PXC_CONTINUE};
+  };
+  Solver solver;
+  ok(pxc_solver_set_progress(solver.get(), progress, &seen));
+  ok(pxc_solver_set_log(solver.get(), log, &seen));
+  solver.solve(seen.model.problem(), elastic_net(0.01, 0));
+  expect_proved(solver, optimum);
+  EXPECT_EQ(std::ssize(seen.lines), seen.calls + 2);  // one heading, and one outcome
+  const Vector gaps = solver.trace("duality_gap"), objectives = solver.trace("objective");
+  for (Index k = 0; k < seen.calls; ++k) EXPECT_GE(gaps[k] + 1e-13, objectives[k] - optimum);
+
+  seen.calls = 0;
+  solver.set_int("max_iterations", 3).solve(seen.model.problem(), elastic_net(0.01, 0));
+  EXPECT_EQ(solver.outcome(), "iteration_limit");
+  EXPECT_EQ(seen.calls, 3);
+  EXPECT_GE(solver.real("duality_gap"), solver.real("objective") - optimum);
+}
+
+TEST(WorkingColumns, MoveAStartIntoTheBoundsOfColumnsThatTheyLeaveOut) {
+  const Model model = sample_model("squared", 30, 600);
+  const Penalty penalty = box(Vector(600, 0.0), Vector(600, kInfinity), 0.05);
+  Solver solver;
+  const Vector x = solver.solve(model.problem(), penalty, Vector(601, -1.0));
+  EXPECT_EQ(std::ranges::min(model.coefficients(x.data())), 0);
+  expect_proved(solver, whole_optimum(model.problem(), penalty));
+}
+
+// Scales this close keep the dual point inside its safe sphere for several points in a row.
+TEST(WorkingColumns, MissNoColumnAlongAFinePath) {
+  const Model model = sample_model("logistic", 30, 2000);
+  Vector scales(60), objectives(60), solutions(scales.size() * model.width());
+  for (double scale = 0.3; double& entry : scales) entry = scale *= 0.96;
+  std::vector<std::int32_t> outcomes(60);
+  Solver solver;
+  ok(pxc_solve_path(solver.get(), model.problem().get(), elastic_net(1, 0).get(), 60, scales.data(),
+                    model.width(), solutions.data(), outcomes.data(), objectives.data()));
+  for (Index k = 0; k < 60; ++k)
+    EXPECT_NEAR(objectives[k] / whole_optimum(model.problem(), elastic_net(scales[k], 0)), 1, 1e-7);
+  EXPECT_EQ(solver.integer("certified"), 1);
+}
+
+TEST(WorkingColumns, ServeShardsInFewRounds) {
+  for (const char* loss : {"logistic", "multinomial"}) {
+    const Model all = sample_model(loss, 60, 3000);
+    const Rank rank = on_ranks(3, [&](Rank& own) {
+      const auto mine = [&](const Vector& array) {
+        return slice(array, {0, 20, 20, 60}, own.number, std::ssize(array) / all.rows());
+      };
+      const Model shard{loss, all.cols, mine(all.entries), mine(all.targets)};
+      own.solver.set_real("tolerance", 1e-7).set_int("standardize", 1);
+      const auto problem = create<Problem>(pxc_problem_create_glm, shard.matrix().get(),
+                                           shard.targets.data(), loss, 1);
+      own.x.resize(all.outputs() * all.width());
+      own.solve(problem, elastic_net(0.05, 0));
+    });
+    ASSERT_EQ(rank.code, PXC_OK) << rank.error;
+    const Model plain{loss, all.cols, all.entries, all.targets};
+    expect_proved(rank.solver, whole_optimum(plain.problem(), elastic_net(0.05, 0), 1));
+    EXPECT_LT(rank.calls, 150) << loss;
+  }
+}
+
+TEST(RowSpace, ProvesTheWholeOptimumInEveryLayout) {
+  for (const char* loss : kLossNames) {
+    for (const Order order : {Order::kRows, Order::kColumns, Order::kCsr, Order::kCsc}) {
+      SCOPED_TRACE(loss + (", order " + std::to_string(static_cast<int>(order))));
+      Model model = order < Order::kCsr ? sample_model(loss, 40, 900) : with_rare_columns(loss);
+      model.intercept = order == Order::kRows || order == Order::kCsc;
+      std::copy_n(model.entries.begin(), model.cols, &model.entries[model.cols]);  // a repeated row
+      const Stored stored(model.entries, model.cols, {.order = order});
+      Solver solver;
+      const Vector x = solver.solve(model.problem(stored), elastic_net(0, 0.3));
+      expect_proved(solver, whole_optimum(model.problem(), elastic_net(0, 0.3)));
+      EXPECT_NEAR(objective_at(model, x, 0, 0.3), solver.real("objective"), 1e-12);
+      const Vector w = model.coefficients(x.data());
+      EXPECT_EQ(solver.integer("nonzeros"), std::ssize(w) - std::ranges::count(w, 0.0));
+
+      solver.set_int("standardize", 1).solve(model.problem(stored), elastic_net(0, 0.3), x);
+      expect_proved(solver, whole_optimum(model.problem(), elastic_net(0, 0.3), 1));
+    }
+  }
+}
+
+// The rows' Gram matrix keeps none of the small columns' digits.
+TEST(RowSpace, LeavesToTheWholeProblemWhatItsBasisCannotResolve) {
+  Model model = sample_model("squared", 20, 400);
+  for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 9] *= 1e10;
+  Solver solver;
+  solver.solve(model.problem(), elastic_net(0, 0.3));
+  EXPECT_EQ(solver.outcome(), "converged");
+  for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 9] *= 1e-6;
+  EXPECT_NEAR(solver.real("objective") / whole_optimum(model.problem(), elastic_net(0, 0.3)), 1,
+              1e-6);
+}
+
+TEST(Start, LosesWhatTheLossCannotSee) {
+  const Model model{"multinomial", 2, {1, 0, -1, 0, 2, 0}, {0, 1, 1}};
+  Solver solver;
+  const Vector x =
+      solver.solve(model.problem(), elastic_net(0, 1e-22), {1e3, 1e9, 0, 1e3, -1e9, 0});
+  EXPECT_EQ(x[1], 0);
+  EXPECT_NEAR(x[0] + x[3], 0, 1e-6);
+}
+
+}  // namespace
+}  // namespace support
