@@ -84,3 +84,31 @@ RESPONSE_PATHS = [
 ]
 
 MULTINOMIAL = [Case("fashion-classes", "fashion-classes", "multinomial", l2=1e-4, patience=40)]
+
+# Real data from Debian. A single L1 fit has about a thirtieth of the largest useful strength.
+REAL = [
+    Case("all-l1", "r:all", "logistic", l1=0.01),
+    Case("all-l2", "r:all", "logistic", l2=0.1),
+    Case("all-path", "r:all", "logistic", l1=1, path_ratio=1e-2),
+    Case("foods-l1", "r:foods", "logistic", l1=1e-4),
+    Case("foods-l2", "r:foods", "logistic", l2=1e-5, intercept=False),
+    Case("foods-path", "r:foods", "logistic", l1=1, path_ratio=1e-2),
+    Case("spam-l1", "r:spam", "logistic", l1=6e-3),
+    Case("spam-path", "r:spam", "logistic", l1=1, path_ratio=1e-4),
+    Case("dna-l1", "r:dna", "multinomial", l1=0.01, patience=15),
+    Case("dna-path", "r:dna", "multinomial", l1=1, path_ratio=1e-3, patience=15),
+    Case("satellite-l1", "r:satellite", "multinomial", l1=0.01, patience=15),
+    Case("satellite-l2", "r:satellite", "multinomial", l2=1e-4, patience=15),
+]
+
+# Data on which proxcubic was not run until its tuning was over.
+UNTOUCHED = [
+    Case("bladder-l1", "r:bladder", "logistic", l1=0.014),
+    Case("austen-l1", "r:austen", "logistic", l1=1.4e-4),
+    Case("austen-l2", "r:austen", "logistic", l2=1e-5, intercept=False),
+    Case("cells-path", "r:cells", "logistic", l1=1, path_ratio=1e-3),
+    Case("vehicle-path", "r:vehicle", "multinomial", l1=1, path_ratio=1e-3, patience=15),
+    Case("letters-l2", "r:letters", "multinomial", l2=1e-4, patience=15),
+]
+
+MODELS = [*PATHS, *COX_PATHS, *RESPONSE_PATHS, *GROUPS, *MULTINOMIAL]

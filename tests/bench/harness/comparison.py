@@ -62,6 +62,7 @@ def _side_by_side(problem: Problem, options: Options, timed: list[_PeerTime]) ->
     error = problem.error(own.result[1], optima(problem))
     best = min(timed, key=lambda time: time.seconds, default=None)
     at_least = best.seconds if best else problem.case.patience / problem.threads
+    ratio = at_least / own.wall if best else f"over {at_least / own.wall:.3g}"  # in no mean
     return {
         "case": problem.case.name,
         "proxcubic, s": own.wall,
@@ -70,7 +71,7 @@ def _side_by_side(problem: Problem, options: Options, timed: list[_PeerTime]) ->
         "fastest peer": best.peer if best else f"none in {problem.case.patience} CPU s",
         "peer, s": best.seconds if best else None,
         "peer's runs": best.runs if best else None,
-        "ratio": at_least / own.wall if error <= TARGET else None,
+        "ratio": ratio if error <= TARGET else None,
     }
 
 
@@ -101,9 +102,7 @@ def _alone(problem: Problem, options: Options) -> Row:
 def _summary(rows: list[Row]) -> str:
     ratios = {row["case"]: row["ratio"] for row in rows if isinstance(row["ratio"], float)}
     unrated = ", ".join(str(row["case"]) for row in rows if row["case"] not in ratios)
-    text = (
-        f"No ratio, as proxcubic or every peer lacks a time to 1e-6: {unrated}." if unrated else ""
-    )
+    text = f"In no mean, for want of a time to 1e-6 on one side: {unrated}." if unrated else ""
     if not ratios:
         return text
     worst = min(ratios, key=ratios.__getitem__)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .cache import cache_path, write_whole
 from .data import Array, Data
+from .packaged import PREFIX, read_packaged
 from .synthetic import Synthetic
 
 FASHION = Path("/usr/share/datasets/fashion-mnist")
@@ -34,7 +35,8 @@ def load(source: str | Synthetic) -> Data:
         return Data(load("fashion").matrix, _read_fashion("labels-idx1", header=8))
     parsed = cache_path("arrays", f"{source}.pickle")
     if not parsed.exists():
-        data = _fashion() if source == "fashion" else _read_libsvm(source)
+        read = read_packaged if source.startswith(PREFIX) else _read_libsvm
+        data = _fashion() if source == "fashion" else read(source)
         data = data.stored_as("csr" if data.density < SPARSE_BELOW else "rows")
         write_whole(parsed, lambda path: path.write_bytes(pickle.dumps(vars(data))))
     with parsed.open("rb") as file:

@@ -21,12 +21,10 @@ def penalty(problem: Problem, factors: Array | None = None) -> pxc.Penalty:
     return pxc.GroupLasso(case.group, groups, l1=case.l1, l2=case.l2, factors=factors)
 
 
-def fit(
-    problem: Problem, settings: Settings, observe: Callable[[Array], None] | None = None
-) -> tuple[pxc.Solver, Array]:
-    """Create every handle and solve. All of this is inside the clock."""
+def glm(problem: Problem) -> pxc.GLM:
+    """Make f."""
     case, data = problem.case, problem.data
-    f = pxc.GLM(
+    return pxc.GLM(
         data.matrix,
         data.targets,
         "squared" if case.loss == "multiresponse" else case.loss,
@@ -34,9 +32,16 @@ def fit(
         offsets=data.offsets,
         events=data.events,
     )
+
+
+def fit(
+    problem: Problem, settings: Settings, observe: Callable[[Array], None] | None = None
+) -> tuple[pxc.Solver, Array]:
+    """Create every handle and solve. All of this is inside the clock."""
+    f = glm(problem)
     progress = (lambda so_far: observe(so_far.x)) if observe else None
     solver = pxc.Solver(progress=progress, threads=problem.threads).set(**settings)
-    if case.path_ratio:
+    if problem.case.path_ratio:
         return solver, solver.solve_path(f, penalty(problem), problem.scales).x
     return solver, solver.solve(f, penalty(problem)).x
 

@@ -15,12 +15,14 @@ from .library import Settings
 SUITES = {
     "speed": "time to 1e-6 against the peers, on the listed and the held-out cases (the default)",
     "models": "the same for paths, the group lasso and the multinomial loss",
+    "real": "the same on microarrays, texts, tables and classes, tuned on and untouched",
     "calibrate": "find the peers' tolerances anew; otherwise done once, when first needed",
     "accuracy": "check the listed optima, at the default tolerance and at a tight one",
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
     "passes": "passes over the logistic cases through callbacks, against three of those peers",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
-    "threads": "one thread against all",
+    "layouts": "the time and memory of data in columns against the same in rows",
+    "threads": "one thread against all, on single fits and in cross-validation",
     "streams": "fit --stream beside the exact fit, Vowpal Wabbit and scikit-learn's SGD",
 }
 

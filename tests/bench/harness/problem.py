@@ -42,6 +42,12 @@ class Problem:
         return self.data.targets.size // self.rows
 
     @property
+    def outputs(self) -> int:
+        """The number of linear predictors in a row."""
+        classes = self.case.loss == "multinomial"
+        return int(self.data.targets.max()) + 1 if classes else self.responses
+
+    @property
     def group_starts(self) -> NDArray[np.int64]:
         """The first column of each group."""
         return np.arange(0, self.cols, self.case.group_size, dtype=np.int64)
@@ -67,12 +73,15 @@ class Problem:
         """Return the least multiple of h that makes w zero (for a ridge, a large one)."""
         case, y = self.case, self.data.targets
         z = np.zeros(y.shape) if self.data.offsets is None else self.data.offsets
-        if case.intercept and case.loss == "logistic":
+        if case.loss == "multinomial":
+            counts = np.bincount(y.astype(int))
+            z = np.tile(case.intercept * np.log(counts), (self.rows, 1))
+        elif case.intercept and case.loss == "logistic":
             z = z + special.logit(np.mean(y > 0))
         elif case.intercept:
             z = z + (np.log(y.sum() / np.exp(z).sum()) if case.loss == "poisson" else y.mean(0))
         gradient = self.data.matrix.T @ self._loss(z.reshape(self.rows, -1))[1] / self.rows
-        norms = self._group_norms(gradient) / self.group_weights
+        norms = self._group_norms(gradient) / self.group_weights if case.group else abs(gradient)
         return float(norms.max() / (case.l1 + case.group or 1e-3 * case.l2))
 
     def pack(self, w: Array, b: Array | float) -> Array:

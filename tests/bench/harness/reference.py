@@ -27,7 +27,8 @@ def _tight_solve(problem: Problem) -> tuple[str, Array]:
     if case.loss in ("multinomial", "cox", "multiresponse"):  # peers take too long to get there
         return "proxcubic", fit(problem, {"tolerance": 1e-13})[1]
     sparse = case.l1 or case.group
-    prefix, tolerance = ("adelie (", 1e-16) if sparse else ("sklearn newton-cholesky", 1e-11)
+    newton = "sklearn newton-cg" if problem.cols > problem.rows else "sklearn newton-cholesky"
+    prefix, tolerance = ("adelie (", 1e-16) if sparse else (newton, 1e-11)
     peer = [peer for name, peer in peers_for(problem).items() if name.startswith(prefix)][-1]
     prepared = peer.prepare(problem)
 

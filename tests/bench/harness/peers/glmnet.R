@@ -13,6 +13,7 @@ make_fit <- function(x, y, offset, family, mix, lambda, intercept) {
   if (length(offset) == 0) offset <- NULL
   # Counts of the two classes spare glmnet its slow conversion of y to a factor.
   if (family == "binomial") y <- cbind(as.numeric(y < 0), as.numeric(y > 0))
+  if (family == "multinomial") y <- 1 * outer(y, 0:max(y), "==")
   if (family == "cox") y <- cbind(time = y[, 1], status = y[, 2])
   force(list(x, mix, lambda, intercept))
   function(tolerance) {
@@ -23,7 +24,7 @@ make_fit <- function(x, y, offset, family, mix, lambda, intercept) {
   }
 }
 
-# Point after point, and within each response after response.
+# Point after point, and within each response after response, or class after class.
 coefficients_of <- function(model) {
   blocks <- if (is.list(model$beta)) model$beta else list(model$beta)
   as.numeric(do.call(rbind, lapply(blocks, as.matrix)))

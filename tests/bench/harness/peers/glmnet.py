@@ -20,6 +20,7 @@ FAMILIES = {
     "poisson": "poisson",
     "cox": "cox",
     "multiresponse": "mgaussian",
+    "multinomial": "multinomial",
 }
 
 
@@ -59,9 +60,9 @@ def _setup(steps: int, problem: Problem) -> Fit:
     def unpack(model: Any) -> Array:
         w = np.array(r.globalenv["coefficients_of"](model).memoryview())
         b = np.array(r.globalenv["intercepts_of"](model).memoryview())
-        if len(b) != len(scales) * problem.responses:
+        if len(b) != len(scales) * problem.outputs:
             raise RuntimeError("glmnet cut its path short")
-        blocks = points * problem.responses
+        blocks = points * problem.outputs
         return problem.pack(w.reshape(len(b), -1)[-blocks:], b[-blocks:])
 
     def fit(tolerance: float) -> Answer:

@@ -4,15 +4,18 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from ..cases import Case, listed
+import proxcubic as pxc
+
+from ..cases import PATHS, REAL, Case, listed
 from ..datasets import load
-from ..fitting import fit
+from ..fitting import fit, glm, penalty
 from ..options import Options
 from ..problem import Problem
 from ..reference import optima
 from ..report import Report, Row
 
 FEWEST_ROUNDS = 9
+FOLDS, VALIDATIONS = 5, 5
 SHORTEST_CONTROLLED = 0.05  # seconds; in a shorter fit, Python's own lock would count
 
 
@@ -46,11 +49,33 @@ def _compare(case: Case, options: Options) -> Row:
     }
 
 
+def _cross_validation(case: Case, options: Options) -> Row:
+    problem, most = Problem(case, load(case.source)), max(options.threads)
+    scales = problem.scales
+
+    def seconds(threads: int) -> float:
+        start = time.perf_counter()
+        solver = pxc.Solver(threads=threads).set(**options.settings)
+        solver.cross_validate(glm(problem), penalty(problem), scales, folds=FOLDS)
+        return time.perf_counter() - start
+
+    ones, alls = zip(*((seconds(1), seconds(most)) for _ in range(VALIDATIONS)), strict=True)
+    return {
+        "case": case.name,
+        "threads = 1, s": median(ones),
+        f"threads = {most}, s": median(alls),
+        "speed-up": median(ones) / median(alls),
+    }
+
+
 def run(options: Options, report: Report) -> None:
     """Time each case on one thread and on the most."""
     report.note(
         "The control runs a one-thread fit on each thread at once. "
         "Its gain in throughput is what the machine gives to work that shares nothing."
     )
-    for case in options.select(listed()):
-        report.row("Threads", _compare(case, options))
+    for case in options.select([*listed(), *PATHS, *(case for case in REAL if case.path_ratio)]):
+        if case.path_ratio:
+            report.row("Cross-validation", _cross_validation(case, options))
+        else:
+            report.row("Threads", _compare(case, options))
