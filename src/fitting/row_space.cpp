@@ -2,6 +2,7 @@
 // problem's own gap, at the dual point of the smaller one.
 #include "fitting/reduction.hpp"
 #include "linalg/vectors.hpp"
+#include "penalties/elastic_net.hpp"
 #include "problems/glm/row_basis.hpp"
 #include "schedules/metric.hpp"
 #include "stopping/duality_gap.hpp"
