@@ -51,6 +51,9 @@ struct Runs {
   Runs from(Index entry) const { return {first + entry, pitch, count}; }
 };
 
+// The members of std::array are compiled for the baseline, and on Arm cannot hold these vectors.
+// NOLINTBEGIN(*-avoid-c-arrays)
+
 // A tile's sums stay in registers: four for each of this many vectors.
 constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 2 : 5;
 
@@ -83,7 +86,7 @@ HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const d
   const Index last = lines.length - lanes;
   const std::array rows{lines[k], lines[k + 1], lines[k + 2], lines[k + 3]};
   const std::array later{lines[k + 4], lines[k + 5], lines[k + 6], lines[k + 7]};
-  std::array<std::array<hn::Vec<Tag>, 4>, kCount> sums;
+  hn::Vec<Tag> sums[kCount][4];
   for (Index c = 0; c < kCount; ++c) {
     const auto factor = fresh_lanes(tag, lines.length, load(tag, w[c] + last));
     for (Index i = 0; i < 4; ++i)
@@ -91,7 +94,7 @@ HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const d
   }
   for (const T* line : later) __builtin_prefetch(line + lines.length - 1, 0, 2);
   for (Index j = 0; j < last; j += lanes) {
-    std::array<hn::Vec<Tag>, 4> entries;
+    hn::Vec<Tag> entries[4];
     for (Index i = 0; i < 4; ++i) {
       __builtin_prefetch(later[i] + j, 0, 2);
       entries[i] = load_power<kSquared>(tag, rows[i] + j);
@@ -127,10 +130,10 @@ HWY_INLINE void combine_tile(Tag tag, std::span<const T* const> starts, const In
                              Index ahead, Index j, Runs<const double> r, Runs<double> g,
                              Index overlapped_length = 0) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  std::array<std::array<hn::Vec<Tag>, kWidth>, kCount> sums;
-  for (auto& of_run : sums) of_run.fill(hn::Zero(tag));
+  hn::Vec<Tag> sums[kCount][kWidth];
+  for (Index k = 0; k < kCount * kWidth; ++k) sums[k / kWidth][k % kWidth] = hn::Zero(tag);
   for (Index k = 0; k < std::ssize(starts); ++k) {
-    std::array<hn::Vec<Tag>, kWidth> entries;
+    hn::Vec<Tag> entries[kWidth];
     for (Index v = 0; v < kWidth; ++v) {
       if constexpr (kCount == 1) __builtin_prefetch(starts.data()[k + ahead] + j + v * lanes, 0, 2);
       entries[v] = load_power<kSquared>(tag, starts[k] + j + v * lanes);
@@ -192,6 +195,8 @@ void add_combinations(const Lines<T>& lines, Runs<const double> r, Runs<double> 
     }
   }
 }
+
+// NOLINTEND(*-avoid-c-arrays)
 
 }  // namespace proxcubic::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
