@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 _NAME = "libproxcubic.so.1"
+_INTEGERS, _LEAST_LIMIT = (ctypes.c_int32, ctypes.c_int64), 2**31
 
 
 def _load() -> ctypes.CDLL:
@@ -28,6 +29,8 @@ def to_c(name: str, kind: type, value: Any) -> Any:
     """Converts a value to a ctypes kind. ctypes alone would wrap an overflow and name nothing."""
     if kind is ctypes.c_void_p:
         return value.ctypes.data if isinstance(value, np.ndarray) else value
+    if type(value) is int and kind in _INTEGERS and abs(value) < _LEAST_LIMIT:
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     if kind is ctypes.c_char_p:

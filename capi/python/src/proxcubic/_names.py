@@ -75,9 +75,16 @@ def read_results(solver: Handle) -> dict[str, Any]:
     values = {}
     for name, encoded, kind, getter in _result_readers():
         cell = kind()
-        check(getter(solver, encoded, byref(cell)))
+        if code := getter(solver, encoded, byref(cell)):
+            check(code)
         values[name] = cell.value.decode() if kind is c_char_p else cell.value
     return values
+
+
+@cache
+def traced_results() -> dict[str, bytes]:
+    """The names of the numeric results, and the same as the library takes them."""
+    return {name: name.encode() for name, found in results().items() if found.type is not str}
 
 
 def write(solver: Handle, name: str, value: float | str) -> None:

@@ -10,7 +10,7 @@ from . import _header as c
 from ._arrays import Array
 from ._errors import check
 from ._library import bare
-from ._names import read_results, results
+from ._names import read_results, traced_results
 from ._scope import Handle
 
 _OUTCOMES = {
@@ -103,10 +103,11 @@ def result_so_far(solver: Handle, x: Array) -> Result:
 def final_result(solver: Handle, x: Array) -> Result:
     result = result_so_far(solver, x)
     result.outcome = _outcome(c.pxc_solver_outcome(solver))
-    names = [name for name, described in results().items() if described.type is not str]
-    table = np.empty((len(names), result.iterations))
+    names, count = traced_results(), result.iterations
+    table = np.empty((len(names), count))
     get_trace, start, stride = bare(c.pxc_solver_get_trace), table.ctypes.data, table.strides[0]
-    for k, name in enumerate(names):
-        check(get_trace(solver, name.encode(), result.iterations, start + k * stride))
+    for k, encoded in enumerate(names.values()):
+        if code := get_trace(solver, encoded, count, start + k * stride):
+            check(code)
     result.trace = dict(zip(names, table, strict=True))
     return result

@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from typing import Any
 
 _SIGNALS = [int(number) for number in signal.valid_signals()]
-# signal.getsignal wraps this one's answer in an enum, which for all signals outlasts a small solve.
-_handler_of = importlib.import_module("_signal").getsignal
+# The public module wraps this one's answers in enums, which for all signals outlasts a small solve.
+_bare = importlib.import_module("_signal")
+_handler_of, _set_handler = _bare.getsignal, _bare.signal
 
 
 def signals_arrive_here() -> bool:
@@ -37,12 +38,12 @@ def diverted_signals(divert: Callable[[BaseException], None]) -> Iterator[None]:
 
     try:
         for number in handlers:
-            signal.signal(number, wrapper)
+            _set_handler(number, wrapper)
         yield
     finally:
         try:
             for number, handler in handlers.items():
                 if _handler_of(number) is wrapper:  # a callback may have set its own
-                    signal.signal(number, handler)
+                    _set_handler(number, handler)
         finally:
             diverting = False
