@@ -1,24 +1,31 @@
 #include <cmath>
+#include <system_error>
 
+#include "linalg/platform.hpp"
+#include "linalg/sparse_structure.hpp"
 #include "problem_handle.hpp"
 
 namespace proxcubic {
 namespace {
 
-// Calls make(values) with the pointer's true type.
+// Calls make(values, pool) with the pointer's true type, and checks the entries.
 template <class Make>
-pxc_matrix with_values(std::int32_t type, const void* values, const Make& make) {
+pxc_matrix with_values(std::int32_t type, const void* values, Index entries, const Make& make) {
+  constexpr Index kLeastEntriesForThreads = 1 << 21;
   require(type == PXC_FLOAT64 || type == PXC_FLOAT32, "type is ", type,
           "; it must be PXC_FLOAT64 or PXC_FLOAT32");
-  return {std::make_shared<Matrix>(type == PXC_FLOAT64 ? make(static_cast<const double*>(values))
-                                                       : make(static_cast<const float*>(values)))};
-}
-
-template <class Int, class T>
-std::shared_ptr<const Rows> compressed(Index lines, Index length, const T* values,
-                                       const void* starts, const void* indices, Index base) {
-  return sparse_rows(Compressed<T, Int>{lines, length, values, static_cast<const Int*>(starts),
-                                        static_cast<const Int*>(indices), base});
+  const auto on_threads = [&](Index threads) -> pxc_matrix {
+    ThreadPool pool(threads);
+    return {std::make_shared<Matrix>(type == PXC_FLOAT64
+                                         ? make(static_cast<const double*>(values), pool)
+                                         : make(static_cast<const float*>(values), pool),
+                                     &pool)};
+  };
+  try {
+    return on_threads(entries < kLeastEntriesForThreads ? 1 : unclaimed_cores());
+  } catch (const std::system_error&) {  // no thread could be had, and none is needed
+    return on_threads(1);
+  }
 }
 
 // An empty shard's. No array of the caller's is read.
@@ -38,10 +45,18 @@ pxc_matrix sparse(bool by_columns, Index rows, Index cols, std::int32_t type, co
   require(starts != nullptr, "starts is NULL");
   require(base == 0 || base == 1, "base is ", base, "; it must be 0 or 1");
   if (by_columns) std::swap(rows, cols);
-  return with_values(type, values, [&](const auto* typed) {
+  const Index entries = index_type == PXC_INT32 ? static_cast<const std::int32_t*>(starts)[rows]
+                                                : static_cast<const std::int64_t*>(starts)[rows];
+  return with_values(type, values, entries, [&]<class T>(const T* typed, ThreadPool& pool) {
+    const auto with_indices = [&]<class Int>(const Int* typed_starts) {
+      const Compressed<T, Int> arrays{
+          rows, cols, typed, typed_starts, static_cast<const Int*>(indices), base};
+      check_structure(arrays, pool);
+      return sparse_rows(arrays);
+    };
     const auto lines = index_type == PXC_INT32
-                           ? compressed<std::int32_t>(rows, cols, typed, starts, indices, base)
-                           : compressed<std::int64_t>(rows, cols, typed, starts, indices, base);
+                           ? with_indices(static_cast<const std::int32_t*>(starts))
+                           : with_indices(static_cast<const std::int64_t*>(starts));
     return by_columns ? lines->transposed() : lines;
   });
 }
@@ -58,7 +73,7 @@ pxc_matrix dense(Index rows, Index cols, std::int32_t type, const void* values, 
   };
   require(extent(rows, row_stride) + extent(cols, col_stride) <= static_cast<double>(kLargestSize),
           "row_stride ", row_stride, " and col_stride ", col_stride, " overflow the address space");
-  return with_values(type, values, [&](const auto* typed) {
+  return with_values(type, values, rows * cols, [&](const auto* typed, ThreadPool& /*pool*/) {
     return dense_rows(rows, cols, typed, row_stride, col_stride);
   });
 }

@@ -149,7 +149,8 @@ pxc_error pxc_problem_check_derivatives(const pxc_problem *problem, const pxc_pe
 enum { PXC_FLOAT64 = 1, PXC_FLOAT32 = 2, PXC_INT32 = 3, PXC_INT64 = 4 };
 
 /* The arrays are borrowed: they must stay valid and unchanged for as long as the matrix, or a
- * problem made from it, is used. Every entry is checked here. Entry (i, j) is
+ * problem made from it, is used. Every entry is checked here: in a large matrix, on the usable
+ * cores, up to OMP_NUM_THREADS or OPENBLAS_NUM_THREADS. Entry (i, j) is
  * values[i * row_stride + j * col_stride]; strides count elements and may be negative. */
 pxc_error pxc_matrix_create_dense(int64_t rows, int64_t cols, int32_t type, const void *values,
                                   int64_t row_stride, int64_t col_stride, pxc_matrix **out);

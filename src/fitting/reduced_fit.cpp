@@ -5,22 +5,34 @@
 
 namespace proxcubic {
 
+namespace {
+
+constexpr std::array kReductions{summary_of_rows, working_columns, by_dual_ascent, row_space};
+
+}  // namespace
+
 ReducedFit::ReducedFit(SolverState& state, const Problem& problem, const Penalty* penalty,
                        Index points, Monitor::Clock::time_point started)
-    : state_(state), started_(started), whole_(state, problem, penalty, started) {
+    : state_(state),
+      started_(started),
+      whole_(state, problem, penalty, started),
+      points_left_(points) {
   const Options& options = state.options;
   // These options speak of the whole problem.
   if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0 ||
       options.max_iterations == 0)
-    return;
-  for (const auto make : {summary_of_rows, working_columns, row_space}) {
-    if (!reduction_) reduction_ = make(whole_, points);
-  }
+    tried_ = kReductions.size();
 }
 
+// Each reduction that suits serves until it gives up.
 std::optional<Outcome> ReducedFit::reduce(Span x) {
   try {
-    return reduction_->minimise(scale_, x);
+    for (;; reduction_.reset()) {
+      while (!reduction_ && tried_ < kReductions.size())
+        reduction_ = kReductions[tried_++](whole_, points_left_);
+      if (!reduction_) return {};
+      if (const auto outcome = reduction_->minimise(scale_, x)) return outcome;
+    }
   } catch (const StopRequested&) {  // between solves
     return whole_.is_late() ? Outcome::kTimeLimit : Outcome::kStopped;
   }
@@ -29,12 +41,14 @@ std::optional<Outcome> ReducedFit::reduce(Span x) {
 Outcome ReducedFit::minimise(double scale, Span x) {
   scale_ = scale;
   state_.results = {};
-  std::optional<Outcome> outcome = reduction_ ? reduce(x) : std::nullopt;
+  std::optional<Outcome> outcome = reduce(x);
+  --points_left_;
   // The whole problem can still say what F is at the start.
   if (outcome == Outcome::kTimeLimit && std::isnan(state_.results.figures.objective)) outcome = {};
   lacks_gap_ = outcome && !interrupts(*outcome) && state_.results.figures.certified == 0;
   if (!outcome) {
     reduction_.reset();
+    tried_ = kReductions.size();
     outcome = whole_.resume(scale, x);
   }
   announce(state_.observers, *outcome, state_.results);

@@ -27,6 +27,8 @@ class ReducedFit {
   SolverState& state_;
   Monitor::Clock::time_point started_;
   Fit whole_;
+  Index points_left_;
+  std::size_t tried_ = 0;  // of the reductions
   std::unique_ptr<Reduction> reduction_;
   double scale_ = kNaN;
   bool lacks_gap_ = false;

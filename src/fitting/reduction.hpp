@@ -22,6 +22,8 @@ class Reduction {
 std::unique_ptr<Reduction> working_columns(Fit& whole, Index points);
 // A ridge on data far wider than tall: solves in the span of the rows.
 std::unique_ptr<Reduction> row_space(Fit& whole, Index points);
+// A ridge on sparse rows that hardly overlap: solves one row at a time, while that is quick.
+std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index points);
 // The squared loss on many rows: solves all points but the last on a summary of them.
 std::unique_ptr<Reduction> summary_of_rows(Fit& whole, Index points);
 

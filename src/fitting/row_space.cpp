@@ -1,6 +1,7 @@
 // Solves a ridge in a basis of the rows' span. That basis is rounded, so the proof is the whole
 // problem's own gap, at the dual point of the smaller one.
 #include "fitting/reduction.hpp"
+#include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 #include "problems/glm/row_basis.hpp"
@@ -43,9 +44,11 @@ class RowSpace final : public Reduction {
     whole_.polling(
         [&] { basis_ = row_basis(glm_, ridge_, points_ * glm_.outputs(), whole_.pool()); });
     if (!basis_) return false;
-    const std::shared_ptr<const Rows> rows = basis_->rows();
-    if (!all_finite(column_moments(*rows, {}).variances)) return false;
-    problem_ = glm_.with_matrix(std::make_shared<Matrix>(rows));
+    try {
+      problem_ = glm_.with_matrix(std::make_shared<Matrix>(basis_->rows(), &whole_.pool()));
+    } catch (const BadArgument&) {  // the rows' lengths overflow
+      return false;
+    }
     part_.emplace(whole_, *problem_, &unit_ridge_, Vector());
     return true;
   }

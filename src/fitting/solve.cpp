@@ -117,6 +117,10 @@ Outcome Fit::minimise(double scale, Span x) {
 
 Outcome Fit::resume(double scale, Span x, const Part& part) {
   if (!method_) method_ = make_method(state_, *oracle_);
+  return resume(*method_, scale, x, part);
+}
+
+Outcome Fit::resume(Method& method, double scale, Span x, const Part& part) {
   if (scale != 1) scaled_ = bind(scale);
   const Penalty& penalty = scale != 1 ? *scaled_ : *penalty_;
   Monitor monitor(state_.options, state_.observers, *oracle_, penalty, problem_.penalised(), x,
@@ -129,7 +133,7 @@ Outcome Fit::resume(double scale, Span x, const Part& part) {
     start_.resize(x.size());
     oracle_->from_user(x, start_);
     penalty.project(start_);
-    outcome = run_method(*method_, start_, penalty, monitor);
+    outcome = run_method(method, start_, penalty, monitor);
   } catch (const StopRequested&) {
     outcome = Outcome::kStopped;
   } catch (...) {

@@ -32,12 +32,14 @@ class Fit {
   Outcome minimise(double scale, Span x);
   // The same as a further round, which adds to the results and does not announce its outcome.
   Outcome resume(double scale, Span x, const Part& part = {});
+  Outcome resume(Method& method, double scale, Span x, const Part& part = {});
 
   // Between rounds: runs a job whose polls throw StopRequested at a stop or the time limit.
   void polling(const std::function<void()>& job);
   bool is_late() const;
 
   const Problem& problem() const { return problem_; }
+  const Options& options() const { return state_.options; }
   Oracle& oracle() { return *oracle_; }
   ThreadPool& pool() { return *pool_; }
   Results& results() { return state_.results; }

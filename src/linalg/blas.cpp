@@ -3,6 +3,8 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+#include "linalg/tiles.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -24,6 +26,9 @@ void add_outer_products(Index order, Index count, const float* panel, float* gra
 }
 
 void add_outer_products(Index order, Index count, const double* panel, double* gram) {
+  // BLAS packs even small operands on many processors, which takes as long as their product.
+  if (order >= simd::kSmallOrders.first && order <= simd::kSmallOrders.second)
+    return simd::add_small_gram(order, count, panel, gram);
   const SerialBlas serial;
   const auto n = static_cast<blasint>(order);
   const auto k = static_cast<blasint>(count);
@@ -33,6 +38,15 @@ void add_outer_products(Index order, Index count, const double* panel, double* g
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, k, 1, panel, n, panel, n, 1, gram,
                 n);
   }
+}
+
+void add_inner_products(Index length, View a, View b, double* sums) {
+  const SerialBlas serial;
+  const auto k = static_cast<blasint>(length);
+  const auto m = static_cast<blasint>(std::ssize(a) / length);
+  const auto n = static_cast<blasint>(std::ssize(b) / length);
+  cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, m, n, k, 1, a.data(), k, b.data(), k, 1,
+              sums, m);
 }
 
 bool factorise_cholesky(Square& matrix) {

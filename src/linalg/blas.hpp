@@ -11,6 +11,9 @@ namespace proxcubic {
 void add_outer_products(Index order, Index count, const float* panel, float* gram);
 void add_outer_products(Index order, Index count, const double* panel, double* gram);
 
+// sums[j * (vectors in a) + i] += a_i . b_j, for vectors of this length that lie end to end.
+void add_inner_products(Index length, View a, View b, double* sums);
+
 // Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
 bool factorise_cholesky(Square& matrix);
 bool factorise_cholesky(Index order, float* matrix);

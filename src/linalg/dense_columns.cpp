@@ -38,15 +38,16 @@ class DenseColumns final : public Rows {
     });
   }
 
-  void add_moments(View weights, Span sums, Span squares) const override {
+  void add_moments(Sample lines, View weights, Span sums, Span squares) const override {
     constexpr Index kHeight = 1024, kWidth = 16;  // a strip that stays in the cache
     const Vector ones(weights.empty() ? std::min(kHeight, count()) : 0, 1.0);
-    for (Index left = 0; left < cols(); left += kWidth) {
+    const Index right = lines.first + lines.size;
+    for (Index left = lines.first; left < right; left += kWidth) {
       for (Index top = 0; top < count(); top += kHeight) {
         const Lines<T> strip{values_ + top,
                              stride_,
                              std::min(kHeight, count() - top),
-                             {left, std::min(kWidth, cols() - left)}};
+                             {left, std::min(kWidth, right - left)}};
         const Runs<const double> factors{weights.empty() ? ones.data() : &weights[top], 0, 1};
         add_dots(strip, factors, {&sums[left], 0, 1});
         add_dots<true>(strip, factors, {&squares[left], 0, 1});
@@ -96,9 +97,11 @@ class DenseColumns final : public Rows {
   // Calls visit(strip, k) for each run of consecutive rows, which starts at place k in the sample.
   template <class Visit>
   void each_strip(Sample sample, const Visit& visit) const {
-    const Index run = sample.indices == nullptr ? sample.size : 1;
-    for (Index k = 0; k < sample.size; k += run)
-      visit(Lines<T>{values_ + sample[k], stride_, run, {0, cols()}}, k);
+    for (Index k = 0, end = 0; k < sample.size; k = end) {
+      end = sample.indices == nullptr ? sample.size : k + 1;
+      while (end < sample.size && sample[end] == sample[end - 1] + 1) ++end;
+      visit(Lines<T>{values_ + sample[k], stride_, end - k, {0, cols()}}, k);
+    }
   }
 
   template <bool kSquared>
@@ -115,6 +118,8 @@ class DenseColumns final : public Rows {
   void fill_columns(Sample sample, const PanelLayout& layout, Index left, Out* panel) const {
     const Index width = std::ssize(layout.origins) - 1;
     const Sample chosen = width < cols() ? Sample::of(layout.selection.columns) : Sample{0, width};
+    constexpr Index kEntriesInCache = 1 << 21;
+    const bool fetches = stored() > kEntriesInCache;
     for (; left + kCount <= width; left += kCount) {
       std::array<const T*, kCount> entries, later;
       std::array<double, kCount> origins, scales;
@@ -129,7 +134,7 @@ class DenseColumns final : public Rows {
         const double root = layout.roots[k];
         std::array<double, kCount> row;
         for (Index j = 0; j < kCount; ++j) {
-          __builtin_prefetch(later[j] + i, 0, 2);
+          if (fetches) __builtin_prefetch(later[j] + i, 0, 2);
           row[j] = entries[j][i];
         }
         Out* out = panel + k * (width + 1) + left;
@@ -142,7 +147,7 @@ class DenseColumns final : public Rows {
 
   template <class Out>
   void fill(Sample sample, const PanelLayout& layout, Out* panel) const {
-    fill_columns<4>(sample, layout, 0, panel);
+    fill_columns<8>(sample, layout, 0, panel);
     const Index order = std::ssize(layout.origins);
     for (Index k = 0; k < sample.size; ++k)
       panel[(k + 1) * order - 1] = static_cast<Out>(layout.roots[k]);

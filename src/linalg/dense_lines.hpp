@@ -11,7 +11,7 @@
 
 #include <array>
 
-#include "linalg/types.hpp"
+#include "linalg/for_groups.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace proxcubic::HWY_NAMESPACE {
@@ -56,14 +56,6 @@ struct Runs {
 
 // A tile's sums stay in registers: four for each of this many vectors.
 constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 2 : 5;
-
-// Calls tile(first, count) for groups of runs, with the count as a constant.
-template <Index kCount = kMostRuns, class Tile>
-HWY_INLINE void for_groups(Index first, Index end, const Tile& tile) {
-  for (; first + kCount <= end; first += kCount)
-    tile(first, std::integral_constant<Index, kCount>());
-  if constexpr (kCount > 1) for_groups<kCount - 1>(first, end, tile);
-}
 
 // The lanes of a line's last vector that the one before it has not covered.
 template <class Tag>
@@ -116,7 +108,7 @@ template <bool kSquared = false, class T>
 void add_dots(const Lines<T>& lines, Runs<const double> w, Runs<double> z) {
   const bool wide = lines.length >= static_cast<Index>(hn::Lanes(Wide()));
   for (Index k = 0; k < lines.sample.size; k += 4) {
-    for_groups(0, w.count, [&](Index c, auto count) {
+    for_groups<kMostRuns>(0, w.count, [&](Index c, auto count) {
       const Runs<const double> factors = w.from(c * w.pitch);
       if (wide) return dot_tile<kSquared, count()>(Wide(), lines, k, factors, z.from(c * z.pitch));
       dot_tile<kSquared, count()>(Narrow(), lines, k, factors, z.from(c * z.pitch));
@@ -185,7 +177,7 @@ void add_combinations(const Lines<T>& lines, Runs<const double> r, Runs<double> 
     for (Index first = 0; first < listed; first += group) {
       const std::span<const T* const> some(&starts[first], std::min(group, listed - first));
       const Index ahead = std::min(group, listed - first - std::ssize(some));
-      for_groups(0, r.count, [&](Index c, auto count) {
+      for_groups<kMostRuns>(0, r.count, [&](Index c, auto count) {
         const auto combine = [&](auto tag) {
           combine_lines<kSquared, count()>(tag, some, &places[first], ahead, lines.length,
                                            r.from(c * r.pitch), g.from(c * g.pitch));

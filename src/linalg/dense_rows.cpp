@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "linalg/dense_rows.cpp"
 #include <hwy/foreach_target.h>
 // Highway's headers must follow foreach_target.h.
-#include "linalg/dense_lines.hpp"
+#include "linalg/short_lines.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace proxcubic::HWY_NAMESPACE {
@@ -37,6 +37,7 @@ class DenseRows final : public Rows {
   void multiply_squares(Sample sample, View w, Span z) const override { dots<true>(sample, w, z); }
 
   void add_transposed(Sample sample, View r, Span g) const override {
+    if (is_short()) return add_short_lines<false>(lines(sample), ahead(sample), r.data(), g.data());
     for (Index k = 0; k < sample.size; k += 4) {
       combine<false>(four(sample, k), upcoming(sample, k + 2), factors(r, k, sample.size),
                      g.data());
@@ -44,23 +45,29 @@ class DenseRows final : public Rows {
   }
 
   void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
+    for (Index c = 0; c < vectors && is_tiny(); ++c)
+      multiply(sample, w.subspan(c * cols()), z.subspan(c * sample.size));
+    if (is_tiny()) return;
     std::fill_n(z.begin(), vectors * sample.size, 0.0);
-    add_dots(Lines<T>{values_, stride_, cols(), sample}, {w.data(), cols(), vectors},
-             {z.data(), sample.size, vectors});
+    add_dots(lines(sample), {w.data(), cols(), vectors}, {z.data(), sample.size, vectors});
   }
   void add_transposed_several(Sample sample, Index vectors, View r, Span g) const override {
-    add_combinations(Lines<T>{values_, stride_, cols(), sample}, {r.data(), sample.size, vectors},
-                     {g.data(), cols(), vectors});
+    for (Index c = 0; c < vectors && is_tiny(); ++c)
+      add_transposed(sample, r.subspan(c * sample.size), g.subspan(c * cols()));
+    if (is_tiny()) return;
+    add_combinations(lines(sample), {r.data(), sample.size, vectors}, {g.data(), cols(), vectors});
   }
 
   void prefetch(Index i) const override { prefetch_array(row(i), cols()); }
 
-  void add_moments(View weights, Span sums, Span squares) const override {
-    for (Index k = 0; k < count(); k += 4) {
-      const Four rows = four({0, count()}, k);
-      const auto r = factors(weights, k, count());
-      combine<false>(rows, upcoming({0, count()}, k), r, sums.data());
-      combine<true>(rows, upcoming({0, count()}, k + 2), r, squares.data());
+  void add_moments(Sample range, View weights, Span sums, Span squares) const override {
+    if (!weights.empty()) weights = weights.subspan(range.first);
+    if (is_short()) return add_short_moments(range, weights, sums, squares);
+    for (Index k = 0; k < range.size; k += 4) {
+      const Four rows = four(range, k);
+      const auto r = factors(weights, k, range.size);
+      combine<false>(rows, upcoming(range, k), r, sums.data());
+      combine<true>(rows, upcoming(range, k + 2), r, squares.data());
     }
   }
 
@@ -125,6 +132,25 @@ class DenseRows final : public Rows {
   using Four = std::array<const T*, 4>;
 
   const T* row(Index i) const { return values_ + i * stride_; }
+  Lines<T> lines(Sample sample) const { return {values_, stride_, cols(), sample}; }
+  bool is_short() const { return is_short_line(cols()); }
+  // Then reading a row again for each of several vectors costs less than a tile's own upkeep.
+  bool is_tiny() const { return is_short() && cols() <= kMostVectors / 2 * kLanes; }
+  // How far from a row's entries those lie that should be loaded meanwhile.
+  Index ahead(Sample sample) const {
+    const bool room = sample.indices == nullptr && sample.first + sample.size + lead_ <= count();
+    return room ? lead_ * stride_ : 0;
+  }
+
+  void add_short_moments(Sample range, View weights, Span sums, Span squares) const {
+    const Vector ones(weights.empty() ? lead_ : 0, 1.0);
+    for (Index first = 0; first < range.size; first += lead_) {
+      const Sample some = range.part(first, std::min(lead_, range.size - first));
+      const double* factors = weights.empty() ? ones.data() : &weights[first];
+      add_short_lines<false>(lines(some), ahead(some), factors, sums.data());
+      add_short_lines<true>(lines(some), ahead(some), factors, squares.data());
+    }
+  }
 
   template <class Out>
   void fill(Sample sample, const PanelLayout& layout, Out* panel) const {
@@ -197,6 +223,7 @@ class DenseRows final : public Rows {
 
   template <bool kSquared>
   void dots(Sample sample, View w, Span z) const {
+    if (is_short()) return short_dots<kSquared>(lines(sample), ahead(sample), w.data(), z.data());
     const Tag tag;
     const auto lanes = static_cast<Index>(hn::Lanes(tag));
     const Index last = cols() - lanes;

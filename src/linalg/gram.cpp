@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "linalg/blas.hpp"
+#include "linalg/simd.hpp"
 
 namespace proxcubic {
 namespace {
@@ -78,6 +79,7 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Index i
   for (Index top = 0; top < sample.size; top += kPanelRows) {
     pool_.poll(index);
     const Index count = std::min(kPanelRows, sample.size - top);
+#pragma omp simd
     for (Index k = 0; k < count; ++k) roots[k] = std::sqrt(weights[top + k] * lightening);
     rows_.fill_panel(sample.part(top, count), {selection_, origins_, inverse_units_, roots},
                      panel.data());
@@ -113,7 +115,7 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
                  bool precise, Square& out) {
   const Index order = std::ssize(columns) + 1;
   out.resize(ones ? order : order - 1);
-  const double heaviest = sample.size == 0 ? 0 : std::ranges::max(weights);
+  const double heaviest = sample.size == 0 ? 0 : simd::largest(weights);
   if (heaviest < 1e-300) {
     out.assign_zero(out.order());
     return true;
@@ -128,7 +130,9 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
     // Float32 needs the means taken off. Adding them back costs the digits of a column whose own
     // rows have next to no weight.
     origins_[j] = (single ? means_ : centres)[columns[j]];
-    inverse_units_[j] = 1 / deviations_[columns[j]];
+    const double variance = variances_[columns[j]], mean = means_[columns[j]];
+    inverse_units_[j] =
+        1 / std::sqrt(variance > kTinySquare ? variance : std::max(kTinySquare, mean * mean));
   }
   const Index parts = std::clamp<Index>(kMostEntriesOfAllThreads / (order * order), 1,
                                         std::min(pool_.parts_for(cost), sample.size));

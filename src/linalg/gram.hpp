@@ -7,6 +7,8 @@
 
 namespace proxcubic {
 
+inline constexpr double kTinySquare = 1e-280;  // a column below its root counts as zero
+
 // The cost of a Gram matrix for each dense row of this length, in rough nanoseconds.
 inline double panel_row_cost(Index length) {
   const auto order = static_cast<double>(length);
@@ -15,9 +17,9 @@ inline double panel_row_cost(Index length) {
 
 class Gram {
  public:
-  // The columns' means and deviations serve to keep digits; they need not be exact.
-  Gram(const Rows& rows, View means, View deviations, ThreadPool& pool)
-      : rows_(rows), means_(means), deviations_(deviations), pool_(pool) {}
+  // The columns' means and variances serve to keep digits; they need not be exact.
+  Gram(const Rows& rows, View means, View variances, ThreadPool& pool)
+      : rows_(rows), means_(means), variances_(variances), pool_(pool) {}
 
   // The cost of build() for each row of the sample, in rough nanoseconds.
   double row_cost(Indices columns) { return plan(columns).row_cost; }
@@ -53,7 +55,7 @@ class Gram {
   void collect(Index parts, double heaviest, View centres, Square& out);
 
   const Rows& rows_;
-  View means_, deviations_;
+  View means_, variances_;
   ThreadPool& pool_;
   std::vector<Index> slots_;
   Selection selection_;

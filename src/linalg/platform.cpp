@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <memory>
@@ -60,6 +61,16 @@ Index usable_cores() {
 #else
   return std::max<Index>(1, std::thread::hardware_concurrency());
 #endif
+}
+
+Index unclaimed_cores() {
+  Index cores = usable_cores();
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
+    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): it is only read
+    const Index limit = value != nullptr ? std::strtoll(value, nullptr, 10) : 0;
+    if (limit > 0) cores = std::min(cores, limit);
+  }
+  return cores;
 }
 
 void keep_off_this_core([[maybe_unused]] std::jthread& thread) {

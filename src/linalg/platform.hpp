@@ -12,6 +12,10 @@ namespace proxcubic {
 // The cores that the process may run on, and no more than its CPU quota pays for.
 Index usable_cores();
 
+// For work that no solver's options reach: those, and no more than OMP_NUM_THREADS or
+// OPENBLAS_NUM_THREADS says.
+Index unclaimed_cores();
+
 // The least quota, in whole cores, of the process's control group and those above it, as the files
 // under `root` give it.
 std::optional<Index> cpu_quota(std::string_view root);

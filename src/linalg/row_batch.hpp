@@ -13,7 +13,7 @@ class RowBatch {
   static Index size_for(const Rows& data, Sample sample, Index vectors = 1) {
     constexpr Index kMostRows = 256, kEntriesOfSeveral = 1 << 15;
     if (!gathers(data, sample) && vectors == 1) return data.batch_rows();
-    if (data.by_columns() && sample.indices == nullptr) return kMostRows;
+    if (data.by_columns() && in_long_runs(sample)) return kMostRows;
     const auto fitting = static_cast<Index>(kEntriesOfSeveral / (1 + data.entries_per_row()));
     return std::clamp<Index>(fitting / 8 * 8, 8, kMostRows);
   }
@@ -38,8 +38,16 @@ class RowBatch {
   Sample sample() const { return sample_; }
 
  private:
+  static bool in_long_runs(Sample sample) {
+    constexpr Index kProbed = 256, kLongRun = 48;
+    if (sample.indices == nullptr) return true;
+    const Index probed = std::min(kProbed, sample.size);
+    Index breaks = 0;
+    for (Index k = 1; k < probed; ++k) breaks += sample[k] != sample[k - 1] + 1 ? 1 : 0;
+    return kLongRun * breaks < probed;
+  }
   static bool gathers(const Rows& data, Sample sample) {
-    return data.by_columns() && !data.sparse() && sample.indices != nullptr;
+    return data.by_columns() && !data.sparse() && !in_long_runs(sample);
   }
 
   const Rows* rows_ = nullptr;

@@ -1,6 +1,7 @@
 // A data matrix as its rows, whatever its storage. Every method is safe to call from many threads.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <memory>
 
@@ -39,6 +40,7 @@ class Rows {
   Index stored() const { return shape_.stored; }
   bool sparse() const { return shape_.sparse; }
   bool by_columns() const { return shape_.by_columns; }
+  Index lines() const { return by_columns() ? cols() : count(); }  // as they are stored
   double entries_per_row() const {
     return static_cast<double>(stored()) / static_cast<double>(count());
   }
@@ -60,8 +62,9 @@ class Rows {
   // and so do those of w and g for a dense matrix. For a sparse one, these are interleaved.
   virtual void multiply_several(Sample sample, Index vectors, View w, Span z) const = 0;
   virtual void add_transposed_several(Sample sample, Index vectors, View r, Span g) const = 0;
-  // Adds each column's sum and sum of squares over all rows. Empty weights stand for ones.
-  virtual void add_moments(View weights, Span sums, Span squares) const = 0;
+  // Adds to each column's sum and sum of squares the entries in a range of lines(). The weights
+  // are those of all rows, or empty for ones.
+  virtual void add_moments(Sample lines, View weights, Span sums, Span squares) const = 0;
 
   // Writes a row's stored entries among the selected columns and returns their number. Sparse rows
   // also write each entry's slot. Both outputs need room for one entry more than is selected.
@@ -83,6 +86,17 @@ class Rows {
  private:
   Shape shape_;
 };
+
+// z_i += a_i . w, for a range of rows.
+inline void add_products(const Rows& rows, Sample range, View w, Span z) {
+  constexpr Index kRun = 256;
+  std::array<double, kRun> products;
+  for (Index done = 0; done < range.size; done += kRun) {
+    const Sample some = range.part(done, std::min(kRun, range.size - done));
+    rows.multiply(some, w, products);
+    for (Index k = 0; k < some.size; ++k) z[some.first + k] += products[k];
+  }
+}
 
 // What is left of an entry less its shift becomes zero unless it is above the noise.
 template <class T>
@@ -117,11 +131,9 @@ struct Compressed {
   const Int* starts = nullptr;
   const Int* indices = nullptr;
   Index base = 0;
-  bool trusted = false;  // the library made them
 };
 
-// Checks the structure, unless it is trusted, and borrows the arrays, unless a dense copy is no
-// larger.
+// Borrows the arrays, unless a dense copy is no larger. See sparse_structure.hpp for their check.
 template <class T, class Int>
 std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays,
                                         std::shared_ptr<const void> owner = {});

@@ -11,7 +11,6 @@
 #define HWY_TARGET_INCLUDE "linalg/simd.cpp"
 #include <hwy/foreach_target.h>
 // Highway's headers must follow foreach_target.h.
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -114,53 +113,32 @@ double change_in_norms(double l1, double l2, View from, View to) {
   });
 }
 
+double centred_dot(View x, const double* p, const double* y, const double* means) {
+  return sum_of(x, [=](std::size_t i) { return x[i] * p[i] * (y[i] - means[i]); });
+}
+void add_with_mean(double scale, View x, const double* p, double* y, double* means) {
+#pragma omp simd
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    y[i] += scale * x[i];
+    means[i] += scale * x[i] * p[i];
+  }
+}
+
+// The series is t^2/2 + |t|^3/6 + t^4/12 + ... at most, for a change of t times the curvature.
+double take_divergences(View curvatures, bool of_squares, Span changes) {
+  const double largest_ratio = of_squares ? std::numeric_limits<double>::max() : 0.25;
+  const double of_tail = of_squares ? 0 : 0.2;
+  return sum_of(changes, [=](std::size_t i) {
+    const double change = changes[i], t = change / curvatures[i];
+    const bool small = std::abs(t) <= largest_ratio;
+    changes[i] = small ? 0 : change;
+    return small ? change * t * (0.5 + of_tail * std::abs(t)) : 0;
+  });
+}
+
 void add_scaled(double scale, const double* x, double* y, Index size) {
 #pragma omp simd
   for (Index i = 0; i < size; ++i) y[i] += scale * x[i];
-}
-
-HWY_INLINE Lanes exp_lanes(Lanes x) {
-  const Tag tag;
-  const Lanes highest = hn::Set(tag, 706.0);
-  const Lanes result = hn::Exp(tag, hn::Max(x, hn::Set(tag, -2000.0)));
-  // Adding infinity keeps a NaN a NaN.
-  return hn::IfThenElse(hn::Le(x, highest), result, hn::Add(x, hn::Set(tag, kInfinity)));
-}
-
-HWY_INLINE Lanes log1p_lanes(Lanes x) { return hn::Log1p(Tag(), x); }
-
-template <Lanes function(Lanes)>
-HWY_INLINE void transform(const double* x, double* out, Index size) {
-  const Tag tag;
-  const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  Index i = 0;
-  for (; i + lanes <= size; i += lanes) hn::StoreU(function(hn::LoadU(tag, x + i)), tag, out + i);
-  if (i == size) return;
-  std::array<double, hn::MaxLanes(Tag())> rest{};
-  std::copy(x + i, x + size, rest.begin());
-  hn::StoreU(function(hn::LoadU(tag, rest.data())), tag, rest.data());
-  std::copy_n(rest.begin(), size - i, out + i);
-}
-
-void exp(const double* x, double* out, Index size) { transform<exp_lanes>(x, out, size); }
-void log1p(const double* x, double* out, Index size) { transform<log1p_lanes>(x, out, size); }
-
-void softplus(const double* x, double* values, double* slopes, double* curvatures, Index size) {
-  // Everything follows from exp(-|x|), which cannot overflow.
-  double* tails = curvatures;
-#pragma omp simd
-  for (Index i = 0; i < size; ++i) tails[i] = -std::abs(x[i]);
-  transform<exp_lanes>(tails, tails, size);
-  transform<log1p_lanes>(tails, values, size);
-#pragma omp simd
-  for (Index i = 0; i < size; ++i) {
-    const double t = x[i];
-    const double larger = 1 / (1 + tails[i]);
-    const double smaller = tails[i] * larger;
-    values[i] += t < 0 ? 0 : t;
-    slopes[i] = t < 0 ? smaller : larger;
-    curvatures[i] = smaller * larger;
-  }
 }
 
 }  // namespace proxcubic::simd::HWY_NAMESPACE
@@ -182,9 +160,9 @@ HWY_EXPORT(weighted_square_difference);
 HWY_EXPORT(dot_difference);
 HWY_EXPORT(norms);
 HWY_EXPORT(change_in_norms);
-HWY_EXPORT(exp);
-HWY_EXPORT(log1p);
-HWY_EXPORT(softplus);
+HWY_EXPORT(take_divergences);
+HWY_EXPORT(centred_dot);
+HWY_EXPORT(add_with_mean);
 
 double dot(View a, View b) { return HWY_DYNAMIC_DISPATCH(dot)(a.data(), b.data(), std::ssize(a)); }
 void sum_runs(View terms, std::span<const std::int32_t> starts, Span sums) {
@@ -215,11 +193,14 @@ double norms(double l1, double l2, View x) { return HWY_DYNAMIC_DISPATCH(norms)(
 double change_in_norms(double l1, double l2, View from, View to) {
   return HWY_DYNAMIC_DISPATCH(change_in_norms)(l1, l2, from, to);
 }
-void exp(View x, Span out) { HWY_DYNAMIC_DISPATCH(exp)(x.data(), out.data(), std::ssize(x)); }
-void log1p(View x, Span out) { HWY_DYNAMIC_DISPATCH(log1p)(x.data(), out.data(), std::ssize(x)); }
-void softplus(View x, Span values, Span slopes, Span curvatures) {
-  const auto kernel = HWY_DYNAMIC_DISPATCH(softplus);
-  kernel(x.data(), values.data(), slopes.data(), curvatures.data(), std::ssize(x));
+double take_divergences(View curvatures, bool of_squares, Span changes) {
+  return HWY_DYNAMIC_DISPATCH(take_divergences)(curvatures, of_squares, changes);
+}
+double centred_dot(View x, const double* p, const double* y, const double* means) {
+  return HWY_DYNAMIC_DISPATCH(centred_dot)(x, p, y, means);
+}
+void add_with_mean(double scale, View x, const double* p, double* y, double* means) {
+  HWY_DYNAMIC_DISPATCH(add_with_mean)(scale, x, p, y, means);
 }
 
 }  // namespace proxcubic::simd

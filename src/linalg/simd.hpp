@@ -23,16 +23,19 @@ double sum_times_zero(View a);
 double norms(double l1, double l2, View x);
 double change_in_norms(double l1, double l2, View from, View to);
 
+// The sum of bounds on the Fenchel-Young gaps of exponentials, or of squares, with these curvatures
+// and changes of slope. Sets each change that it counts to zero, and leaves out large ones.
+double take_divergences(View curvatures, bool of_squares, Span changes);
+
+// For one class's probabilities p, and the means of all classes' y under theirs: the sum of
+// x p (y - means); and y += scale x, with its effect on the means.
+double centred_dot(View x, const double* p, const double* y, const double* means);
+void add_with_mean(double scale, View x, const double* p, double* y, double* means);
+
 // For short runs of uneven length, without the branch at each one's end that a processor cannot
 // predict. Run k is from starts[k] to starts[k + 1], and the long array has room for a stride more.
 inline constexpr Index kRunStride = 32;
 void sum_runs(View terms, std::span<const std::int32_t> starts, Span sums);
 void fill_runs(View values, std::span<const std::int32_t> starts, Span filled);
-
-// out may be x itself. exp overflows to infinity above 706, and log1p needs a finite x >= 0.
-void exp(View x, Span out);
-void log1p(View x, Span out);
-// log(1 + exp(x)) and its first two derivatives. slopes may be x itself.
-void softplus(View x, Span values, Span slopes, Span curvatures);
 
 }  // namespace proxcubic::simd

@@ -25,10 +25,10 @@ class SparseColumns final : public Rows {
   }
   void add_transposed(Sample sample, View r, Span g) const override {
     if (!is_whole(sample)) return by_rows().add_transposed(sample, r, g);
-    lines_->add_dots(r, g);
+    add_products(*lines_, {0, cols()}, r, g);
   }
-  void add_moments(View weights, Span sums, Span squares) const override {
-    lines_->add_row_moments(weights, sums, squares);
+  void add_moments(Sample lines, View weights, Span sums, Span squares) const override {
+    lines_->add_row_moments(lines, weights, sums, squares);
   }
 
   std::shared_ptr<const Rows> transposed() const override { return lines_; }

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "linalg/buffer.hpp"
-#include "linalg/error.hpp"
+#include "linalg/for_groups.hpp"
 #include "linalg/sparse_columns.hpp"
 #include "linalg/vectors.hpp"
 
@@ -17,17 +17,9 @@ struct OwnArrays {
   std::vector<Int> starts;
 
   Compressed<T, Int> arrays(Index rows, Index cols) const {
-    return {rows, cols, values.data(), starts.data(), indices.data(), 0, true};
+    return {rows, cols, values.data(), starts.data(), indices.data()};
   }
 };
-
-// Calls tile(first, count) for groups of several vectors, with the count as a constant.
-template <Index kCount = 8, class Tile>
-void for_vectors(Index first, Index end, const Tile& tile) {
-  for (; first + kCount <= end; first += kCount)
-    tile(first, std::integral_constant<Index, kCount>());
-  if constexpr (kCount > 1) for_vectors<kCount == 8 ? 4 : kCount - 1>(first, end, tile);
-}
 
 // These loops are short of instruction slots, so the base of the indices is a constant.
 template <class T, class Int, Index kBase>
@@ -71,7 +63,7 @@ class SparseRows final : public Rows,
 
   void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
     for (Index k = 0; k < sample.size; ++k) {
-      for_vectors(0, vectors, [&](Index first, auto count) {
+      for_groups<kMostInterleaved>(0, vectors, [&](Index first, auto count) {
         std::array<double, count()> sums{};
         each(sample[k], [&](Index j, double a) {
           for (Index c = 0; c < count(); ++c) sums[c] += a * w[j * vectors + first + c];
@@ -83,7 +75,7 @@ class SparseRows final : public Rows,
 
   void add_transposed_several(Sample sample, Index vectors, View r, Span g) const override {
     for (Index k = 0; k < sample.size; ++k) {
-      for_vectors(0, vectors, [&](Index first, auto count) {
+      for_groups<kMostInterleaved>(0, vectors, [&](Index first, auto count) {
         std::array<double, count()> factors;
         for (Index c = 0; c < count(); ++c) factors[c] = r[(first + c) * sample.size + k];
         each(sample[k], [&](Index j, double a) {
@@ -100,8 +92,8 @@ class SparseRows final : public Rows,
     prefetch_array(arrays_.indices + first, entries);
   }
 
-  void add_moments(View weights, Span sums, Span squares) const override {
-    for (Index i = 0; i < count(); ++i) {
+  void add_moments(Sample lines, View weights, Span sums, Span squares) const override {
+    for (Index i = lines.first; i < lines.first + lines.size; ++i) {
       each(i, [=, weight = weights.empty() ? 1 : weights[i]](Index j, double a) {
         sums[j] += weight * a;
         squares[j] += weight * a * a;
@@ -168,7 +160,7 @@ class SparseRows final : public Rows,
     return sparse_rows(copy->arrays(count(), std::ssize(columns)), copy);
   }
 
-  // The next five serve SparseColumns, whose columns these rows are.
+  // The next four serve SparseColumns, whose columns these rows are.
 
   // As add_transposed() on all rows, for an r that may be mostly zeros.
   void add_combination(View r, Span g) const {
@@ -178,18 +170,8 @@ class SparseRows final : public Rows,
     }
   }
 
-  void add_dots(View w, Span z) const {
-    constexpr Index kRun = 256;
-    std::array<double, kRun> products;
-    for (Index first = 0; first < count(); first += kRun) {
-      const Index size = std::min(kRun, count() - first);
-      multiply({first, size}, w, products);
-      for (Index k = 0; k < size; ++k) z[first + k] += products[k];
-    }
-  }
-
-  void add_row_moments(View weights, Span sums, Span squares) const {
-    for (Index i = 0; i < count(); ++i) {
+  void add_row_moments(Sample lines, View weights, Span sums, Span squares) const {
+    for (Index i = lines.first; i < lines.first + lines.size; ++i) {
       double sum = 0, square = 0;
       each(i, [&](Index j, double a) {
         const double weighted = weights.empty() ? a : weights[j] * a;
@@ -247,6 +229,7 @@ class SparseRows final : public Rows,
   }
 
  private:
+  static constexpr Index kMostInterleaved = 6;  // vectors whose sums stay in registers
   static constexpr Index kRowsOfPiece = 64, kEntriesOfPiece = 2048;
 
   // Consecutive rows whose entries are taken in one loop, or if there are no starts, row by row.
@@ -258,7 +241,8 @@ class SparseRows final : public Rows,
 
   // True if the rows are short and most differ in length from the one before.
   bool is_ragged() const {
-    const Index probes = std::min<Index>(count(), 256) - 1;
+    constexpr Index kRowsProbed = 256;
+    const Index probes = std::min(count(), kRowsProbed) - 1;
     const Int* starts = arrays_.starts + (count() - probes) / 2;
     Index changes = 0;
     for (Index i = 1; i < probes; ++i)
@@ -289,7 +273,7 @@ class SparseRows final : public Rows,
 
   template <class Visit>
   void each(Index i, const Visit& visit) const {
-    const auto [rows, cols, values, starts, indices, base, trusted] = arrays_;
+    const auto [rows, cols, values, starts, indices, base] = arrays_;
 #pragma GCC unroll 2
     for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
       visit(indices[k] - kBase, values[k]);
@@ -321,7 +305,7 @@ class SparseRows final : public Rows,
 
   template <class Term>
   void dots(Sample sample, Span z, const Term& term) const {
-    const auto [rows, cols, values, starts, indices, base, trusted] = arrays_;
+    const auto [rows, cols, values, starts, indices, base] = arrays_;
     const bool short_rows = entries_per_row() < 64;
     for (Index i = 0; i < sample.size; ++i) {
       // Drawn rows are in order, so the hardware follows long ones by itself.
@@ -362,46 +346,11 @@ class SparseRows final : public Rows,
   bool ragged_ = is_ragged();
 };
 
-template <class T, class Int>
-void check_structure(const Compressed<T, Int>& arrays) {
-  const auto [rows, cols, values, starts, indices, base, trusted] = arrays;
-  require(starts[0] == base, "starts[0] is ", starts[0], "; it must equal base, which is ", base);
-  for (Index i = 1; i <= rows; ++i) {
-    require(starts[i] >= starts[i - 1], "starts[", i, "] = ", starts[i], " is below starts[", i - 1,
-            "] = ", starts[i - 1]);
-  }
-  require(values != nullptr || starts[rows] == base, "values is NULL");
-  require(indices != nullptr || starts[rows] == base, "indices is NULL");
-
-  std::vector<bool> seen;  // in this row
-  for (Index i = 0; i < rows; ++i) {
-    const Index begin = starts[i] - base;
-    const Index end = starts[i + 1] - base;
-    if (begin == end) continue;
-    int disorder = indices[begin] < base || indices[end - 1] >= cols + base ? 1 : 0;
-    for (Index k = begin + 1; k < end; ++k) disorder |= indices[k] <= indices[k - 1] ? 1 : 0;
-    if (disorder == 0) continue;
-    seen.resize(cols);
-    for (Index k = begin; k < end; ++k) {
-      require(indices[k] >= base && indices[k] < cols + base, "indices[", k, "] is ", indices[k],
-              "; it must be from ", base, " to ", cols + base - 1);
-      if (seen[indices[k] - base]) {
-        throw BadArgument(text("indices[", k, "] = ", indices[k], " repeats indices[",
-                               std::find(indices + begin, indices + k, indices[k]) - indices,
-                               "]; add the two values into one entry"));
-      }
-      seen[indices[k] - base] = true;
-    }
-    for (Index k = begin; k < end; ++k) seen[indices[k] - base] = false;
-  }
-}
-
 }  // namespace
 
 template <class T, class Int>
 std::shared_ptr<const Rows> sparse_rows(const Compressed<T, Int>& arrays,
                                         std::shared_ptr<const void> owner) {
-  if (!arrays.trusted) check_structure(arrays);
   const auto smaller_form = [&](auto rows) -> std::shared_ptr<const Rows> {
     const bool dense_is_smaller = static_cast<double>(arrays.cols) * sizeof(T) <=
                                   rows->entries_per_row() * (sizeof(T) + sizeof(Int));

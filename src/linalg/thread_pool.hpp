@@ -5,12 +5,16 @@
 #include <atomic>
 #include <exception>
 #include <list>
+#include <numeric>
 #include <thread>
 
 #include "linalg/interrupt.hpp"
 #include "linalg/types.hpp"
 
 namespace proxcubic {
+
+// Of reading or writing an entry of a long vector, in rough nanoseconds.
+inline constexpr double kCostOfStream = 0.5;
 
 class ThreadPool {
  public:
@@ -31,6 +35,15 @@ class ThreadPool {
     if (parts == 1) return job(Index{0});
     dispatch({[](const void* erased, Index part) { (*static_cast<const Job*>(erased))(part); },
               &job, parts});
+  }
+
+  // For a loop over the coordinates that costs this much for each: the sum of job(first, end) over
+  // pieces that stay in the cache. Those do not depend on the threads, so ranks get the same bits.
+  template <class Job>
+  double sum_over(Index size, double cost, const Job& job);
+  template <class Job>
+  void loop_over(Index size, double cost, const Job& job) {
+    sum_over(size, cost, [&job](Index first, Index end) { return job(first, end), 0.0; });
   }
 
   Interrupt& interrupt() { return interrupt_; }
@@ -65,6 +78,7 @@ class ThreadPool {
   std::atomic<bool> abandoned_ = false;  // the first part of the present job has thrown
   Interrupt interrupt_;
   std::vector<std::exception_ptr> failures_;
+  Vector sums_;
   std::list<Worker> workers_;
 };
 
@@ -72,6 +86,21 @@ class ThreadPool {
 inline Sample share(Index size, Index part, Index parts) {
   const Index first = size / parts * part + std::min(part, size % parts);
   return {first, size / parts + (part < size % parts ? 1 : 0)};
+}
+
+template <class Job>
+double ThreadPool::sum_over(Index size, double cost, const Job& job) {
+  constexpr Index kPiece = 8192;
+  if (size <= kPiece) return job(Index{0}, size);
+  const Index pieces = (size + kPiece - 1) / kPiece;
+  const Index parts = parts_for(cost * static_cast<double>(size));
+  sums_.resize(pieces);
+  run(parts, [&](Index part) {
+    const Sample mine = share(pieces, part, parts);
+    for (Index k = mine.first; k < mine.first + mine.size; ++k)
+      sums_[k] = job(k * kPiece, std::min(size, (k + 1) * kPiece));
+  });
+  return std::accumulate(sums_.begin(), sums_.end(), 0.0);
 }
 
 }  // namespace proxcubic

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "linalg/simd.hpp"
+#include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 
@@ -12,11 +12,7 @@ namespace {
 class Logistic final : public Loss {
  public:
   void evaluate(View z, View y, const LossTerms& out) const override {
-#pragma omp simd
-    for (std::size_t i = 0; i < z.size(); ++i) out.slopes[i] = y[i] > 0 ? -z[i] : z[i];
-    simd::softplus(out.slopes, out.values, out.slopes, out.curvatures);
-#pragma omp simd
-    for (std::size_t i = 0; i < z.size(); ++i) out.slopes[i] *= y[i] > 0 ? -1 : 1;
+    simd::softplus(z, out.values, out.slopes, out.curvatures, y);
   }
 
   void check_targets(View y) const override { check_two_classes(y); }

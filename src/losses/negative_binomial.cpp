@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "linalg/error.hpp"
-#include "linalg/simd.hpp"
+#include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 

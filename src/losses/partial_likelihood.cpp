@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "linalg/exponentials.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -14,11 +15,6 @@ namespace {
 double efron_share(Index l, Index events) {
   return static_cast<double>(events - l) / static_cast<double>(events);
 }
-
-// A sum of weight times exp(z), as scaled times exp(top) for its largest z.
-struct Risk {
-  double top = 0, scaled = 0;
-};
 
 }  // namespace
 
@@ -45,7 +41,7 @@ PartialLikelihood::PartialLikelihood(const Survival& data, Indices sorted_rows) 
     if (end == sorted_rows.end() || data.stratum(*end) != stratum) end_stratum();
     first = end;
   }
-  contrasts_.resize(merges_.size());
+  for (Vector* by_merge : {&contrasts_, &leads_, &decays_}) by_merge->resize(merges_.size());
 }
 
 // A row that is censored at the time of an event is still at risk of it.
@@ -80,29 +76,49 @@ void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool o
   }
 }
 
-// Writes the shares, and returns the value as if tied events were one.
-double PartialLikelihood::split_risks(View z, Splits& splits) const {
-  std::array<Risk, 2> risks;
+// A set's risk is kept as a multiple of exp(top), for its largest z. Writes by how much each
+// joining side's top leads the set's, and returns the part of the value that is linear in z.
+long double PartialLikelihood::find_leads(View z) const {
+  std::array<double, 2> tops{};
   long double value = 0;
   for (std::size_t m = 0; m < merges_.size(); ++m) {
     const Merge& merge = merges_[m];
-    const Risk own = merge.of_pool() ? risks[kPool] : Risk{z[rows_[m]], merge.weight};
-    Risk& set = risks[merge.into];
-    if (merge.opens) set = {own.top, 0};
-    const double lead = own.top - set.top;
-    const double decay = std::exp(-std::abs(lead));
-    const double joining = lead > 0 ? own.scaled : own.scaled * decay;
-    const double rest = lead > 0 ? set.scaled * decay : set.scaled;
-    set = {std::max(own.top, set.top), joining + rest};
-    splits[m] = {joining / set.scaled, rest / set.scaled, 0, 0};
-    if (merge.events > 0) {
-      value += merge.weight *
-               (lead >= 0 ? std::log1p(rest / joining) : std::log(set.scaled / own.scaled) - lead);
-    }
+    const double own = merge.of_pool() ? tops[kPool] : z[rows_[m]];
+    const double top = merge.opens ? own : tops[merge.into];
+    leads_[m] = own - top;
+    decays_[m] = -std::abs(leads_[m]);
+    tops[merge.into] = std::max(own, top);
     // A pool costs the log of its mean risk, less its mean z.
-    if (merge.into == kPool) value -= 1.0L * merge.weight * z[rows_[m]];
-    if (merge.of_pool())
-      value += 1.0L * merge.weight * own.top + merge.weight * std::log(own.scaled / merge.weight);
+    if (merge.into == kPool) value -= 1.0L * merge.weight * own;
+    if (merge.of_pool()) value += 1.0L * merge.weight * own;
+  }
+  return value;
+}
+
+// Writes the shares, and returns the value as if tied events were one. Exponentials and logarithms
+// are taken between the passes, in vector code.
+double PartialLikelihood::split_risks(View z, Splits& splits) const {
+  long double value = find_leads(z);
+  simd::exp(decays_, decays_);
+  std::array<double, 2> risks{};
+  Vector& excesses = contrasts_;  // of the merged risk over the joining side's, or the reverse
+  for (std::size_t m = 0; m < merges_.size(); ++m) {
+    const Merge& merge = merges_[m];
+    const double own = merge.of_pool() ? risks[kPool] : merge.weight;
+    const double before = merge.opens ? 0 : risks[merge.into];
+    const bool leads = leads_[m] >= 0;
+    const double joining = leads ? own : own * decays_[m];
+    const double rest = leads ? before * decays_[m] : before;
+    const double merged = risks[merge.into] = joining + rest;
+    splits[m] = {joining / merged, rest / merged, 0, 0};
+    excesses[m] = leads ? rest / own : (merged - own) / std::min(merged, own);
+    if (merge.of_pool()) value += merge.weight * std::log(own / merge.weight);
+  }
+  for (std::size_t m = 0; m < merges_.size(); ++m) decays_[m] = std::abs(excesses[m]);
+  simd::log1p(decays_, decays_);
+  for (std::size_t m = 0; m < merges_.size(); ++m) {
+    const double loss = std::copysign(decays_[m], excesses[m]) - std::min(leads_[m], 0.0);
+    value += merges_[m].events > 0 ? merges_[m].weight * loss : 0;
   }
   return static_cast<double>(value);
 }
@@ -118,13 +134,17 @@ double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
     Split& split = splits[m];
     const double inherited = expected[merge.into] * split.joining;
     split.curvature = inherited * split.rest;
-    for (Index l = 0; l < merge.events; ++l) {
-      const double weight = merge.weight / static_cast<double>(merge.events);
+    // The first event has all the merged risk.
+    const double weight = merge.of_pool() ? merge.weight / static_cast<double>(merge.events)
+                                          : merge.weight * static_cast<double>(merge.events);
+    split.missed = weight * split.rest;
+    split.curvature += split.missed * split.joining;
+    for (Index l = 1; l < merge.events; ++l) {
       const double kept = efron_share(l, merge.events);
       const double risk = split.rest + kept * split.joining;
       split.missed += weight * split.rest / risk;
       split.curvature += weight * (split.rest / risk) * (kept * split.joining / risk);
-      if (l > 0) value += weight * std::log1p(split.rest * (1 / kept - 1));
+      value += weight * std::log1p(split.rest * (1 / kept - 1));
     }
     expected[merge.into] = expected[merge.into] * split.rest + split.missed;
     if (merge.of_pool()) {

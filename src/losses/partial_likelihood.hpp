@@ -73,13 +73,14 @@ class PartialLikelihood {
   };
 
   void add_time(const Survival& data, Indices tied_rows, bool opens);
+  long double find_leads(View z) const;
   double split_risks(View z, Splits& splits) const;
   void take_contrasts(const Splits& splits, View v) const;
 
   std::vector<Merge> merges_;
   std::vector<Index> rows_;
   double event_weight_ = 0, least_ = 0;
-  mutable Vector contrasts_;
+  mutable Vector contrasts_, leads_, decays_;  // work space, by merge
 };
 
 }  // namespace proxcubic

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "linalg/error.hpp"
-#include "linalg/simd.hpp"
+#include "linalg/exponentials.hpp"
 
 namespace proxcubic {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "linalg/error.hpp"
-#include "linalg/simd.hpp"
+#include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"
 

@@ -89,6 +89,8 @@ class ElasticNet final : public Penalty {
     return {l1_ * factor * unit, l2_ * factor * unit * unit,
             lower_.empty() ? -kInfinity : lower_[j], upper_.empty() ? kInfinity : upper_[j]};
   }
+  // True if all coordinates have the same l1 and l2.
+  bool uniform() const { return factors_.empty() && units_.empty(); }
   // True if h is a ridge term or nothing.
   bool smooth() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
 
@@ -111,8 +113,6 @@ class ElasticNet final : public Penalty {
   FlatDirections flat_directions(View x, View slope) const override;
 
  private:
-  bool uniform() const { return factors_.empty() && units_.empty(); }
-
   double l1_;
   double l2_;
   Index size_ = 0;

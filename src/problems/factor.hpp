@@ -10,7 +10,7 @@ namespace proxcubic {
 // Some columns of B, for a Hessian B'B. Column k is its sparse entries less centres[k] * roots.
 struct Factor {
   std::vector<Index> starts;
-  Buffer<std::int32_t> rows;  // empty if every column has all rows, or none
+  Buffer<std::int32_t> rows;  // empty if the columns are dense
   Buffer<double> values;
   Vector centres;
   Vector roots;
@@ -27,8 +27,13 @@ struct Factor {
   Vector probabilities;
 };
 
-// Writes the starts, rows and values of the sorted columns, given the roots. It takes the matrix's
-// transpose, which keeps any copy by columns from call to call.
-void copy_columns(const Rows& transpose, Indices columns, Factor& out);
+// Each writes the starts, rows and values of the sorted columns, given the roots and the centres.
+// A further centre is that of a column of zeros.
+
+// There is a root for every row, and those of zero are left out. The matrix's transpose keeps any
+// copy by columns from call to call.
+void copy_sparse_columns(const Rows& transpose, Indices columns, Factor& out);
+// There is a root for each of these rows. The centres go into the values, and become zero.
+void copy_dense_columns(const Rows& data, Sample rows, Indices columns, Factor& out);
 
 }  // namespace proxcubic

@@ -72,6 +72,12 @@ Index InexactHessian::size_for(Index coordinates, double term_cost) const {
   return static_cast<Index>(size < 0.6 * all ? size : all);
 }
 
+// A term's Hessian has a rank for each class that is in doubt, which some are.
+Index InexactHessian::product_size() const {
+  const auto rank = static_cast<Index>(std::sqrt(traits().classes));
+  return size_for(oracle_.dimension() / rank, traits().sample_cost);
+}
+
 // Where a sample is no use, rows with far less than the mean curvature can still be thinned out.
 Index InexactHessian::thinned(Index size) const {
   const double times_all = effort_.terms_per_coordinate / 6;

@@ -45,7 +45,7 @@ class InexactHessian {
   Hessian* last_drawn() const { return from_all_ ? last_drawn_ : nullptr; }
 
   // Every inner loop calls this, or apply(), which does.
-  void poll() const { traits().interrupt->poll(); }
+  void poll() const { traits().pool->interrupt().poll(); }
 
   void apply(View v, Span product);
   // For sorted coordinates, at most traits().largest_block of them. Free if they are at_hand().
@@ -84,7 +84,7 @@ class InexactHessian {
 
   void add_to_block(const Correction& correction, double sign);
   Index size_for(Index coordinates, double term_cost) const;
-  Index product_size() const { return size_for(oracle_.dimension(), traits().sample_cost); }
+  Index product_size() const;
   Index thinned(Index size) const;
   bool block_is_whole() const { return std::ssize(coordinates_) == oracle_.dimension(); }
   Hessian& draw(Index size);

@@ -81,6 +81,7 @@ class Oracle {
   struct Traits {
     Index dimension = 0;
     Index intercepts = 0;  // the last coordinates, one for each equal run of the others
+    Index classes = 1;     // a term has a slope for each, and so tells more than a scalar one
     Index samples = 0;     // or kOnline
     bool has_value = true;
     bool quadratic = false;
@@ -98,7 +99,7 @@ class Oracle {
     bool summarised = false;       // the terms share a quadratic, which curves every coordinate
     Index run = 1;                 // this many consecutive terms are far quicker to read together
     Index ranks = 1;
-    const Interrupt* interrupt = nullptr;
+    ThreadPool* pool = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded
 
     // Then the Hessian of a sum over rows is singular.

@@ -13,7 +13,7 @@ constexpr int kMostRounds = 8;
 constexpr double kLeastReduction = 1e-8;  // asked of one round
 
 // The share of the target that v's mismatch may take up. The rest is for the errors of x and u.
-constexpr double kShareOfMismatch = 0.1;
+constexpr double kShareOfMismatch = 0.5;
 
 constexpr double kRoundingOfGap = 1e-9;  // ample for the terms' own errors, and of no account
 
@@ -166,13 +166,15 @@ std::optional<double> DualityGap::of_newton_step(const Point& point, const Cubic
   const Penalty& penalty = model.penalty;
   start(point, penalty, request.by_entry);
   model.hessian.undo_corrections();
+  weights_.assign(model.metric.begin(), model.metric.end());
+  penalty.conform(weights_);
   double last_residual = kInfinity;
   for (int round = 0; round < kMostRounds; ++round) {
     const double reduction =
         std::max(reduction_needed(point, penalty, request.target), kLeastReduction);
     if (reduction >= 1 && model.hessian.last_drawn() != nullptr) break;
     aim_inside(penalty);
-    const double residual = prox_.minimise({target_, aimed_, model.metric, 1}, penalty, step_.x);
+    const double residual = prox_.minimise({target_, aimed_, weights_, 1}, penalty, step_.x);
     if (!(residual < last_residual / 2)) break;
     last_residual = step_.length = residual;
     CubicModel rest = model;

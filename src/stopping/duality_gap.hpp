@@ -63,6 +63,7 @@ class DualityGap {
   double scale_ = 0;
   Vector slope_, radii_;  // v, and bounds on its rounding errors
   Vector target_;         // x + w
+  Vector weights_;        // the metric, as the prox accepts it
   Vector aimed_, move_, product_;
   Step step_;
   CubicProx prox_;

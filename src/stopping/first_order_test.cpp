@@ -56,7 +56,7 @@ double FirstOrderTest::step(View x, View slope) {
 
 // A lower bound on F(from) - F(trial), by convexity; NaN outside f's domain.
 double FirstOrderTest::certain_gain(const Point& from) {
-  oracle_.traits().interrupt->poll();
+  oracle_.traits().pool->interrupt().poll();
   if (trial_.x == from.x || !all_finite(trial_.x) || !oracle_.evaluate(trial_)) return kNaN;
   return -dot_difference(trial_.gradient, from.x, trial_.x) - penalty_->change(from.x, trial_.x);
 }

@@ -14,9 +14,13 @@ constexpr Index kMostFlatCoordinates = 256;
 
 // A step is taken to leave at least this share of its predicted decrease.
 constexpr double kFastestRate = 0.1;
+// But the first step from a warm start often leaves only this, and an early proof costs no pass.
+constexpr double kHopedFirstRate = 0.003;
 
 // After this many gaps that stayed open, the estimate may decide instead.
 constexpr int kMostOpenGaps = 2;
+
+constexpr double kNearlyClosed = 20;  // times the error allowed
 
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
@@ -104,9 +108,11 @@ bool Stopping::estimating() const {
 
 // A step is idle if it gains nothing that counts, and the model's decrease has stopped falling.
 void Stopping::observe(const Evidence& last) {
+  const bool first = history_.last_predicted == 0;
   const double rate =
       std::fmin(1, last.predicted / std::exchange(history_.last_predicted, last.predicted));
   history_.expected_error = last.predicted * (last.gained > 0 ? std::max(kFastestRate, rate) : 1);
+  history_.hoped_error = first ? kHopedFirstRate * last.predicted : history_.expected_error;
   const bool counts = last.gained > allowed();
   const bool falling = last.predicted < history_.least_predicted / 2;
   history_.idle_steps = counts || falling || last.by_pairs ? 0 : history_.idle_steps + 1;
@@ -149,7 +155,7 @@ bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicM
     if (gap_tolerance_ > 0) history_.gap = duality_gap_.of_tangent(point, *penalty_);
     return history_.gap <= allowed();
   }
-  if (last.gained > 0 && !(history_.expected_error <= allowed())) return false;
+  if (last.gained > 0 && !(history_.hoped_error <= allowed())) return false;
   const bool second_try = history_.open_gaps > 0;
   const auto gap = duality_gap_.of_newton_step(point, model, subsolver,
                                                {allowed(), last.gained == 0, second_try});
@@ -158,6 +164,12 @@ bool Stopping::gap_closes(const Point& point, const Evidence& last, const CubicM
   if (*gap <= std::max(allowed(), kUnderflow)) return true;
   history_.gap_at_floor = gap_tolerance_ == 0 && *gap <= kTightestGap * tolerance_.scale();
   if (history_.gap_at_floor) return has_gap_ = false;
+  if (last.gained > 0 && history_.expected_error > allowed()) return false;  // it came too soon
+  // A sample's rows carry the whole move of the dual point, which makes the gap some times the
+  // error. The next step will close such a gap.
+  if (last.gained > 0 && *gap <= kNearlyClosed * allowed() &&
+      *gap < std::exchange(history_.last_open_gap, *gap) / 2)
+    return false;
   ++history_.open_gaps;
   verdict.needs_better_hessian = true;
   return false;

@@ -96,7 +96,7 @@ class Stopping {
   struct History {
     double start_square = 0;
     double last_predicted = 0;
-    double expected_error = kInfinity;  // after the last step
+    double expected_error = kInfinity, hoped_error = kInfinity;  // after the last step
     double least_predicted = kInfinity;
     int idle_steps = 0;
     int solved_models = 1;  // in a row
@@ -104,6 +104,7 @@ class Stopping {
     Index patience_spent = 0;   // since the decrement became small
     int open_gaps = 0;          // searches for a dual point that fell short
     bool gap_at_floor = false;  // one was as tight as rounding allows, so no valley is hidden
+    double last_open_gap = kInfinity;
     double vanished_at = kInfinity;
     bool tried_origin = false;
     double gap = kInfinity;  // at the last point judged

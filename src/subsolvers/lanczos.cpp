@@ -10,6 +10,8 @@ namespace {
 constexpr Index kMostBasisEntries = Index{1} << 25;  // 256 MiB, but never under 12 vectors
 constexpr Index kLargestReorthogonalised = 4096;
 
+Span piece(Span vector, Index first, Index end) { return vector.subspan(first, end - first); }
+
 class Lanczos final : public Subsolver {
  public:
   explicit Lanczos(Index dimension)
@@ -61,13 +63,21 @@ class Lanczos final : public Subsolver {
     return test.met(scratch_, decrease);
   }
 
+  // The sum of job(first, end) over pieces of the coordinates, for a job with so many vectors.
+  template <class Job>
+  static double sum_over(const CubicModel& model, double vectors, const Job& job) {
+    return model.hessian.traits().pool->sum_over(model.dimension(), kCostOfStream * vectors, job);
+  }
+
   void restart(const CubicModel& model) {
+    next_length_ = first_ = std::sqrt(sum_over(model, 8, [&](Index first, Index end) {
 #pragma omp simd
-    for (Index j = 0; j < model.dimension(); ++j) {
-      per_root_[j] = 1 / std::sqrt(model.metric[j]);
-      next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) * per_root_[j];
-    }
-    next_length_ = first_ = std::sqrt(simd::dot(next_, next_));
+      for (Index j = first; j < end; ++j) {
+        per_root_[j] = 1 / std::sqrt(model.metric[j]);
+        next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) * per_root_[j];
+      }
+      return simd::dot(piece(next_, first, end), piece(next_, first, end));
+    }));
     diagonal_.clear();
     couplings_.clear();
     y_.clear();
@@ -81,23 +91,31 @@ class Lanczos final : public Subsolver {
     const Span q = basis_[k];
     couplings_.push_back(next_length_);
     const double per_length = 1 / next_length_;
+    sum_over(model, 4, [&](Index first, Index end) {
 #pragma omp simd
-    for (Index j = 0; j < model.dimension(); ++j) {
-      q[j] = next_[j] * per_length;
-      scratch_[j] = q[j] * per_root_[j];
-    }
+      for (Index j = first; j < end; ++j) {
+        q[j] = next_[j] * per_length;
+        scratch_[j] = q[j] * per_root_[j];
+      }
+      return 0.0;
+    });
     model.hessian.apply(scratch_, next_);
     ++step.iterations;
+    diagonal_.push_back(sum_over(model, 6, [&](Index first, Index end) {
 #pragma omp simd
-    for (Index j = 0; j < model.dimension(); ++j) {
-      next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) * per_root_[j];
-    }
-    if (k > 0) simd::add_scaled(-couplings_[k], basis_[k - 1], next_);
-    diagonal_.push_back(simd::dot(q, next_));
-    simd::add_scaled(-diagonal_[k], q, next_);
-    for (Index i = 0; i <= k && model.dimension() <= kLargestReorthogonalised; ++i) {
-      simd::add_scaled(-simd::dot(basis_[i], next_), basis_[i], next_);
-    }
+      for (Index j = first; j < end; ++j)
+        next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) * per_root_[j];
+      const Span next = piece(next_, first, end);
+      if (k > 0) simd::add_scaled(-couplings_[k], piece(basis_[k - 1], first, end), next);
+      return simd::dot(piece(q, first, end), next);
+    }));
+    next_length_ = std::sqrt(sum_over(model, 2, [&](Index first, Index end) {
+      const Span next = piece(next_, first, end);
+      simd::add_scaled(-diagonal_[k], piece(q, first, end), next);
+      return simd::dot(next, next);
+    }));
+    if (model.dimension() > kLargestReorthogonalised) return;
+    for (Index i = 0; i <= k; ++i) simd::add_scaled(-simd::dot(basis_[i], next_), basis_[i], next_);
     next_length_ = std::sqrt(simd::dot(next_, next_));
   }
 
@@ -122,18 +140,23 @@ class Lanczos final : public Subsolver {
   }
 
   void assemble(const CubicModel& model, Step& step) {
-    step.x.assign(model.dimension(), 0.0);
-    for (Index k = 0; k < size(); ++k) simd::add_scaled(y_[k], basis_[k], step.x);
-    double curvature = 0;
+    step.x.resize(model.dimension());
+    step.curvature = sum_over(model, static_cast<double>(size() + 6), [&](Index first, Index end) {
+      const Span move = piece(step.x, first, end);
+      std::ranges::fill(move, 0.0);
+      for (Index k = 0; k < size(); ++k)
+        simd::add_scaled(y_[k], piece(basis_[k], first, end), move);
+      double curvature = 0;
 #pragma omp simd reduction(+ : curvature)
-    for (Index j = 0; j < model.dimension(); ++j) {
-      const double w = step.x[j] * per_root_[j];
-      step.x[j] = model.centre[j] + w;
-      // The damped model's gradient is orthogonal to w, which gives w . H w without a product.
-      curvature -=
-          w * (model.gradient[j] + model.ridge[j] * step.x[j] + damping_ * model.metric[j] * w);
-    }
-    step.curvature = curvature;
+      for (Index j = first; j < end; ++j) {
+        const double w = step.x[j] * per_root_[j];
+        step.x[j] = model.centre[j] + w;
+        // The damped model's gradient is orthogonal to w, which gives w . H w without a product.
+        curvature -=
+            w * (model.gradient[j] + model.ridge[j] * step.x[j] + damping_ * model.metric[j] * w);
+      }
+      return curvature;
+    });
     model.measure(step);
   }
 

@@ -50,6 +50,33 @@ TEST(Threads, ASolverRepeatsItsBitsAndOtherSettingsAgreeClosely) {
   expect_near(solver.set_int("threads", 3).solve(f), first, 1e-3);
 }
 
+TEST(Threads, ShareTheLoopsOverManyColumns) {
+  constexpr Index kRows = 3000, kCols = 300'000, kPerRow = 100;
+  Draws draws(2);
+  const Vector values = draws.normals(kRows * kPerRow);
+  std::vector<Index> starts{0}, indices;
+  Vector labels;
+  for (Index i = 0; i < kRows; ++i) {
+    for (Index k = 0; k < kPerRow; ++k) indices.push_back(k * 3000 + draws.below(3000));
+    starts.push_back(std::ssize(indices));
+    labels.push_back(static_cast<double>(i % 2));
+  }
+  const auto matrix = create<Matrix>(pxc_matrix_create_csr, kRows, kCols, PXC_FLOAT64,
+                                     values.data(), PXC_INT64, starts.data(), indices.data(), 0);
+  // Two classes with twice the ridge are a logistic model.
+  const auto optimum = [&](const char* loss, double ridge, Index threads) {
+    Solver solver;
+    solver.set_int("threads", threads).set_real("gap_tolerance", 1e-8);
+    solver.solve(create<Problem>(pxc_problem_create_glm, matrix.get(), labels.data(), loss, 0),
+                 elastic_net(0, ridge));
+    EXPECT_EQ(solver.integer("certified"), 1);
+    return solver.real("objective");
+  };
+  const double alone = optimum("logistic", 0.1, 1);
+  EXPECT_NEAR(optimum("logistic", 0.1, 3), alone, 1e-8);
+  EXPECT_NEAR(optimum("multinomial", 0.2, 3), alone, 1e-8);
+}
+
 TEST(Threads, EachHasItsOwnLastError) {
   pxc_solver_create(nullptr);
   std::jthread([] {

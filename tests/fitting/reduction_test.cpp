@@ -114,6 +114,41 @@ TEST(WorkingColumns, MissNoColumnAlongAFinePath) {
   EXPECT_EQ(solver.integer("certified"), 1);
 }
 
+// More groups enter than there are rows. Each must meet the conditions of optimality.
+TEST(WorkingColumns, SelectFeaturesForAllResponsesAtOnce) {
+  Model model = sample_model("multiresponse", 60, 900);
+  model.weights = {};
+  constexpr double kStrength = 0.02, kRidge = 1e-3;
+  const Index responses = model.outputs();
+  std::vector<Index> groups(model.penalised());
+  for (Index j = 0; j < model.penalised(); ++j) groups[j] = j % model.cols;
+  const Vector ones(model.cols, 1.0);
+  Solver solver;
+  const Vector x =
+      solver.set_real("tolerance", 1e-11)
+          .solve(model.problem(),
+                 create<Penalty>(pxc_penalty_create_group_lasso, kStrength, 0, kRidge,
+                                 model.penalised(), groups.data(), model.cols, ones.data()));
+  EXPECT_EQ(solver.integer("certified"), 1);
+  EXPECT_GT(solver.integer("nonzeros"), responses * model.rows());
+  Vector residuals(model.targets.size());
+  for (Index at = 0; at < std::ssize(residuals); ++at) {
+    residuals[at] = static_cast<double>(model.predictor(x.data(), at / responses, at % responses)) -
+                    model.targets[at];
+  }
+  for (Index j = 0; j < model.cols; ++j) {
+    double length = 0, mismatch = 0;
+    for (Index k = 0; k < responses; ++k) length = std::hypot(length, x[k * model.width() + j]);
+    for (Index k = 0; k < responses; ++k) {
+      double slope = length > 0 ? (kRidge + kStrength / length) * x[k * model.width() + j] : 0;
+      for (Index i = 0; i < model.rows(); ++i)
+        slope += residuals[i * responses + k] * model.entries[i * model.cols + j] / 60;
+      mismatch = std::hypot(mismatch, slope);
+    }
+    EXPECT_LT(mismatch, (length > 0 ? 0 : kStrength) + 1e-5) << j;
+  }
+}
+
 TEST(WorkingColumns, ServeShardsInFewRounds) {
   for (const char* loss : {"logistic", "multinomial"}) {
     const Model all = sample_model(loss, 60, 3000);
@@ -166,6 +201,85 @@ TEST(RowSpace, LeavesToTheWholeProblemWhatItsBasisCannotResolve) {
   for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 9] *= 1e-6;
   EXPECT_NEAR(solver.real("objective") / whole_optimum(model.problem(), elastic_net(0, 0.3)), 1,
               1e-6);
+}
+
+// Every row has a few common columns, and the last rows are nearly copies of the first.
+Model like_texts(const char* loss, bool intercept) {
+  Model model = sample_model(loss, 120, 1500);
+  model.intercept = intercept;
+  Draws draws(8);
+  for (Index k = 0; k < std::ssize(model.entries); ++k) {
+    double& entry = model.entries[k];
+    entry = k % model.cols < 3 || draws.chance(0.04) ? entry / 6 : 0;
+    if (k >= 110 * model.cols && draws.chance(0.8)) entry = model.entries[k - 110 * model.cols];
+  }
+  return model;
+}
+
+TEST(DualAscent, ProvesTheWholeOptimumOfEveryScalarLoss) {
+  for (const char* loss : {"logistic", "squared", "poisson", "gamma", "tweedie",
+                           "negative_binomial", "huber", "squared_hinge", "binomial"}) {
+    for (const Order order : {Order::kCsr, Order::kCsc}) {
+      SCOPED_TRACE(loss + (", order " + std::to_string(static_cast<int>(order))));
+      const Model model = like_texts(loss, order == Order::kCsr);
+      const Stored stored(model.entries, model.cols, {.order = order});
+      Solver solver;
+      const Vector x = solver.solve(model.problem(stored), elastic_net(0, 3e-3));
+      expect_proved(solver, whole_optimum(model.problem(), elastic_net(0, 3e-3)));
+      EXPECT_NEAR(objective_at(model, x, 0, 3e-3), solver.real("objective"), 1e-12);
+      EXPECT_EQ(solver.integer("hvp_samples"), 0);
+      EXPECT_GT(solver.integer("gradient_samples"), solver.integer("inner_iterations") * 100);
+    }
+  }
+}
+
+TEST(DualAscent, FollowsAPath) {
+  const Model model = like_texts("logistic", true);
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  const Vector scales{1, 0.1, 0.01, 1e-3};
+  Vector objectives(4), solutions(4 * model.width());
+  std::vector<std::int32_t> outcomes(4);
+  Solver solver;
+  ok(pxc_solve_path(solver.get(), model.problem(stored).get(), elastic_net(0, 1).get(), 4,
+                    scales.data(), model.width(), solutions.data(), outcomes.data(),
+                    objectives.data()));
+  for (Index k = 0; k < 4; ++k)
+    EXPECT_NEAR(objectives[k] / whole_optimum(model.problem(), elastic_net(0, scales[k])), 1, 1e-7);
+  EXPECT_EQ(solver.integer("hvp_samples"), 0);
+}
+
+TEST(DualAscent, LeavesRowsThatOverlapToNewtonSteps) {
+  Model model = like_texts("logistic", false);
+  for (Index k = 0; k < std::ssize(model.entries); ++k)
+    model.entries[k] *= k % model.cols < 3 ? 1e3 : 1;
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  Solver solver;
+  solver.solve(model.problem(stored), elastic_net(0, 1e-3));
+  expect_proved(solver, whole_optimum(model.problem(), elastic_net(0, 1e-3)));
+  EXPECT_GT(solver.integer("hvp_samples"), 0);
+  EXPECT_LT(solver.integer("gradient_samples"), 60 * model.rows());
+}
+
+TEST(DualAscent, KeepsItsProgressAtAStop) {
+  const Model model = like_texts("logistic", true);
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  const double optimum = whole_optimum(model.problem(), elastic_net(0, 1e-3));
+  const double at_start = objective_at(model, Vector(model.width()), 0, 1e-3);
+  double objective = 0;
+  for (int polls = 0; polls < 8; ++polls) {
+    int left = polls;
+    Solver solver;
+    const auto count_down = [](void* user) -> std::int32_t {
+      return (*static_cast<int*>(user))-- > 0 ? PXC_CONTINUE : PXC_STOP;
+    };
+    ok(pxc_solver_set_interrupt(solver.get(), count_down, &left));
+    const Vector x = solver.solve(model.problem(stored), elastic_net(0, 1e-3));
+    EXPECT_EQ(solver.outcome(), "stopped");
+    objective = solver.real("objective");
+    EXPECT_NEAR(objective, objective_at(model, x, 0, 1e-3), 1e-12);
+    EXPECT_LE(objective, at_start + 1e-12);
+  }
+  EXPECT_LT(objective - optimum, 0.05 * (at_start - optimum));
 }
 
 TEST(Start, LosesWhatTheLossCannotSee) {

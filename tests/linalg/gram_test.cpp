@@ -28,10 +28,10 @@ bool expect_gram(const Doubles& a, const Rows& rows, const GramJob& job) {
   Vector centres = draws.normals(a.cols);
   for (double& centre : centres) centre += job.mean;
   const Vector means(a.cols, job.mean);
-  const Vector deviations(a.cols, 2);
+  const Vector variances(a.cols, 4);
   ThreadPool pool(job.threads);
   Square out;
-  const bool exact = Gram(rows, means, deviations, pool)
+  const bool exact = Gram(rows, means, variances, pool)
                          .build(sample, weights, columns, centres, job.ones, job.precise, out);
 
   EXPECT_EQ(out.order(), std::ssize(columns) + (job.ones ? 1 : 0));

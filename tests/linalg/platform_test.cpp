@@ -45,5 +45,20 @@ TEST_F(CpuQuota, IsFoundInAContainerUnderVersionOne) {
   EXPECT_EQ(quota(), 2);
 }
 
+// NOLINTBEGIN(concurrency-mt-unsafe): this test has one thread
+TEST(UnclaimedCores, HeedTheUsualLimits) {
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) unsetenv(name);
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
+    for (const char* no_limit : {"", "0", "many", "100000"}) {
+      setenv(name, no_limit, 1);
+      EXPECT_EQ(unclaimed_cores(), usable_cores());
+    }
+    setenv(name, "1,4", 1);
+    EXPECT_EQ(unclaimed_cores(), 1);
+    unsetenv(name);
+  }
+}
+// NOLINTEND(concurrency-mt-unsafe)
+
 }  // namespace
 }  // namespace proxcubic

@@ -1,6 +1,7 @@
 #include <functional>
 
 #include "each_target.hpp"
+#include "linalg/thread_pool.hpp"
 #include "linalg/vectors.hpp"
 #include "table.hpp"
 
@@ -51,7 +52,8 @@ void expect_several_products(const Rows& rows, const Entries& a, Sample sample, 
 void expect_moments(const Rows& rows, const Entries& a, View weights) {
   Vector sums(rows.cols()), squares(rows.cols());
   const double tolerance = 1e-12 * std::max(1.0, static_cast<double>(rows.count()) / 50);
-  rows.add_moments(weights, sums, squares);
+  for (Index half = 0; half < 2; ++half)
+    rows.add_moments(share(rows.lines(), half, 2), weights, sums, squares);
   for (Index j = 0; j < rows.cols(); ++j) {
     for (Index i = 0; i < rows.count(); ++i) {
       const double weighted = (weights.empty() ? 1 : weights[i]) * a(i, j);
@@ -105,7 +107,7 @@ void expect_rows_and_copies(const Rows& rows, const Entries& a) {
 template <class T, class Int>
 void expect_every_shape() {
   for_each_target([] {
-    for (const Index cols : {1, 2, 3, 4, 7, 8, 9, 17}) {
+    for (const Index cols : {1, 2, 3, 4, 7, 8, 9, 17, 32, 33, 47, 64, 65}) {
       SCOPED_TRACE(cols);
       const Table<T, Int> full(1 + cols % 7, cols, 1);
       const Table<T, Int> thin(11, cols, 0.15);
@@ -126,6 +128,11 @@ TEST(Rows, LargeColumnsAreReadInPlace) {
   for_each_target([] {
     const Table<double, std::int32_t> tall(1100, 19, 1), wide(37, 300, 1), thin(300, 40, 0.1);
     expect_rows(*tall.by_columns(), tall);
+    expect_rows(*tall.dense(), tall);
+    std::vector<Index> runs = all_indices(200);
+    for (Index& row : runs) row += row / 70 * 300;
+    expect_products(*tall.by_columns(), tall, Sample::of(runs));
+    expect_several_products(*tall.by_columns(), tall, Sample::of(runs), 3);
     expect_rows(*wide.by_columns(), wide);
     expect_products(*tall.by_columns(), tall, Sample::of(all_indices(600)));
     const auto columns = thin.sparse()->transposed();

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <latch>
+#include <numbers>
 #include <set>
 
 namespace proxcubic {
@@ -62,6 +64,22 @@ TEST(ThreadPool, HandsBackAWorkersExceptionAndGoesOn) {
 TEST(ThreadPool, SplitsOnlyLargeJobs) {
   EXPECT_EQ(ThreadPool(3).parts_for(10), 1);
   EXPECT_EQ(ThreadPool(3).parts_for(1e12), 3);
+}
+
+TEST(ThreadPool, SumsOverEachCoordinateOnceWithTheSameBitsOnAnyThreads) {
+  constexpr Index kTerms = 100'003;
+  const auto harmonic_sum = [](Index threads) {
+    std::vector<int> visits(kTerms);
+    const double sum = ThreadPool(threads).sum_over(kTerms, 1e3, [&](Index first, Index end) {
+      double piece = 0;
+      for (Index j = first; j < end; ++j) piece += ++visits[j] / static_cast<double>(j + 1);
+      return piece;
+    });
+    EXPECT_EQ(visits, std::vector<int>(kTerms, 1));
+    return sum;
+  };
+  EXPECT_NEAR(harmonic_sum(1), std::log(kTerms + 0.5) + std::numbers::egamma, 1e-10);
+  EXPECT_EQ(harmonic_sum(3), harmonic_sum(1));
 }
 
 TEST(ThreadPool, SharesCoverTheRangeEvenly) {

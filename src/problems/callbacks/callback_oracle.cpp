@@ -29,7 +29,7 @@ class CallbackOracle final : public Oracle {
                .calls_for_sparse = sparse ? hessian_->calls_for_block(problem.size) : 0,
                .gives_diagonal = problem.diagonal != nullptr,
                .knows_curvature = has_matrix || problem.preconditioner != nullptr,
-               .interrupt = &setting.pool.interrupt()};
+               .pool = &setting.pool};
   }
 
   bool evaluate(Point& point, double ceiling) override {

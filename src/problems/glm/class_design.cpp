@@ -105,8 +105,13 @@ double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit
     const View w = x.subspan(k * features_, features_);
     constants_[k] =
         (intercept() ? x[coordinate(k, features_)] : 0) - simd::dot(design_.centres(), w);
-    for (Index j = 0; j < features_ && interleaves; ++j) interleaved_[j * classes_ + k] = w[j];
   }
+  const double cost = 2 * kCostOfStream * static_cast<double>(classes_);  // for each feature
+  pool_.loop_over(std::ssize(interleaved_) / classes_, cost, [&](Index first, Index end) {
+    for (Index j = first; j < end; ++j) {
+      for (Index k = 0; k < classes_; ++k) interleaved_[j * classes_ + k] = x[k * features_ + j];
+    }
+  });
   const Index parts = pool_.parts_for(row_cost() * static_cast<double>(sample.size));
   parts_.resize(std::max(std::ssize(parts_), parts));
   pool_.run(parts, [&](Index index) {
@@ -117,18 +122,31 @@ double ClassDesign::sweep(Sample sample, View x, Span result, const Visit& visit
   });
   Part& all = parts_[0];
   for (const Part& part : std::span(parts_).subspan(1, parts - 1)) {
-    simd::add_scaled(1, part.sums, all.sums);
     simd::add_scaled(1, part.totals, all.totals);
     all.returned += part.returned;
   }
-  for (Index k = 0; k < classes_ && !result.empty(); ++k) {
-    const Span run = result.subspan(k * features_, features_);
-    if (!interleaves) simd::add_scaled(1, View(all.sums).subspan(k * features_, features_), run);
-    for (Index j = 0; j < features_ && interleaves; ++j) run[j] += all.sums[j * classes_ + k];
-    simd::add_scaled(-all.totals[k], design_.centres(), run);
-    if (intercept()) result[coordinate(k, features_)] += all.totals[k];
-  }
+  if (result.empty()) return all.returned;
+  pool_.loop_over(features_, cost * static_cast<double>(parts), [&](Index first, Index end) {
+    collect(parts, {first, end - first}, result);
+  });
+  if (intercept()) simd::add_scaled(1, all.totals, result.last(classes_));
   return all.returned;
+}
+
+// Adds the parts' sums for a range of features.
+void ClassDesign::collect(Index parts, Sample range, Span result) const {
+  for (Index k = 0; k < classes_; ++k) {
+    const Span run = result.subspan(k * features_ + range.first, range.size);
+    for (const Part& part : std::span(parts_).first(parts)) {
+      if (rows_.sparse()) {
+        for (Index j = 0; j < range.size; ++j)
+          run[j] += part.sums[(range.first + j) * classes_ + k];
+      } else {
+        simd::add_scaled(1, View(part.sums).subspan(k * features_ + range.first, range.size), run);
+      }
+    }
+    simd::add_scaled(-parts_[0].totals[k], design_.centres().subspan(range.first, range.size), run);
+  }
 }
 
 void ClassDesign::average(View r, Span mean) {

@@ -72,6 +72,7 @@ class ClassDesign {
   };
 
   void sweep_part(Sample sample, Sample mine, View w, const Visit& visit, Part& part) const;
+  void collect(Index parts, Sample range, Span result) const;
 
   bool intercept() const { return design_.dimension() > features_; }
 

@@ -1,9 +1,12 @@
 #include "problems/glm/class_rows.hpp"
 
+#include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
+
+constexpr Index kRowsOfProduct = 64, kMostColumnsAtOnce = 48;
 
 // One class's share of some sorted coordinates.
 struct ClassShare {
@@ -40,6 +43,24 @@ void place_pair(const Square& gram, Indices columns, const ClassShare& a, const 
   }
 }
 
+Index triangle(Index order) { return order * (order + 1) / 2; }
+
+// The two ways to a block, in rough nanoseconds for each row.
+double cost_by_pairs(ClassDesign& design, std::span<const ClassShare> shares, Indices coordinates) {
+  double total = 0;
+  for (const ClassShare& share : shares) total += design.single().gram_row_cost(share.columns);
+  // Where classes differ in their columns, a pair has up to twice as many.
+  const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
+  return widening * total * static_cast<double>(shares.size() + 1) / 2;
+}
+double at_once_cost(const ClassDesign& design, std::span<const ClassShare> shares, Index columns) {
+  constexpr double kCostOfFactor = 1.5, kCostOfProduct = 0.07;
+  if (design.single().sparse() || columns > kMostColumnsAtOnce || shares.empty()) return kInfinity;
+  const auto pairs = static_cast<double>(triangle(std::ssize(shares)));
+  const auto entries = static_cast<double>(triangle(columns));
+  return kCostOfFactor * (pairs + entries) + kCostOfProduct * pairs * entries;
+}
+
 }  // namespace
 
 void ClassRows::assign(const Glm& glm, const Point& point) {
@@ -51,10 +72,12 @@ void ClassRows::assign(const Glm& glm, const Point& point) {
   for (Index i = 0; i < sample.size; ++i) {
     weights[i] = glm.weight(sample[i]) / static_cast<double>(sample.size);
     Index best = 0;
-    double others = 0;
+    double most = probability(0, i), others = 0;
     for (Index k = 1; k < glm.outputs(); ++k) {
-      others += std::min(probability(k, i), probability(best, i));
-      best = probability(k, i) > probability(best, i) ? k : best;
+      const double p = probability(k, i);
+      others += std::min(p, most);
+      best = p > most ? k : best;
+      most = std::max(p, most);
     }
     likeliest[i] = best;
     doubts[i] = others;
@@ -77,13 +100,62 @@ void ClassRows::thin(Indices places, View multiples) {
   sample = Sample::of(drawn);
 }
 
-// Each pair of classes is a weighted Gram matrix, so sparse rows stay sparse.
+// Row m of the result has the lower triangle, by columns, of the m-th pair of classes' Gram matrix.
+// It is one product: of the rows' couplings with their entries' products.
+Vector ClassRows::all_pairs(const Design& design, Indices labels, Indices columns) const {
+  const Index width = std::ssize(columns), entries = triangle(width);
+  const Index pairs = triangle(std::ssize(labels));
+  Vector sums(pairs * entries);
+  Buffer<double> panel, couplings(pairs * kRowsOfProduct), products(entries * kRowsOfProduct);
+  for (Index top = 0; top < sample.size; top += kRowsOfProduct) {
+    design.poll();
+    const Index count = std::min(kRowsOfProduct, sample.size - top);
+    design.read_columns(sample.part(top, count), columns, panel);
+    double* out = products.data();
+    for (Index j = 0; j < width; ++j) {
+      for (Index i = j; i < width; ++i, out += count) {
+        for (Index r = 0; r < count; ++r) out[r] = panel[i * count + r] * panel[j * count + r];
+      }
+    }
+    out = couplings.data();
+    for (auto a = labels.begin(); a != labels.end(); ++a) {
+      for (Index r = 0; r < count; ++r) *out++ = coupling(*a, *a, top + r);
+      const double *w = &weights[top], *p = &probabilities[*a * sample.size + top];
+      for (auto b = a + 1; b != labels.end(); ++b, out += count) {
+        const double* q = &probabilities[*b * sample.size + top];
+        for (Index r = 0; r < count; ++r) out[r] = w[r] * p[r] * q[r];
+      }
+    }
+    add_inner_products(count, View(products).first(entries * count),
+                       View(couplings).first(pairs * count), sums.data());
+  }
+  return sums;
+}
+
+// Each pair of classes is a weighted Gram matrix. One at a time, sparse rows stay sparse.
 bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Square& out) const {
   out.assign_zero(std::ssize(coordinates));
   const std::vector<ClassShare> shares = shares_of(design, coordinates);
-  Vector couplings(sample.size);
-  std::vector<Index> columns;
+  std::vector<Index> columns = design.columns_of(coordinates);
   Square gram;
+  if (at_once_cost(design, shares, std::ssize(columns)) <
+      cost_by_pairs(design, shares, coordinates)) {
+    std::vector<Index> labels(shares.size());
+    std::ranges::transform(shares, labels.begin(), &ClassShare::label);
+    const Vector sums = all_pairs(design.single(), labels, columns);
+    gram.resize(std::ssize(columns));
+    auto sum = sums.begin();
+    for (auto a = shares.begin(); a != shares.end(); ++a) {
+      for (auto b = a; b != shares.end(); ++b) {
+        for (Index j = 0; j < gram.order(); ++j) {
+          for (Index i = j; i < gram.order(); ++i) gram(i, j) = gram(j, i) = *sum++;
+        }
+        place_pair(gram, columns, *a, *b, out);
+      }
+    }
+    return true;
+  }
+  Vector couplings(sample.size);
   bool all_digits = true;
   for (auto a = shares.begin(); a != shares.end(); ++a) {
     for (auto b = a; b != shares.end(); ++b) {
@@ -100,11 +172,8 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
 
 double class_block_cost(ClassDesign& design, Indices coordinates) {
   const std::vector<ClassShare> shares = shares_of(design, coordinates);
-  double total = 0;
-  for (const ClassShare& share : shares) total += design.single().gram_row_cost(share.columns);
-  // Where classes differ in their columns, a pair has up to twice as many.
-  const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
-  return widening * total * static_cast<double>(shares.size() + 1) / 2;
+  return std::min(at_once_cost(design, shares, std::ssize(design.columns_of(coordinates))),
+                  cost_by_pairs(design, shares, coordinates));
 }
 
 }  // namespace proxcubic

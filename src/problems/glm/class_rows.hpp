@@ -31,6 +31,7 @@ struct ClassRows {
 
   // As Hessian::block.
   bool block(ClassDesign& design, Indices coordinates, bool precise, Square& out) const;
+  Vector all_pairs(const Design& design, Indices labels, Indices columns) const;
 };
 
 // The cost of ClassRows::block for each row.

@@ -27,7 +27,7 @@ class CoxOracle final : public Oracle {
                .samples = 1,
                .largest_block = std::max(design_.largest_block(), kLargestBlock / 2),
                .sample_cost = rows_ * (design_.row_cost() + kCostOfMerge),
-               .interrupt = &pool.interrupt()};
+               .pool = &pool};
     require(likelihood_.event_weight() > 0,
             "the loss \"cox\" needs an event, but every row is censored or has the weight zero");
     // The risks are sums of the user's weights, and not of those that average one.
@@ -68,7 +68,7 @@ class CoxOracle final : public Oracle {
 
   Hessian& hessian(const Point& point, Index /*size*/, View /*metric*/,
                    Random& /*random*/) override {
-    hessian_.move_to(point.margins);
+    hessian_.move_to(splits_at(point.margins));
     return hessian_;
   }
   double block_cost(Indices coordinates) override {
@@ -104,7 +104,7 @@ class CoxOracle final : public Oracle {
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
-    likelihood_.evaluate(point.margins, slopes_, splits_);
+    const Splits& splits = splits_at(point.margins);
     double blur = 0;
     for (Index i = 0; i < cox_.rows(); ++i) {
       slopes_[i] = scale * dual[i] - point.slopes[i];
@@ -112,7 +112,7 @@ class CoxOracle final : public Oracle {
     }
     const double of_product = margin_rounding(design_, point.x, 0);
     const double steepest = steepest_within(2 * of_product, std::ranges::max(point.curvatures));
-    return with_rounding(likelihood_.fenchel_gap(splits_, slopes_) / rows_,
+    return with_rounding(likelihood_.fenchel_gap(splits, slopes_) / rows_,
                          blur / rows_ + steepest * of_product * of_product);
   }
 
@@ -128,7 +128,7 @@ class CoxOracle final : public Oracle {
   Information information(View x, Variance variance) {
     Point point{.x = Vector(x.begin(), x.end())};
     require(evaluate(point, kInfinity), "the linear predictors overflow at x");
-    hessian_.move_to(point.margins);
+    hessian_.move_to(splits_at(point.margins));
     Information out;
     hessian_.block(all_indices(dimension()), true, out.hessian);
     for (double& entry : Span(out.hessian.data(), dimension() * dimension()))
@@ -148,7 +148,15 @@ class CoxOracle final : public Oracle {
   }
 
   double value_of(View z, Span slopes) {
-    return least_value_ + likelihood_.evaluate(z, slopes, splits_) / rows_;
+    const double total = likelihood_.evaluate(z, slopes, splits_);
+    split_at_.assign(z.begin(), z.end());
+    return least_value_ + total / rows_;
+  }
+
+  // Most often those of the last evaluation.
+  const Splits& splits_at(View z) {
+    if (!std::ranges::equal(z, split_at_)) value_of(z, slopes_);
+    return splits_;
   }
 
   // Lin and Wei's: the outer products of the rows' score residuals.
@@ -176,6 +184,7 @@ class CoxOracle final : public Oracle {
   CoxHessian hessian_;
   Vector z_, slopes_;
   Splits splits_;
+  Vector split_at_;
   double least_value_ = 0;
   std::optional<double> value_at_zero_;
 };

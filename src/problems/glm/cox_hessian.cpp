@@ -15,9 +15,9 @@ constexpr double kCostOfSweep = 0.6;
 
 }  // namespace
 
-void CoxHessian::move_to(View margins) {
-  by_row_.resize(margins.size());
-  likelihood_.evaluate(margins, by_row_, splits_);
+void CoxHessian::move_to(const Splits& splits) {
+  by_row_.resize(design_.rows());
+  splits_ = splits;
   weights_.resize(splits_.size());
   for (std::size_t m = 0; m < splits_.size(); ++m)
     weights_[m] = splits_[m].curvature / static_cast<double>(design_.rows());
@@ -66,8 +66,7 @@ bool CoxHessian::block(Indices coordinates, bool precise, Square& out) {
   out.assign_zero(order);
   if (order == 0) return true;
   select(coordinates);
-  Vector deviations;
-  for (const Index j : coordinates) deviations.push_back(std::sqrt(design_.scales()[j]));
+  const Vector variances = entries_at(design_.scales(), coordinates);
   const std::vector<Index> columns = all_indices(order);
   const Index count = std::ssize(splits_);
   const Index pieces = 1 + count / std::max(kLeastMergesOfPiece, kEntriesOfPiece / order);
@@ -76,7 +75,7 @@ bool CoxHessian::block(Indices coordinates, bool precise, Square& out) {
   for (Index piece = 0; piece < pieces; ++piece) {
     const Sample merges = share(count, piece, pieces);
     const auto rows = contrasts(merges);
-    all_digits &= Gram(*rows, zeros_, deviations, pool_)
+    all_digits &= Gram(*rows, zeros_, variances, pool_)
                       .build({0, merges.size}, View(weights_).subspan(merges.first, merges.size),
                              columns, zeros_, false, precise, part);
     for (Index j = 0; j < order; ++j)
@@ -92,8 +91,8 @@ void CoxHessian::factor(Indices coordinates, Factor& out) {
   out.starts.assign(1, 0);
   if (coordinates.empty()) return;
   select(coordinates);
-  copy_columns(*contrasts({0, std::ssize(splits_)})->transposed(),
-               all_indices(std::ssize(coordinates)), out);
+  const Sample merges{0, std::ssize(splits_)};
+  copy_dense_columns(*contrasts(merges), merges, all_indices(std::ssize(coordinates)), out);
 }
 
 double CoxHessian::block_cost(Index order) const {

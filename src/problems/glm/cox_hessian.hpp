@@ -12,7 +12,7 @@ class CoxHessian final : public Hessian {
              ThreadPool& pool, Counts& counts)
       : data_(data), likelihood_(likelihood), design_(design), pool_(pool), counts_(counts) {}
 
-  void move_to(View margins);
+  void move_to(const Splits& splits);
   const Splits& splits() const { return splits_; }
 
   void apply(View v, Span product) override;

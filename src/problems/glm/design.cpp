@@ -32,15 +32,13 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
     : matrix_(matrix),
       intercept_(intercept),
       pool_(pool),
-      weighted_moments_(weights.empty() ? Moments{} : column_moments(*matrix.rows, weights)),
+      weighted_moments_(weights.empty() ? Moments{} : column_moments(*matrix.rows, weights, &pool)),
       moments_(weights.empty() ? matrix.moments : weighted_moments_),
       centres_(features()),
       scales_(dimension(), 1.0),
-      deviations_(features()),
       sizes_(dimension(), 1.0),
-      gram_(*matrix.rows, moments_.means, deviations_, pool),
+      gram_(*matrix.rows, moments_.means, moments_.variances, pool),
       transpose_(matrix.rows->transposed()) {
-  constexpr double kTiny = 1e-280;  // a column below its root counts as zero
   const bool centred =
       (intercept && centring != Centring::kNone) || centring == Centring::kWithoutIntercept;
   const Moments& all = whole != nullptr ? *whole : moments_;
@@ -59,18 +57,25 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
     scales_[j] = variance + (mean - centre) * (mean - centre);
     if (scales_[j] == 0) scales_[j] = mean * mean;
     if (scales_[j] == 0 && shift == 0) empty_.push_back(j);
-    if (scales_[j] > kTiny) least = std::min(least, scales_[j]);
-    deviations_[j] = std::sqrt(variance > kTiny ? variance : std::max(kTiny, mean * mean));
+    if (scales_[j] > kTinySquare) least = std::min(least, scales_[j]);
     const double plain_mean = matrix.moments.means[j];
     sizes_[j] =
         std::sqrt(matrix.moments.variances[j] + plain_mean * plain_mean) + std::abs(centres_[j]);
   }
   std::ranges::replace_if(
-      scales_, [](double scale) { return scale <= kTiny; }, least < kInfinity ? least : 1);
+      scales_, [](double scale) { return scale <= kTinySquare; }, least < kInfinity ? least : 1);
 }
 
 double Design::row_cost() const {
   return 6 + matrix_.rows->entries_per_row() * (matrix_.rows->sparse() ? 1.3 : 0.35);
+}
+
+// Pieces of dense columns must be long to stream from memory, but a sample of some rows for each
+// column must still have dozens of runs.
+Index Design::run() const {
+  constexpr Index kShortestRun = 64, kFeaturesPerRowOfRun = 3;
+  if (!matrix_.rows->by_columns() || sparse()) return 1;
+  return std::clamp(features() / kFeaturesPerRowOfRun, kShortestRun, kBatchRows);
 }
 
 Index Design::largest_block() const {
@@ -83,7 +88,7 @@ void Design::column_squares(View weights, bool centred, Span squares) const {
   constexpr double kLeastUncancelled = 1e-10;
   Vector sums(features());
   std::ranges::fill(squares, 0.0);
-  matrix_.rows->add_moments(weights, sums, squares);
+  add_column_sums(*matrix_.rows, weights, sums, squares, &pool_);
   const double total = simd::sum(weights);
   for (Index j = 0; j < features(); ++j) {
     squares[j] += centres_[j] * centres_[j] * total;
@@ -171,6 +176,18 @@ void Design::squared_lengths(Sample sample, View metric, Span lengths) {
   });
 }
 
+void Design::read_columns(Sample sample, Indices coordinates, Buffer<double>& out) const {
+  const Indices columns = without_ones(coordinates);
+  const Index size = std::ssize(coordinates) * sample.size;
+  out.resize(size + std::ssize(columns) + 1);  // a row passes through the end
+  std::fill_n(out.begin(), size, 1.0);
+  for (Index i = 0; i < sample.size && !columns.empty(); ++i) {
+    matrix_.rows->read(sample[i], {columns}, nullptr, &out[size]);
+    for (Index k = 0; k < std::ssize(columns); ++k)
+      out[k * sample.size + i] = out[size + k] - centres_[columns[k]];
+  }
+}
+
 bool Design::gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out) {
   const Indices columns = without_ones(coordinates);
   if (columns.empty() && !coordinates.empty()) {
@@ -198,29 +215,34 @@ double Design::factor_row_cost(Indices coordinates) const {
 }
 
 void Design::factor(Sample sample, View weights, Indices coordinates, Factor& out) {
-  out.roots.assign(rows(), 0.0);
-  for (Index k = 0; k < sample.size; ++k) out.roots[sample[k]] += weights[k];
+  out.roots.assign(sparse() ? rows() : sample.size, 0.0);
+  for (Index k = 0; k < sample.size; ++k) out.roots[sparse() ? sample[k] : k] += weights[k];
   for (double& root : out.roots) root = std::sqrt(root);
-  const Indices columns = without_ones(coordinates);
-  copy_columns(*transpose_, columns, out);
   out.centres.clear();
-  for (const Index j : columns) out.centres.push_back(centres_[j]);
-  if (columns.size() < coordinates.size()) {
-    out.starts.push_back(out.starts.back());
-    out.centres.push_back(-1);
+  for (const Index j : coordinates) out.centres.push_back(j < features() ? centres_[j] : -1);
+  if (sparse()) return copy_sparse_columns(*transpose_, without_ones(coordinates), out);
+  copy_dense_columns(*matrix_.rows, sample, without_ones(coordinates), out);
+}
+
+// Adds the other parts of a pass to the first, whose sums are in `result`.
+void Design::collect(Index parts, Span result) {
+  const auto others = std::span(parts_).subspan(1, parts - 1);
+  if (others.empty()) return;
+  const double cost = kCostOfStream * static_cast<double>(parts);
+  pool_.loop_over(std::ssize(others[0].sums), cost, [&](Index first, Index end) {
+    for (const Part& part : others)
+      simd::add_scaled(1, View(part.sums).subspan(first, end - first), result.subspan(first));
+  });
+  for (const Part& part : others) {
+    parts_[0].total += part.total;
+    parts_[0].returned += part.returned;
   }
 }
 
 void Design::add_column_products(View r, Span result) {
   const Index parts = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
   pool_.run(parts, [&](Index index) {
-    const Sample mine = share(features(), index, parts);
-    RowValues products;
-    for (Index done = 0; done < mine.size; done += kBatchRows) {
-      const Sample some = mine.part(done, std::min(kBatchRows, mine.size - done));
-      transpose_->multiply(some, r, products);
-      simd::add_scaled(1, View(products).first(some.size), result.subspan(some.first));
-    }
+    add_products(*transpose_, share(features(), index, parts), r, result);
   });
 }
 

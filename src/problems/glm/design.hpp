@@ -29,7 +29,8 @@ class Design {
   Index features() const { return matrix_.rows->cols(); }
   Index dimension() const { return features() + (intercept_ ? 1 : 0); }
   bool sparse() const { return matrix_.rows->sparse(); }
-  Index run() const { return matrix_.rows->by_columns() && !sparse() ? 16 : 1; }  // see Traits
+  Index run() const;  // see Traits
+  bool thins() const { return run() == 1; }
   double row_cost() const;
   Index largest_block() const;
 
@@ -66,10 +67,15 @@ class Design {
   // Each row's squared length in the dual of the metric.
   void squared_lengths(Sample sample, View metric, Span lengths);
 
+  // Some dense rows' entries at sorted coordinates, in one run for each of those.
+  void read_columns(Sample sample, Indices coordinates, Buffer<double>& out) const;
+  void poll() const { pool_.interrupt().poll(); }
+
   // The rows and columns of B' diag(weights) B at sorted coordinates; see Gram.
   bool gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out);
   double gram_row_cost(Indices coordinates);
-  // The columns of diag(weights)^(1/2) B at sorted coordinates.
+  // The columns of diag(weights)^(1/2) B at sorted coordinates. Dense ones have only the sample's
+  // rows.
   void factor(Sample sample, View weights, Indices coordinates, Factor& out);
   double factor_row_cost(Indices coordinates) const;
 
@@ -84,6 +90,7 @@ class Design {
   Indices without_ones(Indices coordinates) const;
   bool along_columns(Sample sample) const;
   bool multiply_at_once(Sample sample, View x);
+  void collect(Index parts, Span result);
   void add_column_products(View r, Span result);
   double constant_term(View x) const;
   void add_centring(double total, Span result) const;
@@ -93,7 +100,7 @@ class Design {
   ThreadPool& pool_;
   Moments weighted_moments_;
   const Moments& moments_;
-  Vector centres_, scales_, deviations_, sizes_;
+  Vector centres_, scales_, sizes_;
   Vector whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;
   Gram gram_;
@@ -144,11 +151,7 @@ double Design::sweep(Sample sample, View x, Span result, bool threaded, const Vi
     part.total = total;
     part.returned = returned;
   });
-  for (Index index = 1; index < parts; ++index) {
-    simd::add_scaled(1, parts_[index].sums, result);
-    parts_[0].total += parts_[index].total;
-    parts_[0].returned += parts_[index].returned;
-  }
+  collect(parts, result);
   if (by_columns) add_column_products(margins_, result);
   if (!result.empty()) add_centring(parts_[0].total, result);
   return parts_[0].returned;

@@ -34,11 +34,12 @@ void GlmHessian::move_dual(View v, DualPoint& dual, Span product) {
   std::ranges::fill(product, 0.0);
   const auto all = static_cast<double>(design_.rows());
   const double share = 1 / all;
+  const bool clips = glm_.name() != kSquared;
   design_.sweep(rows_, v, product, true, [&](Index first, View z, Span r) {
     for (Index k = 0; k < std::ssize(z); ++k) {
       const Index row = rows_[first + k];
       const double weight = glm_.weight(row);
-      const auto [lower, upper] = glm_.loss().slopes(glm_.targets()[row]);
+      const auto [lower, upper] = clips ? glm_.loss().slopes(glm_.targets()[row]) : Interval();
       const double before = dual[row];
       if (weight > 0) {
         dual[row] =

@@ -28,13 +28,15 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
              .piecewise = glm.loss().piecewise(),
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost(),
-             .thins = true,
+             .thins = design_.thins(),
              .run = design_.run(),
-             .interrupt = &setting.pool.interrupt()};
+             .pool = &setting.pool};
+  double total = 0;
   for (Index i = 0; i < glm.rows(); ++i) {
-    least_value_ += glm.weight(i) * glm.loss().least(glm.targets()[i]);
+    if (const double least = glm.loss().least(glm.targets()[i]); least != 0)
+      total += glm.weight(i) * least;
   }
-  least_value_ /= static_cast<double>(glm.rows());
+  least_value_ = total / static_cast<double>(glm.rows());
 }
 
 void GlmOracle::add_offsets(Sample rows, Span z) const {
@@ -190,6 +192,7 @@ void GlmOracle::diagonal(const Point& point, Span diagonal) {
 }
 
 bool GlmOracle::attains_least() const {
+  if (traits_.quadratic) return true;
   for (Index i = 0; i < glm_.rows(); ++i) {
     if (glm_.weight(i) > 0 && !glm_.loss().attains_least(glm_.targets()[i])) return false;
   }
@@ -214,32 +217,48 @@ double GlmOracle::hessian_lipschitz() {
   });
 }
 
+// The sum of the rows' gaps.
+double GlmOracle::gap_of_rows(const Point& point, const DualPoint& dual, double scale) const {
+  double gap = 0;
+  RowValues left;
+  for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
+    const Index size = std::min(kBatchRows, glm_.rows() - first);
+    const Span changes = Span(left).first(size);
+    for (Index k = 0; k < size; ++k) changes[k] = scale * dual[first + k] - point.slopes[first + k];
+    const View curvatures = View(point.curvatures).subspan(first, size);
+    // No smooth built-in loss's curvature falls faster than the exponential's.
+    if (built_in() && !traits_.piecewise)
+      gap += simd::take_divergences(curvatures, traits_.quadratic, changes);
+    if (count_nonzeros(changes) == 0) continue;
+    for (Index k = 0, i = first; k < size; ++k, ++i) {
+      const double weight = glm_.weight(i);
+      if (changes[k] == 0 || weight == 0) continue;
+      const LossAt at{point.margins[i], glm_.targets()[i], point.slopes[i] / weight,
+                      curvatures[k] / weight};
+      gap += weight * glm_.loss().fenchel_gap(at, changes[k] / weight);
+    }
+  }
+  return gap;
+}
+
 double GlmOracle::fenchel_gap(const Point& point, const DualPoint& dual, double scale) {
-  const Loss& loss = glm_.loss();
+  constexpr double kSteepestPiece = 2;  // a row that rounding takes past a kink gets this curvature
   const double of_product =
       margin_rounding(design_, point.x, glm_.intercept() ? point.x.back() : 0);
-  // An exponential's own rounding acts like an error in its argument.
-  const double of_loss = traits_.quadratic || traits_.piecewise ? 0 : kFewRoundings;
-  constexpr double kSteepestPiece = 2;  // a row that rounding takes past a kink gets this curvature
-  double gap = 0, blur = 0, steepest = 0;
-  for (Index i = 0; i < glm_.rows(); ++i) {
-    const double weight = glm_.weight(i);
-    if (weight == 0) continue;
-    const double z = point.margins[i];
-    const double curvature = traits_.piecewise ? kSteepestPiece * weight : point.curvatures[i];
-    const double error = of_loss + kFewRoundings * std::abs(z);
-    blur += curvature * error * error;
-    steepest = std::max(steepest, curvature);
-    const double change = scale * dual[i] - point.slopes[i];
-    if (change == 0) continue;
-    const double per_weight = weight == 1 ? 1 : 1 / weight;
-    gap += weight * loss.fenchel_gap({z, glm_.targets()[i], point.slopes[i] * per_weight,
-                                      point.curvatures[i] * per_weight},
-                                     change * per_weight);
+  Vector of_pieces(traits_.piecewise ? glm_.rows() : 0);
+  for (Index i = 0; i < std::ssize(of_pieces); ++i) of_pieces[i] = kSteepestPiece * glm_.weight(i);
+  const View curvatures = traits_.piecewise ? View(of_pieces) : View(point.curvatures);
+  double steepest = simd::largest(curvatures);
+  double errors = simd::weighted_square(point.margins, curvatures);  // in roundings, squared
+  if (!traits_.quadratic && !traits_.piecewise) {
+    // An exponential's own rounding acts like an error in its argument.
+    errors = std::pow(std::sqrt(errors) + std::sqrt(simd::sum(curvatures)), 2);
+    steepest = steepest_within(of_product, steepest);
   }
   const auto rows = static_cast<double>(glm_.rows());
-  if (of_loss > 0) steepest = steepest_within(of_product, steepest);
-  return with_rounding(gap / rows, blur / rows + steepest * of_product * of_product);
+  const double blur = kFewRoundings * kFewRoundings * errors / rows;
+  return with_rounding(gap_of_rows(point, dual, scale) / rows,
+                       blur + steepest * of_product * of_product);
 }
 
 void GlmOracle::gradient_rounding(const Point& point, bool by_entry, Span radii) {

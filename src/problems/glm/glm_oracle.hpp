@@ -42,6 +42,8 @@ class GlmOracle final : public Oracle {
  private:
   void add_offsets(Sample rows, Span z) const;
 
+  double gap_of_rows(const Point& point, const DualPoint& dual, double scale) const;
+
   // Writes the rows' weighted derivatives and returns their weighted loss.
   double weighted_loss(Sample rows, View z, Span slopes, Span curvatures) const;
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "linalg/buffer.hpp"
 #include "linalg/error.hpp"
 #include "linalg/vectors.hpp"
 
@@ -36,7 +37,7 @@ struct Shifts {
 // If they are within a few roundings of it, the column is a constant that was computed.
 Shifts exact_shifts(const Rows& rows, const Moments& moments) {
   constexpr double kRoundingsOfConstant = 8 * kEpsilon;
-  Shifts found{Vector(rows.cols()), Vector(rows.cols())};
+  Shifts found{Vector(rows.cols()), {}};
   std::vector<Index> suspects;
   for (Index j = 0; j < rows.cols(); ++j) {
     const double mean = moments.means[j];
@@ -44,6 +45,7 @@ Shifts exact_shifts(const Rows& rows, const Moments& moments) {
   }
   if (suspects.empty()) return found;
 
+  found.noise.resize(rows.cols());
   Vector firsts(rows.cols()), spreads(rows.cols());
   std::vector<Index> close(rows.cols());
   each_entry(rows, [&](Index i, Index j, double entry) {
@@ -62,9 +64,35 @@ Shifts exact_shifts(const Rows& rows, const Moments& moments) {
 
 }  // namespace
 
-Moments column_moments(const Rows& rows, View weights) {
+void add_column_sums(const Rows& rows, View weights, Span sums, Span squares, ThreadPool* pool) {
+  constexpr Index kLeastEntries = 1 << 20, kMostPieces = 16;
+  // Each piece of rows has sums of its own, which must be small beside it.
+  const Index own = rows.by_columns() ? 0 : rows.cols();
+  const Index pieces =
+      std::clamp<Index>(rows.stored() / std::max(kLeastEntries, kMostPieces * own), 1, kMostPieces);
+  Buffer<double> of_pieces(2 * own * (pieces - 1));
+  const auto of_piece = [&](Index k, Index half) {
+    return Span(of_pieces).subspan((2 * (k - 1) + half) * own, own);
+  };
+  const Index parts = pool != nullptr ? std::min(pieces, pool->threads()) : 1;
+  const auto add_part = [&](Index part) {
+    for (Index k = part; k < pieces; k += parts) {
+      const bool direct = k == 0 || own == 0;
+      const Span first = direct ? sums : of_piece(k, 0), second = direct ? squares : of_piece(k, 1);
+      if (!direct) std::fill_n(first.data(), 2 * own, 0.0);
+      rows.add_moments(share(rows.lines(), k, pieces), weights, first, second);
+    }
+  };
+  parts > 1 ? pool->run(parts, add_part) : add_part(0);
+  for (Index k = 1; k < pieces; ++k) {
+    simd::add_scaled(1, of_piece(k, 0), sums);
+    simd::add_scaled(1, of_piece(k, 1), squares);
+  }
+}
+
+Moments column_moments(const Rows& rows, View weights, ThreadPool* pool) {
   Moments moments{Vector(rows.cols()), Vector(rows.cols())};
-  rows.add_moments(weights, moments.means, moments.variances);
+  add_column_sums(rows, weights, moments.means, moments.variances, pool);
   const double share = 1 / static_cast<double>(std::max<Index>(1, rows.count()));
   for (Index j = 0; j < rows.cols(); ++j) {
     const double mean = moments.means[j] *= share;
@@ -84,15 +112,15 @@ Matrix::Matrix(const Matrix& whole, Indices columns)
       moments(whole.moments.selected(columns)),
       is_part(true) {}
 
-Matrix::Matrix(std::shared_ptr<const Rows> given)
-    : rows(std::move(given)), moments(column_moments(*rows, {})) {
+Matrix::Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool)
+    : rows(std::move(given)), moments(column_moments(*rows, {}, pool)) {
   // A bad entry spoils its column's moments, so good data need no pass of their own.
   if (!all_finite(moments.variances)) reject_entries(*rows);
   Shifts found = exact_shifts(*rows, moments);
   shifts = std::move(found.shifts);
   if (std::ranges::any_of(shifts, [](double shift) { return shift != 0; })) {
     rows = rows->shifted(shifts, found.noise);
-    moments = column_moments(*rows, {});
+    moments = column_moments(*rows, {}, pool);
   }
 }
 

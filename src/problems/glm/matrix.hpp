@@ -2,6 +2,7 @@
 #pragma once
 
 #include "linalg/rows.hpp"
+#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 
@@ -15,12 +16,15 @@ struct Moments {
 // Below this variance over the mean's square, a column loses digits in every product.
 inline constexpr double kFarFromZero = 1e-6;
 
+// Adds each column's weighted sum and sum of squares. The bits do not depend on the threads.
+void add_column_sums(const Rows& rows, View weights, Span sums, Span squares, ThreadPool* pool);
+
 // The columns' moments under weights that average one. Empty weights stand for ones.
-Moments column_moments(const Rows& rows, View weights);
+Moments column_moments(const Rows& rows, View weights, ThreadPool* pool = nullptr);
 
 // The user's entry (i, j) is that of `rows` plus shifts[j].
 struct Matrix {
-  explicit Matrix(std::shared_ptr<const Rows> given);
+  explicit Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool = nullptr);
   // A copy of the sorted columns.
   Matrix(const Matrix& whole, Indices columns);
 

@@ -25,7 +25,7 @@ class MultiResponseOracle final : public Oracle {
                .sample_cost = design_.row_cost(),
                .keeps_hessian = true,
                .run = design_.single().run(),
-               .interrupt = &setting.pool.interrupt()};
+               .pool = &setting.pool};
   }
 
   bool evaluate(Point& point, double ceiling) override {

@@ -23,12 +23,13 @@ class MultinomialOracle final : public Oracle {
     const auto room = static_cast<double>(std::max<Index>(glm.matrix().rows->stored(), 1 << 23));
     traits_ = {.dimension = design_.dimension(),
                .intercepts = glm.intercept() ? classes_ : 0,
+               .classes = classes_,
                .samples = glm.rows(),
                .largest_block = std::max(design_.single().largest_block(), kLargestBlock / 2),
                .sample_cost = design_.row_cost(),
-               .thins = true,
+               .thins = design_.single().thins(),
                .run = design_.single().run(),
-               .interrupt = &setting.pool.interrupt()};
+               .pool = &setting.pool};
     traits_.preconditioned = static_cast<double>(classes_) * width * width <= room;
   }
 
@@ -80,13 +81,13 @@ class MultinomialOracle final : public Oracle {
         }
       }
       value += weighted_loss(from.sample.part(first, count), batch_);
-      for (Index i = first; i < first + count; ++i) {
-        const Index row = from.sample[i];
-        const double own = move(label(row), i);
-        for (Index k = 0; k < classes_; ++k) {
-          slope += glm_.weight(row) * batch_[k * count + i - first] * (move(k, i) - own);
-        }
+      std::array<double, kSoftmaxRows> own, rises{};
+      for (Index i = 0; i < count; ++i) own[i] = move(label(from.sample[first + i]), first + i);
+      for (Index k = 0; k < classes_; ++k) {
+        for (Index i = 0; i < count; ++i)
+          rises[i] += batch_[k * count + i] * (move(k, first + i) - own[i]);
       }
+      for (Index i = 0; i < count; ++i) slope += glm_.weight(from.sample[first + i]) * rises[i];
     }
     return {value / static_cast<double>(size), slope / static_cast<double>(size)};
   }
@@ -132,11 +133,15 @@ class MultinomialOracle final : public Oracle {
   double mean_curvature(const Point& point) const override {
     const Index size = point.sample.size;
     double total = 0;
-    for (Index k = 0; k < classes_; ++k) {
-      for (Index i = 0; i < size; ++i) {
-        const double p = point.curvatures[k * size + i];
-        total += glm_.weight(point.sample[i]) * p * (1 - p);
+    for (Index first = 0; first < size; first += kBatchRows) {
+      const Index count = std::min(kBatchRows, size - first);
+      RowValues variances{};
+      for (Index k = 0; k < classes_; ++k) {
+        const double* p = &point.curvatures[k * size + first];
+        for (Index i = 0; i < count; ++i) variances[i] += p[i] * (1 - p[i]);
       }
+      for (Index i = 0; i < count; ++i)
+        total += glm_.weight(point.sample[first + i]) * variances[i];
     }
     return total / static_cast<double>(classes_ * size);
   }
@@ -250,17 +255,14 @@ class MultinomialOracle final : public Oracle {
     for (Index k = 0; k < classes_; ++k) {
       std::copy_n(&z[k * count], count, &point.curvatures[k * point.sample.size + first]);
     }
-    for (Index i = 0; i < count; ++i) {
-      const Index row = point.sample[first + i];
-      const double weight = glm_.weight(row);
-      double others = 0;
-      z[label(row) * count + i] = 0;
-      for (Index k = 0; k < classes_; ++k) {
-        others += z[k * count + i];
-        z[k * count + i] *= weight;
-      }
-      z[label(row) * count + i] = -weight * others;
-      point.slopes[first + i] = others;
+    const Sample rows = point.sample.part(first, count);
+    const Span others = Span(point.slopes).subspan(first, count);
+    std::ranges::fill(others, 0.0);
+    for (Index i = 0; i < count; ++i) z[label(rows[i]) * count + i] = 0;
+    for (Index k = 0; k < classes_; ++k) simd::add_scaled(1, z.subspan(k * count, count), others);
+    for (Index i = 0; i < count; ++i) z[label(rows[i]) * count + i] = -others[i];
+    for (Index i = 0; i < count && !glm_.weights().empty(); ++i) {
+      for (Index k = 0; k < classes_; ++k) z[k * count + i] *= glm_.weight(rows[i]);
     }
   }
 

@@ -98,10 +98,12 @@ void MultinomialHessian::factor(Indices coordinates, Factor& out) {
   const std::vector<Index> columns = design_.columns_of(coordinates);
   design_.place(coordinates, columns, out);
   design_.single().factor(rows_.sample, rows_.weights, columns, out);
-  out.probabilities.assign(design_.classes() * glm_.rows(), 0.0);
+  const Index height = std::ssize(out.roots);
+  const Sample places = design_.single().sparse() ? rows_.sample : Sample{0, terms()};
+  out.probabilities.assign(design_.classes() * height, 0.0);
   for (Index k = 0; k < design_.classes(); ++k) {
     for (Index i = 0; i < terms(); ++i)
-      out.probabilities[k * glm_.rows() + rows_.sample[i]] = rows_.probability(k, i);
+      out.probabilities[k * height + places[i]] = rows_.probability(k, i);
   }
 }
 

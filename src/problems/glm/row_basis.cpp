@@ -139,7 +139,7 @@ class Folded final : public RowBasis {
   std::shared_ptr<const Rows> rows() const override {
     return sparse_rows(Compressed<double, std::int32_t>{std::ssize(starts_) - 1,
                                                         std::max<Index>(1, width_), values_.data(),
-                                                        starts_.data(), indices_.data(), 0, true});
+                                                        starts_.data(), indices_.data()});
   }
 
   double narrow(View w, Span part) override {

@@ -11,26 +11,42 @@ constexpr Index kCandidatesPerDraw = 4;
 constexpr double kLeverageFloor = 0.5;
 constexpr double kCurvatureFloor = 0.25;
 
+constexpr double kLeastTotal = 1e-290;    // whose inverse is still finite
+constexpr double kMostChance = 1 - 1e-6;  // so that no rounding draws a row twice
+
 }  // namespace
 
 // A row's standardised length stands in for its leverage: it is large for outliers and for rows
 // with a rare feature, without which a sample would miss a direction altogether.
 View RowSampler::leverages(Sample population, View metric) {
   const bool all = population.indices == nullptr && population.size == design_.rows();
-  if (!all || !have_all_leverages_) {
-    have_all_leverages_ = false;
-    leverages_.resize(population.size);
-    design_.squared_lengths(population, metric, leverages_);
-    const double mean = simd::sum(leverages_) / static_cast<double>(population.size);
-    for (double& leverage : leverages_) leverage = leverage / mean + kLeverageFloor;
-    have_all_leverages_ = all;
+  const auto measure = [&](Sample rows, Buffer<double>& out) {
+    out.resize(rows.size);
+    design_.squared_lengths(rows, metric, out);
+    const double mean = simd::sum(out) / static_cast<double>(rows.size);
+    for (double& leverage : out) leverage = leverage / mean + kLeverageFloor;
+    measured_ += rows.size;
+  };
+  // Once samples have cost as much as all rows would, those are measured and kept.
+  if (!have_all_leverages_ && (all || measured_ > design_.rows())) {
+    measure({0, design_.rows()}, all_leverages_);
+    have_all_leverages_ = true;
   }
+  if (all) return all_leverages_;
+  if (!have_all_leverages_) {
+    measure(population, leverages_);
+    return leverages_;
+  }
+  leverages_.resize(population.size);
+  for (Index k = 0; k < population.size; ++k) leverages_[k] = all_leverages_[population[k]];
   return leverages_;
 }
 
 bool RowSampler::draw(Sample population, View curvatures, Index size, View metric, Random& random) {
   // Dense rows seldom hide a rare feature, so a few times more than are needed can stand for all.
-  if (design_.sparse() || have_all_leverages_ || 4 * kCandidatesPerDraw * size >= population.size)
+  // But picking those out of columns costs as much as reading all.
+  if (design_.sparse() || design_.run() > 1 || have_all_leverages_ ||
+      4 * kCandidatesPerDraw * size >= population.size)
     return draw_from(population, curvatures, size, metric, random);
   random.stratify({0, population.size}, kCandidatesPerDraw * size, candidates_);
   // Hessian::move_dual shares rows out to threads, so none may occur twice.
@@ -61,12 +77,11 @@ bool RowSampler::draw_from(Sample rows, View curvatures, Index size, View metric
   const double total = leverage.empty()
                            ? mean * static_cast<double>(rows.size)
                            : simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
-  if (!(total > 1e-290 && total < kInfinity)) return false;
-  // Systematic sampling, with chances in proportion to curvature times leverage. They stay below
-  // one, so that no rounding draws a row twice.
+  if (!(total > kLeastTotal && total < kInfinity)) return false;
+  // Systematic sampling, with chances in proportion to curvature times leverage.
   const double rate = static_cast<double>(size) / total;
   const auto chance = [&](Index k) {
-    return std::min(1 - 1e-6,
+    return std::min(kMostChance,
                     rate * (curvatures[k] + floor) * (leverage.empty() ? 1 : leverage[k]));
   };
   places_.resize(std::min(size, rows.size) + 3);

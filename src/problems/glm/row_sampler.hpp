@@ -25,7 +25,8 @@ class RowSampler {
   Design& design_;
   std::vector<Index> candidates_, candidate_rows_;
   Buffer<Index> places_;
-  Buffer<double> multiples_, leverages_, candidate_curvatures_;
+  Buffer<double> multiples_, leverages_, all_leverages_, candidate_curvatures_;
+  Index measured_ = 0;  // rows
   bool have_all_leverages_ = false;
 };
 

@@ -1,5 +1,6 @@
 #include "problems/lbfgs/shape_estimate.hpp"
 
+#include "linalg/exponentials.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {

@@ -123,7 +123,7 @@ void RowBuffer::widen_offsets(Index outputs) {
 }
 
 std::unique_ptr<Glm> RowBuffer::glm(const GlmShape& shape) const {
-  auto matrix = std::make_shared<Matrix>(sparse_rows(arrays(shape.features, true)));
+  auto matrix = std::make_shared<Matrix>(sparse_rows(arrays(shape.features)));
   auto glm = unweighted_glm(shape, std::move(matrix), targets);
   if (std::ranges::any_of(weights, [](double weight) { return weight != 1; }))
     glm->set_weights(weights);

@@ -28,8 +28,8 @@ struct RowBuffer {
   // Gives each row zero offsets for new classes.
   void widen_offsets(Index outputs);
 
-  Compressed<double, std::int32_t> arrays(Index features, bool trusted) const {
-    return {rows(), features, values.data(), starts.data(), columns.data(), 0, trusted};
+  Compressed<double, std::int32_t> arrays(Index features) const {
+    return {rows(), features, values.data(), starts.data(), columns.data()};
   }
   // The mean loss on these rows. It borrows them.
   std::unique_ptr<Glm> glm(const GlmShape& shape) const;

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "linalg/error.hpp"
+#include "linalg/sparse_structure.hpp"
 #include "linalg/vectors.hpp"
 #include "losses/softmax.hpp"
 #include "problems/stream/glm_stream.hpp"
@@ -140,7 +141,8 @@ void check(const GlmStream& stream) {
   if (stream.rows == 0) return;
   require_whole(held.rows() > 0 && shape.features > 0 && shape.loss != kCox &&
                 (has_classes ? count_classes(held.targets) <= shape.outputs : shape.outputs > 0));
-  sparse_rows(held.arrays(shape.features, false));
+  ThreadPool pool(1);
+  check_structure(held.arrays(shape.features), pool);
   require_whole(held.glm(shape)->dimension() == shape.dimension());
 }
 

@@ -16,7 +16,7 @@ class GrowingSample {
     if (!dear) return draw(traits.samples);
     // Terms that touch every coordinate tell more each, so a smaller sample beats having none.
     const bool dense = traits.sample_cost > kDenseShare * static_cast<double>(traits.dimension);
-    const Index enough = kTermsPerUnknown * traits.dimension;
+    const Index enough = kTermsPerUnknown * traits.dimension / traits.classes;
     const Index size =
         std::clamp(traits.samples / kFirstShare, dense ? enough / 2 : enough, enough);
     return draw(std::max(kFewestTerms, size));

@@ -88,7 +88,7 @@ LineSearch::Trial LineSearch::checked_halfway(Trial trial) {
 }
 
 LineSearch::Trial LineSearch::trial(double t) {
-  oracle_.traits().interrupt->poll();
+  oracle_.traits().pool->interrupt().poll();
   return by_margins_ ? judge(t, oracle_.on_line(*from_, *to_, t)) : evaluated_trial(t);
 }
 
@@ -159,7 +159,7 @@ void LineSearch::extrapolate(Result& result) {
                          : trials < 2     ? kWorthAnotherGradient / (1 + trials)
                                           : kEpsilon;
     if (!(hope > share * step_->decrease) || !all_finite(spare_.x)) return;
-    oracle_.traits().interrupt->poll();
+    oracle_.traits().pool->interrupt().poll();
     const double ceiling = to_->value - rise_of_h + request_.noise;
     if (!oracle_.evaluate(spare_, oracle_.traits().has_value ? ceiling : kInfinity)) return;
     const double seen = to_->value - spare_.value - rise_of_h;

@@ -68,7 +68,7 @@ class SparseNewton final : public Subsolver {
  private:
   void analyse(const CubicModel& model) {
     const SparsePattern& pattern = model.hessian.terms().sparse()->pattern();
-    system_.emplace(pattern, *model.hessian.traits().interrupt);
+    system_.emplace(pattern, model.hessian.traits().pool->interrupt());
     const double sweep_cost = static_cast<double>(pattern.size()) +
                               kCostOfRelaxing * static_cast<double>(pattern.order());
     const double sweeps = system_->factor_cost() / sweep_cost;

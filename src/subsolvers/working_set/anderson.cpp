@@ -46,10 +46,11 @@ bool Anderson::improve(Iterate& iterate, Step& step) {
         move += shares_[sweep] * (points_[(sweep + 1) * size + k] - last[k]);
       // What has come to a kink or a bound stays there.
       const Interval piece = set.penalties[k].piece(last[k]);
-      if (last[k] != 0) iterate.move_to(k, std::clamp(last[k] + move, piece.lower, piece.upper));
+      moves_[k] = last[k] != 0 ? std::clamp(last[k] + move, piece.lower, piece.upper) : 0;
     }
+    iterate.move_to(moves_);
     if (!(iterate.measure(step) >= before)) {
-      for (Index k = 0; k < size; ++k) iterate.move_to(k, last[k]);
+      iterate.move_to(last);
       iterate.measure(step);
     }
   }

@@ -32,6 +32,7 @@ class OnClasses final : public RunningProduct {
   double entry(Index k) const override {
     const double *p = probabilities(label(k)), *image = &images_[label(k) * rows_];
     const double* means = means_.data();
+    if (factor_.rows.empty()) return simd::centred_dot(column(k).values, p, image, means);
     const double own =
         column(k).sum([=](Index i, double e) { return e * p[i] * (image[i] - means[i]); });
     double centred = centre(k) * along_roots_[label(k)];
@@ -42,6 +43,8 @@ class OnClasses final : public RunningProduct {
   void move(Index k, double distance) override {
     const double* p = probabilities(label(k));
     double *image = &images_[label(k) * rows_], *means = means_.data();
+    if (factor_.rows.empty())
+      return simd::add_with_mean(distance, column(k).values, p, image, means);
     column(k).each([=](Index i, double e) {
       image[i] += distance * e;
       means[i] += distance * e * p[i];

@@ -129,7 +129,7 @@ FaceNewton::Result FaceNewton::improve(Iterate& iterate, const Square& hessian) 
   Result result{.convex = factorise(iterate, hessian), .weakest_pivot = cholesky_.weakest_pivot()};
   aim(iterate);
   for (Index pinned = 0; pinned < std::ssize(free_); ++pinned) {
-    iterate.set().poll();
+    iterate.set().poll(std::pow(free_.size(), 2));
     for (Index k = 0; k < std::ssize(free_); ++k) direction_[k] = -slopes_[free_[k]];
     cholesky_.solve(direction_);
     if (!all_finite(direction_)) return {.convex = false};

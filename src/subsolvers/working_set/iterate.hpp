@@ -1,6 +1,8 @@
 // A point of the damped quadratic model on a working set.
 #pragma once
 
+#include <utility>
+
 #include "linalg/vectors.hpp"
 #include "subsolvers/working_set/running_product.hpp"
 #include "subsolvers/working_set/working_set.hpp"
@@ -11,8 +13,8 @@ namespace proxcubic {
 class Iterate {
  public:
   Iterate(WorkingSet& set, std::unique_ptr<RunningProduct> product)
-      : set_(set), product_(std::move(product)) {
-    restart_at(set.x);
+      : set_(set), product_(std::move(product)), of_group_(set.size()) {
+    restart_at(Vector(set.x));
   }
 
   const WorkingSet& set() const { return set_; }
@@ -23,22 +25,34 @@ class Iterate {
   // What the damping adds to the Hessian's diagonal.
   double damped(Index k) const { return damping_ * set_.metric[k]; }
   // Of the model without h.
-  double slope(Index k) const {
-    return set_.gradient[k] + product_->entry(k) + damped(k) * (set_.x[k] - set_.centre[k]);
+  double slope(Index k) const { return slope(k, product_->entry(k)); }
+  // Writes those of a group's members at their places.
+  void read_slopes(Indices members, Span slopes) {
+    product_->read_group(members, Span(of_group_).first(members.size()));
+    for (Index i = 0; const Index k : members) slopes[k] = slope(k, of_group_[i++]);
   }
 
   void move_to(Index k, double to) {
     if (to != set_.x[k]) product_->move(k, to - set_.x[k]);
     set_.x[k] = to;
   }
+  // Each takes a whole point.
+  void move_to(Indices members, View to) {
+    bool moves = false;
+    for (Index i = 0; const Index k : members)
+      moves |= (of_group_[i++] = to[k] - std::exchange(set_.x[k], to[k])) != 0;
+    if (moves) product_->move_group(members, View(of_group_).first(members.size()));
+  }
+  void move_to(View to) {
+    for (const Index k : set_.singles) move_to(k, to[k]);
+    for (const Index g : set_.groups) move_to(set_.grouping->members(g), to);
+  }
 
   // Without the rounding errors of earlier moves.
   void restart_at(View x) {
     product_->clear();
-    for (Index k = 0; k < set_.size(); ++k) {
-      set_.x[k] = x[k];
-      if (x[k] != set_.centre[k]) product_->move(k, x[k] - set_.centre[k]);
-    }
+    set_.x = set_.centre;
+    move_to(x);
   }
 
   // Sets the step's length, curvature and decrease, and returns the last.
@@ -52,8 +66,13 @@ class Iterate {
   }
 
  private:
+  double slope(Index k, double product) const {
+    return set_.gradient[k] + product + damped(k) * (set_.x[k] - set_.centre[k]);
+  }
+
   WorkingSet& set_;
   std::unique_ptr<RunningProduct> product_;
+  Vector of_group_;
   double damping_ = 0;
 };
 

@@ -13,9 +13,18 @@ class RunningProduct {
   virtual double entry(Index k) const = 0;
   // w_k += distance
   virtual void move(Index k, double distance) = 0;
+  // The same two for a group's sorted places, with an entry of the span for each.
+  virtual void read_group(Indices places, Span out) const {
+    std::ranges::transform(places, out.begin(), [this](Index k) { return entry(k); });
+  }
+  virtual void move_group(Indices places, View distances) {
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      if (distances[i] != 0) move(places[i], distances[i]);
+    }
+  }
   // w = 0
   virtual void clear() = 0;
-  // How many numbers either of the first two reads.
+  // How many numbers entry() or move() reads.
   virtual Index entries(Index k) const = 0;
   // w . H w
   virtual double curvature() const = 0;

@@ -1,5 +1,7 @@
 #include "subsolvers/working_set/sweep.hpp"
 
+#include <tuple>
+
 namespace proxcubic {
 namespace {
 
@@ -34,6 +36,8 @@ void Sweep::start(Iterate& iterate) {
     blocks_.push_back({.group = g});
     for (const Index k : set.grouping->members(g)) blocks_.back().cost += cost(k);
   }
+  cost_ = 0;
+  for (const Block& block : blocks_) cost_ += block.cost;
   random_.shuffle<Block>(blocks_);  // neighbours make a poor order
   extra_turns_.clear();
   entries_.clear();
@@ -76,6 +80,13 @@ void Sweep::read(Block& block, Iterate& iterate) {
     block.stretch = std::max(block.stretch, sum * offsets_[k]);
   }
   for (double& entry : entries) entry /= kOverRelaxation;
+  const WorkingSet& set = iterate.set();
+  const auto traits = [&](Index k) {
+    return std::tuple(entries[k * order + k], set.metric[members[k]], set.penalties[members[k]].l2,
+                      set.grouping->unit(members[k]));
+  };
+  block.even = set.grouping->net().smooth() && count_nonzeros(entries) == order;
+  for (Index k = 1; k < order; ++k) block.even &= traits(k) == traits(0);
 }
 
 // Accelerated prox-gradient steps on the group's block, which cost little beside the group's move.
@@ -113,13 +124,41 @@ void Sweep::relax(Block& block, Iterate& iterate) {
     if (done == 0) block.gain = first_squares = squares;
     if (block.stretch <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares)) break;
   }
-  for (const Index j : members) iterate.move_to(j, latest_[j]);
+  iterate.move_to(members, latest_);
+}
+
+// The whole turn of an even group, in closed form. False at zero, or where it would go there.
+bool Sweep::shrink(Block& block, Iterate& iterate) {
+  const WorkingSet& set = iterate.set();
+  const Indices members = set.grouping->members(block.group);
+  const double strength = set.grouping->strength(block.group) * set.grouping->unit(members[0]);
+  const double curvature = std::abs(entries_[block.first]) + iterate.damped(members[0]);
+  const double ridge = set.penalties[members[0]].l2;
+  double squares = 0, aimed = 0;
+  for (const Index k : members) {
+    linear_[k] = curvature * set.x[k] - slopes_[k];
+    squares += set.x[k] * set.x[k];
+    aimed += linear_[k] * linear_[k];
+  }
+  const double factor = (1 - strength / std::sqrt(aimed)) / (curvature + ridge);
+  if (!(std::isnormal(squares) && std::isnormal(aimed) && factor > 0)) return false;
+  const double stiffness = ridge + strength / std::sqrt(squares);
+  block.gain = 0;
+  for (const Index k : members) {
+    subgradient_[k] = slopes_[k] + stiffness * set.x[k];
+    latest_[k] = factor * linear_[k];
+    block.gain += (latest_[k] - set.x[k]) * curvature * (latest_[k] - set.x[k]);
+  }
+  iterate.move_to(members, latest_);
+  return true;
 }
 
 void Sweep::move_group(Block& block, Iterate& iterate) {
   const GroupLasso& penalty = *iterate.set().grouping;
   const Indices members = penalty.members(block.group);
-  for (const Index k : members) subgradient_[k] = slopes_[k] = iterate.slope(k);
+  iterate.read_slopes(members, slopes_);
+  if (block.even && shrink(block, iterate)) return;
+  for (const Index k : members) subgradient_[k] = slopes_[k];
   penalty.add_subgradient(block.group, iterate.x(), subgradient_);
   block.idle = std::ranges::all_of(members, [this](Index k) { return subgradient_[k] == 0; });
   block.gain = 0;
@@ -129,7 +168,7 @@ void Sweep::move_group(Block& block, Iterate& iterate) {
 }
 
 Index Sweep::run(Iterate& iterate, bool visit_idle) {
-  iterate.set().poll();
+  iterate.set().poll(cost_);
   Index changes = 0;
   const auto take_turn = [&](Block& block) {
     if (block.group >= 0) {

@@ -24,16 +24,19 @@ class Sweep {
     double gain = 0;     // of its last turn
     Index first = -1;    // in entries_, of a group's own Hessian, which is read when it first moves
     double stretch = 1;  // that is at most this multiple of its diagonal
+    bool even = false;   // or a multiple of the identity, and h treats the members alike
     bool idle = false;   // at its last turn, it had no reason to move
   };
 
   bool move_single(Block& block, Iterate& iterate);
   void move_group(Block& block, Iterate& iterate);
   void read(Block& block, Iterate& iterate);
+  bool shrink(Block& block, Iterate& iterate);
   void relax(Block& block, Iterate& iterate);
 
   Random random_{0};  // any order serves, and ranks or seeds need not differ in it
   std::vector<Block> blocks_;
+  double cost_ = 0;  // of them all
   std::vector<Index> extra_turns_;
   Vector entries_;
   Vector diagonal_, subgradient_, slopes_, linear_, curvatures_, latest_, ahead_;  // by place

@@ -94,6 +94,14 @@ void WorkingSet::gather(const CubicModel& model, View point) {
   for (Index k = grouping ? grouping->size() : 0; k < size(); ++k) singles.push_back(k);
 }
 
+void WorkingSet::poll(double entries) const {
+  constexpr double kEntriesBetweenPolls = 2e4;
+  unpolled_ += entries;
+  if (unpolled_ < kEntriesBetweenPolls) return;
+  unpolled_ = 0;
+  hessian_->poll();
+}
+
 double WorkingSet::block_entries() const {
   double entries = 0;
   for (const Index g : groups) entries += std::pow(grouping->members(g).size(), 2);

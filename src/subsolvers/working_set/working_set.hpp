@@ -18,7 +18,8 @@ struct WorkingSet {
   // Adds the worst violators there.
   void grow(const CubicModel& model, View point, View slope);
 
-  void poll() const { hessian_->poll(); }
+  // Before work on so many entries. A poll can cost more than a small sweep.
+  void poll(double entries) const;
   Index size() const { return std::ssize(coordinates); }
   // The entries in the groups' own blocks of the Hessian.
   double block_entries() const;
@@ -38,6 +39,7 @@ struct WorkingSet {
   void gather(const CubicModel& model, View point);
 
   const InexactHessian* hessian_ = nullptr;
+  mutable double unpolled_ = 0;
   Vector distances_, subgradient_;
 };
 
