@@ -73,8 +73,8 @@ elif [[ ${1:-} == streams ]]; then
   need_packages time
 else
   venv=$cache/venv requirements=$here/requirements.txt
-  need_packages python3-dev r-cran-{glmnet,janeaustenr,kernlab,mlbench,modeldata} \
-    r-bioc-{all,bladderbatch}
+  need_packages python3-dev fortunes r-cran-{glmnet,janeaustenr,kernlab,mlbench,modeldata} \
+    r-bioc-{all,bladderbatch,hsmmsinglecell}
 fi
 [[ ${1:-} == callbacks || ${1:-} == streams ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then

@@ -99,16 +99,25 @@ REAL = [
     Case("dna-path", "r:dna", "multinomial", l1=1, path_ratio=1e-3, patience=15),
     Case("satellite-l1", "r:satellite", "multinomial", l1=0.01, patience=15),
     Case("satellite-l2", "r:satellite", "multinomial", l2=1e-4, patience=15),
-]
-
-# Data on which proxcubic was not run until its tuning was over.
-UNTOUCHED = [
     Case("bladder-l1", "r:bladder", "logistic", l1=0.014),
     Case("austen-l1", "r:austen", "logistic", l1=1.4e-4),
     Case("austen-l2", "r:austen", "logistic", l2=1e-5, intercept=False),
     Case("cells-path", "r:cells", "logistic", l1=1, path_ratio=1e-3),
     Case("vehicle-path", "r:vehicle", "multinomial", l1=1, path_ratio=1e-3, patience=15),
     Case("letters-l2", "r:letters", "multinomial", l2=1e-4, patience=15),
+]
+
+# Data on which proxcubic was not run until its tuning was over.
+UNTOUCHED = [
+    Case("myoblasts-l1", "r:myoblasts", "logistic", l1=0.01),
+    Case("myoblasts-l2", "r:myoblasts", "logistic", l2=0.1),
+    Case("fortunes-l1", "r:fortunes", "logistic", l1=7e-5),
+    Case("fortunes-l2", "r:fortunes", "logistic", l2=1e-5, intercept=False),
+    Case("musk-l1", "r:musk", "logistic", l1=5e-3),
+    Case("musk-path", "r:musk", "logistic", l1=1, path_ratio=1e-3),
+    Case("vowel-l1", "r:vowel", "multinomial", l1=4e-3, patience=15),
+    Case("vowel-path", "r:vowel", "multinomial", l1=1, path_ratio=1e-3, patience=15),
+    Case("shuttle-l2", "r:shuttle", "multinomial", l2=1e-4, patience=15),
 ]
 
 MODELS = [*PATHS, *COX_PATHS, *RESPONSE_PATHS, *GROUPS, *MULTINOMIAL]

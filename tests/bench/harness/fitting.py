@@ -1,5 +1,6 @@
 """proxcubic's fit of a problem, from the arrays in memory to the answer."""
 
+import os
 from collections.abc import Callable
 
 import numpy as np
@@ -38,6 +39,8 @@ def fit(
     problem: Problem, settings: Settings, observe: Callable[[Array], None] | None = None
 ) -> tuple[pxc.Solver, Array]:
     """Create every handle and solve. All of this is inside the clock."""
+    if os.environ.get("OMP_NUM_THREADS") != str(problem.threads):
+        os.environ["OMP_NUM_THREADS"] = str(problem.threads)  # for the check of the matrix
     f = glm(problem)
     progress = (lambda so_far: observe(so_far.x)) if observe else None
     solver = pxc.Solver(progress=progress, threads=problem.threads).set(**settings)

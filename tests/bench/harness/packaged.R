@@ -1,5 +1,5 @@
 # Usage: Rscript packaged.R NAME FOLDER
-# Writes a data set from Debian's R packages: its labels, and a table or one text to a line.
+# Writes a data set from Debian's packages: its labels, and a table or one text to a line.
 arguments <- commandArgs(trailingOnly = TRUE)
 
 take <- function(name, package, object = name) {
@@ -20,6 +20,11 @@ microarray <- function(set, labels) list(labels = labels, table = scale(t(Biobas
 paragraphs <- function(lines) {
   texts <- tapply(lines, cumsum(lines == ""), paste, collapse = " ")
   texts[nchar(texts) > 200]
+}
+
+sayings <- function(topic) {
+  lines <- readLines(file.path("/usr/share/games/fortunes", topic))
+  tapply(lines, cumsum(lines == "%"), paste, collapse = " ")
 }
 
 sets <- list(
@@ -46,7 +51,20 @@ sets <- list(
   dna = function() by_column(take("DNA", "mlbench"), "Class"),
   satellite = function() by_column(take("Satellite", "mlbench"), "classes"),
   vehicle = function() by_column(take("Vehicle", "mlbench"), "Class"),
-  letters = function() by_column(take("LetterRecognition", "mlbench"), "lettr")
+  letters = function() by_column(take("LetterRecognition", "mlbench"), "lettr"),
+  myoblasts = function() {
+    levels <- take("HSMM_expr_matrix", "HSMMSingleCell")
+    hours <- take("HSMM_sample_sheet", "HSMMSingleCell")$Hours
+    list(labels = hours %in% c(48, 72), table = scale(t(log1p(levels[rowSums(levels > 0) >= 10, ]))))
+  },
+  fortunes = function() {
+    topics <- c("computers", "linux", "science", "law", "literature", "people", "politics", "work")
+    texts <- lapply(topics, sayings)
+    list(labels = rep(seq_along(topics) <= 3, lengths(texts)), texts = unlist(texts))
+  },
+  musk = function() by_column(take("musk", "kernlab"), "Class"),
+  vowel = function() by_column(take("Vowel", "mlbench")[-1], "Class"),
+  shuttle = function() by_column(take("Shuttle", "mlbench"), "Class")
 )
 
 set <- suppressMessages(sets[[arguments[1]]]())

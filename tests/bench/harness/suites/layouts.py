@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from statistics import median
 
-from ..cases import REAL, Case, listed
+from ..cases import HELD_OUT, REAL, Case, listed
 from ..datasets import load
 from ..fitting import fit
 from ..isolation import isolated, with_peak_memory
@@ -46,5 +46,5 @@ def _compare(case: Case, options: Options) -> Row:
 
 def run(options: Options, report: Report) -> None:
     """Time each case in both layouts, on one thread."""
-    for case in options.select([*listed(), *REAL]):
+    for case in options.select([*listed(), *HELD_OUT, *REAL]):
         report.row("Columns against rows", _compare(case, options))
