@@ -1,16 +1,20 @@
 """Arrays on their way to and from the library, which takes their types and sizes on trust."""
 
 from ctypes import memmove
-from typing import Any, Final
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Shape = tuple[int, ...]
 
-CONTIGUOUS: Final = ("C_CONTIGUOUS", "ALIGNED")
+
+def aligned(array: NDArray[Any], dtype: DTypeLike, order: Literal["C", "K"] = "C") -> NDArray[Any]:
+    """The array itself if it has that type and order, and else a copy. Quicker than np.require."""
+    converted = np.asarray(array, dtype, order)
+    return converted if converted.flags.aligned else converted.copy(order)
 
 
 def numeric(name: str, values: Any, kinds: str = "biuf") -> NDArray[Any]:
@@ -32,12 +36,12 @@ def _shaped(name: str, array: NDArray[Any], shape: Shape | None) -> NDArray[Any]
 
 def reals(name: str, values: ArrayLike, shape: Shape | None = None) -> Array:
     """Contiguous doubles of that shape, or without one a vector of any length."""
-    return np.require(_shaped(name, numeric(name, values), shape), np.float64, CONTIGUOUS)
+    return aligned(_shaped(name, numeric(name, values), shape), np.float64)
 
 
 def integers(name: str, values: ArrayLike, shape: Shape | None = None) -> Integers:
     """As `reals`."""
-    return np.require(_shaped(name, numeric(name, values, "biu"), shape), np.int64, CONTIGUOUS)
+    return aligned(_shaped(name, numeric(name, values, "biu"), shape), np.int64)
 
 
 def optional_reals(name: str, values: ArrayLike | None, shape: Shape | None = None) -> Array | None:

@@ -61,12 +61,13 @@ def declare(symbol: str, result: Any, /, **parameters: Any) -> Callable[..., Any
         # Until this returns, `arguments` keeps alive the arrays whose addresses are passed.
         return function(*map(to_c, names, kinds, arguments))
 
-    vars(call)["bare"] = function
+    vars(call)["bare"] = unconverted = _library[symbol]
+    unconverted.restype = result
     return call
 
 
 def bare(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A declared function without the conversions, for arguments that need none."""
+    """A declared function without its conversions. It takes only bytes and ctypes objects."""
     unwrapped: Callable[..., Any] = vars(function)["bare"]
     return unwrapped
 

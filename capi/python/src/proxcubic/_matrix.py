@@ -1,12 +1,12 @@
 """Lends NumPy's and SciPy's matrices to the library. Only what it cannot read is converted."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _header as c
-from ._arrays import CONTIGUOUS, numeric
+from ._arrays import aligned, numeric
 from ._scope import Handle, Scope
 
 _VALUE_TYPES = {np.dtype(np.float64): c.PXC_FLOAT64, np.dtype(np.float32): c.PXC_FLOAT32}
@@ -24,15 +24,15 @@ def shape_of(matrix: Any) -> tuple[int, int]:
     return shape[0], shape[1]
 
 
-def _readable(values: Any, requirements: Any) -> NDArray[Any]:
+def _readable(values: Any, order: Literal["C", "K"]) -> NDArray[Any]:
     array = numeric("matrix", values)
     dtype = array.dtype if array.dtype in _VALUE_TYPES else np.float64
-    return np.require(array, dtype, requirements)
+    return aligned(array, dtype, order)
 
 
 def _dense(scope: Scope, matrix: Any) -> Handle:
-    values = scope.keep(_readable(matrix, ["ALIGNED"]))
-    strides = (stride // values.itemsize for stride in values.strides)
+    values = scope.keep(_readable(matrix, "K"))
+    strides = [stride // values.itemsize for stride in values.strides]
     arguments = (*shape_of(values), _VALUE_TYPES[values.dtype], values, *strides)
     return scope.create(c.pxc_matrix_destroy, c.pxc_matrix_create_dense, *arguments)
 
@@ -42,9 +42,9 @@ def _compressed(scope: Scope, matrix: Any) -> Handle:
     by_rows = matrix.format == "csr"
     narrow = matrix.indptr.dtype == matrix.indices.dtype == np.int32
     index_type = np.dtype(np.int32 if narrow else np.int64)
-    starts = scope.keep(np.require(matrix.indptr, index_type, CONTIGUOUS))
-    indices = scope.keep(np.require(matrix.indices, index_type, CONTIGUOUS))
-    values = scope.keep(_readable(matrix.data, CONTIGUOUS))
+    starts = scope.keep(aligned(matrix.indptr, index_type))
+    indices = scope.keep(aligned(matrix.indices, index_type))
+    values = scope.keep(_readable(matrix.data, "C"))
     lines = rows if by_rows else cols
     if len(starts) != lines + 1 or starts[-1] > min(len(indices), len(values)):
         raise ValueError("matrix has an indptr that does not fit its shape, indices and data")

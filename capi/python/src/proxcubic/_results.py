@@ -1,5 +1,6 @@
 """What solves return."""
 
+from ctypes import byref, c_char, c_int64
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -105,9 +106,10 @@ def final_result(solver: Handle, x: Array) -> Result:
     result.outcome = _outcome(c.pxc_solver_outcome(solver))
     names, count = traced_results(), result.iterations
     table = np.empty((len(names), count))
-    get_trace, start, stride = bare(c.pxc_solver_get_trace), table.ctypes.data, table.strides[0]
+    get_trace, length, stride = bare(c.pxc_solver_get_trace), c_int64(count), table.strides[0]
+    start = c_char.from_address(table.ctypes.data)
     for k, encoded in enumerate(names.values()):
-        if code := get_trace(solver, encoded, count, start + k * stride):
+        if code := get_trace(solver, encoded, length, byref(start, k * stride)):
             check(code)
     result.trace = dict(zip(names, table, strict=True))
     return result

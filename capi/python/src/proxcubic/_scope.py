@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 
 from . import _header as c
 from ._errors import EndOfStream, Stop, check
+from ._library import bare
 from ._signals import diverted_signals
 
 T = TypeVar("T")
@@ -53,7 +54,7 @@ class Scope:
         self, destructor: Callable[..., None], constructor: Callable[..., int], *arguments: Any
     ) -> Handle:
         handle = create(constructor, *arguments)
-        self.defer(partial(destructor, handle))
+        self.defer(partial(bare(destructor), handle))
         return handle
 
     def callback(self, kind: Any, body: Callable[..., object], *, collective: bool = False) -> Any:

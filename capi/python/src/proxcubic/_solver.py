@@ -180,12 +180,14 @@ class Solver:
         # Merely entering Python runs its signal handlers. Other threads are spared the GIL.
         polls = interrupt is not None or signals_arrive_here()
         with self._alone(), Scope() as scope:
-            for wanted, setter, kind, body in (
-                (progress is not None, c.pxc_solver_set_progress, c.pxc_progress_fn, on_progress),
-                (log is not None, c.pxc_solver_set_log, c.pxc_log_fn, on_log),
-                (polls, c.pxc_solver_set_interrupt, c.pxc_interrupt_fn, on_poll),
-            ):
-                check(setter(self._handle, scope.callback(kind, body) if wanted else None, None))
+            if progress is not None:
+                callback = scope.callback(c.pxc_progress_fn, on_progress)
+                check(c.pxc_solver_set_progress(self._handle, callback, None))
+            if log is not None:
+                callback = scope.callback(c.pxc_log_fn, on_log)
+                check(c.pxc_solver_set_log(self._handle, callback, None))
+            callback = scope.callback(c.pxc_interrupt_fn, on_poll) if polls else None
+            check(c.pxc_solver_set_interrupt(self._handle, callback, None))
             yield scope
 
 
