@@ -19,7 +19,9 @@ constexpr Index kRowsPerColumnOfTall = 4;
 constexpr double kSpareShare = 0.5;         // a column that enters later costs a new copy
 constexpr double kErrorOfRoughRound = 0.1;  // while violators are left out
 constexpr double kLowestStrongRule = 0.8;   // a share of the scale
-constexpr double kErrorOfVariance = 1e-9;   // beside the mean's square, and ample
+// A set that is slow to solve is checked on the way, lest a long proof be for the wrong columns.
+constexpr double kPassesBeforeCheck = 8;
+constexpr double kErrorOfVariance = 1e-9;  // beside the mean's square, and ample
 
 class WorkingColumns final : public Reduction {
  public:
@@ -58,7 +60,7 @@ class WorkingColumns final : public Reduction {
         if (gap) certify(whole_.results(), *gap);
         return outcome;
       }
-      overflows_ = false;
+      overflows_ = unchecked_ = false;
       // After a full solve no column leaves, so that the rounds come to an end.
       if (!covered && !choose(scale, !rough)) return {};
     }
@@ -125,6 +127,7 @@ class WorkingColumns final : public Reduction {
     if (kLeastShrinkage * std::ssize(columns_) > cols_) return false;
     if (columns_.empty()) columns_.push_back(0);
 
+    unchecked_ = true;
     coordinates_.clear();
     places_.clear();
     const Index width = oracle_.dimension() / outputs_;
@@ -147,10 +150,16 @@ class WorkingColumns final : public Reduction {
       for (std::size_t k = 0; k < places_.size(); ++k) x[places_[k]] = part_x[k];
       return View(x);
     };
-    const Outcome outcome = part_->resume(
-        scale, part_x,
-        {.widen = widen, .on_proof = on_proof, .rough_error = overflows_ ? kErrorOfRoughRound : 0});
     Figures& figures = whole_.results().figures;
+    const double sweeps_of_pass =
+        oracle_.traits().sample_cost / part_->oracle().traits().sample_cost;
+    const double sweeps = unchecked_ ? kPassesBeforeCheck * sweeps_of_pass : kInfinity;
+    const Outcome outcome =
+        part_->resume(scale, part_x,
+                      {.widen = widen,
+                       .on_proof = on_proof,
+                       .rough_error = overflows_ ? kErrorOfRoughRound : 0,
+                       .most_inner = static_cast<double>(figures.inner_iterations) + sweeps});
     figures.gradient_samples += std::exchange(passes_, 0) * oracle_.traits().samples;
     figures.samples_drawn = figures.gradient_samples;
     return outcome;
@@ -210,6 +219,7 @@ class WorkingColumns final : public Reduction {
   std::vector<Index> columns_;
   std::vector<Index> coordinates_, places_;  // of the part, in the oracle's x and in the user's
   bool overflows_ = false;                   // violators were left out, so the next solve is rough
+  bool unchecked_ = false;                   // no pass has followed the choice of these columns
   std::unique_ptr<Problem> problem_;
   std::unique_ptr<Penalty> penalty_;
   std::optional<Fit> part_;

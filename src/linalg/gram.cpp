@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "linalg/blas.hpp"
+#include "linalg/for_groups.hpp"
 #include "linalg/simd.hpp"
 
 namespace proxcubic {
@@ -12,7 +13,30 @@ namespace {
 
 constexpr Index kPanelRows = 256;
 constexpr double kLeastCostForFloat32 = 3e5;
+// Adding one product to the sums takes longer as they outgrow the cache. In rough nanoseconds.
+constexpr Interval kCostOfPair{0.5, 2.5};
+constexpr double kOrderInCache = 400;
 constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
+
+// Adds a sparse row's products with its later entries. A few columns at a time share the loads, and
+// the ends of loops, which a processor cannot predict.
+void add_outer_product(double weight, Indices slots, const double* values, Index order,
+                       double* total) {
+  for_groups<4>(0, std::ssize(slots), [&](Index first, auto count) {
+    std::array<double*, count()> columns;
+    std::array<double, count()> factors;
+    for (Index a = 0; a < count(); ++a) {
+      columns[a] = total + slots[first + a] * order;
+      factors[a] = weight * values[first + a];
+      for (Index c = 0; c <= a; ++c) columns[c][slots[first + a]] += factors[c] * values[first + a];
+    }
+    for (Index b = first + count(); b < std::ssize(slots); ++b) {
+      const Index slot = slots[b];
+      const double value = values[b];
+      for (Index c = 0; c < count(); ++c) columns[c][slot] += factors[c] * value;
+    }
+  });
+}
 
 }  // namespace
 
@@ -36,7 +60,9 @@ Gram::Plan Gram::plan(Indices columns) {
                                    part.slots.data(), part.values.data());
     pairs += static_cast<double>((found + 1) * (found + 2)) / 2 / static_cast<double>(probes);
   }
-  const double scatter_cost = 10 + pairs * (order < 500 ? 0.9 : 2.5);
+  const double cost_of_pair =
+      std::clamp(std::pow(order / kOrderInCache, 2), kCostOfPair.lower, kCostOfPair.upper);
+  const double scatter_cost = 10 + pairs * cost_of_pair;
   return {scatter_cost < panel_cost, rows_.entries_per_row() + std::min(scatter_cost, panel_cost)};
 }
 
@@ -55,11 +81,8 @@ void Gram::scatter(Sample sample, View weights, Index index) {
     const Index found = rows_.read(sample[k], selection_, slots, values);
     slots[found] = order - 1;
     values[found] = 1;
-    for (Index a = 0; a <= found; ++a) {
-      double* column = &total[slots[a] * order];
-      const double factor = weights[k] * values[a];
-      for (Index b = a; b <= found; ++b) column[slots[b]] += factor * values[b];
-    }
+    add_outer_product(weights[k], {slots, static_cast<std::size_t>(found + 1)}, values, order,
+                      total.data());
   }
   // Unsorted indices leave some products above the diagonal.
   for (Index j = 0; j < order; ++j) {

@@ -71,11 +71,22 @@ void fill_runs(const double* values, std::span<const std::int32_t> starts, doubl
   }
 }
 
+// In several vectors, since an addition takes longer than a load.
 template <class Term>
 HWY_INLINE double sum_of(View a, const Term& term) {
+  constexpr std::size_t kChains = 4 * hn::MaxLanes(Tag());
   double total = 0;
+  std::size_t done = 0;
+  if (a.size() >= 4 * kChains) {
+    std::array<double, kChains> sums{};
+    for (; done + kChains <= a.size(); done += kChains) {
+#pragma omp simd
+      for (std::size_t k = 0; k < kChains; ++k) sums[k] += term(done + k);
+    }
+    total = std::reduce(sums.begin(), sums.end());
+  }
 #pragma omp simd reduction(+ : total)
-  for (std::size_t i = 0; i < a.size(); ++i) total += term(i);
+  for (std::size_t i = done; i < a.size(); ++i) total += term(i);
   return total;
 }
 

@@ -5,6 +5,7 @@
 #include "linalg/buffer.hpp"
 #include "linalg/for_groups.hpp"
 #include "linalg/sparse_columns.hpp"
+#include "linalg/sparse_line.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -32,11 +33,9 @@ class SparseRows final : public Rows,
         owner_(std::move(owner)) {}
 
   void multiply(Sample sample, View w, Span z) const override {
-    const auto by_row = [w, this](Sample some, Span out) {
-      dots(some, out, [w](Index j, double a) { return a * w[j]; });
-    };
+    const auto dot = [w](const Line& row) { return row.dot(w.data()); };
     in_pieces(sample, [&](Index k, Sample some, const Piece& piece) {
-      if (piece.starts.empty()) return by_row(some, z.subspan(k));
+      if (piece.starts.empty()) return reduce(some, z.subspan(k), dot);
       std::array<double, kEntriesOfPiece + simd::kRunStride> terms;
       const Index size = piece.starts.back();
 #pragma GCC unroll 4
@@ -47,7 +46,9 @@ class SparseRows final : public Rows,
   }
 
   void multiply_squares(Sample sample, View w, Span z) const override {
-    dots(sample, z, [w](Index j, double a) { return a * w[j] * a; });
+    reduce(sample, z, [w](const Line& row) {
+      return row.sum([w](Index j, double a) { return a * w[j] * a; });
+    });
   }
 
   void add_transposed(Sample sample, View r, Span g) const override {
@@ -172,14 +173,14 @@ class SparseRows final : public Rows,
 
   void add_row_moments(Sample lines, View weights, Span sums, Span squares) const {
     for (Index i = lines.first; i < lines.first + lines.size; ++i) {
-      double sum = 0, square = 0;
-      each(i, [&](Index j, double a) {
-        const double weighted = weights.empty() ? a : weights[j] * a;
-        sum += weighted;
-        square += weighted * a;
-      });
-      sums[i] += sum;
-      squares[i] += square;
+      const Line row = line(i);
+      if (weights.empty()) {
+        sums[i] += row.sum([](Index /*j*/, double a) { return a; });
+        squares[i] += row.sum([](Index /*j*/, double a) { return a * a; });
+      } else {
+        sums[i] += row.dot(weights.data());
+        squares[i] += row.sum([weights](Index j, double a) { return weights[j] * a * a; });
+      }
     }
   }
 
@@ -232,6 +233,12 @@ class SparseRows final : public Rows,
   static constexpr Index kMostInterleaved = 6;  // vectors whose sums stay in registers
   static constexpr Index kRowsOfPiece = 64, kEntriesOfPiece = 2048;
 
+  using Line = SparseLine<T, Int, kBase>;
+  Line line(Index i) const {
+    const Index first = arrays_.starts[i] - kBase;
+    return {arrays_.values + first, arrays_.indices + first, arrays_.starts[i + 1] - kBase - first};
+  }
+
   // Consecutive rows whose entries are taken in one loop, or if there are no starts, row by row.
   struct Piece {
     std::span<const std::int32_t> starts;
@@ -281,8 +288,7 @@ class SparseRows final : public Rows,
   }
 
   void scatter(Sample sample, View r, Span g) const {
-    for (Index k = 0; k < sample.size; ++k)
-      each(sample[k], [g, factor = r[k]](Index j, double a) { g[j] += factor * a; });
+    for (Index k = 0; k < sample.size; ++k) line(sample[k]).add_to(r[k], g.data());
   }
 
   template <class Out>
@@ -303,22 +309,13 @@ class SparseRows final : public Rows,
     }
   }
 
-  template <class Term>
-  void dots(Sample sample, Span z, const Term& term) const {
-    const auto [rows, cols, values, starts, indices, base] = arrays_;
-    const bool short_rows = entries_per_row() < 64;
+  template <class OfRow>
+  void reduce(Sample sample, Span z, const OfRow& of_row) const {
+    // Drawn rows are in order, so the hardware follows long ones by itself.
+    const bool fetches = sample.indices != nullptr && stored() < 64 * count();
     for (Index i = 0; i < sample.size; ++i) {
-      // Drawn rows are in order, so the hardware follows long ones by itself.
-      if (short_rows && sample.indices != nullptr && i + 4 < sample.size) prefetch(sample[i + 4]);
-      // Several sums, since an addition takes longer than an entry takes to load.
-      std::array<double, 4> sums{};
-      Index k = starts[sample[i]] - kBase;
-      const Index end = starts[sample[i] + 1] - kBase;
-      for (; k + 4 <= end; k += 4) {
-        for (Index e = 0; e < 4; ++e) sums[e] += term(indices[k + e] - kBase, values[k + e]);
-      }
-      for (; k < end; ++k) sums[0] += term(indices[k] - kBase, values[k]);
-      z[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+      if (fetches && i + 4 < sample.size) prefetch(sample[i + 4]);
+      z[i] = of_row(line(sample[i]));
     }
   }
 

@@ -166,6 +166,7 @@ std::optional<Outcome> Monitor::limit(Index samples) const {
   const double rough = std::max(settings_.sampling_error, part_.rough_error);
   if (last.residual < rough && last.batch_size == oracle_.traits().samples)
     return Outcome::kSampleLimit;
+  if (static_cast<double>(last.inner_iterations) > part_.most_inner) return Outcome::kSampleLimit;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
   return {};

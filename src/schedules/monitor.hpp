@@ -39,8 +39,9 @@ struct Proof {
 struct Part {
   std::function<View()> widen = {};  // brings the user's x up to date, and returns it
   std::function<void(const Proof&)> on_proof = {};
-  double rough_error = 0;  // a relative error at which the solve ends, as at a sample limit
-  Index hidden = 0;        // nonzeros that the user's x has besides
+  double rough_error = 0;         // a relative error at which the solve ends, as at a sample limit
+  double most_inner = kInfinity;  // as does a count of inner iterations above this
+  Index hidden = 0;               // nonzeros that the user's x has besides
 };
 
 // Ends the results with their outcome, and logs it.

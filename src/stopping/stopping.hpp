@@ -61,6 +61,7 @@ class Stopping {
   Verdict judge(Point& point, const Evidence& last, const CubicModel& model, Subsolver& subsolver);
 
   bool has_gap() const { return has_gap_; }  // that follows the Newton step
+  bool estimating() const;                   // the decrement may decide instead
 
   // Bounds on F(x) - F*: what judge() found at its point, or infinity; and see DualityGap.
   double last_gap() const { return history_.gap; }
@@ -71,7 +72,6 @@ class Stopping {
   }
 
  private:
-  bool estimating() const;
   void observe(const Evidence& last);
   bool escaped(const Point& point) const;
   bool vanishing(const Point& point, const Evidence& last);

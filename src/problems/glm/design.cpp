@@ -44,23 +44,31 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
   const Moments& all = whole != nullptr ? *whole : moments_;
   const double ordinary =
       centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
+  const double given = whole != nullptr ? 0 : 1;  // of a shift, which is already off the mean
   double least = kInfinity;
+#pragma omp simd reduction(min : least)
   for (Index j = 0; j < features(); ++j) {
-    const double mean = all.means[j];
-    const double variance = all.variances[j];
-    const double shift = whole != nullptr ? 0 : matrix.shifts[j];  // already off the mean
+    const double mean = all.means[j], variance = all.variances[j];
+    const double shift = given * matrix.shifts[j];
     const double off_centre = variance > ordinary ? kFarOffCentre : kLeastOffCentre;
     const double centre = !centred ? -shift : mean * mean >= off_centre * variance ? mean : 0;
-    if (whole != nullptr && centred) whole_centres_.push_back(centre);
-    centres_[j] = centre - (matrix.shifts[j] - shift);
-    has_centres_ |= centres_[j] != 0;
-    scales_[j] = variance + (mean - centre) * (mean - centre);
-    if (scales_[j] == 0) scales_[j] = mean * mean;
-    if (scales_[j] == 0 && shift == 0) empty_.push_back(j);
-    if (scales_[j] > kTinySquare) least = std::min(least, scales_[j]);
-    const double plain_mean = matrix.moments.means[j];
-    sizes_[j] =
-        std::sqrt(matrix.moments.variances[j] + plain_mean * plain_mean) + std::abs(centres_[j]);
+    centres_[j] = centre;
+    const double square = variance + (mean - centre) * (mean - centre);
+    scales_[j] = square != 0 ? square : mean * mean;
+    least = std::min(least, scales_[j] > kTinySquare ? scales_[j] : kInfinity);
+  }
+  if (whole != nullptr) {
+    if (centred) whole_centres_ = centres_;
+    simd::add_scaled(-1, matrix.shifts, centres_);
+  }
+  has_centres_ = count_nonzeros(centres_) > 0;
+#pragma omp simd
+  for (Index j = 0; j < features(); ++j) {
+    const double mean = matrix.moments.means[j];
+    sizes_[j] = std::sqrt(matrix.moments.variances[j] + mean * mean) + std::abs(centres_[j]);
+  }
+  for (Index j = 0; j < features(); ++j) {
+    if (scales_[j] == 0 && given * matrix.shifts[j] == 0) empty_.push_back(j);
   }
   std::ranges::replace_if(
       scales_, [](double scale) { return scale <= kTinySquare; }, least < kInfinity ? least : 1);
@@ -105,6 +113,7 @@ void Design::clear_empty(Span w) const {
 double Design::intercept_offset(View w) const {
   if (!whole_centres_.empty()) return -simd::dot(whole_centres_, w);
   double offset = 0;
+#pragma omp simd reduction(+ : offset)
   for (Index j = 0; j < features(); ++j) offset -= (centres_[j] + matrix_.shifts[j]) * w[j];
   return offset;
 }

@@ -33,10 +33,9 @@ DualAscent::DualAscent(const ScalarGlm& glm, Index seed)
       piecewise_(glm.loss().piecewise()),
       random_(seed),
       rows_(glm.rows()),
-      x_(glm.dimension(), 1.0) {
-  Vector squares(glm.rows());
-  data_.multiply_squares({0, glm.rows()}, x_, squares);
-  std::ranges::fill(x_, 0.0);
+      x_(glm.dimension()) {
+  Vector sums(glm.rows()), squares(glm.rows());
+  add_column_sums(*data_.transposed(), {}, sums, squares, nullptr);
   mean_square_ = simd::sum(squares) / static_cast<double>(glm.rows());
   for (Index i = 0; i < glm.rows(); ++i) {
     rows_[i].square = squares[i];

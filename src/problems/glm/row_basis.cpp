@@ -64,31 +64,31 @@ class Orthonormalised final : public RowBasis {
   View below(Index j) const { return lower_.column(j).subspan(j + 1, rank() - j - 1); }
 
   void multiply_rows(const Rows& columns, ThreadPool& pool) {
-    const Index height = design_.rows();
+    const Index height = design_.rows(), order = height + 1;  // a panel ends in a column of ones
+    const Vector zeros(order), ones(std::max(order, kColumnsOfPiece), 1.0);
     const Index parts =
         pool.parts_for(panel_row_cost(height) * static_cast<double>(columns.count()));
     std::vector<Square> sums(parts);
     pool.run(parts, [&](Index index) {
       const Sample mine = share(columns.count(), index, parts);
-      Buffer<double> piece(kColumnsOfPiece * height + 1);
-      sums[index].assign_zero(height);
+      Buffer<double> piece(kColumnsOfPiece * order);
+      sums[index].assign_zero(order);
       for (Index done = 0; done < mine.size; done += kColumnsOfPiece) {
         pool.poll(index);
-        const Index count = std::min(kColumnsOfPiece, mine.size - done);
-        for (Index k = 0; k < count; ++k) {
-          const Index j = mine[done + k];
-          const Span column = Span(piece).subspan(k * height, height);
-          columns.read(j, {}, nullptr, column.data());
-          const double centre = design_.centres()[j], scale = 1 / std::sqrt(ridge_[j]);
-          for (double& entry : column) entry = (entry - centre) * scale;
+        const Sample some = mine.part(done, std::min(kColumnsOfPiece, mine.size - done));
+        columns.fill_panel(some, {{}, zeros, ones, ones}, piece.data());
+        for (Index k = 0; k < some.size; ++k) {
+          const double centre = design_.centres()[some[k]], scale = 1 / std::sqrt(ridge_[some[k]]);
+          for (double& entry : Span(piece).subspan(k * order, height))
+            entry = (entry - centre) * scale;
         }
-        add_outer_products(height, count, piece.data(), sums[index].data());
+        add_outer_products(order, some.size, piece.data(), sums[index].data());
       }
     });
-    lower_ = std::move(sums[0]);
-    for (Index index = 1; index < parts; ++index) {
+    lower_.assign_zero(height);
+    for (const Square& sum : sums) {
       for (Index j = 0; j < height; ++j)
-        simd::add_scaled(1, sums[index].column(j), lower_.column(j));
+        simd::add_scaled(1, sum.column(j).first(height), lower_.column(j));
     }
   }
 

@@ -62,20 +62,21 @@ void HessianSchedule::renew(const Point& point, View metric) {
 // With the Hessian at hand, if errors go on falling at their present rate.
 double HessianSchedule::steps_left() const {
   const double fall = error_ / next_error_;
-  if (!(fall > 1 && fall < kInfinity && goal_ > 0 && error_since_ < kStaleError)) return kInfinity;
+  if (!(fall > 1 && fall < kInfinity && goal_ > 0)) return kInfinity;
   return 1 + std::max(0.0, std::log(next_error_ / goal_) / std::log(fall));
 }
 
-void HessianSchedule::advance(const Point& point, View metric) {
+void HessianSchedule::advance(const Point& point, View metric, bool for_decrement) {
   hessian_.move_to(point, metric);
   if (hessian_.at_hand().empty()) return renew(point, metric);
   if (constant() && built_on_ == point.sample.size && !(precise_ && hessian_.rounded())) return;
   if (built_on_ != point.sample.size) error_ = kInfinity;
   const double cost =
       hessian_.cost_at_hand() + (hessian_.sampled() ? kPassesToDraw * hessian_.pass_cost() : 0);
-  const double saving = std::min(regret_, steps_left()) * hessian_.pass_cost();
-  // The stopping tests need a Hessian that is not stale, and drawn from all terms.
-  const bool unfit = error_since_ >= kStaleError || built_on_ != point.sample.size;
+  // The gap needs a Hessian that was drawn from all terms, and the decrement one that is not stale.
+  const bool stale = for_decrement && error_since_ >= kStaleError;
+  const bool unfit = stale || built_on_ != point.sample.size;
+  const double saving = (stale ? regret_ : std::min(regret_, steps_left())) * hessian_.pass_cost();
   if (cost <= std::max(kNegligibleCost, saving) || expired_ || age_ >= kOldestAge ||
       (unfit && next_error_ < kEndError)) {
     renew(point, metric);

@@ -10,8 +10,9 @@ class HessianSchedule {
  public:
   explicit HessianSchedule(InexactHessian& hessian) : hessian_(hessian) {}
 
-  // Readies the Hessian at a new iterate.
-  void advance(const Point& point, View metric);
+  // Readies the Hessian at a new iterate. The solve may have to end on the Newton decrement, or
+  // else ends on a duality gap.
+  void advance(const Point& point, View metric, bool for_decrement = true);
 
   // Takes it anew at the same iterate.
   void renew(const Point& point, View metric);

@@ -79,7 +79,7 @@ bool LocalModel::choose_pairs(const Point& point) {
 
 void LocalModel::move_to(const Point& point) {
   retreats_ = 0;
-  schedule_.advance(point, metric_.weights());
+  schedule_.advance(point, metric_.weights(), stopping_.estimating());
   const bool took_last = std::exchange(by_pairs_, choose_pairs(point));
   if (by_pairs_) {
     // A coordinate that is taken for too flat flies out along a tail, and takes long to come back.

@@ -1,5 +1,6 @@
 #include "subsolvers/working_set/running_product.hpp"
 
+#include "linalg/sparse_line.hpp"
 #include "linalg/tiles.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/working_set/factor_column.hpp"
@@ -129,11 +130,13 @@ class OnFactor final : public ByResponse {
 
     double dot(View dense) const {
       if (rows.empty()) return simd::dot(values, dense.first(values.size()));
-      return sum([dense](Index i, double entry) { return entry * dense[i]; });
+      return SparseLine<double, std::int32_t>{values.data(), rows.data(), std::ssize(rows)}.dot(
+          dense.data());
     }
     void add_to(double scale, Span dense) const {
       if (rows.empty()) return simd::add_scaled(scale, values, dense.first(values.size()));
-      each([=](Index i, double entry) { dense[i] += scale * entry; });
+      SparseLine<double, std::int32_t>{values.data(), rows.data(), std::ssize(rows)}.add_to(
+          scale, dense.data());
     }
   };
 

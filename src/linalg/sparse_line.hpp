@@ -1,0 +1,60 @@
+// The stored entries of one row or column, and their products with a dense vector.
+#pragma once
+
+#include <array>
+
+#include "linalg/types.hpp"
+
+namespace proxcubic {
+
+// The indices count from kBase, and none occurs twice. The loops take four entries at a time: an
+// addition takes longer than an entry takes to load, and a load must not wait behind a store.
+template <class T, class Int, Index kBase = 0>
+struct SparseLine {
+  const T* values;
+  const Int* indices;
+  Index size;
+
+  // Of term(index, entry) over the entries.
+  template <class Term>
+  double sum(const Term& term) const {
+    std::array<double, 4> sums{};
+    Index k = 0;
+    for (; k + 4 <= size; k += 4) {
+      for (Index e = 0; e < 4; ++e) sums[e] += term(indices[k + e] - kBase, values[k + e]);
+    }
+    for (; k < size; ++k) sums[0] += term(indices[k] - kBase, values[k]);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+
+  double dot(const double* dense) const {
+    using Pair = double __attribute__((vector_size(16)));
+    const auto products = [&](Index k) {
+      return Pair{values[k], values[k + 1]} *
+             Pair{dense[indices[k] - kBase], dense[indices[k + 1] - kBase]};
+    };
+    Pair first{}, second{};
+    Index k = 0;
+    for (; k + 4 <= size; k += 4) {
+      first += products(k);
+      second += products(k + 2);
+    }
+    double total = (first + second)[0] + (first + second)[1];
+    for (; k < size; ++k) total += values[k] * dense[indices[k] - kBase];
+    return total;
+  }
+
+  void add_to(double scale, double* dense) const {
+    Index k = 0;
+    for (; k + 4 <= size; k += 4) {
+      std::array<double*, 4> places;
+      std::array<double, 4> sums;
+      for (Index e = 0; e < 4; ++e) places[e] = dense + (indices[k + e] - kBase);
+      for (Index e = 0; e < 4; ++e) sums[e] = *places[e] + scale * values[k + e];
+      for (Index e = 0; e < 4; ++e) *places[e] = sums[e];
+    }
+    for (; k < size; ++k) dense[indices[k] - kBase] += scale * values[k];
+  }
+};
+
+}  // namespace proxcubic
