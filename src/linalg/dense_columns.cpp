@@ -100,7 +100,8 @@ class DenseColumns final : public Rows {
     for (Index k = 0, end = 0; k < sample.size; k = end) {
       end = sample.indices == nullptr ? sample.size : k + 1;
       while (end < sample.size && sample[end] == sample[end - 1] + 1) ++end;
-      visit(Lines<T>{values_ + sample[k], stride_, end - k, {0, cols()}}, k);
+      const bool goes_on = sample.indices == nullptr && sample[k] + 2 * (end - k) <= count();
+      visit(Lines<T>{values_ + sample[k], stride_, end - k, {0, cols()}, goes_on ? end - k : 0}, k);
     }
   }
 

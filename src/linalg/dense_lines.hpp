@@ -34,6 +34,7 @@ struct Lines {
   const T* values;
   Index stride, length;
   Sample sample;
+  Index onward = 0;  // from each line to the piece that will be read after all of these
 
   // Past the sample's end, the last line repeats.
   const T* operator[](Index k) const {
@@ -55,7 +56,7 @@ struct Runs {
 // NOLINTBEGIN(*-avoid-c-arrays)
 
 // A tile's sums stay in registers: four for each of this many vectors.
-constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 2 : 5;
+constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 3 : 5;
 
 // The lanes of a line's last vector that the one before it has not covered.
 template <class Tag>
@@ -70,10 +71,10 @@ HWY_INLINE hn::Vec<Tag> load_power(Tag tag, const T* entries) {
   return kSquared ? hn::Mul(lanes, lanes) : lanes;
 }
 
-// Lines k to k + 3, times kCount runs.
+// Lines k to k + 3, times kCount runs. If it `fetches`, it starts loading the next four.
 template <bool kSquared, Index kCount, class Tag, class T>
 HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const double> w,
-                           Runs<double> z) {
+                           Runs<double> z, bool fetches) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   const Index last = lines.length - lanes;
   const std::array rows{lines[k], lines[k + 1], lines[k + 2], lines[k + 3]};
@@ -84,18 +85,24 @@ HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const d
     for (Index i = 0; i < 4; ++i)
       sums[c][i] = hn::Mul(load_power<kSquared>(tag, rows[i] + last), factor);
   }
-  for (const T* line : later) __builtin_prefetch(line + lines.length - 1, 0, 2);
-  for (Index j = 0; j < last; j += lanes) {
-    hn::Vec<Tag> entries[4];
+  const auto add = [&](Index j) HWY_ATTR {
+    hn::Vec<Tag> factors[kCount];
+    for (Index c = 0; c < kCount; ++c) factors[c] = load(tag, w[c] + j);
     for (Index i = 0; i < 4; ++i) {
-      __builtin_prefetch(later[i] + j, 0, 2);
-      entries[i] = load_power<kSquared>(tag, rows[i] + j);
+      const auto entries = load_power<kSquared>(tag, rows[i] + j);
+      for (Index c = 0; c < kCount; ++c) sums[c][i] = hn::MulAdd(entries, factors[c], sums[c][i]);
     }
-    for (Index c = 0; c < kCount; ++c) {
-      const auto factor = load(tag, w[c] + j);
-      for (Index i = 0; i < 4; ++i) sums[c][i] = hn::MulAdd(entries[i], factor, sums[c][i]);
-    }
+  };
+  Index j = 0;
+  for (const T* line : later) __builtin_prefetch(line + lines.length - 1, 0, 2);
+  for (const Index step = std::max<Index>(lanes, 8); fetches && j + step <= last; j += step) {
+    for (const T* line : later) __builtin_prefetch(line + j, 0, 2);
+    // This product reads from the cache, so memory can meanwhile bring half of the next strip.
+    for (Index i = 0; i < 4 && kCount == 1; i += 2)
+      __builtin_prefetch(rows[i] + lines.onward + j, 0, 1);
+    for (Index v = 0; v < step; v += lanes) add(j + v);
   }
+  for (; j < last; j += lanes) add(j);
   for (Index c = 0; c < kCount; ++c) {
     for (Index i = 0; i < 4; ++i) {
       if (k + i < lines.sample.size) z[c][k + i] += hn::GetLane(hn::SumOfLanes(tag, sums[c][i]));
@@ -110,8 +117,9 @@ void add_dots(const Lines<T>& lines, Runs<const double> w, Runs<double> z) {
   for (Index k = 0; k < lines.sample.size; k += 4) {
     for_groups<kMostRuns>(0, w.count, [&](Index c, auto count) {
       const Runs<const double> factors = w.from(c * w.pitch);
-      if (wide) return dot_tile<kSquared, count()>(Wide(), lines, k, factors, z.from(c * z.pitch));
-      dot_tile<kSquared, count()>(Narrow(), lines, k, factors, z.from(c * z.pitch));
+      if (wide)
+        return dot_tile<kSquared, count()>(Wide(), lines, k, factors, z.from(c * z.pitch), c == 0);
+      dot_tile<kSquared, count()>(Narrow(), lines, k, factors, z.from(c * z.pitch), c == 0);
     });
   }
 }

@@ -6,6 +6,11 @@
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
+namespace {
+
+constexpr Index kProductsOfCopy = 4;
+
+}  // namespace
 
 void InexactHessian::renew(const Point& point, View metric, const Effort& effort) {
   move_to(point, metric);
@@ -91,6 +96,7 @@ Hessian& InexactHessian::draw(Index size) {
     last_drawn_ = drawn_ = &oracle_.hessian(*point_, size, metric_, random_);
     from_all_ = oracle_.is_whole(point_->sample);
     drawn_size_ = size;
+    last_products_ = std::exchange(products_, 0);
     sampled_ |= size < point_->sample.size || drawn_->terms() != point_->sample.size;
   }
   return *drawn_;
@@ -100,7 +106,13 @@ void InexactHessian::apply(View v, Span product) {
   poll();
   if (stand_in_ != nullptr) return stand_in_->apply(v, product);
   if (block_is_whole()) return multiply_block(v, product);
-  terms().apply(v, product);
+  Hessian& drawn = terms();
+  // A rounded copy costs a few products, or one if that has to pick rows out of columns. The last
+  // draw tells how many this one will see.
+  const bool picked = traits().run > 1 && drawn.terms() < point_->sample.size;
+  if (std::max(++products_, last_products_) > (picked ? 1 : kProductsOfCopy) && !effort_.precise)
+    rounded_ |= drawn.round_for_products();
+  drawn.apply(v, product);
 }
 
 const Square& InexactHessian::block(Indices coordinates) {

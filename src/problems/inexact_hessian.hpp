@@ -71,7 +71,7 @@ class InexactHessian {
   void charge(double cost) { spent_ += stand_in_ == nullptr ? cost : 0; }
   double spent() const { return spent_; }
 
-  // Whether, since renew(), any draw left terms out, and any block was summed in float32.
+  // Whether, since renew(), any draw left terms out, and anything was taken in float32.
   bool sampled() const { return sampled_; }
   bool rounded() const { return rounded_; }
 
@@ -101,6 +101,7 @@ class InexactHessian {
   Hessian* last_drawn_ = nullptr;
   bool from_all_ = false;
   Index drawn_size_ = 0;
+  Index products_ = 0, last_products_ = 0;  // with the terms drawn, and with those before them
   bool sampled_ = false;
   bool rounded_ = false;
 

@@ -45,6 +45,8 @@ class Hessian {
   virtual ~Hessian() = default;
 
   virtual void apply(View v, Span product) = 0;
+  // Readies these terms for many products, in which some digits may be lost. False if none will be.
+  virtual bool round_for_products() { return false; }
   // The lower triangle at sorted coordinates. Returns true if it kept all of float64's digits,
   // which it must when `precise` is set.
   virtual bool block(Indices coordinates, bool precise, Square& out) = 0;

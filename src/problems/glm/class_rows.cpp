@@ -108,7 +108,7 @@ Vector ClassRows::all_pairs(const Design& design, Indices labels, Indices column
   Vector sums(pairs * entries);
   Buffer<double> panel, couplings(pairs * kRowsOfProduct), products(entries * kRowsOfProduct);
   for (Index top = 0; top < sample.size; top += kRowsOfProduct) {
-    design.poll();
+    design.pool().interrupt().poll();
     const Index count = std::min(kRowsOfProduct, sample.size - top);
     design.read_columns(sample.part(top, count), columns, panel);
     double* out = products.data();

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "linalg/rough_rows.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -84,6 +85,12 @@ Index Design::run() const {
   constexpr Index kShortestRun = 64, kFeaturesPerRowOfRun = 3;
   if (!matrix_.rows->by_columns() || sparse()) return 1;
   return std::clamp(features() / kFeaturesPerRowOfRun, kShortestRun, kBatchRows);
+}
+
+bool Design::suits_rough_copy(Index count) const {
+  constexpr Index kEntriesInCache = 1 << 20;
+  const Index entries = count * (features() + 1);
+  return !sparse() && entries > kEntriesInCache && entries <= RoughRows::kMostEntries;
 }
 
 Index Design::largest_block() const {

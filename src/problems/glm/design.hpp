@@ -31,6 +31,8 @@ class Design {
   bool sparse() const { return matrix_.rows->sparse(); }
   Index run() const;  // see Traits
   bool thins() const { return run() == 1; }
+  // True for so many dense rows if they outgrow the cache, and RoughRows has room for them.
+  bool suits_rough_copy(Index count) const;
   double row_cost() const;
   Index largest_block() const;
 
@@ -69,7 +71,7 @@ class Design {
 
   // Some dense rows' entries at sorted coordinates, in one run for each of those.
   void read_columns(Sample sample, Indices coordinates, Buffer<double>& out) const;
-  void poll() const { pool_.interrupt().poll(); }
+  ThreadPool& pool() const { return pool_; }
 
   // The rows and columns of B' diag(weights) B at sorted coordinates; see Gram.
   bool gram(Sample sample, View weights, Indices coordinates, bool precise, Square& out);

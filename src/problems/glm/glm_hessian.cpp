@@ -4,6 +4,7 @@ namespace proxcubic {
 
 void GlmHessian::draw(Sample population, View curvatures, Index size, View metric, Random& random) {
   const double share = 1 / static_cast<double>(population.size);
+  is_rough_ = false;
   if (!sampler_.draw(population, curvatures, size, metric, random)) {
     rows_ = population;
     weights_.resize(population.size);
@@ -20,8 +21,16 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, View metri
   rows_ = {0, std::ssize(places), drawn_.data()};
 }
 
+bool GlmHessian::round_for_products() {
+  if (is_rough_ || !design_.suits_rough_copy(rows_.size)) return is_rough_;
+  counts_.hvp_samples += rows_.size;
+  rough_.assign(*glm_.matrix().rows, rows_, weights_, design_.centres(), design_.scales());
+  return is_rough_ = true;
+}
+
 void GlmHessian::apply(View v, Span product) {
   counts_.hvp_samples += rows_.size;
+  if (is_rough_) return rough_.apply(v, product);
   std::ranges::fill(product, 0.0);
   design_.sweep(rows_, v, product, true, [this](Index first, View z, Span r) {
     for (Index k = 0; k < std::ssize(z); ++k) r[k] = weights_[first + k] * z[k];

@@ -1,6 +1,7 @@
 // B' diag(curvatures) B for a design B, estimated from the rows that matter most.
 #pragma once
 
+#include "linalg/rough_rows.hpp"
 #include "problems/glm/glm.hpp"
 #include "problems/glm/row_sampler.hpp"
 
@@ -9,12 +10,13 @@ namespace proxcubic {
 class GlmHessian final : public Hessian {
  public:
   GlmHessian(const ScalarGlm& glm, Design& design, Counts& counts)
-      : glm_(glm), design_(design), counts_(counts) {}
+      : glm_(glm), design_(design), counts_(counts), rough_(design.pool()) {}
 
   // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
   void draw(Sample population, View curvatures, Index size, View metric, Random& random);
 
   void apply(View v, Span product) override;
+  bool round_for_products() override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
   void move_dual(View v, DualPoint& dual, Span product) override;
@@ -30,6 +32,8 @@ class GlmHessian final : public Hessian {
   RowSampler sampler_{design_};
   Buffer<Index> drawn_;
   Buffer<double> weights_;
+  RoughRows rough_;
+  bool is_rough_ = false;  // that copy is of the present rows
 };
 
 }  // namespace proxcubic

@@ -28,7 +28,7 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
              .piecewise = glm.loss().piecewise(),
              .largest_block = design_.largest_block(),
              .sample_cost = design_.row_cost(),
-             .thins = design_.thins(),
+             .thins = design_.thins() || design_.suits_rough_copy(design_.rows()),
              .run = design_.run(),
              .pool = &setting.pool};
   double total = 0;

@@ -37,7 +37,8 @@ class ShardedOracle final : public Oracle, public Hessian {
     traits_.samples = placement.all;
     traits_.preconditioned = false;
     traits_.calls_for_sparse = 0;  // each rank's matrix serves its own part of a product or block
-    traits_.run = 1;               // the ranks may differ in their layouts
+    traits_.thins &= traits_.run == 1;  // a shard makes no rounded copy to pick rows from
+    traits_.run = 1;                    // the ranks may differ in their layouts
     traits_.ranks = rounds.ranks();
     traits_.rounds = &rounds;
     pool_traits();
