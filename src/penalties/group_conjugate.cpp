@@ -40,9 +40,12 @@ FenchelGap GroupLasso::fenchel_gap(View x, View slope, View radii) const {
         scale = std::min(scale, strengths_[g] > 0 ? most : h.dual_scale(slope[j], radii[j]));
     }
   }
+  const auto recedes = [this](Index j) { return net_.at(j).recedes(); };
   double gap = 0;
   for (Index g = 0; g < group_count(); ++g) {
-    const double taken = strengths_[g] > 0 ? std::min(scale, capacity(g, x, slope, radii)) : 0;
+    double taken = strengths_[g] > 0 ? scale : 0;
+    if (taken > 0 && std::ranges::none_of(members(g), recedes))  // else the scale allows for it
+      taken = std::min(scale, capacity(g, x, slope, radii));
     const double length = norm(g, x);
     gap += (1 + kFewRoundings) * strengths_[g] * length;
     for (const Index j : members(g)) {
@@ -58,9 +61,11 @@ FenchelGap GroupLasso::fenchel_gap(View x, View slope, View radii) const {
 }
 
 FlatDirections GroupLasso::flat_directions(View x, View slope) const {
-  FlatDirections flat = net_.flat_directions(x, slope);
-  const std::vector<bool> kinked = kinked_coordinates(*this, size());
-  std::erase_if(flat.coordinates, [&](Index j) { return j < size() && kinked[j]; });
+  FlatDirections flat;
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    const bool has_norm = j < size() && strengths_[labels_[j]] > 0;
+    if (!has_norm && net_.at(j).flat(x[j], slope[j])) flat.coordinates.push_back(j);
+  }
   return flat;
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
+#include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
 namespace {
@@ -114,6 +115,14 @@ double DualityGap::reduction_needed(const Point& point, const Penalty& penalty, 
   return ratio >= 1 ? 1 : (scale == 1 && penalty.ridge(0) > 0 ? std::sqrt(ratio) : ratio) / 2;
 }
 
+// An error in the length of a group's slope enters the gap as it is, but one in its angle is
+// squared. Lengths alone are far quicker to set.
+double DualityGap::harmless_angle(const Point& point, const Penalty& penalty, double target) const {
+  if (grouped(penalty) == nullptr) return 0;
+  const double excess = point.value - oracle_.least_value() + penalty.value(point.x);
+  return excess > target ? std::sqrt(2 * kShareOfMismatch * target / excess) : 0;
+}
+
 // Overstates v by its rounding errors, so that the model's minimiser leaves room for them. Else the
 // column with the largest would force all of u to be scaled down.
 void DualityGap::aim_inside(const Penalty& penalty) {
@@ -176,14 +185,18 @@ std::optional<double> DualityGap::of_newton_step(const Point& point, const Cubic
     aim_inside(penalty);
     const double residual = prox_.minimise({target_, aimed_, weights_, 1}, penalty, step_.x);
     if (!(residual < last_residual / 2)) break;
-    last_residual = step_.length = residual;
+    // The first round leaves the groups' angles rough, and so may leave the residual long.
+    const double angle = round == 0 ? harmless_angle(point, penalty, request.target) : 0;
+    step_.length = residual;
+    if (angle == 0) last_residual = residual;
     CubicModel rest = model;
     rest.centre = target_;
     rest.gradient = aimed_;
     subsolver.minimise(rest,
                        {.relative = std::pow(reduction, 4),
                         .residual = reduction * residual,
-                        .enough = request.insist ? kInfinity : request.target},
+                        .enough = request.insist ? kInfinity : request.target,
+                        .angle = angle},
                        step_);
     if (step_.decrease > request.target && !request.insist) return {};
     if (!all_finite(step_.x) || model.hessian.last_drawn() == nullptr) break;

@@ -51,6 +51,7 @@ class DualityGap {
  private:
   void start(const Point& point, const Penalty& penalty, bool by_entry);
   double reduction_needed(const Point& point, const Penalty& penalty, double target);
+  double harmless_angle(const Point& point, const Penalty& penalty, double target) const;
   void aim_inside(const Penalty& penalty);
   void move(Hessian& hessian);
   bool balanced(const FlatDirections& flat, View slope, double share) const;

@@ -56,6 +56,8 @@ struct Accuracy {
   // of the metric's, when a short subgradient is to stand for a small gap.
   double trusted_curvature = kLeastDamping;
   double enough = kInfinity;  // a decrease above this is all that the caller needs to know
+  // Of a group's subgradient, a part that would turn the group by less than this may be ignored.
+  double angle = 0;
   Index max_products = 20000;
 };
 

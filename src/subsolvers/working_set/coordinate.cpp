@@ -17,8 +17,8 @@ constexpr Index kOrderPerSweep = 32;  // a Newton step costs about a sweep for e
 constexpr Index kFirstSweeps = 2;     // whose gains say little of the later ones
 // After this many sweeps, only one in so many visits the blocks that stayed where they were held.
 constexpr Index kSweepsBetweenVisits = 8;
-// A smaller share of the decrease is lost in the rounding of its gains; the subgradient must tell.
-constexpr double kLeastVisibleShare = 1e-8;
+// The gains tell when a rough step is done. For a smaller share, the subgradient alone is surer.
+constexpr double kLeastRoughShare = 1e-4;
 constexpr double kMarginOnBlock = 0.1;     // digits are cheap there
 constexpr double kShareOfDecisive = 1e-4;  // a gain that no longer changes a decision
 constexpr double kLastDigits = 1e-14;
@@ -138,12 +138,13 @@ class Coordinate final : public Subsolver {
       if (reorders) anderson_.restart();
       if ((anderson_.improve(iterate, step) || reorders) && !before_newton) sweep_.favour_busiest();
       const double before = step.decrease;
-      const Index changes = sweep_.run(iterate, visit_idle);
+      const Index changes =
+          sweep_.run(iterate, visit_idle, before_newton ? 0 : task.accuracy.angle);
       const double gain = iterate.measure(step) - before;
       // If the gains go on falling at this rate, this much is still to come.
       const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
       const double wanted = (exact_newton ? kMarginOnBlock : 1) * task.accuracy.relative;
-      const bool settled = task.accuracy.relative < kLeastVisibleShare || gain <= 0 ||
+      const bool settled = task.accuracy.relative < kLeastRoughShare || gain <= 0 ||
                            task.decides() || rest <= wanted * step.decrease;
       met = settled && task.test.met(sweep_.subgradient(), step.decrease, set_.coordinates);
       if ((met && visit_idle) || step.decrease > task.accuracy.enough) return true;

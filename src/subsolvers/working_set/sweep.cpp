@@ -153,10 +153,43 @@ bool Sweep::shrink(Block& block, Iterate& iterate) {
   return true;
 }
 
-void Sweep::move_group(Block& block, Iterate& iterate) {
+// The turn along the group's own direction. False at zero, if that direction is off by more than
+// the angle, or if the group would meet zero or a bound.
+bool Sweep::rescale(Block& block, Iterate& iterate, double angle) {
+  const WorkingSet& set = iterate.set();
+  const GroupLasso& penalty = *set.grouping;
+  const Indices members = penalty.members(block.group);
+  const double strength = penalty.strength(block.group);
+  const double stiffness = strength / penalty.norm(block.group, set.x);
+  double slope = 0, off = 0, curvature = 0, squares = 0;
+  for (const double* entry = &entries_[block.first]; const Index k : members) {
+    const double x = set.x[k], unit = penalty.unit(k);
+    const double own = set.penalties[k].subgradient(x, slopes_[k] + stiffness * unit * unit * x);
+    double product = (set.penalties[k].l2 + iterate.damped(k)) * x;
+    for (const Index i : members) product += *entry++ * set.x[i];
+    slope += x * own;
+    off += (own / unit) * (own / unit);
+    curvature += x * product;
+    squares += x * set.metric[k] * x;
+  }
+  const double growth = -slope / curvature, share = slope / squares;
+  if (!(std::sqrt(off) <= angle * strength && std::isnormal(curvature) && growth > -1))
+    return false;
+  for (const Index k : members) {
+    subgradient_[k] = share * set.metric[k] * set.x[k];
+    latest_[k] = set.x[k] + growth * set.x[k];
+    if (latest_[k] < set.penalties[k].lower || latest_[k] > set.penalties[k].upper) return false;
+  }
+  block.gain = -slope * growth;
+  iterate.move_to(members, latest_);
+  return true;
+}
+
+void Sweep::move_group(Block& block, Iterate& iterate, double angle) {
   const GroupLasso& penalty = *iterate.set().grouping;
   const Indices members = penalty.members(block.group);
   iterate.read_slopes(members, slopes_);
+  if (angle > 0 && block.first >= 0 && rescale(block, iterate, angle)) return;
   if (block.even && shrink(block, iterate)) return;
   for (const Index k : members) subgradient_[k] = slopes_[k];
   penalty.add_subgradient(block.group, iterate.x(), subgradient_);
@@ -167,12 +200,12 @@ void Sweep::move_group(Block& block, Iterate& iterate) {
   relax(block, iterate);
 }
 
-Index Sweep::run(Iterate& iterate, bool visit_idle) {
+Index Sweep::run(Iterate& iterate, bool visit_idle, double angle) {
   iterate.set().poll(cost_);
   Index changes = 0;
   const auto take_turn = [&](Block& block) {
     if (block.group >= 0) {
-      move_group(block, iterate);
+      move_group(block, iterate, angle);
     } else if (move_single(block, iterate)) {
       ++changes;
     }

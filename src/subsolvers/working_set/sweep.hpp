@@ -9,8 +9,9 @@ class Sweep {
  public:
   // For a new set or Hessian.
   void start(Iterate& iterate);
-  // Returns how many single coordinates went to another piece of their penalty.
-  Index run(Iterate& iterate, bool visit_idle);
+  // Returns how many single coordinates went to another piece of their penalty. For the angle,
+  // see Accuracy.
+  Index run(Iterate& iterate, bool visit_idle, double angle = 0);
   // From now on, the blocks that last gained far more than their share get further turns.
   void favour_busiest();
   // Each block's as it was when its last turn came, which spares a second pass.
@@ -29,9 +30,10 @@ class Sweep {
   };
 
   bool move_single(Block& block, Iterate& iterate);
-  void move_group(Block& block, Iterate& iterate);
+  void move_group(Block& block, Iterate& iterate, double angle);
   void read(Block& block, Iterate& iterate);
   bool shrink(Block& block, Iterate& iterate);
+  bool rescale(Block& block, Iterate& iterate, double angle);
   void relax(Block& block, Iterate& iterate);
 
   Random random_{0};  // any order serves, and ranks or seeds need not differ in it
