@@ -5,9 +5,7 @@
 
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
-#include "subsolvers/preconditioned.hpp"
-#include "subsolvers/projected_cg.hpp"
-#include "subsolvers/semismooth/semismooth.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {

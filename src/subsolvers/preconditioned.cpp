@@ -1,11 +1,10 @@
 // For a smooth h and a Hessian that brings a preconditioner: the model's minimiser over a subspace
 // that grows by preconditioned residuals. Unlike conjugate gradients, this lets the damping and the
 // preconditioner change on the way, and one basis serves every eta.
-#include "subsolvers/preconditioned.hpp"
-
 #include "linalg/cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/conjugate_gradients.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
@@ -104,6 +103,7 @@ class Preconditioned final : public Subsolver {
 
 }  // namespace
 
+// Lanczos, in this form where the oracle offers a preconditioner.
 std::unique_ptr<Subsolver> smooth_subsolver(const SubsolverSetting& setting) {
   if (!setting.traits.preconditioned) return lanczos_subsolver(setting);
   return std::make_unique<Preconditioned>(setting.traits.dimension);

@@ -1,5 +1,5 @@
-#include "subsolvers/projected_cg.hpp"
-
+// For a separable h and a Hessian known only by its products: conjugate gradients on the
+// coordinates that are free or want to be, then a projection back onto their signs and bounds.
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 #include "subsolvers/gradient.hpp"

@@ -1,6 +1,5 @@
 #include "linalg/error.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/sparse/sparse_newton.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {

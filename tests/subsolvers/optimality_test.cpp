@@ -4,7 +4,7 @@
 #include "../../capi/problem_handle.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "subsolvers/projected_cg.hpp"
+#include "subsolvers/subsolver.hpp"
 #include "support/dataset.hpp"
 
 namespace proxcubic {

@@ -6,7 +6,7 @@
 #include "penalties/elastic_net.hpp"
 #include "schedules/metric.hpp"
 #include "subsolvers/auto.hpp"
-#include "subsolvers/semismooth/semismooth.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {

@@ -1,12 +1,15 @@
+// For any h, at second order: the method of multipliers, with semismooth Newton steps on each
+// augmented Lagrangian (Li, Sun and Toh, 2018; Hermans, Themelis and Patrinos, 2022). It needs only
+// h's prox and that prox's Jacobian.
+//
 // The model is q(w) + h(x) subject to x = centre + w, with q its smooth part. Minimising the
 // augmented Lagrangian over x takes a prox with weights W, and leaves a convex function of w alone,
 // whose gradient is q's plus the next multiplier.
-#include "subsolvers/semismooth/semismooth.hpp"
-
 #include <utility>
 
 #include "linalg/vectors.hpp"
 #include "subsolvers/semismooth/semismooth_system.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {

@@ -2,12 +2,11 @@
 // much as a factor: they suffice for a well-conditioned model, and on a mesh they find the face.
 // Projected Newton steps then finish. If the face does not settle, an interior-point method takes
 // over, since a Newton step frees only the neighbours of coordinates that are free already.
-#include "subsolvers/sparse/sparse_newton.hpp"
-
 #include <optional>
 
 #include "subsolvers/sparse/interior_point.hpp"
 #include "subsolvers/sparse/stale_step.hpp"
+#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {

@@ -45,10 +45,12 @@ class OnClasses final : public RunningProduct {
     double *image = &images_[label(k) * rows_], *means = means_.data();
     if (factor_.rows.empty())
       return simd::add_with_mean(distance, column(k).values, p, image, means);
-    column(k).each([=](Index i, double e) {
-      image[i] += distance * e;
-      means[i] += distance * e * p[i];
-    });
+    const FactorColumn own = column(k);
+    for (Index e = 0; const Index i : own.rows) {
+      const double change = distance * own.values[e++];
+      image[i] += change;
+      means[i] += change * p[i];
+    }
     centrings_[label(k)] += distance * centre(k);
     for (Index l = 0; l < classes_; ++l)
       along_roots_[l] +=
@@ -87,13 +89,13 @@ class OnClasses final : public RunningProduct {
 
   void read_column(Index k, Indices places, Span out) override {
     spread_.resize(rows_);
-    column(k).each([this](Index i, double e) { spread_[i] = e; });
+    column(k).add_to(1, spread_);
     std::ranges::transform(places, out.begin(), [&](Index other) {
       return coupling(k, other, column(other).sum([&](Index i, double e) {
         return e * spread_[i] * covariance(label(k), label(other), i);
       }));
     });
-    column(k).each([this](Index i, double /*e*/) { spread_[i] = 0; });
+    column(k).add_to(-1, spread_);
   }
 
  private:

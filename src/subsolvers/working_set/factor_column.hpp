@@ -1,6 +1,8 @@
 // The stored entries of one of a factor's columns.
 #pragma once
 
+#include "linalg/simd.hpp"
+#include "linalg/sparse_line.hpp"
 #include "problems/factor.hpp"
 
 namespace proxcubic {
@@ -18,25 +20,23 @@ struct FactorColumn {
   std::span<const std::int32_t> rows;  // empty if it has them all, in order
   View values;
 
+  SparseLine<double, std::int32_t> line() const {
+    return {values.data(), rows.data(), std::ssize(rows)};
+  }
+  double dot(View dense) const {
+    return rows.empty() ? simd::dot(values, dense.first(values.size())) : line().dot(dense.data());
+  }
+  void add_to(double scale, Span dense) const {
+    rows.empty() ? simd::add_scaled(scale, values, dense) : line().add_to(scale, dense.data());
+  }
   // Of term(row, entry) over the entries.
   template <class Term>
   double sum(const Term& term) const {
+    if (!rows.empty()) return line().sum(term);
     double total = 0;
-    if (rows.empty()) {
 #pragma omp simd reduction(+ : total)
-      for (Index i = 0; i < std::ssize(values); ++i) total += term(i, values[i]);
-    }
-#pragma omp simd reduction(+ : total)
-    for (std::size_t e = 0; e < rows.size(); ++e) total += term(rows[e], values[e]);
+    for (Index i = 0; i < std::ssize(values); ++i) total += term(i, values[i]);
     return total;
-  }
-  template <class Visit>
-  void each(const Visit& visit) const {
-    if (rows.empty()) {
-#pragma omp simd
-      for (Index i = 0; i < std::ssize(values); ++i) visit(i, values[i]);
-    }
-    for (std::size_t e = 0; e < rows.size(); ++e) visit(rows[e], values[e]);
   }
 };
 

@@ -1,6 +1,5 @@
 #include "subsolvers/working_set/running_product.hpp"
 
-#include "linalg/sparse_line.hpp"
 #include "linalg/tiles.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/working_set/factor_column.hpp"
@@ -127,17 +126,6 @@ class OnFactor final : public ByResponse {
   struct Column : FactorColumn {
     double centre = 0;
     double overlap = 0;  // with the roots
-
-    double dot(View dense) const {
-      if (rows.empty()) return simd::dot(values, dense.first(values.size()));
-      return SparseLine<double, std::int32_t>{values.data(), rows.data(), std::ssize(rows)}.dot(
-          dense.data());
-    }
-    void add_to(double scale, Span dense) const {
-      if (rows.empty()) return simd::add_scaled(scale, values, dense.first(values.size()));
-      SparseLine<double, std::int32_t>{values.data(), rows.data(), std::ssize(rows)}.add_to(
-          scale, dense.data());
-    }
   };
 
   // B w is the entries less `centring` times the roots, so that a move touches only a column's own.

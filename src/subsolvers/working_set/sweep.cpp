@@ -1,12 +1,11 @@
 #include "subsolvers/working_set/sweep.hpp"
 
-#include <tuple>
-
 namespace proxcubic {
 namespace {
 
 // Understating a group's block by this factor, which must be below two, about halves the sweeps.
 constexpr double kOverRelaxation = 1.4;
+constexpr double kNearlyEven = 1.25;  // such curvatures are made equal, for a prox in closed form
 constexpr int kMostInnerSteps = 24;
 constexpr double kInnerReduction = 0.03;  // of the squared length of a step
 constexpr double kCostOfTurn = 20;        // beside that of the entries that it reads
@@ -80,13 +79,6 @@ void Sweep::read(Block& block, Iterate& iterate) {
     block.stretch = std::max(block.stretch, sum * offsets_[k]);
   }
   for (double& entry : entries) entry /= kOverRelaxation;
-  const WorkingSet& set = iterate.set();
-  const auto traits = [&](Index k) {
-    return std::tuple(entries[k * order + k], set.metric[members[k]], set.penalties[members[k]].l2,
-                      set.grouping->unit(members[k]));
-  };
-  block.even = set.grouping->net().smooth() && count_nonzeros(entries) == order;
-  for (Index k = 1; k < order; ++k) block.even &= traits(k) == traits(0);
 }
 
 // Accelerated prox-gradient steps on the group's block, which cost little beside the group's move.
@@ -96,12 +88,16 @@ void Sweep::relax(Block& block, Iterate& iterate) {
   const Index order = std::ssize(members);
   const View entries = View(entries_).subspan(block.first, order * order);
   const View x = iterate.x();
+  double largest = 0;
   for (Index k = 0; k < order; ++k) {
     const Index j = members[k];
     curvatures_[j] = block.stretch * std::abs(entries[k * order + k]) + iterate.damped(j);
+    largest = std::max(largest, curvatures_[j]);
     latest_[j] = ahead_[j] = x[j];
     offsets_[k] = 0;
   }
+  for (const Index j : members)
+    curvatures_[j] = kNearlyEven * curvatures_[j] > largest ? largest : curvatures_[j];
   double first_squares = 0;
   for (int done = 0; done < kMostInnerSteps; ++done) {
     for (Index k = 0; k < order; ++k) {
@@ -125,32 +121,6 @@ void Sweep::relax(Block& block, Iterate& iterate) {
     if (block.stretch <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares)) break;
   }
   iterate.move_to(members, latest_);
-}
-
-// The whole turn of an even group, in closed form. False at zero, or where it would go there.
-bool Sweep::shrink(Block& block, Iterate& iterate) {
-  const WorkingSet& set = iterate.set();
-  const Indices members = set.grouping->members(block.group);
-  const double strength = set.grouping->strength(block.group) * set.grouping->unit(members[0]);
-  const double curvature = std::abs(entries_[block.first]) + iterate.damped(members[0]);
-  const double ridge = set.penalties[members[0]].l2;
-  double squares = 0, aimed = 0;
-  for (const Index k : members) {
-    linear_[k] = curvature * set.x[k] - slopes_[k];
-    squares += set.x[k] * set.x[k];
-    aimed += linear_[k] * linear_[k];
-  }
-  const double factor = (1 - strength / std::sqrt(aimed)) / (curvature + ridge);
-  if (!(std::isnormal(squares) && std::isnormal(aimed) && factor > 0)) return false;
-  const double stiffness = ridge + strength / std::sqrt(squares);
-  block.gain = 0;
-  for (const Index k : members) {
-    subgradient_[k] = slopes_[k] + stiffness * set.x[k];
-    latest_[k] = factor * linear_[k];
-    block.gain += (latest_[k] - set.x[k]) * curvature * (latest_[k] - set.x[k]);
-  }
-  iterate.move_to(members, latest_);
-  return true;
 }
 
 // The turn along the group's own direction. False at zero, if that direction is off by more than
@@ -190,7 +160,6 @@ void Sweep::move_group(Block& block, Iterate& iterate, double angle) {
   const Indices members = penalty.members(block.group);
   iterate.read_slopes(members, slopes_);
   if (angle > 0 && block.first >= 0 && rescale(block, iterate, angle)) return;
-  if (block.even && shrink(block, iterate)) return;
   for (const Index k : members) subgradient_[k] = slopes_[k];
   penalty.add_subgradient(block.group, iterate.x(), subgradient_);
   block.idle = std::ranges::all_of(members, [this](Index k) { return subgradient_[k] == 0; });

@@ -25,14 +25,12 @@ class Sweep {
     double gain = 0;     // of its last turn
     Index first = -1;    // in entries_, of a group's own Hessian, which is read when it first moves
     double stretch = 1;  // that is at most this multiple of its diagonal
-    bool even = false;   // or a multiple of the identity, and h treats the members alike
     bool idle = false;   // at its last turn, it had no reason to move
   };
 
   bool move_single(Block& block, Iterate& iterate);
   void move_group(Block& block, Iterate& iterate, double angle);
   void read(Block& block, Iterate& iterate);
-  bool shrink(Block& block, Iterate& iterate);
   bool rescale(Block& block, Iterate& iterate, double angle);
   void relax(Block& block, Iterate& iterate);
 
