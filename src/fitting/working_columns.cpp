@@ -16,7 +16,8 @@ namespace {
 constexpr Index kLeastColumns = 256;
 constexpr Index kLeastShrinkage = 3;
 constexpr Index kRowsPerColumnOfTall = 4;
-constexpr double kSpareShare = 0.5;         // a column that enters later costs a new copy
+// A column that enters later costs a new copy, and along a path more are sure to.
+constexpr double kSpareShare = 0.5, kSpareShareOfPath = 1;
 constexpr double kErrorOfRoughRound = 0.1;  // while violators are left out
 constexpr double kLowestStrongRule = 0.8;   // a share of the scale
 // A set that is slow to solve is checked on the way, lest a long proof be for the wrong columns.
@@ -25,8 +26,9 @@ constexpr double kErrorOfVariance = 1e-9;  // beside the mean's square, and ampl
 
 class WorkingColumns final : public Reduction {
  public:
-  explicit WorkingColumns(Fit& whole)
+  WorkingColumns(Fit& whole, double spare)
       : whole_(whole),
+        spare_(spare),
         oracle_(whole.oracle()),
         glm_(dynamic_cast<const Glm*>(&whole.problem())),
         outputs_(whole.problem().outputs()),
@@ -121,7 +123,7 @@ class WorkingColumns final : public Reduction {
       if (point_.x[j] != 0) distances[j % cols_] = kInfinity;
     }
     for (const Index j : keep ? columns_ : Indices()) distances[j] = kInfinity;
-    overflows_ = !admit(distances, {oracle_.traits().samples, kSpareShare}, columns_);
+    overflows_ = !admit(distances, {oracle_.traits().samples, spare_}, columns_);
     part_.reset();
     clearance_ = 0;
     if (kLeastShrinkage * std::ssize(columns_) > cols_) return false;
@@ -205,6 +207,7 @@ class WorkingColumns final : public Reduction {
   }
 
   Fit& whole_;
+  double spare_;
   Oracle& oracle_;
   const Glm* glm_;  // null if it is sharded
   Index outputs_, cols_;
@@ -234,7 +237,7 @@ std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
     return nullptr;
   // One fit of tall data gains more from samples of the rows, and keeps most columns.
   if (points == 1 && problem.terms() > kRowsPerColumnOfTall * cols) return nullptr;
-  return std::make_unique<WorkingColumns>(whole);
+  return std::make_unique<WorkingColumns>(whole, points > 1 ? kSpareShareOfPath : kSpareShare);
 }
 
 }  // namespace proxcubic

@@ -149,6 +149,29 @@ TEST(WorkingColumns, SelectFeaturesForAllResponsesAtOnce) {
   }
 }
 
+// Here a proof's sweeps leave the groups' angles rough. Prox-gradient steps know nothing of that.
+TEST(WorkingColumns, ProveGroupsWithMoreCoefficientsThanRows) {
+  for (const char* loss : {"squared", "logistic", "multiresponse"}) {
+    const Model model = sample_model(loss, 150, 2400);
+    std::vector<Index> groups(model.penalised());
+    for (Index j = 0; j < model.penalised(); ++j) groups[j] = j % 400;
+    for (const double l1 : {0.0, 2e-3}) {
+      SCOPED_TRACE(loss + (", l1 " + std::to_string(l1)));
+      const auto penalty = create<Penalty>(pxc_penalty_create_group_lasso, 0.02, l1, 0.0,
+                                           model.penalised(), groups.data(), 400, nullptr);
+      const Vector upper(model.penalised(), l1 > 0 ? 0.02 : kInfinity);
+      ok(pxc_penalty_set_bounds(penalty.get(), model.penalised(), nullptr, upper.data()));
+      Solver solver, reference;
+      const Vector x = solver.solve(model.problem(), penalty);
+      reference.set_string("subsolver", "gradient").set_real("tolerance", 1e-11);
+      reference.solve(model.problem(), penalty, x);
+      EXPECT_EQ(reference.integer("certified"), 1);
+      EXPECT_GT(solver.integer("nonzeros"), model.rows());
+      expect_proved(solver, reference.real("objective"));
+    }
+  }
+}
+
 TEST(WorkingColumns, ServeShardsInFewRounds) {
   for (const char* loss : {"logistic", "multinomial"}) {
     const Model all = sample_model(loss, 60, 3000);

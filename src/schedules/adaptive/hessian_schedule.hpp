@@ -12,7 +12,7 @@ class HessianSchedule {
 
   // Readies the Hessian at a new iterate. The solve may have to end on the Newton decrement, or
   // else ends on a duality gap.
-  void advance(const Point& point, View metric, bool for_decrement = true);
+  void advance(const Point& point, View metric, bool for_decrement);
 
   // Takes it anew at the same iterate.
   void renew(const Point& point, View metric);
