@@ -48,7 +48,10 @@ class ByDualAscent final : public Reduction, private Method {
     estimates_.clear();
     double shortfall = 1;  // of the estimates, as the last gap showed it
     for (int proofs = 0; proofs < kMostOpenProofs; ++proofs) {
-      if (const auto limit = proofs > 0 ? monitor.limit() : std::nullopt) return *limit;
+      if (const auto limit = proofs > 0 ? monitor.limit() : std::nullopt) {
+        keep_better(start, penalty, monitor);
+        return *limit;
+      }
       const Index before = std::ssize(estimates_);
       try {
         if (!ascend(shortfall)) break;

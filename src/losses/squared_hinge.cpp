@@ -1,10 +1,15 @@
 // max(0, 1 - y z)^2
 #include <algorithm>
+#include <cmath>
 
 #include "losses/registry.hpp"
 
 namespace proxcubic {
 namespace {
+
+// The next step should be far longer than the last, which a kink has cut short.
+constexpr double kStepsOfReach = 10;
+constexpr double kShareOfSlope = 0.01;
 
 double sign(double y) { return y > 0 ? 1 : -1; }
 
@@ -20,6 +25,25 @@ class SquaredHinge final : public Loss {
       out.values[i] = shortfall * shortfall;
       out.slopes[i] = -2 * sign(y[i]) * shortfall;
       out.curvatures[i] = gap > 0 ? 2 : 0;
+    }
+  }
+
+  // Under a weak penalty the shortfalls are tiny, and a row stops a step almost at its kink. So, as
+  // with a barrier, a row ahead gets the curvature that builds up a share of the usual slope there.
+  void anticipate_kinks(View z, View y, View weights, double reach,
+                        Span curvatures) const override {
+    double shortfalls = 0, count = 0;
+    for (std::size_t i = 0; i < z.size(); ++i) {
+      const double shortfall = 1 - sign(y[i]) * z[i];
+      shortfalls += shortfall > 0 ? weights[i] * shortfall : 0;
+      count += shortfall > 0 ? weights[i] : 0;
+    }
+    const double felt = kShareOfSlope * shortfalls / count;
+    for (std::size_t i = 0; i < z.size() && std::isnormal(felt); ++i) {
+      const double beyond = sign(y[i]) * z[i] - 1;
+      if (beyond <= 0) continue;
+      const double nearness = 1 / (1 + beyond / (kStepsOfReach * reach));
+      curvatures[i] = 2 * weights[i] * felt / (felt + beyond) * nearness * nearness;
     }
   }
 

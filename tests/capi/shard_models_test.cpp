@@ -1,5 +1,6 @@
 // Each model is sharded, or refused by name.
 #include "losses/model.hpp"
+#include "support/layouts.hpp"
 #include "support/ranks.hpp"
 
 namespace support {
@@ -31,6 +32,23 @@ TEST(ShardedModels, ProportionsResponsesAndSlopeReachTheWholeOptimum) {
                   1e-5);
     }
   }
+}
+
+// Large enough that rows of little curvature are thinned out, which columns do not allow.
+TEST(ShardedModels, TheRanksMayDifferInTheirLayouts) {
+  const Model all = sample_model("logistic", 6000, 600);
+  const Rank rank = on_ranks(2, [&](Rank& own) {
+    const Model shard = rows_of(all, {0, 3000, 6000}, own.number);
+    const Stored stored(shard.entries, shard.cols,
+                        {.order = own.number == 0 ? Order::kRows : Order::kColumns});
+    own.solver.set_string("subsolver", "lanczos");
+    own.solve(shard.problem(stored), elastic_net(0, 1e-4));
+  });
+  ASSERT_EQ(rank.code, PXC_OK) << rank.error;
+  Solver whole;
+  whole.solve(all.problem(), elastic_net(0, 1e-4));
+  EXPECT_EQ(rank.solver.integer("certified"), 1);
+  EXPECT_NEAR(rank.solver.real("objective") / whole.real("objective"), 1, 1e-7);
 }
 
 TEST(ShardedModels, TheRanksMustHaveAsManyResponses) {

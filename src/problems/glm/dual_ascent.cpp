@@ -22,6 +22,8 @@ constexpr double kLeastGainOfIntercept = 30;
 constexpr double kGapOfBusy = 2, kShareOfExtraTurns = 0.5;
 constexpr double kGapOfIdle = 0.005;
 
+constexpr int kMostBalancings = 4;
+
 constexpr std::size_t kRowsAhead = 4;  // that are being loaded
 
 }  // namespace
@@ -167,19 +169,30 @@ DualAscent::Estimate DualAscent::epoch(const Interrupt& interrupt) {
   return {renew_tangents() + simd::dot(w, w) / (2 * rate_ * count), gap};
 }
 
+// A row that reaches an end of its slopes leaves the rest of the sum to the others.
 void DualAscent::dual_point(DualPoint& dual) const {
-  double sum = 0, curvature = 0;
-  for (const Row& row : rows_) {
-    sum += row.dual;
-    curvature += row.at.curvature;
-  }
-  const double move = glm_.intercept() && sum != 0 ? sum / curvature : 0;
-  dual.resize(rows_.size());
-  for (Index i = 0; i < glm_.rows(); ++i) {
-    const double weight = glm_.weight(i);
+  const auto limits = [this](Index i) {
     const auto [lower, upper] = glm_.loss().slopes(glm_.targets()[i]);
-    const double slope = rows_[i].dual - move * rows_[i].at.curvature;
-    dual[i] = weight > 0 ? std::clamp(slope, weight * lower, weight * upper) : 0;
+    return Interval{glm_.weight(i) * lower, glm_.weight(i) * upper};
+  };
+  dual.assign(rows_.size(), 0.0);
+  Vector shares(rows_.size());
+  for (const Index i : order_) {
+    dual[i] = std::clamp(rows_[i].dual, limits(i).lower, limits(i).upper);
+    shares[i] = rows_[i].at.curvature;
+  }
+  bool balanced = !glm_.intercept();
+  for (int round = 0; round < kMostBalancings && !balanced; ++round) {
+    const double move = simd::sum(dual) / simd::sum(shares);
+    if (!std::isfinite(move)) return;
+    balanced = true;
+    for (const Index i : order_) {
+      const double moved = dual[i] - move * shares[i];
+      dual[i] = std::clamp(moved, limits(i).lower, limits(i).upper);
+      if (dual[i] == moved) continue;
+      shares[i] = 0;
+      balanced = false;
+    }
   }
 }
 

@@ -37,8 +37,7 @@ class ShardedOracle final : public Oracle, public Hessian {
     traits_.samples = placement.all;
     traits_.preconditioned = false;
     traits_.calls_for_sparse = 0;  // each rank's matrix serves its own part of a product or block
-    traits_.thins &= traits_.run == 1;  // a shard makes no rounded copy to pick rows from
-    traits_.run = 1;                    // the ranks may differ in their layouts
+    traits_.run = 1;               // the ranks may differ in their layouts
     traits_.ranks = rounds.ranks();
     traits_.rounds = &rounds;
     pool_traits();
@@ -255,12 +254,14 @@ class ShardedOracle final : public Oracle, public Hessian {
 
   // Costs depend on a shard's data, and steer decisions, so each rank takes their means.
   void pool_traits() {
-    enum { kLeast, kUnattained, kSampleCost, kLargest, kBlockCosts };
+    enum { kLeast, kUnattained, kSampleCost, kLargest, kUnthinned, kBlockCosts };
     const View mean = average(kBlockCosts + kPricedOrders, placement_.share(), 0, [&](Span out) {
       out[kLeast] = placement_.density * own_->least_value();
       out[kUnattained] = own_->attains_least() ? 0 : 1;
       out[kSampleCost] = own_->traits().sample_cost;
       out[kLargest] = static_cast<double>(own_->traits().largest_block);
+      // A shard in columns makes no rounded copy to pick its rows from.
+      out[kUnthinned] = own_->traits().thins && own_->traits().run == 1 ? 0 : 1;
       std::vector<Index> coordinates;
       for (Index k = 0; k < kPricedOrders; ++k) {
         Random(k).stratify({0, dimension()}, std::min(dimension(), Index{1} << k), coordinates);
@@ -272,6 +273,7 @@ class ShardedOracle final : public Oracle, public Hessian {
     attains_least_ = mean[kUnattained] == 0;
     traits_.sample_cost = mean[kSampleCost];
     traits_.largest_block = std::llround(mean[kLargest]);
+    traits_.thins = mean[kUnthinned] == 0;
     block_costs_.assign(mean.begin() + kBlockCosts, mean.end());
   }
 
