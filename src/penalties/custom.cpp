@@ -11,6 +11,12 @@ namespace {
 
 bool is_finite(double entry) { return std::isfinite(entry); }
 
+// A trial point can be so far out that h overflows, through no fault of the callbacks.
+bool is_moderate(View x) {
+  constexpr double kLargest = 1e100;
+  return std::ranges::all_of(x, [](double entry) { return std::abs(entry) < kLargest; });
+}
+
 class Custom final : public Penalty {
  public:
   Custom(const PenaltyCallbacks& callbacks, double scale, Index size)
@@ -29,8 +35,8 @@ class Custom final : public Penalty {
     mark_unwritten({&result, 1});
     obey("penalty value", callbacks_.value(callbacks_.user, std::ssize(x), x.data(), &result));
     require_written("penalty value", {&result, 1});
-    if (result == kInfinity) return result;
     if (is_finite(result)) return scale_ * result;
+    if (result == kInfinity || !is_moderate(x)) return kInfinity;
     throw CallbackFailed(text("the penalty value callback wrote ", result,
                               "; it must write a number, or +infinity outside the domain"));
   }
@@ -40,10 +46,7 @@ class Custom final : public Penalty {
   void project(Span x) const override {
     if (callbacks_.value != nullptr && is_finite(value(x))) return;
     call_prox(1, x, landed_);
-    // A trial point can be so far out that h overflows, through no fault of the callbacks.
-    const bool moderate =
-        std::ranges::all_of(landed_, [](double entry) { return std::abs(entry) < 1e100; });
-    if (moderate && !is_finite(value(landed_))) {
+    if (is_moderate(landed_) && !is_finite(value(landed_))) {
       throw CallbackFailed(
           "the penalty value callback wrote infinity at a point from the prox callback; it must "
           "allow for rounding, or be NULL for a constraint");

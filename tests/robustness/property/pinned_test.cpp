@@ -96,6 +96,14 @@ TEST(PinnedSeeds, ACustomProxDoesNotHoldACoordinateByRounding) {
   }
 }
 
+// f shows no curvature, and at the model's minimiser the user's h is zero times infinity.
+TEST(PinnedSeeds, AnOverflowAtOurOwnTrialIsNotBlamedOnThePenalty) {
+  Instance p = draw_small(93025280);
+  ASSERT_TRUE(by_custom_prox(p));
+  const Judgement judged = judge(p);
+  EXPECT_LE(judged.verdict, Verdict::kUnsolved) << judged.detail;
+}
+
 TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
   const std::vector<std::pair<Shape, Index>> seeds{
       {Shape::kEntropy, 212100},    // a tiny coordinate on the simplex
