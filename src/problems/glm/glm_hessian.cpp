@@ -24,13 +24,14 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, View metri
 bool GlmHessian::round_for_products() {
   if (is_rough_ || !design_.suits_rough_copy(rows_.size)) return is_rough_;
   counts_.hvp_samples += rows_.size;
-  rough_.assign(*glm_.matrix().rows, rows_, weights_, design_.centres(), design_.scales());
+  if (!rough_) rough_.emplace(design_.pool());
+  rough_->assign(*glm_.matrix().rows, rows_, weights_, design_.centres(), design_.scales());
   return is_rough_ = true;
 }
 
 void GlmHessian::apply(View v, Span product) {
   counts_.hvp_samples += rows_.size;
-  if (is_rough_) return rough_.apply(v, product);
+  if (is_rough_) return rough_->apply(v, product);
   std::ranges::fill(product, 0.0);
   design_.sweep(rows_, v, product, true, [this](Index first, View z, Span r) {
     for (Index k = 0; k < std::ssize(z); ++k) r[k] = weights_[first + k] * z[k];
@@ -62,6 +63,8 @@ void GlmHessian::move_dual(View v, DualPoint& dual, Span product) {
 
 bool GlmHessian::block(Indices coordinates, bool precise, Square& out) {
   counts_.hvp_samples += rows_.size;
+  is_rough_ = false;
+  rough_.reset();  // blocks take the place of products, and so of their memory
   return design_.gram(rows_, weights_, coordinates, precise, out);
 }
 

@@ -1,6 +1,8 @@
 // B' diag(curvatures) B for a design B, estimated from the rows that matter most.
 #pragma once
 
+#include <optional>
+
 #include "linalg/rough_rows.hpp"
 #include "problems/glm/glm.hpp"
 #include "problems/glm/row_sampler.hpp"
@@ -10,7 +12,7 @@ namespace proxcubic {
 class GlmHessian final : public Hessian {
  public:
   GlmHessian(const ScalarGlm& glm, Design& design, Counts& counts)
-      : glm_(glm), design_(design), counts_(counts), rough_(design.pool()) {}
+      : glm_(glm), design_(design), counts_(counts) {}
 
   // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
   void draw(Sample population, View curvatures, Index size, View metric, Random& random);
@@ -32,7 +34,7 @@ class GlmHessian final : public Hessian {
   RowSampler sampler_{design_};
   Buffer<Index> drawn_;
   Buffer<double> weights_;
-  RoughRows rough_;
+  std::optional<RoughRows> rough_;
   bool is_rough_ = false;  // that copy is of the present rows
 };
 
