@@ -46,8 +46,7 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
   const double ordinary =
       centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
   const double given = whole != nullptr ? 0 : 1;  // of a shift, which is already off the mean
-  double least = kInfinity;
-#pragma omp simd reduction(min : least)
+#pragma omp simd
   for (Index j = 0; j < features(); ++j) {
     const double mean = all.means[j], variance = all.variances[j];
     const double shift = given * matrix.shifts[j];
@@ -56,7 +55,6 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
     centres_[j] = centre;
     const double square = variance + (mean - centre) * (mean - centre);
     scales_[j] = square != 0 ? square : mean * mean;
-    least = std::min(least, scales_[j] > kTinySquare ? scales_[j] : kInfinity);
   }
   if (whole != nullptr) {
     if (centred) whole_centres_ = centres_;
@@ -68,7 +66,9 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
     const double mean = matrix.moments.means[j];
     sizes_[j] = std::sqrt(matrix.moments.variances[j] + mean * mean) + std::abs(centres_[j]);
   }
+  double least = kInfinity;
   for (Index j = 0; j < features(); ++j) {
+    if (scales_[j] > kTinySquare && scales_[j] < least) least = scales_[j];
     if (scales_[j] == 0 && given * matrix.shifts[j] == 0) empty_.push_back(j);
   }
   std::ranges::replace_if(
