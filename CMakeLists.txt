@@ -51,9 +51,9 @@ pkg_check_modules(PROXCUBIC_HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
 # Headers only. Before 3.4, its sparse Cholesky was under the LGPL.
 pkg_check_modules(PROXCUBIC_EIGEN REQUIRED eigen3>=3.4)
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
-  src/linalg/*.cpp src/penalties/*.cpp src/losses/*.cpp src/problems/*.cpp src/subsolvers/*.cpp
-  src/stopping/*.cpp src/schedules/*.cpp src/methods/*.cpp src/fitting/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB_RECURSE command_sources src/cli/*.cpp)
+list(REMOVE_ITEM core_sources ${command_sources})
 add_library(proxcubic_core OBJECT ${core_sources})
 target_include_directories(proxcubic_core PUBLIC src include)
 target_include_directories(proxcubic_core SYSTEM PRIVATE ${PROXCUBIC_EIGEN_INCLUDE_DIRS})

@@ -7,7 +7,7 @@
 #include <memory>
 #include <span>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 
 namespace proxcubic {
 

@@ -1,10 +1,10 @@
-#include "fitting/covariance.hpp"
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
 #include "problems/glm/cox.hpp"
 #include "problems/glm/multi_response.hpp"
 #include "problems/glm/multinomial.hpp"
 #include "problems/glm/predict.hpp"
+#include "statistics/covariance.hpp"
 
 using namespace proxcubic;
 

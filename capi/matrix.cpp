@@ -1,7 +1,7 @@
 #include <cmath>
 #include <system_error>
 
-#include "linalg/platform.hpp"
+#include "base/platform.hpp"
 #include "linalg/sparse_structure.hpp"
 #include "problem_handle.hpp"
 

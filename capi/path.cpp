@@ -1,9 +1,9 @@
-#include "fitting/path.hpp"
+#include "paths/path.hpp"
 
 #include <cmath>
 
-#include "fitting/cross_validation.hpp"
 #include "solver_handle.hpp"
+#include "statistics/cross_validation.hpp"
 
 using namespace proxcubic;
 

@@ -1,6 +1,6 @@
-#include "fitting/reduced_fit.hpp"
-#include "fitting/stream_fit.hpp"
+#include "reductions/reduced_fit.hpp"
 #include "solver_handle.hpp"
+#include "streams/stream_fit.hpp"
 
 using namespace proxcubic;
 

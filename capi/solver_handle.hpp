@@ -2,8 +2,8 @@
 
 #include <atomic>
 
+#include "fitting/fit.hpp"
 #include "fitting/sharding.hpp"
-#include "fitting/solve.hpp"
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
 

@@ -1,5 +1,5 @@
-#include "fitting/stream_fit.hpp"
 #include "solver_handle.hpp"
+#include "streams/stream_fit.hpp"
 
 using namespace proxcubic;
 

@@ -44,8 +44,8 @@ cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=O
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 check=(ctest --test-dir "$folder" --parallel "$jobs" --output-on-failure --no-tests=error)
 if [[ ${2:-} == --quick ]]; then
-  cmake --build "$folder" --parallel "$jobs" --target linalg_test capi/examples/all
-  "${check[@]}" --label-regex 'linalg|example'
+  cmake --build "$folder" --parallel "$jobs" --target base_test linalg_test capi/examples/all
+  "${check[@]}" --label-regex 'base|linalg|example'
 else
   cmake --build "$folder" --parallel "$jobs"
   "${check[@]}"

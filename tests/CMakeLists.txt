@@ -6,7 +6,8 @@ set(PROXCUBIC_TEST_FILES "" CACHE STRING "Build only the *_test.cpp files that m
 
 # One program for each folder. The tests' own code is not optimised: it compiles in half the time.
 add_custom_target(library_tests)
-foreach(folder linalg penalties losses problems subsolvers stopping schedules methods fitting capi)
+foreach(folder base linalg penalties losses problems curvature subsolvers stopping schedules methods
+    reductions paths streams statistics capi)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   file(GLOB helpers CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")

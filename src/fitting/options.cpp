@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {

@@ -1,6 +1,6 @@
 #include "fitting/results.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 
 namespace proxcubic {
 namespace {

@@ -1,6 +1,6 @@
 #include "fitting/sharding.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/elastic_net.hpp"
 #include "problems/sharded/sharded_problem.hpp"
 

@@ -1,7 +1,7 @@
 // Walker's alias method: draws in proportion to weights, in constant time each.
 #pragma once
 
-#include "linalg/random.hpp"
+#include "base/random.hpp"
 
 namespace proxcubic {
 

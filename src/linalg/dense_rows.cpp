@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 #include "linalg/rows.hpp"
 #include "linalg/simd_targets.hpp"
 

@@ -1,7 +1,7 @@
 // Exponentials and logarithms of vectors. The instruction set is chosen at run time.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic::simd {
 

@@ -3,7 +3,7 @@
 
 #include <type_traits>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

@@ -1,9 +1,9 @@
 // Weighted Gram matrices of chosen rows and columns.
 #pragma once
 
+#include "base/thread_pool.hpp"
 #include "linalg/rows.hpp"
 #include "linalg/square.hpp"
-#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 

@@ -3,9 +3,9 @@
 // largest.
 #pragma once
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
+#include "base/thread_pool.hpp"
 #include "linalg/rows.hpp"
-#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 

@@ -1,7 +1,7 @@
 // Some rows of a matrix, for a product and then its transpose.
 #pragma once
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 #include "linalg/rows.hpp"
 
 namespace proxcubic {

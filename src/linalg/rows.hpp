@@ -5,7 +5,7 @@
 #include <cmath>
 #include <memory>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

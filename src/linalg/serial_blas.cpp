@@ -7,7 +7,7 @@
 #include <new>
 #include <vector>
 
-#include "linalg/platform.hpp"
+#include "base/platform.hpp"
 
 // Present when the OpenMP build of OpenBLAS is loaded.
 extern "C" [[gnu::weak, gnu::visibility("default")]] int omp_get_max_threads();

@@ -1,7 +1,7 @@
 // Vector kernels. The instruction set is chosen at run time.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic::simd {
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "linalg/interrupt.hpp"
+#include "base/interrupt.hpp"
 #include "linalg/sparse_symmetric.hpp"
 
 namespace proxcubic {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

@@ -2,7 +2,7 @@
 #include <array>
 #include <numeric>
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 #include "linalg/for_groups.hpp"
 #include "linalg/sparse_columns.hpp"
 #include "linalg/sparse_line.hpp"

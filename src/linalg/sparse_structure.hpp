@@ -1,9 +1,9 @@
 // The check of a user's compressed rows.
 #pragma once
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
+#include "base/thread_pool.hpp"
 #include "linalg/rows.hpp"
-#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 

@@ -1,7 +1,7 @@
 // A dense square matrix, stored by columns.
 #pragma once
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 
 namespace proxcubic {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic::simd {
 

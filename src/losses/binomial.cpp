@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"

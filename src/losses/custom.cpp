@@ -1,7 +1,7 @@
 // The user's own loss.
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "losses/loss.hpp"
 
 namespace proxcubic {

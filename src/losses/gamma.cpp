@@ -1,7 +1,7 @@
 // y exp(-z) + z
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"

@@ -1,7 +1,7 @@
 // r^2 / 2 up to |r| = p, then p |r| - p^2 / 2, for r = z - y
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "losses/registry.hpp"
 
 namespace proxcubic {

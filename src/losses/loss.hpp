@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

@@ -8,7 +8,7 @@
 // cancels, and no spread of z overflows.
 #pragma once
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 
 namespace proxcubic {
 

@@ -1,7 +1,7 @@
 // exp(z) - y z
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"

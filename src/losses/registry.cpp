@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 
 namespace proxcubic {
 namespace {

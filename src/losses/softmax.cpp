@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/exponentials.hpp"
 
 namespace proxcubic {

@@ -1,7 +1,7 @@
 // The multinomial loss, log(sum of exp(z_k)) - z_y. Arrays hold one run of entries for each class.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

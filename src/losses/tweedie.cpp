@@ -1,7 +1,7 @@
 // exp((2-p) z) / (2-p) - y exp((1-p) z) / (1-p)
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/exponentials.hpp"
 #include "losses/divergence.hpp"
 #include "losses/registry.hpp"

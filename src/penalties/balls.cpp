@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
 #include "penalties/root.hpp"

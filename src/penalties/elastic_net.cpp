@@ -1,6 +1,6 @@
 #include "penalties/elastic_net.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 
 namespace proxcubic {
 namespace {

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <utility>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/embedding.hpp"
 #include "penalties/root.hpp"

@@ -7,8 +7,8 @@
 #include <numeric>
 #include <vector>
 
+#include "base/error.hpp"
 #include "linalg/blas.hpp"
-#include "linalg/error.hpp"
 #include "linalg/simd.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
 

@@ -1,7 +1,7 @@
 // SLOPE, the sorted L1 norm: the sum of weights_k times the k-th largest |x_j|.
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
 

@@ -1,7 +1,7 @@
 // Copies of some of a matrix's columns, each row times a root of its weight.
 #pragma once
 
-#include "linalg/buffer.hpp"
+#include "base/buffer.hpp"
 #include "linalg/rows.hpp"
 #include "linalg/square.hpp"
 

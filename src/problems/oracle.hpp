@@ -4,9 +4,9 @@
 #include <cmath>
 #include <memory>
 
-#include "linalg/random.hpp"
+#include "base/random.hpp"
+#include "base/thread_pool.hpp"
 #include "linalg/square.hpp"
-#include "linalg/thread_pool.hpp"
 #include "penalties/penalty.hpp"
 #include "problems/factor.hpp"
 

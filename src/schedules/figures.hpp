@@ -1,7 +1,7 @@
 // What a solve reports.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 #include "stopping/outcome.hpp"
 
 namespace proxcubic {

@@ -3,7 +3,7 @@
 #include <cinttypes>
 #include <cstdio>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/sharded/shard_rounds.hpp"
 

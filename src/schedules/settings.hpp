@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

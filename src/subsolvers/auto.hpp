@@ -1,7 +1,7 @@
 // The prices by which `auto` chooses between products with the Hessian and a dense block of it.
 #pragma once
 
-#include "problems/inexact_hessian.hpp"
+#include "curvature/inexact_hessian.hpp"
 
 namespace proxcubic {
 

@@ -3,12 +3,9 @@
 
 #include <cmath>
 
-#include "problems/inexact_hessian.hpp"
+#include "curvature/inexact_hessian.hpp"
 
 namespace proxcubic {
-
-// Keeps rounding errors out of H's null space.
-inline constexpr double kLeastDamping = 1e-14;
 
 // An approximate minimiser of the model.
 struct Step {

@@ -1,9 +1,9 @@
 // For a smooth h: (H + ridge + damping) w = -gradient by Cholesky, inside the secular equation.
 #include <utility>
 
+#include "base/error.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
-#include "linalg/error.hpp"
 #include "linalg/rough_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/subsolver.hpp"

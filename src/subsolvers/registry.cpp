@@ -1,4 +1,4 @@
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/elastic_net.hpp"
 #include "subsolvers/subsolver.hpp"
 

@@ -1,7 +1,7 @@
 #include <functional>
 
+#include "base/thread_pool.hpp"
 #include "each_target.hpp"
-#include "linalg/thread_pool.hpp"
 #include "linalg/vectors.hpp"
 #include "table.hpp"
 

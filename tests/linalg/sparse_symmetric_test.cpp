@@ -1,8 +1,8 @@
 // Sparse symmetric matrices, their colouring and their factor, against dense arithmetic.
 #include <gtest/gtest.h>
 
+#include "base/random.hpp"
 #include "linalg/colouring.hpp"
-#include "linalg/random.hpp"
 #include "linalg/sparse_cholesky.hpp"
 #include "linalg/vectors.hpp"
 

@@ -6,7 +6,7 @@
 #include <functional>
 #include <numeric>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic::naive {
 

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/group_lasso.hpp"
 #include "penalties/naive.hpp"

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "../../capi/problem_handle.hpp"
+#include "curvature/metric.hpp"
 #include "linalg/simd.hpp"
 #include "losses/model.hpp"
 #include "penalties/group_lasso.hpp"
-#include "schedules/metric.hpp"
 #include "subsolvers/subsolver.hpp"
 #include "subsolvers/working_set/running_product.hpp"
 #include "support/dataset.hpp"

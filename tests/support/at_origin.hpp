@@ -2,8 +2,8 @@
 #pragma once
 
 #include "../../capi/problem_handle.hpp"
+#include "curvature/inexact_hessian.hpp"
 #include "penalties/elastic_net.hpp"
-#include "problems/inexact_hessian.hpp"
 #include "support/dataset.hpp"
 
 namespace proxcubic {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {

@@ -1,6 +1,6 @@
 #include "problems/callbacks/callback_hessian.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {

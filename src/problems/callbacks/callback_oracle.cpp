@@ -1,5 +1,5 @@
 // The oracle of a problem given by callbacks.
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/diagonal_scales.hpp"
 #include "problems/callbacks/matrix_hessian.hpp"

@@ -3,7 +3,7 @@
 
 #include <proxcubic/proxcubic.h>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/sparse_symmetric.hpp"
 #include "problems/oracle.hpp"
 

@@ -1,6 +1,6 @@
 #include "problems/callbacks/derivative_check.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/batch_check.hpp"
 #include "problems/callbacks/secant.hpp"

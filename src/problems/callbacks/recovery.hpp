@@ -4,8 +4,8 @@
 
 #include <functional>
 
+#include "base/random.hpp"
 #include "linalg/colouring.hpp"
-#include "linalg/random.hpp"
 #include "penalties/penalty.hpp"
 
 namespace proxcubic {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 namespace {

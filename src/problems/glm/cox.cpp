@@ -1,6 +1,6 @@
 #include "problems/glm/cox.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/cox_hessian.hpp"
 #include "problems/glm/glm_oracle.hpp"

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
 #include "problems/glm/glm_oracle.hpp"

@@ -1,6 +1,6 @@
 #include "problems/glm/glm_oracle.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/rounding.hpp"
 

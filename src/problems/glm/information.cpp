@@ -1,6 +1,6 @@
 #include "problems/glm/information.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 #include "problems/glm/glm.hpp"

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "linalg/buffer.hpp"
-#include "linalg/error.hpp"
+#include "base/buffer.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {

@@ -1,8 +1,8 @@
 // A checked data matrix, shared by the problems made from it.
 #pragma once
 
+#include "base/thread_pool.hpp"
 #include "linalg/rows.hpp"
-#include "linalg/thread_pool.hpp"
 
 namespace proxcubic {
 

@@ -1,6 +1,6 @@
 #include "problems/glm/multi_response.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/glm_oracle.hpp"
 #include "problems/glm/multi_response_hessian.hpp"

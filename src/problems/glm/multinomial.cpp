@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "losses/divergence.hpp"
 #include "losses/softmax.hpp"

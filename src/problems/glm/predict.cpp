@@ -1,6 +1,6 @@
 #include "problems/glm/predict.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/simd.hpp"
 #include "losses/loss.hpp"
 #include "losses/softmax.hpp"

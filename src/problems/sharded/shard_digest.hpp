@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string_view>
 
-#include "linalg/types.hpp"
+#include "base/types.hpp"
 
 namespace proxcubic {
 

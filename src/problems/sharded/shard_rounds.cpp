@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 
 namespace proxcubic {
 

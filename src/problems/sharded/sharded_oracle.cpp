@@ -2,7 +2,7 @@
 // Whatever a method can see of it is the same on every rank, so all take the same decisions.
 #include <bit>
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/diagonal_scales.hpp"
 #include "problems/glm/glm_oracle.hpp"

@@ -1,6 +1,6 @@
 #include "problems/sharded/sharded_problem.hpp"
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "problems/callbacks/callbacks.hpp"
 #include "problems/glm/multinomial.hpp"
 

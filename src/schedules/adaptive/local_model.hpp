@@ -3,10 +3,10 @@
 
 #include <optional>
 
+#include "curvature/hessian_schedule.hpp"
+#include "curvature/metric.hpp"
 #include "schedules/adaptive/eta.hpp"
-#include "schedules/adaptive/hessian_schedule.hpp"
 #include "schedules/adaptive/quasi_newton.hpp"
-#include "schedules/metric.hpp"
 #include "schedules/settings.hpp"
 #include "stopping/stopping.hpp"
 

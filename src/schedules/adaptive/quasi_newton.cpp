@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "curvature/metric.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
-#include "schedules/metric.hpp"
 #include "subsolvers/auto.hpp"
 #include "subsolvers/subsolver.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "problems/lbfgs/lbfgs.hpp"
+#include "curvature/lbfgs.hpp"
 #include "stopping/stopping.hpp"
 #include "subsolvers/lbfgs_step.hpp"
 #include "subsolvers/subsolver.hpp"

@@ -3,7 +3,7 @@
 // where not. Either way they cost a bounded number of reads for each sample drawn.
 #pragma once
 
-#include "schedules/metric.hpp"
+#include "curvature/metric.hpp"
 #include "schedules/online/stream.hpp"
 #include "subsolvers/cubic_model.hpp"
 

@@ -1,7 +1,7 @@
 // Reading an online problem's samples in order.
 #pragma once
 
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "schedules/monitor.hpp"
 
 namespace proxcubic {

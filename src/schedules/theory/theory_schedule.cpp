@@ -1,7 +1,7 @@
 // The schedule of the paper's theorems: a fixed eta, Euclidean lengths and Bernstein's sample
 // sizes.
+#include "curvature/metric.hpp"
 #include "linalg/vectors.hpp"
-#include "schedules/metric.hpp"
 #include "schedules/theory/theory.hpp"
 #include "stopping/stopping.hpp"
 #include "subsolvers/cubic_prox.hpp"

@@ -1,7 +1,7 @@
 // For an elastic net or a group lasso: block coordinate descent on a working set. It runs on the
 // columns of the Hessian's factor while that is cheaper than a dense block. Sweeps find the signs
 // quickly but crawl on correlated columns, so on a block Newton steps finish the job.
-#include "linalg/error.hpp"
+#include "base/error.hpp"
 #include "subsolvers/gradient.hpp"
 #include "subsolvers/working_set/anderson.hpp"
 #include "subsolvers/working_set/face_newton.hpp"

@@ -1,0 +1,94 @@
+#include "base/thread_pool.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/platform.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kLeastCostOfPart = 2e5;
+
+// Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.
+void await_change(const std::atomic<int>& value, int old) {
+  for (int spin = 0; spin < 4000 && value.load() == old; ++spin) std::this_thread::yield();
+  value.wait(old);
+}
+
+}  // namespace
+
+ThreadPool::ThreadPool(Index threads) : threads_(threads > 0 ? threads : usable_cores()) {}
+
+ThreadPool::~ThreadPool() {
+  ended_ = true;
+  wake();
+}
+
+Index ThreadPool::parts_for(double cost) const {
+  return static_cast<Index>(
+      std::clamp(cost / kLeastCostOfPart, 1.0, static_cast<double>(threads_)));
+}
+
+// The first part's exception is the one that dispatch() passes on.
+void ThreadPool::poll(Index part) const {
+  if (part == 0) return interrupt_.poll();
+  if (abandoned_) throw StopRequested();
+}
+
+void ThreadPool::dispatch(const Task& task) {
+  failures_.assign(task.parts, nullptr);
+  while (std::ssize(workers_) < task.parts - 1) hire();
+  task_ = task;
+  abandoned_ = false;
+  unfinished_ = static_cast<int>(task.parts - 1);
+  for (Worker& worker : workers_) worker.offered = worker.part < task.parts;
+  wake();
+  perform(0);
+  for (Worker& worker : workers_) claim(worker);
+  for (int left = unfinished_; left > 0; left = unfinished_) await_change(unfinished_, left);
+  for (const auto& failure : failures_) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
+// The worker joins the list only once its thread has started.
+void ThreadPool::hire() {
+  std::list<Worker> hired(1);
+  Worker& worker = hired.front();
+  worker.part = std::ssize(workers_) + 1;
+  worker.thread = std::jthread([this, &worker] { work(worker); });
+  keep_off_this_core(worker.thread);
+  workers_.splice(workers_.end(), hired);
+}
+
+void ThreadPool::wake() {
+  ++round_;
+  round_.notify_all();
+}
+
+void ThreadPool::perform(Index part) noexcept {
+  try {
+    task_.call(task_.job, part);
+  } catch (...) {
+    failures_[part] = std::current_exception();
+    if (part == 0) abandoned_ = true;
+  }
+}
+
+void ThreadPool::claim(Worker& worker) noexcept {
+  if (!worker.offered.exchange(false)) return;
+  perform(worker.part);
+  --unfinished_;
+  unfinished_.notify_one();
+}
+
+void ThreadPool::work(Worker& self) {
+  for (int round = round_; !ended_; round = round_) {
+    claim(self);
+    await_change(round_, round);
+  }
+}
+
+}  // namespace proxcubic

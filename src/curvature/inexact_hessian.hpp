@@ -1,0 +1,121 @@
+// The paper's H_t, in whichever form a subsolver asks for. Terms are drawn on first use, and a
+// dense block can outlive the point at which it was built.
+#pragma once
+
+#include "linalg/lbfgs_matrix.hpp"
+#include "problems/oracle.hpp"
+
+namespace proxcubic {
+
+// The least share of the metric that is added to H. It keeps rounding errors out of H's null space.
+inline constexpr double kLeastDamping = 1e-14;
+
+// How many terms to draw. The default is all of the point's sample, in float64.
+struct Effort {
+  double terms_per_coordinate = kInfinity;
+  double spare_passes = 0;  // draw more if that costs no more than this many gradient passes
+  bool precise = true;
+};
+
+class InexactHessian {
+ public:
+  InexactHessian(Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
+
+  // While one of these lives, products are those of an L-BFGS matrix, and there is no block.
+  class StandIn {
+   public:
+    StandIn(InexactHessian& hessian, LbfgsMatrix& matrix) : hessian_(hessian) {
+      hessian.stand_in_ = &matrix;
+    }
+    ~StandIn() { hessian_.stand_in_ = nullptr; }
+    StandIn(const StandIn&) = delete;
+    StandIn& operator=(const StandIn&) = delete;
+
+   private:
+    InexactHessian& hessian_;
+  };
+
+  // Both borrow the point and the metric. move_to() keeps the block at hand.
+  void renew(const Point& point, View metric, const Effort& effort = {});
+  void move_to(const Point& point, View metric);
+  // The BFGS update, which makes the block at hand map `step` to `gradient_change`.
+  void correct(View step, View gradient_change);
+
+  // Takes the updates back, so that the block is again the sum of the terms last drawn.
+  void undo_corrections();
+
+  // Those terms, if they were drawn from all of f's, and else null. They outlive their point.
+  Hessian* last_drawn() const { return from_all_ ? last_drawn_ : nullptr; }
+
+  // Every inner loop calls this, or apply(), which does.
+  void poll() const { traits().pool->interrupt().poll(); }
+
+  void apply(View v, Span product);
+  // For sorted coordinates, at most traits().largest_block of them. Free if they are at_hand().
+  const Square& block(Indices coordinates);
+  // The same, but only its lower triangle is valid, which saves passes over a large one.
+  const Square& lower_block(Indices coordinates);
+  Indices at_hand() const { return coordinates_; }
+  const Factor& factor(Indices coordinates);
+  // The coordinates of the block at hand, or else of a factor that is still valid.
+  Indices reusable() const { return coordinates_.empty() ? factored_ : coordinates_; }
+  // The drawn terms themselves, without any block.
+  Hessian& terms() { return draw(thinned(product_size())); }
+
+  const Oracle::Traits& traits() const { return oracle_.traits(); }
+  // Costs, in rough nanoseconds.
+  double pass_cost() const;
+  double product_cost() const;
+  double block_cost(Indices coordinates);
+  double factor_cost(Indices coordinates) const;
+  double cost_at_hand() const { return cost_at_hand_; }
+
+  // What has been spent, along a path too, on making do without a block.
+  void charge(double cost) { spent_ += stand_in_ == nullptr ? cost : 0; }
+  double spent() const { return spent_; }
+
+  // Whether, since renew(), any draw left terms out, and anything was taken in float32.
+  bool sampled() const { return sampled_; }
+  bool rounded() const { return rounded_; }
+
+ private:
+  // The block gained change change' / seen, and lost predicted predicted' / expected.
+  struct Correction {
+    Vector change, predicted;
+    double seen = 0, expected = 0;
+  };
+
+  void add_to_block(const Correction& correction, double sign);
+  Index size_for(Index coordinates, double term_cost) const;
+  Index product_size() const;
+  Index thinned(Index size) const;
+  bool block_is_whole() const { return std::ssize(coordinates_) == oracle_.dimension(); }
+  Hessian& draw(Index size);
+  void multiply_block(View v, Span product) const;
+
+  Oracle& oracle_;
+  Random& random_;
+  const Point* point_ = nullptr;
+  View metric_;
+  Effort effort_;
+  LbfgsMatrix* stand_in_ = nullptr;
+  double spent_ = 0;
+  Hessian* drawn_ = nullptr;
+  Hessian* last_drawn_ = nullptr;
+  bool from_all_ = false;
+  Index drawn_size_ = 0;
+  Index products_ = 0, last_products_ = 0;  // with the terms drawn, and with those before them
+  bool sampled_ = false;
+  bool rounded_ = false;
+
+  std::vector<Index> coordinates_, factored_;
+  Square block_;
+  bool mirrored_ = false;
+  double cost_at_hand_ = 0;
+  Factor factor_;
+  bool constant_factor_ = false;
+  std::vector<Correction> corrections_;
+  Vector step_;
+};
+
+}  // namespace proxcubic

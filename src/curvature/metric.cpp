@@ -1,0 +1,228 @@
+#include "curvature/metric.hpp"
+
+#include <utility>
+
+#include "linalg/vectors.hpp"
+#include "penalties/group_lasso.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr int kMostRounds = 8;  // of estimates at one point, each in the metric of the last
+constexpr int kProbes = 4;
+// Probes are noisy, and a low-rank term or rows of fading curvature make the diagonal a poor guide.
+// So only a difference in scale beyond this factor counts as one of units.
+constexpr double kNoiseOfProbes = 100;
+constexpr int kUpdatesBetweenProbes = 16;
+constexpr double kSettledChange = 1e3;  // a metric that is off by less still serves
+
+// With fewer terms than coordinates, most eigenvalues equal the ridge. They stay in one cluster,
+// which costs Lanczos one step, only if the metric follows the ridge as far as it can.
+constexpr double kEmphasisOfRidge = 1000;
+
+// A difference of gradients with the wrong length shows no curvature, or far too much. So such an
+// estimate moves by at most this factor in a round.
+constexpr double kMostChangeByDifferences = 1e7;
+
+constexpr double kLeastShareOfEstimate = 1e-24;  // for a column whose rows have all underflowed
+constexpr double kMostDistortion = 1e13;         // a digit above the least damping
+constexpr double kLeastEntry = 1e-200;           // whose square root and inverse are still safe
+
+bool usable(double entry) { return entry > kLeastEntry && entry < kInfinity; }
+
+// With less curvature than this, a step along coordinate j would gain more than `stake`.
+double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j, double stake) {
+  double slope = std::abs(point.gradient[j]);
+  if (net != nullptr && point.x[j] != 0) slope = std::max(slope, net->at(static_cast<Index>(j)).l1);
+  return slope / stake * slope;
+}
+
+}  // namespace
+
+Vector ridge_of(const Penalty& penalty, Index dimension) {
+  Vector ridge(dimension);
+  for (Index j = 0; j < dimension; ++j) ridge[j] = penalty.ridge(j);
+  return ridge;
+}
+
+Metric::Metric(Oracle& oracle, Random& random)
+    : oracle_(oracle),
+      random_(random),
+      diagonal_(oracle.dimension(), 1.0),
+      weights_(oracle.dimension(), 1.0) {}
+
+void Metric::set_penalty(const Penalty& penalty, bool conforms) {
+  penalty_ = &penalty;
+  conforms_ = conforms || has_coordinate_steps(penalty);
+  ridge_ = ridge_of(penalty, oracle_.dimension());
+}
+
+// Roughly what F stands to lose.
+double Metric::stake(const Point& point) const {
+  double total = penalty_->value(point.x) + (std::isnan(point.value) ? 0 : std::abs(point.value));
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
+    total += std::abs(point.gradient[j] * point.x[j]);
+  }
+  return total;
+}
+
+// Far out, where f is all but linear, curvature is no guide to a step's length, and slopes count
+// too.
+void Metric::combine(const Point& point) {
+  const double emphasis = oracle_.traits().has_few_terms() && !exact_ ? kEmphasisOfRidge : 1;
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
+    weights_[j] = diagonal_[j] + emphasis * ridge_[j];
+  }
+  const ElasticNet* net = separable(*penalty_);
+  const double most = heed_slopes_ ? stake(point) : 0;
+  for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
+    const double least = implied_curvature(point, net, j, most);
+    if (usable(least)) weights_[j] = std::max(weights_[j], least);
+  }
+  conform();
+}
+
+void Metric::assume(View weights) {
+  std::ranges::copy(weights, diagonal_.begin());  // with any ridge, which a new estimate takes out
+  weights_ = diagonal_;
+  conform();
+  started_ = true;
+  expire();
+}
+
+void Metric::conform() {
+  if (has_coordinate_steps(*penalty_)) return;
+  prox_weights_ = weights_;
+  penalty_->conform(prox_weights_);
+  if (!conforms_) return;
+  distortion_ = 1;
+  for (std::size_t j = 0; j < weights_.size(); ++j) {
+    distortion_ = std::max(distortion_, prox_weights_[j] / weights_[j]);
+  }
+  std::swap(weights_, prox_weights_);
+}
+
+// Curvature below the least damping, or below the error of differences, holds back a slope that
+// might act over all of x. And a prox with one weight for all loses the steps of soft coordinates
+// in x's last digits, or altogether.
+double Metric::unseen_decrease(double length, double size, double flattest) const {
+  if (distortion_ > kMostDistortion) return kInfinity;
+  const double unseen =
+      kLeastDamping * length * std::sqrt(size) + kFewRoundings * kFewRoundings * size * distortion_;
+  if (!oracle_.traits().differences) return unseen;
+  const double held_back = kErrorOfDifferences * std::sqrt(size);
+  return unseen +
+         length * (flattest < kErrorOfDifferences ? held_back : std::min(held_back, length));
+}
+
+double Metric::residual(const Point& point) {
+  forward_.resize(weights_.size());
+  landed_.resize(weights_.size());
+  const View weights = prox_weights();
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    forward_[j] = point.x[j] - point.gradient[j] / weights[j];
+  penalty_->prox(forward_, weights, landed_);
+  return distance(landed_, point.x, weights);
+}
+
+// A piecewise loss's present curvature is no guide to what a step will meet.
+bool Metric::sharpen() {
+  const Oracle::Traits& traits = oracle_.traits();
+  if (exact_ || traits.black_box || traits.quadratic || traits.piecewise) return false;
+  return exact_ = heed_slopes_ = true;
+}
+
+// Takes an estimate of the diagonal, and returns the largest factor by which an entry changed.
+double Metric::adopt(View estimate, const Point& point) {
+  double least = kInfinity;
+  const double most = stake(point);
+  for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
+  const ElasticNet* net = separable(*penalty_);
+  double change = 1;
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+    // Where no curvature shows, the slope stands in, or else the least curvature that does show.
+    double entry = estimate[j];
+    if (!usable(entry)) entry = implied_curvature(point, net, j, most);
+    const bool differences = oracle_.traits().differences;
+    if (differences && !usable(entry) && point.gradient[j] != 0)
+      entry = diagonal_[j] / kMostChangeByDifferences;
+    if (!usable(entry)) entry = std::fmin(least, most / point.x[j] / point.x[j]);
+    if (!usable(entry)) entry = usable(least) ? least : diagonal_[j];
+    const double factor = (entry + ridge_[j]) / (diagonal_[j] + ridge_[j]);
+    change = std::max({change, factor, 1 / factor});
+    diagonal_[j] = differences ? std::min(entry, kMostChangeByDifferences * diagonal_[j]) : entry;
+  }
+  combine(point);
+  return change;
+}
+
+bool Metric::another_round(bool wanted) {
+  rounds_ = wanted ? (rounds_ + 1) % kMostRounds : 0;
+  return rounds_ > 0;
+}
+
+// A round of Ruiz equilibration, with the scaled Hessian's row norms estimated from random signs.
+double Metric::probe(const Point& point, InexactHessian& hessian) {
+  const std::size_t dimension = diagonal_.size();
+  Vector signs(dimension), product(dimension), estimate(dimension);
+  for (int done = 0; done < kProbes; ++done) {
+    for (std::size_t j = 0; j < dimension; ++j) {
+      signs[j] = random_.sign() / std::sqrt(diagonal_[j] + ridge_[j]);
+    }
+    hessian.apply(signs, product);
+    for (std::size_t j = 0; j < dimension; ++j) estimate[j] += product[j] * product[j] / kProbes;
+  }
+  for (std::size_t j = 0; j < dimension; ++j) {
+    estimate[j] = std::sqrt(estimate[j]) * std::sqrt(diagonal_[j] + ridge_[j]);
+  }
+  // The metric keeps its shape as far as the estimate allows.
+  double logarithms = 0, count = 0;
+  for (std::size_t j = 0; j < dimension; ++j) {
+    if (!usable(estimate[j])) continue;
+    logarithms += std::log(estimate[j] / diagonal_[j]);
+    ++count;
+  }
+  const double common = std::exp(logarithms / count);
+  for (std::size_t j = 0; j < dimension; ++j) {
+    if (usable(estimate[j]))
+      estimate[j] = std::clamp(common * diagonal_[j], estimate[j] / kNoiseOfProbes,
+                               estimate[j] * kNoiseOfProbes);
+  }
+  return adopt(estimate, point);
+}
+
+bool Metric::update(const Point& point, InexactHessian& hessian) {
+  if (oracle_.scales(point, diagonal_)) {
+    if (exact_) {
+      forward_.resize(diagonal_.size());
+      oracle_.diagonal(point, forward_);
+      for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+        if (usable(forward_[j]))
+          diagonal_[j] = std::max(forward_[j], kLeastShareOfEstimate * diagonal_[j]);
+      }
+    }
+    combine(point);
+    return false;
+  }
+  // Curvature can fade at one coordinate while its slope stays. At the start, what is at stake is
+  // too uncertain to tell that from a small x.
+  heed_slopes_ |= rounds_ == 0 && std::exchange(started_, true);
+  const Index dimension = oracle_.dimension();
+  if (dimension <= kLargestReadInFull || std::ssize(hessian.at_hand()) == dimension) {
+    const Square& block = hessian.block(all_indices(dimension));
+    Vector estimate(dimension);
+    for (Index j = 0; j < dimension; ++j) estimate[j] = std::abs(block(j, j));
+    // Differences that were taken with the wrong scales are taken again.
+    return another_round(adopt(estimate, point) > kSettledChange && oracle_.traits().differences);
+  }
+  combine(point);
+  // Down an exponential tail, the curvature falls as F does.
+  const double now = stake(point);
+  settled_ &= kSettledChange * now > probed_stake_;
+  if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
+  probed_stake_ = now;
+  settled_ = probe(point, hessian) < kSettledChange;
+  return another_round(!settled_);
+}
+
+}  // namespace proxcubic

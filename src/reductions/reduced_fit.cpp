@@ -1,0 +1,94 @@
+#include "reductions/reduced_fit.hpp"
+
+#include "base/error.hpp"
+#include "penalties/group_lasso.hpp"
+
+namespace proxcubic {
+
+namespace {
+
+constexpr std::array kReductions{summary_of_rows, working_columns, by_dual_ascent, row_space};
+
+}  // namespace
+
+ReducedFit::ReducedFit(SolverState& state, const Problem& problem, const Penalty* penalty,
+                       Index points, Monitor::Clock::time_point started)
+    : state_(state),
+      started_(started),
+      whole_(state, problem, penalty, started),
+      points_left_(points) {
+  const Options& options = state.options;
+  // These options speak of the whole problem.
+  if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0 ||
+      options.max_iterations == 0)
+    tried_ = kReductions.size();
+}
+
+// Each reduction that suits serves until it gives up.
+std::optional<Outcome> ReducedFit::reduce(Span x) {
+  try {
+    for (;; reduction_.reset()) {
+      while (!reduction_ && tried_ < kReductions.size())
+        reduction_ = kReductions[tried_++](whole_, points_left_);
+      if (!reduction_) return {};
+      if (const auto outcome = reduction_->minimise(scale_, x)) return outcome;
+    }
+  } catch (const StopRequested&) {  // between solves
+    return whole_.is_late() ? Outcome::kTimeLimit : Outcome::kStopped;
+  }
+}
+
+Outcome ReducedFit::minimise(double scale, Span x) {
+  scale_ = scale;
+  state_.results = {};
+  std::optional<Outcome> outcome = reduce(x);
+  --points_left_;
+  // The whole problem can still say what F is at the start.
+  if (outcome == Outcome::kTimeLimit && std::isnan(state_.results.figures.objective)) outcome = {};
+  lacks_gap_ = outcome && !interrupts(*outcome) && state_.results.figures.certified == 0;
+  if (!outcome) {
+    reduction_.reset();
+    tried_ = kReductions.size();
+    outcome = whole_.resume(scale, x);
+  }
+  announce(state_.observers, *outcome, state_.results);
+  return *outcome;
+}
+
+void ReducedFit::prefer_null_model(Span x) {
+  Oracle& oracle = whole_.oracle();
+  if (!oracle.built_in() || state_.options.gap_tolerance > 0) return;
+  const Index size = whole_.problem().penalised();
+  Point null{.x = Vector(x.size()), .sample = oracle.all()};
+  oracle.from_user(x, null.x);
+  const Vector fitted = null.x;
+  const std::vector<bool> kinked = kinked_coordinates(whole_.penalty(), size);
+  for (Index j = 0; j < size; ++j) null.x[j] = kinked[j] ? 0 : null.x[j];
+  whole_.penalty().project(null.x);
+  if (null.x == fitted || !oracle.evaluate(null)) return;
+
+  Figures& figures = state_.results.figures;
+  const double objective = null.value + scale_ * whole_.penalty().value(null.x);
+  if (objective > figures.objective + 0.1 * whole_.allowed_error()) return;
+  oracle.to_user(null.x, x);
+  figures.objective = objective;
+  figures.nonzeros = size - std::ranges::count(View(null.x).first(size), 0.0);
+  lacks_gap_ = true;
+}
+
+// A solve of no iterations measures the gap at its start.
+void ReducedFit::add_gap(View x) {
+  if (!lacks_gap_) return;
+  SolverState probe{state_.options, {.interrupt = state_.observers.interrupt}, {}, {}};
+  probe.options.max_iterations = 0;
+  Vector start(x.begin(), x.end());
+  Fit(probe, whole_.problem(), whole_.described(), started_).minimise(scale_, start);
+  Figures& figures = state_.results.figures;
+  const Figures& measured = probe.results.figures;
+  figures.duality_gap =
+      measured.duality_gap + std::max(0.0, figures.objective - measured.objective);
+  const bool closes = figures.duality_gap <= whole_.allowed_error();
+  figures.certified = state_.results.outcome == Outcome::kConverged && closes ? 1 : 0;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,37 @@
+// A fit, or the points of a path, by way of a smaller problem where one serves.
+#pragma once
+
+#include "reductions/reduction.hpp"
+
+namespace proxcubic {
+
+class ReducedFit {
+ public:
+  // The option max_seconds counts from `started`.
+  ReducedFit(SolverState& state, const Problem& problem, const Penalty* penalty, Index points = 1,
+             Monitor::Clock::time_point started = Monitor::Clock::now());
+
+  // As Fit::minimise. After the first call, x is zero wherever the last answer was.
+  Outcome minimise(double scale, Span x);
+  // At the largest useful scale, a converged x may hold a trace of a coefficient. Drops all that h
+  // can make zero, if that is as good to a tenth of the tolerance.
+  void prefer_null_model(Span x);
+  // Adds the duality gap to the results, where either of those has left it out.
+  void add_gap(View x);
+
+  Fit& whole() { return whole_; }
+
+ private:
+  std::optional<Outcome> reduce(Span x);
+
+  SolverState& state_;
+  Monitor::Clock::time_point started_;
+  Fit whole_;
+  Index points_left_;
+  std::size_t tried_ = 0;  // of the reductions
+  std::unique_ptr<Reduction> reduction_;
+  double scale_ = kNaN;
+  bool lacks_gap_ = false;
+};
+
+}  // namespace proxcubic

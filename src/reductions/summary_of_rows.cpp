@@ -1,0 +1,38 @@
+#include "problems/glm/row_summary.hpp"
+#include "reductions/reduction.hpp"
+
+namespace proxcubic {
+namespace {
+
+class SummaryOfRows final : public Reduction {
+ public:
+  SummaryOfRows(Fit& whole, const Glm& glm, Index points)
+      : whole_(whole), glm_(glm), points_left_(points) {}
+
+  std::optional<Outcome> minimise(double scale, Span x) override {
+    if (--points_left_ == 0) return {};
+    if (!part_) {
+      whole_.polling([this] { summary_ = summarise_rows(glm_, whole_.pool().interrupt()); });
+      part_.emplace(whole_, *summary_, whole_.described(), whole_.units());
+    }
+    return part_->resume(scale, x, {.widen = [x] { return View(x); }});
+  }
+
+ private:
+  Fit& whole_;
+  const Glm& glm_;
+  Index points_left_;
+  std::unique_ptr<Glm> summary_;
+  std::optional<Fit> part_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reduction> summary_of_rows(Fit& whole, Index points) {
+  const auto* glm = dynamic_cast<const Glm*>(&whole.problem());
+  // Any other way, a point takes a pass.
+  if (glm == nullptr || !summary_pays(*glm, static_cast<double>(points - 1))) return nullptr;
+  return std::make_unique<SummaryOfRows>(whole, *glm, points);
+}
+
+}  // namespace proxcubic

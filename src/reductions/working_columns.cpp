@@ -1,0 +1,243 @@
+// Solves on a copy of some columns, with every other coefficient at zero. The dual point that
+// proves that answer proves it for the whole problem too, if it is feasible for the other columns.
+// So the whole matrix is read once a round, or not at all while that point stays in a safe sphere
+// around the last one that was checked.
+#include <utility>
+
+#include "linalg/vectors.hpp"
+#include "problems/glm/glm.hpp"
+#include "reductions/reduction.hpp"
+#include "subsolvers/subsolver.hpp"
+#include "subsolvers/working_set/admission.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr Index kLeastColumns = 256;
+constexpr Index kLeastShrinkage = 3;
+constexpr Index kRowsPerColumnOfTall = 4;
+// A column that enters later costs a new copy, and along a path more are sure to.
+constexpr double kSpareShare = 0.5, kSpareShareOfPath = 1;
+constexpr double kErrorOfRoughRound = 0.1;  // while violators are left out
+constexpr double kLowestStrongRule = 0.8;   // a share of the scale
+// A set that is slow to solve is checked on the way, lest a long proof be for the wrong columns.
+constexpr double kPassesBeforeCheck = 8;
+constexpr double kErrorOfVariance = 1e-9;  // beside the mean's square, and ample
+
+class WorkingColumns final : public Reduction {
+ public:
+  WorkingColumns(Fit& whole, double spare)
+      : whole_(whole),
+        spare_(spare),
+        oracle_(whole.oracle()),
+        glm_(dynamic_cast<const Glm*>(&whole.problem())),
+        outputs_(whole.problem().outputs()),
+        cols_(whole.problem().penalised() / outputs_),
+        squares_(oracle_.dimension()),
+        distances_(oracle_.dimension()) {
+    oracle_.column_squares(squares_);
+    for (Index j = 0; j < cols_ && glm_ != nullptr; ++j) {
+      const double mean = glm_->matrix().moments.means[j];
+      for (Index k = 0; k < outputs_; ++k)
+        squares_[k * cols_ + j] += kErrorOfVariance * mean * mean;
+    }
+  }
+
+  std::optional<Outcome> minimise(double scale, Span x) override {
+    if (!std::isnormal(scale) || !prepare(scale, x)) return {};
+    while (true) {
+      std::optional<double> gap;
+      bool covered = false;
+      const Outcome outcome = solve_part(scale, x, [&](const Proof& proof) {
+        gap = proof.gap;
+        covered = covers(proof, scale);
+      });
+      const bool rough = outcome == Outcome::kSampleLimit;
+      if (!rough && is_limit(outcome)) return outcome;
+      if (!gap) {
+        if (!read_gradient(x)) return {};
+        covered = nearest_outside(scale) <= 0;
+      }
+      if (covered && !rough) {
+        if (gap) certify(whole_.results(), *gap);
+        return outcome;
+      }
+      overflows_ = unchecked_ = false;
+      // After a full solve no column leaves, so that the rounds come to an end.
+      if (!covered && !choose(scale, !rough)) return {};
+    }
+  }
+
+ private:
+  static bool is_limit(Outcome outcome) {
+    return interrupts(outcome) || outcome == Outcome::kIterationLimit;
+  }
+
+  // Along a path, the sequential strong rule tells what may enter next.
+  bool prepare(double scale, Span x) {
+    const double last = std::exchange(last_scale_, scale);
+    if (!part_) {
+      if (!read_gradient(x)) return false;
+      oracle_.to_user(point_.x, x);  // now within the bounds, in the columns left out too
+      return choose(scale, false);
+    }
+    const double strong = std::clamp(2 * scale - last, kLowestStrongRule * scale, scale);
+    return !fresh_ || nearest_outside(strong) <= 0 || choose(strong, false);
+  }
+
+  bool read_gradient(View x) {
+    point_.x.resize(x.size());
+    point_.sample = oracle_.all();
+    oracle_.from_user(x, point_.x);
+    whole_.penalty().project(point_.x);
+    count_pass();
+    return oracle_.evaluate(point_);
+  }
+
+  void count_pass() {
+    passes_ += 1;
+    fresh_ = true;
+    clearance_ = 0;
+  }
+
+  // Of each column, the largest over its coordinates.
+  Span distances_at(double scale) {
+    find_distances(whole_.penalty(), point_.x, point_.gradient, 1 / scale, squares_, distances_);
+    for (Index k = 1; k < outputs_; ++k) {
+      for (Index j = 0; j < cols_; ++j)
+        distances_[j] = std::max(distances_[j], distances_[k * cols_ + j]);
+    }
+    return Span(distances_).first(cols_);
+  }
+
+  double nearest_outside(double scale) {
+    const Span distances = distances_at(scale);
+    for (const Index j : columns_) distances[j] = -kInfinity;
+    return all_finite(point_.gradient) ? simd::largest(distances) : kInfinity;
+  }
+
+  // False if too few columns would be left out.
+  bool choose(double scale, bool keep) {
+    const Span distances = distances_at(scale);
+    for (Index j = 0; j < outputs_ * cols_; ++j) {
+      if (point_.x[j] != 0) distances[j % cols_] = kInfinity;
+    }
+    for (const Index j : keep ? columns_ : Indices()) distances[j] = kInfinity;
+    overflows_ = !admit(distances, {oracle_.traits().samples, spare_}, columns_);
+    part_.reset();
+    clearance_ = 0;
+    if (kLeastShrinkage * std::ssize(columns_) > cols_) return false;
+    if (columns_.empty()) columns_.push_back(0);
+
+    unchecked_ = true;
+    coordinates_.clear();
+    places_.clear();
+    const Index width = oracle_.dimension() / outputs_;
+    for (Index k = 0; k < outputs_; ++k) {
+      for (const Index j : columns_) {
+        coordinates_.push_back(k * cols_ + j);
+        places_.push_back(k * width + j);
+      }
+      if (width > cols_) places_.push_back(k * width + cols_);
+    }
+    problem_ = whole_.problem().selected(columns_);
+    penalty_ = restricted(*whole_.described(), coordinates_);
+    part_.emplace(whole_, *problem_, penalty_.get(), entries_at(whole_.units(), coordinates_));
+    return true;
+  }
+
+  Outcome solve_part(double scale, Span x, const std::function<void(const Proof&)>& on_proof) {
+    Vector part_x = entries_at(x, places_);
+    const auto widen = [&] {
+      for (std::size_t k = 0; k < places_.size(); ++k) x[places_[k]] = part_x[k];
+      return View(x);
+    };
+    Figures& figures = whole_.results().figures;
+    const double sweeps_of_pass =
+        oracle_.traits().sample_cost / part_->oracle().traits().sample_cost;
+    const double sweeps = unchecked_ ? kPassesBeforeCheck * sweeps_of_pass : kInfinity;
+    const Outcome outcome =
+        part_->resume(scale, part_x,
+                      {.widen = widen,
+                       .on_proof = on_proof,
+                       .rough_error = overflows_ ? kErrorOfRoughRound : 0,
+                       .most_inner = static_cast<double>(figures.inner_iterations) + sweeps});
+    figures.gradient_samples += std::exchange(passes_, 0) * oracle_.traits().samples;
+    figures.samples_drawn = figures.gradient_samples;
+    return outcome;
+  }
+
+  // Whether the dual point is feasible for every column outside the set.
+  bool covers(const Proof& proof, double scale) {
+    for (std::size_t k = 0; k < coordinates_.size(); ++k)
+      point_.x[coordinates_[k]] = proof.point.x[k];
+    fresh_ = false;
+    if (clearance_ > 0 && drift(proof.dual, proof.scale / scale) <= clearance_) return true;
+    count_pass();
+    radii_.resize(squares_.size());
+    oracle_.average(proof.dual, point_.gradient);
+    oracle_.gradient_rounding(proof.point, false, radii_);
+    for (std::size_t j = 0; j < radii_.size(); ++j) {
+      double& slope = point_.gradient[j];
+      slope = proof.scale * (slope + std::copysign(radii_[j], slope));
+    }
+    const double nearest = nearest_outside(scale);
+    if (nearest < 0 && glm_ != nullptr) {
+      clearance_ = std::sqrt(-nearest);
+      centre_.assign(proof.dual.begin(), proof.dual.end());
+      for (double& entry : centre_) entry *= proof.scale / scale;
+    }
+    return nearest <= 0;
+  }
+
+  // From the sphere's centre. By Cauchy and Schwarz, no slope has changed by more than this times
+  // the root of its column's mean square.
+  double drift(View dual, double factor) const {
+    const Index rows = glm_->rows();
+    double most = 0;
+    for (Index first = 0; first < std::ssize(dual); first += rows) {
+      double squares = 0;
+      for (Index i = 0; i < rows; ++i) {
+        const double change = factor * dual[first + i] - centre_[first + i];
+        if (change != 0) squares += change / glm_->weight(i) * change;
+      }
+      most = squares <= most ? most : squares;
+    }
+    return std::sqrt(most / static_cast<double>(rows));
+  }
+
+  Fit& whole_;
+  double spare_;
+  Oracle& oracle_;
+  const Glm* glm_;  // null if it is sharded
+  Index outputs_, cols_;
+  Vector squares_, distances_, radii_;
+  Point point_;         // the last x that was checked, with its gradient or its dual point's
+  bool fresh_ = false;  // that is the last answer
+  Index passes_ = 0;    // that the results do not show yet
+  double last_scale_ = kNaN;
+  Vector centre_;         // of the safe sphere, a dual point over its scale
+  double clearance_ = 0;  // its radius
+
+  std::vector<Index> columns_;
+  std::vector<Index> coordinates_, places_;  // of the part, in the oracle's x and in the user's
+  bool overflows_ = false;                   // violators were left out, so the next solve is rough
+  bool unchecked_ = false;                   // no pass has followed the choice of these columns
+  std::unique_ptr<Problem> problem_;
+  std::unique_ptr<Penalty> penalty_;
+  std::optional<Fit> part_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
+  const Problem& problem = whole.problem();
+  const Index cols = problem.has_columns() ? problem.penalised() / problem.outputs() : 0;
+  if (cols < kLeastColumns || !has_coordinate_steps(whole.penalty()) || is_smooth(whole.penalty()))
+    return nullptr;
+  // One fit of tall data gains more from samples of the rows, and keeps most columns.
+  if (points == 1 && problem.terms() > kRowsPerColumnOfTall * cols) return nullptr;
+  return std::make_unique<WorkingColumns>(whole, points > 1 ? kSpareShareOfPath : kSpareShare);
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,164 @@
+#include "statistics/side_by_side.hpp"
+
+#include <condition_variable>
+#include <deque>
+#include <latch>
+#include <mutex>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/platform.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr auto kTimeBetweenPolls = std::chrono::milliseconds(5);
+constexpr std::size_t kMostWaitingReports = 64;
+
+class Relay {
+ public:
+  explicit Relay(SolverState& outer) : outer_(outer) {}
+
+  Observers observers_for(const Results& results, bool on_calling_thread) {
+    Observers observers;
+    if (on_calling_thread) {
+      observers.interrupt = [this] { serve(); };
+    } else {
+      observers.interrupt = [this] { obey(); };
+    }
+    if (outer_.observers.log) {
+      observers.log = [this, &results](const std::string& line) {
+        obey();
+        outer_.results = results;
+        run([&] { outer_.observers.log(line); });
+        obey();
+      };
+    }
+    if (!outer_.observers.progress) return observers;
+    observers.progress = [this, &results, on_calling_thread](View x) {
+      post({results, {x.begin(), x.end()}}, !on_calling_thread);
+      on_calling_thread ? serve() : obey();
+    };
+    return observers;
+  }
+
+  // Runs a job, and ends the others if it fails.
+  template <class Job>
+  void run(const Job& job) noexcept {
+    try {
+      job();
+    } catch (const StopRequested&) {
+      end(nullptr);
+    } catch (...) {
+      end(std::current_exception());
+    }
+  }
+
+  void note_done() {
+    const std::scoped_lock lock(mutex_);
+    ++done_;
+    changed_.notify_all();
+  }
+
+  // On the calling thread.
+  void serve_until_done(Index workers) {
+    for (bool done = false; !done && !ended_;) {
+      {
+        std::unique_lock lock(mutex_);
+        changed_.wait_for(lock, kTimeBetweenPolls, [&] { return done_ == workers; });
+        done = done_ == workers;
+      }
+      serve();
+    }
+  }
+
+  bool ended() const { return ended_; }
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  struct Report {
+    Results results;
+    Vector x;
+  };
+
+  void obey() const {
+    if (ended_) throw StopRequested();
+  }
+
+  void end(std::exception_ptr failure) {
+    const std::scoped_lock lock(mutex_);
+    if (!failure_) failure_ = std::move(failure);
+    ended_ = true;
+    changed_.notify_all();
+  }
+
+  void post(Report report, bool may_wait) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock,
+                  [&] { return !may_wait || ended_ || reports_.size() < kMostWaitingReports; });
+    reports_.push_back(std::move(report));
+  }
+
+  void serve() {
+    obey();
+    run([this] {
+      while (std::optional<Report> report = take()) {
+        outer_.results = std::move(report->results);
+        outer_.observers.progress(report->x);
+      }
+      if (outer_.observers.interrupt) outer_.observers.interrupt();
+    });
+    obey();
+  }
+
+  std::optional<Report> take() {
+    const std::scoped_lock lock(mutex_);
+    if (reports_.empty()) return {};
+    Report report = std::move(reports_.front());
+    reports_.pop_front();
+    changed_.notify_all();
+    return report;
+  }
+
+  SolverState& outer_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Report> reports_;
+  Index done_ = 0;  // of the workers
+  std::atomic<bool> ended_ = false;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+bool solve_side_by_side(SolverState& outer, std::span<SolverState> states,
+                        const std::function<void(Index k, SolverState& state)>& job) {
+  Relay relay(outer);
+  const Index own_jobs = outer.observers.log ? std::ssize(states) : 1;
+  for (Index k = 0; k < std::ssize(states); ++k)
+    states[k].observers = relay.observers_for(states[k].results, k < own_jobs);
+  {
+    std::latch placed(1);  // a thread that has ended cannot be placed
+    std::vector<std::jthread> workers;
+    relay.run([&] {
+      for (Index k = own_jobs; k < std::ssize(states); ++k) {
+        keep_off_this_core(workers.emplace_back([&, k] {
+          placed.wait();
+          relay.run([&] { job(k, states[k]); });
+          relay.note_done();
+        }));
+      }
+    });
+    placed.count_down();
+    relay.run([&] {
+      for (Index k = 0; k < own_jobs; ++k) job(k, states[k]);
+      relay.serve_until_done(std::ssize(workers));
+    });
+  }
+  relay.rethrow();
+  return relay.ended();
+}
+
+}  // namespace proxcubic

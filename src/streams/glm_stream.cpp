@@ -1,0 +1,113 @@
+#include "streams/glm_stream.hpp"
+
+#include <utility>
+
+#include "base/error.hpp"
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// The first rows are expanded at the fit to the buffer alone, so that must determine x well.
+constexpr Index kRowsPerCoordinate = 32;
+constexpr Index kFewestHeldRows = Index{1} << 16;
+constexpr Index kMostHeldEntries = Index{1} << 22;  // 48 MiB
+constexpr Index kMostFeatures = Index{1} << 30;     // so that 32 bits can count the entries
+
+// Few enough to keep the order of the stream, as far as the test for drift can tell.
+constexpr Index kRowsSortedTogether = 512;
+
+bool same_parameter(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
+
+}  // namespace
+
+Moments GlmStream::moments() const {
+  Moments all{Vector(tallies.size()), Vector(tallies.size())};
+  for (std::size_t j = 0; j < tallies.size(); ++j) {
+    all.means[j] = tallies[j].mean(weight);
+    all.variances[j] = tallies[j].variance(weight);
+  }
+  return all;
+}
+
+std::unique_ptr<Oracle> GlmStream::oracle(const Setting& /*setting*/) const {
+  throw BadArgument("problem is a stream of rows, which only pxc_solve can fit");
+}
+
+GlmShape GlmStream::shape_with(const Glm& chunk) const {
+  require(!chunk.name().empty(), "the chunk has a custom loss, but a stream needs a built-in one");
+  require(!chunk.couples_rows(), "the loss \"", chunk.name(),
+          "\" cannot be streamed, since it is not a sum over rows");
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
+  const bool has_classes = chunk.name() == kMultinomial;
+  GlmShape own{.loss = std::string(chunk.name()),
+               .parameter = scalar != nullptr ? scalar->parameter() : kNaN,
+               .intercept = chunk.intercept() ? 1 : 0,
+               .outputs = std::max<Index>(chunk.outputs(), has_classes ? 2 : 1),
+               .features = std::max(shape.features, chunk.matrix().rows->cols())};
+  require(own.features <= kMostFeatures, "the chunk has over 2^30 columns");
+  if (shape.loss.empty()) return own;
+  const auto require_same = [](bool same, const char* what) {
+    require(same, "the chunk differs from the stream's earlier ones in ", what);
+  };
+  require_same(own.loss == shape.loss, "its loss");
+  require_same(same_parameter(own.parameter, shape.parameter), "its loss's parameter");
+  require_same(own.intercept == shape.intercept, "whether it has an intercept");
+  require_same(has_classes || own.outputs == shape.outputs, "its number of responses");
+  own.outputs = std::max(own.outputs, shape.outputs);
+  return own;
+}
+
+void GlmStream::grow(GlmShape larger) {
+  if (std::cmp_less(tallies.capacity(), larger.features))
+    tallies.reserve(larger.features / 2 * 3 + 1);
+  held.widen_offsets(larger.outputs);
+  tallies.resize(larger.features);
+  shape = std::move(larger);
+}
+
+// A stream that ends before it is first full gets the exact fit, so that takes long in either case.
+bool GlmStream::full(bool in_parts) const {
+  const Index room = in_parts && summary.weight > 0 ? kRoomOfPart : kMostHeldEntries;
+  return room_of(held.rows()) >= room ||
+         held.rows() >= std::max(kFewestHeldRows, kRowsPerCoordinate * dimension());
+}
+
+bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
+  const Matrix& matrix = chunk.matrix();
+  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
+  const bool has_two_classes = scalar != nullptr && scalar->loss().classifies();
+  const Index responses = chunk.name() == kSquared ? chunk.outputs() : 1;
+  const Index offsets = chunk.offsets().empty() ? 0 : chunk.outputs();
+  const bool sparse = matrix.rows->sparse();
+  Buffer<Index> columns(matrix.rows->cols() + 1);
+  Buffer<double> values(columns.size());
+  RowBuffer spare;
+  for (; next < chunk.rows(); ++next) {
+    const Index i = next;
+    const double row_weight = chunk.weight(i) * chunk.mean_weight();
+    if (row_weight == 0) continue;
+    if (full(in_parts)) return false;
+    if (fresh().size > 0 && fresh().size % kRowsSortedTogether == 0)
+      held.sort_last(kRowsSortedTogether, spare);
+    const Index stored = matrix.rows->read(i, {}, columns.data(), values.data());
+    Index size = 0;
+    for (Index k = 0; k < stored; ++k) {
+      columns[size] = sparse ? columns[k] : k;
+      values[size] = values[k] + matrix.shifts[columns[size]];
+      __builtin_prefetch(&tallies[columns[size]]);
+      size += values[size] != 0 ? 1 : 0;
+    }
+    const double label = chunk.targets()[i] > 0 ? 1 : -1;  // chunks may spell the other one apart
+    held.add({Indices(columns).first(size), View(values).first(size),
+              has_two_classes ? View(&label, 1) : chunk.targets().subspan(i * responses, responses),
+              chunk.offsets().subspan(i * offsets, offsets), row_weight},
+             shape.outputs);
+    for (Index k = 0; k < size; ++k) tallies[columns[k]].add(values[k], row_weight);
+    weight += row_weight;
+    ++rows;
+  }
+  return true;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,134 @@
+#include "streams/row_buffer.hpp"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "problems/glm/multi_response.hpp"
+#include "problems/glm/multinomial.hpp"
+
+namespace proxcubic {
+namespace {
+
+template <class T>
+void make_room(std::vector<T>& array, std::size_t size) {
+  if (size > array.capacity()) array.reserve(std::max(size, 2 * array.capacity()));
+}
+
+// For an array with an equal run of entries for each of `rows` rows.
+void keep_runs(Vector& array, Index rows, Indices kept) {
+  const Index run = std::ssize(array) / rows;
+  Index next = 0;
+  for (const Index row : kept) {
+    for (Index k = 0; k < run; ++k) array[next++] = array[row * run + k];
+  }
+  array.resize(next);
+}
+
+std::unique_ptr<Glm> unweighted_glm(const GlmShape& shape, std::shared_ptr<const Matrix> matrix,
+                                    View targets) {
+  const bool intercept = shape.intercept != 0;
+  if (shape.loss == kSquared)
+    return least_squares(std::move(matrix), shape.outputs, targets, intercept);
+  if (shape.loss == kMultinomial) {
+    auto glm = std::make_unique<Multinomial>(std::move(matrix), targets, intercept);
+    glm->set_classes(shape.outputs);
+    return glm;
+  }
+  const auto parameter =
+      std::isnan(shape.parameter) ? std::nullopt : std::optional(shape.parameter);
+  return std::make_unique<ScalarGlm>(std::move(matrix), targets, intercept,
+                                     make_loss(shape.loss, parameter), shape.loss);
+}
+
+}  // namespace
+
+void RowBuffer::add(const Row& row, Index outputs) {
+  const bool has_offsets = !offsets.empty() || !row.offsets.empty();
+  const std::size_t all_offsets = has_offsets ? (rows() + 1) * outputs : 0;
+  make_room(starts, starts.size() + 1);
+  make_room(columns, columns.size() + row.columns.size());
+  make_room(values, values.size() + row.values.size());
+  make_room(targets, targets.size() + row.targets.size());
+  make_room(weights, weights.size() + 1);
+  make_room(offsets, all_offsets);
+
+  columns.insert(columns.end(), row.columns.begin(), row.columns.end());
+  values.insert(values.end(), row.values.begin(), row.values.end());
+  starts.push_back(static_cast<std::int32_t>(values.size()));
+  for (const double target : row.targets) targets.push_back(target);
+  weights.push_back(row.weight);
+  offsets.resize(all_offsets);
+  if (has_offsets) std::ranges::copy(row.offsets, offsets.end() - outputs);
+}
+
+void RowBuffer::keep(Indices kept) {
+  std::int32_t next = 0;
+  for (std::size_t i = 0; i < kept.size(); ++i) {
+    const std::int32_t first = starts[kept[i]], end = starts[kept[i] + 1];
+    starts[i] = next;
+    for (std::int32_t k = first; k < end; ++k, ++next) {
+      columns[next] = columns[k];
+      values[next] = values[k];
+    }
+  }
+  starts[kept.size()] = next;
+  starts.resize(kept.size() + 1);
+  columns.resize(next);
+  values.resize(next);
+  const Index before = rows();
+  for (Vector* array : {&targets, &offsets, &weights}) keep_runs(*array, before, kept);
+}
+
+void RowBuffer::sort_last(Index count, RowBuffer& spare) {
+  constexpr std::int32_t kLongRow = 64;
+  const Index first = rows() - count;
+  const auto length = [&](Index i) { return starts[first + i + 1] - starts[first + i]; };
+  std::array<Index, kLongRow + 2> places{};
+  for (Index i = 0; i < count; ++i) ++places[std::min(length(i), kLongRow) + 1];
+  if (2 * places.back() > count || std::ranges::max(places) == count) return;
+  std::partial_sum(places.begin(), places.end(), places.begin());
+  auto& order = spare.starts;
+  order.resize(count);
+  for (std::int32_t i = 0; i < count; ++i) order[places[std::min(length(i), kLongRow)]++] = i;
+
+  const auto reorder = [&](auto& array, auto& copy, const auto& start_of) {
+    copy.clear();
+    for (const Index i : order)
+      copy.insert(copy.end(), array.data() + start_of(first + i),
+                  array.data() + start_of(first + i + 1));
+  };
+  const std::array by_row{&RowBuffer::targets, &RowBuffer::weights, &RowBuffer::offsets};
+  for (const auto array : by_row) {
+    const Index run = std::ssize(this->*array) / rows();
+    reorder(this->*array, spare.*array, [run](Index i) { return i * run; });
+  }
+  reorder(columns, spare.columns, [&](Index i) { return starts[i]; });
+  reorder(values, spare.values, [&](Index i) { return starts[i]; });
+
+  // Nothing below can fail.
+  for (const auto array : by_row) std::ranges::copy_backward(spare.*array, (this->*array).end());
+  std::ranges::copy_backward(spare.columns, columns.end());
+  std::ranges::copy_backward(spare.values, values.end());
+  for (std::int32_t& entry : order) entry = length(entry);
+  for (Index i = 0; i < count; ++i) starts[first + i + 1] = starts[first + i] + order[i];
+}
+
+void RowBuffer::widen_offsets(Index outputs) {
+  if (offsets.empty() || std::ssize(offsets) == rows() * outputs) return;
+  const Index run = std::ssize(offsets) / rows();
+  Vector wider(rows() * outputs);
+  for (Index i = 0; i < rows(); ++i) std::copy_n(&offsets[i * run], run, &wider[i * outputs]);
+  offsets = std::move(wider);
+}
+
+std::unique_ptr<Glm> RowBuffer::glm(const GlmShape& shape) const {
+  auto matrix = std::make_shared<Matrix>(sparse_rows(arrays(shape.features)));
+  auto glm = unweighted_glm(shape, std::move(matrix), targets);
+  if (std::ranges::any_of(weights, [](double weight) { return weight != 1; }))
+    glm->set_weights(weights);
+  glm->set_offsets(offsets);
+  return glm;
+}
+
+}  // namespace proxcubic

@@ -1,0 +1,232 @@
+// Whenever the buffer is full, the cubic Newton method minimises the loss on its rows plus the
+// summary of earlier ones. Most of the rows then join the summary, expanded at that minimiser.
+#include "streams/stream_fit.hpp"
+
+#include "base/error.hpp"
+#include "curvature/metric.hpp"
+#include "linalg/vectors.hpp"
+#include "stopping/duality_gap.hpp"
+#include "streams/stream_part.hpp"
+#include "streams/stream_prior.hpp"
+#include "streams/summarised.hpp"
+
+namespace proxcubic {
+namespace {
+
+// An exact fit to n rows is itself about d / n off, relatively. A solve leaves this share of that.
+constexpr double kShareOfSamplingError = 0.01;
+constexpr double kRoughestSolve = 1e-3;
+// Rows that can be separated have no minimiser, and more steps only make their margins larger.
+constexpr Index kMostStepsOfRound = 30;
+constexpr Index kHeldOnOneIn = 4;
+constexpr Index kLargestHeadOfPart = 256;  // whose products then cost less than the rows'
+
+bool interrupted(Outcome outcome) {
+  return outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit;
+}
+
+// One fit to all the rows so far. It works on copies, and so leaves the stream as it is.
+class Round {
+ public:
+  // It borrows the solver, whose options it changes until it ends, and writes the model to x. A
+  // zero x stands for the stream's last model.
+  Round(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x)
+      : stream_(stream),
+        penalty_(penalty),
+        solver_(state),
+        options_(state.options),
+        held_(stream.held.glm(stream.shape)),
+        summary_(stream.summary),
+        problem_(*held_, summary_, stream.moments()),
+        pool_(state.options.threads),
+        forecasts_(stream.forecasts),
+        x_(x) {
+    summary_.grow(stream.shape);
+    if (summary_.weight > 0 && stream.dimension() <= kLargestHead)
+      summary_.admit(stream.tallies, kLargestHead);  // late features, before they are centred
+    const auto bound = (penalty != nullptr ? *penalty : no_penalty_).bind({stream.penalised()});
+    oracle_ = problem_.held_oracle({pool_, *bound, !state.options.theory()});
+    const bool has_model = summary_.weight > 0;
+    if (has_model && count_nonzeros(x) == 0) oracle_->to_user(summary_.anchor, x_);
+    forecasts_.add(*held_, *oracle_, stream.fresh(), has_model ? summary_.anchor : View());
+  }
+
+  ~Round() { solver_.options = std::move(options_); }
+  Round(const Round&) = delete;
+  Round& operator=(const Round&) = delete;
+
+  Outcome minimise(bool roughly, bool with_prior);
+  void let_rows_go(GlmStream& stream, bool is_part);
+  void report(Figures& figures) const {
+    figures.progressive_loss = forecasts_.loss;
+    figures.drift = forecasts_.drift;
+    figures.prior_rows = prior_rows_;
+  }
+
+ private:
+  std::vector<Index> least_settled_rows(const Point& point);
+
+  const GlmStream& stream_;
+  const Penalty* penalty_;
+  const ElasticNet no_penalty_{0, 0};
+  SolverState& solver_;
+  Options options_;
+  std::unique_ptr<Glm> held_;
+  Summary summary_;
+  SummarisedGlm problem_;
+  ThreadPool pool_;
+  std::unique_ptr<Oracle> oracle_;  // of the held rows
+  Forecasts forecasts_;
+  Span x_;
+  Vector ridge_;
+  double prior_rows_ = 0;
+};
+
+Outcome Round::minimise(bool roughly, bool with_prior) {
+  solver_.options.max_samples = 0;
+  std::optional<ElasticNet> stand_in;
+  if (with_prior) {
+    solver_.options.standardize = 0;
+    prior_rows_ = stream_.prior_rows;
+    if (prior_rows_ == 0) prior_rows_ = choose_prior(solver_, stream_, *held_, x_);
+    if (prior_rows_ == 0) return solver_.results.outcome;
+    stand_in = prior(stream_, prior_rows_);
+  }
+  if (roughly) {
+    const double error =
+        static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
+    solver_.options.sampling_error = std::min(kRoughestSolve, kShareOfSamplingError * error);
+  }
+  Fit fit(solver_, problem_, stand_in ? &*stand_in : penalty_);
+  ridge_ = ridge_of(fit.penalty(), stream_.dimension());
+  const Outcome outcome = fit.minimise(1, x_);
+  if (solver_.options.sampling_error == 0) return outcome;
+  // What was minimised is not quite F, so no claim about it is one about F.
+  solver_.results.figures.duality_gap = kInfinity;
+  if (outcome == Outcome::kConverged) set_outcome(solver_.results, Outcome::kSampleLimit);
+  return solver_.results.outcome;
+}
+
+// An expansion is only as good as its row's margin is settled. That margin's variance is the row's
+// leverage, for which the Hessian's diagonal stands in. It is high for rows with a rare feature,
+// and for those that the model separates from the rest, whose expansions would be all but flat.
+std::vector<Index> Round::least_settled_rows(const Point& point) {
+  const GlmShape& shape = stream_.shape;
+  Vector diagonal(shape.dimension()), variances(shape.features), leverages(held_->rows());
+  oracle_->diagonal(point, diagonal);
+  for (double& entry : diagonal) entry *= stream_.weight - summary_.weight;
+  summary_.add_diagonal(1, diagonal);
+  simd::add_scaled(stream_.weight, ridge_, diagonal);
+  for (Index j = 0; j < shape.penalised(); ++j) {
+    const Index column = j % shape.features;
+    const double centre = summary_.centres[column] - held_->matrix().shifts[column];
+    const double ones = shape.intercept != 0 ? diagonal[shape.intercept_of(j / shape.features)] : 0;
+    variances[column] += 1 / std::max(diagonal[j] + centre * centre * ones, kUnderflow);
+  }
+  held_->matrix().rows->multiply_squares(oracle_->all(), variances, leverages);
+  const auto& starts = stream_.held.starts;  // a long row must be worth its room
+  for (Index i = 0; i < held_->rows(); ++i) leverages[i] /= 1 + starts[i + 1] - starts[i];
+
+  std::vector<Index> rows = all_indices(held_->rows());
+  const auto end = rows.begin() + held_->rows() / kHeldOnOneIn;
+  std::ranges::nth_element(rows, end, std::greater(),
+                           [&](Index i) { return std::pair(leverages[i], i); });
+  rows.erase(end, rows.end());
+  std::ranges::sort(rows);
+  return rows;
+}
+
+void Round::let_rows_go(GlmStream& stream, bool is_part) {
+  Point point{.x = Vector(x_.size()), .sample = oracle_->all()};
+  oracle_->from_user(x_, point.x);
+  std::vector<Index> kept, leaving;
+  if (!is_part && !oracle_->traits().quadratic) {  // whose expansions are exact
+    if (!oracle_->evaluate(point)) oracle_->reject(point);
+    kept = least_settled_rows(point);
+    std::ranges::set_difference(all_indices(held_->rows()), kept, std::back_inserter(leaving));
+    point.sample = Sample::of(leaving);
+  }
+  if (!oracle_->evaluate(point)) oracle_->reject(point);
+  double weight = 0;
+  for (Index k = 0; k < point.sample.size; ++k) weight += stream.held.weights[point.sample[k]];
+  summary_.admit(stream.tallies, is_part ? kLargestHeadOfPart : kLargestHead);
+  summary_.absorb(*oracle_, point, held_->mean_weight() * static_cast<double>(point.sample.size));
+  summary_.weight += weight;
+
+  // Nothing below can fail.
+  stream.summary = std::move(summary_);
+  stream.held.keep(kept);
+  stream.fitted = std::ssize(kept);
+  stream.forecasts = forecasts_;
+  stream.prior_rows = prior_rows_;
+}
+
+void require_stream_options(const Options& options) {
+  require(options.gap_tolerance == 0,
+          "the option \"gap_tolerance\" needs all the rows, which a stream does not keep");
+}
+
+}  // namespace
+
+void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Penalty* penalty) {
+  require_stream_options(state.options);
+  GlmShape shape = stream.shape_with(chunk);
+  if (penalty != nullptr) penalty->bind({shape.penalised()});  // to refuse one that does not fit
+  stream.grow(std::move(shape));
+
+  const auto started = Monitor::Clock::now();
+  Figures& figures = state.results.figures;
+  const auto seconds = [&] {
+    return figures.solve_seconds =
+               std::chrono::duration<double>(Monitor::Clock::now() - started).count();
+  };
+  const ElasticNet none(0, 0);
+  const ElasticNet* net = penalty != nullptr ? separable(*penalty) : &none;
+  const bool in_parts = net != nullptr && stream.shape.features > kFewestFeaturesOfParts;
+  const bool with_prior = needs_prior(stream, penalty);
+  Outcome outcome = Outcome::kSampleLimit;
+  const auto summarise = [&](GlmStream& rows, const Penalty* h) {
+    SolverState quiet{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
+    quiet.options.max_iterations = std::min(state.options.max_iterations, kMostStepsOfRound);
+    quiet.options.max_seconds -= seconds();
+    Vector x(rows.dimension());
+    Round round(quiet, rows, h, x);
+    const Outcome ended = round.minimise(true, with_prior);
+    std::ranges::copy(quiet.results.trace, std::back_inserter(state.results.trace));
+    figures.iterations = std::ssize(state.results.trace);
+    if (interrupted(ended)) {
+      outcome = ended;
+    } else {
+      round.let_rows_go(rows, in_parts);
+    }
+    return !interrupted(ended);
+  };
+  while (!stream.hold(chunk, in_parts, figures.samples_drawn)) {
+    if (!in_parts) {
+      if (!summarise(stream, penalty)) break;
+      continue;
+    }
+    StreamPart part(stream);
+    const ElasticNet own = net->restricted(part.coordinates());
+    if (!summarise(part.stream(), &own)) break;
+    part.write_back();
+  }
+  seconds();
+  figures.progressive_loss = stream.forecasts.loss;
+  figures.drift = stream.forecasts.drift;
+  figures.prior_rows = stream.prior_rows;
+  set_outcome(state.results, outcome);
+}
+
+void solve_stream(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x) {
+  require_stream_options(state.options);
+  require(stream.held.rows() > 0,
+          "the stream has no rows yet; give it some with pxc_problem_add_rows");
+  Round round(state, stream, penalty, x);
+  round.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
+                 needs_prior(stream, penalty));
+  state.results.figures.samples_drawn = stream.rows;
+  round.report(state.results.figures);
+}
+
+}  // namespace proxcubic

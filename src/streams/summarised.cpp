@@ -1,0 +1,130 @@
+#include "streams/summarised.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kCostOfBlockEntry = 0.2;  // in a product, in rough nanoseconds
+
+// Each term is a held row's loss, times the held rows' share of the weight, plus the whole summary.
+class SummarisedOracle final : public Oracle, private Hessian {
+ public:
+  SummarisedOracle(std::unique_ptr<Oracle> held, double held_weight, const Summary& summary)
+      : held_(std::move(held)),
+        summary_(summary),
+        per_weight_(1 / (held_weight + summary.weight)),
+        share_(held_weight * per_weight_),
+        gradient_(held_->dimension()) {
+    traits_ = held_->traits();
+    const auto order = static_cast<double>(summary.block.order());
+    traits_.sample_cost += kCostOfBlockEntry * order * order / static_cast<double>(traits_.samples);
+    traits_.largest_block = std::max(traits_.largest_block, summary.block.order());
+    traits_.preconditioned = false;
+    traits_.summarised = true;
+  }
+
+  Counts counts() const override { return held_->counts(); }
+
+  bool evaluate(Point& point, double ceiling) override {
+    const bool finite = held_->evaluate(point);
+    point.value = share_ * point.value + per_weight_ * summary_.evaluate(point.x, gradient_);
+    weigh(point.gradient);
+    simd::add_scaled(per_weight_, gradient_, point.gradient);
+    return finite && point.value <= ceiling && std::isfinite(point.value) && all_finite(gradient_);
+  }
+  double value(View x, Sample sample) override {
+    return share_ * held_->value(x, sample) + per_weight_ * summary_.evaluate(x, gradient_);
+  }
+  double value_at_zero() override {
+    const Vector zero(dimension());
+    if (!value_at_zero_) {
+      value_at_zero_ =
+          share_ * held_->value_at_zero() + per_weight_ * summary_.evaluate(zero, gradient_);
+    }
+    return *value_at_zero_;
+  }
+  OnLine on_line(const Point& from, const Point& to, double t) override {
+    subtract(to.x, from.x, x_);
+    for (std::size_t j = 0; j < x_.size(); ++j) x_[j] = from.x[j] + t * x_[j];
+    const OnLine held = held_->on_line(from, to, t);
+    const double past = summary_.evaluate(x_, gradient_);
+    return {share_ * held.value + per_weight_ * past,
+            share_ * held.slope + per_weight_ * dot_difference(gradient_, from.x, to.x)};
+  }
+  void anticipate_kinks(const Point& from, Point& to) override {
+    held_->anticipate_kinks(from, to);
+  }
+  [[noreturn]] void reject(const Point& point) const override {
+    held_->reject(point);
+    std::terminate();  // the compiler cannot know that a virtual call never returns
+  }
+
+  Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {
+    drawn_ = &held_->hessian(point, size, metric, random);
+    return *this;
+  }
+  double block_cost(Indices coordinates) override { return held_->block_cost(coordinates); }
+  bool scales(const Point& point, Span estimate) override {
+    held_->scales(point, estimate);
+    weigh(estimate);
+    summary_.add_diagonal(per_weight_, estimate);
+    return true;
+  }
+  void diagonal(const Point& point, Span out) override {
+    held_->diagonal(point, out);
+    weigh(out);
+    summary_.add_diagonal(per_weight_, out);
+  }
+  double hessian_lipschitz() override { return share_ * held_->hessian_lipschitz(); }
+  void from_user(View user, Span x) const override { held_->from_user(user, x); }
+  void to_user(View x, Span user) const override { held_->to_user(x, user); }
+
+ private:
+  void weigh(Span entries) const {
+    for (double& entry : entries) entry *= share_;
+  }
+
+  void apply(View v, Span product) override {
+    drawn_->apply(v, product);
+    weigh(product);
+    summary_.add_product(per_weight_, v, product);
+  }
+  bool block(Indices coordinates, bool precise, Square& out) override {
+    const bool kept_digits = drawn_->block(coordinates, precise, out);
+    for (Index j = 0; j < out.order(); ++j) weigh(out.column(j).subspan(j));
+    summary_.add_block(per_weight_, coordinates, out);
+    return kept_digits;
+  }
+  Index terms() const override { return drawn_->terms(); }
+  void add_term(Index i, double scale, View v, Span sum) override {
+    drawn_->add_term(i, share_ * scale, v, sum);
+    summary_.add_product(per_weight_ * scale, v, sum);
+  }
+  bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
+
+  std::unique_ptr<Oracle> held_;
+  const Summary& summary_;
+  double per_weight_, share_;
+  Hessian* drawn_ = nullptr;
+  Vector x_, gradient_;
+  std::optional<double> value_at_zero_;
+};
+
+}  // namespace
+
+std::unique_ptr<Oracle> SummarisedGlm::held_oracle(const Setting& setting) const {
+  auto oracle = held_.oracle({setting.pool, setting.penalty, setting.may_centre, &moments_});
+  Vector centres = held_.matrix().shifts;
+  simd::add_scaled(1, oracle->centres(), centres);
+  if (centres != summary_.centres) summary_.recentre(std::move(centres));
+  return oracle;
+}
+
+std::unique_ptr<Oracle> SummarisedGlm::oracle(const Setting& setting) const {
+  if (summary_.weight == 0) return held_.oracle(setting);
+  const double held_weight = held_.mean_weight() * static_cast<double>(held_.rows());
+  return std::make_unique<SummarisedOracle>(held_oracle(setting), held_weight, summary_);
+}
+
+}  // namespace proxcubic
