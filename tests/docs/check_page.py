@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+PYTHON_PAGE = ROOT / "docs/python.md"  # capi/python/check.sh runs its examples
 BLOCK = re.compile(
     r"^(?:<!-- from (?P<origin>\S+) -->\n+)?(?:```|<!-- )(?P<language>\w*)\n"
     r"(?P<code>.*?)^(?P<end>```|-->)$",
@@ -110,13 +111,23 @@ def check_commands(blocks: list[Block], folder: str, build: Path) -> Iterator[st
             yield from run(["bash", "-euo", "pipefail", "-c", command], folder, build)
 
 
+def anchors(page: Path) -> set[str]:
+    """The names that GitHub gives to the page's headings."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def check_references(page: Path, text: str, blocks: list[Block]) -> Iterator[str]:
     for block in blocks:
         if block.origin and block.code not in (ROOT / block.origin).read_text():
             yield f"line {block.line}: this block is not in {block.origin}"
+        if block.language == "python" and PYTHON_PAGE not in (page, ROOT / (block.origin or "")):
+            yield f"line {block.line}: nothing runs this block; quote it from {PYTHON_PAGE.name}"
     prose = BLOCK.sub("", text)
-    for link in re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub("`[^`]*`", "", prose)):
-        if not (page.parent / link).exists():
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", re.sub("`[^`]*`", "", prose)):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
             yield f"the link to {link} leads nowhere"
     api = "".join(header.read_text() for header in ROOT.glob("include/proxcubic/*.h"))
     for name in sorted(set(re.findall(r"\b(?:pxc|PXC)_\w+", prose))):

@@ -15,6 +15,8 @@ FAULTS = {
     "```console\n$ proxcubic fit missing.svm\n```\n": "exited with 2",
     "<!-- from LICENSE -->\n```text\nAll rights reversed\n```\n": "not in LICENSE",
     "[a page](missing.md)\n": "leads nowhere",
+    "# Title\n[a section](#missing)\n": "leads nowhere",
+    "```python\nprint(1)\n```\n": "nothing runs this block",
     "Call `pxc_missing`.\n": "not in the API",
 }
 
