@@ -1,18 +1,18 @@
-/* Shards a problem over the ranks of an MPI communicator. This header is all there is to it: the
- * library does not link MPI, so any implementation will do. */
+/* Shards a problem over the ranks of an MPI communicator. This support is header-only and the
+ * library does not link MPI, so any MPI implementation works. */
 #ifndef PROXCUBIC_MPI_H
 #define PROXCUBIC_MPI_H
 
 #include <mpi.h>
 #include <proxcubic/proxcubic.h>
 
-/* The pxc_sum_fn that the function below attaches; not for other use. The MPI standard requires
- * that MPI_Allreduce give every rank the same result. */
+/* Internal: the pxc_sum_fn for the function below. The MPI standard requires MPI_Allreduce to give
+ * every rank the same result. */
 static inline int32_t pxc_internal_mpi_sum(void *user, int64_t count, double *values) {
   MPI_Comm comm = MPI_Comm_f2c((MPI_Fint)(intptr_t)user);
   int ranks = 0;
   if (MPI_Comm_size(comm, &ranks) != MPI_SUCCESS) return -1;
-  /* In pieces of which a rank's share stays in its cache, and which MPI can count in an int. */
+  /* Sum in pieces, so that each rank's share fits in its cache and the count fits in an int. */
   const int64_t most = (int64_t)(ranks < 8192 ? ranks : 8192) << 14;
   for (int64_t done = 0; done < count; done += most) {
     const int size = (int)(count - done < most ? count - done : most);
@@ -24,11 +24,12 @@ static inline int32_t pxc_internal_mpi_sum(void *user, int64_t count, double *va
   return PXC_CONTINUE;
 }
 
-/* pxc_problem_set_shard for this process's rank in comm, which is borrowed. A solve calls MPI only
- * from the thread that called it. MPI_THREAD_FUNNELED is enough if that is the main thread; any
- * other needs MPI_THREAD_SERIALIZED, or MPI_THREAD_MULTIPLE while other threads call MPI too. */
+/* Calls pxc_problem_set_shard with this process's rank in comm, which is borrowed. A solve calls
+ * MPI only from the thread that started the solve. MPI_THREAD_FUNNELED is enough if that is the
+ * main thread. Any other thread needs MPI_THREAD_SERIALIZED, or MPI_THREAD_MULTIPLE if other
+ * threads call MPI at the same time. */
 static inline pxc_error pxc_problem_set_communicator(pxc_problem *problem, MPI_Comm comm) {
-  int rank = -1; /* refused, should MPI return an error */
+  int rank = -1; /* stays invalid, and is refused, if MPI returns an error */
   int ranks = 0;
   MPI_Comm_rank(comm, &rank);
   MPI_Comm_size(comm, &ranks);

@@ -37,19 +37,20 @@ typedef int32_t pxc_error;
 enum {
   PXC_OK = 0,
   PXC_ERROR_ARGUMENT = 1,   /* bad input, or a combination that is not supported */
-  PXC_ERROR_MEMORY = 2,     /* memory or a thread could not be had */
+  PXC_ERROR_MEMORY = 2,     /* out of memory, or a thread could not be started */
   PXC_ERROR_CALLBACK = 3,   /* a callback failed, or gave no finite output where one was needed */
   PXC_ERROR_DERIVATIVE = 4, /* pxc_problem_check_derivatives found a wrong derivative */
-  PXC_ERROR_INTERNAL = 5    /* a fault in the library */
+  PXC_ERROR_INTERNAL = 5    /* a bug in the library */
 };
 
-/* This thread's last failure: the cause and the mend. Never NULL; valid until its next failure. */
+/* A message that describes this thread's last error. It is never NULL, and stays valid until the
+ * thread's next error. */
 const char *pxc_last_error(void);
 
-/* How a solve ended. With every outcome but PXC_UNSOLVED, the solve returned PXC_OK. */
+/* How a solve ended. With every outcome except PXC_UNSOLVED, the solve returned PXC_OK. */
 enum {
   PXC_UNSOLVED = 0,        /* no solve has ended, or the last one gave an error */
-  PXC_CONVERGED = 1,       /* the optimality measure on the whole problem met the tolerance */
+  PXC_CONVERGED = 1,       /* F is proved or estimated to be within the tolerance of its optimum */
   PXC_ITERATION_LIMIT = 2, /* max_iterations */
   PXC_SAMPLE_LIMIT = 3,    /* max_samples, or the end of the stream */
   PXC_TIME_LIMIT = 4,      /* max_seconds */
@@ -63,7 +64,7 @@ typedef struct pxc_problem pxc_problem;
 typedef struct pxc_penalty pxc_penalty;
 typedef struct pxc_solver pxc_solver;
 
-/* What a callback returns; any negative number is an error. A callback must not unwind or longjmp
+/* What a callback returns; any negative number is an error. A callback must not throw or longjmp
  * through the library, and its pointer arguments are valid only during the call. Its outputs arrive
  * filled with NaN, and overlap neither each other nor an input. */
 enum {
@@ -74,17 +75,19 @@ enum {
 
 /* ---- f from callbacks ---- */
 
-/* The samples that a callback is to average. Made by the library; grows only at its end. */
+/* The samples that a callback must average. Only the library creates this struct, and later
+ * versions may add fields at its end. */
 typedef struct pxc_batch {
   int64_t size;           /* the callback writes the MEAN over this many samples */
-  int64_t first;          /* indices == NULL: samples first .. first + size - 1 */
-  const int64_t *indices; /* else these, zero-based; one may occur more than once */
-  int64_t oldest;         /* online: no later call names a sample below this */
-  int32_t new_point;      /* x or the samples differ from this callback's last call */
+  int64_t first;          /* if indices is NULL, the samples are first .. first + size - 1 */
+  const int64_t *indices; /* otherwise they are these, zero-based, possibly with repeats */
+  int64_t oldest;         /* online: no later call asks for a sample number below this */
+  int32_t new_point;      /* 0 if x and the samples are those of this callback's last call */
 } pxc_batch;
 
-/* Each callback overwrites all of its output. x is never outside the penalty's bounds. Where x is
- * outside the domain of f, write NaN or infinity and return PXC_CONTINUE: the step is shortened. */
+/* Each callback must write all of its output. x is never outside the penalty's bounds. If x is
+ * outside the domain of f, write NaN or infinity and return PXC_CONTINUE, and the solver shortens
+ * its step. An hvp callback writes the Hessian at x times v. */
 typedef int32_t (*pxc_value_fn)(void *user, const pxc_batch *batch, const double *x, double *value);
 typedef int32_t (*pxc_gradient_fn)(void *user, const pxc_batch *batch, const double *x,
                                    double *gradient);
@@ -93,9 +96,10 @@ typedef int32_t (*pxc_hvp_fn)(void *user, const pxc_batch *batch, const double *
 
 enum { PXC_ONLINE = -1 };
 
-/* samples is n for a finite sum, 1 for a plain function, or PXC_ONLINE for an endless stream, in
- * which a number must give the same sample for as long as it is at or above batch->oldest.
- * value may be NULL. hvp may be NULL: differences of gradients on the same batch then stand in. */
+/* samples is n for a mean of n functions, 1 for a plain function, or PXC_ONLINE for an endless
+ * stream. In a stream, a sample number must give the same sample for as long as it is at or above
+ * batch->oldest. value may be NULL. hvp may be NULL, and the solver then uses finite differences of
+ * gradients on the same batch. */
 pxc_error pxc_problem_create(int64_t dimension, int64_t samples, pxc_value_fn value,
                              pxc_gradient_fn gradient, pxc_hvp_fn hvp, void *user,
                              pxc_problem **out);
@@ -109,26 +113,31 @@ pxc_error pxc_problem_create_combined(int64_t dimension, int64_t samples,
                                       pxc_value_gradient_fn value_gradient, pxc_hvp_fn hvp,
                                       void *user, pxc_problem **out);
 
-/* Writes entries of the batch's mean Hessian at x. Which ones, its setter says.
- * The four setters below are optional. Each callback gets the problem's `user`. */
+/* Writes entries of the batch's mean Hessian at x; each setter below says which entries. These
+ * callbacks are all optional, and each gets the problem's `user`. */
 typedef int32_t (*pxc_hessian_fn)(void *user, const pxc_batch *batch, const double *x,
                                   double *entries);
 
-/* diagonal writes the Hessian's diagonal, which scales the coordinates. NULL removes it. */
+/* diagonal writes the Hessian's diagonal, which the solver uses to scale the coordinates. NULL
+ * removes the callback. */
 pxc_error pxc_problem_set_hessian_diagonal(pxc_problem *problem, pxc_hessian_fn diagonal);
 
-/* solve writes roughly the Hessian's inverse times v. For each x and batch it must be linear in v,
- * symmetric and positive definite. Not for a stream or a shard. NULL removes it. */
+/* solve writes an approximation to the Hessian's inverse times v. For a fixed x and batch it must
+ * be linear in v, symmetric and positive definite. It is refused for an online or sharded problem.
+ * NULL removes the callback. */
 pxc_error pxc_problem_set_preconditioner(pxc_problem *problem, pxc_hvp_fn solve);
 
-/* hessian writes all dimension x dimension entries. It replaces a sparse Hessian; NULL removes a
- * dense one. */
+/* hessian writes all dimension x dimension entries. Setting it removes any sparse Hessian. NULL
+ * removes the dense Hessian. */
 pxc_error pxc_problem_set_dense_hessian(pxc_problem *problem, pxc_hessian_fn hessian);
 
-/* Entry k is at (rows[k], cols[k]), zero-based. All lie in ONE triangle, upper or lower, and
- * repeats are summed. hessian writes the `count` entries. With hessian NULL this is a pattern, to
- * which the diagonal always belongs, and the entries are recovered from a few products or
- * differences of gradients. It replaces a dense Hessian; count 0 with three NULLs removes a sparse
+/* Entry k is at (rows[k], cols[k]), zero-based. All entries must lie in ONE triangle, upper or
+ * lower, and repeated entries are summed. hessian writes the `count` values in that order.
+ *
+ * If hessian is NULL, the entries and the whole diagonal form a sparsity pattern, and the solver
+ * computes the values from a few Hessian-vector products or differences of gradients.
+ *
+ * Setting a sparse Hessian removes any dense one. count 0 with three NULLs removes the sparse
  * one. */
 pxc_error pxc_problem_set_sparse_hessian(pxc_problem *problem, int64_t count, const int64_t *rows,
                                          const int64_t *cols, pxc_hessian_fn hessian);
@@ -137,10 +146,11 @@ pxc_error pxc_problem_set_sparse_hessian(pxc_problem *problem, int64_t count, co
  * writes an upper bound on the spectral norm of that sample's Hessian at x. NULL removes it. */
 pxc_error pxc_problem_set_hessian_norm(pxc_problem *problem, pxc_value_fn norm);
 
-/* Compares the gradient with differences of values, and Hessian-vector products with differences of
- * gradients, at and near x; likewise a Hessian's entries, pattern and diagonal. A preconditioner
- * must be symmetric and positive definite. PXC_ERROR_DERIVATIVE names the wrong callback and
- * coordinate. penalty may be NULL; only its bounds are used. */
+/* Checks the callbacks at and near x. It compares the gradient with finite differences of values,
+ * and Hessian-vector products with finite differences of gradients. It also checks a Hessian's
+ * entries, pattern and diagonal, and that a preconditioner is symmetric and positive definite. On
+ * PXC_ERROR_DERIVATIVE, the message names the wrong callback and coordinate. penalty may be NULL;
+ * only its bounds are used. */
 pxc_error pxc_problem_check_derivatives(const pxc_problem *problem, const pxc_penalty *penalty,
                                         int64_t dimension, const double *x);
 
@@ -149,14 +159,15 @@ pxc_error pxc_problem_check_derivatives(const pxc_problem *problem, const pxc_pe
 enum { PXC_FLOAT64 = 1, PXC_FLOAT32 = 2, PXC_INT32 = 3, PXC_INT64 = 4 };
 
 /* The arrays are borrowed: they must stay valid and unchanged for as long as the matrix, or a
- * problem made from it, is used. Every entry is checked here: in a large matrix, on the usable
- * cores, up to OMP_NUM_THREADS or OPENBLAS_NUM_THREADS. Entry (i, j) is
- * values[i * row_stride + j * col_stride]; strides count elements and may be negative. */
+ * problem made from it, is used. Entry (i, j) is values[i * row_stride + j * col_stride]; strides
+ * count elements and may be negative. This call checks every entry. For a large matrix it uses all
+ * usable cores, up to the number in OMP_NUM_THREADS or OPENBLAS_NUM_THREADS. */
 pxc_error pxc_matrix_create_dense(int64_t rows, int64_t cols, int32_t type, const void *values,
                                   int64_t row_stride, int64_t col_stride, pxc_matrix **out);
 
-/* Compressed rows, or columns. starts has rows + 1 (for _csc, cols + 1) entries, the first equal to
- * base, which is 0 or 1. Indices may be unsorted, but not repeated within a row (or column). */
+/* Compressed sparse rows, or columns. starts has rows + 1 entries (for _csc, cols + 1). base is 0
+ * or 1, and is both the first entry of starts and the lowest index. Indices may be unsorted, but
+ * must not repeat within a row (or column). */
 pxc_error pxc_matrix_create_csr(int64_t rows, int64_t cols, int32_t type, const void *values,
                                 int32_t index_type, const void *starts, const void *indices,
                                 int32_t base, pxc_matrix **out);
@@ -185,12 +196,12 @@ void pxc_matrix_destroy(pxc_matrix *matrix);
  * For "binomial", y is a proportion and its weight is the number of trials.
  * "cox" takes no intercept, and treats tied times by Efron's rule; see pxc_problem_set_events.
  * For "multinomial", K is the largest target plus one, x is K blocks of (w, b), and h acts on the K
- * vectors w laid end to end. */
+ * vectors w, concatenated. */
 pxc_error pxc_problem_create_glm(const pxc_matrix *matrix, const double *targets, const char *loss,
                                  int32_t intercept, pxc_problem **out);
 
-/* The loss "squared", summed over K responses. targets has K entries a row, row after row. x is K
- * blocks of (w, b), and h acts on the K vectors w laid end to end. */
+/* The loss "squared", summed over K responses. targets has K entries for each row, in row-major
+ * order. x is K blocks of (w, b), and h acts on the K vectors w, concatenated. */
 pxc_error pxc_problem_create_multiresponse(const pxc_matrix *matrix, int64_t responses,
                                            const double *targets, int32_t intercept,
                                            pxc_problem **out);
@@ -208,24 +219,24 @@ pxc_error pxc_problem_create_custom_glm(const pxc_matrix *matrix, const double *
                                         pxc_loss_fn loss, void *user, int32_t intercept,
                                         pxc_problem **out);
 
-/* GLMs only. count is the number of rows; count 0 with NULL restores the default. Weights are not
- * negative, and f is divided by their sum. K classes or responses take K offsets a row, row after
- * row. */
+/* GLMs only. count is the number of rows; count 0 with NULL restores the default. Weights must not
+ * be negative, and f is divided by their sum. A model with K classes or responses takes K offsets
+ * for each row, in row-major order. */
 pxc_error pxc_problem_set_weights(pxc_problem *problem, int64_t count, const double *weights);
 pxc_error pxc_problem_set_offsets(pxc_problem *problem, int64_t count, const double *offsets);
 
-/* "cox" only. count is the number of rows. An event is 1, or 0 if the row is censored at its time.
- * Rows with the same number in strata share a baseline hazard. Either array may be NULL, for all
- * events or one stratum; count 0 with two NULLs restores both defaults. */
+/* "cox" only. count is the number of rows. events[i] is 1 for an event, or 0 if row i is censored.
+ * Rows with the same number in strata share a baseline hazard. NULL for events makes every row an
+ * event, and NULL for strata gives one stratum. count 0 with two NULLs restores both defaults. */
 pxc_error pxc_problem_set_events(pxc_problem *problem, int64_t count, const double *events,
                                  const int64_t *strata);
 
-/* GLMs only. Writes the dimension x dimension covariance of a fitted x; the roots of its diagonal
- * are the standard errors. kind is "model", for the inverse of the expected Hessian times any
- * estimated dispersion, or "robust", for the sandwich estimate. Weights count as repeated rows, or
- * as trials. penalty is that of the fit, and may be NULL. PXC_ERROR_ARGUMENT says why where a
- * penalty, an active bound, a dependent column or the loss makes the result meaningless. Not for a
- * shard. */
+/* GLMs only, and not for a sharded problem. Writes the dimension x dimension covariance matrix of a
+ * fitted x; the square roots of its diagonal are the standard errors. kind is "model", for the
+ * inverse of the expected Hessian times any estimated dispersion, or "robust", for the sandwich
+ * estimate. Weights count as repeated rows, or for "binomial" as trials. penalty is the one used in
+ * the fit, and may be NULL. If a penalty, an active bound, a linearly dependent column or the loss
+ * makes the result meaningless, this returns PXC_ERROR_ARGUMENT. */
 pxc_error pxc_problem_covariance(const pxc_problem *problem, const pxc_penalty *penalty,
                                  const char *kind, int64_t dimension, const double *x,
                                  double *covariance);
@@ -236,36 +247,38 @@ int64_t pxc_problem_dimension(const pxc_problem *problem);
 /* NULL is safe. */
 void pxc_problem_destroy(pxc_problem *problem);
 
-/* Predicts from a fitted x. With loss NULL, writes the linear predictor z; with a loss's name, the
- * mean: a probability for "logistic" (of the class 1), "binomial" and "multinomial", exp(z) for the
- * losses with a log link and for "cox", else z. count is rows times the number of blocks in x;
- * predictions and offsets (which may be NULL) have that length, row after row. */
+/* Predicts from a fitted x. If loss is NULL, it writes the linear predictor z. If loss is a name,
+ * it writes the mean: a probability for "logistic" (of the class 1), "binomial" and "multinomial";
+ * exp(z) for the losses with a log link and for "cox"; and otherwise z. count is the number of rows
+ * times the number of classes or responses in x. predictions and offsets (which may be NULL) have
+ * that length, in row-major order. */
 pxc_error pxc_predict(const pxc_matrix *matrix, const char *loss, int32_t intercept,
                       int64_t dimension, const double *x, int64_t count, const double *offsets,
                       double *predictions);
 
-/* ---- Shards: one problem on many ranks ---- */
+/* ---- Shards: one problem spread over several processes (ranks) ---- */
 
-/* Replaces each of `count` values, in place, by its sum over all ranks, added in full double
- * precision; all ranks must get the same bits. Anything but PXC_CONTINUE is an error, of which the
- * library cannot tell the other ranks. */
+/* Replaces each of `count` values, in place, by its sum over all ranks. It must add in full double
+ * precision, and give bit-for-bit the same result on every rank. Any return value except
+ * PXC_CONTINUE is an error, which the library cannot report to the other ranks. */
 typedef int32_t (*pxc_sum_fn)(void *user, int64_t count, double *values);
 
-/* Makes the problem shard `rank` of `ranks`: f becomes the (weighted) mean over the samples of all
- * shards, each of which numbers its own from 0 and may have none. Rank 0 of 1 with sum NULL
- * restores the default. This call does not communicate.
+/* Makes the problem shard number `rank` out of `ranks`. f becomes the (weighted) mean over the
+ * samples of all shards. Each shard numbers its own samples from 0, and may have none. Rank 0 of 1
+ * with sum NULL restores the default. This call does not communicate.
  *
- * pxc_solve, pxc_path_scales and pxc_solve_path are then called by all ranks, with the same options
- * (but for "threads"), penalty and start. All return the same x and outcome, or the same error.
+ * All ranks must then call pxc_solve, pxc_path_scales or pxc_solve_path together, with the same
+ * penalty, start and options (except "threads"). All get the same x and outcome, or the same error.
  *
- * A rank that could not make its problem passes NULL, and does not solve. That call does
- * communicate: it ends the others' solve with this thread's last error, and returns as they do. */
+ * A rank that could not create its problem passes NULL as the problem, and does not solve. That
+ * call does communicate: it ends the other ranks' solve with this thread's last error, and returns
+ * the same error code as they get. */
 pxc_error pxc_problem_set_shard(pxc_problem *problem, int64_t rank, int64_t ranks, pxc_sum_fn sum,
                                 void *user);
 
 /* ---- h: penalties ----
- * A penalty acts on all of x but the intercepts; a `count` below is the number of those
- * coordinates. Strengths are finite and not negative. */
+ * A penalty acts on all of x except the intercepts, and a `count` below is the number of those
+ * coordinates. Strengths must be finite and not negative. */
 
 /* l1 |x|_1 + l2/2 |x|^2 */
 pxc_error pxc_penalty_create_elastic_net(double l1, double l2, pxc_penalty **out);
@@ -290,7 +303,7 @@ pxc_error pxc_penalty_create_slope(int64_t count, const double *weights, pxc_pen
 /* strength times the sum of |x[j+1] - x[j]| */
 pxc_error pxc_penalty_create_total_variation(double strength, pxc_penalty **out);
 
-/* strength times the sum of the singular values of x, read as `rows` runs of `cols` entries */
+/* strength times the sum of the singular values of x, read as a row-major rows x cols matrix */
 pxc_error pxc_penalty_create_nuclear_norm(double strength, int64_t rows, int64_t cols,
                                           pxc_penalty **out);
 
@@ -304,7 +317,8 @@ typedef int32_t (*pxc_penalty_fn)(void *user, int64_t count, const double *x, do
 /* Writes to x the minimiser of step h(x) + |x - v|^2 / 2. x and v do not overlap. */
 typedef int32_t (*pxc_prox_fn)(void *user, int64_t count, double step, const double *v, double *x);
 
-/* The caller's own h. value may be NULL if h is a constraint: zero wherever prox lands. */
+/* The caller's own h. If h is a constraint, value may be NULL, and h is then taken to be zero at
+ * every point that prox returns. */
 pxc_error pxc_penalty_create_custom(pxc_penalty_fn value, pxc_prox_fn prox, void *user,
                                     pxc_penalty **out);
 
@@ -319,19 +333,19 @@ pxc_error pxc_solver_create(pxc_solver **out);
 /* NULL is safe. Not to be called during that solver's solve. */
 void pxc_solver_destroy(pxc_solver *solver);
 
-/* Set an option; _int also serves a real option. An unknown name or value is an error that names
- * the nearest valid one. Refused during that solver's solve. */
+/* Set an option; _int can also set a real option. An unknown name or value is an error whose
+ * message suggests the nearest valid one. Options cannot be set during that solver's solve. */
 pxc_error pxc_solver_set_int(pxc_solver *solver, const char *name, int64_t value);
 pxc_error pxc_solver_set_real(pxc_solver *solver, const char *name, double value);
 pxc_error pxc_solver_set_string(pxc_solver *solver, const char *name, const char *value);
 
-/* Read an option or a result; _real also serves an integer. A string belongs to the solver and is
+/* Read an option or a result; _real can also read an integer. A string belongs to the solver and is
  * valid until the next call that changes the solver. */
 pxc_error pxc_solver_get_int(const pxc_solver *solver, const char *name, int64_t *value);
 pxc_error pxc_solver_get_real(const pxc_solver *solver, const char *name, double *value);
 pxc_error pxc_solver_get_string(const pxc_solver *solver, const char *name, const char **value);
 
-/* List the options and the results, by index from 0 to the count less one. type is "int", "real" or
+/* List the options and the results, by index from 0 to count - 1. type is "int", "real" or
  * "string". The strings are static, and any output may be NULL. */
 int64_t pxc_option_count(void);
 pxc_error pxc_option_describe(int64_t index, const char **name, const char **type,
@@ -343,7 +357,8 @@ pxc_error pxc_result_describe(int64_t index, const char **name, const char **typ
 /* Called after each iteration with the current x. Results so far can be read from `solver`. */
 typedef int32_t (*pxc_progress_fn)(void *user, const pxc_solver *solver, int64_t dimension,
                                    const double *x);
-/* Gets a table line by line, without line ends: a heading, a line an iteration, and the outcome. */
+/* Receives the log one line at a time, without line endings: a heading, one line for each
+ * iteration, and the outcome. */
 typedef int32_t (*pxc_log_fn)(void *user, const char *line);
 
 /* NULL removes the callback. */
@@ -356,9 +371,9 @@ pxc_error pxc_solver_set_log(pxc_solver *solver, pxc_log_fn log, void *user);
 typedef int32_t (*pxc_interrupt_fn)(void *user);
 pxc_error pxc_solver_set_interrupt(pxc_solver *solver, pxc_interrupt_fn interrupt, void *user);
 
-/* x holds the start, which is moved inside any constraint, and receives the best iterate, also when
- * a callback or an allocation fails on the way. penalty may be NULL. PXC_OK does not mean
- * converged: read the outcome. A callback may start a solve with another solver. */
+/* x holds the start, which is first projected onto any constraint. It receives the best iterate,
+ * even if a callback or an allocation fails. penalty may be NULL. PXC_OK does not mean converged:
+ * check the outcome. A callback may start a solve with another solver. */
 pxc_error pxc_solve(pxc_solver *solver, const pxc_problem *problem, const pxc_penalty *penalty,
                     int64_t dimension, double *x);
 
@@ -366,57 +381,60 @@ pxc_error pxc_solve(pxc_solver *solver, const pxc_problem *problem, const pxc_pe
  * in words. */
 int32_t pxc_solver_outcome(const pxc_solver *solver);
 
-/* Writes what a numeric result was after each of the first `count` iterations of the last solve.
- * count is at most the result "iterations". */
+/* Writes the value that a numeric result had after each of the first `count` iterations of the last
+ * solve. count is at most the result "iterations". */
 pxc_error pxc_solver_get_trace(const pxc_solver *solver, const char *name, int64_t count,
                                double *values);
 
 /* ---- A GLM on a stream of rows ----
- * One pass, in bounded memory. pxc_solve on the stream gives the model of all rows so far, at any
- * time, and leaves the stream as it was. pxc_problem_dimension gives the length of that x. */
+ * Fits rows in one pass, in bounded memory. At any time, pxc_solve on the stream gives the model
+ * for all rows so far, and does not change the stream. pxc_problem_dimension gives the length of
+ * x. */
 
-/* Makes an empty stream from size 0 and NULL, or a copy of the one whose state was saved. */
+/* With size 0 and state NULL, creates an empty stream. Otherwise it restores a stream from the
+ * bytes that pxc_problem_save_stream wrote. */
 pxc_error pxc_problem_create_stream(int64_t size, const void *state, pxc_problem **out);
 
-/* Gives the stream the rows of `chunk`, a GLM with a built-in loss other than "cox". The chunk and
- * its arrays may be freed on return. All chunks have one loss and agree about the intercept, but a
- * later one may have more columns or classes. Weights count across chunks as they were given.
- * penalty, which may be NULL, should be the one for pxc_solve, and must fit the widest chunk so
- * far.
+/* Adds the rows of `chunk` to the stream. chunk is a GLM with a built-in loss other than "cox", and
+ * it and its arrays may be freed after the call. All chunks must have the same loss and intercept
+ * setting, but a later one may have more columns or classes. Weights are not normalised within a
+ * chunk. penalty, which may be NULL, should be the one for pxc_solve, and must fit the widest chunk
+ * so far.
  *
- * The outcome is PXC_SAMPLE_LIMIT once all rows are taken. After a stop, the time limit or a lack
- * of memory, the result "samples_drawn" says how many of the first were. Of the solver's callbacks,
- * only the interrupt is called. */
+ * The outcome is PXC_SAMPLE_LIMIT if all rows were added. After a stop, the time limit or a memory
+ * error, the result "samples_drawn" says how many rows from the start of the chunk were added. Of
+ * the solver's callbacks, only the interrupt is called. */
 pxc_error pxc_problem_add_rows(pxc_solver *solver, pxc_problem *stream, const pxc_problem *chunk,
                                const pxc_penalty *penalty);
 
-/* Writes the size of the stream's state in bytes, and the state itself if capacity is that large.
- * state may be NULL if capacity is 0. Every later release reads it. */
+/* Writes the size of the stream's state in bytes. If capacity is at least that size, it also writes
+ * the state. state may be NULL if capacity is 0. Every later release can read the state. */
 pxc_error pxc_problem_save_stream(const pxc_problem *stream, int64_t capacity, void *state,
                                   int64_t *size);
 
 /* ---- Regularisation paths ----
  * Point k of a path minimises f + scales[k] h. */
 
-/* Writes `count` scales that fall geometrically from the largest useful one, the least at which
- * every penalised coefficient is zero, to `ratio` times that. The penalty must be SLOPE, or an
- * elastic net or group lasso with a part that makes zeros. */
+/* Writes `count` geometrically decreasing scales. The first is the smallest scale at which every
+ * penalised coefficient is zero, and the last is `ratio` times that. The penalty must be SLOPE, or
+ * an elastic net or group lasso with a positive L1 or group strength. */
 pxc_error pxc_path_scales(pxc_solver *solver, const pxc_problem *problem,
                           const pxc_penalty *penalty, double ratio, int64_t count, double *scales);
 
-/* Solves each point from the one before, and the first from zero. solutions receives `count` runs
- * of `dimension` entries. outcomes and objectives have `count` entries; objectives may be NULL.
- * max_seconds covers the whole path and other limits each point. After a stop or the time limit,
- * the remaining points carry that outcome and the last x. The solver's outcome is the first that is
- * not PXC_CONVERGED, if there is one. */
+/* Starts the first point from zero, and each other point from the previous solution. solutions
+ * receives a row-major count x dimension matrix. outcomes and objectives have `count` entries;
+ * objectives may be NULL. max_seconds applies to the whole path, and the other limits to each
+ * point. After a stop or the time limit, the remaining points get that outcome and the last x. The
+ * solver's outcome is the first that is not PXC_CONVERGED, if there is one. */
 pxc_error pxc_solve_path(pxc_solver *solver, const pxc_problem *problem, const pxc_penalty *penalty,
                          int64_t count, const double *scales, int64_t dimension, double *solutions,
                          int32_t *outcomes, double *objectives);
 
-/* K-fold cross-validation of a GLM's path, on the data in place. fold_of_row gives each row a fold
- * in 0 .. folds - 1; with NULL, rows are dealt by the option "seed". Entry k * folds + j of losses
- * and of outcomes is the mean loss on fold j of point k fitted without it, and that fit's outcome.
- * For "cox", a fold's loss is that of all rows less that of the other folds, over its weight. */
+/* K-fold cross-validation of a GLM's path, without copying the rows. fold_of_row gives each row a
+ * fold in 0 .. folds - 1; if it is NULL, rows are assigned at random by the option "seed". Entry k
+ * * folds + j of losses is the mean loss on fold j of point k, fitted on the other folds. The same
+ * entry of outcomes is that fit's outcome. For "cox", a fold's loss is the loss of all rows minus
+ * that of the other folds, divided by the fold's weight. */
 pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
                              const pxc_penalty *penalty, int64_t count, const double *scales,
                              int64_t folds, const int64_t *fold_of_row, double *losses,
