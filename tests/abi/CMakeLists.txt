@@ -9,8 +9,13 @@ foreach(action extend reset)
   add_custom_target(abi_${action} COMMAND ${guard} $<TARGET_FILE:proxcubic> ${action})
 endforeach()
 
-# Compiled against its own copy of the first header, and run with today's library.
-add_executable(abi_first_release first_release/program.c)
-target_include_directories(abi_first_release BEFORE PRIVATE first_release)
-target_link_libraries(abi_first_release PRIVATE proxcubic::proxcubic m)
-add_test(NAME abi.first_release COMMAND abi_first_release)
+# A release's program is compiled against that release's header, and run with today's library.
+function(add_release_test release)
+  add_executable(abi_${release} ${release}/program.c)
+  target_include_directories(abi_${release} BEFORE PRIVATE ${release})
+  target_link_libraries(abi_${release} PRIVATE proxcubic::proxcubic m)
+  add_test(NAME abi.${release} COMMAND abi_${release} ${ARGN})
+endfunction()
+
+add_release_test(first_release)
+add_release_test(second_release ${CMAKE_CURRENT_SOURCE_DIR}/second_release/stream.state)
