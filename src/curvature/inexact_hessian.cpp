@@ -68,7 +68,7 @@ void InexactHessian::undo_corrections() {
 }
 
 Index InexactHessian::size_for(Index coordinates, double term_cost) const {
-  if (traits().keeps_hessian) return point_->sample.size;
+  if (traits().caches_hessian) return point_->sample.size;
   const auto all = static_cast<double>(point_->sample.size);
   const double needed = effort_.terms_per_coordinate * static_cast<double>(coordinates + 20);
   // Past a point, more terms cannot speed up a step, unless f is quadratic and all make it exact.
@@ -110,8 +110,9 @@ void InexactHessian::apply(View v, Span product) {
   // A rounded copy costs a few products, or one if that has to pick rows out of columns. The last
   // draw tells how many this one will see.
   const bool picked = traits().run > 1 && drawn.terms() < point_->sample.size;
-  if (std::max(++products_, last_products_) > (picked ? 1 : kProductsOfCopy) && !effort_.precise)
-    rounded_ |= drawn.round_for_products();
+  const bool pays = std::max(++products_, last_products_) > (picked ? 1 : kProductsOfCopy);
+  Float32Products* float32 = oracle_.hessian_forms().float32;
+  if (pays && !effort_.precise && float32 != nullptr) rounded_ |= float32->use_float32();
   drawn.apply(v, product);
 }
 
@@ -141,7 +142,8 @@ const Factor& InexactHessian::factor(Indices coordinates) {
   poll();
   const Index size = size_for(4 * std::ssize(coordinates), traits().sample_cost);
   factored_.clear();
-  draw(thinned(size)).factor(coordinates, factor_);
+  draw(thinned(size));
+  oracle_.hessian_forms().factor->factor(coordinates, factor_);
   factored_.assign(coordinates.begin(), coordinates.end());
   constant_factor_ = traits().quadratic && size == traits().samples && from_all_;
   return factor_;
@@ -158,7 +160,9 @@ double InexactHessian::product_cost() const {
 }
 
 double InexactHessian::factor_cost(Indices coordinates) const {
-  return oracle_.factor_cost(coordinates) * static_cast<double>(point_->sample.size);
+  const GramFactor* form = oracle_.hessian_forms().factor;
+  if (form == nullptr) return kInfinity;
+  return form->factor_cost(coordinates) * static_cast<double>(point_->sample.size);
 }
 
 double InexactHessian::block_cost(Indices coordinates) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "linalg/lbfgs_matrix.hpp"
+#include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {
@@ -62,6 +63,13 @@ class InexactHessian {
   // The drawn terms themselves, without any block.
   Hessian& terms() { return draw(thinned(product_size())); }
 
+  // Their special forms, for which terms are drawn if need be.
+  const HessianForms& forms() {
+    terms();
+    return oracle_.hessian_forms();
+  }
+
+  const Oracle& oracle() const { return oracle_; }
   const Oracle::Traits& traits() const { return oracle_.traits(); }
   // Costs, in rough nanoseconds.
   double pass_cost() const;

@@ -53,7 +53,7 @@ Metric::Metric(Oracle& oracle, Random& random)
 
 void Metric::set_penalty(const Penalty& penalty, bool conforms) {
   penalty_ = &penalty;
-  conforms_ = conforms || has_coordinate_steps(penalty);
+  conforms_ = conforms || penalty.blocks() != nullptr;
   ridge_ = ridge_of(penalty, oracle_.dimension());
 }
 
@@ -73,7 +73,7 @@ void Metric::combine(const Point& point) {
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }
-  const ElasticNet* net = separable(*penalty_);
+  const ElasticNet* net = penalty_->separable();
   const double most = heed_slopes_ ? stake(point) : 0;
   for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
     const double least = implied_curvature(point, net, j, most);
@@ -91,7 +91,7 @@ void Metric::assume(View weights) {
 }
 
 void Metric::conform() {
-  if (has_coordinate_steps(*penalty_)) return;
+  if (penalty_->blocks() != nullptr) return;
   prox_weights_ = weights_;
   penalty_->conform(prox_weights_);
   if (!conforms_) return;
@@ -128,7 +128,7 @@ double Metric::residual(const Point& point) {
 // A piecewise loss's present curvature is no guide to what a step will meet.
 bool Metric::sharpen() {
   const Oracle::Traits& traits = oracle_.traits();
-  if (exact_ || traits.black_box || traits.quadratic || traits.piecewise) return false;
+  if (exact_ || oracle_.margins() == nullptr || traits.quadratic || traits.piecewise) return false;
   return exact_ = heed_slopes_ = true;
 }
 
@@ -137,7 +137,7 @@ double Metric::adopt(View estimate, const Point& point) {
   double least = kInfinity;
   const double most = stake(point);
   for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
-  const ElasticNet* net = separable(*penalty_);
+  const ElasticNet* net = penalty_->separable();
   double change = 1;
   for (std::size_t j = 0; j < diagonal_.size(); ++j) {
     // Where no curvature shows, the slope stands in, or else the least curvature that does show.
@@ -195,7 +195,7 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
   if (oracle_.scales(point, diagonal_)) {
     if (exact_) {
       forward_.resize(diagonal_.size());
-      oracle_.diagonal(point, forward_);
+      oracle_.diagonal()->hessian_diagonal(point, forward_);
       for (std::size_t j = 0; j < diagonal_.size(); ++j) {
         if (usable(forward_[j]))
           diagonal_[j] = std::max(forward_[j], kLeastShareOfEstimate * diagonal_[j]);

@@ -92,7 +92,7 @@ std::unique_ptr<Penalty> Fit::bind(double scale) const {
 
 double Fit::allowed_error() const {
   return state_.options.tolerance *
-         excess_scale(state_.results.figures.objective, oracle_->least_value());
+         excess_scale(state_.results.figures.objective, oracle_->dual()->least_value());
 }
 
 bool Fit::is_late() const {

@@ -4,6 +4,7 @@
 #include "fitting/options.hpp"
 #include "fitting/results.hpp"
 #include "methods/method.hpp"
+#include "problems/problem.hpp"
 #include "schedules/online/stream.hpp"
 
 namespace proxcubic {

@@ -2,7 +2,7 @@
 
 #include "base/error.hpp"
 #include "penalties/elastic_net.hpp"
-#include "problems/sharded/sharded_problem.hpp"
+#include "problems/problem.hpp"
 
 namespace proxcubic {
 namespace {
@@ -32,8 +32,8 @@ Digest digest_of(const Penalty* described, Index size) {
 
 void agree_on_call(const Problem& problem, const Penalty* penalty, const Options& options,
                    const char* argument, View given) {
-  const auto* sharded = dynamic_cast<const ShardedProblem*>(&problem);
-  if (sharded == nullptr) return;
+  Rounds* rounds = problem.forms().rounds;
+  if (rounds == nullptr) return;
   std::vector<Rounds::Claim> claims{{"which function to call", digest(std::string_view(argument))},
                                     {"the penalty", digest_of(penalty, problem.penalised())},
                                     {argument, digest(given)}};
@@ -44,7 +44,7 @@ void agree_on_call(const Problem& problem, const Penalty* penalty, const Options
   }
   claims.push_back({"whether the option \"max_iterations\" is set",
                     digest(Index{options.limits_iterations ? 1 : 0})});
-  sharded->rounds().agree(claims);
+  rounds->agree(claims);
   require(options.subsolver != "svrg",
           "the subsolver \"svrg\" cannot be sharded, since it reads one term at a time; use "
           "\"auto\"");

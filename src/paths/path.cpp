@@ -56,7 +56,8 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
   ReducedFit fit(state, problem, penalty, std::ssize(scales), started);
   Oracle& oracle = fit.whole().oracle();
   // A guess could leave the domain of the user's own functions.
-  const bool predicts = penalty != nullptr && has_coordinate_steps(*penalty) && oracle.built_in();
+  const bool predicts =
+      penalty != nullptr && penalty->blocks() != nullptr && oracle.dual() != nullptr;
   Predictor predictor(oracle.traits().quadratic);
   Vector x(problem.dimension());
   FirstFailure failure;

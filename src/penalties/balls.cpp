@@ -11,7 +11,7 @@
 namespace proxcubic {
 namespace {
 
-class Ball : public Penalty {
+class Ball : public Penalty, private Conjugate {
  public:
   explicit Ball(double radius) : radius_(radius) { require_non_negative("radius", radius); }
 
@@ -41,7 +41,8 @@ class Ball : public Penalty {
     if (norm(x) > radius_) prox(Vector(x.begin(), x.end()), Vector(x.size(), 1.0), x);
   }
 
-  bool has_conjugate() const final { return true; }
+  Forms forms() const final { return {.conjugate = this}; }
+  FlatDirections flat_directions(View /*x*/, View /*gradient*/) const final { return {}; }
 
   // The conjugate is the radius times the dual norm.
   FenchelGap fenchel_gap(View x, View slope, View radii) const final {

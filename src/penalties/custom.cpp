@@ -54,6 +54,8 @@ class Custom final : public Penalty {
     std::ranges::copy(landed_, x.begin());
   }
 
+  Forms forms() const override { return {}; }
+
  private:
   // The callback sees only finite input and a positive step, so any other output is its fault.
   void call_prox(double step, View v, Span x) const {

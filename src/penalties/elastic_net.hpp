@@ -68,7 +68,7 @@ struct ScalarPenalty {
   double fenchel_gap(double x, double slope, double radius) const;
 };
 
-class ElasticNet final : public Penalty {
+class ElasticNet final : public Penalty, public Blocks, public Conjugate {
  public:
   ElasticNet(double l1, double l2);
 
@@ -92,7 +92,7 @@ class ElasticNet final : public Penalty {
   // True if all coordinates have the same l1 and l2.
   bool uniform() const { return factors_.empty() && units_.empty(); }
   // True if h is a ridge term or nothing.
-  bool smooth() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
+  bool is_ridge() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
 
   // How many coordinates have one and the same L1 term and no bounds: all that h acts on, or none.
   Index lasso_alike() const {
@@ -108,7 +108,13 @@ class ElasticNet final : public Penalty {
   void project(Span x) const override;
   Interval bounds(Index j) const override { return {at(j).lower, at(j).upper}; }
   double ridge(Index j) const override { return at(j).l2; }
-  bool has_conjugate() const override { return true; }
+
+  Forms forms() const override { return {.blocks = this, .conjugate = this}; }
+  const ElasticNet& net() const override { return *this; }
+  const GroupLasso* groups() const override { return nullptr; }
+  std::unique_ptr<Penalty> subset(Indices coordinates) const override {
+    return std::make_unique<ElasticNet>(restricted(coordinates));
+  }
   FenchelGap fenchel_gap(View x, View slope, View radii) const override;
   FlatDirections flat_directions(View x, View slope) const override;
 
@@ -118,10 +124,5 @@ class ElasticNet final : public Penalty {
   Index size_ = 0;
   Vector factors_, units_, lower_, upper_;
 };
-
-// h as a sum over coordinates, or null if it is not one.
-inline const ElasticNet* separable(const Penalty& penalty) {
-  return dynamic_cast<const ElasticNet*>(&penalty);
-}
 
 }  // namespace proxcubic

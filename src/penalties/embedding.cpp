@@ -9,7 +9,7 @@
 namespace proxcubic {
 namespace {
 
-class Embedding final : public Penalty {
+class Embedding final : public Penalty, private Conjugate, private Norm {
  public:
   Embedding(std::unique_ptr<Penalty> inner, const Binding& binding, bool even)
       : inner_(std::move(inner)),
@@ -68,14 +68,17 @@ class Embedding final : public Penalty {
     return {limits.lower / units_[j], limits.upper / units_[j]};
   }
 
-  bool is_norm() const override { return inner_->is_norm(); }
+  Forms forms() const override {
+    Forms own;
+    if (inner_->conjugate() != nullptr) own.conjugate = this;
+    if (inner_->forms().norm != nullptr) own.norm = this;
+    return own;
+  }
 
   double dual_norm(View slope) const override {
     for (Index j = 0; j < size_; ++j) second_[j] = slope[j] / units_[j];
-    return inner_->dual_norm(second_);
+    return inner_->forms().norm->dual_norm(second_);
   }
-
-  bool has_conjugate() const override { return inner_->has_conjugate(); }
 
   FenchelGap fenchel_gap(View x, View slope, View radii) const override {
     Vector inner_radii(size_);
@@ -83,14 +86,15 @@ class Embedding final : public Penalty {
       second_[j] = slope[j] / units_[j];
       inner_radii[j] = radii[j] / units_[j];
     }
-    FenchelGap total = inner_->fenchel_gap(in_units(x, first_), second_, inner_radii);
+    FenchelGap total = inner_->conjugate()->fenchel_gap(in_units(x, first_), second_, inner_radii);
     for (Index j = size_; j < std::ssize(x); ++j)
       total.gap += (std::abs(slope[j]) + radii[j]) * std::abs(x[j]);
     return total;
   }
 
   FlatDirections flat_directions(View x, View slope) const override {
-    FlatDirections flat = inner_->flat_directions(in_units(x, first_), slope.first(size_));
+    FlatDirections flat =
+        inner_->conjugate()->flat_directions(in_units(x, first_), slope.first(size_));
     for (std::size_t j = 0; j < flat.joint.size(); ++j) flat.joint[j] /= units_[j];
     if (!flat.joint.empty()) flat.joint.resize(x.size());
     for (Index j = size_; j < std::ssize(x); ++j) flat.coordinates.push_back(j);

@@ -158,7 +158,7 @@ double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
 // The closed form for a group whose members are alike and have no kinks or bounds of their own, as
 // a column's coefficients in several responses are. False for any other.
 bool GroupLasso::shrink_evenly(Index g, View linear, View curvatures, Span x) const {
-  if (!net_.smooth() || members(g).empty()) return false;
+  if (!net_.is_ridge() || members(g).empty()) return false;
   const Index first = members(g)[0];
   const double curvature = curvatures[first] + net_.ridge(first);
   double squares = 0;
@@ -226,8 +226,8 @@ void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
   const double stiffness = length > 0 ? strengths_[g] / length : 0;
   for (const Index j : members(g)) {
     slopes[j] += stiffness * units_[j] * units_[j] * x[j];
-    slopes[j] =
-        net_.smooth() ? slopes[j] + net_.ridge(j) * x[j] : net_.at(j).subgradient(x[j], slopes[j]);
+    slopes[j] = net_.is_ridge() ? slopes[j] + net_.ridge(j) * x[j]
+                                : net_.at(j).subgradient(x[j], slopes[j]);
   }
   if (length > 0) return;
   double squares = 0;
@@ -269,17 +269,6 @@ double GroupLasso::dual_norm(Index g, View linear) const {
     }
     return FallingNorm{std::sqrt(left_squares) / (s * strength), -fall / left_squares - 1 / s};
   });
-}
-
-std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size) {
-  std::vector<bool> kinked(size, penalty.is_norm());
-  const GroupLasso* groups = grouped(penalty);
-  const ElasticNet* net = groups != nullptr ? &groups->net() : separable(penalty);
-  for (Index j = 0; net != nullptr && j < size; ++j) kinked[j] = net->at(j).l1 > 0;
-  for (Index g = 0; groups != nullptr && g < groups->group_count(); ++g) {
-    for (const Index j : groups->members(g)) kinked[j] = kinked[j] || groups->strength(g) > 0;
-  }
-  return kinked;
 }
 
 }  // namespace proxcubic

@@ -10,7 +10,7 @@ namespace proxcubic {
 // The groups partition the penalised coordinates: each coordinate that the user left out is a group
 // of its own, with strength zero. The functions on one group take vectors over all of x, and touch
 // only that group's entries.
-class GroupLasso final : public Penalty {
+class GroupLasso final : public Penalty, public Blocks, public Conjugate {
  public:
   // groups[j] is in 0 .. group_count - 1, or -1. Empty weights are the roots of the groups' sizes.
   GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
@@ -22,7 +22,7 @@ class GroupLasso final : public Penalty {
   std::unique_ptr<Penalty> bind(const Binding& binding) const override;
 
   ElasticNet& net() { return net_; }
-  const ElasticNet& net() const { return net_; }
+  const ElasticNet& net() const override { return net_; }
   Index size() const { return std::ssize(members_); }
   Index group_count() const { return std::ssize(strengths_); }
   Indices members(Index g) const {
@@ -43,7 +43,6 @@ class GroupLasso final : public Penalty {
   void add_subgradient(Index g, View x, Span slopes) const;
   // The least s for which x_g = 0 minimises s h - linear . x; infinite if there is none.
   double dual_norm(Index g, View linear) const;
-  using Penalty::dual_norm;
 
   double value(View x) const override;
   double change(View from, View to) const override;
@@ -52,7 +51,12 @@ class GroupLasso final : public Penalty {
   void project(Span x) const override { net_.project(x); }
   Interval bounds(Index j) const override { return net_.bounds(j); }
   double ridge(Index j) const override { return net_.ridge(j); }
-  bool has_conjugate() const override { return true; }
+
+  Forms forms() const override { return {.blocks = this, .conjugate = this}; }
+  const GroupLasso* groups() const override { return this; }
+  std::unique_ptr<Penalty> subset(Indices coordinates) const override {
+    return std::make_unique<GroupLasso>(restricted(coordinates));
+  }
   FenchelGap fenchel_gap(View x, View slope, View radii) const override;
   FlatDirections flat_directions(View x, View slope) const override;
 
@@ -73,31 +77,5 @@ class GroupLasso final : public Penalty {
   Vector strengths_, units_;
   mutable std::vector<Term> terms_;
 };
-
-// Which of the first `size` coordinates have a kink at zero, in an elastic net, a group lasso or a
-// norm.
-std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
-
-// h as a sum over groups, or null if it is not one.
-inline const GroupLasso* grouped(const Penalty& penalty) {
-  return dynamic_cast<const GroupLasso*>(&penalty);
-}
-
-// The elastic net of a penalty that has one.
-inline const ElasticNet& net_of(const Penalty& penalty) {
-  return grouped(penalty) != nullptr ? grouped(penalty)->net() : *separable(penalty);
-}
-
-// Either of those two on some coordinates alone.
-inline std::unique_ptr<Penalty> restricted(const Penalty& penalty, Indices coordinates) {
-  if (const GroupLasso* groups = grouped(penalty))
-    return std::make_unique<GroupLasso>(groups->restricted(coordinates));
-  return std::make_unique<ElasticNet>(net_of(penalty).restricted(coordinates));
-}
-
-// False if h ties coordinates to each other, and so may drag any of them away from zero.
-inline bool has_coordinate_steps(const Penalty& penalty) {
-  return separable(penalty) != nullptr || grouped(penalty) != nullptr;
-}
 
 }  // namespace proxcubic

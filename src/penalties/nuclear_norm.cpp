@@ -36,7 +36,7 @@ void multiply(const Operand& a, const Operand& b, lapack_int inner, double kept,
 }
 
 // LAPACK reads `rows` runs of `cols` entries as the transpose, which has the same singular values.
-class NuclearNorm final : public Penalty {
+class NuclearNorm final : public Penalty, private Conjugate {
  public:
   NuclearNorm(double strength, lapack_int rows, lapack_int cols)
       : strength_(strength), rows_(rows), cols_(cols), order_(std::min(rows, cols)) {}
@@ -106,7 +106,8 @@ class NuclearNorm final : public Penalty {
     multiply({left_, cols_}, {wide_, order_}, order_, 1, cols_, out);
   }
 
-  bool has_conjugate() const override { return strength_ > 0; }
+  Forms forms() const override { return strength_ > 0 ? Forms{.conjugate = this} : Forms{}; }
+  FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // The conjugate is zero where the spectral norm is at most the strength.
   FenchelGap fenchel_gap(View x, View slope, View radii) const override {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "penalties/elastic_net.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -9,6 +11,16 @@ namespace {
 constexpr double kNudge = 1e-7;
 
 }  // namespace
+
+const ElasticNet* Penalty::separable() const {
+  const Blocks* form = blocks();
+  return form != nullptr && form->groups() == nullptr ? &form->net() : nullptr;
+}
+
+bool Penalty::smooth() const {
+  const ElasticNet* net = separable();
+  return net != nullptr && net->is_ridge();
+}
 
 void Penalty::residual_jacobian(const ProxPoint& at, View direction, Span out) const {
   double overlap = 0, square = 0;

@@ -14,8 +14,8 @@ struct Binding {
   View units = {};   // if not empty, h is taken at units * x; bounds stay on x itself
 };
 
-// For a slope v of f: h + scale v.x is bounded below, and at x lies `gap` above its infimum. That
-// is the Fenchel-Young gap h(x) + h*(-scale v) + scale v.x.
+// For a gradient v of f: h + scale v.x is bounded below, and at x lies `gap` above its infimum.
+// That is the Fenchel-Young gap h(x) + h*(-scale v) + scale v.x.
 struct FenchelGap {
   double scale = 1;
   double gap = kInfinity;
@@ -24,7 +24,7 @@ struct FenchelGap {
 // The relative error of a few operations, by which bounds are widened.
 inline constexpr double kFewRoundings = 8 * kEpsilon;
 
-// Directions in which h stays constant for ever. No scale makes up for a slope along them.
+// Directions in which h stays constant for ever. No scale makes up for a gradient along them.
 struct FlatDirections {
   std::vector<Index> coordinates;
   Vector joint;  // one more direction, which moves other coordinates together; or empty
@@ -35,10 +35,55 @@ struct ProxPoint {
   View v, weights, x;
 };
 
+class ElasticNet;
+class GroupLasso;
+class Penalty;
+
+// h is a sum over disjoint blocks of coordinates, each of which can be minimised on its own: an
+// elastic net within bounds, plus a norm of each block.
+class Blocks {
+ public:
+  virtual ~Blocks() = default;
+
+  virtual const ElasticNet& net() const = 0;
+  // Null if every block is one coordinate, and has no norm.
+  virtual const GroupLasso* groups() const = 0;
+  // h on these coordinates alone, with all others at zero.
+  virtual std::unique_ptr<Penalty> subset(Indices coordinates) const = 0;
+};
+
+// h's conjugate is known, so there is a duality gap.
+class Conjugate {
+ public:
+  virtual ~Conjugate() = default;
+
+  // An upper bound for every v within `radii` of the gradient. Along flat directions the gradient
+  // counts as zero, and the caller has to see that it is.
+  virtual FenchelGap fenchel_gap(View x, View gradient, View radii) const = 0;
+  // Leaves out any coordinate that the gradient holds against a bound.
+  virtual FlatDirections flat_directions(View x, View gradient) const = 0;
+};
+
+// h is a norm of all the coordinates that it acts on.
+class Norm {
+ public:
+  virtual ~Norm() = default;
+
+  // The least multiple of h that holds them at zero against a gradient.
+  virtual double dual_norm(View gradient) const = 0;
+};
+
 // A handle keeps a penalty as the user described it. Each solve works on its own copy from bind(),
 // which may therefore keep mutable work space. Vectors cover all of x, intercepts included.
 class Penalty {
  public:
+  // Each is null if h has no such form.
+  struct Forms {
+    const Blocks* blocks = nullptr;
+    const Conjugate* conjugate = nullptr;
+    const Norm* norm = nullptr;
+  };
+
   virtual ~Penalty() = default;
 
   // Throws BadArgument if the penalty's arrays do not fit the problem.
@@ -64,20 +109,13 @@ class Penalty {
   // h less the sum of ridge(j) x_j^2 / 2 is still convex.
   virtual double ridge(Index /*j*/) const { return 0; }
 
-  // True if h is a norm of all the coordinates that it acts on, and dual_norm() gives its dual: the
-  // least multiple of h that holds them at zero against a slope.
-  virtual bool is_norm() const { return false; }
-  virtual double dual_norm(View /*slope*/) const { return kInfinity; }
-
-  // Whether the two functions below say anything, so that there is a duality gap.
-  virtual bool has_conjugate() const { return false; }
-
-  // An upper bound for every v within `radii` of the slope. Along flat directions the slope counts
-  // as zero, and the caller has to see that it is.
-  virtual FenchelGap fenchel_gap(View /*x*/, View /*slope*/, View /*radii*/) const { return {}; }
-
-  // Leaves out any coordinate that the slope holds against a bound.
-  virtual FlatDirections flat_directions(View /*x*/, View /*slope*/) const { return {}; }
+  virtual Forms forms() const = 0;
+  const Blocks* blocks() const { return forms().blocks; }
+  const Conjugate* conjugate() const { return forms().conjugate; }
+  // h as a sum over single coordinates, or null if it is not one.
+  const ElasticNet* separable() const;
+  // True if h is a ridge term or nothing.
+  bool smooth() const;
 
  private:
   mutable Vector nudged_;

@@ -57,7 +57,7 @@ void simplex_residual_jacobian(const ProxPoint& at, View direction, Span out) {
 
 namespace {
 
-class Simplex final : public Penalty {
+class Simplex final : public Penalty, private Conjugate {
  public:
   Simplex(double total, Index size) : total_(total), projector_(size) {}
 
@@ -85,7 +85,8 @@ class Simplex final : public Penalty {
 
   Interval bounds(Index /*j*/) const override { return {0, kInfinity}; }
 
-  bool has_conjugate() const override { return true; }
+  Forms forms() const override { return {.conjugate = this}; }
+  FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // A linear function is least at a vertex.
   FenchelGap fenchel_gap(View x, View slope, View radii) const override {

@@ -13,7 +13,7 @@ namespace {
 // conquers, as for any submodular cost. Coordinates that hold some ranks are tried at the one size
 // that balances them as a whole. Those that gain by rising above it, if any, take the first of
 // those ranks, and the two parts are then independent.
-class Slope final : public Penalty {
+class Slope final : public Penalty, private Conjugate, private Norm {
  public:
   explicit Slope(Vector strengths) : strengths_(std::move(strengths)) {
     for (Vector* sizes : {&first_, &second_}) sizes->resize(strengths_.size());
@@ -78,7 +78,9 @@ class Slope final : public Penalty {
     }
   }
 
-  bool is_norm() const override { return size() > 0 && strengths_[0] > 0; }
+  Forms forms() const override {
+    return size() > 0 && strengths_[0] > 0 ? Forms{.conjugate = this, .norm = this} : Forms{};
+  }
 
   double dual_norm(View slope) const override {
     double slopes = 0, strengths = 0, largest = 0;
@@ -90,7 +92,7 @@ class Slope final : public Penalty {
     return largest;
   }
 
-  bool has_conjugate() const override { return is_norm(); }
+  FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   FenchelGap fenchel_gap(View x, View slope, View radii) const override {
     double linear = 0;

@@ -16,7 +16,7 @@ namespace {
 //
 // The usual form of this keeps differences of slopes, which cancel when weights differ widely. Here
 // each piece names the run of coordinates whose lines it sums, and runs are only ever joined.
-class TotalVariation final : public Penalty {
+class TotalVariation final : public Penalty, private Conjugate {
  public:
   TotalVariation(double strength, Index size)
       : strength_(strength), runs_(size), pieces_(2 * size + 1), limits_(size) {}
@@ -76,7 +76,7 @@ class TotalVariation final : public Penalty {
     }
   }
 
-  bool has_conjugate() const override { return strength_ > 0; }
+  Forms forms() const override { return strength_ > 0 ? Forms{.conjugate = this} : Forms{}; }
 
   // A slope that sums to zero acts on the differences of x through its partial sums, and the
   // conjugate is zero where none of those exceeds the strength.

@@ -66,9 +66,10 @@ class ByDualAscent final : public Reduction, private Method {
       Figures& figures = monitor.figures();
       figures.duality_gap = gap;
       figures.certified = gap <= whole_.allowed_error() ? 1 : 0;
-      monitor.record({.residual = gap / excess_scale(figures.objective, oracle_.least_value()),
-                      .inner_iterations = std::ssize(estimates_) - before,
-                      .subsolver = "coordinate"});
+      monitor.record(
+          {.residual = gap / excess_scale(figures.objective, oracle_.dual()->least_value()),
+           .inner_iterations = std::ssize(estimates_) - before,
+           .subsolver = "coordinate"});
       if (figures.certified != 0) return Outcome::kConverged;
       shortfall = gap / estimates_.back();
     }
@@ -84,7 +85,7 @@ class ByDualAscent final : public Reduction, private Method {
       const auto [objective, gap] = ascent_->epoch(whole_.pool().interrupt());
       estimates_.push_back(gap);
       const double fall_needed = shortfall * gap / whole_.options().tolerance /
-                                 excess_scale(objective, oracle_.least_value());
+                                 excess_scale(objective, oracle_.dual()->least_value());
       if (!(fall_needed > 1 && fall_needed < kInfinity)) return fall_needed <= 1;
       if (estimates_.size() <= kEpochsOfRate) continue;
       const double rate = std::log(estimates_.rbegin()[kEpochsOfRate] / gap) / kEpochsOfRate;
@@ -125,13 +126,13 @@ std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index /*points*/) {
   const Options& options = whole.options();
   // These options speak of Newton steps.
   if (glm == nullptr || !options.chooses_subsolver() || options.method != "ipcnm" ||
-      !whole.oracle().built_in() || !is_smooth(whole.penalty()))
+      whole.oracle().dual() == nullptr || !whole.penalty().smooth())
     return nullptr;
   const Rows& data = *glm->matrix().rows;
   const bool wide =
       data.cols() >= std::max(kLeastColumnsForAscent, data.count() / kMostRowsPerColumn) &&
       data.entries_per_row() >= kLeastEntriesPerRow;
-  if (!data.sparse() || !wide || !separable(whole.penalty())->uniform() ||
+  if (!data.sparse() || !wide || !whole.penalty().separable()->uniform() ||
       !std::isnormal(whole.penalty().ridge(0)) || count_nonzeros(glm->matrix().shifts) > 0)
     return nullptr;
   return std::make_unique<ByDualAscent>(whole, *glm);

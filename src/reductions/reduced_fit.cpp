@@ -1,7 +1,7 @@
 #include "reductions/reduced_fit.hpp"
 
 #include "base/error.hpp"
-#include "penalties/group_lasso.hpp"
+#include "penalties/kinks.hpp"
 
 namespace proxcubic {
 
@@ -57,7 +57,7 @@ Outcome ReducedFit::minimise(double scale, Span x) {
 
 void ReducedFit::prefer_null_model(Span x) {
   Oracle& oracle = whole_.oracle();
-  if (!oracle.built_in() || state_.options.gap_tolerance > 0) return;
+  if (oracle.dual() == nullptr || state_.options.gap_tolerance > 0) return;
   const Index size = whole_.problem().penalised();
   Point null{.x = Vector(x.size()), .sample = oracle.all()};
   oracle.from_user(x, null.x);

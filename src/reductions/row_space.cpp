@@ -106,8 +106,9 @@ class RowSpace final : public Reduction {
 }  // namespace
 
 std::unique_ptr<Reduction> row_space(Fit& whole, Index points) {
-  const auto* glm = dynamic_cast<const Glm*>(&whole.problem());
-  if (glm == nullptr || !whole.oracle().built_in() || !is_smooth(whole.penalty())) return nullptr;
+  const Glm* glm = whole.problem().forms().glm;
+  if (glm == nullptr || whole.oracle().dual() == nullptr || !whole.penalty().smooth())
+    return nullptr;
   const Index cols = glm->matrix().rows->cols();
   if (cols <= glm->rows()) return nullptr;
   Vector ridge = ridge_of(whole.penalty(), glm->penalised());

@@ -29,7 +29,7 @@ class SummaryOfRows final : public Reduction {
 }  // namespace
 
 std::unique_ptr<Reduction> summary_of_rows(Fit& whole, Index points) {
-  const auto* glm = dynamic_cast<const Glm*>(&whole.problem());
+  const Glm* glm = whole.problem().forms().glm;
   // Any other way, a point takes a pass.
   if (glm == nullptr || !summary_pays(*glm, static_cast<double>(points - 1))) return nullptr;
   return std::make_unique<SummaryOfRows>(whole, *glm, points);

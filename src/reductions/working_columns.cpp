@@ -30,12 +30,13 @@ class WorkingColumns final : public Reduction {
       : whole_(whole),
         spare_(spare),
         oracle_(whole.oracle()),
-        glm_(dynamic_cast<const Glm*>(&whole.problem())),
-        outputs_(whole.problem().outputs()),
+        glm_(whole.problem().forms().glm),
+        subsets_(*whole.problem().forms().columns),
+        outputs_(subsets_.outputs()),
         cols_(whole.problem().penalised() / outputs_),
         squares_(oracle_.dimension()),
         distances_(oracle_.dimension()) {
-    oracle_.column_squares(squares_);
+    oracle_.columns()->column_squares(squares_);
     for (Index j = 0; j < cols_ && glm_ != nullptr; ++j) {
       const double mean = glm_->matrix().moments.means[j];
       for (Index k = 0; k < outputs_; ++k)
@@ -140,8 +141,8 @@ class WorkingColumns final : public Reduction {
       }
       if (width > cols_) places_.push_back(k * width + cols_);
     }
-    problem_ = whole_.problem().selected(columns_);
-    penalty_ = restricted(*whole_.described(), coordinates_);
+    problem_ = subsets_.selected(columns_);
+    penalty_ = whole_.described()->blocks()->subset(coordinates_);
     part_.emplace(whole_, *problem_, penalty_.get(), entries_at(whole_.units(), coordinates_));
     return true;
   }
@@ -175,8 +176,8 @@ class WorkingColumns final : public Reduction {
     if (clearance_ > 0 && drift(proof.dual, proof.scale / scale) <= clearance_) return true;
     count_pass();
     radii_.resize(squares_.size());
-    oracle_.average(proof.dual, point_.gradient);
-    oracle_.gradient_rounding(proof.point, false, radii_);
+    oracle_.dual()->average(proof.dual, point_.gradient);
+    oracle_.margins()->gradient_rounding(proof.point, false, radii_);
     for (std::size_t j = 0; j < radii_.size(); ++j) {
       double& slope = point_.gradient[j];
       slope = proof.scale * (slope + std::copysign(radii_[j], slope));
@@ -210,6 +211,7 @@ class WorkingColumns final : public Reduction {
   double spare_;
   Oracle& oracle_;
   const Glm* glm_;  // null if it is sharded
+  const ColumnSubsets& subsets_;
   Index outputs_, cols_;
   Vector squares_, distances_, radii_;
   Point point_;         // the last x that was checked, with its gradient or its dual point's
@@ -232,8 +234,9 @@ class WorkingColumns final : public Reduction {
 
 std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
   const Problem& problem = whole.problem();
-  const Index cols = problem.has_columns() ? problem.penalised() / problem.outputs() : 0;
-  if (cols < kLeastColumns || !has_coordinate_steps(whole.penalty()) || is_smooth(whole.penalty()))
+  const ColumnSubsets* subsets = problem.forms().columns;
+  const Index cols = subsets != nullptr ? problem.penalised() / subsets->outputs() : 0;
+  if (cols < kLeastColumns || whole.penalty().blocks() == nullptr || whole.penalty().smooth())
     return nullptr;
   // One fit of tall data gains more from samples of the rows, and keeps most columns.
   if (points == 1 && problem.terms() > kRowsPerColumnOfTall * cols) return nullptr;

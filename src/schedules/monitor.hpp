@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 
+#include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 #include "schedules/figures.hpp"
 #include "schedules/settings.hpp"

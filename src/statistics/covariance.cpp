@@ -2,7 +2,7 @@
 
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
-#include "penalties/group_lasso.hpp"
+#include "penalties/kinks.hpp"
 
 namespace proxcubic {
 namespace {
@@ -22,7 +22,7 @@ void require_unpenalised(const Glm& glm, const Penalty& described, View x) {
   const auto penalty = described.bind({glm.penalised()});
   const std::vector<bool> kinked = kinked_coordinates(*penalty, glm.penalised());
   for (Index j = 0; j < glm.penalised(); ++j) {
-    require(has_coordinate_steps(*penalty) && !kinked[j] && penalty->ridge(j) == 0,
+    require(penalty->blocks() != nullptr && !kinked[j] && penalty->ridge(j) == 0,
             "a penalty biases the coefficients, so their standard errors would mislead; fit "
             "without one");
     const double coefficient = x[glm.intercept() ? j + j / cols : j];

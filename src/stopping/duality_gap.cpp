@@ -36,14 +36,16 @@ void precondition(const FlatDirections& flat, View metric, View slope, Vector& o
 }  // namespace
 
 void DualityGap::start(const Point& point, const Penalty& penalty, bool by_entry) {
-  oracle_.dual_point(point, dual_);
+  if (oracle_.dual() != nullptr) oracle_.dual()->dual_point(point, dual_);
   slope_ = point.gradient;
   target_ = point.x;
   radii_.resize(slope_.size());
   // Along a flat direction a radius excuses a slope, so it has to be tight.
-  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  const FlatDirections flat = penalty.conjugate()->flat_directions(target_, slope_);
   by_entry |= !flat.joint.empty() || std::ssize(flat.coordinates) > oracle_.traits().intercepts;
-  oracle_.gradient_rounding(point, by_entry, radii_);
+  if (Margins* margins = oracle_.margins())
+    return margins->gradient_rounding(point, by_entry, radii_);
+  for (std::size_t j = 0; j < radii_.size(); ++j) radii_[j] = kFewRoundings * std::abs(slope_[j]);
 }
 
 // True if the slope along each flat direction is within this share of its rounding error.
@@ -55,24 +57,25 @@ bool DualityGap::balanced(const FlatDirections& flat, View slope, double share) 
 
 double DualityGap::total(const Point& point, const Penalty& penalty) {
   double gap = kInfinity;
-  if (balanced(penalty.flat_directions(target_, slope_), slope_, 1)) {
-    const FenchelGap of_penalty = penalty.fenchel_gap(point.x, slope_, radii_);
+  if (balanced(penalty.conjugate()->flat_directions(target_, slope_), slope_, 1)) {
+    const FenchelGap of_penalty = penalty.conjugate()->fenchel_gap(point.x, slope_, radii_);
     if (of_penalty.gap < kInfinity) {
-      gap = std::max(0.0, of_penalty.gap) + oracle_.fenchel_gap(point, dual_, of_penalty.scale);
+      gap = std::max(0.0, of_penalty.gap) + of_loss(point, of_penalty.scale);
       gap *= 1 + kRoundingOfGap;
       scale_ = of_penalty.scale;
     }
   }
-  if (!oracle_.built_in()) return std::isnan(gap) ? kInfinity : gap;
+  if (oracle_.dual() == nullptr) return std::isnan(gap) ? kInfinity : gap;
   // u = 0 says that F is above the rows' infima, since no built-in penalty is negative.
   const double h = penalty.value(point.x);
-  const double sizes = std::abs(point.value) + std::abs(oracle_.least_value()) + h;
-  const double excess = std::max(0.0, point.value - oracle_.least_value()) + h;
+  const double sizes = std::abs(point.value) + std::abs(oracle_.dual()->least_value()) + h;
+  const double excess = std::max(0.0, point.value - oracle_.dual()->least_value()) + h;
   if (!(gap < excess)) {
     double rounding = kEpsilon * std::sqrt(static_cast<double>(point.sample.size)) * sizes +
-                      kRoundingOfInfima * std::abs(oracle_.least_value());
+                      kRoundingOfInfima * std::abs(oracle_.dual()->least_value());
     for (std::size_t j = 0; j < radii_.size(); ++j) rounding += radii_[j] * std::abs(point.x[j]);
-    const double root = std::sqrt(excess + rounding) + std::sqrt(of_rounding(point));
+    const double root =
+        std::sqrt(excess + rounding) + std::sqrt(oracle_.margins()->tangent_rounding(point));
     if (!(gap <= root * root)) scale_ = 0;
     gap = std::fmin(gap, root * root);
   }
@@ -80,14 +83,15 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
   return std::max(gap + kFewRoundings * sizes, kUnderflow);  // for the objective as reported
 }
 
-double DualityGap::of_rounding(const Point& point) {
-  DualPoint slopes;
-  oracle_.dual_point(point, slopes);
-  return oracle_.fenchel_gap(point, slopes, 1);
+// Without the loss's conjugate, the only affine function known to lie below f is its tangent.
+double DualityGap::of_loss(const Point& point, double scale) {
+  if (Dual* dual = oracle_.dual()) return dual->fenchel_gap(point, dual_, scale);
+  if (scale != 1) return kInfinity;
+  return oracle_.margins() != nullptr ? oracle_.margins()->tangent_rounding(point) : 0;
 }
 
 double DualityGap::of_tangent(const Point& point, const Penalty& penalty) {
-  if (!penalty.has_conjugate()) return kInfinity;
+  if (penalty.conjugate() == nullptr) return kInfinity;
   start(point, penalty, false);
   return total(point, penalty);
 }
@@ -96,20 +100,20 @@ double DualityGap::of_dual_point(const Point& point, const Penalty& penalty,
                                  const DualPoint& dual) {
   start(point, penalty, false);
   dual_ = dual;
-  oracle_.average(dual_, slope_);
+  oracle_.dual()->average(dual_, slope_);
   return total(point, penalty);
 }
 
 // By what factor the model's subgradient at x + w has to shrink; one or more if it need not.
 double DualityGap::reduction_needed(const Point& point, const Penalty& penalty, double target) {
-  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  const FlatDirections flat = penalty.conjugate()->flat_directions(target_, slope_);
   // Conjugate gradients balance a few flat directions cheaply, but many are the subsolver's work.
   if (std::ssize(flat.coordinates) > oracle_.traits().intercepts && !balanced(flat, slope_, 1))
     return 0;
-  const auto [scale, gap] = penalty.fenchel_gap(target_, slope_, radii_);
+  const auto [scale, gap] = penalty.conjugate()->fenchel_gap(target_, slope_, radii_);
   // Scaling u costs F a second-order share, but a first-order one on the linear pieces of a loss.
   const double of_scaling = std::pow(1 - scale, oracle_.traits().piecewise ? 1 : 2) *
-                            (point.value - oracle_.least_value());
+                            (point.value - oracle_.dual()->least_value());
   const double ratio = kShareOfMismatch * target / std::max(0.0, gap + of_scaling);
   // Only a ridge makes the gap quadratic in the mismatch. A margin saves a further round.
   return ratio >= 1 ? 1 : (scale == 1 && penalty.ridge(0) > 0 ? std::sqrt(ratio) : ratio) / 2;
@@ -118,8 +122,8 @@ double DualityGap::reduction_needed(const Point& point, const Penalty& penalty, 
 // An error in the length of a group's slope enters the gap as it is, but one in its angle is
 // squared. Lengths alone are far quicker to set.
 double DualityGap::harmless_angle(const Point& point, const Penalty& penalty, double target) const {
-  if (grouped(penalty) == nullptr) return 0;
-  const double excess = point.value - oracle_.least_value() + penalty.value(point.x);
+  if (penalty.blocks() == nullptr || penalty.blocks()->groups() == nullptr) return 0;
+  const double excess = point.value - oracle_.dual()->least_value() + penalty.value(point.x);
   return excess > target ? std::sqrt(2 * kShareOfMismatch * target / excess) : 0;
 }
 
@@ -127,7 +131,7 @@ double DualityGap::harmless_angle(const Point& point, const Penalty& penalty, do
 // column with the largest would force all of u to be scaled down.
 void DualityGap::aim_inside(const Penalty& penalty) {
   aimed_ = slope_;
-  const FlatDirections flat = penalty.flat_directions(target_, slope_);
+  const FlatDirections flat = penalty.conjugate()->flat_directions(target_, slope_);
   if (!flat.joint.empty()) return;
   for (std::size_t j = 0; j < aimed_.size(); ++j)
     aimed_[j] += std::copysign(2 * radii_[j], slope_[j]);
@@ -135,9 +139,9 @@ void DualityGap::aim_inside(const Penalty& penalty) {
 }
 
 // Adds move_ to w.
-void DualityGap::move(Hessian& hessian) {
+void DualityGap::move() {
   product_.resize(move_.size());
-  hessian.move_dual(move_, dual_, product_);
+  oracle_.dual()->move_dual(move_, dual_, product_);
   simd::add_scaled(1, product_, slope_);
 }
 
@@ -163,10 +167,10 @@ void DualityGap::solve_on_flats(const FlatDirections& flat, const CubicModel& mo
 
 void DualityGap::balance(const CubicModel& model) {
   for (int round = 0; round < kMostBalancings; ++round) {
-    const FlatDirections flat = model.penalty.flat_directions(target_, slope_);
+    const FlatDirections flat = model.penalty.conjugate()->flat_directions(target_, slope_);
     if (balanced(flat, slope_, 1)) return;
     solve_on_flats(flat, model);
-    move(*model.hessian.last_drawn());
+    move();
   }
 }
 
@@ -201,7 +205,7 @@ std::optional<double> DualityGap::of_newton_step(const Point& point, const Cubic
     if (step_.decrease > request.target && !request.insist) return {};
     if (!all_finite(step_.x) || model.hessian.last_drawn() == nullptr) break;
     subtract(step_.x, target_, move_);
-    move(*model.hessian.last_drawn());
+    move();
     std::swap(target_, step_.x);
   }
   if (model.hessian.last_drawn() != nullptr) balance(model);

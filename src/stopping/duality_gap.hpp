@@ -34,13 +34,10 @@ class DualityGap {
   const DualPoint& dual() const { return dual_; }
   double scale() const { return scale_; }
 
-  // The part of any gap that comes from rounding in the margins and in the user's intercepts.
-  double of_rounding(const Point& point);
-
   struct Request {
     double target = 0;      // no smaller gap is needed
     bool insist = false;    // go on even if the model shows that x's error is above that
-    bool by_entry = false;  // see Oracle::gradient_rounding
+    bool by_entry = false;  // see Margins::gradient_rounding
   };
 
   // The bound for a built-in loss, given an undamped model at such a point. Nothing, if x is seen
@@ -53,10 +50,11 @@ class DualityGap {
   double reduction_needed(const Point& point, const Penalty& penalty, double target);
   double harmless_angle(const Point& point, const Penalty& penalty, double target) const;
   void aim_inside(const Penalty& penalty);
-  void move(Hessian& hessian);
+  void move();
   bool balanced(const FlatDirections& flat, View slope, double share) const;
   void balance(const CubicModel& model);
   void solve_on_flats(const FlatDirections& flat, const CubicModel& model);
+  double of_loss(const Point& point, double scale);
   double total(const Point& point, const Penalty& penalty);
 
   Oracle& oracle_;

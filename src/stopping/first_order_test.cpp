@@ -104,7 +104,7 @@ void FirstOrderTest::measure_subgradient(const Point& point) {
 // far enough to gain their share of the error allowed. False if none is left.
 bool FirstOrderTest::lengthen_unresisted(const Point& point, bool first) {
   const double share = allowed_ / static_cast<double>(point.x.size());
-  const bool tied = !has_coordinate_steps(*penalty_);
+  const bool tied = penalty_->blocks() == nullptr;
   bool any = false;
   for (std::size_t j = 0; j < point.x.size(); ++j) {
     if (held_[j]) continue;

@@ -5,6 +5,7 @@
 // directions.
 #pragma once
 
+#include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {

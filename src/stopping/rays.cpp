@@ -34,7 +34,7 @@ bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point) 
     return dot_difference(out.gradient, point.x, out.x);
   };
   // Far out the slope underflows. A hinge is flat there too, but has been since the point itself.
-  return (oracle.built_in() || slope_at(1) < 0) && slope_at(kFar) <= 0;
+  return (oracle.dual() != nullptr || slope_at(1) < 0) && slope_at(kFar) <= 0;
 }
 
 bool move_to_origin(Oracle& oracle, const Penalty& penalty, Point& point) {

@@ -1,6 +1,7 @@
 // The two ends of the ray through x. Iterates that head for either never meet a relative test.
 #pragma once
 
+#include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {

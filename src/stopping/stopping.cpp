@@ -70,10 +70,10 @@ void Stopping::start(const Penalty& penalty, View x_0) {
   penalty_ = &penalty;
   tolerance_.restart();
   history_ = {.start_square = simd::dot(x_0, x_0)};
-  const auto flat = penalty.flat_directions(x_0, Vector(x_0.size())).coordinates;
-  has_gap_ = oracle_.built_in() && penalty.has_conjugate() &&
-             (gap_tolerance_ > 0 ||
-              std::ssize(flat) <= oracle_.traits().intercepts + kMostFlatCoordinates);
+  has_gap_ = oracle_.dual() != nullptr && penalty.conjugate() != nullptr;
+  if (!has_gap_ || gap_tolerance_ > 0) return;
+  const auto flat = penalty.conjugate()->flat_directions(x_0, Vector(x_0.size())).coordinates;
+  has_gap_ = std::ssize(flat) <= oracle_.traits().intercepts + kMostFlatCoordinates;
 }
 
 void Stopping::measure(const Point& point, View metric, InexactHessian* hessian, bool current) {
@@ -99,7 +99,7 @@ double Stopping::negligible_eta(double residual) const {
 // A gradient that rounds to zero does not show that the error is zero.
 double Stopping::tangent_gap(const Point& point) {
   const double gap = duality_gap_.of_tangent(point, *penalty_);
-  return oracle_.traits().black_box ? gap + tolerance_.noise() : gap;
+  return oracle_.margins() == nullptr ? gap + tolerance_.noise() : gap;
 }
 
 bool Stopping::estimating() const {
@@ -127,18 +127,19 @@ void Stopping::observe(const Evidence& last) {
 }
 
 bool Stopping::escaped(const Point& point) const {
-  return !oracle_.built_in() &&
+  return oracle_.dual() == nullptr &&
          simd::dot(point.x, point.x) > kEscapedSquare * (1 + history_.start_square);
 }
 
 // True each time that what is left of F has shrunk by all of float64's digits.
 bool Stopping::vanishing(const Point& point, const Evidence& last) {
-  if (oracle_.built_in() && oracle_.attains_least()) return false;
-  const double left = oracle_.built_in() ? tolerance_.scale() : last.predicted;
-  const double before = oracle_.built_in() ? oracle_.value_at_zero() : tolerance_.progress();
+  if (oracle_.dual() != nullptr && oracle_.dual()->attains_least()) return false;
+  const double left = oracle_.dual() != nullptr ? tolerance_.scale() : last.predicted;
+  const double before =
+      oracle_.dual() != nullptr ? oracle_.margins()->value_at_zero() : tolerance_.progress();
   if (!(left < kEpsilon * std::min(before, history_.vanished_at))) return false;
   history_.vanished_at = left;
-  return oracle_.built_in() || !(left <= allowed()) || point.value == 0;
+  return oracle_.dual() != nullptr || !(left <= allowed()) || point.value == 0;
 }
 
 // True once, when x has shrunk and F has all but vanished. At x* = 0 with F* = 0, no error is small
@@ -222,14 +223,14 @@ bool Stopping::confirm(Point& point, const Evidence& last) {
 
 // True if x is so large that the user could not compute F from it to the tolerance.
 bool Stopping::lost_in_rounding(const Point& point) {
-  return !oracle_.traits().black_box &&
-         !(duality_gap_.of_rounding(point) <=
+  return oracle_.margins() != nullptr &&
+         !(oracle_.margins()->tangent_rounding(point) <=
            std::max({allowed(), tolerance_.exact_fit(), kHarmlessRounding * tolerance_.scale()}));
 }
 
 // True if all that is left of F is lost in the rounding of f(0).
 bool Stopping::fits_exactly() const {
-  return gap_tolerance_ == 0 && oracle_.built_in() && penalty_->has_conjugate() &&
+  return gap_tolerance_ == 0 && oracle_.dual() != nullptr && penalty_->conjugate() != nullptr &&
          tolerance_.scale() <= tolerance_.exact_fit();
 }
 
@@ -245,7 +246,7 @@ Verdict Stopping::judge(Point& point, const Evidence& last, const CubicModel& mo
   const bool vanished = vanishing(point, last);
   if (escaped(point) || (vanished && falls_for_ever(oracle_, *penalty_, point))) {
     verdict.outcome = Outcome::kUnbounded;
-  } else if ((vanished || nears_origin(point)) && !oracle_.built_in() &&
+  } else if ((vanished || nears_origin(point)) && oracle_.dual() == nullptr &&
              move_to_origin(oracle_, *penalty_, point)) {
     verdict.moved = true;
   } else if (gap_closes(point, last, model, subsolver, verdict)) {

@@ -40,9 +40,9 @@ double excess_scale(double objective, double least) {
 void Tolerance::measure(const Point& point, double penalty, View metric) {
   size_ = simd::weighted_square(point.x, metric);
   const double objective = objective_ = point.value + penalty;
-  const double least = oracle_.least_value();
-  if (oracle_.built_in()) {
-    scale_ = excess_scale(objective, least);
+  const Dual* dual = oracle_.dual();
+  if (dual != nullptr) {
+    scale_ = excess_scale(objective, dual->least_value());
   } else if (oracle_.traits().has_value) {
     scale_ =
         std::clamp(size_ + progress_, kShareOfConstant * std::abs(objective), std::abs(objective));
@@ -53,18 +53,19 @@ void Tolerance::measure(const Point& point, double penalty, View metric) {
   // that has drifted far along a flat direction must not excuse a large error.
   resolution_ = kDigitsOfX * kDigitsOfX * size_;
   if (resolution_ > share_of_scale()) resolution_ = std::fmin(resolution_, exact_fit());
-  if (oracle_.built_in() && scale_ > exact_fit()) resolution_ = 0;  // F has digits of its own
+  if (dual != nullptr && scale_ > exact_fit()) resolution_ = 0;  // F has digits of its own
   faint_penalty_ = std::abs(penalty) < kDigitsOfValue * size_ ? std::abs(penalty) : 0;
   // A callback may have subtracted terms as large as x's size. Losses that fall to zero do not.
+  const bool falls_to_zero = dual != nullptr && dual->least_value() == 0;
   const double cancelled =
-      least == 0 ? std::min(size_, std::sqrt(size_ * scale_) + kDigitsOfValue * size_) : size_;
+      falls_to_zero ? std::min(size_, std::sqrt(size_ * scale_) + kDigitsOfValue * size_) : size_;
   noise_ = kDigitsOfValue * (std::fmax(0, std::abs(point.value)) + penalty + cancelled);
 }
 
 double Tolerance::exact_fit() const {
-  if (oracle_.traits().black_box) return kInfinity;
-  return kDigitsOfFit *
-         std::abs(oracle_.value_at_zero() - (oracle_.built_in() ? oracle_.least_value() : 0));
+  if (oracle_.margins() == nullptr) return kInfinity;
+  const double least = oracle_.dual() != nullptr ? oracle_.dual()->least_value() : 0;
+  return kDigitsOfFit * std::abs(oracle_.margins()->value_at_zero() - least);
 }
 
 bool Tolerance::imperceptible(double decrease, double length) const {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {

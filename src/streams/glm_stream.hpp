@@ -19,6 +19,7 @@ struct GlmStream final : Problem {
   Index terms() const override { return kOnline; }
   Index penalised() const override { return shape.penalised(); }
   Vector standard_units() const override { return {}; }
+  Forms forms() const override { return {}; }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;  // which refuses
 
   // The shape that has room for the chunk too. Throws BadArgument if that is of another kind.

@@ -113,7 +113,7 @@ Outcome Round::minimise(bool roughly, bool with_prior) {
 std::vector<Index> Round::least_settled_rows(const Point& point) {
   const GlmShape& shape = stream_.shape;
   Vector diagonal(shape.dimension()), variances(shape.features), leverages(held_->rows());
-  oracle_->diagonal(point, diagonal);
+  oracle_->diagonal()->hessian_diagonal(point, diagonal);
   for (double& entry : diagonal) entry *= stream_.weight - summary_.weight;
   summary_.add_diagonal(1, diagonal);
   simd::add_scaled(stream_.weight, ridge_, diagonal);
@@ -181,7 +181,7 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
                std::chrono::duration<double>(Monitor::Clock::now() - started).count();
   };
   const ElasticNet none(0, 0);
-  const ElasticNet* net = penalty != nullptr ? separable(*penalty) : &none;
+  const ElasticNet* net = penalty != nullptr ? penalty->separable() : &none;
   const bool in_parts = net != nullptr && stream.shape.features > kFewestFeaturesOfParts;
   const bool with_prior = needs_prior(stream, penalty);
   Outcome outcome = Outcome::kSampleLimit;

@@ -21,7 +21,7 @@ bool needs_prior(const GlmStream& stream, const Penalty* penalty) {
   if (stream.dimension() <= kLargestHead) return false;
   if (penalty == nullptr) return true;
   const auto bound = penalty->bind({stream.penalised()});
-  if (!is_smooth(*bound)) return false;
+  if (!bound->smooth()) return false;
   for (Index j = 0; j < stream.penalised(); ++j) {
     if (bound->ridge(j) > 0) return false;
   }

@@ -8,7 +8,7 @@ namespace {
 constexpr double kCostOfBlockEntry = 0.2;  // in a product, in rough nanoseconds
 
 // Each term is a held row's loss, times the held rows' share of the weight, plus the whole summary.
-class SummarisedOracle final : public Oracle, private Hessian {
+class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Diagonal {
  public:
   SummarisedOracle(std::unique_ptr<Oracle> held, double held_weight, const Summary& summary)
       : held_(std::move(held)),
@@ -20,8 +20,9 @@ class SummarisedOracle final : public Oracle, private Hessian {
     const auto order = static_cast<double>(summary.block.order());
     traits_.sample_cost += kCostOfBlockEntry * order * order / static_cast<double>(traits_.samples);
     traits_.largest_block = std::max(traits_.largest_block, summary.block.order());
-    traits_.preconditioned = false;
-    traits_.summarised = true;
+    traits_.shares_quadratic = true;
+    capabilities_ = {.margins = this, .diagonal = this};
+    hessian_forms_ = {.single_terms = this};
   }
 
   Counts counts() const override { return held_->counts(); }
@@ -39,21 +40,29 @@ class SummarisedOracle final : public Oracle, private Hessian {
   double value_at_zero() override {
     const Vector zero(dimension());
     if (!value_at_zero_) {
-      value_at_zero_ =
-          share_ * held_->value_at_zero() + per_weight_ * summary_.evaluate(zero, gradient_);
+      value_at_zero_ = share_ * held_->margins()->value_at_zero() +
+                       per_weight_ * summary_.evaluate(zero, gradient_);
     }
     return *value_at_zero_;
   }
   OnLine on_line(const Point& from, const Point& to, double t) override {
     subtract(to.x, from.x, x_);
     for (std::size_t j = 0; j < x_.size(); ++j) x_[j] = from.x[j] + t * x_[j];
-    const OnLine held = held_->on_line(from, to, t);
+    const OnLine held = held_->margins()->on_line(from, to, t);
     const double past = summary_.evaluate(x_, gradient_);
     return {share_ * held.value + per_weight_ * past,
             share_ * held.slope + per_weight_ * dot_difference(gradient_, from.x, to.x)};
   }
   void anticipate_kinks(const Point& from, Point& to) override {
-    held_->anticipate_kinks(from, to);
+    held_->margins()->anticipate_kinks(from, to);
+  }
+  double tangent_rounding(const Point& point) override {
+    return share_ * held_->margins()->tangent_rounding(point);
+  }
+  void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
+    held_->margins()->gradient_rounding(point, by_entry, radii);
+    for (Index j = 0; j < dimension(); ++j)
+      radii[j] = share_ * radii[j] + kFewRoundings * std::abs(point.gradient[j]);
   }
   [[noreturn]] void reject(const Point& point) const override {
     held_->reject(point);
@@ -71,8 +80,8 @@ class SummarisedOracle final : public Oracle, private Hessian {
     summary_.add_diagonal(per_weight_, estimate);
     return true;
   }
-  void diagonal(const Point& point, Span out) override {
-    held_->diagonal(point, out);
+  void hessian_diagonal(const Point& point, Span out) override {
+    held_->diagonal()->hessian_diagonal(point, out);
     weigh(out);
     summary_.add_diagonal(per_weight_, out);
   }
@@ -98,7 +107,7 @@ class SummarisedOracle final : public Oracle, private Hessian {
   }
   Index terms() const override { return drawn_->terms(); }
   void add_term(Index i, double scale, View v, Span sum) override {
-    drawn_->add_term(i, share_ * scale, v, sum);
+    held_->hessian_forms().single_terms->add_term(i, share_ * scale, v, sum);
     summary_.add_product(per_weight_ * scale, v, sum);
   }
   bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
@@ -116,7 +125,7 @@ class SummarisedOracle final : public Oracle, private Hessian {
 std::unique_ptr<Oracle> SummarisedGlm::held_oracle(const Setting& setting) const {
   auto oracle = held_.oracle({setting.pool, setting.penalty, setting.may_centre, &moments_});
   Vector centres = held_.matrix().shifts;
-  simd::add_scaled(1, oracle->centres(), centres);
+  simd::add_scaled(1, oracle->columns()->centres(), centres);
   if (centres != summary_.centres) summary_.recentre(std::move(centres));
   return oracle;
 }

@@ -16,6 +16,7 @@ class SummarisedGlm final : public Problem {
   Index dimension() const override { return held_.dimension(); }
   Index terms() const override { return held_.terms(); }
   Index penalised() const override { return held_.penalised(); }
+  Forms forms() const override { return {}; }
   Vector standard_units() const override { return held_.units_for(moments_.variances); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 

@@ -97,7 +97,7 @@ void Summary::absorb(Oracle& oracle, const Point& point, double total) {
   slope = std::move(gradient);
   anchor = point.x;
 
-  if (std::ssize(head) < shape.dimension()) oracle.diagonal(point, diagonal);
+  if (std::ssize(head) < shape.dimension()) oracle.diagonal()->hessian_diagonal(point, diagonal);
   for (const Index j : head) diagonal[j] = 0;
   simd::add_scaled(total, diagonal, tail);
   if (head.empty()) return;

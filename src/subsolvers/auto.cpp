@@ -15,18 +15,19 @@ namespace {
 constexpr Index kSpareCoordinates = 256;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
-  if (is_smooth(setting.penalty)) return smooth_subsolver(setting);
-  if (separable(setting.penalty) != nullptr) return projected_cg_subsolver(setting);
+  if (setting.penalty.smooth()) return smooth_subsolver(setting);
+  if (setting.penalty.separable() != nullptr) return projected_cg_subsolver(setting);
   return semismooth_subsolver();
 }
 
 class Auto final : public Subsolver {
  public:
   explicit Auto(const SubsolverSetting& setting) : by_products_(product_subsolver(setting)) {
-    const bool smooth = is_smooth(setting.penalty);
-    if (!smooth && has_coordinate_steps(setting.penalty)) {
+    const bool smooth = setting.penalty.smooth();
+    if (!smooth && setting.penalty.blocks() != nullptr) {
       by_block_ = coordinate_subsolver(setting);
-    } else if (smooth && setting.traits.dimension <= setting.traits.largest_block) {
+    } else if (smooth &&
+               setting.oracle.traits().dimension <= setting.oracle.traits().largest_block) {
       by_block_ = direct_subsolver(setting);
     }
   }
@@ -68,17 +69,18 @@ class Auto final : public Subsolver {
 }  // namespace
 
 double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
-  const bool sparse = !is_smooth(penalty) && has_coordinate_steps(penalty);
+  const bool sparse = !penalty.smooth() && penalty.blocks() != nullptr;
   const Index support = count_nonzeros(x);
   const Oracle::Traits& traits = hessian.traits();
-  const Index entrants = kSpareCoordinates + (traits.black_box ? support : support / 4);
+  const bool screened = hessian.oracle().margins() != nullptr;
+  const Index entrants = kSpareCoordinates + (screened ? support / 4 : support);
   const auto coordinates =
       all_indices(sparse ? std::min(std::ssize(x), support + entrants) : std::ssize(x));
   // Coordinate steps on a factor cost less than products do.
   if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
   const double price = hessian.block_cost(coordinates) + cholesky_cost(std::ssize(coordinates));
   // Shards have no factor. Each product would be a round of communication, and a block is two.
-  return sparse && traits.ranks > 1 && !traits.black_box && price < kInfinity ? 0 : price;
+  return sparse && traits.ranks > 1 && screened && price < kInfinity ? 0 : price;
 }
 
 std::unique_ptr<Subsolver> auto_subsolver(const SubsolverSetting& setting) {

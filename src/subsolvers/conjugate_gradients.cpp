@@ -14,12 +14,13 @@ void ConjugateGradients::improve(const CubicModel& model, const Accuracy& accura
     added_[j] = model.ridge[j] + damping * model.metric[j];
     residual_[j] = slope_[j] + model.ridge[j] * model.centre[j] + added_[j] * move_[j];
   }
-  const bool preconditioned = model.hessian.traits().preconditioned;
+  const bool preconditioned = model.hessian.oracle().hessian_forms().preconditioner != nullptr;
   double curvature = kInfinity;
   for (; step.iterations < accuracy.max_products; ++step.iterations) {
     step.accurate = test.met(residual_, step.decrease);
     if (step.accurate) break;
-    if (preconditioned) model.hessian.terms().precondition(added_, residual_, descent_);
+    if (preconditioned)
+      model.hessian.forms().preconditioner->precondition(added_, residual_, descent_);
     for (Index j = 0; j < model.dimension() && !preconditioned; ++j)
       descent_[j] = residual_[j] / model.metric[j];
     // Conjugacy to the last direction is enforced outright, since the preconditioner may change.

@@ -94,9 +94,10 @@ class Direct final : public Subsolver {
 
 std::unique_ptr<Subsolver> direct_subsolver(const SubsolverSetting& setting) {
   require_smooth("direct", setting.penalty);
-  require(setting.traits.dimension <= kLargestBlock, "the subsolver \"direct\" takes at most ",
-          kLargestBlock, " coordinates, not ", setting.traits.dimension, "; use \"auto\"");
-  return std::make_unique<Direct>(setting.traits.dimension);
+  require(setting.oracle.traits().dimension <= kLargestBlock,
+          "the subsolver \"direct\" takes at most ", kLargestBlock, " coordinates, not ",
+          setting.oracle.traits().dimension, "; use \"auto\"");
+  return std::make_unique<Direct>(setting.oracle.traits().dimension);
 }
 
 }  // namespace proxcubic

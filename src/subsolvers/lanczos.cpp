@@ -174,7 +174,7 @@ class Lanczos final : public Subsolver {
 
 std::unique_ptr<Subsolver> lanczos_subsolver(const SubsolverSetting& setting) {
   require_smooth("lanczos", setting.penalty);
-  return std::make_unique<Lanczos>(setting.traits.dimension);
+  return std::make_unique<Lanczos>(setting.oracle.traits().dimension);
 }
 
 }  // namespace proxcubic

@@ -12,8 +12,8 @@ constexpr int kMostHalvings = 12;
 
 // The coordinates that are free or want to be, and F's least slope at each, negated.
 void LbfgsStep::choose_face(const CubicModel& model) {
-  const ElasticNet& net = *separable(model.penalty);
-  if (net.smooth()) {
+  const ElasticNet& net = *model.penalty.separable();
+  if (net.is_ridge()) {
     if (std::ssize(face_) != model.dimension()) face_ = all_indices(model.dimension());
     rhs_.resize(face_.size());
     for (Index j = 0; j < model.dimension(); ++j) {
@@ -36,10 +36,10 @@ void LbfgsStep::choose_face(const CubicModel& model) {
 
 // Goes that fraction of the way, but across no kink or bound. False if that undoes the gain.
 bool LbfgsStep::move(const CubicModel& model, LbfgsMatrix& matrix, double fraction, Step& step) {
-  const ElasticNet& net = *separable(model.penalty);
+  const ElasticNet& net = *model.penalty.separable();
   step.x.assign(model.centre.begin(), model.centre.end());
   bool clipped = false;
-  if (net.smooth()) {
+  if (net.is_ridge()) {
     simd::add_scaled(fraction, direction_, step.x);
   } else {
     move_.resize(face_.size());

@@ -77,7 +77,7 @@ class Preconditioned final : public Subsolver {
     if (std::ssize(basis_) == k) basis_.emplace_back(model.dimension());
     if (std::ssize(products_) == k) products_.emplace_back(model.dimension());
     const Span q = basis_[k];
-    model.hessian.terms().precondition(added_, residual_, q);
+    model.hessian.forms().preconditioner->precondition(added_, residual_, q);
     const double before = norm(q, model.metric);
     for (int round = 0; round < 2; ++round) {
       for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = model.metric[j] * q[j];
@@ -105,8 +105,8 @@ class Preconditioned final : public Subsolver {
 
 // Lanczos, in this form where the oracle offers a preconditioner.
 std::unique_ptr<Subsolver> smooth_subsolver(const SubsolverSetting& setting) {
-  if (!setting.traits.preconditioned) return lanczos_subsolver(setting);
-  return std::make_unique<Preconditioned>(setting.traits.dimension);
+  if (setting.oracle.hessian_forms().preconditioner == nullptr) return lanczos_subsolver(setting);
+  return std::make_unique<Preconditioned>(setting.oracle.traits().dimension);
 }
 
 }  // namespace proxcubic

@@ -71,7 +71,7 @@ class ProjectedCg final : public Subsolver {
 
   // Admits the largest KKT violations first, since the rest are mostly correlated with them.
   void choose_face(const CubicModel& model, double damping, const Step& step) {
-    const ElasticNet& net = *separable(model.penalty);
+    const ElasticNet& net = *model.penalty.separable();
     face_.clear();
     entrants_.clear();
     for (Index j = 0; j < model.dimension(); ++j) {
@@ -94,17 +94,17 @@ class ProjectedCg final : public Subsolver {
     face_.insert(face_.end(), entrants_.begin(), last);
   }
 
-  // The face's rows and columns of a preconditioner are again positive definite. A GLM's is not
-  // used, since it is built anew for each added diagonal.
+  // The face's rows and columns of a preconditioner are again positive definite. One that is
+  // factorised anew for each added diagonal is not used.
   void precondition(const CubicModel& model) {
-    const Oracle::Traits& traits = model.hessian.traits();
-    if (!traits.preconditioned || !traits.black_box) {
+    const Preconditioner* form = model.hessian.oracle().hessian_forms().preconditioner;
+    if (form == nullptr || form->depends_on_added()) {
       for (const Member& m : face_) descent_[m.j] = m.residual / model.metric[m.j];
       return;
     }
     std::ranges::fill(move_, 0.0);
     for (const Member& m : face_) move_[m.j] = m.residual;
-    model.hessian.terms().precondition(model.ridge, move_, descent_);
+    model.hessian.forms().preconditioner->precondition(model.ridge, move_, descent_);
   }
 
   void conjugate_gradients(const CubicModel& model, double damping, const Accuracy& accuracy,

@@ -22,20 +22,16 @@ constexpr std::array kSubsolvers{
 }  // namespace
 
 std::unique_ptr<Subsolver> make_subsolver(std::string_view name, const SubsolverSetting& setting) {
-  const bool sparse = setting.traits.calls_for_sparse > 0 && separable(setting.penalty) != nullptr;
+  const bool sparse =
+      setting.oracle.hessian_forms().sparse != nullptr && setting.penalty.separable() != nullptr;
   if (sparse && (name == "auto" || name == "direct")) return sparse_newton_subsolver(setting);
   return find_entry("subsolver", name, kSubsolvers).make(setting);
 }
 
 void check_subsolver_name(std::string_view name) { find_entry("subsolver", name, kSubsolvers); }
 
-bool is_smooth(const Penalty& penalty) {
-  const ElasticNet* net = separable(penalty);
-  return net != nullptr && net->smooth();
-}
-
 void require_smooth(std::string_view subsolver, const Penalty& penalty) {
-  require(is_smooth(penalty), "the subsolver \"", subsolver,
+  require(penalty.smooth(), "the subsolver \"", subsolver,
           "\" takes no penalty but a ridge term; use \"auto\"");
 }
 

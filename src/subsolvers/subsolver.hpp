@@ -22,7 +22,7 @@ class Subsolver {
 // What a subsolver may look at to refuse a problem up front, or keep for its draws.
 struct SubsolverSetting {
   const Penalty& penalty;
-  const Oracle::Traits& traits;
+  const Oracle& oracle;
   Random& random;
   bool theory = false;         // use the paper's parameters, where a subsolver has any
   bool only_products = false;  // auto is to buy no block of the Hessian
@@ -45,8 +45,6 @@ std::unique_ptr<Subsolver> semismooth_subsolver();
 // For a sparse Hessian and a separable h. Where the factor would be too large, it takes products.
 std::unique_ptr<Subsolver> sparse_newton_subsolver(const SubsolverSetting& setting);
 
-// True if h is a ridge term or nothing.
-bool is_smooth(const Penalty& penalty);
 void require_smooth(std::string_view subsolver, const Penalty& penalty);
 
 // In the units of Oracle::Traits::sample_cost.

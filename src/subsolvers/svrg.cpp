@@ -20,7 +20,7 @@ class Svrg final : public Subsolver {
       : random_(setting.random), theory_(setting.theory) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    Hessian& terms = model.hessian.terms();
+    SingleTerms& terms = *model.hessian.forms().single_terms;
     if (!model.only_eta_changed || norms_.empty()) weigh_terms(model, terms);
     const AccuracyTest test(model, accuracy);
     step = {.x = Vector(model.centre.begin(), model.centre.end())};
@@ -28,7 +28,7 @@ class Svrg final : public Subsolver {
     next_.x = step.x;
     double stated_steps = 0;
     for (int failures = 0; failures < kMostFailedStages; ++step.iterations) {
-      certify(model, terms);
+      certify(model);
       // A rise beyond rounding shows that the norms were underestimated.
       if (next_.decrease >= step.decrease - 1e-6 * std::abs(step.decrease)) {
         next_.iterations = step.iterations;
@@ -59,11 +59,11 @@ class Svrg final : public Subsolver {
   double lipschitz() const { return caution_ * mean_norm_; }
 
   // Line 2: q_i and L_2. Estimated norms may fall short, so half of the draws are then uniform.
-  void weigh_terms(const CubicModel& model, Hessian& terms) {
-    norms_.resize(terms.terms());
+  void weigh_terms(const CubicModel& model, SingleTerms& terms) {
+    norms_.resize(model.hessian.terms().terms());
     const auto mean = [this] { return simd::sum(norms_) / static_cast<double>(norms_.size()); };
     if (!terms.term_norms(model.metric, norms_)) {
-      for (Index i = 0; i < terms.terms(); ++i) norms_[i] = estimate_norm(model, terms, i);
+      for (Index i = 0; i < std::ssize(norms_); ++i) norms_[i] = estimate_norm(model, terms, i);
       const double uniform = mean();
       for (double& entry : norms_) entry += uniform;
     }
@@ -75,7 +75,7 @@ class Svrg final : public Subsolver {
   }
 
   // Two steps of the power method, which are exact for a term of rank one.
-  double estimate_norm(const CubicModel& model, Hessian& terms, Index i) {
+  double estimate_norm(const CubicModel& model, SingleTerms& terms, Index i) {
     if (i % kStepsBetweenPolls == 0) model.hessian.poll();
     move_.resize(model.dimension());
     for (Index j = 0; j < model.dimension(); ++j) {
@@ -124,7 +124,7 @@ class Svrg final : public Subsolver {
   }
 
   // Lines 4 to 12, from the anchor at which slope_ is the full gradient.
-  void run_stage(const CubicModel& model, Hessian& terms, View anchor, Stage stage) {
+  void run_stage(const CubicModel& model, SingleTerms& terms, View anchor, Stage stage) {
     const auto steps = static_cast<Index>(std::ceil(std::clamp(stage.steps, 1.0, kLongestStage)));
     // Leaving out the first half of the iterates saves a good part of the stages.
     const Index skipped = theory_ ? 0 : steps / 2;
@@ -145,22 +145,22 @@ class Svrg final : public Subsolver {
   }
 
   // The mean of the psi_i's gradients at x.
-  void full_gradient(const CubicModel& model, Hessian& terms, View x, Vector& slope) {
+  void full_gradient(const CubicModel& model, View x, Vector& slope) {
     subtract(x, model.centre, move_);
     slope.assign(x.size(), 0.0);
-    if (norm(move_, model.metric) > 0) terms.apply(move_, slope);
+    if (norm(move_, model.metric) > 0) model.hessian.terms().apply(move_, slope);
     next_.curvature = simd::dot(move_, slope);
     simd::add_scaled(1, model.gradient, slope);
   }
 
   // A full prox-gradient step from next_. It lowers P, restores the zeros that averaging blurred,
   // and yields the subgradient that bounds the gap.
-  void certify(const CubicModel& model, Hessian& terms) {
+  void certify(const CubicModel& model) {
     x_ = next_.x;
-    full_gradient(model, terms, x_, subgradient_);
+    full_gradient(model, x_, subgradient_);
     estimate_ = subgradient_;
     prox_step(model, 1 / lipschitz(), next_.x);
-    full_gradient(model, terms, next_.x, next_slope_);
+    full_gradient(model, next_.x, next_slope_);
     for (Index j = 0; j < model.dimension(); ++j) {
       subgradient_[j] =
           next_slope_[j] - subgradient_[j] - lipschitz() * model.metric[j] * (next_.x[j] - x_[j]);

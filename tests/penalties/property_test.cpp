@@ -192,12 +192,14 @@ TEST(GroupLasso, DualNormIsTheScaleAtWhichTheGroupVanishes) {
     const GroupLasso penalty = one_group(amount(2), net.penalty, input.size());
     const auto vanishes = [&](double scale) {
       Vector x(input.size());
-      grouped(*penalty.bind({input.size(), scale, net.units}))
+      penalty.bind({input.size(), scale, net.units})
+          ->blocks()
+          ->groups()
           ->minimise(0, input.v, input.weights, x);
       return x == Vector(x.size());
     };
     const double scale =
-        grouped(*penalty.bind({input.size(), 1, net.units}))->dual_norm(0, input.v);
+        penalty.bind({input.size(), 1, net.units})->blocks()->groups()->dual_norm(0, input.v);
     RC_ASSERT(scale == kInfinity || vanishes(scale * (1 + 1e-12)));
     RC_ASSERT(scale == 0 || !vanishes(std::min(1e30, scale * (1 - 1e-9))));
   });
@@ -213,11 +215,11 @@ TEST(GroupLasso, SubgradientSupportsThePenaltyAndVanishesAtAProx) {
     const Vector x = input.prox(penalty, net.units);
     Vector slopes(x.size());
     for (Index j = 0; j < input.size(); ++j) slopes[j] = input.weights[j] * (x[j] - input.v[j]);
-    grouped(*bound)->add_subgradient(0, x, slopes);
+    bound->blocks()->groups()->add_subgradient(0, x, slopes);
     assert_near(slopes, Vector(x.size()));
 
     slopes = input.v;
-    grouped(*bound)->add_subgradient(0, x, slopes);
+    bound->blocks()->groups()->add_subgradient(0, x, slopes);
     Vector y = draw(input.size(), [] { return signed_real(); });
     bound->project(y);
     double tangent = 0;

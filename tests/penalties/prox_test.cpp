@@ -52,7 +52,7 @@ TEST(GroupLasso, MinimisesWithoutCurvatureInsideBounds) {
   GroupLasso groups(1, {0, 0}, std::vector<Index>(2), 1, Vector{5});
   groups.net().set_bounds({}, Vector{8, kInfinity});
   Vector x = {9, 3};
-  grouped(*groups.bind({2}))->minimise(0, x, Vector(2), x);
+  groups.bind({2})->blocks()->groups()->minimise(0, x, Vector(2), x);
   EXPECT_THAT(x, ElementsAre(8, testing::DoubleNear(6, 1e-13)));
 }
 

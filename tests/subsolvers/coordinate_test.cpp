@@ -89,7 +89,7 @@ void expect_model_solved(const GroupedData& data, const GroupLasso& unbound, dou
   hessian.renew(point, metric);
   const CubicModel model{point.x, point.gradient, hessian, *penalty, metric, ridge, eta};
   Step step;
-  make_subsolver("coordinate", {*penalty, oracle->traits(), random})
+  make_subsolver("coordinate", {*penalty, *oracle, random})
       ->minimise(model, {.residual = 1e-9}, step);
   EXPECT_TRUE(step.accurate);
   EXPECT_GT(step.decrease, 0);
@@ -147,7 +147,7 @@ TEST(ClassProduct, FollowsTheHessianAsCoordinatesMove) {
     Square block;
     Factor factor;
     hessian.block(coordinates, true, block);
-    hessian.factor(coordinates, factor);
+    oracle->hessian_forms().factor->factor(coordinates, factor);
     const auto wanted = running_product(block), found = running_product(factor);
     Vector column(places.size());
     for (const Index k : places) {

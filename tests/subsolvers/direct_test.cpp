@@ -14,9 +14,7 @@ TEST(Direct, AnOldFactorServesRoughStepsButNoDecisiveOne) {
 
   const Vector ridge(AtOrigin::kSize, AtOrigin::kRidge);
   CubicModel model{at.point.x, at.point.gradient, at.hessian, *at.penalty, at.metric, ridge, 1e-9};
-  const auto direct = [&] {
-    return direct_subsolver({*at.penalty, at.oracle->traits(), at.random});
-  };
+  const auto direct = [&] { return direct_subsolver({*at.penalty, *at.oracle, at.random}); };
   const auto solve = [&](Subsolver& subsolver, const Accuracy& accuracy) {
     Step step;
     subsolver.minimise(model, accuracy, step);

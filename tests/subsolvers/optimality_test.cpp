@@ -39,7 +39,7 @@ class RandomModel {
   Step solve(const char* name, const Accuracy& accuracy = {}, bool again = false) {
     InexactHessian hessian(*oracle_, random_);
     hessian.renew(point_, metric_);
-    const SubsolverSetting setting{*penalty_, oracle_->traits(), random_};
+    const SubsolverSetting setting{*penalty_, *oracle_, random_};
     const auto subsolver = name == std::string_view("projected_cg")
                                ? projected_cg_subsolver(setting)
                                : make_subsolver(name, setting);
@@ -74,7 +74,7 @@ class RandomModel {
     const double r = truth.length = norm(w, metric_);
     truth.decrease -= shift_ * r * r / 2 + eta_ * r * r * r / 6;
     for (Index j = 0; j < data_.dimension(); ++j) {
-      const ScalarPenalty h = separable(*penalty_)->at(j);
+      const ScalarPenalty h = penalty_->separable()->at(j);
       const double full = slope[j] + (shift_ + eta_ * r / 2) * metric_[j] * w[j] + h.l2 * x[j];
       const double up = x[j] < h.upper ? -full - (x[j] < 0 ? -h.l1 : h.l1) : 0;
       const double down = x[j] > h.lower ? full + (x[j] > 0 ? h.l1 : -h.l1) : 0;

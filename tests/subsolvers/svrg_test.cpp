@@ -96,7 +96,7 @@ class Subproblem {
     InexactHessian hessian(*oracle, random);
     hessian.renew(point, ones_);
     Step step;
-    make_subsolver(name, {net_, oracle->traits(), random, theory})
+    make_subsolver(name, {net_, *oracle, random, theory})
         ->minimise({point.x, gradient_, hessian, net_, ones_, point.x, kEta}, accuracy, step);
     return step;
   }

@@ -5,12 +5,13 @@
 
 namespace proxcubic {
 
-class CallbackHessian : public Hessian {
+class CallbackHessian : public Hessian, public Preconditioner, public SingleTerms {
  public:
   CallbackHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
       : caller_(caller), penalty_(penalty), interrupt_(interrupt) {}
 
   virtual void draw(const Point& point, Index size, View metric, Random& random);
+  virtual SparseForm* sparse_form() { return nullptr; }
   // How many calls a block of this order takes.
   virtual Index calls_for_block(Index order) const { return order; }
   // Writes the diagonal at or near a point, if that takes no call but one that a step needs anyway.
@@ -19,6 +20,7 @@ class CallbackHessian : public Hessian {
   void apply(View v, Span product) override { multiply(sample_, v, product); }
   bool block(Indices coordinates, bool precise, Square& out) override;
   void precondition(View added, View r, Span z) override;
+  bool depends_on_added() const override { return false; }
   Index terms() const override { return sample_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;

@@ -7,7 +7,7 @@
 namespace proxcubic {
 namespace {
 
-class CallbackOracle final : public Oracle {
+class CallbackOracle final : public Oracle, Diagonal, SampleStore {
  public:
   CallbackOracle(const CallbackProblem& problem, const Problem::Setting& setting)
       : penalty_(setting.penalty),
@@ -16,20 +16,20 @@ class CallbackOracle final : public Oracle {
     // The true cost is unknown. Guess a plain function to be dear, and a term to be one short row.
     const auto size = static_cast<double>(problem.size);
     const bool has_matrix = problem.matrix != nullptr || problem.triplets;
-    // A stream's Hessians are averaged as dense blocks.
-    const bool sparse = problem.triplets && problem.samples != kOnline;
     traits_ = {.dimension = problem.size,
                .samples = problem.samples,
                .has_value = problem.has_value(),
-               .black_box = true,
                .differences = problem.hvp == nullptr && problem.matrix == nullptr,
+               .only_products = !has_matrix && problem.preconditioner == nullptr,
                .largest_block = has_matrix ? kLargestBlock : kLargestBlock / 2,
                .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3),
-               .preconditioned = problem.preconditioner != nullptr,
-               .calls_for_sparse = sparse ? hessian_->calls_for_block(problem.size) : 0,
-               .gives_diagonal = problem.diagonal != nullptr,
-               .knows_curvature = has_matrix || problem.preconditioner != nullptr,
                .pool = &setting.pool};
+    capabilities_.sample_store = this;
+    if (problem.diagonal != nullptr) capabilities_.diagonal = this;
+    hessian_forms_.single_terms = hessian_.get();
+    if (problem.preconditioner != nullptr) hessian_forms_.preconditioner = hessian_.get();
+    // A stream's Hessians are averaged as dense blocks.
+    if (problem.samples != kOnline) hessian_forms_.sparse = hessian_->sparse_form();
   }
 
   bool evaluate(Point& point, double ceiling) override {
@@ -75,20 +75,23 @@ class CallbackOracle final : public Oracle {
   }
 
   bool scales(const Point& point, Span estimate) override {
-    if (!traits_.gives_diagonal && !traits_.knows_curvature) return false;
+    if (diagonal() == nullptr && traits_.only_products) return false;
     diagonal_.resize(dimension());
-    if (traits_.gives_diagonal) {
-      diagonal(point, diagonal_);
+    if (diagonal() != nullptr) {
+      hessian_diagonal(point, diagonal_);
     } else if (traits_.samples != 1 || !hessian_->free_diagonal(point, diagonal_)) {
       return false;  // a step on a sum reads the matrix of only some terms
     }
     return scales_from_diagonal(diagonal_, penalty_, estimate);
   }
 
-  void diagonal(const Point& point, Span out) override {
+  void hessian_diagonal(const Point& point, Span out) override {
     caller_.diagonal(point.sample, point.x, out);
   }
 
+  double hessian_lipschitz() override { return kInfinity; }
+  void from_user(View user, Span x) const override { std::ranges::copy(user, x.begin()); }
+  void to_user(View x, Span user) const override { std::ranges::copy(x, user.begin()); }
   void release_before(Index oldest) override { caller_.release_before(oldest); }
 
  private:

@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "linalg/sparse_symmetric.hpp"
-#include "problems/oracle.hpp"
+#include "problems/problem.hpp"
 
 namespace proxcubic {
 
@@ -48,6 +48,8 @@ struct CallbackProblem final : Problem {
 
   Index dimension() const override { return size; }
   Index terms() const override { return samples; }
+  Index penalised() const override { return size; }
+  Forms forms() const override { return {.callbacks = this}; }
   Vector standard_units() const override;
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 };

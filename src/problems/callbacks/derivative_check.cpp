@@ -20,7 +20,7 @@ enum class Test { kGradient, kHessianBlock, kHessianRows, kDiagonal };
 class Checker {
  public:
   Checker(const Problem& problem, const Penalty& penalty)
-      : callbacks_(dynamic_cast<const CallbackProblem*>(&problem)),
+      : callbacks_(problem.forms().callbacks),
         penalty_(penalty),
         oracle_(problem.oracle({pool_, penalty, false})),
         ones_(problem.dimension(), 1.0),
@@ -54,7 +54,9 @@ class Checker {
       if (applies(test)) at_both([&](const char* where) { check_point(test, where); });
     }
     if (callbacks_ == nullptr) return;
-    if (callbacks_->triplets) at_both([&](const char* /*where*/) { hessian_at(base_).sparse(); });
+    // A block of no coordinates still fetches the matrix, which checks it.
+    if (Square none; callbacks_->triplets)
+      at_both([&](const char* /*where*/) { hessian_at(base_).block({}, true, none); });
     if (callbacks_->preconditioner != nullptr) {
       at_both([&](const char* where) { check_preconditioner(where); });
     }
@@ -75,7 +77,7 @@ class Checker {
   bool applies(Test test) const {
     const Oracle::Traits& traits = oracle_->traits();
     if (test == Test::kGradient) return traits.has_value;
-    if (test == Test::kDiagonal) return traits.gives_diagonal;
+    if (test == Test::kDiagonal) return callbacks_ != nullptr && callbacks_->diagonal != nullptr;
     return !traits.differences &&
            (callbacks_ == nullptr || callbacks_->matrix != nullptr || !callbacks_->triplets);
   }
@@ -146,7 +148,7 @@ class Checker {
     const auto prediction = [&](const Point& point) {
       if (test == Test::kGradient) return group_dot(group, move_, point.gradient, s.slope_size);
       if (test == Test::kDiagonal) {
-        oracle_->diagonal(point, product_);
+        oracle_->diagonal()->hessian_diagonal(point, product_);
         product_[group.first] *= move_[group.first];
       } else {
         hessian_at(point).apply(move_, product_);
@@ -225,17 +227,18 @@ class Checker {
     }
   }
 
-  // Hessian::precondition itself refuses a direction along which it is not positive.
+  // precondition() itself refuses a direction along which it is not positive.
   void check_preconditioner(const char* where) {
-    Hessian& hessian = hessian_at(base_);
+    hessian_at(base_);
+    Preconditioner& preconditioner = *oracle_->hessian_forms().preconditioner;
     Vector u(dimension()), v(dimension()), of_u(dimension()), of_v(dimension());
     for (int pair = 0; pair < kPreconditionedPairs; ++pair) {
       for (Index j = 0; j < dimension(); ++j) {
         u[j] = random_.uniform() - 0.5;
         v[j] = random_.uniform() - 0.5;
       }
-      hessian.precondition({}, u, of_u);
-      hessian.precondition({}, v, of_v);
+      preconditioner.precondition({}, u, of_u);
+      preconditioner.precondition({}, v, of_v);
       const double one = simd::dot(u, of_v), other = simd::dot(v, of_u);
       const double size = std::sqrt(simd::dot(u, of_u)) * std::sqrt(simd::dot(v, of_v));
       if (std::abs(one - other) <= kMostAsymmetry * size) continue;
@@ -247,7 +250,7 @@ class Checker {
       const Sample group = share(dimension(), g, groups);
       std::ranges::fill(u, 0.0);
       std::fill_n(u.begin() + group.first, group.size, 1.0);
-      hessian.precondition({}, u, of_u);
+      preconditioner.precondition({}, u, of_u);
     }
   }
 
@@ -266,7 +269,7 @@ class Checker {
 
 void check_derivatives(const Problem& problem, const Penalty& penalty, View x) {
   // A matrix or a pattern would hide the hvp callback, which is therefore checked without them.
-  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&problem);
+  const auto* callbacks = problem.forms().callbacks;
   try {
     if (callbacks != nullptr && callbacks->hvp != nullptr &&
         (callbacks->matrix != nullptr || callbacks->triplets)) {

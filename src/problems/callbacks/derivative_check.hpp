@@ -2,7 +2,7 @@
 // what it sees.
 #pragma once
 
-#include "problems/oracle.hpp"
+#include "problems/problem.hpp"
 
 namespace proxcubic {
 

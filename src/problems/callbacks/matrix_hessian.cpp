@@ -92,18 +92,20 @@ class DenseHessian final : public MatrixHessian {
   Vector roots_;
 };
 
-class SparseHessian : public MatrixHessian {
+class SparseHessian : public MatrixHessian, private SparseForm {
  public:
   SparseHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
       : MatrixHessian(caller, penalty, interrupt), matrix_(caller.problem().triplets->pattern) {}
 
-  const SparseSymmetric* sparse() final {
+  SparseForm* sparse_form() final { return this; }
+  Index calls_for_sparse() const final { return calls_for_block(matrix_.order()); }
+  const SparseSymmetric& sparse() final {
     make_ready();
-    return &matrix_;
+    return matrix_;
   }
-  void apply(View v, Span product) final { sparse()->multiply(v, product); }
+  void apply(View v, Span product) final { sparse().multiply(v, product); }
   bool block(Indices coordinates, bool /*precise*/, Square& out) final {
-    sparse()->block(coordinates, out);
+    sparse().block(coordinates, out);
     return true;
   }
 

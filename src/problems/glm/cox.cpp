@@ -13,7 +13,7 @@ constexpr double kCostOfMerge = 25;  // in rough nanoseconds
 
 // The partial likelihood is no sum over rows, so the methods see it as a single term. A point's
 // `curvatures` hold each row's expected events, which bound the Hessian's diagonal in z.
-class CoxOracle final : public Oracle {
+class CoxOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
  public:
   CoxOracle(const Cox& cox, ThreadPool& pool)
       : cox_(cox),
@@ -28,6 +28,8 @@ class CoxOracle final : public Oracle {
                .largest_block = std::max(design_.largest_block(), kLargestBlock / 2),
                .sample_cost = rows_ * (design_.row_cost() + kCostOfMerge),
                .pool = &pool};
+    capabilities_ = {.margins = this, .columns = this, .dual = this, .diagonal = this};
+    hessian_forms_ = {.factor = &hessian_, .single_terms = &hessian_};
     require(likelihood_.event_weight() > 0,
             "the loss \"cox\" needs an event, but every row is censored or has the weight zero");
     // The risks are sums of the user's weights, and not of those that average one.
@@ -74,21 +76,20 @@ class CoxOracle final : public Oracle {
   double block_cost(Indices coordinates) override {
     return hessian_.block_cost(std::ssize(coordinates));
   }
-  double factor_cost(Indices coordinates) const override {
-    return hessian_.factor_cost(std::ssize(coordinates));
-  }
 
-  bool column_squares(Span squares) const override {
+  void column_squares(Span squares) const override {
     std::ranges::copy(design_.scales(), squares.begin());
-    return true;
+  }
+  double mean_curvature(const Point& /*point*/) const override {
+    return likelihood_.event_weight() / rows_;
   }
   bool scales(const Point& point, Span diagonal) override {
     column_squares(diagonal);
-    scale_columns(likelihood_.event_weight() / rows_, false, point, diagonal);
+    scale_columns(mean_curvature(point), false, point, diagonal);
     return true;
   }
   // Only a bound, since the true one would cost a pass over the rows for each sparse column.
-  void diagonal(const Point& point, Span diagonal) override {
+  void hessian_diagonal(const Point& point, Span diagonal) override {
     ++counts_.hvp_samples;
     design_.column_squares(point.curvatures, true, diagonal);
     for (double& entry : diagonal) entry /= rows_;
@@ -101,6 +102,18 @@ class CoxOracle final : public Oracle {
     return *value_at_zero_;
   }
 
+  void anticipate_kinks(const Point& /*from*/, Point& /*to*/) override {}
+  double tangent_rounding(const Point& point) override {
+    DualPoint slopes;
+    dual_point(point, slopes);
+    return fenchel_gap(point, slopes, 1);
+  }
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    hessian_.move_dual(v, dual, product);
+  }
+  void dual_point(const Point& point, DualPoint& dual) const override {
+    dual.assign(point.slopes.begin(), point.slopes.end());
+  }
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
@@ -123,7 +136,12 @@ class CoxOracle final : public Oracle {
     slope_rounding(design_, slopes_, by_entry, radii);
   }
 
-  void remove_unseen(Span x) const override { design_.clear_empty(x); }
+  void remove_null_space_component(Span x) const override { design_.clear_empty(x); }
+
+  View centres() const override { return {}; }
+  double hessian_lipschitz() override { return kInfinity; }
+  void from_user(View user, Span x) const override { std::ranges::copy(user, x.begin()); }
+  void to_user(View x, Span user) const override { std::ranges::copy(x, user.begin()); }
 
   Information information(View x, Variance variance) {
     Point point{.x = Vector(x.begin(), x.end())};

@@ -102,7 +102,8 @@ double CoxHessian::block_cost(Index order) const {
 }
 
 // The contrasts of a sparse column are dense.
-double CoxHessian::factor_cost(Index order) const {
+double CoxHessian::factor_cost(Indices coordinates) const {
+  const Index order = std::ssize(coordinates);
   const auto entries = static_cast<double>(order * std::ssize(likelihood_.rows()));
   return data_.sparse() ? kInfinity : kCostOfSweep * entries;
 }

@@ -6,7 +6,7 @@
 
 namespace proxcubic {
 
-class CoxHessian final : public Hessian {
+class CoxHessian final : public Hessian, public GramFactor, public SingleTerms {
  public:
   CoxHessian(const Rows& data, const PartialLikelihood& likelihood, Design& design,
              ThreadPool& pool, Counts& counts)
@@ -18,14 +18,14 @@ class CoxHessian final : public Hessian {
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void move_dual(View v, DualPoint& dual, Span product);
   Index terms() const override { return 1; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
 
   // As in Oracle.
   double block_cost(Index order) const;
-  double factor_cost(Index order) const;
+  double factor_cost(Indices coordinates) const override;
 
  private:
   void select(Indices columns);

@@ -64,7 +64,7 @@ Vector Glm::units_for(View variances) const {
 
 Centring centring_for(const Problem::Setting& setting) {
   if (!setting.may_centre) return Centring::kNone;
-  return has_coordinate_steps(setting.penalty) ? Centring::kUsual : Centring::kOfTiedColumns;
+  return setting.penalty.blocks() != nullptr ? Centring::kUsual : Centring::kOfTiedColumns;
 }
 
 ScalarGlm::ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,

@@ -7,12 +7,12 @@
 #include "problems/glm/design.hpp"
 #include "problems/glm/information.hpp"
 #include "problems/glm/matrix.hpp"
-#include "problems/oracle.hpp"
+#include "problems/problem.hpp"
 
 namespace proxcubic {
 
 // The data, whatever the loss. Copies share the matrix.
-class Glm : public Problem {
+class Glm : public Problem, public ColumnSubsets {
  public:
   Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept);
 
@@ -42,7 +42,8 @@ class Glm : public Problem {
   virtual bool couples_rows() const { return false; }
   // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
   virtual Information information(View x, Variance variance) const = 0;
-  bool has_columns() const override { return true; }
+  Forms forms() const override { return {.columns = this, .glm = this}; }
+  Index outputs() const override { return 1; }
   Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
   Index penalised() const override { return outputs() * matrix_->rows->cols(); }
   Index terms() const override { return rows(); }

@@ -21,7 +21,7 @@ void GlmHessian::draw(Sample population, View curvatures, Index size, View metri
   rows_ = {0, std::ssize(places), drawn_.data()};
 }
 
-bool GlmHessian::round_for_products() {
+bool GlmHessian::use_float32() {
   if (is_rough_ || !design_.suits_rough_copy(rows_.size)) return is_rough_;
   counts_.hvp_samples += rows_.size;
   if (!rough_) rough_.emplace(design_.pool());

@@ -9,7 +9,10 @@
 
 namespace proxcubic {
 
-class GlmHessian final : public Hessian {
+class GlmHessian final : public Hessian,
+                         public GramFactor,
+                         public SingleTerms,
+                         public Float32Products {
  public:
   GlmHessian(const ScalarGlm& glm, Design& design, Counts& counts)
       : glm_(glm), design_(design), counts_(counts) {}
@@ -18,10 +21,13 @@ class GlmHessian final : public Hessian {
   void draw(Sample population, View curvatures, Index size, View metric, Random& random);
 
   void apply(View v, Span product) override;
-  bool round_for_products() override;
+  bool use_float32() override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  double factor_cost(Indices coordinates) const override {
+    return design_.factor_row_cost(coordinates);
+  }
+  void move_dual(View v, DualPoint& dual, Span product);
   Index terms() const override { return rows_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;

@@ -31,12 +31,15 @@ GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
              .thins = design_.thins() || design_.suits_rough_copy(design_.rows()),
              .run = design_.run(),
              .pool = &setting.pool};
+  capabilities_ = {.margins = this, .columns = this, .dual = this, .diagonal = this};
+  hessian_forms_ = {.factor = &hessian_, .single_terms = &hessian_, .float32 = &hessian_};
   double total = 0;
   for (Index i = 0; i < glm.rows(); ++i) {
     if (const double least = glm.loss().least(glm.targets()[i]); least != 0)
       total += glm.weight(i) * least;
   }
   least_value_ = total / static_cast<double>(glm.rows());
+  if (std::isnan(least_value_)) capabilities_.dual = nullptr;
 }
 
 void GlmOracle::add_offsets(Sample rows, Span z) const {
@@ -167,9 +170,8 @@ void scale_columns(double curvature, bool quadratic, const Point& point, Span co
   for (double& column : columns) column = std::max(curvature * column, 1e-290);
 }
 
-bool GlmOracle::column_squares(Span squares) const {
+void GlmOracle::column_squares(Span squares) const {
   std::ranges::copy(design_.scales(), squares.begin());
-  return true;
 }
 
 double GlmOracle::mean_curvature(const Point& point) const {
@@ -182,7 +184,7 @@ bool GlmOracle::scales(const Point& point, Span diagonal) {
   return true;
 }
 
-void GlmOracle::diagonal(const Point& point, Span diagonal) {
+void GlmOracle::hessian_diagonal(const Point& point, Span diagonal) {
   counts_.hvp_samples += design_.rows();
   Vector weights(design_.rows());
   for (Index k = 0; k < point.sample.size; ++k) {
@@ -227,7 +229,7 @@ double GlmOracle::gap_of_rows(const Point& point, const DualPoint& dual, double 
     for (Index k = 0; k < size; ++k) changes[k] = scale * dual[first + k] - point.slopes[first + k];
     const View curvatures = View(point.curvatures).subspan(first, size);
     // No smooth built-in loss's curvature falls faster than the exponential's.
-    if (built_in() && !traits_.piecewise)
+    if (capabilities_.dual != nullptr && !traits_.piecewise)
       gap += simd::take_divergences(curvatures, traits_.quadratic, changes);
     if (count_nonzeros(changes) == 0) continue;
     for (Index k = 0, i = first; k < size; ++k, ++i) {

@@ -7,7 +7,7 @@
 
 namespace proxcubic {
 
-class GlmOracle final : public Oracle {
+class GlmOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
  public:
   GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting);
 
@@ -19,22 +19,30 @@ class GlmOracle final : public Oracle {
 
   Hessian& hessian(const Point& point, Index size, View metric, Random& random) override;
   double block_cost(Indices coordinates) override { return design_.gram_row_cost(coordinates); }
-  double factor_cost(Indices coordinates) const override {
-    return design_.factor_row_cost(coordinates);
-  }
 
   bool scales(const Point& point, Span diagonal) override;
-  void diagonal(const Point& point, Span diagonal) override;
-  bool column_squares(Span squares) const override;
+  void hessian_diagonal(const Point& point, Span diagonal) override;
+  void column_squares(Span squares) const override;
   double mean_curvature(const Point& point) const override;
   double least_value() const override { return least_value_; }
   bool attains_least() const override;
   double value_at_zero() override;
   double hessian_lipschitz() override;
+  double tangent_rounding(const Point& point) override {
+    DualPoint slopes;
+    dual_point(point, slopes);
+    return fenchel_gap(point, slopes, 1);
+  }
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    hessian_.move_dual(v, dual, product);
+  }
+  void dual_point(const Point& point, DualPoint& dual) const override {
+    dual.assign(point.slopes.begin(), point.slopes.end());
+  }
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override;
   void gradient_rounding(const Point& point, bool by_entry, Span radii) override;
-  void remove_unseen(Span x) const override { design_.clear_empty(x); }
+  void remove_null_space_component(Span x) const override { design_.clear_empty(x); }
   View centres() const override { return design_.centres(); }
   void from_user(View user, Span x) const override;
   void to_user(View x, Span user) const override;

@@ -10,7 +10,7 @@ namespace proxcubic {
 namespace {
 
 // A point's `margins` and `slopes` hold one run for each response.
-class MultiResponseOracle final : public Oracle {
+class MultiResponseOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
  public:
   MultiResponseOracle(const Glm& glm, const Problem::Setting& setting)
       : glm_(glm),
@@ -23,9 +23,11 @@ class MultiResponseOracle final : public Oracle {
                .quadratic = true,
                .largest_block = std::max(design_.single().largest_block(), kLargestBlock / 2),
                .sample_cost = design_.row_cost(),
-               .keeps_hessian = true,
+               .caches_hessian = true,
                .run = design_.single().run(),
                .pool = &setting.pool};
+    capabilities_ = {.margins = this, .columns = this, .dual = this, .diagonal = this};
+    hessian_forms_ = {.factor = &hessian_, .single_terms = &hessian_};
   }
 
   bool evaluate(Point& point, double ceiling) override {
@@ -78,19 +80,21 @@ class MultiResponseOracle final : public Oracle {
     return hessian_;
   }
   double block_cost(Indices coordinates) override { return hessian_.block_cost(coordinates); }
-  double factor_cost(Indices coordinates) const override {
-    return hessian_.factor_cost(coordinates);
-  }
 
-  bool scales(const Point& /*point*/, Span diagonal) override { return column_squares(diagonal); }
-  void diagonal(const Point& /*point*/, Span diagonal) override { column_squares(diagonal); }
-  bool column_squares(Span squares) const override {
-    design_.repeat(design_.single().scales(), squares);
+  bool scales(const Point& /*point*/, Span diagonal) override {
+    column_squares(diagonal);
     return true;
+  }
+  void hessian_diagonal(const Point& /*point*/, Span diagonal) override {
+    column_squares(diagonal);
+  }
+  void column_squares(Span squares) const override {
+    design_.repeat(design_.single().scales(), squares);
   }
   double mean_curvature(const Point& /*point*/) const override { return 1; }
 
   double least_value() const override { return 0; }
+  bool attains_least() const override { return true; }
   double value_at_zero() override {
     if (value_at_zero_) return *value_at_zero_;
     line_.assign(responses_ * glm_.rows(), 0.0);
@@ -99,6 +103,18 @@ class MultiResponseOracle final : public Oracle {
   }
   double hessian_lipschitz() override { return 0; }
 
+  void anticipate_kinks(const Point& /*from*/, Point& /*to*/) override {}
+  double tangent_rounding(const Point& point) override {
+    DualPoint slopes;
+    dual_point(point, slopes);
+    return fenchel_gap(point, slopes, 1);
+  }
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    hessian_.move_dual(v, dual, product);
+  }
+  void dual_point(const Point& point, DualPoint& dual) const override {
+    dual.assign(point.slopes.begin(), point.slopes.end());
+  }
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
@@ -132,7 +148,7 @@ class MultiResponseOracle final : public Oracle {
     }
   }
 
-  void remove_unseen(Span x) const override { design_.clear_empty(x); }
+  void remove_null_space_component(Span x) const override { design_.clear_empty(x); }
   View centres() const override { return design_.single().centres(); }
   void from_user(View user, Span x) const override { design_.from_user(user, x); }
   void to_user(View x, Span user) const override { design_.to_user(x, user); }

@@ -6,21 +6,21 @@
 
 namespace proxcubic {
 
-class MultiResponseHessian final : public Hessian {
+class MultiResponseHessian final : public Hessian, public GramFactor, public SingleTerms {
  public:
   MultiResponseHessian(const Glm& glm, ClassDesign& design, Counts& counts);
 
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void move_dual(View v, DualPoint& dual, Span product);
   Index terms() const override { return std::ssize(weights_); }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
 
   // As in Oracle.
   double block_cost(Indices coordinates);
-  double factor_cost(Indices coordinates) const;
+  double factor_cost(Indices coordinates) const override;
 
  private:
   void add_product(Sample rows, double scale, View v, Span sum, DualPoint* dual = nullptr);

@@ -15,7 +15,7 @@ namespace {
 
 // A point's `margins` hold the predictors and its `curvatures` the probabilities, one run for each
 // class. Its `slopes` hold the probability of all classes but the row's own.
-class MultinomialOracle final : public Oracle {
+class MultinomialOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
  public:
   MultinomialOracle(const Glm& glm, const Problem::Setting& setting)
       : glm_(glm), classes_(glm.outputs()), design_(glm, setting), hessian_(glm, design_, counts_) {
@@ -30,7 +30,10 @@ class MultinomialOracle final : public Oracle {
                .thins = design_.single().thins(),
                .run = design_.single().run(),
                .pool = &setting.pool};
-    traits_.preconditioned = static_cast<double>(classes_) * width * width <= room;
+    capabilities_ = {.margins = this, .columns = this, .dual = this, .diagonal = this};
+    hessian_forms_ = {.factor = &hessian_, .single_terms = &hessian_};
+    if (static_cast<double>(classes_) * width * width <= room)
+      hessian_forms_.preconditioner = &hessian_;
   }
 
   bool evaluate(Point& point, double ceiling) override {
@@ -101,13 +104,6 @@ class MultinomialOracle final : public Oracle {
     return hessian_;
   }
   double block_cost(Indices coordinates) override { return class_block_cost(design_, coordinates); }
-  double factor_cost(Indices coordinates) const override {
-    constexpr double kCostBesideScalar = 3;  // a step reads the probabilities and their means too
-    const std::vector<Index> columns = design_.columns_of(coordinates);
-    return kCostBesideScalar * design_.single().factor_row_cost(columns) *
-           static_cast<double>(coordinates.size()) /
-           static_cast<double>(std::max<std::size_t>(1, columns.size()));
-  }
 
   // The same for every class, so that steps keep clear of the move common to all classes.
   bool scales(const Point& point, Span diagonal) override {
@@ -115,7 +111,7 @@ class MultinomialOracle final : public Oracle {
     scale_columns(mean_curvature(point), false, point, diagonal);
     return true;
   }
-  void diagonal(const Point& point, Span diagonal) override {
+  void hessian_diagonal(const Point& point, Span diagonal) override {
     counts_.hvp_samples += glm_.rows();
     ClassRows rows;
     rows.assign(glm_, point);
@@ -145,9 +141,8 @@ class MultinomialOracle final : public Oracle {
     }
     return total / static_cast<double>(classes_ * size);
   }
-  bool column_squares(Span squares) const override {
+  void column_squares(Span squares) const override {
     design_.repeat(design_.single().scales(), squares);
-    return true;
   }
 
   double least_value() const override { return 0; }
@@ -174,6 +169,15 @@ class MultinomialOracle final : public Oracle {
       dual[label(i) * glm_.rows() + i] = -glm_.weight(i) * point.slopes[i];
   }
 
+  void anticipate_kinks(const Point& /*from*/, Point& /*to*/) override {}
+  double tangent_rounding(const Point& point) override {
+    DualPoint slopes;
+    dual_point(point, slopes);
+    return fenchel_gap(point, slopes, 1);
+  }
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    hessian_.move_dual(v, dual, product);
+  }
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
 
   // The divergence of the dual point's probabilities from the model's.
@@ -212,7 +216,7 @@ class MultinomialOracle final : public Oracle {
     design_.repeat(columns, radii);
   }
 
-  void remove_unseen(Span x) const override {
+  void remove_null_space_component(Span x) const override {
     design_.remove_common_move(x);
     design_.clear_empty(x);
   }

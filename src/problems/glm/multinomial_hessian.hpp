@@ -7,7 +7,10 @@
 
 namespace proxcubic {
 
-class MultinomialHessian final : public Hessian {
+class MultinomialHessian final : public Hessian,
+                                 public GramFactor,
+                                 public Preconditioner,
+                                 public SingleTerms {
  public:
   MultinomialHessian(const Glm& glm, ClassDesign& design, Counts& counts)
       : glm_(glm), design_(design), counts_(counts) {}
@@ -18,8 +21,16 @@ class MultinomialHessian final : public Hessian {
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
   void factor(Indices coordinates, Factor& out) override;
+  double factor_cost(Indices coordinates) const override {
+    constexpr double kCostBesideScalar = 3;  // a step reads the probabilities and their means too
+    const std::vector<Index> columns = design_.columns_of(coordinates);
+    return kCostBesideScalar * design_.single().factor_row_cost(columns) *
+           static_cast<double>(coordinates.size()) /
+           static_cast<double>(std::max<std::size_t>(1, columns.size()));
+  }
   void precondition(View added, View r, Span z) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  bool depends_on_added() const override { return true; }
+  void move_dual(View v, DualPoint& dual, Span product);
   Index terms() const override { return rows_.sample.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;

@@ -28,18 +28,21 @@ constexpr auto kPricedOrders = static_cast<Index>(std::bit_width(std::uint64_t{k
 constexpr Index kMostRanksThatHalve = 256;
 constexpr double kCostOfSending = 10;  // one number over a network, in rough nanoseconds
 
-class ShardedOracle final : public Oracle, public Hessian {
+class ShardedOracle final : public Oracle, Hessian, Margins, Columns, Dual, Diagonal, SampleStore {
  public:
   ShardedOracle(std::unique_ptr<Oracle> own, const Penalty& penalty, const Placement& placement,
                 Rounds& rounds)
       : own_(std::move(own)), penalty_(penalty), placement_(placement), rounds_(rounds) {
     traits_ = own_->traits();
     traits_.samples = placement.all;
-    traits_.preconditioned = false;
-    traits_.calls_for_sparse = 0;  // each rank's matrix serves its own part of a product or block
-    traits_.run = 1;               // the ranks may differ in their layouts
+    traits_.run = 1;  // the ranks may differ in their layouts
     traits_.ranks = rounds.ranks();
     traits_.rounds = &rounds;
+    if (own_->margins() != nullptr) capabilities_.margins = this;
+    if (own_->columns() != nullptr) capabilities_.columns = this;
+    if (own_->dual() != nullptr) capabilities_.dual = this;
+    if (own_->diagonal() != nullptr) capabilities_.diagonal = this;
+    if (own_->sample_store() != nullptr) capabilities_.sample_store = this;
     pool_traits();
     // Thinning can cost more products, and so more rounds, which on wide data is the worse loss.
     traits_.thins &= traits_.sample_cost * static_cast<double>(traits_.samples) >
@@ -59,7 +62,8 @@ class ShardedOracle final : public Oracle, public Hessian {
                                 out[size] = part.point.value;
                                 if (!part.finite) return void(out[0] = kNaN);
                                 std::ranges::copy(part.point.gradient, out.begin());
-                                out[size + 1] = own_->mean_curvature(part.point);
+                                if (columns() != nullptr)
+                                  out[size + 1] = own_->columns()->mean_curvature(part.point);
                               });
     point.gradient.assign(mean.begin(), mean.begin() + size);
     point.value = mean[size];
@@ -77,7 +81,7 @@ class ShardedOracle final : public Oracle, public Hessian {
   OnLine on_line(const Point& from, const Point& to, double t) override {
     const View mean =
         average(2, weight(from.own->point.sample, from.sample), digest(t), [&](Span out) {
-          const OnLine own = own_->on_line(from.own->point, to.own->point, t);
+          const OnLine own = own_->margins()->on_line(from.own->point, to.own->point, t);
           out[0] = own.value;
           out[1] = own.slope;
         });
@@ -85,7 +89,8 @@ class ShardedOracle final : public Oracle, public Hessian {
   }
 
   void anticipate_kinks(const Point& from, Point& to) override {
-    if (to.own->point.sample.size > 0) own_->anticipate_kinks(from.own->point, to.own->point);
+    if (to.own->point.sample.size > 0)
+      own_->margins()->anticipate_kinks(from.own->point, to.own->point);
   }
 
   // A rank that knows the cause throws it, and the round brings it to the others.
@@ -117,54 +122,68 @@ class ShardedOracle final : public Oracle, public Hessian {
                      (static_cast<double>(order) - from) / std::max(1.0, to - from));
   }
 
-  bool scales(const Point& point, Span diagonal) override {
-    if (traits_.gives_diagonal) {
-      Vector mean(dimension());
-      this->diagonal(point, mean);
-      return scales_from_diagonal(mean, penalty_, diagonal);
+  bool scales(const Point& point, Span estimate) override {
+    if (columns() != nullptr) {
+      column_squares(estimate);
+      scale_columns(mean_curvature(point), traits_.quadratic, point, estimate);
+      return true;
     }
-    if (!own_->column_squares(diagonal)) return false;
-    scale_columns(point.own->mean_curvature, traits_.quadratic, point, diagonal);
-    return true;
+    if (diagonal() == nullptr) return false;
+    Vector mean(dimension());
+    hessian_diagonal(point, mean);
+    return scales_from_diagonal(mean, penalty_, estimate);
   }
-  void diagonal(const Point& point, Span diagonal) override {
+  void hessian_diagonal(const Point& point, Span diagonal) override {
     average_into(diagonal, weight(point.own->point.sample, point.sample), 0,
-                 [&](Span out) { own_->diagonal(point.own->point, out); });
+                 [&](Span out) { own_->diagonal()->hessian_diagonal(point.own->point, out); });
   }
 
-  bool column_squares(Span squares) const override { return own_->column_squares(squares); }
+  void column_squares(Span squares) const override { own_->columns()->column_squares(squares); }
+  double mean_curvature(const Point& point) const override { return point.own->mean_curvature; }
+  View centres() const override { return own_->columns()->centres(); }
 
   double least_value() const override { return least_value_; }
   bool attains_least() const override { return attains_least_; }
   double value_at_zero() override {
-    if (!value_at_zero_) value_at_zero_ = mean_of(&Oracle::value_at_zero);
+    if (!value_at_zero_)
+      value_at_zero_ = mean_of([this] { return own_->margins()->value_at_zero(); });
     return *value_at_zero_;
   }
-  double hessian_lipschitz() override { return mean_of(&Oracle::hessian_lipschitz); }
+  double hessian_lipschitz() override {
+    return mean_of([this] { return own_->hessian_lipschitz(); });
+  }
   // Each rank holds the dual point of its own rows.
   void dual_point(const Point& point, DualPoint& dual) const override {
-    if (whole_weight() > 0) own_->dual_point(point.own->point, dual);
+    if (whole_weight() > 0) own_->dual()->dual_point(point.own->point, dual);
   }
 
   void average(const DualPoint& dual, Span gradient) override {
-    average_into(gradient, whole_weight(), 0, [&](Span out) { own_->average(dual, out); });
+    average_into(gradient, whole_weight(), 0, [&](Span out) { own_->dual()->average(dual, out); });
   }
 
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
-    return average(1, whole_weight(), digest(scale),
-                   [&](Span out) { out[0] = own_->fenchel_gap(point.own->point, dual, scale); })[0];
+    return average(1, whole_weight(), digest(scale), [&](Span out) {
+      out[0] = own_->dual()->fenchel_gap(point.own->point, dual, scale);
+    })[0];
+  }
+
+  double tangent_rounding(const Point& point) override {
+    return mean_of([&] { return own_->margins()->tangent_rounding(point.own->point); });
   }
 
   void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
-    average_into(radii, whole_weight(), digest(by_entry),
-                 [&](Span out) { own_->gradient_rounding(point.own->point, by_entry, out); });
+    average_into(radii, whole_weight(), digest(by_entry), [&](Span out) {
+      own_->margins()->gradient_rounding(point.own->point, by_entry, out);
+    });
   }
 
-  void remove_unseen(Span x) const override { own_->remove_unseen(x); }
+  void remove_null_space_component(Span x) const override {
+    own_->columns()->remove_null_space_component(x);
+  }
   void from_user(View user, Span x) const override { own_->from_user(user, x); }
   void to_user(View x, Span user) const override { own_->to_user(x, user); }
   void release_before(Index oldest) override {
-    own_->release_before(placement_.own_before(oldest));
+    own_->sample_store()->release_before(placement_.own_before(oldest));
   }
 
   void apply(View v, Span product) override {
@@ -174,7 +193,7 @@ class ShardedOracle final : public Oracle, public Hessian {
 
   void move_dual(View v, DualPoint& dual, Span product) override {
     average_into(product, hessian_weight_, digest(v),
-                 [&](Span out) { own_hessian_->move_dual(v, dual, out); });
+                 [&](Span out) { own_->dual()->move_dual(v, dual, out); });
   }
 
   // The diagonal and a mark of float32 travel in a packet, and the rest follows.
@@ -195,10 +214,6 @@ class ShardedOracle final : public Oracle, public Hessian {
 
   // As many as were asked for, since no rank knows how many the others thinned out.
   Index terms() const override { return drawn_; }
-  void add_term(Index /*i*/, double /*scale*/, View /*v*/, Span /*sum*/) override {
-    throw std::logic_error("single terms cannot be sharded");
-  }
-  bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
 
  private:
   // This rank's terms of a sample, by its own numbers. A list is kept in `storage`.
@@ -248,16 +263,19 @@ class ShardedOracle final : public Oracle, public Hessian {
 
   double whole_weight() const { return placement_.share() * placement_.density; }
 
-  double mean_of(double (Oracle::*figure)()) {
-    return average(1, whole_weight(), 0, [&](Span out) { out[0] = (*own_.*figure)(); })[0];
+  template <class Figure>
+  double mean_of(const Figure& figure) {
+    return average(1, whole_weight(), 0, [&](Span out) { out[0] = figure(); })[0];
   }
 
   // Costs depend on a shard's data, and steer decisions, so each rank takes their means.
   void pool_traits() {
     enum { kLeast, kUnattained, kSampleCost, kLargest, kUnthinned, kBlockCosts };
     const View mean = average(kBlockCosts + kPricedOrders, placement_.share(), 0, [&](Span out) {
-      out[kLeast] = placement_.density * own_->least_value();
-      out[kUnattained] = own_->attains_least() ? 0 : 1;
+      if (dual() != nullptr) {
+        out[kLeast] = placement_.density * own_->dual()->least_value();
+        out[kUnattained] = own_->dual()->attains_least() ? 0 : 1;
+      }
       out[kSampleCost] = own_->traits().sample_cost;
       out[kLargest] = static_cast<double>(own_->traits().largest_block);
       // A shard in columns makes no rounded copy to pick its rows from.

@@ -9,9 +9,9 @@ namespace {
 
 // Every kind of problem makes as many claims.
 std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
-  const auto* glm = dynamic_cast<const Glm*>(&shard);
+  const auto* glm = shard.forms().glm;
   const auto* scalar = dynamic_cast<const ScalarGlm*>(&shard);
-  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&shard);
+  const auto* callbacks = shard.forms().callbacks;
   return {
       {"the number of ranks", digest(ranks)},
       {"whether the problem is a GLM", digest(glm != nullptr)},
@@ -50,8 +50,8 @@ void state_facts(const Problem& shard, const Glm* glm, Span facts) {
 }  // namespace
 
 ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
-    : shard_(&shard), glm_(dynamic_cast<const Glm*>(&shard)), rounds_(rounds) {
-  const auto* callbacks = dynamic_cast<const CallbackProblem*>(&shard);
+    : shard_(&shard), glm_(shard.forms().glm), rounds_(rounds) {
+  const auto* callbacks = shard.forms().callbacks;
   require(callbacks == nullptr || callbacks->preconditioner == nullptr,
           "a shard takes no preconditioner, since it knows only its own part of the Hessian");
   if (glm_ != nullptr) {

@@ -30,7 +30,7 @@ struct Placement {
 };
 
 // All ranks make it together, and call standard_units() and oracle() together.
-class ShardedProblem final : public Problem {
+class ShardedProblem final : public Problem, private ColumnSubsets {
  public:
   // Throws on every rank if the shards do not make one problem.
   ShardedProblem(const Problem& shard, Rounds& rounds);
@@ -38,14 +38,16 @@ class ShardedProblem final : public Problem {
   Index dimension() const override { return shard_->dimension(); }
   Index penalised() const override { return shard_->penalised(); }
   Index terms() const override { return placement_.all; }
-  // A custom loss could ask for a stop between the solves on its columns, on one rank alone.
-  bool has_columns() const override { return glm_ != nullptr && !glm_->name().empty(); }
-  Index outputs() const override { return shard_->outputs(); }
+  Forms forms() const override {
+    // A custom loss could ask for a stop between the solves on its columns, on one rank alone.
+    const bool has_columns = glm_ != nullptr && !glm_->name().empty();
+    return {.columns = has_columns ? static_cast<const ColumnSubsets*>(this) : nullptr,
+            .rounds = &rounds_};
+  }
+  Index outputs() const override { return glm_->outputs(); }
   std::unique_ptr<Problem> selected(Indices columns) const override;
   Vector standard_units() const override;
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
-
-  Rounds& rounds() const { return rounds_; }
 
  private:
   void survey();

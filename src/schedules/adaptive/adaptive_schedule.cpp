@@ -72,7 +72,7 @@ class AdaptiveSchedule final : public Schedule {
                  .by_pairs = model_.by_pairs()};
     iteration_.counts = settings_.limits_iterations || !model_.by_pairs() || found.gain == 0;
     if (found.gain == 0) return true;
-    oracle_.anticipate_kinks(point, next_);
+    if (Margins* margins = oracle_.margins()) margins->anticipate_kinks(point, next_);
     model_.learn(point, next_, found);
     iteration_.step_length = found.multiple * step.length;
     std::swap(point, next_);
@@ -89,7 +89,7 @@ class AdaptiveSchedule final : public Schedule {
     monitor_->figures().certified = verdict.certified ? 1 : 0;
     iteration_.residual = verdict.residual;
     monitor_->record(iteration_);
-    if (verdict.certified && oracle_.built_in()) {
+    if (verdict.certified && oracle_.dual() != nullptr) {
       const DualityGap& gap = stopping_.duality_gap();
       monitor_->prove({point, gap.dual(), gap.scale(), stopping_.last_gap()});
     }
@@ -98,7 +98,7 @@ class AdaptiveSchedule final : public Schedule {
 
   // No model has vouched for that move, and a black box's tolerance rests on its metric.
   void note_momentum() override {
-    if (oracle_.traits().black_box) model_.expire();
+    if (oracle_.margins() == nullptr) model_.expire();
   }
 
   LastStep last_step() const override { return {model_.prox_metric(), evidence_.predicted, grow_}; }
@@ -162,7 +162,8 @@ class AdaptiveSchedule final : public Schedule {
     if (!cold && settings_.max_iterations > 0) drop_unseen(point.x);
     point.sample = cold && settings_.max_iterations > 0 ? sample_.first() : oracle_.all();
     const bool finite = oracle_.evaluate(point);
-    if (double at_origin = cold ? kNaN : oracle_.value_at_zero(); !std::isnan(at_origin)) {
+    if (!cold && oracle_.margins() != nullptr) {
+      double at_origin = oracle_.margins()->value_at_zero();
       // Far out, a loss may overflow or be all but linear, and the origin is the better start.
       if (simd::dot(origin, origin) > 0) at_origin = oracle_.value(origin, oracle_.all());
       at_origin += penalty_->value(origin);
@@ -176,9 +177,9 @@ class AdaptiveSchedule final : public Schedule {
 
   // Along a direction without curvature, steps are short beside the way that h may pull x.
   void drop_unseen(Vector& x) const {
-    if (oracle_.traits().black_box || !has_coordinate_steps(*penalty_)) return;
+    if (oracle_.columns() == nullptr || penalty_->blocks() == nullptr) return;
     Vector seen = x;
-    oracle_.remove_unseen(seen);
+    oracle_.columns()->remove_null_space_component(seen);
     if (seen == x) return;
     Vector feasible = seen;
     penalty_->project(feasible);

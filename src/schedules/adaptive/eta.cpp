@@ -26,9 +26,10 @@ constexpr double kRise = 1e3;
 
 }  // namespace
 
-void Eta::confine(double residual, double negligible, const Oracle::Traits& traits) {
-  const double first = traits.calls_for_sparse > 0 ? kFirstDampingIfSparse : kFirstDamping;
-  if (value_ == 0 && residual > 0 && !traits.quadratic) value_ = first / residual;
+void Eta::confine(double residual, double negligible, const Oracle& oracle) {
+  const double first =
+      oracle.hessian_forms().sparse != nullptr ? kFirstDampingIfSparse : kFirstDamping;
+  if (value_ == 0 && residual > 0 && !oracle.traits().quadratic) value_ = first / residual;
   value_ = std::max(std::min(value_, kMostDamping / residual), negligible);
 }
 

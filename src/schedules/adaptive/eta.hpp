@@ -11,7 +11,7 @@ class Eta {
   double value() const { return value_; }
 
   // At a new iterate, with an eta that is as good as none.
-  void confine(double residual, double negligible, const Oracle::Traits& traits);
+  void confine(double residual, double negligible, const Oracle& oracle);
 
   // Lowers eta to such a one, until the model proves wrong.
   void drop(double negligible) { value_ = negligible; }

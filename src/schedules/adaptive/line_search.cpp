@@ -89,7 +89,7 @@ LineSearch::Trial LineSearch::checked_halfway(Trial trial) {
 
 LineSearch::Trial LineSearch::trial(double t) {
   oracle_.traits().pool->interrupt().poll();
-  return by_margins_ ? judge(t, oracle_.on_line(*from_, *to_, t)) : evaluated_trial(t);
+  return by_margins_ ? judge(t, oracle_.margins()->on_line(*from_, *to_, t)) : evaluated_trial(t);
 }
 
 bool LineSearch::satisfies(const Trial& trial) const {
@@ -136,12 +136,12 @@ LineSearch::Trial LineSearch::expand(Trial low) {
 void LineSearch::step_beyond() {
   spare_.sample = to_->sample;
   spare_.x.resize(to_->x.size());
-  const ElasticNet* net = separable(*penalty_);
+  const ElasticNet* net = penalty_->separable();
   const View before = from_->x, after = to_->x;
   const Span beyond = spare_.x;
   for (std::size_t j = 0; j < after.size(); ++j) beyond[j] = 2 * after[j] - before[j];
   if (net == nullptr) return penalty_->project(beyond);
-  for (Index j = 0; j < std::ssize(after) && !net->smooth(); ++j) {
+  for (Index j = 0; j < std::ssize(after) && !net->is_ridge(); ++j) {
     if (after[j] == before[j]) continue;
     const Interval piece = net->at(j).piece(after[j]);
     beyond[j] = std::clamp(beyond[j], piece.lower, piece.upper);
@@ -181,7 +181,7 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
   penalty_ = &model.penalty;
   step_ = &step;
   request_ = request;
-  by_margins_ = !oracle_.traits().black_box;
+  by_margins_ = oracle_.margins() != nullptr;
   subtract(step.x, from.x, move_);
   rise_of_h_ = penalty_->change(from.x, step.x);
   ridge_ = simd::weighted_square(move_, model.ridge);
@@ -192,7 +192,7 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
   const Trial full = evaluated_trial(1);
   const bool poor =
       by_margins_ && full.slope > 0 && -full.change < kWorthAnotherGradient * step.decrease;
-  const bool straight = by_margins_ && is_smooth(*penalty_);
+  const bool straight = by_margins_ && penalty_->smooth();
   Trial found = full;
   if (!full.sufficient || poor) {
     found = zoom(start, full);

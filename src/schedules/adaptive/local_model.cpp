@@ -50,8 +50,8 @@ LocalModel::LocalModel(const Settings& settings, Oracle& oracle, Random& random,
       metric_(oracle, random) {}
 
 void LocalModel::start(const Penalty& penalty) {
-  if (!subsolver_ || is_smooth(penalty) != smooth_) {
-    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_.traits(), random_});
+  if (!subsolver_ || penalty.smooth() != smooth_) {
+    subsolver_ = make_subsolver(settings_.subsolver, {penalty, oracle_, random_});
   }
   if (!quasi_newton_ && settings_.chooses_subsolver() && QuasiNewton::suits(oracle_.traits()))
     quasi_newton_.emplace(oracle_, hessian_);
@@ -60,7 +60,7 @@ void LocalModel::start(const Penalty& penalty) {
                                       ? settings_.max_iterations / kShareOfLimit
                                       : kMostFreeSteps);
   }
-  smooth_ = is_smooth(penalty);
+  smooth_ = penalty.smooth();
   penalty_ = &penalty;
   metric_.set_penalty(penalty, !settings_.chooses_subsolver());
   schedule_.restart();
@@ -99,7 +99,7 @@ void LocalModel::follow_hessian(const Point& point) {
   stopping_.measure(point, metric_.weights(), &hessian_, schedule_.current());
   step_.length = residual_ = metric_.residual(point);
   negligible_eta_ = stopping_.negligible_eta(residual_);
-  eta_.confine(residual_, negligible_eta_, oracle_.traits());
+  eta_.confine(residual_, negligible_eta_, oracle_);
 }
 
 void LocalModel::turn_to_hessian(const Point& point) {
@@ -112,7 +112,7 @@ void LocalModel::turn_to_hessian(const Point& point) {
 // A penalty that ties coordinates can slope along a direction in which f is all but flat.
 // And without values the tolerance is set by the stiffest directions, not the flattest.
 double LocalModel::trusted_curvature() const {
-  const bool plain = has_coordinate_steps(*penalty_) && oracle_.traits().has_value;
+  const bool plain = penalty_->blocks() != nullptr && oracle_.traits().has_value;
   const double usual = plain ? kTrustedCurvature : kLeastTrustedCurvature;
   return std::min({usual, kShareOfFlattest * flattest_,
                    kShareOfFlattest * kShareOfFlattest / metric_.distortion()});
@@ -178,7 +178,7 @@ double LocalModel::decrement(const LineSearch::Result& found) const {
   const double size = stopping_.tolerance().size();
   const double seen =
       std::max(0.0, step_.decrease) + kEpsilon * kEpsilon * (size + stopping_.tolerance().scale());
-  if (has_coordinate_steps(*penalty_) &&
+  if (penalty_->blocks() != nullptr &&
       residual_ * residual_ > kMargin * static_cast<double>(oracle_.dimension()) * seen)
     return kInfinity;
   return std::max(0.0, step_.decrease) / trust +

@@ -48,14 +48,14 @@ constexpr double kForcing = 0.1;  // see Accuracy::relative
 }  // namespace
 
 bool QuasiNewton::suits(const Oracle::Traits& traits) {
-  return traits.black_box && !traits.knows_curvature && Lbfgs::fits_in_memory(traits.dimension);
+  return traits.only_products && Lbfgs::fits_in_memory(traits.dimension);
 }
 
 void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
   penalty_ = &penalty;
   const double old_ridge = simd::sum(ridge_);
-  ridge_ = separable(penalty) != nullptr ? ridge_of(penalty, oracle_.dimension())
-                                         : Vector(oracle_.dimension());
+  ridge_ = penalty.separable() != nullptr ? ridge_of(penalty, oracle_.dimension())
+                                          : Vector(oracle_.dimension());
   if (old_ridge > kMostFallOfRidge * simd::sum(ridge_)) lbfgs_.reset();
   most_steps_ = most_steps;
   gains_.clear();
@@ -75,7 +75,7 @@ void QuasiNewton::begin(const Point& point, double curvature) {
 }
 
 void QuasiNewton::mark_free(View x) {
-  if (is_smooth(*penalty_)) return;
+  if (penalty_->smooth()) return;
   free_.resize(x.size());
   for (Index j = 0; j < std::ssize(x); ++j) {
     free_[j] = x[j] != centre_[j] && x[j] != 0 && centre_[j] != 0 ? 1 : 0;
@@ -107,7 +107,7 @@ void QuasiNewton::learn(const Point& point, double curvature) {
     mark_free(point.x);
     lbfgs_->learn(step_, change_, free_);
   }
-  if (oracle_.traits().gives_diagonal) read_diagonal(point);
+  if (oracle_.diagonal() != nullptr) read_diagonal(point);
   centre_ = point.x;
   gradient_ = point.gradient;
   const LbfgsMatrix& matrix = lbfgs_->matrix();
@@ -156,7 +156,7 @@ bool QuasiNewton::check_is_cheap(const Point& point) {
 
 void QuasiNewton::minimise(const CubicModel& model, Step& step) {
   hessian_.charge(hessian_.pass_cost());
-  if (separable(model.penalty) != nullptr) {
+  if (model.penalty.separable() != nullptr) {
     predicted_ = on_face_.minimise(model, lbfgs_->matrix(), step);
     return;
   }
@@ -177,7 +177,7 @@ bool QuasiNewton::is_within(double allowed, const Tolerance& tolerance) {
   if (tolerance.in_last_digits(predicted_)) return true;
   const Index steps = std::ssize(gains_);
   const bool explored =
-      separable(*penalty_) == nullptr ||
+      penalty_->separable() == nullptr ||
       static_cast<double>(steps) * std::sqrt(lbfgs_->flattest()) >= kStepsPerRootOfCondition;
   return steps >= kShortestWindow && explored &&
          predicted_ < std::ranges::min(View(gains_).last(kShortestWindow)) &&
@@ -196,7 +196,7 @@ QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
   if (!(by_values <= decisive || is_within(decisive, tolerance))) return Advice::kStep;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
   const double fall = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
-  const bool low_rank = oracle_.traits().has_few_terms() && separable(*penalty_) != nullptr;
+  const bool low_rank = oracle_.traits().has_few_terms() && penalty_->separable() != nullptr;
   if (refuted_ || low_rank ||
       !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), fall) ||
       (step.length > 0 && check_is_cheap(point)))

@@ -27,10 +27,11 @@ constexpr double kNoCurvature = 1e-200;
 constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
 // An oracle whose Hessian is a given matrix, as a single term.
-class GivenHessian final : public Oracle, public Hessian {
+class GivenHessian final : public Oracle, Hessian, SingleTerms {
  public:
   GivenHessian(Oracle& oracle, const Square& matrix) : oracle_(oracle), matrix_(matrix) {
     traits_ = oracle.traits();
+    hessian_forms_ = {.single_terms = this};
   }
 
   bool evaluate(Point& point, double ceiling) override { return oracle_.evaluate(point, ceiling); }
@@ -43,6 +44,10 @@ class GivenHessian final : public Oracle, public Hessian {
     return *this;
   }
   double block_cost(Indices /*coordinates*/) override { return 1; }
+  bool scales(const Point& /*point*/, Span /*diagonal*/) override { return false; }
+  double hessian_lipschitz() override { return kInfinity; }
+  void from_user(View user, Span x) const override { std::ranges::copy(user, x.begin()); }
+  void to_user(View x, Span user) const override { std::ranges::copy(x, user.begin()); }
 
   void apply(View v, Span product) override {
     std::ranges::fill(product, 0.0);

@@ -47,7 +47,7 @@ class OnlineSchedule final : public Schedule {
     penalty_ = &penalty;
     monitor_ = &monitor;
     subsolver_ = make_subsolver(settings_.subsolver,
-                                {penalty, oracle_.traits(), random_, false, !hessian_.averaged()});
+                                {penalty, oracle_, random_, false, !hessian_.averaged()});
     stream_.open(settings_.resume != 0);
     hessian_.set_penalty(penalty);
     batch_.start(point.x, penalty);

@@ -73,7 +73,7 @@ Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit
     const Index size = std::min({piece, count - drawn, monitor.samples_left()});
     if (size == 0 || monitor.out_of_time()) break;
     state_.oldest = std::max(state_.oldest, state_.next - kept);
-    oracle_.release_before(state_.oldest);
+    oracle_.sample_store()->release_before(state_.oldest);
     try {
       visit(Sample{state_.next, size});
     } catch (const StreamEnded&) {

@@ -22,7 +22,7 @@ class TheoryMomentum final : public Momentum {
   // lower models may carry it.
   Weights weights(Index t, const Penalty& penalty) const override {
     Weights weights = theory_.weights(t);
-    weights.ridge = separable(penalty) != nullptr ? theory_.sigma : 0;
+    weights.ridge = penalty.separable() != nullptr ? theory_.sigma : 0;
     for (Index j = 0; j < static_cast<Index>(theory_.dimension); ++j) {
       weights.ridge = std::clamp(theory_.sigma - penalty.ridge(j), 0.0, weights.ridge);
     }

@@ -32,7 +32,7 @@ class TheorySchedule final : public Schedule {
     point.x.assign(x_0.begin(), x_0.end());
     penalty_ = &penalty;
     monitor_ = &monitor;
-    subsolver_ = make_(settings_.subsolver, {penalty, oracle_.traits(), random_, true});
+    subsolver_ = make_(settings_.subsolver, {penalty, oracle_, random_, true});
     ridge_ = ridge_of(penalty, oracle_.dimension());
     if (online()) stream_.open(settings_.resume != 0);
     stopping_.start(penalty, x_0);
@@ -180,8 +180,7 @@ class TheorySchedule final : public Schedule {
 
   // The stopping tests need Newton's model, on all terms and in a metric that suits it.
   CubicModel newton_model(const Point& point) {
-    if (!newton_subsolver_)
-      newton_subsolver_ = auto_subsolver({*penalty_, oracle_.traits(), random_});
+    if (!newton_subsolver_) newton_subsolver_ = auto_subsolver({*penalty_, oracle_, random_});
     metric_.sharpen();
     do {
       hessian_.renew(point, metric_.weights());

@@ -7,7 +7,7 @@ namespace proxcubic {
 void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix, bool warm) {
   model_ = &model;
   matrix_ = &matrix;
-  net_ = separable(model.penalty);
+  net_ = model.penalty.separable();
   if (!warm || x_.empty()) x_.assign(model.centre.begin(), model.centre.end());
   for (Vector* vector : {&diagonal_, &w_, &slope_, &subgradient_, &move_, &product_}) {
     vector->assign(x_.size(), 0.0);

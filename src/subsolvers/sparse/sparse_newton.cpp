@@ -32,8 +32,9 @@ class SparseNewton final : public Subsolver {
       : fallback_(auto_subsolver(setting)),
         // Pairs need the same terms at both ends. Without values, or on few coordinates, the
         // schedule reads the Hessian at every iterate.
-        may_be_stale_(!setting.theory && setting.traits.samples == 1 && setting.traits.has_value &&
-                      setting.traits.dimension > kLargestReadInFull) {}
+        may_be_stale_(!setting.theory && setting.oracle.traits().samples == 1 &&
+                      setting.oracle.traits().has_value &&
+                      setting.oracle.traits().dimension > kLargestReadInFull) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     if (!system_) analyse(model);
@@ -43,7 +44,7 @@ class SparseNewton final : public Subsolver {
     was_stale_ = may_be_stale_ && credit_ <= 0 && accuracy.relative > 0 &&
                  stale_.minimise(model, accuracy, *system_, step);
     if (was_stale_) return;
-    model_.reset(model, *model.hessian.terms().sparse(), warm);
+    model_.reset(model, model.hessian.forms().sparse->sparse(), warm);
     const Goal goal(model, accuracy);
     const Index factorisations = system_->factorisations();
     step.iterations = 0;
@@ -66,7 +67,7 @@ class SparseNewton final : public Subsolver {
 
  private:
   void analyse(const CubicModel& model) {
-    const SparsePattern& pattern = model.hessian.terms().sparse()->pattern();
+    const SparsePattern& pattern = model.hessian.forms().sparse->sparse().pattern();
     system_.emplace(pattern, model.hessian.traits().pool->interrupt());
     const double sweep_cost = static_cast<double>(pattern.size()) +
                               kCostOfRelaxing * static_cast<double>(pattern.order());
@@ -79,7 +80,7 @@ class SparseNewton final : public Subsolver {
 
   bool solve(const Goal& goal, Index& iterations) {
     if (relax_on_credit(goal, iterations) || settle_face(goal, iterations)) return true;
-    if (is_smooth(model_.cubic().penalty)) return false;
+    if (model_.cubic().penalty.smooth()) return false;
     const Index before = system_->factorisations();
     const bool met = InteriorPoint(model_, *system_).minimise(goal);
     iterations += system_->factorisations() - before;
@@ -103,7 +104,7 @@ class SparseNewton final : public Subsolver {
     for (int steps = 0; steps < kStepsToSettleFace; ++steps) {
       ++iterations;
       const double before = model_.decrease();
-      if (!is_smooth(model_.cubic().penalty)) model_.relax(sweeps_between_steps_);
+      if (!model_.cubic().penalty.smooth()) model_.relax(sweeps_between_steps_);
       const double left = step_on_face(goal) ? 0 : model_.decrease() - before;
       if (goal.met(model_.subgradient(), model_.decrease(), left)) return true;
     }

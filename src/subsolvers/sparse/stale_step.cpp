@@ -65,7 +65,7 @@ bool StaleStep::predicted(const Pair& pair, const CubicModel& model) const {
 }
 
 void StaleStep::choose_face(const CubicModel& model) {
-  const ElasticNet& net = *separable(model.penalty);
+  const ElasticNet& net = *model.penalty.separable();
   face_.clear();
   subgradient_.resize(model.dimension());
   added_.assign(model.dimension(), kInfinity);
@@ -115,7 +115,8 @@ void StaleStep::solve(const CubicModel& model, NewtonSystem& system) {
 bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, NewtonSystem& system,
                          Step& step) {
   // A matrix that takes only one call is read at each iterate in any case.
-  const auto calls = static_cast<double>(model.hessian.traits().calls_for_sparse - 1);
+  const auto calls =
+      static_cast<double>(model.hessian.oracle().hessian_forms().sparse->calls_for_sparse() - 1);
   const double lifetime =
       kStepsForEachCall * calls +
       system.factor_cost() / (model.hessian.pass_cost() + 2 * system.solve_cost());
@@ -128,7 +129,7 @@ bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, Newt
   factorised_ = true;
   solve(model, system);
 
-  const ElasticNet& net = *separable(model.penalty);
+  const ElasticNet& net = *model.penalty.separable();
   proposed_ = centre_;
   for (const Index j : face_) {
     const Interval piece = piece_of_step(net.at(j), centre_[j], subgradient_[j]);

@@ -30,8 +30,8 @@ double group_distance(const GroupLasso& penalty, Index g, View x, View slope, do
 
 void find_distances(const Penalty& penalty, View x, View slope, double factor, View squares,
                     Span distances) {
-  const GroupLasso* groups = grouped(penalty);
-  const ElasticNet& net = net_of(penalty);
+  const GroupLasso* groups = penalty.blocks()->groups();
+  const ElasticNet& net = penalty.blocks()->net();
   const Index alike = net.lasso_alike();
   const double l1 = net.at(0).l1;
 #pragma omp simd

@@ -174,7 +174,7 @@ class Coordinate final : public Subsolver {
 }  // namespace
 
 std::unique_ptr<Subsolver> coordinate_subsolver(const SubsolverSetting& setting) {
-  require(has_coordinate_steps(setting.penalty),
+  require(setting.penalty.blocks() != nullptr,
           "the subsolver \"coordinate\" needs a penalty that is a sum over coordinates or groups; "
           "use \"auto\"");
   return std::make_unique<Coordinate>();

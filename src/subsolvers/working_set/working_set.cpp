@@ -39,11 +39,11 @@ bool WorkingSet::leaves_out_little(const CubicModel& model, Indices at_hand) {
 
 void WorkingSet::least_subgradient(const CubicModel& model, View point, View slope) {
   subgradient_.assign(slope.begin(), slope.end());
-  if (const GroupLasso* all = grouped(model.penalty)) {
+  if (const GroupLasso* all = model.penalty.blocks()->groups()) {
     for (Index g = 0; g < all->group_count(); ++g) all->add_subgradient(g, point, subgradient_);
     return;
   }
-  const ElasticNet& net = net_of(model.penalty);
+  const ElasticNet& net = model.penalty.blocks()->net();
   for (Index j = 0; j < model.dimension(); ++j)
     subgradient_[j] = net.at(j).subgradient(point[j], slope[j]);
 }
@@ -62,12 +62,12 @@ void WorkingSet::grow(const CubicModel& model, View point, View slope) {
 
 void WorkingSet::admit_blocks(const CubicModel& model, View point) {
   admit(distances_, {model.hessian.traits().samples, kSpareShare}, coordinates);
-  if (const GroupLasso* all = grouped(model.penalty)) all->complete_groups(coordinates);
+  if (const GroupLasso* all = model.penalty.blocks()->groups()) all->complete_groups(coordinates);
   gather(model, point);
 }
 
 void WorkingSet::gather(const CubicModel& model, View point) {
-  const ElasticNet& net = net_of(model.penalty);
+  const ElasticNet& net = model.penalty.blocks()->net();
   penalties.resize(size());
   for (Vector* vector : {&centre, &gradient, &metric, &x}) vector->resize(size());
   for (Index k = 0; k < size(); ++k) {
@@ -80,7 +80,7 @@ void WorkingSet::gather(const CubicModel& model, View point) {
   }
   groups.clear();
   singles.clear();
-  if (const GroupLasso* all = grouped(model.penalty)) {
+  if (const GroupLasso* all = model.penalty.blocks()->groups()) {
     grouping =
         all->restricted({coordinates.begin(), std::ranges::lower_bound(coordinates, all->size())});
     for (Index g = 0; g < grouping->group_count(); ++g) {

@@ -1,0 +1,24 @@
+// f and its gradient at a point.
+#pragma once
+
+#include <memory>
+
+#include "base/buffer.hpp"
+#include "base/types.hpp"
+
+namespace proxcubic {
+
+struct OwnPart;
+
+// The mean of f's terms over a sample, at x.
+struct Point {
+  Vector x = {};
+  Sample sample = {};
+  double value = kNaN;  // stays NaN if the oracle has no values
+  Vector gradient = {};
+  // Only the oracle that wrote these reads them: a GLM's z and weighted derivatives, by sample.
+  Buffer<double> margins = {}, slopes = {}, curvatures = {};
+  std::shared_ptr<OwnPart> own = {};  // sharded: this rank's part of the evaluation
+};
+
+}  // namespace proxcubic
