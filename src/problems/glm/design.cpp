@@ -31,18 +31,17 @@ double least_positive(View values) {
 Design::Design(const Matrix& matrix, View weights, bool intercept, Centring centring,
                ThreadPool& pool, const Moments* whole)
     : matrix_(matrix),
+      weights_(weights),
       intercept_(intercept),
       pool_(pool),
-      weighted_moments_(weights.empty() ? Moments{} : column_moments(*matrix.rows, weights, &pool)),
-      moments_(weights.empty() ? matrix.moments : weighted_moments_),
       centres_(features()),
       scales_(dimension(), 1.0),
       sizes_(dimension(), 1.0),
-      gram_(*matrix.rows, moments_.means, moments_.variances, pool),
+      gram_(*matrix.rows, matrix.moments.means, matrix.moments.variances, pool),
       transpose_(matrix.rows->transposed()) {
   const bool centred =
       (intercept && centring != Centring::kNone) || centring == Centring::kWithoutIntercept;
-  const Moments& all = whole != nullptr ? *whole : moments_;
+  const Moments& all = whole != nullptr ? *whole : matrix.moments;
   const double ordinary =
       centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
   const double given = whole != nullptr ? 0 : 1;  // of a shift, which is already off the mean
@@ -62,10 +61,7 @@ Design::Design(const Matrix& matrix, View weights, bool intercept, Centring cent
   }
   has_centres_ = count_nonzeros(centres_) > 0;
 #pragma omp simd
-  for (Index j = 0; j < features(); ++j) {
-    const double mean = matrix.moments.means[j];
-    sizes_[j] = std::sqrt(matrix.moments.variances[j] + mean * mean) + std::abs(centres_[j]);
-  }
+  for (Index j = 0; j < features(); ++j) sizes_[j] = matrix.sizes[j] + std::abs(centres_[j]);
   double least = kInfinity;
   for (Index j = 0; j < features(); ++j) {
     if (scales_[j] > kTinySquare && scales_[j] < least) least = scales_[j];
@@ -186,7 +182,8 @@ void Design::squared_lengths(Sample sample, View metric, Span lengths) {
       batch.rows().multiply_squares(batch.sample(), inverse, out);
       if (has_centres_) batch.rows().multiply(batch.sample(), cross, products);
       for (Index k = 0; k < some.size; ++k) {
-        out[k] = std::max(0.0, out[k] - 2 * products[k] + constant) + ones;
+        const bool has_weight = weights_.empty() || weights_[some[k]] > 0;
+        out[k] = has_weight ? std::max(0.0, out[k] - 2 * products[k] + constant) + ones : 0;
       }
     }
   });

@@ -21,7 +21,7 @@ enum class Centring : std::uint8_t { kNone, kUsual, kOfTiedColumns, kWithoutInte
 
 class Design {
  public:
-  // The weights average one, or are empty. For `whole`, see Problem::Setting.
+  // The weights are those of the matrix, or are empty. For `whole`, see Problem::Setting.
   Design(const Matrix& matrix, View weights, bool intercept, Centring centring, ThreadPool& pool,
          const Moments* whole = nullptr);
 
@@ -66,7 +66,7 @@ class Design {
 
   // result += scale b (b . v), for row b.
   void add_outer_product(Index row, double scale, View v, Span result) const;
-  // Each row's squared length in the dual of the metric.
+  // Each row's squared length in the dual of the metric, or zero if the row has no weight.
   void squared_lengths(Sample sample, View metric, Span lengths);
 
   // Some dense rows' entries at sorted coordinates, in one run for each of those.
@@ -98,10 +98,9 @@ class Design {
   void add_centring(double total, Span result) const;
 
   const Matrix& matrix_;
+  View weights_;
   bool intercept_;
   ThreadPool& pool_;
-  Moments weighted_moments_;
-  const Moments& moments_;
   Vector centres_, scales_, sizes_;
   Vector whole_centres_;  // a shard's centres in the user's units, which every rank has bit for bit
   bool has_centres_ = false;

@@ -38,11 +38,12 @@ DualAscent::DualAscent(const ScalarGlm& glm, Index seed)
       x_(glm.dimension()) {
   Vector sums(glm.rows()), squares(glm.rows());
   add_column_sums(*data_.transposed(), {}, sums, squares, nullptr);
-  mean_square_ = simd::sum(squares) / static_cast<double>(glm.rows());
   for (Index i = 0; i < glm.rows(); ++i) {
+    if (glm.weight(i) == 0) squares[i] = 0;
     rows_[i].square = squares[i];
     if (glm.weight(i) > 0) order_.push_back(i);
   }
+  mean_square_ = simd::sum(squares) / static_cast<double>(order_.size());
   renew_tangents();
 }
 

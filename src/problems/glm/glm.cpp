@@ -10,12 +10,16 @@
 namespace proxcubic {
 
 Glm::Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept)
-    : matrix_(std::move(matrix)), targets_(targets.begin(), targets.end()), intercept_(intercept) {
+    : unweighted_(std::move(matrix)),
+      matrix_(unweighted_),
+      targets_(targets.begin(), targets.end()),
+      intercept_(intercept) {
   if (!all_finite(targets)) require_finite("targets", targets);
 }
 
 void Glm::set_weights(View weights) {
   if (weights.empty()) {
+    matrix_ = unweighted_;
     mean_weight_ = 1;
     return weights_.clear();
   }
@@ -28,6 +32,7 @@ void Glm::set_weights(View weights) {
   for (double& weight : scaled) weight /= largest;
   const double mean = simd::sum(scaled) / static_cast<double>(rows());
   for (double& weight : scaled) weight /= mean;
+  matrix_ = std::make_shared<Matrix>(*unweighted_, View(scaled));
   weights_ = std::move(scaled);
   mean_weight_ = largest * mean;
 }
@@ -41,17 +46,18 @@ void Glm::set_offsets(View offsets) {
 
 std::unique_ptr<Glm> Glm::with_matrix(std::shared_ptr<const Matrix> matrix) const {
   std::unique_ptr<Glm> copy = clone();
-  copy->matrix_ = std::move(matrix);
+  copy->matrix_ = weights_.empty() ? matrix : std::make_shared<Matrix>(*matrix, weights());
+  copy->unweighted_ = std::move(matrix);
   return copy;
 }
 
-std::unique_ptr<Problem> Glm::selected(Indices columns) const {
-  return with_matrix(std::make_shared<Matrix>(*matrix_, columns));
+std::unique_ptr<Glm> Glm::with_columns(Indices columns) const {
+  std::unique_ptr<Glm> copy = clone();
+  copy->unweighted_ = copy->matrix_ = std::make_shared<Matrix>(*matrix_, columns);
+  return copy;
 }
 
-Vector Glm::standard_units() const {
-  return units_for(column_moments(*matrix_->rows, weights_).variances);
-}
+Vector Glm::standard_units() const { return units_for(matrix_->moments.variances); }
 
 Vector Glm::units_for(View variances) const {
   Vector units(penalised());

@@ -23,9 +23,13 @@ class Glm : public Problem, public ColumnSubsets {
   virtual std::unique_ptr<Glm> clone() const = 0;
   // The same on another matrix with as many rows.
   std::unique_ptr<Glm> with_matrix(std::shared_ptr<const Matrix> matrix) const;
-  std::unique_ptr<Problem> selected(Indices columns) const override;
+  // The same on a copy of the sorted columns. Its weights must not be changed.
+  std::unique_ptr<Glm> with_columns(Indices columns) const;
+  std::unique_ptr<Problem> selected(Indices columns) const override {
+    return with_columns(columns);
+  }
 
-  const Matrix& matrix() const { return *matrix_; }
+  const Matrix& matrix() const { return *matrix_; }  // under the weights
   Index rows() const { return matrix_->rows->count(); }
   View targets() const { return targets_; }
   View weights() const { return weights_; }  // they average one, or are empty
@@ -51,7 +55,7 @@ class Glm : public Problem, public ColumnSubsets {
   Vector units_for(View variances) const;
 
  private:
-  std::shared_ptr<const Matrix> matrix_;
+  std::shared_ptr<const Matrix> unweighted_, matrix_;
   Vector targets_, weights_, offsets_;
   double mean_weight_ = 1;
   bool intercept_;

@@ -9,57 +9,88 @@
 namespace proxcubic {
 namespace {
 
-// Calls visit(i, j, entry) for each stored entry.
-template <class Visit>
-void each_entry(const Rows& rows, const Visit& visit) {
+// The spread, over the size, below which a column is a constant with rounding errors.
+constexpr double kRoundingsOfConstant = 8 * kEpsilon;
+
+void reject_entries(const Rows& rows) {
   std::vector<Index> columns = all_indices(rows.cols() + 1);
   Vector values(rows.cols() + 1);
   for (Index i = 0; i < rows.count(); ++i) {
     const Index found = rows.read(i, {}, columns.data(), values.data());
-    for (Index k = 0; k < found; ++k) visit(i, columns[k], values[k]);
+    for (Index k = 0; k < found; ++k) {
+      require(std::abs(values[k]) <= 1e140, "values holds ", values[k], " at row ", i, ", column ",
+              columns[k],
+              std::isfinite(values[k])
+                  ? " (from 0); its square would overflow, so rescale the column"
+                  : " (from 0); every entry must be finite");
+    }
   }
 }
 
-void reject_entries(const Rows& rows) {
-  each_entry(rows, [](Index i, Index j, double entry) {
-    require(std::abs(entry) <= 1e140, "values holds ", entry, " at row ", i, ", column ", j,
-            std::isfinite(entry) ? " (from 0); its square would overflow, so rescale the column"
-                                 : " (from 0); every entry must be finite");
-  });
+// Calls visit(weight, entries) for each row of positive weight, with its entries in the sorted
+// columns, zeros included. Empty weights stand for ones.
+template <class Visit>
+void each_weighted_row(const Rows& rows, View weights, Indices columns, const Visit& visit) {
+  if (columns.empty()) return;
+  std::vector<Index> slot_of_column(rows.cols(), -1), slots = all_indices(std::ssize(columns) + 1);
+  for (Index k = 0; k < std::ssize(columns); ++k) slot_of_column[columns[k]] = k;
+  Vector stored(columns.size() + 1), entries(columns.size());
+  for (Index i = 0; i < rows.count(); ++i) {
+    const double weight = weights.empty() ? 1 : weights[i];
+    if (weight == 0) continue;
+    const Index found = rows.read(i, {columns, slot_of_column}, slots.data(), stored.data());
+    std::ranges::fill(entries, 0.0);
+    for (Index k = 0; k < found; ++k) entries[slots[k]] = stored[k];
+    visit(weight, View(entries));
+  }
 }
 
-struct Shifts {
-  Vector shifts, noise;  // see Rows::shifted
-};
+// The columns whose spread is small beside their mean plus their shift. Empty shifts are zeros.
+std::vector<Index> far_columns(const Moments& moments, View shifts = {}) {
+  std::vector<Index> columns;
+  for (Index j = 0; j < std::ssize(moments.means); ++j) {
+    const double mean = moments.means[j] + (shifts.empty() ? 0 : shifts[j]);
+    if (moments.variances[j] < kFarFromZero * mean * mean) columns.push_back(j);
+  }
+  return columns;
+}
 
-// A column far from zero for its spread, such as a timestamp, would lose its digits in every
-// product. If all its entries are within a factor of two of the first, subtracting that is exact.
-// If they are within a few roundings of it, the column is a constant that was computed.
-Shifts exact_shifts(const Rows& rows, const Moments& moments) {
-  constexpr double kRoundingsOfConstant = 8 * kEpsilon;
-  Shifts found{Vector(rows.cols()), {}};
-  std::vector<Index> suspects;
+// The variances of far columns cancel here; see refine_variances.
+Moments one_pass_moments(const Rows& rows, View weights, ThreadPool* pool = nullptr) {
+  Moments moments{Vector(rows.cols()), Vector(rows.cols())};
+  add_column_sums(rows, weights, moments.means, moments.variances, pool);
+  const double share = 1 / static_cast<double>(std::max<Index>(1, rows.count()));
   for (Index j = 0; j < rows.cols(); ++j) {
-    const double mean = moments.means[j];
-    if (moments.variances[j] < kFarFromZero * mean * mean) suspects.push_back(j);
+    const double mean = moments.means[j] *= share;
+    moments.variances[j] = moments.variances[j] * share - mean * mean;
   }
-  if (suspects.empty()) return found;
+  return moments;
+}
 
-  found.noise.resize(rows.cols());
-  Vector firsts(rows.cols()), spreads(rows.cols());
-  std::vector<Index> close(rows.cols());
-  each_entry(rows, [&](Index i, Index j, double entry) {
-    if (i == 0) firsts[j] = entry;
-    const double ratio = entry / firsts[j];
-    close[j] += ratio >= 0.5 && ratio <= 2 ? 1 : 0;
-    spreads[j] = std::max(spreads[j], std::abs(entry - firsts[j]));
+// The corrected two-pass algorithm, for the columns that no shift has brought near zero.
+void refine_variances(const Rows& rows, View weights, Moments& moments) {
+  const std::vector<Index> columns = far_columns(moments);
+  const auto count = static_cast<double>(rows.count());
+  Vector sums(columns.size()), squares(columns.size());
+  each_weighted_row(rows, weights, columns, [&](double weight, View entries) {
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      const double deviation = entries[k] - moments.means[columns[k]];
+      sums[k] += weight / count * deviation;
+      squares[k] += weight / count * deviation * deviation;
+    }
   });
-  for (const Index j : suspects) {
-    if (close[j] < rows.count()) continue;
-    found.shifts[j] = firsts[j];
-    if (spreads[j] <= kRoundingsOfConstant * std::abs(firsts[j])) found.noise[j] = spreads[j];
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    const double noise = kRoundingsOfConstant * (moments.means[columns[k]] += sums[k]);
+    const double variance = squares[k] - sums[k] * sums[k];
+    moments.variances[columns[k]] = variance > noise * noise ? variance : 0;
   }
-  return found;
+}
+
+Vector root_mean_squares(const Moments& moments) {
+  Vector roots(moments.means.size());
+  for (std::size_t j = 0; j < roots.size(); ++j)
+    roots[j] = std::sqrt(moments.variances[j] + moments.means[j] * moments.means[j]);
+  return roots;
 }
 
 }  // namespace
@@ -90,38 +121,67 @@ void add_column_sums(const Rows& rows, View weights, Span sums, Span squares, Th
   }
 }
 
-Moments column_moments(const Rows& rows, View weights, ThreadPool* pool) {
-  Moments moments{Vector(rows.cols()), Vector(rows.cols())};
-  add_column_sums(rows, weights, moments.means, moments.variances, pool);
-  const double share = 1 / static_cast<double>(std::max<Index>(1, rows.count()));
-  for (Index j = 0; j < rows.cols(); ++j) {
-    const double mean = moments.means[j] *= share;
-    const double variance = moments.variances[j] * share - mean * mean;
-    moments.variances[j] = variance <= 1e-13 * mean * mean ? 0 * variance : variance;
-  }
-  return moments;
-}
-
 Moments Moments::selected(Indices columns) const {
   return {entries_at(means, columns), entries_at(variances, columns)};
+}
+
+Matrix::Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool)
+    : rows(std::move(given)), shifts(rows->cols()), moments(one_pass_moments(*rows, {}, pool)) {
+  // A bad entry spoils its column's moments, so good data need no pass of their own.
+  if (!all_finite(moments.variances)) reject_entries(*rows);
+  if (shift_far_columns({})) moments = one_pass_moments(*rows, {}, pool);
+  refine_variances(*rows, {}, moments);
+  sizes = root_mean_squares(moments);
+}
+
+Matrix::Matrix(const Matrix& unweighted, View weights)
+    : rows(unweighted.rows), shifts(unweighted.shifts), moments(one_pass_moments(*rows, weights)) {
+  const bool shifted = shift_far_columns(weights);
+  if (shifted) moments = one_pass_moments(*rows, weights);
+  refine_variances(*rows, weights, moments);
+  if (!shifted && count_nonzeros(weights) == rows->count()) {
+    sizes = unweighted.sizes;
+    return;
+  }
+  Vector has_weight(weights.size());
+  for (std::size_t i = 0; i < weights.size(); ++i) has_weight[i] = weights[i] > 0 ? 1 : 0;
+  sizes = root_mean_squares(one_pass_moments(*rows, has_weight));
 }
 
 Matrix::Matrix(const Matrix& whole, Indices columns)
     : rows(whole.rows->selected(columns)),
       shifts(entries_at(whole.shifts, columns)),
       moments(whole.moments.selected(columns)),
+      sizes(entries_at(whole.sizes, columns)),
       is_part(true) {}
 
-Matrix::Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool)
-    : rows(std::move(given)), moments(column_moments(*rows, {}, pool)) {
-  // A bad entry spoils its column's moments, so good data need no pass of their own.
-  if (!all_finite(moments.variances)) reject_entries(*rows);
-  Shifts found = exact_shifts(*rows, moments);
-  shifts = std::move(found.shifts);
-  if (std::ranges::any_of(shifts, [](double shift) { return shift != 0; })) {
-    rows = rows->shifted(shifts, found.noise);
-    moments = column_moments(*rows, {}, pool);
+// A column far from zero for its spread, such as a timestamp, would lose its digits in every
+// product. If all its entries are within a factor of two of the first, subtracting that is exact.
+// If they are within a few roundings of it, the column is a constant that was computed.
+// Returns true if `rows` is a new copy.
+bool Matrix::shift_far_columns(View weights) {
+  const std::vector<Index> columns = far_columns(moments, shifts);
+  if (columns.empty()) return false;
+  Vector firsts, spreads(columns.size());
+  std::vector<bool> exact(columns.size(), true);
+  each_weighted_row(*rows, weights, columns, [&](double /*weight*/, View entries) {
+    if (firsts.empty()) firsts.assign(entries.begin(), entries.end());
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      const double ratio = (entries[k] + shifts[columns[k]]) / (firsts[k] + shifts[columns[k]]);
+      exact[k] = exact[k] && ratio >= 0.5 && ratio <= 2;
+      spreads[k] = std::max(spreads[k], std::abs(entries[k] - firsts[k]));
+    }
+  });
+  Vector moves(rows->cols()), noise(rows->cols());
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    if (!exact[k]) continue;
+    const Index j = columns[k];
+    shifts[j] += moves[j] = firsts[k];
+    if (spreads[k] <= kRoundingsOfConstant * std::abs(shifts[j])) noise[j] = spreads[k];
   }
+  if (count_nonzeros(moves) + count_nonzeros(noise) == 0) return false;
+  rows = rows->shifted(moves, noise);
+  return true;
 }
 
 }  // namespace proxcubic

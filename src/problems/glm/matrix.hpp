@@ -19,19 +19,24 @@ inline constexpr double kFarFromZero = 1e-6;
 // Adds each column's weighted sum and sum of squares. The bits do not depend on the threads.
 void add_column_sums(const Rows& rows, View weights, Span sums, Span squares, ThreadPool* pool);
 
-// The columns' moments under weights that average one. Empty weights stand for ones.
-Moments column_moments(const Rows& rows, View weights, ThreadPool* pool = nullptr);
-
-// The user's entry (i, j) is that of `rows` plus shifts[j].
+// The user's entry (i, j) is that of `rows` plus shifts[j]. The shifts, moments and sizes ignore
+// rows of weight zero, and such rows of `rows` may differ from the user's.
 struct Matrix {
+  // Every row has weight one.
   explicit Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool = nullptr);
-  // A copy of the sorted columns.
+  // The weights average one. The rows are copied only if a column needs another shift.
+  Matrix(const Matrix& unweighted, View weights);
+  // A copy of the sorted columns, under the same weights.
   Matrix(const Matrix& whole, Indices columns);
 
   std::shared_ptr<const Rows> rows;
   Vector shifts;
-  Moments moments;  // of `rows`
+  Moments moments;  // of `rows`, weighted
+  Vector sizes;     // the columns' root mean squares, with each positive weight taken as one
   bool is_part = false;
+
+ private:
+  bool shift_far_columns(View weights);
 };
 
 }  // namespace proxcubic

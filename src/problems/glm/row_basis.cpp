@@ -17,11 +17,11 @@ constexpr Index kColumnsOfPiece = 256;
 class Orthonormalised final : public RowBasis {
  public:
   Orthonormalised(const Glm& glm, View ridge, ThreadPool& pool)
-      : design_(glm.matrix(), {}, false,
+      : design_(glm.matrix(), glm.weights(), false,
                 glm.intercept() ? Centring::kWithoutIntercept : Centring::kNone, pool),
         ridge_(ridge),
         by_row_(glm.rows()) {
-    multiply_rows(*glm.matrix().rows->transposed(), pool);
+    multiply_rows(glm, pool);
     pivots_ = factorise_pivoted(lower_);
   }
 
@@ -63,7 +63,10 @@ class Orthonormalised final : public RowBasis {
   Index rank() const { return pivots_.rank; }
   View below(Index j) const { return lower_.column(j).subspan(j + 1, rank() - j - 1); }
 
-  void multiply_rows(const Rows& columns, ThreadPool& pool) {
+  // Rows without weight count as zero, so that they take no part in the basis.
+  void multiply_rows(const Glm& glm, ThreadPool& pool) {
+    const auto transpose = glm.matrix().rows->transposed();
+    const Rows& columns = *transpose;
     const Index height = design_.rows(), order = height + 1;  // a panel ends in a column of ones
     const Vector zeros(order), ones(std::max(order, kColumnsOfPiece), 1.0);
     const Index parts =
@@ -79,8 +82,9 @@ class Orthonormalised final : public RowBasis {
         columns.fill_panel(some, {{}, zeros, ones, ones}, piece.data());
         for (Index k = 0; k < some.size; ++k) {
           const double centre = design_.centres()[some[k]], scale = 1 / std::sqrt(ridge_[some[k]]);
-          for (double& entry : Span(piece).subspan(k * order, height))
-            entry = (entry - centre) * scale;
+          const Span column = Span(piece).subspan(k * order, height);
+          for (Index i = 0; i < height; ++i)
+            column[i] = glm.weight(i) > 0 ? (column[i] - centre) * scale : 0;
         }
         add_outer_products(order, some.size, piece.data(), sums[index].data());
       }

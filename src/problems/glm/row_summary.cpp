@@ -22,7 +22,7 @@ class Table {
       : glm_(glm),
         data_(*glm.matrix().rows),
         columns_(all_indices(data_.cols())),
-        means_(column_moments(data_, glm.weights()).means),
+        means_(glm.matrix().moments.means),
         origins_(means_),
         ones_(data_.cols() + 1, 1.0) {
     origins_.push_back(0);
@@ -58,7 +58,7 @@ class Table {
 
 // Beside a large mean, a summary's rounding errors would pass for a column's spread.
 bool keeps_digits(const Glm& glm) {
-  const Moments moments = column_moments(*glm.matrix().rows, glm.weights());
+  const Moments& moments = glm.matrix().moments;
   const auto spread = [](double mean, double variance) {
     return variance >= kFarFromZero * mean * mean;
   };

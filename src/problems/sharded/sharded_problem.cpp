@@ -112,7 +112,7 @@ void ShardedProblem::widen_to(Index classes) {
 
 std::unique_ptr<Problem> ShardedProblem::selected(Indices columns) const {
   auto part = std::make_unique<ShardedProblem>(*this);
-  part->copy_ = glm_->with_matrix(std::make_shared<Matrix>(glm_->matrix(), columns));
+  part->copy_ = glm_->with_columns(columns);
   part->shard_ = part->glm_ = part->copy_.get();
   part->moments_ = moments().selected(columns);
   return part;
@@ -122,8 +122,7 @@ std::unique_ptr<Problem> ShardedProblem::selected(Indices columns) const {
 const Moments& ShardedProblem::moments() const {
   if (moments_) return *moments_;
   const Matrix& matrix = glm_->matrix();
-  const Moments own =
-      glm_->weights().empty() ? matrix.moments : column_moments(*matrix.rows, glm_->weights());
+  const Moments& own = matrix.moments;
   const double share = placement_.share() * placement_.density;
   Moments all = own;
   const Index columns = matrix.rows->cols();
