@@ -14,17 +14,17 @@ namespace proxcubic {
 // Records the exception in flight for pxc_last_error(), and returns its code.
 pxc_error report_exception() noexcept;
 
-// The library computes with infinities and NaN on purpose. While one of these lives, no trap of the
-// host's fires, on this thread or on those that it starts. Its traps and flags are then restored.
+// The library computes with infinities and NaN on purpose. This disables the host's floating-point
+// traps on this thread and on those that it starts, and restores its traps and flags at the end.
 class QuietArithmetic {
  public:
-  QuietArithmetic() { std::feholdexcept(&hosts_); }
-  ~QuietArithmetic() { std::fesetenv(&hosts_); }
+  QuietArithmetic() { std::feholdexcept(&saved_); }
+  ~QuietArithmetic() { std::fesetenv(&saved_); }
   QuietArithmetic(const QuietArithmetic&) = delete;
   QuietArithmetic& operator=(const QuietArithmetic&) = delete;
 
  private:
-  std::fenv_t hosts_{};
+  std::fenv_t saved_{};
 };
 
 template <class Body>
@@ -76,7 +76,7 @@ std::span<T> table_argument(const char* name, Index count, Index width, T* first
   return array_argument(name, count * width, first);
 }
 
-// Hands the caller a new handle, built from what `make` returns.
+// Gives the caller a new handle, built from what `make` returns.
 template <class Handle, class Make>
 pxc_error create(Handle** out, const Make& make) noexcept {
   return guarded([&] {

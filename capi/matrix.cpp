@@ -23,12 +23,12 @@ pxc_matrix with_values(std::int32_t type, const void* values, Index entries, con
   };
   try {
     return on_threads(entries < kLeastEntriesForThreads ? 1 : unclaimed_cores());
-  } catch (const std::system_error&) {  // no thread could be had, and none is needed
+  } catch (const std::system_error&) {  // no thread could be started, and none is needed
     return on_threads(1);
   }
 }
 
-// An empty shard's. No array of the caller's is read.
+// The matrix of an empty shard. No array of the caller's is read.
 pxc_matrix without_rows(Index cols) {
   static constexpr Index kStart = 0;
   return {

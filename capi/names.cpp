@@ -47,7 +47,7 @@ const Info& row(std::span<const Info> table, Index index) {
   return table[index];
 }
 
-void give(const char** output, const char* string) {
+void write_if_wanted(const char** output, const char* string) {
   if (output != nullptr) *output = string;
 }
 
@@ -95,10 +95,10 @@ pxc_error pxc_option_describe(int64_t index, const char** name, const char** typ
                               const char** default_value, const char** help) {
   return guarded([&] {
     const OptionInfo& option = row(option_table(), index);
-    give(name, option.name);
-    give(type, type_name(option.field.index()));
-    give(default_value, option.default_value);
-    give(help, option.help);
+    write_if_wanted(name, option.name);
+    write_if_wanted(type, type_name(option.field.index()));
+    write_if_wanted(default_value, option.default_value);
+    write_if_wanted(help, option.help);
   });
 }
 
@@ -108,8 +108,8 @@ pxc_error pxc_result_describe(int64_t index, const char** name, const char** typ
                               const char** help) {
   return guarded([&] {
     const ResultInfo& result = row(result_table(), index);
-    give(name, result.name);
-    give(type, type_name(result.field.index()));
-    give(help, result.help);
+    write_if_wanted(name, result.name);
+    write_if_wanted(type, type_name(result.field.index()));
+    write_if_wanted(help, result.help);
   });
 }

@@ -41,12 +41,12 @@ pxc_error pxc_solve_path(pxc_solver* solver, const pxc_problem* problem, const p
     require_dimension(f, dimension);
     const View given = scales_argument(count, scales);
     const Span table = table_argument("solutions", count, dimension, solutions);
-    const auto ends = array_argument("outcomes", count, outcomes);
+    const auto codes = array_argument("outcomes", count, outcomes);
     agree_on_call(f, penalty_of(penalty), state.options, "the scales", given);
     follow_path(state, f, penalty_of(penalty), given, [&](const PathPoint& point) {
-      if (point.index == 0) std::ranges::fill(ends, PXC_UNSOLVED);
+      if (point.index == 0) std::ranges::fill(codes, PXC_UNSOLVED);
       std::ranges::copy(point.x, &table[point.index * dimension]);
-      ends[point.index] = static_cast<int32_t>(point.outcome);
+      codes[point.index] = static_cast<int32_t>(point.outcome);
       if (objectives != nullptr) objectives[point.index] = point.objective;
     });
   });
@@ -66,9 +66,9 @@ pxc_error pxc_cross_validate(pxc_solver* solver, const pxc_problem* problem,
             "; it must be from 2 to the number of rows, ", glm.rows());
     const FoldResults out{table_argument("losses", count, folds, losses),
                           table_argument("outcomes", count, folds, outcomes)};
-    const auto dealt = fold_of_row != nullptr
-                           ? std::vector<Index>(fold_of_row, fold_of_row + glm.rows())
-                           : deal_folds(glm, folds, state.options.seed);
-    cross_validate(state, glm, penalty_of(penalty), given, folds, dealt, out);
+    const auto assigned = fold_of_row != nullptr
+                              ? std::vector<Index>(fold_of_row, fold_of_row + glm.rows())
+                              : stratified_folds(glm, folds, state.options.seed);
+    cross_validate(state, glm, penalty_of(penalty), given, folds, assigned, out);
   });
 }

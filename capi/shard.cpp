@@ -5,8 +5,8 @@ using namespace proxcubic;
 
 namespace {
 
-// An error that is not yet known to every rank becomes so.
-pxc_error shared(Rounds& rounds, pxc_error code) {
+// Sends an error to the other ranks, unless they already know of it.
+pxc_error share_error(Rounds& rounds, pxc_error code) {
   if (code == PXC_OK) return code;
   const pxc_error common = guarded([&] { rounds.fail(code, pxc_last_error()); });
   return common != PXC_OK ? common : code;
@@ -17,12 +17,12 @@ pxc_error shared(Rounds& rounds, pxc_error code) {
 pxc_error proxcubic::solving_shard(pxc_solver* solver, const pxc_problem& problem,
                                    const SolveBody& body) noexcept {
   Rounds rounds(problem.shard);
-  return shared(rounds, solving(solver, [&](SolverState& state) {
-                  body(state, ShardedProblem(*problem.problem, rounds));
-                  rounds.sum({});  // no rank returns PXC_OK unless all do
-                  state.results.figures.reductions = rounds.reductions();
-                  state.results.figures.reduced_bytes = rounds.reduced_bytes();
-                }));
+  return share_error(rounds, solving(solver, [&](SolverState& state) {
+                       body(state, ShardedProblem(*problem.problem, rounds));
+                       rounds.sum({});  // no rank returns PXC_OK unless all do
+                       state.results.figures.reductions = rounds.reductions();
+                       state.results.figures.reduced_bytes = rounds.reduced_bytes();
+                     }));
 }
 
 pxc_error pxc_problem_set_shard(pxc_problem* problem, int64_t rank, int64_t ranks, pxc_sum_fn sum,
@@ -36,9 +36,9 @@ pxc_error pxc_problem_set_shard(pxc_problem* problem, int64_t rank, int64_t rank
   });
   if (code != PXC_OK || problem != nullptr) return code;
   Rounds rounds(shard);
-  return shared(rounds, guarded([] {
-                  throw BadArgument(text("problem is NULL",
-                                         *pxc_last_error() != 0 ? ", after this error: " : "",
-                                         pxc_last_error()));
-                }));
+  return share_error(rounds, guarded([] {
+                       throw BadArgument(text("problem is NULL",
+                                              *pxc_last_error() != 0 ? ", after this error: " : "",
+                                              pxc_last_error()));
+                     }));
 }

@@ -14,14 +14,14 @@ struct pxc_solver {
 
 namespace proxcubic {
 
-// The state of a solver that is free to be changed.
+// The state of a solver. Throws if it is running.
 inline SolverState& idle_state(pxc_solver* solver) {
   require(!*present("solver", solver).running,
           "solver is running a solve; use another solver inside a callback or on another thread");
   return solver->state;
 }
 
-// Runs body(state) as a solve: alone on that solver, and leaving it unsolved after an error.
+// Runs body(state) with exclusive use of the solver, and leaves that unsolved after an error.
 template <class Body>
 pxc_error solving(pxc_solver* solver, const Body& body) noexcept {
   return guarded([&] {

@@ -23,7 +23,7 @@ class Ball : public Penalty, private Conjugate {
       return;
     }
     move_to_surface(v, weights, x);
-    // Rounding must not leave x outside. The last margin, one, gives zero.
+    // Shrinks x until rounding no longer leaves it outside. The last factor is zero.
     for (int bits = std::numeric_limits<double>::digits - 1; bits >= 0; --bits) {
       const double length = norm(x);
       if (length <= radius_ || std::isnan(length)) return;
@@ -45,14 +45,14 @@ class Ball : public Penalty, private Conjugate {
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const final { return {}; }
 
   // The conjugate is the radius times the dual norm.
-  FenchelGap fenchel_gap(View x, View slope, View radii) const final {
-    Vector steepest(x.size());
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const final {
+    Vector magnitudes(x.size());
     double linear = 0;
     for (std::size_t j = 0; j < x.size(); ++j) {
-      steepest[j] = std::abs(slope[j]) + radii[j];
-      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+      magnitudes[j] = std::abs(gradient[j]) + radii[j];
+      linear += gradient[j] * x[j] + radii[j] * std::abs(x[j]);
     }
-    return {1, linear + radius_ * support_of_unit(steepest)};
+    return {1, linear + radius_ * dual_norm(magnitudes)};
   }
 
  protected:
@@ -60,7 +60,7 @@ class Ball : public Penalty, private Conjugate {
 
  private:
   virtual double norm(View x) const = 0;
-  virtual double support_of_unit(View sizes) const = 0;
+  virtual double dual_norm(View magnitudes) const = 0;
   // prox() and residual_jacobian(), for v outside the ball.
   virtual void move_to_surface(View v, View weights, Span x) const = 0;
   virtual void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const = 0;
@@ -83,15 +83,15 @@ class L1Ball final : public Ball {
     return sum;
   }
 
-  double support_of_unit(View sizes) const override {
-    return sizes.empty() ? 0 : std::ranges::max(sizes);
+  double dual_norm(View magnitudes) const override {
+    return magnitudes.empty() ? 0 : std::ranges::max(magnitudes);
   }
 
   void move_to_surface(View v, View weights, Span x) const override {
     std::ranges::transform(v, x.begin(), [](double entry) { return std::abs(entry); });
     projector_.project(radius(), weights, x);
     for (Index j = 0; j < std::ssize(x); ++j) {
-      // A zero stays one even where rounding puts the level just below zero.
+      // A zero stays zero even where rounding makes the threshold slightly negative.
       x[j] = x[j] == 0 || v[j] == 0 ? 0 : std::copysign(x[j], v[j]);
     }
   }
@@ -112,7 +112,7 @@ class L2Ball final : public Ball {
   }
 
  private:
-  // A power of two keeps the squares in range and the rounding as it would be without.
+  // Scaling by a power of two prevents overflow and underflow, and adds no rounding error.
   double norm(View x) const override {
     double largest = std::numeric_limits<double>::min();
     for (const double entry : x) largest = std::max(largest, std::abs(entry));
@@ -122,7 +122,7 @@ class L2Ball final : public Ball {
     return std::sqrt(sum) / scale;
   }
 
-  double support_of_unit(View sizes) const override { return norm(sizes); }
+  double dual_norm(View magnitudes) const override { return norm(magnitudes); }
 
   // x_j = weight_j v_j / (weight_j + multiplier), with the multiplier that gives the radius.
   void move_to_surface(View v, View weights, Span x) const override {
@@ -135,29 +135,29 @@ class L2Ball final : public Ball {
     };
     multiplier_ = solve_unit_norm(0, kInfinity, [&](double multiplier) {
       double squares = 0;
-      double fall = 0;
+      double decay = 0;
       for (Index j = 0; j < std::ssize(x); ++j) {
         const double entry = shrunk(j, multiplier) / radius();
         squares += entry * entry;
-        fall += entry * entry / (weights[j] + multiplier);
+        decay += entry * entry / (weights[j] + multiplier);
       }
-      return FallingNorm{std::sqrt(squares), -fall / squares};
+      return DecreasingNorm{std::sqrt(squares), -decay / squares};
     });
     for (Index j = 0; j < std::ssize(x); ++j) x[j] = shrunk(j, multiplier_);
   }
 
-  // The multiplier rises so that x stays on the sphere.
+  // Differentiates the formula above, with the multiplier changing so that x stays on the sphere.
   void jacobian_on_surface(const ProxPoint& at, View direction, Span out) const override {
     std::ranges::copy(direction, out.begin());
     if (radius() == 0) return;
-    double outwards = 0, width = 0;
+    double numerator = 0, denominator = 0;
     for (std::size_t j = 0; j < out.size(); ++j) {
-      const double normal = at.x[j] / radius(), softness = 1 / (at.weights[j] + multiplier_);
-      outwards += normal * softness * at.weights[j] * direction[j];
-      width += normal * softness * normal;
+      const double normal = at.x[j] / radius(), inverse = 1 / (at.weights[j] + multiplier_);
+      numerator += normal * inverse * at.weights[j] * direction[j];
+      denominator += normal * inverse * normal;
     }
     for (std::size_t j = 0; j < out.size(); ++j) {
-      out[j] = (multiplier_ * direction[j] + at.x[j] / radius() * outwards / width) /
+      out[j] = (multiplier_ * direction[j] + at.x[j] / radius() * numerator / denominator) /
                (at.weights[j] + multiplier_);
     }
   }

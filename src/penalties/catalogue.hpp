@@ -1,4 +1,4 @@
-// The penalties that the rest of the library knows by their interface alone.
+// Factories of the penalties that are used only through the interface Penalty.
 #pragma once
 
 #include <memory>

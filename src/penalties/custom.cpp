@@ -11,7 +11,7 @@ namespace {
 
 bool is_finite(double entry) { return std::isfinite(entry); }
 
-// A trial point can be so far out that h overflows, through no fault of the callbacks.
+// h can overflow at a very large trial point, which is not an error of the callbacks.
 bool is_moderate(View x) {
   constexpr double kLargest = 1e100;
   return std::ranges::all_of(x, [](double entry) { return std::abs(entry) < kLargest; });
@@ -20,12 +20,12 @@ bool is_moderate(View x) {
 class Custom final : public Penalty {
  public:
   Custom(const PenaltyCallbacks& callbacks, double scale, Index size)
-      : callbacks_(callbacks), scale_(scale), landed_(size) {}
+      : callbacks_(callbacks), scale_(scale), prox_result_(size) {}
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
-    return embed_evenly("a custom penalty",
-                        std::make_unique<Custom>(callbacks_, scale_ * binding.scale, binding.size),
-                        binding);
+    return embed_isotropic(
+        "a custom penalty",
+        std::make_unique<Custom>(callbacks_, scale_ * binding.scale, binding.size), binding);
   }
 
   double value(View x) const override {
@@ -45,19 +45,19 @@ class Custom final : public Penalty {
 
   void project(Span x) const override {
     if (callbacks_.value != nullptr && is_finite(value(x))) return;
-    call_prox(1, x, landed_);
-    if (is_moderate(landed_) && !is_finite(value(landed_))) {
+    call_prox(1, x, prox_result_);
+    if (is_moderate(prox_result_) && !is_finite(value(prox_result_))) {
       throw CallbackFailed(
           "the penalty value callback wrote infinity at a point from the prox callback; it must "
           "allow for rounding, or be NULL for a constraint");
     }
-    std::ranges::copy(landed_, x.begin());
+    std::ranges::copy(prox_result_, x.begin());
   }
 
   Forms forms() const override { return {}; }
 
  private:
-  // The callback sees only finite input and a positive step, so any other output is its fault.
+  // The callback gets only finite input and a positive step, so its output must be finite.
   void call_prox(double step, View v, Span x) const {
     if (!is_finite(step) || !std::ranges::all_of(v, is_finite)) {
       std::ranges::fill(x, kNaN);
@@ -75,7 +75,7 @@ class Custom final : public Penalty {
 
   PenaltyCallbacks callbacks_;
   double scale_;
-  mutable Vector landed_;
+  mutable Vector prox_result_;
 };
 
 }  // namespace

@@ -6,20 +6,20 @@
 namespace proxcubic {
 
 double ScalarPenalty::dual_scale(double slope, double radius) const {
-  if (l1 == 0 || !recedes()) return 1;
-  const double outwards =
+  if (l1 == 0 || !linear_tail()) return 1;
+  const double steepest_descent =
       std::max(std::isinf(lower) ? slope : -kInfinity, std::isinf(upper) ? -slope : -kInfinity) +
       radius;
-  return outwards > 0 ? std::min(1.0, (1 - kFewRoundings) * l1 / outwards) : 1;
+  return steepest_descent > 0 ? std::min(1.0, (1 - kFewRoundings) * l1 / steepest_descent) : 1;
 }
 
 double ScalarPenalty::fenchel_gap(double x, double slope, double radius) const {
   if (x == 0 && std::abs(slope) + radius <= l1) return 0;
   const auto gap = [&](double v) {
     const double best = std::abs(v) <= l1 ? std::clamp(0.0, lower, upper) : minimiser(-v, 0);
-    if (std::isinf(best)) return l1 == 0 && recedes() ? std::abs(v * x) : kInfinity;
-    const double steepness = std::abs(v) + l1 + l2 * (std::abs(x) + std::abs(best));
-    return v * (x - best) + change(best, x) + kFewRoundings * steepness * std::abs(x - best);
+    if (std::isinf(best)) return l1 == 0 && linear_tail() ? std::abs(v * x) : kInfinity;
+    const double slope_bound = std::abs(v) + l1 + l2 * (std::abs(x) + std::abs(best));
+    return v * (x - best) + change(best, x) + kFewRoundings * slope_bound * std::abs(x - best);
   };
   return std::max(gap(slope - radius), gap(slope + radius));  // it is convex in the slope
 }
@@ -48,22 +48,22 @@ void ElasticNet::set_bounds(View lower, View upper) {
 }
 
 ElasticNet ElasticNet::restricted(Indices coordinates) const {
-  ElasticNet part(l1_, l2_);
-  part.size_ = std::ssize(coordinates);
+  ElasticNet result(l1_, l2_);
+  result.size_ = std::ssize(coordinates);
   for (const auto array :
        {&ElasticNet::factors_, &ElasticNet::units_, &ElasticNet::lower_, &ElasticNet::upper_})
-    part.*array = entries_at(this->*array, coordinates);
-  return part;
+    result.*array = entries_at(this->*array, coordinates);
+  return result;
 }
 
 ElasticNet ElasticNet::bound(const Binding& binding) const {
-  const auto require_fit = [&](const char* name, const Vector& array) {
+  const auto require_length = [&](const char* name, const Vector& array) {
     require(array.empty() || std::ssize(array) == binding.size, "the penalty has ", array.size(),
             " ", name, " but acts on ", binding.size, " coordinates (intercepts do not count)");
   };
-  require_fit("factors", factors_);
-  require_fit("lower bounds", lower_);
-  require_fit("upper bounds", upper_);
+  require_length("factors", factors_);
+  require_length("lower bounds", lower_);
+  require_length("upper bounds", upper_);
   ElasticNet copy = *this;
   copy.size_ = binding.size;
   copy.l1_ *= binding.scale;
@@ -79,21 +79,22 @@ std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
   return std::make_unique<ElasticNet>(bound(binding));
 }
 
-void ElasticNet::find_active(View x, View slope, double share, std::vector<Index>& active) const {
-  constexpr Index kRun = 32;  // most runs of a sparse x hold none, which vector code can tell
+void ElasticNet::find_active(View x, View gradient, double ratio,
+                             std::vector<Index>& active) const {
+  constexpr Index kChunk = 32;  // a vectorised test skips the chunks without an active coordinate
   active.clear();
-  for (Index first = 0; first < std::ssize(x); first += kRun) {
-    const Index end = std::min(first + kRun, std::ssize(x));
+  for (Index first = 0; first < std::ssize(x); first += kChunk) {
+    const Index end = std::min(first + kChunk, std::ssize(x));
     if (uniform() && end <= size_) {
       double found = 0;
 #pragma omp simd reduction(+ : found)
       for (Index j = first; j < end; ++j) {
-        found += std::abs(x[j]) + (std::abs(slope[j]) < share * l1_ ? 0 : 1);
+        found += std::abs(x[j]) + (std::abs(gradient[j]) < ratio * l1_ ? 0 : 1);
       }
       if (found == 0) continue;
     }
     for (Index j = first; j < end; ++j) {
-      if (x[j] != 0 || !(std::abs(slope[j]) < share * at(j).l1)) active.push_back(j);
+      if (x[j] != 0 || !(std::abs(gradient[j]) < ratio * at(j).l1)) active.push_back(j);
     }
   }
 }
@@ -133,30 +134,30 @@ void ElasticNet::project(Span x) const {
   for (Index j = 0; j < size_; ++j) x[j] = std::clamp(x[j], at(j).lower, at(j).upper);
 }
 
-FenchelGap ElasticNet::fenchel_gap(View x, View slope, View radii) const {
+FenchelGap ElasticNet::fenchel_gap(View x, View gradient, View radii) const {
   FenchelGap total{.gap = 0};
   for (Index j = 0; j < size_ && l1_ > 0; ++j) {
-    total.scale = std::min(total.scale, at(j).dual_scale(slope[j], radii[j]));
+    total.scale = std::min(total.scale, at(j).dual_scale(gradient[j], radii[j]));
   }
-  const Index of_ridge = uniform() && smooth() && std::isnormal(l2_) ? size_ : 0;
+  const Index ridge_count = uniform() && smooth() && std::isnormal(l2_) ? size_ : 0;
   double squares = 0;
 #pragma omp simd reduction(+ : squares)
-  for (Index j = 0; j < of_ridge; ++j) {
-    const double rounding = kFewRoundings * (std::abs(slope[j]) + l2_ * std::abs(x[j]));
-    const double mismatch = std::abs(slope[j] + l2_ * x[j]) + radii[j] + rounding;
+  for (Index j = 0; j < ridge_count; ++j) {
+    const double rounding = kFewRoundings * (std::abs(gradient[j]) + l2_ * std::abs(x[j]));
+    const double mismatch = std::abs(gradient[j] + l2_ * x[j]) + radii[j] + rounding;
     squares += mismatch / l2_ * mismatch;
   }
   total.gap = squares / 2;
-  for (Index j = of_ridge; j < std::ssize(x); ++j) {
-    total.gap += at(j).fenchel_gap(x[j], total.scale * slope[j], total.scale * radii[j]);
+  for (Index j = ridge_count; j < std::ssize(x); ++j) {
+    total.gap += at(j).fenchel_gap(x[j], total.scale * gradient[j], total.scale * radii[j]);
   }
   return total;
 }
 
-FlatDirections ElasticNet::flat_directions(View x, View slope) const {
+FlatDirections ElasticNet::flat_directions(View x, View gradient) const {
   FlatDirections flat;
   for (Index j = uniform() && l1_ + l2_ > 0 ? size_ : 0; j < std::ssize(x); ++j) {
-    if (at(j).flat(x[j], slope[j])) flat.coordinates.push_back(j);
+    if (at(j).flat(x[j], gradient[j])) flat.coordinates.push_back(j);
   }
   return flat;
 }

@@ -34,7 +34,7 @@ struct ScalarPenalty {
     const auto [left, right] = derivatives(x, slope);
     return std::clamp(0.0, left, right);
   }
-  // By how much such a slope exceeds what holds x at its kink or bound; infinite if it is at none.
+  // That sum's steepest rate of descent from a kink or a bound, at most 0 if none; else infinite.
   double excess(double x, double slope) const {
     const auto [left, right] = derivatives(x, slope);
     return x > lower && x < upper && (x != 0 || l1 == 0) ? kInfinity : std::max(left, -right);
@@ -43,27 +43,27 @@ struct ScalarPenalty {
     return {x <= lower ? -kInfinity : slope + l2 * x + (x > 0 ? l1 : -l1),
             x >= upper ? kInfinity : slope + l2 * x + (x < 0 ? -l1 : l1)};
   }
-  // The stretch around x on which this is quadratic: a single point at a kink or a bound.
+  // The interval around x on which this is quadratic: a single point at a kink or a bound.
   Interval piece(double x) const {
     if (x <= lower || x >= upper || (x == 0 && l1 > 0)) return {x, x};
     if (l1 == 0) return {lower, upper};
     return x > 0 ? Interval{std::max(lower, 0.0), upper} : Interval{lower, std::min(upper, 0.0)};
   }
-  // The same, or at a kink or a bound the stretch on the side that `direction` points to.
+  // The same, or at a kink or a bound the interval on the side that `direction` points to.
   Interval piece_towards(double x, double direction) const {
     const Interval here = piece(x);
     return here.lower < here.upper ? here : piece(std::nextafter(x, direction * kInfinity));
   }
 
   // True if this grows only linearly, or not at all, towards some side.
-  bool recedes() const { return l2 == 0 && std::isinf(upper - lower); }
+  bool linear_tail() const { return l2 == 0 && std::isinf(upper - lower); }
 
-  // True if this is constant along a ray, and the slope does not hold x against a bound.
+  // True if this is constant along a ray, and x is not at a bound that blocks descent.
   bool flat(double x, double slope) const {
-    return l1 == 0 && recedes() && (slope == 0 || x != (slope > 0 ? lower : upper));
+    return l1 == 0 && linear_tail() && (slope == 0 || x != (slope > 0 ? lower : upper));
   }
 
-  // The two parts of Penalty::fenchel_gap: the largest scale, and the gap for a scaled slope.
+  // The two fields of FenchelGap: the largest scale, and the gap for a scaled slope.
   double dual_scale(double slope, double radius) const;
   double fenchel_gap(double x, double slope, double radius) const;
 };
@@ -94,13 +94,13 @@ class ElasticNet final : public Penalty, public Blocks, public Conjugate {
   // True if h is a ridge term or nothing.
   bool is_ridge() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
 
-  // How many coordinates have one and the same L1 term and no bounds: all that h acts on, or none.
+  // The number of penalised coordinates if all have the same l1 > 0 and no bounds; else zero.
   Index lasso_alike() const {
     return uniform() && l1_ > 0 && lower_.empty() && upper_.empty() ? size_ : 0;
   }
 
-  // Lists all coordinates but those at zero whose slope is less than this share of their l1.
-  void find_active(View x, View slope, double share, std::vector<Index>& active) const;
+  // Lists all coordinates except those at zero where |gradient| < ratio * l1.
+  void find_active(View x, View gradient, double ratio, std::vector<Index>& active) const;
 
   double value(View x) const override;
   double change(View from, View to) const override;
@@ -115,8 +115,8 @@ class ElasticNet final : public Penalty, public Blocks, public Conjugate {
   std::unique_ptr<Penalty> subset(Indices coordinates) const override {
     return std::make_unique<ElasticNet>(restricted(coordinates));
   }
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override;
-  FlatDirections flat_directions(View x, View slope) const override;
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override;
+  FlatDirections flat_directions(View x, View gradient) const override;
 
  private:
   double l1_;

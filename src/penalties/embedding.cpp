@@ -11,54 +11,55 @@ namespace {
 
 class Embedding final : public Penalty, private Conjugate, private Norm {
  public:
-  Embedding(std::unique_ptr<Penalty> inner, const Binding& binding, bool even)
+  Embedding(std::unique_ptr<Penalty> inner, const Binding& binding, bool isotropic)
       : inner_(std::move(inner)),
         size_(binding.size),
-        even_(even),
+        isotropic_(isotropic),
         units_are_one_(binding.units.empty()),
         units_(positive_units(binding)),
-        first_(size_),
-        second_(size_),
-        third_(size_),
-        landed_(size_) {}
+        work1_(size_),
+        work2_(size_),
+        work3_(size_),
+        last_prox_(size_) {}
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     return inner_->bind(binding);
   }
 
-  double value(View x) const override { return inner_->value(in_units(x, first_)); }
+  double value(View x) const override { return inner_->value(in_units(x, work1_)); }
 
   double change(View from, View to) const override {
-    return inner_->change(in_units(from, first_), in_units(to, second_));
+    return inner_->change(in_units(from, work1_), in_units(to, work2_));
   }
 
   void prox(View v, View weights, Span x) const override {
     std::ranges::copy(v.subspan(size_), x.begin() + size_);
     if (size_ == 0) return;
-    inner_->prox(in_units(v, first_), inner_weights(weights), landed_);
-    for (Index j = 0; j < size_; ++j) x[j] = units_are_one_ ? landed_[j] : landed_[j] / units_[j];
+    inner_->prox(in_units(v, work1_), inner_weights(weights), last_prox_);
+    for (Index j = 0; j < size_; ++j)
+      x[j] = units_are_one_ ? last_prox_[j] : last_prox_[j] / units_[j];
   }
 
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     std::ranges::fill(out.subspan(size_), 0.0);
     if (size_ == 0) return;
-    inner_->residual_jacobian({in_units(at.v, first_), inner_weights(at.weights), landed_},
-                              in_units(direction, third_), out.first(size_));
+    inner_->residual_jacobian({in_units(at.v, work1_), inner_weights(at.weights), last_prox_},
+                              in_units(direction, work3_), out.first(size_));
     for (Index j = 0; j < size_ && !units_are_one_; ++j) out[j] /= units_[j];
   }
 
-  // The largest weight keeps a bound on the curvature valid.
+  // Uses the largest weight, so that the weights remain an upper bound on the curvature.
   void conform(Span weights) const override {
-    if (!even_ || size_ == 0) return;
+    if (!isotropic_ || size_ == 0) return;
     std::ranges::fill(weights.first(size_), std::ranges::max(weights.first(size_)));
   }
 
   void project(Span x) const override {
-    const View before = in_units(x, first_);
-    std::ranges::copy(before, second_.begin());
-    inner_->project(second_);
+    const View before = in_units(x, work1_);
+    std::ranges::copy(before, work2_.begin());
+    inner_->project(work2_);
     for (Index j = 0; j < size_; ++j) {
-      if (second_[j] != before[j]) x[j] = second_[j] / units_[j];
+      if (work2_[j] != before[j]) x[j] = work2_[j] / units_[j];
     }
   }
 
@@ -69,32 +70,32 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
   }
 
   Forms forms() const override {
-    Forms own;
-    if (inner_->conjugate() != nullptr) own.conjugate = this;
-    if (inner_->forms().norm != nullptr) own.norm = this;
-    return own;
+    Forms result;
+    if (inner_->conjugate() != nullptr) result.conjugate = this;
+    if (inner_->forms().norm != nullptr) result.norm = this;
+    return result;
   }
 
-  double dual_norm(View slope) const override {
-    for (Index j = 0; j < size_; ++j) second_[j] = slope[j] / units_[j];
-    return inner_->forms().norm->dual_norm(second_);
+  double dual_norm(View gradient) const override {
+    for (Index j = 0; j < size_; ++j) work2_[j] = gradient[j] / units_[j];
+    return inner_->forms().norm->dual_norm(work2_);
   }
 
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
     Vector inner_radii(size_);
     for (Index j = 0; j < size_; ++j) {
-      second_[j] = slope[j] / units_[j];
+      work2_[j] = gradient[j] / units_[j];
       inner_radii[j] = radii[j] / units_[j];
     }
-    FenchelGap total = inner_->conjugate()->fenchel_gap(in_units(x, first_), second_, inner_radii);
+    FenchelGap total = inner_->conjugate()->fenchel_gap(in_units(x, work1_), work2_, inner_radii);
     for (Index j = size_; j < std::ssize(x); ++j)
-      total.gap += (std::abs(slope[j]) + radii[j]) * std::abs(x[j]);
+      total.gap += (std::abs(gradient[j]) + radii[j]) * std::abs(x[j]);
     return total;
   }
 
-  FlatDirections flat_directions(View x, View slope) const override {
+  FlatDirections flat_directions(View x, View gradient) const override {
     FlatDirections flat =
-        inner_->conjugate()->flat_directions(in_units(x, first_), slope.first(size_));
+        inner_->conjugate()->flat_directions(in_units(x, work1_), gradient.first(size_));
     for (std::size_t j = 0; j < flat.joint.size(); ++j) flat.joint[j] /= units_[j];
     if (!flat.joint.empty()) flat.joint.resize(x.size());
     for (Index j = size_; j < std::ssize(x); ++j) flat.coordinates.push_back(j);
@@ -110,17 +111,17 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
 
   View inner_weights(View weights) const {
     if (units_are_one_) return weights.first(size_);
-    for (Index j = 0; j < size_; ++j) second_[j] = weights[j] / units_[j] / units_[j];
-    return second_;
+    for (Index j = 0; j < size_; ++j) work2_[j] = weights[j] / units_[j] / units_[j];
+    return work2_;
   }
 
   std::unique_ptr<Penalty> inner_;
   Index size_;
-  bool even_;
+  bool isotropic_;
   bool units_are_one_;
   Vector units_;
-  mutable Vector first_, second_, third_;
-  mutable Vector landed_;  // by the last prox; a trip through the units would untie equal entries
+  mutable Vector work1_, work2_, work3_;
+  mutable Vector last_prox_;  // kept, since rounding in the units would break its ties
 };
 
 }  // namespace
@@ -129,8 +130,8 @@ std::unique_ptr<Penalty> embed(std::unique_ptr<Penalty> inner, const Binding& bi
   return std::make_unique<Embedding>(std::move(inner), binding, false);
 }
 
-std::unique_ptr<Penalty> embed_evenly(std::string_view name, std::unique_ptr<Penalty> inner,
-                                      const Binding& binding) {
+std::unique_ptr<Penalty> embed_isotropic(std::string_view name, std::unique_ptr<Penalty> inner,
+                                         const Binding& binding) {
   require(binding.units.empty(), "the option standardize cannot be used with ", name,
           "; set it to 0 and scale the features yourself");
   return std::make_unique<Embedding>(std::move(inner), binding, true);

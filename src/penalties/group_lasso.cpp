@@ -13,12 +13,12 @@ namespace {
 
 // Below this, the squares in a norm underflow.
 constexpr double kLeastNorm = 1e-150;
-// Of a squared norm. Rounding is no reason for a group to leave zero.
+// The relative error of a squared norm. A group that passes its threshold by less stays at zero.
 constexpr double kRoundingAtZero = 32 * kEpsilon;
 
-// The part of a linear term at x = 0 that the bounds do not absorb; infinite if zero is outside
-// them.
-double unabsorbed(double linear, double lower, double upper) {
+// |linear|, or zero if a bound at zero blocks the move from x = 0 in its direction. Infinite if
+// zero is outside the bounds.
+double feasible_descent(double linear, double lower, double upper) {
   if (lower > 0 || upper < 0) return kInfinity;
   return (linear > 0 ? upper : lower) == 0 ? 0 : std::abs(linear);
 }
@@ -59,20 +59,20 @@ GroupLasso GroupLasso::restricted(Indices coordinates) const {
     }
     labels.push_back(label);
   }
-  GroupLasso part(1, net_.restricted(coordinates), labels, std::ssize(strengths), strengths);
-  part.units_ = entries_at(units_, coordinates);
-  part.terms_ = terms_;
-  return part;
+  GroupLasso result(1, net_.restricted(coordinates), labels, std::ssize(strengths), strengths);
+  result.units_ = entries_at(units_, coordinates);
+  result.terms_ = terms_;
+  return result;
 }
 
 void GroupLasso::complete_groups(std::vector<Index>& coordinates) const {
   std::vector<bool> touched(group_count());
-  const auto grouped_away = std::ranges::remove_if(coordinates, [&](Index j) {
+  const auto removed = std::ranges::remove_if(coordinates, [&](Index j) {
     if (j >= size() || strengths_[labels_[j]] == 0) return false;
     touched[labels_[j]] = true;
     return true;
   });
-  coordinates.erase(grouped_away.begin(), grouped_away.end());
+  coordinates.erase(removed.begin(), removed.end());
   for (Index g = 0; g < group_count(); ++g) {
     if (touched[g]) std::ranges::copy(members(g), std::back_inserter(coordinates));
   }
@@ -118,21 +118,21 @@ double GroupLasso::change(View from, View to) const {
   return sum;
 }
 
-// |y| is the least of (|y|^2 / t + t) / 2 over t > 0. For a given t the group is separable, with
-// strength / t added to each curvature, and the best t is the one at which |y(t)| / t falls to one.
-double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
+// |y| is the minimum of (|y|^2 / t + t) / 2 over t > 0. For a given t the group is separable, with
+// strength / t added to each curvature, and the best t solves |y(t)| = t.
+double GroupLasso::optimal_norm(Index g, View linear, View curvatures) const {
   const double strength = strengths_[g];
   const auto terms = std::span(terms_).first(members(g).size());
   double free_squares = 0;
   double forced_squares = 0;
   for (auto term = terms.begin(); const Index j : members(g)) {
-    const ScalarPenalty own = net_.at(j);
+    const ScalarPenalty h = net_.at(j);
     const double unit = units_[j];
-    *term = {(linear[j] - std::clamp(linear[j], -own.l1, own.l1)) / unit,
-             (curvatures[j] + own.l2) / (unit * unit),
-             {own.lower * unit, own.upper * unit}};
-    const double free = unabsorbed(term->linear, own.lower, own.upper) / strength;
-    const double forced = unit * std::clamp(0.0, own.lower, own.upper);
+    *term = {(linear[j] - std::clamp(linear[j], -h.l1, h.l1)) / unit,
+             (curvatures[j] + h.l2) / (unit * unit),
+             {h.lower * unit, h.upper * unit}};
+    const double free = feasible_descent(term->linear, h.lower, h.upper) / strength;
+    const double forced = unit * std::clamp(0.0, h.lower, h.upper);
     free_squares += free * free;
     forced_squares += forced * forced;
     ++term;
@@ -141,23 +141,23 @@ double GroupLasso::minimal_norm(Index g, View linear, View curvatures) const {
   const double least = std::max(std::sqrt(forced_squares), kLeastNorm);
   return solve_unit_norm(least, kInfinity, [&](double t) {
     double squares = 0;
-    double fall = 0;
+    double decay = 0;
     for (const Term& term : terms) {
-      const double softness = 1 / (term.curvature * t + strength);
-      const double free = term.linear * softness;
+      const double inverse = 1 / (term.curvature * t + strength);
+      const double free = term.linear * inverse;
       const double y = std::clamp(free * t, term.limits.lower, term.limits.upper);
-      const bool held = y == term.limits.lower || y == term.limits.upper;
-      const double ratio = held ? y / t : free;
+      const bool at_bound = y == term.limits.lower || y == term.limits.upper;
+      const double ratio = at_bound ? y / t : free;
       squares += ratio * ratio;
-      fall += ratio * ratio * (held ? 1 / t : term.curvature * softness);
+      decay += ratio * ratio * (at_bound ? 1 / t : term.curvature * inverse);
     }
-    return FallingNorm{std::sqrt(squares), -fall / squares};
+    return DecreasingNorm{std::sqrt(squares), -decay / squares};
   });
 }
 
-// The closed form for a group whose members are alike and have no kinks or bounds of their own, as
-// a column's coefficients in several responses are. False for any other.
-bool GroupLasso::shrink_evenly(Index g, View linear, View curvatures, Span x) const {
+// The closed form for a group whose members have equal curvatures and units and no L1 term or
+// bounds, such as a column's coefficients in several responses. False for any other group.
+bool GroupLasso::block_soft_threshold(Index g, View linear, View curvatures, Span x) const {
   if (!net_.is_ridge() || members(g).empty()) return false;
   const Index first = members(g)[0];
   const double curvature = curvatures[first] + net_.ridge(first);
@@ -167,20 +167,20 @@ bool GroupLasso::shrink_evenly(Index g, View linear, View curvatures, Span x) co
     squares += linear[j] * linear[j];
   }
   if (!std::isnormal(squares) || !std::isnormal(curvature)) return false;
-  const double kept = 1 - strengths_[g] * units_[first] / std::sqrt(squares);
-  const double factor = kept / curvature;
-  for (const Index j : members(g)) x[j] = kept > kRoundingAtZero / 2 ? factor * linear[j] : 0;
+  const double shrinkage = 1 - strengths_[g] * units_[first] / std::sqrt(squares);
+  const double factor = shrinkage / curvature;
+  for (const Index j : members(g)) x[j] = shrinkage > kRoundingAtZero / 2 ? factor * linear[j] : 0;
   return true;
 }
 
 void GroupLasso::minimise(Index g, View linear, View curvatures, Span x) const {
-  if (shrink_evenly(g, linear, curvatures, x)) return;
-  const double added = strengths_[g] > 0 ? strengths_[g] / minimal_norm(g, linear, curvatures) : 0;
+  if (block_soft_threshold(g, linear, curvatures, x)) return;
+  const double added = strengths_[g] > 0 ? strengths_[g] / optimal_norm(g, linear, curvatures) : 0;
   for (const Index j : members(g)) {
-    const ScalarPenalty own = net_.at(j);
+    const ScalarPenalty h = net_.at(j);
     const double curvature = curvatures[j] + added * units_[j] * units_[j];
-    const bool unmoved = added == kInfinity || std::abs(linear[j]) <= own.l1;
-    x[j] = unmoved ? std::clamp(0.0, own.lower, own.upper) : own.minimiser(linear[j], curvature);
+    const bool nearest_to_zero = added == kInfinity || std::abs(linear[j]) <= h.l1;
+    x[j] = nearest_to_zero ? std::clamp(0.0, h.lower, h.upper) : h.minimiser(linear[j], curvature);
   }
 }
 
@@ -190,84 +190,83 @@ void GroupLasso::prox(View v, View weights, Span x) const {
   std::ranges::copy(v.subspan(size()), x.begin() + size());
 }
 
-// On the free members of a group that is not zero, h has the Hessian l2 + stiffness (U^2 - n n'),
-// with U the units and n the gradient of the norm. Sherman and Morrison's formula adds the weights
-// and inverts.
+// On the free members of a nonzero group, h has the Hessian l2 + sigma (U^2 - n n'), with U the
+// units and n the gradient of the norm. The Sherman-Morrison formula inverts it plus the weights.
 void GroupLasso::residual_jacobian(const ProxPoint& at, View direction, Span out) const {
   std::ranges::copy(direction.first(size()), out.begin());
   std::ranges::fill(out.subspan(size()), 0.0);
   for (Index g = 0; g < group_count(); ++g) {
     const double length = strengths_[g] > 0 ? norm(g, at.x) : 1;
     if (length == 0) continue;
-    const double stiffness = strengths_[g] / length;
+    const double sigma = strengths_[g] / length;
     const auto free = [&](Index j) {
       const Interval piece = net_.at(j).piece(at.x[j]);
       return piece.lower < piece.upper;
     };
-    const auto curvature = [&](Index j) { return ridge(j) + stiffness * units_[j] * units_[j]; };
+    const auto curvature = [&](Index j) { return ridge(j) + sigma * units_[j] * units_[j]; };
     const auto normal = [&](Index j) { return units_[j] * units_[j] * at.x[j] / length; };
-    double outwards = 0, slack = 0;
+    double numerator = 0, denominator = 0;
     for (const Index j : members(g)) {
       const double total = at.weights[j] + curvature(j);
-      const double share = std::pow(units_[j] * at.x[j] / length, 2);
-      if (free(j)) outwards += normal(j) * at.weights[j] * direction[j] / total;
-      slack += free(j) ? share * (at.weights[j] + ridge(j)) / total : share;
+      const double squared_cosine = std::pow(units_[j] * at.x[j] / length, 2);
+      if (free(j)) numerator += normal(j) * at.weights[j] * direction[j] / total;
+      denominator += free(j) ? squared_cosine * (at.weights[j] + ridge(j)) / total : squared_cosine;
     }
-    const double relief = stiffness > 0 ? stiffness * outwards / slack : 0;
+    const double beta = sigma > 0 ? sigma * numerator / denominator : 0;
     for (const Index j : members(g)) {
       if (!free(j)) continue;
-      out[j] = (curvature(j) * direction[j] - relief * normal(j)) / (at.weights[j] + curvature(j));
+      out[j] = (curvature(j) * direction[j] - beta * normal(j)) / (at.weights[j] + curvature(j));
     }
   }
 }
 
-void GroupLasso::add_subgradient(Index g, View x, Span slopes) const {
+void GroupLasso::add_subgradient(Index g, View x, Span gradient) const {
   const double length = norm(g, x);
-  const double stiffness = length > 0 ? strengths_[g] / length : 0;
+  const double sigma = length > 0 ? strengths_[g] / length : 0;
   for (const Index j : members(g)) {
-    slopes[j] += stiffness * units_[j] * units_[j] * x[j];
-    slopes[j] = net_.is_ridge() ? slopes[j] + net_.ridge(j) * x[j]
-                                : net_.at(j).subgradient(x[j], slopes[j]);
+    gradient[j] += sigma * units_[j] * units_[j] * x[j];
+    gradient[j] = net_.is_ridge() ? gradient[j] + net_.ridge(j) * x[j]
+                                  : net_.at(j).subgradient(x[j], gradient[j]);
   }
   if (length > 0) return;
   double squares = 0;
-  for (const Index j : members(g)) squares += (slopes[j] / units_[j]) * (slopes[j] / units_[j]);
+  for (const Index j : members(g)) squares += (gradient[j] / units_[j]) * (gradient[j] / units_[j]);
   if (squares == 0) return;
-  const double kept = std::max(0.0, 1 - strengths_[g] / std::sqrt(squares));
-  for (const Index j : members(g)) slopes[j] *= kept;
+  const double shrinkage = std::max(0.0, 1 - strengths_[g] / std::sqrt(squares));
+  for (const Index j : members(g)) gradient[j] *= shrinkage;
 }
 
-// The s at which |max(0, |linear| - s l1) / units| falls to s strength.
+// Solves |max(0, |linear| - s l1) / units| = s strength for s.
 double GroupLasso::dual_norm(Index g, View linear) const {
-  const auto unabsorbed_at = [&](Index j, const ScalarPenalty& own) {
-    return unabsorbed(linear[j], own.lower, own.upper);
+  const auto descent_at = [&](Index j, const ScalarPenalty& h) {
+    return feasible_descent(linear[j], h.lower, h.upper);
   };
   const double strength = strengths_[g];
   double squares = 0;
   double by_l1_alone = 0;
   double largest_l1 = 0;
   for (const Index j : members(g)) {
-    const ScalarPenalty own = net_.at(j);
-    const double slope = unabsorbed_at(j, own);
+    const ScalarPenalty h = net_.at(j);
+    const double slope = descent_at(j, h);
     if (slope == 0) continue;
     squares += (slope / units_[j]) * (slope / units_[j]);
-    by_l1_alone = std::max(by_l1_alone, slope / own.l1);
-    largest_l1 = std::max(largest_l1, own.l1);
+    by_l1_alone = std::max(by_l1_alone, slope / h.l1);
+    largest_l1 = std::max(largest_l1, h.l1);
   }
   if (strength == 0) return by_l1_alone;
   const double by_norm_alone = std::sqrt(squares) / strength;
   if (largest_l1 == 0 || !std::isfinite(by_norm_alone)) return by_norm_alone;
   const double most = std::min(by_l1_alone, by_norm_alone);
   return solve_unit_norm(most * kEpsilon, most, [&](double s) {
-    double left_squares = 0;
-    double fall = 0;
+    double sum = 0;
+    double decay = 0;
     for (const Index j : members(g)) {
-      const ScalarPenalty own = net_.at(j);
-      const double left = std::max(0.0, unabsorbed_at(j, own) - s * own.l1) / units_[j];
-      left_squares += left * left;
-      fall += left * own.l1 / units_[j];
+      const ScalarPenalty h = net_.at(j);
+      const double excess = std::max(0.0, descent_at(j, h) - s * h.l1) / units_[j];
+      sum += excess * excess;
+      decay += excess * h.l1 / units_[j];
     }
-    return FallingNorm{std::sqrt(left_squares) / (s * strength), -fall / left_squares - 1 / s};
+    return DecreasingNorm{std::sqrt(sum) / (s * strength), -decay / sum - 1 / s};
   });
 }
 

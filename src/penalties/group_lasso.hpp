@@ -12,7 +12,7 @@ namespace proxcubic {
 // only that group's entries.
 class GroupLasso final : public Penalty, public Blocks, public Conjugate {
  public:
-  // groups[j] is in 0 .. group_count - 1, or -1. Empty weights are the roots of the groups' sizes.
+  // groups[j] is in 0 .. group_count - 1, or -1. An empty `weights` means sqrt(group size).
   GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
 
   // The same on these coordinates, with all others at zero.
@@ -38,9 +38,9 @@ class GroupLasso final : public Penalty, public Blocks, public Conjugate {
   // x_g = argmin of the group's part of h plus the sum of curvatures_j x_j^2 / 2 - linear_j x_j.
   // x may alias linear. Curvatures may be zero; x_g is then not finite if there is no minimiser.
   void minimise(Index g, View linear, View curvatures, Span x) const;
-  // Turns the slopes at x of a smooth function into a subgradient of that plus h, which is zero if
-  // any is.
-  void add_subgradient(Index g, View x, Span slopes) const;
+  // Turns the gradient at x of a smooth function into a subgradient of that plus h, which is zero
+  // if zero is a subgradient.
+  void add_subgradient(Index g, View x, Span gradient) const;
   // The least s for which x_g = 0 minimises s h - linear . x; infinite if there is none.
   double dual_norm(Index g, View linear) const;
 
@@ -57,20 +57,20 @@ class GroupLasso final : public Penalty, public Blocks, public Conjugate {
   std::unique_ptr<Penalty> subset(Indices coordinates) const override {
     return std::make_unique<GroupLasso>(restricted(coordinates));
   }
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override;
-  FlatDirections flat_directions(View x, View slope) const override;
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override;
+  FlatDirections flat_directions(View x, View gradient) const override;
 
  private:
-  // A member of the group in hand, as a function of y = unit x: curvature y^2 / 2 - linear y.
+  // One member of a group, as a function of y = unit x: curvature y^2 / 2 - linear y.
   struct Term {
-    double linear = 0;  // what the L1 part leaves of it
+    double linear = 0;  // after soft thresholding by l1
     double curvature = 0;
     Interval limits;
   };
-  bool shrink_evenly(Index g, View linear, View curvatures, Span x) const;
-  double minimal_norm(Index g, View linear, View curvatures) const;
+  bool block_soft_threshold(Index g, View linear, View curvatures, Span x) const;
+  double optimal_norm(Index g, View linear, View curvatures) const;
   double net_slope(Index g, Index j, double x, double length, double slope) const;
-  double capacity(Index g, View x, View slope, View radii) const;
+  double dual_scale(Index g, View x, View gradient, View radii) const;
 
   ElasticNet net_;
   std::vector<Index> starts_, members_, labels_;

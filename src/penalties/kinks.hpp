@@ -16,7 +16,7 @@ class Kinks {
   // True if h also has a ridge on coordinates without a kink.
   bool shrinks_others() const { return shrinks_others_; }
   bool all_zero(View x) const;
-  // The least multiple of h that holds the kinked coordinates at zero against this gradient.
+  // The least multiple of h for which zero is optimal in the kinked coordinates.
   double dual_norm(View gradient) const;
 
  private:

@@ -26,16 +26,16 @@ struct Operand {
   CBLAS_TRANSPOSE transpose = CblasNoTrans;
 };
 
-// product = a b + kept product, with `inner` terms in each entry.
-void multiply(const Operand& a, const Operand& b, lapack_int inner, double kept, lapack_int height,
+// product = a b + beta product, with `inner` terms in each entry.
+void multiply(const Operand& a, const Operand& b, lapack_int inner, double beta, lapack_int height,
               Span product) {
   const auto width = static_cast<lapack_int>(std::ssize(product) / height);
   const SerialBlas serial;
   cblas_dgemm(CblasColMajor, a.transpose, b.transpose, height, width, inner, 1, a.entries.data(),
-              a.height, b.entries.data(), b.height, kept, product.data(), height);
+              a.height, b.entries.data(), b.height, beta, product.data(), height);
 }
 
-// LAPACK reads `rows` runs of `cols` entries as the transpose, which has the same singular values.
+// LAPACK reads the row-major matrix as its transpose, which has the same singular values.
 class NuclearNorm final : public Penalty, private Conjugate {
  public:
   NuclearNorm(double strength, lapack_int rows, lapack_int cols)
@@ -46,12 +46,12 @@ class NuclearNorm final : public Penalty, private Conjugate {
             " entries but acts on ", binding.size, " coordinates (intercepts do not count)");
     auto copy = std::make_unique<NuclearNorm>(strength_ * binding.scale, rows_, cols_);
     copy->allocate();
-    return embed_evenly("the nuclear norm", std::move(copy), binding);
+    return embed_isotropic("the nuclear norm", std::move(copy), binding);
   }
 
   double value(View x) const override {
     if (!decompose('N', x)) return kNaN;
-    return strength_ * std::accumulate(values_.rbegin(), values_.rend(), 0.0);
+    return strength_ * std::accumulate(singular_values_.rbegin(), singular_values_.rend(), 0.0);
   }
 
   void prox(View v, View weights, Span x) const override {
@@ -63,12 +63,12 @@ class NuclearNorm final : public Penalty, private Conjugate {
       std::ranges::fill(x, kNaN);
       return;
     }
-    spectrum_ = values_;
+    spectrum_ = singular_values_;
     const double threshold = strength_ / weights[0];
     lapack_int rank = 0;
-    for (; rank < order_ && values_[rank] > threshold; ++rank) {
+    for (; rank < order_ && singular_values_[rank] > threshold; ++rank) {
       for (Index i = Index{rank} * cols_; i < Index{rank + 1} * cols_; ++i)
-        tall_[i] = left_[i] * (values_[rank] - threshold);
+        tall_[i] = left_[i] * (singular_values_[rank] - threshold);
     }
     std::ranges::fill(x, 0.0);
     multiply({tall_, cols_}, {right_, order_}, rank, 1, cols_, x);
@@ -82,8 +82,8 @@ class NuclearNorm final : public Penalty, private Conjugate {
     if (strength_ == 0) return;
     const double threshold = strength_ / at.weights[0];
     const auto divided = [threshold](double a, double b) {
-      const double rise = std::min(a, threshold) - std::clamp(b, -threshold, threshold);
-      return a == b ? (a > threshold ? 0 : 1) : rise / (a - b);
+      const double difference = std::min(a, threshold) - std::clamp(b, -threshold, threshold);
+      return a == b ? (a > threshold ? 0 : 1) : difference / (a - b);
     };
     multiply({direction, cols_}, {right_, order_, CblasTrans}, rows_, 0, cols_, tall_);
     multiply({left_, cols_, CblasTrans}, {direction, cols_}, cols_, 0, order_, wide_);
@@ -95,10 +95,10 @@ class NuclearNorm final : public Penalty, private Conjugate {
       for (Index i = 0; i <= j; ++i) {
         double &upper = core_[j * order_ + i], &lower = core_[i * order_ + j];
         const double counted = outside + divided(spectrum_[i], 0);  // by tall_ and wide_
-        const double even = (upper + lower) / 2 * (divided(spectrum_[i], spectrum_[j]) - counted);
-        const double odd = (upper - lower) / 2 * (divided(spectrum_[i], -spectrum_[j]) - counted);
-        upper = even + odd;
-        lower = even - odd;
+        const double sym = (upper + lower) / 2 * (divided(spectrum_[i], spectrum_[j]) - counted);
+        const double skew = (upper - lower) / 2 * (divided(spectrum_[i], -spectrum_[j]) - counted);
+        upper = sym + skew;
+        lower = sym - skew;
       }
     }
     multiply({left_, cols_}, {core_, order_}, order_, 1, cols_, tall_);
@@ -110,20 +110,20 @@ class NuclearNorm final : public Penalty, private Conjugate {
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // The conjugate is zero where the spectral norm is at most the strength.
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
-    if (!decompose('N', slope)) return {};
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
+    if (!decompose('N', gradient)) return {};
     const double scale =
-        std::min(1.0, strength_ / (values_[0] + std::sqrt(simd::dot(radii, radii))));
+        std::min(1.0, strength_ / (singular_values_[0] + std::sqrt(simd::dot(radii, radii))));
     double linear = 0;
     for (std::size_t j = 0; j < x.size(); ++j)
-      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+      linear += gradient[j] * x[j] + radii[j] * std::abs(x[j]);
     return {scale, (1 + kFewRoundings * order_) * value(x) + scale * linear};
   }
 
  private:
   void allocate() {
     matrix_.resize(Index{rows_} * cols_);
-    for (Vector* values : {&values_, &spectrum_}) values->resize(order_);
+    for (Vector* values : {&singular_values_, &spectrum_}) values->resize(order_);
     for (Vector* tall : {&left_, &tall_}) tall->resize(Index{cols_} * order_);
     for (Vector* wide : {&right_, &wide_}) wide->resize(Index{order_} * rows_);
     core_.resize(Index{order_} * order_);
@@ -135,7 +135,7 @@ class NuclearNorm final : public Penalty, private Conjugate {
     }
   }
 
-  // Job 'N' finds the singular values, and 'S' the vectors too. False if there are none to be had.
+  // Job 'N' finds the singular values, and 'S' the vectors too. False if the SVD fails.
   bool decompose(char job, View x) const {
     if (!std::ranges::all_of(x, [](double entry) { return std::isfinite(entry); })) return false;
     std::ranges::copy(x, matrix_.begin());
@@ -145,13 +145,13 @@ class NuclearNorm final : public Penalty, private Conjugate {
   lapack_int call_lapack(char job, double* work, lapack_int work_size) const {
     const SerialBlas serial;
     return LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, job, cols_, rows_, matrix_.data(), cols_,
-                               values_.data(), left_.data(), cols_, right_.data(), order_, work,
-                               work_size, integer_work_.data());
+                               singular_values_.data(), left_.data(), cols_, right_.data(), order_,
+                               work, work_size, integer_work_.data());
   }
 
   double strength_;
   lapack_int rows_, cols_, order_;
-  mutable Vector matrix_, values_, left_, right_, work_;
+  mutable Vector matrix_, singular_values_, left_, right_, work_;
   mutable Vector spectrum_;  // of the last prox, whose vectors stay in left_ and right_
   mutable Vector tall_, wide_, core_;
   mutable std::vector<lapack_int> integer_work_;

@@ -7,8 +7,8 @@
 namespace proxcubic {
 namespace {
 
-// Of v's size along the direction: short enough to cross few kinks, and leaves nine digits.
-constexpr double kNudge = 1e-7;
+// The finite-difference step, relative to v. It crosses few kinks, and leaves nine correct digits.
+constexpr double kRelativeStep = 1e-7;
 
 }  // namespace
 
@@ -28,14 +28,14 @@ void Penalty::residual_jacobian(const ProxPoint& at, View direction, Span out) c
     overlap += std::abs(direction[j] * at.v[j]);
     square += direction[j] * direction[j];
   }
-  const double step = overlap > 0 ? kNudge * overlap / square : kNudge;
-  nudged_.resize(out.size());
-  for (std::size_t j = 0; j < out.size(); ++j) nudged_[j] = at.v[j] + step * direction[j];
-  prox(nudged_, at.weights, out);
+  const double step = overlap > 0 ? kRelativeStep * overlap / square : kRelativeStep;
+  perturbed_.resize(out.size());
+  for (std::size_t j = 0; j < out.size(); ++j) perturbed_[j] = at.v[j] + step * direction[j];
+  prox(perturbed_, at.weights, out);
   for (std::size_t j = 0; j < out.size(); ++j) {
-    // A coordinate that follows v must give exactly zero, or rounding would stiffen it.
-    const double change = (nudged_[j] - at.v[j]) - (out[j] - at.x[j]);
-    const double rounding = kFewRoundings * std::max(std::abs(nudged_[j]), std::abs(out[j]));
+    // Where the prox is the identity the result must be exactly zero, or rounding adds curvature.
+    const double change = (perturbed_[j] - at.v[j]) - (out[j] - at.x[j]);
+    const double rounding = kFewRoundings * std::max(std::abs(perturbed_[j]), std::abs(out[j]));
     out[j] = std::abs(change) > rounding ? change / step : 0;
   }
 }

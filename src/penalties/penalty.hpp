@@ -7,7 +7,7 @@
 
 namespace proxcubic {
 
-// What a penalty learns when it meets a problem.
+// What a penalty needs to know of the problem that it is applied to.
 struct Binding {
   Index size = 0;    // h acts on the first `size` coordinates; the intercepts follow them
   double scale = 1;  // multiplies h, as along a path; constraints stay as they are
@@ -24,13 +24,13 @@ struct FenchelGap {
 // The relative error of a few operations, by which bounds are widened.
 inline constexpr double kFewRoundings = 8 * kEpsilon;
 
-// Directions in which h stays constant for ever. No scale makes up for a gradient along them.
+// Directions along which h is constant. The gap is infinite unless the gradient is zero along them.
 struct FlatDirections {
   std::vector<Index> coordinates;
   Vector joint;  // one more direction, which moves other coordinates together; or empty
 };
 
-// The arguments of a call of prox(), after it.
+// The inputs and the result of a call of prox().
 struct ProxPoint {
   View v, weights, x;
 };
@@ -58,9 +58,9 @@ class Conjugate {
   virtual ~Conjugate() = default;
 
   // An upper bound for every v within `radii` of the gradient. Along flat directions the gradient
-  // counts as zero, and the caller has to see that it is.
+  // counts as zero, which the caller must ensure.
   virtual FenchelGap fenchel_gap(View x, View gradient, View radii) const = 0;
-  // Leaves out any coordinate that the gradient holds against a bound.
+  // Leaves out any coordinate at a bound that blocks descent.
   virtual FlatDirections flat_directions(View x, View gradient) const = 0;
 };
 
@@ -69,7 +69,7 @@ class Norm {
  public:
   virtual ~Norm() = default;
 
-  // The least multiple of h that holds them at zero against a gradient.
+  // The least multiple of h for which zero is optimal, given f's gradient there.
   virtual double dual_norm(View gradient) const = 0;
 };
 
@@ -99,14 +99,14 @@ class Penalty {
   // Writes (I - J) direction, for a generalised Jacobian J of the prox at its last call. The
   // default takes a difference of proxes.
   virtual void residual_jacobian(const ProxPoint& at, View direction, Span out) const;
-  // Evens out positive weights as far as prox() needs.
+  // Raises positive weights to equal values where prox() needs them equal.
   virtual void conform(Span /*weights*/) const {}
 
   // Moves x into the domain, and leaves it alone if it is there.
   virtual void project(Span /*x*/) const {}
   // Limits on coordinate j, outside which f is never evaluated.
   virtual Interval bounds(Index /*j*/) const { return {}; }
-  // h less the sum of ridge(j) x_j^2 / 2 is still convex.
+  // h minus the sum of ridge(j) x_j^2 / 2 is still convex.
   virtual double ridge(Index /*j*/) const { return 0; }
 
   virtual Forms forms() const = 0;
@@ -118,7 +118,7 @@ class Penalty {
   bool smooth() const;
 
  private:
-  mutable Vector nudged_;
+  mutable Vector perturbed_;
 };
 
 }  // namespace proxcubic

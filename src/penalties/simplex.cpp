@@ -11,8 +11,8 @@
 namespace proxcubic {
 
 // x_j = max(0, b_j - level) / weight_j, with breakpoints b = weight x. The level is lowered from
-// one breakpoint to the next, and kept as the last one reached less a remainder: only positive
-// terms are ever summed, so the total is met to rounding however the weights differ.
+// one breakpoint to the next, and stored as the last one reached minus a remainder. Only positive
+// terms are summed, so the total is accurate however much the weights differ.
 void SimplexProjector::project(double total, View weights, Span x) {
   const auto weight = [&](Index j) { return weights.empty() ? 1 : weights[j]; };
   for (Index j = 0; j < std::ssize(x); ++j) {
@@ -23,35 +23,35 @@ void SimplexProjector::project(double total, View weights, Span x) {
     }
     entries_[j] = {x[j], weight(j)};
   }
-  const auto weaker = [](const Entry& a, const Entry& b) { return a.breakpoint < b.breakpoint; };
-  std::make_heap(entries_.begin(), entries_.end(), weaker);
+  const auto less = [](const Entry& a, const Entry& b) { return a.breakpoint < b.breakpoint; };
+  std::make_heap(entries_.begin(), entries_.end(), less);
   double reached = entries_.front().breakpoint;
   double mass = 0;
-  double width = 0;
+  double slope = 0;  // of the mass, as the level falls
   for (auto end = entries_.end(); end != entries_.begin(); --end) {
     const Entry next = entries_.front();
-    const double next_mass = mass + (reached - next.breakpoint) * width;
+    const double next_mass = mass + (reached - next.breakpoint) * slope;
     if (next_mass > total) break;
     mass = next_mass;
     reached = next.breakpoint;
-    width += 1 / next.weight;
-    std::pop_heap(entries_.begin(), end, weaker);
+    slope += 1 / next.weight;
+    std::pop_heap(entries_.begin(), end, less);
   }
-  const double remainder = (total - mass) / width;
+  const double remainder = (total - mass) / slope;
   for (Index j = 0; j < std::ssize(x); ++j) {
     x[j] = x[j] < reached ? 0 : std::min(total, ((x[j] - reached) + remainder) / weight(j));
   }
 }
 
 void simplex_residual_jacobian(const ProxPoint& at, View direction, Span out) {
-  double rise = 0, width = 0;
+  double sum = 0, width = 0;
   for (std::size_t j = 0; j < out.size(); ++j) {
     if (at.x[j] == 0) continue;
-    rise += at.x[j] > 0 ? direction[j] : -direction[j];
+    sum += at.x[j] > 0 ? direction[j] : -direction[j];
     width += 1 / at.weights[j];
   }
   for (std::size_t j = 0; j < out.size(); ++j) {
-    out[j] = at.x[j] == 0 ? direction[j] : rise / width / std::copysign(at.weights[j], at.x[j]);
+    out[j] = at.x[j] == 0 ? direction[j] : sum / width / std::copysign(at.weights[j], at.x[j]);
   }
 }
 
@@ -89,12 +89,12 @@ class Simplex final : public Penalty, private Conjugate {
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // A linear function is least at a vertex.
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
     double least = kInfinity;
     double linear = 0;
     for (std::size_t j = 0; j < x.size(); ++j) {
-      least = std::min(least, slope[j] - radii[j]);
-      linear += (slope[j] + radii[j]) * x[j];
+      least = std::min(least, gradient[j] - radii[j]);
+      linear += (gradient[j] + radii[j]) * x[j];
     }
     return {1, linear - total_ * least};
   }

@@ -9,16 +9,16 @@
 namespace proxcubic {
 namespace {
 
-// Pooling adjacent violators gives the prox only for equal step sizes. This one divides and
-// conquers, as for any submodular cost. Coordinates that hold some ranks are tried at the one size
-// that balances them as a whole. Those that gain by rising above it, if any, take the first of
-// those ranks, and the two parts are then independent.
+// Pooling adjacent violators gives the prox only for equal step sizes, so this uses divide and
+// conquer, as for any submodular function. The coordinates of a range of ranks are given their best
+// common magnitude. Those for which a larger one lowers the objective, if any, take the first ranks
+// of the range, and the two halves are then independent problems.
 class Slope final : public Penalty, private Conjugate, private Norm {
  public:
   explicit Slope(Vector strengths) : strengths_(std::move(strengths)) {
-    for (Vector* sizes : {&first_, &second_}) sizes->resize(strengths_.size());
+    for (Vector* magnitudes : {&work1_, &work2_}) magnitudes->resize(strengths_.size());
     ranked_.resize(strengths_.size());
-    for (auto* runs : {&pending_, &clusters_}) runs->reserve(strengths_.size());
+    for (auto* list : {&pending_, &clusters_}) list->reserve(strengths_.size());
   }
 
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
@@ -29,10 +29,10 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     return embed(std::make_unique<Slope>(std::move(scaled)), binding);
   }
 
-  double value(View x) const override { return simd::dot(strengths_, sorted_sizes(x, first_)); }
+  double value(View x) const override { return simd::dot(strengths_, sorted_abs(x, work1_)); }
 
   double change(View from, View to) const override {
-    return dot_difference(strengths_, sorted_sizes(from, first_), sorted_sizes(to, second_));
+    return dot_difference(strengths_, sorted_abs(from, work1_), sorted_abs(to, work2_));
   }
 
   void prox(View v, View weights, Span x) const override {
@@ -43,7 +43,7 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     while (!pending_.empty() && pending_.back().size > 0) {
       const Sample ranks = pending_.back();
       pending_.pop_back();
-      const Level level = common_size(ranks, v, weights);
+      const Level level = common_magnitude(ranks, v, weights);
       const Index above = count_above(level, ranks, v, weights);
       if (above > 0 && above < ranks.size) {
         pending_.push_back(ranks.part(0, above));
@@ -57,8 +57,8 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     }
   }
 
-  // Zeros stay, and a cluster of equal sizes moves by its weighted mean if the ranks hold it
-  // together.
+  // Zeros stay zero. A cluster of equal magnitudes moves by its weighted mean, unless its strengths
+  // are all equal, when its members move independently.
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     for (Index j = 0; j < size(); ++j) out[j] = strengths_[0] > 0 ? direction[j] : 0;
     for (const Sample ranks : clusters_) {
@@ -67,14 +67,14 @@ class Slope final : public Penalty, private Conjugate, private Norm {
       const auto growth = [&](Index j) {
         return sign(j) * direction[j] - sign(first) * direction[first];
       };
-      double weight = 0, moment = 0;
+      double weight = 0, weighted_sum = 0;
       for (const auto& [excess, j] : members(ranks)) {
         weight += at.weights[j];
-        moment += at.weights[j] * growth(j);
+        weighted_sum += at.weights[j] * growth(j);
       }
-      const bool held = strengths_[ranks.first] > strengths_[ranks[ranks.size - 1]];
+      const bool stays_tied = strengths_[ranks.first] > strengths_[ranks[ranks.size - 1]];
       for (const auto& [excess, j] : members(ranks))
-        out[j] = held ? sign(j) * (growth(j) - moment / weight) : 0;
+        out[j] = stays_tied ? sign(j) * (growth(j) - weighted_sum / weight) : 0;
     }
   }
 
@@ -82,26 +82,26 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     return size() > 0 && strengths_[0] > 0 ? Forms{.conjugate = this, .norm = this} : Forms{};
   }
 
-  double dual_norm(View slope) const override {
-    double slopes = 0, strengths = 0, largest = 0;
-    for (Index k = 0; const double entry : sorted_sizes(slope, first_)) {
-      slopes += entry;
+  double dual_norm(View gradient) const override {
+    double partial_sum = 0, strengths = 0, largest = 0;
+    for (Index k = 0; const double entry : sorted_abs(gradient, work1_)) {
+      partial_sum += entry;
       strengths += strengths_[k++];
-      largest = std::max(largest, slopes / strengths);
+      largest = std::max(largest, partial_sum / strengths);
     }
     return largest;
   }
 
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
     double linear = 0;
     for (Index j = 0; j < size(); ++j) {
-      second_[j] = std::abs(slope[j]) + radii[j];
-      linear += slope[j] * x[j] + radii[j] * std::abs(x[j]);
+      work2_[j] = std::abs(gradient[j]) + radii[j];
+      linear += gradient[j] * x[j] + radii[j] * std::abs(x[j]);
     }
     const double margin = 1 + kFewRoundings + kEpsilon * std::sqrt(static_cast<double>(size()));
-    const double scale = 1 / std::max(1.0, margin * dual_norm(second_));
+    const double scale = 1 / std::max(1.0, margin * dual_norm(work2_));
     return {scale, margin * value(x) + scale * linear};
   }
 
@@ -111,7 +111,8 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     Index coordinate = 0;
   };
 
-  // A size, from that of the heaviest v. Else its rounding could outweigh a light coordinate.
+  // A magnitude, stored as an offset from the |v| of largest weight. Otherwise its rounding error
+  // times that weight could exceed the terms of small weight.
   struct Level {
     double anchor = 0, offset = 0;
   };
@@ -121,25 +122,25 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     return std::span(ranked_).subspan(ranks.first, ranks.size);
   }
 
-  // Largest first. A NaN, which no sort can take, counts as infinite.
-  static View sorted_sizes(View x, Vector& sizes) {
-    std::ranges::transform(x, sizes.begin(),
+  // Largest first. A NaN, which cannot be sorted, counts as infinite.
+  static View sorted_abs(View x, Vector& magnitudes) {
+    std::ranges::transform(x, magnitudes.begin(),
                            [](double entry) { return std::fmin(std::abs(entry), kInfinity); });
-    const auto zeros = std::ranges::partition(sizes, [](double entry) { return entry > 0; });
-    std::sort(sizes.begin(), zeros.begin(), std::greater());
-    return sizes;
+    const auto zeros = std::ranges::partition(magnitudes, [](double entry) { return entry > 0; });
+    std::sort(magnitudes.begin(), zeros.begin(), std::greater());
+    return magnitudes;
   }
 
-  Level common_size(Sample ranks, View v, View weights) const {
+  Level common_magnitude(Sample ranks, View v, View weights) const {
     const Entry heaviest = std::ranges::max(
         members(ranks), {}, [weights](const Entry& entry) { return weights[entry.coordinate]; });
     const double anchor = std::abs(v[heaviest.coordinate]);
-    double weight = 0, moment = 0;
+    double weight = 0, weighted_sum = 0;
     for (Index k = ranks.first; const auto& [excess, j] : members(ranks)) {
       weight += weights[j];
-      moment += weights[j] * (std::abs(v[j]) - anchor) - strengths_[k++];
+      weighted_sum += weights[j] * (std::abs(v[j]) - anchor) - strengths_[k++];
     }
-    return {anchor, moment / weight};
+    return {anchor, weighted_sum / weight};
   }
 
   // How many of these ranks' coordinates end above the level. They are moved to the front.
@@ -148,12 +149,12 @@ class Slope final : public Penalty, private Conjugate, private Norm {
     for (auto& [excess, j] : entries)
       excess = weights[j] * ((std::abs(v[j]) - level.anchor) - level.offset);
     const double weakest = strengths_[ranks[ranks.size - 1]];
-    const auto hopeless =
+    const auto below =
         std::ranges::partition(entries, [=](const Entry& entry) { return entry.excess > weakest; });
-    std::ranges::sort(entries.begin(), hopeless.begin(), std::greater(), &Entry::excess);
+    std::ranges::sort(entries.begin(), below.begin(), std::greater(), &Entry::excess);
     Index count = 0;
     double gain = 0;  // since the best count so far, so that no large gain hides a small one
-    for (Index k = 0; k < hopeless.begin() - entries.begin(); ++k) {
+    for (Index k = 0; k < below.begin() - entries.begin(); ++k) {
       gain += entries[k].excess - strengths_[ranks[k]];
       if (gain <= 0) continue;
       count = k + 1;
@@ -163,9 +164,9 @@ class Slope final : public Penalty, private Conjugate, private Norm {
   }
 
   Vector strengths_;
-  mutable Vector first_, second_;
+  mutable Vector work1_, work2_;
   mutable std::vector<Entry> ranked_;
-  mutable std::vector<Sample> pending_, clusters_;  // runs of ranked_
+  mutable std::vector<Sample> pending_, clusters_;  // ranges of ranked_
 };
 
 }  // namespace

@@ -11,11 +11,11 @@ namespace proxcubic {
 namespace {
 
 // The prox is a dynamic programme. The least cost of coordinates 0 .. k, as a function of x[k], has
-// a rising, piecewise linear derivative. Passing to k + 1 clips it to [-strength, strength] and
-// adds a line. Where it was clipped are the limits to which x[k + 1] is clamped to give x[k].
+// an increasing, piecewise linear derivative. Going to k + 1 clips it to [-strength, strength] and
+// adds a linear term. x[k] is x[k + 1] clamped between the two points where it was clipped.
 //
-// The usual form of this keeps differences of slopes, which cancel when weights differ widely. Here
-// each piece names the run of coordinates whose lines it sums, and runs are only ever joined.
+// The usual implementation stores differences of slopes, which cancel when weights differ widely.
+// Here each piece sums the terms of a run of consecutive coordinates, and runs are only joined.
 class TotalVariation final : public Penalty, private Conjugate {
  public:
   TotalVariation(double strength, Index size)
@@ -66,43 +66,43 @@ class TotalVariation final : public Penalty, private Conjugate {
   // Each run of equal entries moves by its weighted mean.
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     for (std::size_t first = 0, end = 0; first < out.size(); first = end) {
-      double weight = at.weights[first], moment = 0;  // about the first entry's direction
+      double weight = at.weights[first], weighted_sum = 0;  // relative to direction[first]
       for (end = first + 1; end < out.size() && at.x[end] == at.x[first] && strength_ > 0; ++end) {
         weight += at.weights[end];
-        moment += at.weights[end] * (direction[end] - direction[first]);
+        weighted_sum += at.weights[end] * (direction[end] - direction[first]);
       }
       for (std::size_t j = first; j < end; ++j)
-        out[j] = direction[j] - direction[first] - moment / weight;
+        out[j] = direction[j] - direction[first] - weighted_sum / weight;
     }
   }
 
   Forms forms() const override { return strength_ > 0 ? Forms{.conjugate = this} : Forms{}; }
 
-  // A slope that sums to zero acts on the differences of x through its partial sums, and the
+  // A gradient that sums to zero acts on the differences of x through its partial sums, and the
   // conjugate is zero where none of those exceeds the strength.
-  FenchelGap fenchel_gap(View x, View slope, View radii) const override {
+  FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
     struct Sum {
       double value = 0, radius = 0;
     };
     std::vector<Sum> after(x.size());
     for (Index k = std::ssize(x) - 2; k >= 0; --k) {
-      after[k] = {after[k + 1].value + slope[k + 1], after[k + 1].radius + radii[k + 1]};
+      after[k] = {after[k + 1].value + gradient[k + 1], after[k + 1].radius + radii[k + 1]};
     }
     Sum before;
-    double steepest = strength_;
+    double largest_sum = strength_;
     double linear = 0;
     for (std::size_t k = 0; k + 1 < x.size(); ++k) {
-      before = {before.value - slope[k], before.radius + radii[k]};
+      before = {before.value - gradient[k], before.radius + radii[k]};
       const Sum sum =
           before.radius < after[k].radius ? before : after[k];  // equal but for rounding
-      steepest = std::max(steepest, std::abs(sum.value) + sum.radius);
+      largest_sum = std::max(largest_sum, std::abs(sum.value) + sum.radius);
       linear += sum.value * (x[k + 1] - x[k]) + sum.radius * std::abs(x[k + 1] - x[k]);
     }
-    const double scale = strength_ / steepest;
+    const double scale = strength_ / largest_sum;
     return {scale, (1 + kFewRoundings) * value(x) + scale * linear};
   }
 
-  FlatDirections flat_directions(View x, View /*slope*/) const override {
+  FlatDirections flat_directions(View x, View /*gradient*/) const override {
     return {{}, Vector(x.size(), 1.0)};
   }
 
@@ -110,12 +110,12 @@ class TotalVariation final : public Penalty, private Conjugate {
   // The sum of weight_j (x - v_j) over some coordinates that stop before `end`.
   struct Run {
     double weight = 0;
-    double weighted_sum = 0;
-    double bulk = 0;  // the same without its signs
+    double moment = 0;
+    double sum_abs = 0;  // of the terms weight_j v_j of the moment
     Index end = 0;
 
     void join(const Run& next) {
-      *this = {weight + next.weight, weighted_sum + next.weighted_sum, bulk + next.bulk, next.end};
+      *this = {weight + next.weight, moment + next.moment, sum_abs + next.sum_abs, next.end};
     }
   };
   // From `knot` up to the next piece's, the derivative is offset plus the run that starts at
@@ -126,7 +126,7 @@ class TotalVariation final : public Penalty, private Conjugate {
     Index first = 0;
   };
 
-  // Joining the runs on the way keeps later walks short, as in a union-find forest.
+  // Joins the runs that it visits, like path compression in a union-find forest.
   Run run_from(Index first) const {
     Run sum = {.end = first};
     while (sum.end < end_) {
@@ -137,26 +137,25 @@ class TotalVariation final : public Penalty, private Conjugate {
     return sum;
   }
 
-  // The derivative less `level` where piece i starts, to within rounding. Of the two pieces that
-  // meet there, the shorter run rounds less.
+  // An interval that contains the derivative minus `level` at the knot of piece i. Of the two
+  // pieces that meet there, the one with the shorter run has the smaller rounding error.
   Interval excess_at_knot(Index i, double level) const {
     const Piece& piece = pieces_[pieces_[i].first > pieces_[i - 1].first ? i : i - 1];
     const Run run = run_from(piece.first);
-    const double excess =
-        (piece.offset - level) + (run.weight * pieces_[i].knot - run.weighted_sum);
-    const double rounding = 16 * kEpsilon * run.bulk;
+    const double excess = (piece.offset - level) + (run.weight * pieces_[i].knot - run.moment);
+    const double rounding = 16 * kEpsilon * run.sum_abs;
     return {excess - rounding, excess + rounding};
   }
 
   double crossing(Index i, double level, double upper_knot) const {
     const Run run = run_from(pieces_[i].first);
-    const double point = (run.weighted_sum + (level - pieces_[i].offset)) / run.weight;
+    const double point = (run.moment + (level - pieces_[i].offset)) / run.weight;
     return std::min(std::max(point, pieces_[i].knot), upper_knot);
   }
 
-  // Drops the pieces below `level`, and returns where the derivative crosses it. A knot in
-  // doubt is passed: that moves the crossing by rounding, whereas stopping at it could hide a knot
-  // that is not in doubt.
+  // Drops the pieces below `level`, and returns where the derivative crosses it. A knot within
+  // rounding of the level is passed. That moves the crossing only by a rounding error, whereas
+  // stopping could miss a later knot that is clearly below.
   double cut_below(double level) const {
     while (front_ < back_ && excess_at_knot(front_ + 1, level).lower < 0) ++front_;
     return crossing(front_, level, front_ < back_ ? pieces_[front_ + 1].knot : kInfinity);
@@ -184,7 +183,7 @@ class TotalVariation final : public Penalty, private Conjugate {
   mutable std::vector<Interval> limits_;
   mutable Index front_ = 0;
   mutable Index back_ = 0;
-  mutable Index end_ = 0;  // the coordinates taken in so far
+  mutable Index end_ = 0;  // the number of coordinates processed
 };
 
 }  // namespace

@@ -13,13 +13,13 @@ struct Kind {
 };
 constexpr std::array kKinds{Kind{"model", Variance::kModel}, Kind{"robust", Variance::kRobust}};
 
-// The share of a column's square that must be its own. Below it, the rounding errors of a long sum
-// could pass for information.
+// The least pivot, relative to the column's sum of squares. A smaller one could be the rounding
+// error of a long sum.
 constexpr double kLeastPivot = 1e-11;
 
-void require_unpenalised(const Glm& glm, const Penalty& described, View x) {
+void require_unpenalised(const Glm& glm, const Penalty& unbound, View x) {
   const Index cols = glm.matrix().rows->cols();
-  const auto penalty = described.bind({glm.penalised()});
+  const auto penalty = unbound.bind({glm.penalised()});
   const std::vector<bool> kinked = kinked_coordinates(*penalty, glm.penalised());
   for (Index j = 0; j < glm.penalised(); ++j) {
     require(penalty->blocks() != nullptr && !kinked[j] && penalty->ridge(j) == 0,
@@ -70,7 +70,7 @@ Square kronecker_product(const Square& outer, const Square& inner) {
   return out;
 }
 
-// Replaces a symmetric M by T M T', where map(run) applies T to one output's run of a column.
+// Replaces a symmetric M by T M T', where map(segment) applies T to one output's part of a column.
 template <class Map>
 void transform_both_sides(Square& matrix, Index width, const Map& map) {
   const Index order = matrix.order();
@@ -86,9 +86,9 @@ void transform_both_sides(Square& matrix, Index width, const Map& map) {
 Square sandwich(const Square& bread, Square meat) {
   Vector product(bread.order());
   meat.mirror_lower();
-  transform_both_sides(meat, bread.order(), [&](Span run) {
-    for (Index j = 0; j < bread.order(); ++j) product[j] = simd::dot(bread.column(j), run);
-    std::ranges::copy(product, run.begin());
+  transform_both_sides(meat, bread.order(), [&](Span block) {
+    for (Index j = 0; j < bread.order(); ++j) product[j] = simd::dot(bread.column(j), block);
+    std::ranges::copy(product, block.begin());
   });
   return meat;
 }
@@ -105,7 +105,7 @@ void covariance(const Glm& glm, const Penalty* penalty, std::string_view kind, V
                                                : sandwich(inverse, std::move(information.scores));
   if (glm.intercept()) {
     transform_both_sides(matrix, inverse.order(),
-                         [&](Span run) { run.back() += simd::dot(information.shifts, run); });
+                         [&](Span block) { block.back() += simd::dot(information.shifts, block); });
   }
   matrix.mirror_lower();
   const View entries(matrix.data(), out.size());

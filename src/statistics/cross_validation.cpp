@@ -6,12 +6,12 @@
 #include "linalg/vectors.hpp"
 #include "paths/path.hpp"
 #include "penalties/elastic_net.hpp"
-#include "statistics/side_by_side.hpp"
+#include "statistics/parallel_solves.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr double kLeastCostOfEntry = 10;  // of the matrix, to a fit, in rough nanoseconds
+constexpr double kLeastCostOfEntry = 10;  // per matrix entry and fit, in rough nanoseconds
 
 struct Fold {
   std::vector<Index> rows;  // those of positive weight
@@ -37,76 +37,76 @@ std::unique_ptr<Glm> without(const Glm& glm, const Fold& fold) {
   Vector weights(glm.rows());
   for (Index i = 0; i < glm.rows(); ++i) weights[i] = glm.mean_weight() * glm.weight(i);
   for (const Index i : fold.rows) weights[i] = 0;
-  auto rest = glm.clone();
-  rest->set_weights(weights);
-  return rest;
+  auto training = glm.clone();
+  training->set_weights(weights);
+  return training;
 }
 
-// The mean loss on a fold. Where the loss couples rows, a small fold says little by itself, and its
-// loss is what it adds to that of the others (Verweij and van Houwelingen, 1993).
+// The mean loss on a fold. Where the loss couples rows, a fold's loss is defined as the loss on all
+// rows minus that on the others (Verweij and van Houwelingen, 1993).
 class HeldOutLoss {
  public:
   // Borrows the fold, and the GLM without it.
-  HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& rest)
+  HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& training)
       : glm_(glm),
         whole_(oracle_of(glm)),
-        rest_(glm.couples_rows() ? oracle_of(rest) : nullptr),
+        training_(glm.couples_rows() ? oracle_of(training) : nullptr),
         fold_(fold),
-        own_(glm.dimension()) {}
+        oracle_x_(glm.dimension()) {}
 
   double at(View x) {
-    if (!rest_) {
+    if (!training_) {
       const auto rows = static_cast<double>(fold_.rows.size());
       return value(*whole_, x, Sample::of(fold_.rows)) * rows / fold_.weight;
     }
-    const double of_rest = value(*rest_, x, rest_->all());
-    const double added = value(*whole_, x, whole_->all()) - of_rest;
-    return of_rest + added * static_cast<double>(glm_.rows()) / fold_.weight;
+    const double training_loss = value(*training_, x, training_->all());
+    const double added = value(*whole_, x, whole_->all()) - training_loss;
+    return training_loss + added * static_cast<double>(glm_.rows()) / fold_.weight;
   }
 
  private:
-  std::unique_ptr<Oracle> oracle_of(const Glm& glm) { return glm.oracle({pool_, none_}); }
+  std::unique_ptr<Oracle> oracle_of(const Glm& glm) { return glm.oracle({pool_, no_penalty_}); }
 
   double value(Oracle& oracle, View x, Sample sample) {
-    oracle.from_user(x, own_);
-    return oracle.value(own_, sample);
+    oracle.from_user(x, oracle_x_);
+    return oracle.value(oracle_x_, sample);
   }
 
   const Glm& glm_;
   ThreadPool pool_{1};
-  ElasticNet none_{0, 0};
-  std::unique_ptr<Oracle> whole_, rest_;
+  ElasticNet no_penalty_{0, 0};
+  std::unique_ptr<Oracle> whole_, training_;
   const Fold& fold_;
-  Vector own_;
+  Vector oracle_x_;
 };
 
-// Some points of one fold's path.
-struct Stretch {
+// Consecutive points of one fold's path.
+struct PathSegment {
   Index fold = 0;
   Sample points;
 };
 
-// The next folds to fit side by side. If too few are left, their paths are cut.
-std::vector<Stretch> next_wave(Sample folds_left, Index points, Index abreast) {
-  constexpr Index kLeastPoints = 20;  // a stretch starts from zero, which costs as much as a few
-  constexpr double kBend = 0.7;       // later points are dearer, so later stretches are shorter
-  const Index count = std::min(abreast, folds_left.size);
-  const Index pieces = std::max<Index>(1, std::min(abreast / count, points / kLeastPoints));
+// The next folds to fit in parallel. If too few are left, their paths are cut into segments.
+std::vector<PathSegment> next_batch(Sample folds_left, Index points, Index workers) {
+  constexpr Index kLeastPoints = 20;    // a segment's cold start costs as much as a few points
+  constexpr double kCutExponent = 0.7;  // later points cost more, so later segments are shorter
+  const Index count = std::min(workers, folds_left.size);
+  const Index pieces = std::max<Index>(1, std::min(workers / count, points / kLeastPoints));
   const auto cut = [&](Index k) {
-    const double share = static_cast<double>(k) / static_cast<double>(pieces);
-    return static_cast<Index>(static_cast<double>(points) * std::pow(share, kBend));
+    const double fraction = static_cast<double>(k) / static_cast<double>(pieces);
+    return static_cast<Index>(static_cast<double>(points) * std::pow(fraction, kCutExponent));
   };
-  std::vector<Stretch> wave;
+  std::vector<PathSegment> batch;
   for (Index j = 0; j < count; ++j) {
     for (Index k = 0; k < pieces; ++k)
-      wave.push_back({folds_left[j], {cut(k), cut(k + 1) - cut(k)}});
+      batch.push_back({folds_left[j], {cut(k), cut(k + 1) - cut(k)}});
   }
-  return wave;
+  return batch;
 }
 
 }  // namespace
 
-std::vector<Index> deal_folds(const Glm& glm, Index folds, Index seed) {
+std::vector<Index> stratified_folds(const Glm& glm, Index folds, Index seed) {
   std::vector<Index> order = all_indices(glm.rows());
   Random(seed).shuffle<Index>(order);
   std::ranges::stable_sort(
@@ -124,53 +124,54 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
     out.losses[point * folds + fold] = loss;
     out.outcomes[point * folds + fold] = static_cast<std::int32_t>(outcome);
   };
-  const auto leave_out = [&](Index first, Index end, Outcome outcome) {
+  const auto mark_unfitted = [&](Index first, Index end, Outcome outcome) {
     for (Index k = 0; k < std::ssize(scales); ++k) {
       for (Index j = first; j < end; ++j) write(k, j, kNaN, outcome);
     }
   };
-  const auto validate = [&](const Stretch& stretch, SolverState& own) {
-    const auto rest = without(glm, held_out[stretch.fold]);
-    HeldOutLoss held_out_loss(glm, held_out[stretch.fold], *rest);
-    bool cut_off = false;
-    const auto judge_point = [&](const PathPoint& point) {
-      write(stretch.points[point.index], stretch.fold, cut_off ? kNaN : held_out_loss.at(point.x),
-            point.outcome);
-      cut_off = interrupts(point.outcome);
+  const auto validate = [&](const PathSegment& segment, SolverState& local) {
+    const auto training = without(glm, held_out[segment.fold]);
+    HeldOutLoss held_out_loss(glm, held_out[segment.fold], *training);
+    bool interrupted = false;
+    const auto score_point = [&](const PathPoint& point) {
+      write(segment.points[point.index], segment.fold,
+            interrupted ? kNaN : held_out_loss.at(point.x), point.outcome);
+      interrupted = interrupts(point.outcome);
     };
-    follow_path(own, *rest, penalty, scales.subspan(stretch.points.first, stretch.points.size),
-                judge_point, started);
+    follow_path(local, *training, penalty,
+                scales.subspan(segment.points.first, segment.points.size), score_point, started);
   };
 
-  // Folds go in waves, so that each one's share of the threads, and with it its bits, is fixed.
+  // Folds run in batches, so that each has a fixed number of threads and a reproducible result.
   const ThreadPool pool(state.options.threads);
   const double cost =
       static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * kLeastCostOfEntry;
-  const Index abreast = glm.name().empty() ? 1 : pool.parts_for(cost);  // a custom loss calls back
+  const Index workers = glm.name().empty() ? 1 : pool.parts_for(cost);  // a custom loss calls back
   FirstFailure failure;
   std::optional<Outcome> interruption;
   Index first = 0;
   while (first < folds && !interruption) {
-    const std::vector<Stretch> wave =
-        next_wave({first, folds - first}, std::ssize(scales), abreast);
-    std::vector<SolverState> states(wave.size());
-    for (SolverState& own : states) {
-      own.options = state.options;
-      own.options.threads = pool.threads() / std::ssize(states);
+    const std::vector<PathSegment> batch =
+        next_batch({first, folds - first}, std::ssize(scales), workers);
+    std::vector<SolverState> states(batch.size());
+    for (SolverState& local : states) {
+      local.options = state.options;
+      local.options.threads = pool.threads() / std::ssize(states);
     }
-    leave_out(first, wave.back().fold + 1, Outcome::kStopped);  // unless they get that far
-    first = wave.back().fold + 1;
-    const auto job = [&](Index k, SolverState& own) { validate(wave[k], own); };
-    if (solve_side_by_side(state, states, job)) interruption = Outcome::kStopped;
-    for (const SolverState& own : states) failure.note(own.results);
-    for (const auto& [fold, points] : wave) {
+    mark_unfitted(first, batch.back().fold + 1,
+                  Outcome::kStopped);  // until they are fitted
+    first = batch.back().fold + 1;
+    const auto job = [&](Index k, SolverState& local) { validate(batch[k], local); };
+    if (solve_in_parallel(state, states, job)) interruption = Outcome::kStopped;
+    for (const SolverState& local : states) failure.note(local.results);
+    for (const auto& [fold, points] : batch) {
       const auto last = static_cast<Outcome>(out.outcomes[points[points.size - 1] * folds + fold]);
       if (interrupts(last)) interruption = last;
     }
     state.results = std::move(states.back().results);
   }
   if (interruption) {
-    leave_out(first, folds, *interruption);
+    mark_unfitted(first, folds, *interruption);
     set_outcome(state.results, *interruption);
     failure.note(state.results);
   }

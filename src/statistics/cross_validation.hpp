@@ -7,7 +7,7 @@
 namespace proxcubic {
 
 // A fold for each row, at random. Each fold gets an even share of each class.
-std::vector<Index> deal_folds(const Glm& glm, Index folds, Index seed);
+std::vector<Index> stratified_folds(const Glm& glm, Index folds, Index seed);
 
 // Entry k * folds + j belongs to point k without fold j.
 struct FoldResults {
@@ -15,7 +15,7 @@ struct FoldResults {
   std::span<std::int32_t> outcomes;
 };
 
-// The losses of fits that a stop or the time limit has kept from starting are NaN.
+// The loss is NaN for a fit that never started because of a stop or the time limit.
 void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, View scales,
                     Index folds, Indices fold_of_row, const FoldResults& out);
 

@@ -18,7 +18,7 @@ struct GlmShape {
   Index penalised() const { return outputs * features; }
   Index dimension() const { return outputs * (features + intercept); }
 
-  // In an oracle's coordinates: a run of coefficients for each output, and then the intercepts.
+  // In an oracle's coordinates: the coefficients of each output in turn, and then the intercepts.
   Index intercept_of(Index output) const { return penalised() + output; }
   // Where coordinate j of this shape lies in a larger one.
   Index place_in(const GlmShape& larger, Index j) const {

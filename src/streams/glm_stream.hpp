@@ -25,23 +25,23 @@ struct GlmStream final : Problem {
   // The shape that has room for the chunk too. Throws BadArgument if that is of another kind.
   GlmShape shape_with(const Glm& chunk) const;
   void grow(GlmShape larger);
-  // Takes the chunk's rows from `next` on, and moves that along. False if it got full first.
+  // Stores the chunk's rows from `next` on, and advances `next`. False if the buffer filled first.
   bool hold(const Glm& chunk, bool in_parts, Index& next);
   bool full(bool in_parts) const;
-  // What the first held rows take up, in entries. A row costs a few more for each output.
+  // The memory of the first `count` held rows, in entries. Each row adds outputs + 2.
   Index room_of(Index count) const { return held.starts[count] + count * (shape.outputs + 2); }
 
   Moments moments() const;  // of all the rows
   Sample fresh() const { return {fitted, held.rows() - fitted}; }
 
   GlmShape shape;
-  Index rows = 0;  // all so far, but for those without weight
+  Index rows = 0;  // all so far, except those of zero weight
   double weight = 0;
   std::vector<FeatureTally> tallies;
   RowBuffer held;
-  Index fitted = 0;  // the held rows that the summary's anchor has seen, which come first
+  Index fitted = 0;  // the held rows that the summary's anchor was fitted to; they come first
   Summary summary;
-  Forecasts forecasts;    // up to those
+  Forecasts forecasts;    // of the rows up to those
   double prior_rows = 0;  // see stream_prior.hpp; zero until it is chosen
 };
 

@@ -11,16 +11,16 @@ namespace proxcubic {
 namespace {
 
 template <class T>
-void make_room(std::vector<T>& array, std::size_t size) {
+void reserve_for(std::vector<T>& array, std::size_t size) {
   if (size > array.capacity()) array.reserve(std::max(size, 2 * array.capacity()));
 }
 
-// For an array with an equal run of entries for each of `rows` rows.
-void keep_runs(Vector& array, Index rows, Indices kept) {
-  const Index run = std::ssize(array) / rows;
+// For an array with the same number of entries for each of `rows` rows.
+void keep_rows(Vector& array, Index rows, Indices kept) {
+  const Index width = std::ssize(array) / rows;
   Index next = 0;
   for (const Index row : kept) {
-    for (Index k = 0; k < run; ++k) array[next++] = array[row * run + k];
+    for (Index k = 0; k < width; ++k) array[next++] = array[row * width + k];
   }
   array.resize(next);
 }
@@ -46,12 +46,12 @@ std::unique_ptr<Glm> unweighted_glm(const GlmShape& shape, std::shared_ptr<const
 void RowBuffer::add(const Row& row, Index outputs) {
   const bool has_offsets = !offsets.empty() || !row.offsets.empty();
   const std::size_t all_offsets = has_offsets ? (rows() + 1) * outputs : 0;
-  make_room(starts, starts.size() + 1);
-  make_room(columns, columns.size() + row.columns.size());
-  make_room(values, values.size() + row.values.size());
-  make_room(targets, targets.size() + row.targets.size());
-  make_room(weights, weights.size() + 1);
-  make_room(offsets, all_offsets);
+  reserve_for(starts, starts.size() + 1);
+  reserve_for(columns, columns.size() + row.columns.size());
+  reserve_for(values, values.size() + row.values.size());
+  reserve_for(targets, targets.size() + row.targets.size());
+  reserve_for(weights, weights.size() + 1);
+  reserve_for(offsets, all_offsets);
 
   columns.insert(columns.end(), row.columns.begin(), row.columns.end());
   values.insert(values.end(), row.values.begin(), row.values.end());
@@ -77,20 +77,20 @@ void RowBuffer::keep(Indices kept) {
   columns.resize(next);
   values.resize(next);
   const Index before = rows();
-  for (Vector* array : {&targets, &offsets, &weights}) keep_runs(*array, before, kept);
+  for (Vector* array : {&targets, &offsets, &weights}) keep_rows(*array, before, kept);
 }
 
 void RowBuffer::sort_last(Index count, RowBuffer& spare) {
   constexpr std::int32_t kLongRow = 64;
   const Index first = rows() - count;
   const auto length = [&](Index i) { return starts[first + i + 1] - starts[first + i]; };
-  std::array<Index, kLongRow + 2> places{};
-  for (Index i = 0; i < count; ++i) ++places[std::min(length(i), kLongRow) + 1];
-  if (2 * places.back() > count || std::ranges::max(places) == count) return;
-  std::partial_sum(places.begin(), places.end(), places.begin());
+  std::array<Index, kLongRow + 2> buckets{};
+  for (Index i = 0; i < count; ++i) ++buckets[std::min(length(i), kLongRow) + 1];
+  if (2 * buckets.back() > count || std::ranges::max(buckets) == count) return;
+  std::partial_sum(buckets.begin(), buckets.end(), buckets.begin());
   auto& order = spare.starts;
   order.resize(count);
-  for (std::int32_t i = 0; i < count; ++i) order[places[std::min(length(i), kLongRow)]++] = i;
+  for (std::int32_t i = 0; i < count; ++i) order[buckets[std::min(length(i), kLongRow)]++] = i;
 
   const auto reorder = [&](auto& array, auto& copy, const auto& start_of) {
     copy.clear();
@@ -100,8 +100,8 @@ void RowBuffer::sort_last(Index count, RowBuffer& spare) {
   };
   const std::array by_row{&RowBuffer::targets, &RowBuffer::weights, &RowBuffer::offsets};
   for (const auto array : by_row) {
-    const Index run = std::ssize(this->*array) / rows();
-    reorder(this->*array, spare.*array, [run](Index i) { return i * run; });
+    const Index width = std::ssize(this->*array) / rows();
+    reorder(this->*array, spare.*array, [width](Index i) { return i * width; });
   }
   reorder(columns, spare.columns, [&](Index i) { return starts[i]; });
   reorder(values, spare.values, [&](Index i) { return starts[i]; });
@@ -116,9 +116,9 @@ void RowBuffer::sort_last(Index count, RowBuffer& spare) {
 
 void RowBuffer::widen_offsets(Index outputs) {
   if (offsets.empty() || std::ssize(offsets) == rows() * outputs) return;
-  const Index run = std::ssize(offsets) / rows();
+  const Index width = std::ssize(offsets) / rows();
   Vector wider(rows() * outputs);
-  for (Index i = 0; i < rows(); ++i) std::copy_n(&offsets[i * run], run, &wider[i * outputs]);
+  for (Index i = 0; i < rows(); ++i) std::copy_n(&offsets[i * width], width, &wider[i * outputs]);
   offsets = std::move(wider);
 }
 

@@ -106,7 +106,7 @@ void StreamPart::restrict_summary() {
   some.weight = all.weight;
   some.value = all.value;
   some.centres = gathered(all.centres, features_);
-  for (const auto array : {&Summary::anchor, &Summary::slope, &Summary::tail})
+  for (const auto array : {&Summary::anchor, &Summary::gradient, &Summary::tail})
     some.*array = gathered(all.*array, places_);
   for (const Index j : all.head)
     some.head.push_back(std::ranges::lower_bound(places_, j) - places_.begin());
@@ -119,7 +119,7 @@ void StreamPart::write_back() noexcept {
   all.weight = some.weight;
   all.value = some.value;
   scatter(some.centres, features_, all.centres);
-  for (const auto array : {&Summary::anchor, &Summary::slope, &Summary::tail})
+  for (const auto array : {&Summary::anchor, &Summary::gradient, &Summary::tail})
     scatter(some.*array, places_, all.*array);
   for (Index& j : some.head) j = places_[j];
   all.head = std::move(some.head);

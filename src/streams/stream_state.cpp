@@ -32,11 +32,11 @@ Word checksum(Bytes bytes) {
   return sum;
 }
 
-void require_whole(bool holds) { require(holds, "the stream's state is damaged or cut short"); }
+void require_intact(bool holds) { require(holds, "the stream's state is damaged or cut short"); }
 
 struct StateWriter {
   template <class T>
-  void run(std::span<T> items) {
+  void raw(std::span<T> items) {
     if (!bytes.empty()) std::ranges::copy(std::as_bytes(items), bytes.subspan(size).begin());
     size += items.size_bytes();
   }
@@ -44,12 +44,12 @@ struct StateWriter {
   void field(const T& item) {
     if constexpr (std::is_same_v<T, Square>) {
       field(item.order());
-      for (Index j = 0; j < item.order(); ++j) run(item.column(j).subspan(j));
+      for (Index j = 0; j < item.order(); ++j) raw(item.column(j).subspan(j));
     } else if constexpr (std::is_trivially_copyable_v<T>) {
-      run(std::span(&item, 1));
+      raw(std::span(&item, 1));
     } else {
       field(std::ssize(item));
-      run(std::span(item));
+      raw(std::span(item));
     }
   }
 
@@ -59,28 +59,28 @@ struct StateWriter {
 
 struct StateReader {
   template <class T>
-  void run(std::span<T> items) {
-    require_whole(items.size_bytes() <= bytes.size());
+  void raw(std::span<T> items) {
+    require_intact(items.size_bytes() <= bytes.size());
     std::ranges::copy(bytes.first(items.size_bytes()), std::as_writable_bytes(items).begin());
     bytes = bytes.subspan(items.size_bytes());
   }
   Index count(Index most) {
     Index found = 0;
     field(found);
-    require_whole(found >= 0 && found <= most);
+    require_intact(found >= 0 && found <= most);
     return found;
   }
   template <class T>
   void field(T& item) {
     if constexpr (std::is_same_v<T, Square>) {
       item.assign_zero(count(kLargestHead));
-      for (Index j = 0; j < item.order(); ++j) run(item.column(j).subspan(j));
+      for (Index j = 0; j < item.order(); ++j) raw(item.column(j).subspan(j));
       item.mirror_lower();
     } else if constexpr (std::is_trivially_copyable_v<T>) {
-      run(std::span(&item, 1));
+      raw(std::span(&item, 1));
     } else {
       item.resize(count(static_cast<Index>(bytes.size() / sizeof(item[0]))));
-      run(std::span(item));
+      raw(std::span(item));
     }
   }
 
@@ -96,7 +96,7 @@ void visit(Archive& archive, State& stream) {
   auto& held = stream.held;
   fields(held.starts, held.columns, held.values, held.targets, held.weights, held.offsets);
   auto& summary = stream.summary;
-  fields(summary.weight, summary.centres, summary.anchor, summary.value, summary.slope,
+  fields(summary.weight, summary.centres, summary.anchor, summary.value, summary.gradient,
          summary.head, summary.block, summary.tail);
   auto& forecasts = stream.forecasts;
   fields(forecasts.loss, forecasts.rows_of_loss, forecasts.drift, forecasts.rows,
@@ -104,46 +104,47 @@ void visit(Archive& archive, State& stream) {
          forecasts.least_excess.variance);
 }
 
-bool is_sound(const GlmShape& shape, const GlmShape& largest) {
+bool is_valid(const GlmShape& shape, const GlmShape& largest) {
   return shape.outputs >= 0 && shape.outputs <= largest.outputs && shape.features >= 0 &&
          shape.features <= largest.features && (shape.intercept == 0 || shape.intercept == 1);
 }
 
 void check_summary(const Summary& summary, const GlmShape& shape) {
-  require_whole(is_sound(summary.shape, shape) && summary.shape.intercept <= shape.intercept);
+  require_intact(is_valid(summary.shape, shape) && summary.shape.intercept <= shape.intercept);
   const Index dimension = summary.shape.dimension();
-  for (const Vector* entries : {&summary.anchor, &summary.slope, &summary.tail})
-    require_whole(std::ssize(*entries) == dimension && all_finite(*entries));
+  for (const Vector* entries : {&summary.anchor, &summary.gradient, &summary.tail})
+    require_intact(std::ssize(*entries) == dimension && all_finite(*entries));
   const Indices head = summary.head;
-  require_whole(std::ssize(summary.centres) == summary.shape.features &&
-                std::ssize(head) == summary.block.order() &&
-                std::ranges::adjacent_find(head, std::greater_equal()) == head.end() &&
-                (head.empty() || (head.front() >= 0 && head.back() < dimension)));
+  require_intact(std::ssize(summary.centres) == summary.shape.features &&
+                 std::ssize(head) == summary.block.order() &&
+                 std::ranges::adjacent_find(head, std::greater_equal()) == head.end() &&
+                 (head.empty() || (head.front() >= 0 && head.back() < dimension)));
 }
 
-// The checksum finds accidents. This sees to it that no state leads outside an array.
+// The checksum detects accidental damage. This ensures that no state indexes outside an array.
 void check(const GlmStream& stream) {
   constexpr Index kMostOutputs = Index{1} << 24;
   const GlmShape& shape = stream.shape;
   const RowBuffer& held = stream.held;
-  require_whole(
-      is_sound(shape,
+  require_intact(
+      is_valid(shape,
                {.loss = {}, .outputs = kMostOutputs, .features = std::ssize(stream.tallies)}) &&
       std::ssize(stream.tallies) == shape.features);
   check_summary(stream.summary, shape);
   const bool has_classes = shape.loss == kMultinomial;
   const Index outputs = held.rows() * shape.outputs;
-  require_whole(std::ssize(held.starts) == held.rows() + 1 &&
-                held.starts.back() == held.entries() && held.columns.size() == held.values.size() &&
-                std::ssize(held.targets) == (has_classes ? held.rows() : outputs) &&
-                (held.offsets.empty() || std::ssize(held.offsets) == outputs) &&
-                stream.fitted >= 0 && stream.fitted <= held.rows() && held.rows() <= stream.rows);
+  require_intact(std::ssize(held.starts) == held.rows() + 1 &&
+                 held.starts.back() == held.entries() &&
+                 held.columns.size() == held.values.size() &&
+                 std::ssize(held.targets) == (has_classes ? held.rows() : outputs) &&
+                 (held.offsets.empty() || std::ssize(held.offsets) == outputs) &&
+                 stream.fitted >= 0 && stream.fitted <= held.rows() && held.rows() <= stream.rows);
   if (stream.rows == 0) return;
-  require_whole(held.rows() > 0 && shape.features > 0 && shape.loss != kCox &&
-                (has_classes ? count_classes(held.targets) <= shape.outputs : shape.outputs > 0));
+  require_intact(held.rows() > 0 && shape.features > 0 && shape.loss != kCox &&
+                 (has_classes ? count_classes(held.targets) <= shape.outputs : shape.outputs > 0));
   ThreadPool pool(1);
   check_structure(held.arrays(shape.features), pool);
-  require_whole(held.glm(shape)->dimension() == shape.dimension());
+  require_intact(held.glm(shape)->dimension() == shape.dimension());
 }
 
 }  // namespace
@@ -175,7 +176,7 @@ GlmStream load_stream(Bytes bytes) {
   visit(reader, stream);
   Word sum = 0;
   reader.field(sum);
-  require_whole(reader.bytes.empty() && sum == checksum(bytes.first(bytes.size() - sizeof sum)));
+  require_intact(reader.bytes.empty() && sum == checksum(bytes.first(bytes.size() - sizeof sum)));
   check(stream);
   return stream;
 }

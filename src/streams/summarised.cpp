@@ -7,14 +7,14 @@ namespace {
 
 constexpr double kCostOfBlockEntry = 0.2;  // in a product, in rough nanoseconds
 
-// Each term is a held row's loss, times the held rows' share of the weight, plus the whole summary.
+// Each term is a held row's loss times the held rows' fraction of the weight, plus the summary.
 class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Diagonal {
  public:
   SummarisedOracle(std::unique_ptr<Oracle> held, double held_weight, const Summary& summary)
       : held_(std::move(held)),
         summary_(summary),
         per_weight_(1 / (held_weight + summary.weight)),
-        share_(held_weight * per_weight_),
+        fraction_(held_weight * per_weight_),
         gradient_(held_->dimension()) {
     traits_ = held_->traits();
     const auto order = static_cast<double>(summary.block.order());
@@ -29,18 +29,18 @@ class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Dia
 
   bool evaluate(Point& point, double ceiling) override {
     const bool finite = held_->evaluate(point);
-    point.value = share_ * point.value + per_weight_ * summary_.evaluate(point.x, gradient_);
-    weigh(point.gradient);
+    point.value = fraction_ * point.value + per_weight_ * summary_.evaluate(point.x, gradient_);
+    scale_held(point.gradient);
     simd::add_scaled(per_weight_, gradient_, point.gradient);
     return finite && point.value <= ceiling && std::isfinite(point.value) && all_finite(gradient_);
   }
   double value(View x, Sample sample) override {
-    return share_ * held_->value(x, sample) + per_weight_ * summary_.evaluate(x, gradient_);
+    return fraction_ * held_->value(x, sample) + per_weight_ * summary_.evaluate(x, gradient_);
   }
   double value_at_zero() override {
     const Vector zero(dimension());
     if (!value_at_zero_) {
-      value_at_zero_ = share_ * held_->margins()->value_at_zero() +
+      value_at_zero_ = fraction_ * held_->margins()->value_at_zero() +
                        per_weight_ * summary_.evaluate(zero, gradient_);
     }
     return *value_at_zero_;
@@ -49,20 +49,20 @@ class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Dia
     subtract(to.x, from.x, x_);
     for (std::size_t j = 0; j < x_.size(); ++j) x_[j] = from.x[j] + t * x_[j];
     const OnLine held = held_->margins()->on_line(from, to, t);
-    const double past = summary_.evaluate(x_, gradient_);
-    return {share_ * held.value + per_weight_ * past,
-            share_ * held.slope + per_weight_ * dot_difference(gradient_, from.x, to.x)};
+    const double summarised = summary_.evaluate(x_, gradient_);
+    return {fraction_ * held.value + per_weight_ * summarised,
+            fraction_ * held.slope + per_weight_ * dot_difference(gradient_, from.x, to.x)};
   }
   void anticipate_kinks(const Point& from, Point& to) override {
     held_->margins()->anticipate_kinks(from, to);
   }
   double tangent_rounding(const Point& point) override {
-    return share_ * held_->margins()->tangent_rounding(point);
+    return fraction_ * held_->margins()->tangent_rounding(point);
   }
   void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
     held_->margins()->gradient_rounding(point, by_entry, radii);
     for (Index j = 0; j < dimension(); ++j)
-      radii[j] = share_ * radii[j] + kFewRoundings * std::abs(point.gradient[j]);
+      radii[j] = fraction_ * radii[j] + kFewRoundings * std::abs(point.gradient[j]);
   }
   [[noreturn]] void reject(const Point& point) const override {
     held_->reject(point);
@@ -70,52 +70,52 @@ class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Dia
   }
 
   Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {
-    drawn_ = &held_->hessian(point, size, metric, random);
+    held_hessian_ = &held_->hessian(point, size, metric, random);
     return *this;
   }
   double block_cost(Indices coordinates) override { return held_->block_cost(coordinates); }
   bool scales(const Point& point, Span estimate) override {
     held_->scales(point, estimate);
-    weigh(estimate);
+    scale_held(estimate);
     summary_.add_diagonal(per_weight_, estimate);
     return true;
   }
   void hessian_diagonal(const Point& point, Span out) override {
     held_->diagonal()->hessian_diagonal(point, out);
-    weigh(out);
+    scale_held(out);
     summary_.add_diagonal(per_weight_, out);
   }
-  double hessian_lipschitz() override { return share_ * held_->hessian_lipschitz(); }
+  double hessian_lipschitz() override { return fraction_ * held_->hessian_lipschitz(); }
   void from_user(View user, Span x) const override { held_->from_user(user, x); }
   void to_user(View x, Span user) const override { held_->to_user(x, user); }
 
  private:
-  void weigh(Span entries) const {
-    for (double& entry : entries) entry *= share_;
+  void scale_held(Span entries) const {
+    for (double& entry : entries) entry *= fraction_;
   }
 
   void apply(View v, Span product) override {
-    drawn_->apply(v, product);
-    weigh(product);
+    held_hessian_->apply(v, product);
+    scale_held(product);
     summary_.add_product(per_weight_, v, product);
   }
   bool block(Indices coordinates, bool precise, Square& out) override {
-    const bool kept_digits = drawn_->block(coordinates, precise, out);
-    for (Index j = 0; j < out.order(); ++j) weigh(out.column(j).subspan(j));
+    const bool is_precise = held_hessian_->block(coordinates, precise, out);
+    for (Index j = 0; j < out.order(); ++j) scale_held(out.column(j).subspan(j));
     summary_.add_block(per_weight_, coordinates, out);
-    return kept_digits;
+    return is_precise;
   }
-  Index terms() const override { return drawn_->terms(); }
+  Index terms() const override { return held_hessian_->terms(); }
   void add_term(Index i, double scale, View v, Span sum) override {
-    held_->hessian_forms().single_terms->add_term(i, share_ * scale, v, sum);
+    held_->hessian_forms().single_terms->add_term(i, fraction_ * scale, v, sum);
     summary_.add_product(per_weight_ * scale, v, sum);
   }
   bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
 
   std::unique_ptr<Oracle> held_;
   const Summary& summary_;
-  double per_weight_, share_;
-  Hessian* drawn_ = nullptr;
+  double per_weight_, fraction_;
+  Hessian* held_hessian_ = nullptr;
   Vector x_, gradient_;
   std::optional<double> value_at_zero_;
 };

@@ -9,8 +9,8 @@
 namespace proxcubic {
 namespace {
 
-// Dependent columns leave the quadratic flat along some directions, where rounding errors would
-// give it a slope or a negative curvature. This share of the diagonal holds x to the anchor there.
+// Dependent columns make the quadratic flat along some directions, where rounding errors would add
+// a slope or negative curvature. Raising the diagonal by this fraction keeps x at the anchor there.
 constexpr double kDampingOfBlock = 1e-10;
 
 // The position of j among sorted coordinates, or -1.
@@ -24,12 +24,12 @@ Index position_in(Indices sorted, Index j) {
 void Summary::grow(const GlmShape& larger) {
   if (larger.dimension() == shape.dimension()) return;
   // Nothing can fail after this.
-  for (Vector* entries : {&anchor, &slope, &tail, &centres}) {
+  for (Vector* entries : {&anchor, &gradient, &tail, &centres}) {
     const Index size = entries == &centres ? larger.features : larger.dimension();
     if (std::cmp_less(entries->capacity(), size))
       entries->reserve(size + (anchor.empty() ? 0 : size / 2));
   }
-  for (Vector* entries : {&anchor, &slope, &tail}) {
+  for (Vector* entries : {&anchor, &gradient, &tail}) {
     entries->resize(larger.dimension());
     for (Index j = shape.dimension() - 1; j >= shape.features; --j)
       (*entries)[shape.place_in(larger, j)] = std::exchange((*entries)[j], 0);
@@ -39,24 +39,24 @@ void Summary::grow(const GlmShape& larger) {
   shape = larger;
 }
 
-// The old intercept is the new one plus (old centres - new centres) . w. The tail's diagonal has no
-// room for that coupling, which is as small as the difference of two means.
+// The old intercept is the new one plus (old centres - new centres) . w. The diagonal tail cannot
+// represent that coupling and drops it; it is as small as the difference of two means.
 void Summary::recentre(Vector new_centres) {
-  Vector moves;
-  subtract(centres, new_centres, moves);
+  Vector shifts;
+  subtract(centres, new_centres, shifts);
   centres = std::move(new_centres);
   for (Index k = 0; k < shape.outputs * shape.intercept; ++k) {
     const Index first = k * shape.features, intercept = shape.intercept_of(k);
-    anchor[intercept] -= simd::dot(moves, View(anchor).subspan(first));
-    simd::add_scaled(slope[intercept], moves, Span(slope).subspan(first));
+    anchor[intercept] -= simd::dot(shifts, View(anchor).subspan(first));
+    simd::add_scaled(gradient[intercept], shifts, Span(gradient).subspan(first));
     const Index ones = position_in(head, intercept);
     if (ones < 0) continue;
     const Index begin = std::ranges::lower_bound(head, first) - head.begin();
     const Index end = std::ranges::lower_bound(head, first + shape.features) - head.begin();
     for (Index p = begin; p < end; ++p)
-      simd::add_scaled(moves[head[p] - first], block.column(ones), block.column(p));
+      simd::add_scaled(shifts[head[p] - first], block.column(ones), block.column(p));
     for (Index q = 0; q < block.order(); ++q) {
-      for (Index p = begin; p < end; ++p) block(p, q) += moves[head[p] - first] * block(ones, q);
+      for (Index p = begin; p < end; ++p) block(p, q) += shifts[head[p] - first] * block(ones, q);
     }
   }
 }
@@ -64,17 +64,17 @@ void Summary::recentre(Vector new_centres) {
 void Summary::admit(std::span<const FeatureTally> tallies, Index room) {
   if (std::ssize(head) >= std::min(room, shape.dimension())) return;
   std::vector<Index> features = all_indices(shape.features);
-  const auto commonest = features.begin() + std::min(room, shape.features);
-  std::ranges::partial_sort(features, commonest, {},
+  const auto last = features.begin() + std::min(room, shape.features);
+  std::ranges::partial_sort(features, last, {},
                             [&](Index j) { return std::pair(-tallies[j].weight, j); });
   std::vector<Index> wider = head;
-  const auto offer = [&](Index j) {
+  const auto add_if_room = [&](Index j) {
     if (std::ssize(wider) < room && position_in(head, j) < 0) wider.push_back(j);
   };
-  for (Index j = shape.penalised(); j < shape.dimension(); ++j) offer(j);
-  for (const Index j : std::span(features.begin(), commonest)) {
+  for (Index j = shape.penalised(); j < shape.dimension(); ++j) add_if_room(j);
+  for (const Index j : std::span(features.begin(), last)) {
     for (Index k = 0; k < shape.outputs && tallies[j].weight > 0; ++k)
-      offer(k * shape.features + j);
+      add_if_room(k * shape.features + j);
   }
   if (wider.size() > head.size()) set_head(std::move(wider));
 }
@@ -91,10 +91,10 @@ void Summary::set_head(std::vector<Index> coordinates) {
 }
 
 void Summary::absorb(Oracle& oracle, const Point& point, double total) {
-  Vector gradient(slope.size()), diagonal(slope.size());
-  value = evaluate(point.x, gradient) + total * point.value;
-  simd::add_scaled(total, point.gradient, gradient);
-  slope = std::move(gradient);
+  Vector new_gradient(gradient.size()), diagonal(gradient.size());
+  value = evaluate(point.x, new_gradient) + total * point.value;
+  simd::add_scaled(total, point.gradient, new_gradient);
+  gradient = std::move(new_gradient);
   anchor = point.x;
 
   if (std::ssize(head) < shape.dimension()) oracle.diagonal()->hessian_diagonal(point, diagonal);
@@ -111,12 +111,12 @@ void Summary::absorb(Oracle& oracle, const Point& point, double total) {
   block.mirror_lower();
 }
 
-double Summary::evaluate(View x, Span gradient) const {
-  Vector move;
-  subtract(x, anchor, move);
-  std::ranges::copy(slope, gradient.begin());
-  add_product(1, move, gradient);
-  return value + (simd::dot(slope, move) + simd::dot(gradient, move)) / 2;
+double Summary::evaluate(View x, Span out) const {
+  Vector step;
+  subtract(x, anchor, step);
+  std::ranges::copy(gradient, out.begin());
+  add_product(1, step, out);
+  return value + (simd::dot(gradient, step) + simd::dot(out, step)) / 2;
 }
 
 void Summary::add_product(double scale, View v, Span sum) const {

@@ -1,4 +1,4 @@
-// Checks that callbacks honour their batch.
+// Checks that callbacks average over exactly the samples of their batch.
 #pragma once
 
 #include "problems/callbacks/callbacks.hpp"

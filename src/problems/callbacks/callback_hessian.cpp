@@ -6,7 +6,7 @@
 namespace proxcubic {
 namespace {
 
-// Beyond these squared lengths of v, a product may overflow, or its overlap with v underflow.
+// Outside this range of |v|^2, H v may overflow or v . H v underflow.
 constexpr Interval kSafeSquares{1e-100, 1e200};
 
 }  // namespace
@@ -22,14 +22,14 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
   }
   if (caller_.problem().hvp != nullptr) return;
   if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
-  // Near the root of the rounding error, relative to x or else to a Newton step.
-  reach_ = std::max(kErrorOfDifferences * norm(point.x, metric),
-                    1e-8 * dual_norm(point.gradient, metric));
-  if (!(reach_ > 0 && reach_ < kInfinity)) reach_ = 1e-8;
+  // About the square root of the rounding error, relative to x or else to a Newton step.
+  step_length_ = std::max(kErrorOfDifferences * norm(point.x, metric),
+                          1e-8 * dual_norm(point.gradient, metric));
+  if (!(step_length_ > 0 && step_length_ < kInfinity)) step_length_ = 1e-8;
 }
 
 void CallbackHessian::multiply(Sample sample, View v, Span product) {
-  // A subsolver whose direction has overflowed finds that out from the product.
+  // The NaN tells the subsolver that its direction has overflowed.
   if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
   if (caller_.problem().hvp != nullptr) {
     if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > kSafeSquares.upper) return;
@@ -37,7 +37,7 @@ void CallbackHessian::multiply(Sample sample, View v, Span product) {
   }
   const double length = norm(v, metric_);
   if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
-  double step = reach_ / length;
+  double step = step_length_ / length;
   for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
@@ -54,27 +54,27 @@ bool CallbackHessian::difference(Sample sample, View v, double step, Span produc
     const double room = std::max(upper - x[j], x[j] - lower);
     if (room > 0 && std::abs(step * v[j]) > room) step = room / std::abs(v[j]);
   }
-  ahead_.assign(x.begin(), x.end());
-  behind_.assign(x.begin(), x.end());
+  forward_.assign(x.begin(), x.end());
+  backward_.assign(x.begin(), x.end());
   bool two_sided = false;
   for (Index j = 0; j < dimension; ++j) {
     const auto [lower, upper] = penalty_.bounds(j);
     if (const double moved = x[j] + step * v[j]; moved >= lower && moved <= upper) {
-      ahead_[j] = moved;
+      forward_[j] = moved;
     } else {
-      behind_[j] = std::clamp(x[j] - step * v[j], lower, upper);
-      two_sided |= behind_[j] != x[j];
+      backward_[j] = std::clamp(x[j] - step * v[j], lower, upper);
+      two_sided |= backward_[j] != x[j];
     }
   }
   other_gradient_.resize(dimension);
-  if (two_sided && !caller_.gradient(sample, behind_, other_gradient_)) return false;
-  const View base = two_sided ? other_gradient_ : gradient_at_centre(sample);
-  if (!caller_.gradient(sample, ahead_, product)) return false;
+  if (two_sided && !caller_.gradient(sample, backward_, other_gradient_)) return false;
+  const View base = two_sided ? other_gradient_ : gradient_at_x(sample);
+  if (!caller_.gradient(sample, forward_, product)) return false;
   for (Index j = 0; j < dimension; ++j) product[j] = (product[j] - base[j]) / step;
-  return true;  // a subsolver finds out from the product if that has overflowed
+  return true;  // the subsolver checks the product for overflow
 }
 
-View CallbackHessian::gradient_at_centre(Sample sample) {
+View CallbackHessian::gradient_at_x(Sample sample) {
   Vector& gradient = sample.size == sample_.size ? sample_gradient_ : other_gradient_;
   if (sample.size != sample_.size || gradient.empty()) {
     gradient.resize(point_->x.size());
@@ -118,9 +118,9 @@ void CallbackHessian::precondition(View /*added*/, View r, Span z) {
   if (!caller_.precondition(sample_, point_->x, r, z)) {
     throw CallbackFailed("the preconditioner callback gave NaN or infinity");
   }
-  if (const double overlap = simd::dot(r, z); overlap <= 0) {
+  if (const double inner_product = simd::dot(r, z); inner_product <= 0) {
     throw Inconsistent(text("the preconditioner is not positive definite: v . solve(v) is ",
-                            overlap, " where v . v is ", square));
+                            inner_product, " where v . v is ", square));
   }
 }
 

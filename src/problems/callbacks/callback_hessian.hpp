@@ -14,7 +14,7 @@ class CallbackHessian : public Hessian, public Preconditioner, public SingleTerm
   virtual SparseForm* sparse_form() { return nullptr; }
   // How many calls a block of this order takes.
   virtual Index calls_for_block(Index order) const { return order; }
-  // Writes the diagonal at or near a point, if that takes no call but one that a step needs anyway.
+  // Writes the diagonal at or near a point, if that needs no call beyond those of the step.
   virtual bool free_diagonal(const Point& /*point*/, Span /*diagonal*/) { return false; }
 
   void apply(View v, Span product) override { multiply(sample_, v, product); }
@@ -34,7 +34,7 @@ class CallbackHessian : public Hessian, public Preconditioner, public SingleTerm
  private:
   void multiply(Sample sample, View v, Span product);
   bool difference(Sample sample, View v, double step, Span product);
-  View gradient_at_centre(Sample sample);
+  View gradient_at_x(Sample sample);
 
   Caller& caller_;
   const Penalty& penalty_;
@@ -43,8 +43,8 @@ class CallbackHessian : public Hessian, public Preconditioner, public SingleTerm
   View metric_;
   Sample sample_;
   std::vector<Index> drawn_;
-  double reach_ = 0;  // the length of a difference's step, in the metric
-  Vector product_, ahead_, behind_, other_gradient_, sample_gradient_;
+  double step_length_ = 0;  // of a finite difference, in the metric
+  Vector product_, forward_, backward_, other_gradient_, sample_gradient_;
 };
 
 }  // namespace proxcubic

@@ -13,7 +13,7 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
       : penalty_(setting.penalty),
         caller_(problem, counts_),
         hessian_(callback_hessian(caller_, setting.penalty, setting.pool.interrupt())) {
-    // The true cost is unknown. Guess a plain function to be dear, and a term to be one short row.
+    // The cost is unknown: assume an expensive single function, or terms that cost as a short row.
     const auto size = static_cast<double>(problem.size);
     const bool has_matrix = problem.matrix != nullptr || problem.triplets;
     traits_ = {.dimension = problem.size,
@@ -52,16 +52,16 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
   }
 
   [[noreturn]] void reject(const Point& point) const override {
-    constexpr auto kMend = "; start where f is finite, and check the callback";
+    constexpr auto kAdvice = "; start where f is finite, and check the callback";
     if (traits_.has_value && !std::isfinite(point.value)) {
       throw CallbackFailed(
-          text("the ", caller_.problem().value_name(), " callback gave ", point.value, kMend));
+          text("the ", caller_.problem().value_name(), " callback gave ", point.value, kAdvice));
     }
     const auto bad =
         std::ranges::find_if(point.gradient, [](double g) { return !std::isfinite(g); });
     throw CallbackFailed(text("the ", caller_.problem().gradient_name(),
                               " callback gave NaN or infinity at coordinate ",
-                              bad - point.gradient.begin(), kMend));
+                              bad - point.gradient.begin(), kAdvice));
   }
 
   Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {

@@ -58,8 +58,8 @@ bool Caller::call(const char* name, LastArguments& last, Sample sample, View x, 
 
 bool Caller::value(Sample sample, View x, double& out) {
   if (problem_.value_gradient != nullptr) {
-    unwanted_gradient_.resize(x.size());
-    value_gradient(sample, x, out, unwanted_gradient_);
+    unused_gradient_.resize(x.size());
+    value_gradient(sample, x, out, unused_gradient_);
     return std::isfinite(out);
   }
   counts_.value_samples += sample.size;
@@ -69,8 +69,8 @@ bool Caller::value(Sample sample, View x, double& out) {
 }
 
 bool Caller::gradient(Sample sample, View x, Span out) {
-  if (double unwanted = 0; problem_.value_gradient != nullptr) {
-    return value_gradient(sample, x, unwanted, out);
+  if (double unused = 0; problem_.value_gradient != nullptr) {
+    return value_gradient(sample, x, unused, out);
   }
   counts_.gradient_samples += sample.size;
   return call("gradient", last_gradient_, sample, x, out, [&](const pxc_batch* batch) {

@@ -1,4 +1,4 @@
-// The user's callbacks, and the contract that the library keeps with them.
+// The user's callbacks, and the checks on each call of them.
 #pragma once
 
 #include <proxcubic/proxcubic.h>
@@ -9,12 +9,12 @@
 
 namespace proxcubic {
 
-// Outputs that are each in order, but contradict one another.
+// Outputs that are each valid, but contradict one another.
 struct Inconsistent : CallbackFailed {
   using CallbackFailed::CallbackFailed;
 };
 
-// The user's triplets: their pattern, and the place of each in its lower triangle.
+// The user's triplets: their pattern, and the position of each in its lower triangle.
 struct Triplets {
   // Throws BadArgument unless they lie in one triangle of the matrix.
   static Triplets checked(Index order, Indices rows, Indices cols);
@@ -39,7 +39,7 @@ struct CallbackProblem final : Problem {
 
   bool has_value() const { return value != nullptr || value_gradient != nullptr; }
   Index matrix_entries() const { return triplets ? std::ssize(triplets->places) : size * size; }
-  // As messages call them.
+  // The callbacks' names in messages.
   const char* value_name() const { return value_gradient != nullptr ? "value_gradient" : "value"; }
   const char* gradient_name() const {
     return value_gradient != nullptr ? "value_gradient" : "gradient";
@@ -57,7 +57,7 @@ struct CallbackProblem final : Problem {
 // The last point and samples that something was computed for.
 class LastArguments {
  public:
-  // False if they are the same again.
+  // Stores the arguments. False if they equal the stored ones.
   bool replace(Sample sample, View point);
 
  private:
@@ -66,7 +66,7 @@ class LastArguments {
   std::vector<Index> indices_;
 };
 
-// Makes the calls: fills in each batch, counts samples, obeys the status and notices silence.
+// Calls the callbacks: fills in batches, counts samples, checks statuses and unwritten outputs.
 class Caller {
  public:
   Caller(const CallbackProblem& problem, Counts& counts) : problem_(problem), counts_(counts) {}
@@ -99,7 +99,7 @@ class Caller {
   // For pxc_batch::new_point.
   LastArguments last_value_, last_gradient_, last_hvp_, last_norm_;
   LastArguments last_diagonal_, last_preconditioner_, last_matrix_;
-  Vector unwanted_gradient_;
+  Vector unused_gradient_;
 };
 
 }  // namespace proxcubic

@@ -13,8 +13,8 @@ constexpr Index kMostGroups = 128;
 constexpr int kPreconditionedPairs = 4;
 constexpr double kMostAsymmetry = 1e-4;  // of a preconditioner, which may work in float32
 
-// What is compared along a line. The first two move a group of coordinates; the third moves all,
-// and so sees the Hessian's entries between groups. The last moves one coordinate of a group.
+// What is compared along a line. The first two move a group of coordinates. The third moves all,
+// and so tests the Hessian's entries between groups. The last moves one coordinate of a group.
 enum class Test { kGradient, kHessianBlock, kHessianRows, kDiagonal };
 
 class Checker {
@@ -31,10 +31,10 @@ class Checker {
   void check(View x) {
     base_.x.resize(x.size());
     oracle_->from_user(x, base_.x);
-    for (Index j = 0; j < dimension(); ++j) base_.x[j] = inside(j, base_.x[j]);
+    for (Index j = 0; j < dimension(); ++j) base_.x[j] = clamp_to_bounds(j, base_.x[j]);
     evaluate_start();
     choose_direction();
-    // At a special point such as zero, a wrong term may vanish, and all samples may look alike.
+    // At a special point such as zero, a wrong term may vanish and all samples give equal outputs.
     Point other = base_;
     for (double t = 0.1; t > 1e-20; t /= 100) {
       if (!step(t, all())) continue;
@@ -42,7 +42,7 @@ class Checker {
       break;
     }
     if (callbacks_ != nullptr) check_batches(*callbacks_, range_, base_.x, direction_);
-    // Gradients go first at both points, since a wrong one would make right products look wrong.
+    // Gradients are checked first, since a wrong gradient makes correct products fail their test.
     const auto at_both = [&](const auto& check_here) {
       for (const char* where : {"at x", "near x"}) {
         std::swap(base_, other);
@@ -65,7 +65,7 @@ class Checker {
  private:
   Index dimension() const { return oracle_->dimension(); }
   Sample all() const { return {0, dimension()}; }
-  double inside(Index j, double x) const {
+  double clamp_to_bounds(Index j, double x) const {
     return std::clamp(x, penalty_.bounds(j).lower, penalty_.bounds(j).upper);
   }
 
@@ -106,9 +106,9 @@ class Checker {
       const double x = base_.x[j];
       const auto [lower, upper] = penalty_.bounds(j);
       const double wanted = random_.sign() * (0.5 + random_.uniform() / 2) * (x != 0 ? x : 1);
-      const double ahead = std::clamp(wanted, lower - x, upper - x);
-      const double behind = std::clamp(-wanted, lower - x, upper - x);
-      direction_[j] = std::abs(ahead) >= std::abs(behind) ? ahead : behind;
+      const double forward = std::clamp(wanted, lower - x, upper - x);
+      const double backward = std::clamp(-wanted, lower - x, upper - x);
+      direction_[j] = std::abs(forward) >= std::abs(backward) ? forward : backward;
     }
   }
 
@@ -116,7 +116,7 @@ class Checker {
     end_.x = base_.x;
     end_.sample = base_.sample;
     for (Index k = 0; k < moved.size; ++k) {
-      end_.x[moved[k]] = inside(moved[k], base_.x[moved[k]] + t * direction_[moved[k]]);
+      end_.x[moved[k]] = clamp_to_bounds(moved[k], base_.x[moved[k]] + t * direction_[moved[k]]);
     }
     subtract(end_.x, base_.x, move_);
     // Close to overflow, a product could overflow where the gradient does not.
@@ -165,22 +165,22 @@ class Checker {
     return find_mismatch([&](double t) { return secant(test, group, t); });
   }
 
-  // Halves a group that is wrong for as long as one half is.
+  // Bisects a group that has a mismatch, for as long as one half has one.
   void check_group(Test test, Sample group, const char* where) {
     std::optional<Mismatch> found = mismatch(test, group);
     if (!found) return;
     for (Index half = 0; half < 2 && group.size > 1;) {
-      const Sample part = share(group.size, half++, 2);
-      if (const auto narrower = mismatch(test, group.part(part.first, part.size))) {
+      const Sample subgroup = share(group.size, half++, 2);
+      if (const auto narrower = mismatch(test, group.part(subgroup.first, subgroup.size))) {
         found = narrower;
-        group = group.part(part.first, part.size);
+        group = group.part(subgroup.first, subgroup.size);
         half = 0;
       }
     }
     throw WrongDerivative(describe(test, group, *found, where));
   }
 
-  std::string charge(Test test) const {
+  std::string disagreement(Test test) const {
     const bool gradient = test == Test::kGradient;
     if (callbacks_ == nullptr) {
       return gradient ? "the loss callback's slopes disagree with differences of its values"
@@ -195,24 +195,24 @@ class Checker {
   }
 
   std::string describe(Test test, Sample group, Mismatch found, const char* where) const {
-    const std::string wrong = charge(test);
+    const std::string summary = disagreement(test);
     if (group.size > 1) {
-      return text(wrong, " ", where, ", among coordinates ", group.first, " to ",
+      return text(summary, " ", where, ", among coordinates ", group.first, " to ",
                   group[group.size - 1], " (from 0)");
     }
     const double entry = direction_[group.first];
     const bool diagonal = test == Test::kHessianBlock || test == Test::kDiagonal;
     const double unit = diagonal ? entry * entry : entry;
-    return text(wrong, " ", where, ", at coordinate ", group.first, " (from 0): ",
+    return text(summary, " ", where, ", at coordinate ", group.first, " (from 0): ",
                 diagonal                     ? "the Hessian's diagonal there is given as "
                 : test == Test::kHessianRows ? "the product with a random vector is given as "
                                              : "the derivative is given as ",
-                found.claimed / unit, ", but differences give ", found.seen / unit);
+                found.given / unit, ", but differences give ", found.measured / unit);
   }
 
   void check_point(Test test, const char* where) {
     choose_direction();
-    // A call costs at least the dimension, so the groups get fewer as it gets huge.
+    // A call costs at least the dimension, so a very large problem is split into fewer groups.
     const Index groups =
         std::min(dimension(), std::clamp<Index>((Index{1} << 19) / dimension(), 2, kMostGroups));
     for (Index g = 0; g < groups; ++g) {
@@ -227,7 +227,7 @@ class Checker {
     }
   }
 
-  // precondition() itself refuses a direction along which it is not positive.
+  // precondition() itself throws for a direction along which it is not positive.
   void check_preconditioner(const char* where) {
     hessian_at(base_);
     Preconditioner& preconditioner = *oracle_->hessian_forms().preconditioner;
@@ -268,7 +268,7 @@ class Checker {
 }  // namespace
 
 void check_derivatives(const Problem& problem, const Penalty& penalty, View x) {
-  // A matrix or a pattern would hide the hvp callback, which is therefore checked without them.
+  // With a matrix or a pattern, apply() bypasses the hvp callback, so that is checked without them.
   const auto* callbacks = problem.forms().callbacks;
   try {
     if (callbacks != nullptr && callbacks->hvp != nullptr &&

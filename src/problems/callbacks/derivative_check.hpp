@@ -1,5 +1,5 @@
-// Finds mistakes in the user's derivatives, and stays silent where rounding or a kink could explain
-// what it sees.
+// Finds mistakes in the user's derivatives. It reports no difference that rounding or a kink could
+// explain.
 #pragma once
 
 #include "problems/problem.hpp"

@@ -5,7 +5,7 @@
 
 namespace proxcubic {
 
-// False, with nothing written, if a coordinate that can move shows no curvature, and so no scale.
+// Returns false and writes nothing if a coordinate that the bounds do not fix has no curvature.
 inline bool scales_from_diagonal(View diagonal, const Penalty& penalty, Span scales) {
   constexpr double kLeastCurvature = 1e-200;  // whose square root and inverse are still safe
   double least = kInfinity;

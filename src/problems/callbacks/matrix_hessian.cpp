@@ -8,8 +8,8 @@
 namespace proxcubic {
 namespace {
 
-// Of a dense entry and its mirror image, beside their diagonal entries. The user's may come from
-// differences, so only a mistake is refused.
+// The limit on |H_ij - H_ji| / sqrt(H_ii H_jj). It is loose, since the user's entries may come from
+// finite differences.
 constexpr double kMostSkew = 1e-2;
 
 // Fetches its matrix on first use, and not again for the same point and samples.
@@ -30,16 +30,16 @@ class MatrixHessian : public CallbackHessian {
   }
   void fetch_for(Sample terms, View point) {
     ready_ = false;
-    if (held_for_.replace(terms, point)) held_ = false;
-    if (!held_) held_ = fetch(terms, point);
+    if (cached_for_.replace(terms, point)) cached_ = false;
+    if (!cached_) cached_ = fetch(terms, point);
   }
 
  private:
   // True if a second fetch would give the same.
   virtual bool fetch(Sample terms, View point) = 0;
 
-  LastArguments held_for_;
-  bool held_ = false, ready_ = false;
+  LastArguments cached_for_;
+  bool cached_ = false, ready_ = false;
 };
 
 class DenseHessian final : public MatrixHessian {
@@ -152,8 +152,8 @@ class RecoveredHessian final : public SparseHessian {
 
   Index calls_for_block(Index /*order*/) const override { return recovery_.products(); }
 
-  // That of the last matrix, or zero, since not every step needs a new one. A small matrix of
-  // differences is left to the metric, which takes it again until its scales have settled.
+  // The diagonal of the last matrix, or zero, since not every step needs a new one. For a small
+  // matrix of finite differences the metric measures its own scales, until they stop changing.
   bool free_diagonal(const Point& /*point*/, Span diagonal) override {
     if (!exact() && matrix().order() <= kLargestReadInFull) return false;
     matrix().diagonal(diagonal);

@@ -1,4 +1,4 @@
-// Hessians that are held as a matrix, which then serves every product and block at its point.
+// Hessians that are stored as a matrix, from which all products and blocks at one point are taken.
 #pragma once
 
 #include "problems/callbacks/callback_hessian.hpp"

@@ -8,16 +8,16 @@
 namespace proxcubic {
 namespace {
 
-// Shares of the terms in a row of a product, for exact products and for differences. Below the
-// first the Hessian has not changed, and above the second an entry may be missing.
+// Thresholds on mismatch(), for exact products and for finite differences. Below the lower one the
+// Hessian has not changed, and above the upper one an entry may be missing.
 constexpr Interval kMismatchIfExact{1e-14, 1e-6};
 constexpr Interval kMismatchOfDifferences{1e-6, 1e-3};
 
-// A missing entry spoils its own two rows, and at most two more.
+// A missing entry causes a mismatch in its own two rows, and in at most two more.
 constexpr Index kSuspectRows = 4;
 
-// A true entry agrees with its mirror image to this share, and noise does not.
-constexpr double kAgreementOfMirror = 0.01;
+// A real entry equals its transpose to this relative tolerance, and noise does not.
+constexpr double kSymmetryTolerance = 0.01;
 
 std::vector<Index> movable_coordinates(const Penalty& penalty, Index dimension) {
   std::vector<Index> movable;
@@ -37,12 +37,12 @@ Recovery::Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differe
       differences_(differences),
       multiply_(std::move(multiply)),
       probe_(matrix.order()),
-      probed_(matrix.order()),
+      probe_product_(matrix.order()),
       seed_(matrix.order()),
       product_(matrix.order()) {}
 
-// One random product shows whether the Hessian has changed, and then whether the pattern holds.
-// While it keeps changing, that product is spent ever more rarely.
+// One random product shows whether the Hessian has changed, and then whether the pattern is
+// complete. While the Hessian keeps changing, this test runs only at updates 1, 2, 4, 8 and so on.
 void Recovery::update(View metric) {
   if (!std::has_single_bit(++changes_)) return recover(metric);
   probe(metric);
@@ -79,50 +79,50 @@ void Recovery::probe(View metric) {
   for (const Index j : movable_) {
     probe_[j] = random_.sign() * (1 + random_.uniform()) / std::sqrt(metric[j]);
   }
-  multiply_(probe_, probed_);
+  multiply_(probe_, probe_product_);
 }
 
-// Between the probe's product and the matrix's, as a share of the row's terms.
+// The error of the matrix's product with the probe in one row, relative to the size of its terms.
 double Recovery::mismatch(Index row) const {
-  double size = std::abs(probed_[row]);
+  double size = std::abs(probe_product_[row]);
   const auto columns = matrix_.pattern().row(row);
   for (std::size_t k = 0; k < columns.size(); ++k) {
     size += std::abs(matrix_.row(row)[k] * probe_[columns[k]]);
   }
-  const double miss = std::abs(probed_[row] - matrix_.row_times(row, probe_));
-  return miss > 0 ? std::fmin(1, miss / size) : 0;
+  const double error = std::abs(probe_product_[row] - matrix_.row_times(row, probe_));
+  return error > 0 ? std::fmin(1, error / size) : 0;
 }
 
 void Recovery::check_pattern() {
-  const double harmless = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).upper;
+  const double tolerance = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).upper;
   std::vector<std::pair<double, Index>> suspects;
   for (const Index i : movable_) {
-    if (const double share = mismatch(i); share > harmless) suspects.emplace_back(share, i);
+    if (const double error = mismatch(i); error > tolerance) suspects.emplace_back(error, i);
   }
   const auto last = suspects.begin() + std::min(kSuspectRows, std::ssize(suspects));
   std::ranges::partial_sort(suspects, last, std::greater());
   for (auto suspect = suspects.begin(); suspect != last; ++suspect) check_row(suspect->second);
 }
 
-// A kink or noise causes a mismatch too. So the pattern is blamed only for an entry that is found,
-// by bisection among the columns that the row should not depend on.
+// A kink or noise causes a mismatch too. So this throws only if it finds the missing entry, by
+// bisection among the columns outside the row's pattern.
 void Recovery::check_row(Index row) {
   std::vector<Index> outside;
   std::ranges::set_difference(movable_, matrix_.pattern().row(row), std::back_inserter(outside));
   Indices columns = outside;
-  double part = columns.empty() ? 0 : partial_product(row, columns);
-  while (part != 0 && columns.size() > 1) {
+  double product = columns.empty() ? 0 : partial_product(row, columns);
+  while (product != 0 && columns.size() > 1) {
     const std::size_t half = columns.size() / 2;
     const double first = partial_product(row, columns.first(half));
-    const bool in_first = std::abs(first) >= std::abs(part - first);
+    const bool in_first = std::abs(first) >= std::abs(product - first);
     columns = in_first ? columns.first(half) : columns.subspan(half);
-    part = in_first ? first : part - first;
+    product = in_first ? first : product - first;
   }
-  if (part == 0) return;
+  if (product == 0) return;
   const Index column = columns[0];
   const double entry = partial_product(row, columns) / probe_[column];
-  const double mirror = partial_product(column, Indices(&row, 1)) / probe_[row];
-  if (!(std::abs(entry - mirror) < kAgreementOfMirror * std::abs(entry))) return;
+  const double transposed = partial_product(column, Indices(&row, 1)) / probe_[row];
+  if (!(std::abs(entry - transposed) < kSymmetryTolerance * std::abs(entry))) return;
   throw Inconsistent(text("the Hessian's sparsity pattern lacks the entry (", std::max(row, column),
                           ", ", std::min(row, column), ") (from 0), which is ", entry));
 }

@@ -14,10 +14,10 @@ class Recovery {
  public:
   using Multiply = std::function<void(View v, Span product)>;
 
-  // Borrows the matrix. `differences` says that products have few digits.
+  // Borrows the matrix. `differences` says that the products are finite differences.
   Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differences, Multiply multiply);
 
-  // The most that an update takes.
+  // The most products that an update takes.
   Index products() const { return std::ssize(colouring_.groups) + 1; }
 
   // Brings the matrix up to date with what `multiply` now gives. Throws Inconsistent.
@@ -39,7 +39,7 @@ class Recovery {
   Random random_{0};
   std::uint64_t changes_ = 0;  // recoveries since the Hessian was last found unchanged
   bool recovered_ = false;
-  Vector probe_, probed_, seed_, product_;
+  Vector probe_, probe_product_, seed_, product_;
 };
 
 }  // namespace proxcubic

@@ -1,5 +1,5 @@
-// Decides whether a function's claimed slope along a line is wrong, knowing neither the line's
-// natural length nor how many digits the function has.
+// Decides whether a function's given slope along a line is wrong, without knowing the line's length
+// scale or the function's precision.
 #pragma once
 
 #include <functional>
@@ -7,18 +7,18 @@
 
 namespace proxcubic {
 
-// What one step along the line showed.
+// The measurements from one step along the line.
 struct Secant {
   double change = 0;  // of the function
   double first = 0;   // the change that the slope at each end predicts
   double last = 0;
-  double slope_size = 0;  // the sizes of the terms in a prediction, and in the function
+  double slope_size = 0;  // the magnitude of a prediction's terms, and of the function's
   double value_size = 0;
 };
 
 struct Mismatch {
-  double claimed = 0;
-  double seen = 0;
+  double given = 0;
+  double measured = 0;
 };
 
 // secant(t) takes a step of length t, or gives nothing if the function is not finite there.

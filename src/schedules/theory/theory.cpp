@@ -18,8 +18,8 @@ class TheoryMomentum final : public Momentum {
  public:
   explicit TheoryMomentum(const Theory& theory) : theory_(theory) {}
 
-  // The proof takes sigma from h. What h's ridge cannot account for must be in f, and then f's
-  // lower models may carry it.
+  // The proof assumes that h is sigma-strongly convex. Whatever h's ridge lacks of sigma must be in
+  // f, so it can be added to f's lower models.
   Weights weights(Index t, const Penalty& penalty) const override {
     Weights weights = theory_.weights(t);
     weights.ridge = penalty.separable() != nullptr ? theory_.sigma : 0;
@@ -74,9 +74,9 @@ double Theory::mu_0() const {
   return 32 * std::pow(lipschitz * distance / 3, 2.0 / 3) * std::cbrt(sigma) / 27;
 }
 
-// Corollary 1's targets keep E_t below 27 L_3 u^3. The strongly convex case needs a budget that
-// falls with the bound, and L_3 D^3 stands in for the unknown F(x_0) - F* as its scale.
-Targets Theory::plain_targets(double t) const {
+// Corollary 1's targets keep E_t below 27 L_3 u^3. In the strongly convex case the errors must
+// decrease with the bound, whose unknown scale F(x_0) - F* is replaced by L_3 D^3.
+Targets Theory::ipcnm_targets(double t) const {
   const double alpha = std::min(1.0 / 3, std::sqrt(sigma / (3 * lipschitz * distance)));
   const double u = sigma > 0 ? distance / 3 * std::cbrt(std::pow(1 - alpha, t + 1) / horizon)
                              : distance / (t + 2);
@@ -90,7 +90,7 @@ Targets Theory::plain_targets(double t) const {
 // of 3 mu / 4 and an error of mu / 4 meet Assumption 5.
 Targets Theory::targets(Index iteration) const {
   const auto t = static_cast<double>(iteration);
-  if (!accelerated) return plain_targets(t);
+  if (!accelerated) return ipcnm_targets(t);
   double mu = lipschitz * distance / (t + 2);
   double error = mu * distance / (t + 2) / std::sqrt(2 * horizon);
   double fresh_error = 2 * std::sqrt(2.0) * error;

@@ -23,7 +23,7 @@ struct Theory {
   double eta() const { return (accelerated ? 4 : 3) * lipschitz; }
   Targets targets(Index iteration) const;
   Weights weights(Index t) const;
-  // Bernstein's sample sizes for an error; infinite without a deviation, which means all terms.
+  // Bernstein's sample sizes for an error. Infinite, which means all terms, if tau is not given.
   double gradient_samples(double error) const;
   double hessian_samples(double error) const;
 
@@ -34,7 +34,7 @@ struct Theory {
  private:
   double rho() const;
   double mu_0() const;
-  Targets plain_targets(double t) const;
+  Targets ipcnm_targets(double t) const;
 };
 
 std::unique_ptr<Momentum> theory_momentum(const Theory& theory);

@@ -1,4 +1,4 @@
-#include "statistics/side_by_side.hpp"
+#include "statistics/parallel_solves.hpp"
 
 #include <condition_variable>
 #include <deque>
@@ -15,29 +15,29 @@ namespace {
 constexpr auto kTimeBetweenPolls = std::chrono::milliseconds(5);
 constexpr std::size_t kMostWaitingReports = 64;
 
-class Relay {
+class ObserverRelay {
  public:
-  explicit Relay(SolverState& outer) : outer_(outer) {}
+  explicit ObserverRelay(SolverState& outer) : outer_(outer) {}
 
   Observers observers_for(const Results& results, bool on_calling_thread) {
     Observers observers;
     if (on_calling_thread) {
-      observers.interrupt = [this] { serve(); };
+      observers.interrupt = [this] { deliver(); };
     } else {
-      observers.interrupt = [this] { obey(); };
+      observers.interrupt = [this] { throw_if_ended(); };
     }
     if (outer_.observers.log) {
       observers.log = [this, &results](const std::string& line) {
-        obey();
+        throw_if_ended();
         outer_.results = results;
         run([&] { outer_.observers.log(line); });
-        obey();
+        throw_if_ended();
       };
     }
     if (!outer_.observers.progress) return observers;
     observers.progress = [this, &results, on_calling_thread](View x) {
       post({results, {x.begin(), x.end()}}, !on_calling_thread);
-      on_calling_thread ? serve() : obey();
+      on_calling_thread ? deliver() : throw_if_ended();
     };
     return observers;
   }
@@ -61,14 +61,14 @@ class Relay {
   }
 
   // On the calling thread.
-  void serve_until_done(Index workers) {
+  void deliver_until_done(Index workers) {
     for (bool done = false; !done && !ended_;) {
       {
         std::unique_lock lock(mutex_);
         changed_.wait_for(lock, kTimeBetweenPolls, [&] { return done_ == workers; });
         done = done_ == workers;
       }
-      serve();
+      deliver();
     }
   }
 
@@ -83,7 +83,7 @@ class Relay {
     Vector x;
   };
 
-  void obey() const {
+  void throw_if_ended() const {
     if (ended_) throw StopRequested();
   }
 
@@ -101,8 +101,8 @@ class Relay {
     reports_.push_back(std::move(report));
   }
 
-  void serve() {
-    obey();
+  void deliver() {
+    throw_if_ended();
     run([this] {
       while (std::optional<Report> report = take()) {
         outer_.results = std::move(report->results);
@@ -110,7 +110,7 @@ class Relay {
       }
       if (outer_.observers.interrupt) outer_.observers.interrupt();
     });
-    obey();
+    throw_if_ended();
   }
 
   std::optional<Report> take() {
@@ -133,28 +133,28 @@ class Relay {
 
 }  // namespace
 
-bool solve_side_by_side(SolverState& outer, std::span<SolverState> states,
-                        const std::function<void(Index k, SolverState& state)>& job) {
-  Relay relay(outer);
-  const Index own_jobs = outer.observers.log ? std::ssize(states) : 1;
+bool solve_in_parallel(SolverState& outer, std::span<SolverState> states,
+                       const std::function<void(Index k, SolverState& state)>& job) {
+  ObserverRelay relay(outer);
+  const Index local_jobs = outer.observers.log ? std::ssize(states) : 1;
   for (Index k = 0; k < std::ssize(states); ++k)
-    states[k].observers = relay.observers_for(states[k].results, k < own_jobs);
+    states[k].observers = relay.observers_for(states[k].results, k < local_jobs);
   {
-    std::latch placed(1);  // a thread that has ended cannot be placed
+    std::latch affinity_set(1);  // a thread's affinity cannot be set after it ends
     std::vector<std::jthread> workers;
     relay.run([&] {
-      for (Index k = own_jobs; k < std::ssize(states); ++k) {
+      for (Index k = local_jobs; k < std::ssize(states); ++k) {
         keep_off_this_core(workers.emplace_back([&, k] {
-          placed.wait();
+          affinity_set.wait();
           relay.run([&] { job(k, states[k]); });
           relay.note_done();
         }));
       }
     });
-    placed.count_down();
+    affinity_set.count_down();
     relay.run([&] {
-      for (Index k = 0; k < own_jobs; ++k) job(k, states[k]);
-      relay.serve_until_done(std::ssize(workers));
+      for (Index k = 0; k < local_jobs; ++k) job(k, states[k]);
+      relay.deliver_until_done(std::ssize(workers));
     });
   }
   relay.rethrow();
