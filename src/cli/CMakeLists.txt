@@ -10,7 +10,8 @@ add_library(proxcubic_input STATIC ${input_sources})
 target_include_directories(proxcubic_input PUBLIC ..)
 target_link_libraries(proxcubic_input PRIVATE PkgConfig::PROXCUBIC_INPUT_DEPS FastFloat::fast_float)
 
-file(GLOB command_sources CONFIGURE_DEPENDS *.cpp stream/*.cpp)
+# model/ uses input/; output/ and stream/ use those two; the files here use all four.
+file(GLOB command_sources CONFIGURE_DEPENDS *.cpp model/*.cpp output/*.cpp stream/*.cpp)
 list(FILTER command_sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(proxcubic_command OBJECT ${command_sources})
 target_link_libraries(proxcubic_command
@@ -18,7 +19,7 @@ target_link_libraries(proxcubic_command
 target_link_libraries(proxcubic_command PUBLIC Threads::Threads)
 # Slow to optimise, and run once.
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
-set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(output/json.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 add_executable(proxcubic_cli main.cpp)
 target_link_libraries(proxcubic_cli PRIVATE proxcubic_command)

@@ -11,7 +11,7 @@
 #include "cli/input/numbers.hpp"
 #include "cli/input/read.hpp"
 #include "cli/input/unicode.hpp"
-#include "cli/library.hpp"
+#include "cli/model/library.hpp"
 
 namespace proxcubic::cli {
 namespace {

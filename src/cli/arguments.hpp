@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "cli/input/options.hpp"
-#include "cli/model.hpp"
-#include "cli/path.hpp"
+#include "cli/model/model.hpp"
+#include "cli/model/path.hpp"
 
 namespace proxcubic::cli {
 

@@ -4,15 +4,16 @@
 #include <new>
 
 #include "cli/arguments.hpp"
-#include "cli/checkpoint.hpp"
 #include "cli/input/read.hpp"
 #include "cli/input/unicode.hpp"
-#include "cli/json.hpp"
-#include "cli/outputs.hpp"
-#include "cli/problem.hpp"
-#include "cli/report.hpp"
+#include "cli/model/problem.hpp"
+#include "cli/output/checkpoint.hpp"
+#include "cli/output/csv.hpp"
+#include "cli/output/json.hpp"
+#include "cli/output/report.hpp"
+#include "cli/output_files.hpp"
 #include "cli/shard.hpp"
-#include "cli/stream/pass.hpp"
+#include "cli/stream_pass.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -54,8 +55,8 @@ Dataset read_for_fit(const Arguments& arguments, const Team& team, Model& model,
                      : about_file(path, [&] {
                          return read_training_data(open_file(path), options, model.schema, notes);
                        });
-  team.together([&] { about_file(path, [&] { require_suitable_targets(model, data); }); });
-  if (model.loss == "cox") settle_events(data, notes);
+  team.fail_together([&] { about_file(path, [&] { require_suitable_targets(model, data); }); });
+  if (model.loss == "cox") normalise_events(data, notes);
   if (model.schema.missing == Missing::impute) impute_means(team, model.schema, data);
   if (arguments.resume) resume(team, arguments.model_file, model, notes);
   return data;
@@ -98,14 +99,14 @@ void require_shardable(const Arguments& arguments) {
 ExitStatus run_fit(const Arguments& arguments, const Console& console, const Team& team) {
   if (team.is_sharded()) require_shardable(arguments);
   const auto solver = make_solver(arguments);
-  team.together([&] { require_safe_outputs(arguments, team); });
+  team.fail_together([&] { require_safe_outputs(arguments, team); });
   std::ostream* progress =
       arguments.progress.value_or(console.is_terminal) ? &console.err : nullptr;
   Model model = arguments.model;
   model.standardize = int_result(solver.get(), "standardize") != 0;
   Summary summary;
   std::vector<Feature> features;
-  std::optional<Watcher> watcher;  // lives on, so that Ctrl-C cannot cut the saving short
+  std::optional<Watcher> watcher;  // outlives the fit, so that Ctrl-C cannot interrupt saving
   if (arguments.stream) {
     fit_stream(arguments, solver.get(), watcher, progress, console.err, model, summary);
   } else {
@@ -148,11 +149,11 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   return kSucceeded;
 }
 
-// Equal words lead every rank to the same refusals, and through the same calls.
-void require_same_words(std::span<const std::string> words, const Team& team) {
+// With equal arguments, all ranks raise the same errors and make the same calls.
+void require_same_arguments(std::span<const std::string> words, const Team& team) {
   const std::string own = pack({words.begin(), words.end()});
   const std::string first = team.broadcast(0, own);
-  team.together([&] {
+  team.fail_together([&] {
     if (own != first) {
       refuse("its arguments differ from rank 0's; for a file of its own, put {rank} in the name");
     }
@@ -163,13 +164,13 @@ void require_same_words(std::span<const std::string> words, const Team& team) {
 
 ExitStatus run(std::span<const std::string> words, const Console& console, const Team& team) {
   const auto fail = [&](const char* message, bool known_to_all) {
-    if (!known_to_all) team.abandon(message);
+    if (!known_to_all) team.abort_all(message);
     console.err << "proxcubic: " << message << '\n';
     return kBadInput;
   };
   bool could_stream = false;
   try {
-    require_same_words(words, team);
+    require_same_arguments(words, team);
     ExitStatus status = kSucceeded;
     if (const auto arguments = parse_arguments(words, console.out)) {
       if (arguments->command == Arguments::Command::fit) {

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "cli/team.hpp"
+#include "cli/model/team.hpp"
 
 namespace proxcubic::cli {
 

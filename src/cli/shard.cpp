@@ -14,21 +14,21 @@ constexpr std::string_view kRankMark = "{rank}";
 
 bool is_own(const std::string& path) { return path.find(kRankMark) != std::string::npos; }
 
-// Only the file's start tells what it is, so every rank looks there.
+// Only the start of a file shows its format, so every rank reads it.
 void require_divisible(const std::string& path, const ReadOptions& options) {
-  constexpr const char* kMend =
+  constexpr const char* kAdvice =
       "; ranks can share only a plain LIBSVM file, so give each its own, with {rank} in the name";
   std::error_code absent;
-  if (path == "-" || std::filesystem::is_other(path, absent)) refuse("this is a stream", kMend);
+  if (path == "-" || std::filesystem::is_other(path, absent)) refuse("this is a stream", kAdvice);
   if (open_file(path)->peek() != decode(decompress(open_file(path), {}), "")->peek() ||
       !options.encoding.empty()) {
-    refuse("this is compressed, or not in UTF-8", kMend);
+    refuse("this is compressed, or not in UTF-8", kAdvice);
   }
   Notes unused;
   const Lines lines(open_file(path), options, unused);
   if (options.format != Format::table) refuse_lookalikes(lines.sample());
   if (options.format ? options.format == Format::table : !looks_like_libsvm(lines.sample())) {
-    refuse("this is a table", kMend);
+    refuse("this is a table", kAdvice);
   }
 }
 
@@ -38,10 +38,10 @@ Dataset read_part(const Team& team, const std::string& path, ReadOptions options
   options.format = Format::libsvm;
   const auto read = [&](bool keeps_line_numbers) {
     notes.clear();
-    return read_training_data(open_part(path, {team.rank(), team.size(), keeps_line_numbers}),
+    return read_training_data(open_range(path, {team.rank(), team.size(), keeps_line_numbers}),
                               options, schema, notes);
   };
-  // The lines before this part are counted only if there is something to say about one of its own.
+  // The earlier lines are counted only if a note or an error needs a line number.
   try {
     if (Dataset data = read(false); notes.empty()) return data;
   } catch (const BadInput&) {
@@ -74,7 +74,7 @@ Dataset read_shard(const Team& team, const std::string& path, ReadOptions option
                    Notes& notes) {
   options.is_shard = true;
   Dataset data;
-  team.together([&] {
+  team.fail_together([&] {
     const std::string own = own_path(team, path);
     data = about_file(own, [&] {
       return is_own(path) || team.size() == 1
@@ -82,7 +82,7 @@ Dataset read_shard(const Team& team, const std::string& path, ReadOptions option
                  : read_part(team, path, options, schema, notes);
     });
   });
-  team.share(std::to_string(data.rows.count()), [&](int from, const std::string& count) {
+  team.all_gather(std::to_string(data.rows.count()), [&](int from, const std::string& count) {
     if (from < team.rank()) data.rows_before += std::stoll(count);
     if (from > team.rank()) data.rows_after += std::stoll(count);
   });
@@ -94,7 +94,7 @@ Dataset read_shard(const Team& team, const std::string& path, ReadOptions option
   schema.has_offset = !options.offset.empty();
   schema.missing = options.missing;
   if (options.zero_based) schema.index_base = 0;
-  team.together([&] {
+  team.fail_together([&] {
     if (schema.format != Format::libsvm) return;
     if (!options.weights.empty()) {
       data.weights = own_row_values(team, "--weights", options.weights, data, options, notes);
@@ -110,7 +110,7 @@ Dataset read_shard(const Team& team, const std::string& path, ReadOptions option
   }
 
   Notes all;
-  team.share(pack(notes), [&](int from, const std::string& packed) {
+  team.all_gather(pack(notes), [&](int from, const std::string& packed) {
     for (const std::string& note : unpack(packed)) all.push_back(join("rank ", from, ": ", note));
   });
   notes = std::move(all);

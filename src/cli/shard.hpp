@@ -3,7 +3,7 @@
 
 #include "cli/input/dataset.hpp"
 #include "cli/input/failure.hpp"
-#include "cli/team.hpp"
+#include "cli/model/team.hpp"
 
 namespace proxcubic::cli {
 

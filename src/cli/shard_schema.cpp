@@ -27,7 +27,7 @@ void add_places(const Sorted& some, const Sorted& all, std::size_t first,
 std::vector<std::int32_t> all_indices(const Team& team, const std::vector<std::int32_t>& own) {
   std::vector<std::int32_t> all;
   const std::string bytes(reinterpret_cast<const char*>(own.data()), std::span(own).size_bytes());
-  team.share(bytes, [&](int /*from*/, const std::string& given) {
+  team.all_gather(bytes, [&](int /*from*/, const std::string& given) {
     std::vector<std::int32_t> indices(given.size() / sizeof(std::int32_t));
     std::ranges::copy(given, reinterpret_cast<char*>(indices.data()));
     unite(all, indices);
@@ -57,18 +57,18 @@ std::vector<Column> unpack_columns(const std::string& packed) {
   return columns;
 }
 
-// It shows nothing of what the column holds on other ranks.
-bool has_only_gaps(const Column& column) {
+// Such a column does not show whether it holds numbers or categories on other ranks.
+bool has_only_missing(const Column& column) {
   return column.role == Role::category && column.levels.size() == 1 &&
          column.levels.front() == kMissingLevel;
 }
 
-// LIBSVM text has no columns. A rank without rows has no say.
+// LIBSVM text has no columns. A rank without rows is ignored.
 std::vector<Column> all_columns(const Team& team, const Schema& own, bool has_rows) {
   std::optional<Schema> all;
   int first = 0;
-  team.share(has_rows ? '+' + pack_columns(own.columns) : "", [&](int from,
-                                                                  const std::string& given) {
+  team.all_gather(has_rows ? '+' + pack_columns(own.columns) : "", [&](int from,
+                                                                       const std::string& given) {
     if (given.empty()) return;
     const std::vector<Column> columns = unpack_columns(given.substr(1));
     if (!all) {
@@ -80,8 +80,8 @@ std::vector<Column> all_columns(const Team& team, const Schema& own, bool has_ro
     for (std::size_t c = 0; c < columns.size(); ++c) {
       Column& column = all->columns[c];
       if (column.name != columns[c].name) refuse(lead, "the name of column ", c + 1);
-      if (has_only_gaps(column)) column.role = columns[c].role;
-      if (column.role != columns[c].role && !has_only_gaps(columns[c])) {
+      if (has_only_missing(column)) column.role = columns[c].role;
+      if (column.role != columns[c].role && !has_only_missing(columns[c])) {
         refuse(lead, "whether ", all->column_name(c), " holds numbers; give --categorical ", c + 1);
       }
       unite(column.levels, columns[c].levels);
@@ -93,7 +93,7 @@ std::vector<Column> all_columns(const Team& team, const Schema& own, bool has_ro
 void merge_labels(const Team& team, Schema& schema, std::vector<double>& targets) {
   Labels labels;
   std::vector<double> places;
-  team.share(pack(schema.labels), [&](int from, const std::string& given) {
+  team.all_gather(pack(schema.labels), [&](int from, const std::string& given) {
     for (const std::string& label : unpack(given)) {
       const double number = labels.add(label, 0);
       if (from == team.rank()) places.push_back(number);

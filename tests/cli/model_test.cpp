@@ -5,8 +5,8 @@
 #include <cmath>
 #include <random>
 
-#include "cli/atomic_file.hpp"
-#include "cli/json.hpp"
+#include "cli/output/atomic_file.hpp"
+#include "cli/output/json.hpp"
 #include "running.hpp"
 
 namespace proxcubic::cli {

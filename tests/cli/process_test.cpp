@@ -6,7 +6,7 @@
 #include <csignal>
 #include <cstdlib>
 
-#include "cli/json.hpp"
+#include "cli/output/json.hpp"
 
 #include "running.hpp"
 

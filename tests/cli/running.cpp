@@ -4,7 +4,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "cli/json.hpp"
+#include "cli/output/json.hpp"
 
 namespace proxcubic::cli {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "cli/model.hpp"
+#include "cli/model/model.hpp"
 #include "reading.hpp"
 
 namespace proxcubic::cli {

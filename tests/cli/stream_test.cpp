@@ -1,8 +1,8 @@
 // fit --stream, against the same fit without it.
 #include <cmath>
 
-#include "cli/base64.hpp"
-#include "cli/json.hpp"
+#include "cli/output/base64.hpp"
+#include "cli/output/json.hpp"
 
 #include "running.hpp"
 

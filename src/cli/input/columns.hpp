@@ -1,4 +1,4 @@
-// Which of a table's columns is which.
+// Assigns roles to a table's columns, and finds them by name or position.
 #pragma once
 
 #include <cstddef>
@@ -17,7 +17,7 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
 // The column that `flag` names, or gives by its number from 1.
 std::size_t find_column(const Schema& schema, std::string_view flag, const std::string& wanted);
 
-// Where in this table each column stands that a model needs for predicting; empty for the others.
+// The position in this table of each column that a model needs to predict; empty for the others.
 std::vector<std::optional<std::size_t>> locate_columns(const Layout& layout, const Schema& schema,
                                                        Notes& notes);
 

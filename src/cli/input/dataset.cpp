@@ -48,8 +48,8 @@ std::vector<std::string> Schema::feature_names() const {
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (columns[c].role == Role::number) names.push_back(column_name(c));
     for (const std::string& level : columns[c].levels) {
-      const bool is_gap = missing == Missing::impute && level == kMissingLevel;
-      names.push_back(column_name(c) + "=" + (is_gap ? "(missing)" : level));
+      const bool is_missing_at = missing == Missing::impute && level == kMissingLevel;
+      names.push_back(column_name(c) + "=" + (is_missing_at ? "(missing)" : level));
     }
   }
   return names;

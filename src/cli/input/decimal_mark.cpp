@@ -19,9 +19,9 @@ std::string_view how_it_shows(char mark, std::string_view cell) {
 
 }  // namespace
 
-const DecimalMark::Use* DecimalMark::proved() const {
-  if (!point_.proof.empty()) return &point_;
-  return comma_.proof.empty() ? nullptr : &comma_;
+const DecimalMark::Use* DecimalMark::established() const {
+  if (!point_.evidence.empty()) return &point_;
+  return comma_.evidence.empty() ? nullptr : &comma_;
 }
 
 std::optional<double> DecimalMark::parse(std::string_view cell, const CellPlace& place) {
@@ -29,14 +29,14 @@ std::optional<double> DecimalMark::parse(std::string_view cell, const CellPlace&
     const auto plain = parse_number(cell, *given_);
     return plain ? plain : parse_grouped(cell, *given_);
   }
-  const Use* known = proved();
+  const Use* known = established();
   const auto plain = parse_number(cell, known != nullptr ? known->mark : '.');
   if (plain && (known != nullptr || cell.find('.') == std::string_view::npos)) return plain;
-  return weigh(cell, place);
+  return parse_and_record(cell, place);
 }
 
-// For a cell that may bear on the mark.
-std::optional<double> DecimalMark::weigh(std::string_view cell, const CellPlace& place) {
+// For a cell that may show which mark is in use.
+std::optional<double> DecimalMark::parse_and_record(std::string_view cell, const CellPlace& place) {
   const auto read_with = [&](const Use& use) {
     const auto plain = parse_number(cell, use.mark);
     return plain ? plain : parse_grouped(cell, use.mark);
@@ -47,41 +47,41 @@ std::optional<double> DecimalMark::weigh(std::string_view cell, const CellPlace&
 
   if (!with_point || !with_comma) {
     Use& use = with_point ? point_ : comma_;
-    if (use.proof.empty()) use.proof = join(cite(cell, place), how_it_shows(use.mark, cell));
-  } else if (*with_point != *with_comma && proved() == nullptr) {
+    if (use.evidence.empty()) use.evidence = join(cite(cell, place), how_it_shows(use.mark, cell));
+  } else if (*with_point != *with_comma && established() == nullptr) {
     const bool has_point = cell.find('.') != std::string_view::npos;
     Use& use = has_point ? point_ : comma_;
-    if (use.first_doubt.empty()) use.first_doubt = cite(cell, place);
+    if (use.first_ambiguous.empty()) use.first_ambiguous = cite(cell, place);
     use.if_thousands.push_back({place, has_point ? *with_comma : *with_point});
     return has_point ? with_point : with_comma;
   }
-  const bool takes_comma = !with_point || (with_comma && proved() == &comma_);
+  const bool takes_comma = !with_point || (with_comma && established() == &comma_);
   if (first_grouped_.empty() && !parse_number(cell, takes_comma ? ',' : '.')) {
     first_grouped_ = cite(cell, place);
   }
   return takes_comma ? with_comma : with_point;
 }
 
-std::string DecimalMark::doubt() const {
-  constexpr std::string_view kMend = "; name the decimal mark with --decimal point or comma";
-  if (!point_.proof.empty() && !comma_.proof.empty()) {
-    return join(comma_.proof, ", but ", point_.proof, kMend);
+std::string DecimalMark::ambiguity() const {
+  constexpr std::string_view kAdvice = "; name the decimal mark with --decimal point or comma";
+  if (!point_.evidence.empty() && !comma_.evidence.empty()) {
+    return join(comma_.evidence, ", but ", point_.evidence, kAdvice);
   }
   // Semicolons go with a decimal comma, and other separators with a point.
   const Use& unusual = separator_ == ';' ? point_ : comma_;
-  if (proved() != nullptr || unusual.first_doubt.empty()) return "";
-  return join(unusual.first_doubt, " could have decimals or a thousands separator", kMend);
+  if (established() != nullptr || unusual.first_ambiguous.empty()) return "";
+  return join(unusual.first_ambiguous, " could have decimals or a thousands separator", kAdvice);
 }
 
 std::span<const DecimalMark::Correction> DecimalMark::corrections() const {
-  if (proved() == nullptr) return {};
-  return (proved() == &point_ ? comma_ : point_).if_thousands;
+  if (established() == nullptr) return {};
+  return (established() == &point_ ? comma_ : point_).if_thousands;
 }
 
 void DecimalMark::require_no_corrections() {
   if (!corrections().empty()) {
-    refuse((proved() == &point_ ? comma_ : point_).first_doubt,
-           " was read as having decimals, but ", proved()->proof,
+    refuse((established() == &point_ ? comma_ : point_).first_ambiguous,
+           " was read as having decimals, but ", established()->evidence,
            "; name the decimal mark with --decimal point or comma");
   }
   for (Use* use : {&point_, &comma_})
@@ -89,8 +89,9 @@ void DecimalMark::require_no_corrections() {
 }
 
 void DecimalMark::report(Notes& notes) const {
-  const std::string& example =
-      corrections().empty() ? first_grouped_ : (proved() == &point_ ? comma_ : point_).first_doubt;
+  const std::string& example = corrections().empty()
+                                   ? first_grouped_
+                                   : (established() == &point_ ? comma_ : point_).first_ambiguous;
   if (!example.empty()) notes.push_back(example + " and its like are read as having thousands");
 }
 

@@ -31,24 +31,24 @@ class DecimalMark {
 
   std::optional<double> parse(std::string_view cell, const CellPlace& place);
 
-  // These are for after the last cell. The doubt is empty if the table has one reading.
-  [[nodiscard]] std::string doubt() const;
+  // These are for after the last cell. The ambiguity is empty if the table has one reading.
+  [[nodiscard]] std::string ambiguity() const;
   [[nodiscard]] std::span<const Correction> corrections() const;
   void report(Notes& notes) const;
 
-  // For rows that are gone by then. It keeps only the first of the cells in doubt.
+  // For chunks, whose rows cannot be corrected later. Keeps only the first ambiguous cell.
   void require_no_corrections();
 
  private:
   struct Use {
     char mark;
-    std::string proof = {};                  // the first cell that needs it as the decimal mark
-    std::string first_doubt = {};            // the first in which it could also separate thousands
-    std::vector<Correction> if_thousands{};  // all such cells before any proof
+    std::string evidence = {};               // the first cell that needs it as the mark
+    std::string first_ambiguous = {};        // the first in which it could also separate thousands
+    std::vector<Correction> if_thousands{};  // all such cells before any evidence
   };
 
-  std::optional<double> weigh(std::string_view cell, const CellPlace& place);
-  [[nodiscard]] const Use* proved() const;
+  std::optional<double> parse_and_record(std::string_view cell, const CellPlace& place);
+  [[nodiscard]] const Use* established() const;
 
   char separator_;
   std::optional<char> given_;

@@ -18,7 +18,7 @@ class Decoded final : public Source {
       : bytes_(std::move(bytes)), encoding_(encoding), converter_(encoding) {}
 
  private:
-  // The text before a fault is handed over first, so that the reader knows the fault's line.
+  // The text before an invalid byte is returned first, so that the reader knows the error's line.
   std::string_view read() override {
     output_.clear();
     while (output_.empty()) {

@@ -16,7 +16,7 @@ namespace {
 using namespace std::string_view_literals;
 
 // Numeric text shrinks 3 to 50 times; a file made to exhaust memory, 1000 times or more.
-constexpr std::int64_t kFreeBytes = std::int64_t{48} << 20;  // short rows need ten times that
+constexpr std::int64_t kFreeBytes = std::int64_t{48} << 20;  // parsed short rows take 10 times that
 constexpr std::int64_t kLargestRatio = 400;
 
 void enforce_size(std::int64_t bytes, std::int64_t limit) {

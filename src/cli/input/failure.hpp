@@ -1,4 +1,4 @@
-// How the command words its errors and its notes.
+// The command's errors and notes.
 #pragma once
 
 #include <algorithm>
@@ -41,7 +41,7 @@ template <class... Parts>
   throw BadInput(join(parts...));
 }
 
-// Runs `work`, and puts the name of its file before any complaint.
+// Runs `work`, and puts the name of its file before the message of any error.
 template <class Work>
 auto about_file(std::string_view path, Work work) {
   try {

@@ -26,7 +26,7 @@ class FileSource final : public Source {
     }
   };
 
-  // A pipe may stay silent for ever.
+  // Polls, since a read from a pipe could block for ever and ignore a stop.
   void await_bytes() const {
     constexpr int kMillisecondsOfWait = 50;
     pollfd wanted{fileno(file_.get()), POLLIN, 0};

@@ -59,8 +59,8 @@ std::vector<std::string> Labels::take_new() {
   std::vector<std::string> spellings(seen_.size() - taken_);
   if (spellings.empty()) return spellings;
   std::vector<double> no_targets;
-  Notes told_at_the_end;
-  finish(no_targets, told_at_the_end);
+  Notes unused;
+  finish(no_targets, unused);
   for (const auto& [label, seen] : seen_) {
     if (seen.number >= taken_) spellings[seen.number - taken_] = label;
   }

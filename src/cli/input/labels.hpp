@@ -12,7 +12,7 @@
 
 namespace proxcubic::cli {
 
-// Classes ascend by this, and the spellings of one class have the same.
+// The sort key of a class. All spellings of one class have the same key.
 using LabelKey = std::tuple<double, std::string, std::string>;
 LabelKey label_key(const std::string& label);
 

@@ -44,7 +44,7 @@ struct Mode {
   std::size_t count = 0;
 };
 
-// The commonest measure; of equals, the last, as titles come first.
+// The most frequent value of the measure. A tie goes to the later rows, since titles come first.
 Mode mode_of(Rows rows, std::size_t (*measure)(const Row&)) {
   std::map<std::size_t, std::size_t> counts;
   Mode mode;
@@ -66,7 +66,7 @@ char detect_separator(Sample sample, const ReadOptions& options) {
     try {
       split(sample, separator, options, rows);
     } catch (const BadInput&) {
-      // Either the separator is wrong or the file is: if it wins, the fault is met again.
+      // Either the separator or the file is wrong. If it is chosen, the same error is raised later.
       if (rows.empty() && sample.front().text.find(separator) != std::string::npos) {
         refused = separator;
       }
@@ -103,10 +103,10 @@ bool counts_from_zero(const Row& row) {
   return row.cells.size() > 3;
 }
 
-enum class Verdict { header, data, conflict, no_evidence };
+enum class RowKind { header, data, conflict, no_evidence };
 
-// A word above numbers speaks for a header; a number there, or a word that recurs, for data.
-Verdict judge(const Row& top, Rows below, const Names& expected) {
+// A word above numbers suggests a header. A number there, or a word that recurs, suggests data.
+RowKind classify_top_row(const Row& top, Rows below, const Names& expected) {
   bool for_header = counts_from_zero(top);
   bool for_data = false;
   std::vector<const Row*> others;  // a copy of the top row may be a repeated header
@@ -121,18 +121,18 @@ Verdict judge(const Row& top, Rows below, const Names& expected) {
     for (const Row* row : others) {
       if (c >= row->cells.size()) continue;
       const CellKind kind = kind_of(row->cells[c]);
-      numbers += kind == CellKind::number || kind == CellKind::figure ? 1 : 0;
+      numbers += kind == CellKind::number || kind == CellKind::formatted ? 1 : 0;
       recurs = recurs || row->cells[c] == cell;
     }
     const bool above_numbers = 2 * numbers > others.size();
-    if ((above_numbers || !recurs) && expected.contains(fold_case(cell))) return Verdict::header;
+    if ((above_numbers || !recurs) && expected.contains(fold_case(cell))) return RowKind::header;
     const CellKind kind = kind_of(cell);
     for_header = for_header || (above_numbers && kind == CellKind::word);
     for_data = for_data || (above_numbers ? kind != CellKind::word : recurs) ||
                (others.empty() && kind == CellKind::number);
   }
-  if (for_header) return for_data ? Verdict::conflict : Verdict::header;
-  return for_data ? Verdict::data : Verdict::no_evidence;
+  if (for_header) return for_data ? RowKind::conflict : RowKind::header;
+  return for_data ? RowKind::data : RowKind::no_evidence;
 }
 
 // Above a header, any short row is a title. Above data, only a lone phrase is: a row of data with a
@@ -145,7 +145,7 @@ std::size_t count_titles(Rows rows, const ReadOptions& options, const Names& exp
     if (row.cells.front().empty() && filled_count(row) + 1 == usual && usual > 2) break;
   }
   if (options.header.value_or(true) &&
-      judge(rows[full], rows.subspan(full + 1), expected) == Verdict::header) {
+      classify_top_row(rows[full], rows.subspan(full + 1), expected) == RowKind::header) {
     return full;
   }
   std::size_t titles = 0;
@@ -158,19 +158,19 @@ std::size_t count_titles(Rows rows, const ReadOptions& options, const Names& exp
 
 bool starts_with_header(Rows rows, const Names& expected, Notes& notes) {
   const std::int64_t line = rows.front().first_line;
-  const Verdict verdict = judge(rows.front(), rows.subspan(1), expected);
-  if (verdict == Verdict::conflict) {
+  const RowKind kind = classify_top_row(rows.front(), rows.subspan(1), expected);
+  if (kind == RowKind::conflict) {
     refuse("line ", line, ": this could be a header, or data with a word among its numbers; ",
            "give --header or --no-header");
   }
-  if (verdict == Verdict::no_evidence) {
+  if (kind == RowKind::no_evidence) {
     notes.push_back(
         join("line ", line, " is taken as the header; if it is data, give --no-header"));
   }
-  if (verdict == Verdict::data) {
+  if (kind == RowKind::data) {
     notes.push_back(join("line ", line, " is taken as data; if it is a header, give --header"));
   }
-  return verdict != Verdict::data;
+  return kind != RowKind::data;
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ inline constexpr std::string_view kUnexpectedZero =
 
 class LeadingPairs {
  public:
-  // The pair that led the last of `rows`, whose other indices came in order or did not.
+  // Records the pair that starts the last of `rows`, and whether that row's other indices ascend.
   void add(std::string_view token, std::int64_t line, const SparseRows& rows, bool rest_ascends,
            bool precedes_qid);
 
@@ -37,7 +37,7 @@ class LeadingPairs {
     double value;
   };
 
-  // One rule for both, so that a model reads its own training data as the fit did.
+  // Fitting and predicting share this rule, so that both read a file in the same way.
   [[nodiscard]] bool are_labels(const Schema& schema) const;
   void accept_as_labels(Notes& notes) const;
 

@@ -138,22 +138,22 @@ std::unique_ptr<ChunkReader> libsvm_chunks(Lines& lines, const ReadOptions& opti
 }
 
 bool looks_like_libsvm(std::span<const Lines::Line> sample) {
-  int lead = 0;
+  int votes = 0;
   for (const Lines::Line& line : sample) {
     std::string_view rest = line.text;
     const std::string_view label = take_token(rest);
     if (label.empty()) continue;
     const std::string_view second = take_token(rest);
     if (label.find_first_of(",;|") != kNone) {
-      --lead;
+      --votes;
     } else if (!second.empty()) {
       const auto colons = std::ranges::count(second, ':');
       const bool in_pairs = colons == 1 && second.find_first_of(",;|") == kNone;
       const std::string_view third = take_token(rest);
-      lead += in_pairs && (third.empty() || third.find(':') != kNone) ? 1 : -1;
+      votes += in_pairs && (third.empty() || third.find(':') != kNone) ? 1 : -1;
     }
   }
-  return lead >= 0;
+  return votes >= 0;
 }
 
 Dataset learn_libsvm(Lines& lines, const ReadOptions& options, Schema& schema, Notes& notes) {

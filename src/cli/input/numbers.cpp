@@ -106,7 +106,7 @@ CellKind kind_of(std::string_view cell) {
     has_digit = has_digit || is_digit(next.value);
     rest.remove_prefix(next.length);
   }
-  return has_digit && !is_range(cell) ? CellKind::figure : CellKind::word;
+  return has_digit && !is_range(cell) ? CellKind::formatted : CellKind::word;
 }
 
 }  // namespace proxcubic::cli

@@ -28,7 +28,7 @@ bool is_missing(std::string_view cell);
 enum class CellKind {
   missing,
   number,
-  figure,  // digits and no letters, yet no number: $5, 12%, 1,234.5, a date
+  formatted,  // digits and no letters, yet no number: $5, 12%, 1,234.5, a date
   word,
 };
 CellKind kind_of(std::string_view cell);

@@ -35,8 +35,8 @@ struct ReadOptions {
   Limits limits;
 
   bool targets_are_labels = false;
-  // Refuses targets that do not suit the loss, passing over NaN. A table that is refused anyway
-  // calls it, so that one run tells all.
+  // Refuses targets that do not suit the loss, and skips NaN. It is called for a table that has
+  // other errors, so that one run reports them all.
   std::function<void(const Dataset&)> check_targets;
   bool is_shard = false;  // it may be empty, and the caller reads any files of weights and offsets
   Missing missing = Missing::refuse;

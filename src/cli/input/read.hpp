@@ -40,7 +40,7 @@ Dataset read_new_data(SourcePtr bytes, const ReadOptions& options, const Schema&
 std::vector<double> read_row_values(std::string_view flag, const std::string& path,
                                     std::int64_t rows, const ReadOptions& options, Notes& notes);
 
-// The format that a file's name promises, if any.
+// The format that a file's extension implies, if any.
 std::optional<Format> format_by_name(const std::string& path);
 
 }  // namespace proxcubic::cli

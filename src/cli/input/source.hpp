@@ -44,13 +44,13 @@ using SourcePtr = std::unique_ptr<Source>;
 // "-" is standard input. Once `stop` is requested, reading fails.
 SourcePtr open_file(const std::string& path, std::stop_token stop = {});
 
-// Of `count` nearly equal runs of whole lines in a regular file, one.
-struct Part {
+// One of `count` nearly equal ranges of whole lines in a regular file.
+struct FileRange {
   int index = 0;
   int count = 1;
   bool keeps_line_numbers = false;  // the lines before it are read too, and given as blank
 };
-SourcePtr open_part(const std::string& path, const Part& part);
+SourcePtr open_range(const std::string& path, const FileRange& range);
 
 // Undoes gzip or xz, if the bytes are in either, and enforces the limit on their number.
 SourcePtr decompress(SourcePtr bytes, const Limits& limits);

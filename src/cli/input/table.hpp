@@ -1,4 +1,4 @@
-// CSV and its kin. Columns of text become one feature for each of their values.
+// CSV and similar formats. A column of text becomes one feature for each of its values.
 #pragma once
 
 #include "cli/input/chunks.hpp"

@@ -1,9 +1,9 @@
 #include <algorithm>
 
 #include "cli/input/columns.hpp"
+#include "cli/input/missing_values.hpp"
 #include "cli/input/table.hpp"
-#include "cli/input/table_faults.hpp"
-#include "cli/input/table_gaps.hpp"
+#include "cli/input/table_errors.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -11,15 +11,15 @@ namespace {
 
 using Places = std::vector<std::optional<std::size_t>>;
 
-std::vector<std::size_t> vital_places(const Schema& schema, const Places& places) {
-  std::vector<std::size_t> vital;
+std::vector<std::size_t> required_places(const Schema& schema, const Places& places) {
+  std::vector<std::size_t> required;
   for (const auto& place : places) {
-    if (place && schema.missing == Missing::drop) vital.push_back(*place);
+    if (place && schema.missing == Missing::drop) required.push_back(*place);
   }
-  return vital;
+  return required;
 }
 
-// Then the quotes were part of the text when the model was fitted, as they always were in 1.0.
+// True if the quotes were part of the text when the model was fitted, as they always were in 1.0.
 bool holds_single_quotes(const Column& column) {
   const auto is_quoted = [](const std::string& text) {
     return text.size() > 1 && text.starts_with('\'') && text.ends_with('\'');
@@ -34,23 +34,23 @@ class TableApplier {
         schema_(schema),
         places_(std::move(places)),
         first_(schema.first_features()),
-        faults_(rows),
-        gaps_(rows, vital_places(schema, places_)),
+        errors_(rows),
+        missing_(rows, required_places(schema, places_)),
         unseen_(places_.size()) {}
 
   Dataset read(Notes& notes) {
     while (rows_.next()) {
-      if (gaps_.leaves_out_row()) continue;
+      if (missing_.leaves_out_row()) continue;
       for (std::size_t c = 0; c < places_.size(); ++c) {
         if (places_[c]) read_cell(c, *places_[c]);
       }
       data_.rows.end_row();
     }
-    faults_.require_none(schema_.missing == Missing::impute
+    errors_.require_none(schema_.missing == Missing::impute
                              ? "fill in the offsets, which cannot be imputed"
                              : "fill them in, or fit the model with --missing drop or impute");
     rows_.finish(schema_, places_, data_);
-    gaps_.report("not predicted", notes);
+    missing_.report("not predicted", notes);
     for (const Tally& values : unseen_) {
       if (values.rows == 0) continue;
       notes.push_back(join(values.first,
@@ -63,15 +63,15 @@ class TableApplier {
  private:
   void read_cell(std::size_t c, std::size_t place) {
     const Column& column = schema_.columns[c];
-    if (column.role == Role::offset) return data_.offsets.push_back(faults_.number(place));
-    if (schema_.missing == Missing::impute && rows_.is_gap(place)) {
-      gaps_.count_filled(place);
+    if (column.role == Role::offset) return data_.offsets.push_back(errors_.number(place));
+    if (schema_.missing == Missing::impute && rows_.is_missing_at(place)) {
+      missing_.count_filled(place);
       if (column.role == Role::number) add_number(c, column.mean);
       add_level(c, kMissingLevel);
     } else if (column.role == Role::number) {
-      add_number(c, faults_.number(place));
+      add_number(c, errors_.number(place));
     } else if (!add_level(c, level_of(rows_.cell(place)))) {
-      if (rows_.cell(place).empty()) return faults_.add_gap(place);
+      if (rows_.cell(place).empty()) return errors_.add_missing(place);
       unseen_[c].add([&] { return rows_.place(place) + in_quotes(rows_.cell(place)); });
     }
   }
@@ -93,8 +93,8 @@ class TableApplier {
   const Schema& schema_;
   Places places_;
   std::vector<std::size_t> first_;
-  TableFaults faults_;
-  TableGaps gaps_;
+  TableErrors errors_;
+  MissingValues missing_;
   std::vector<Tally> unseen_;
   Dataset data_;
 };

@@ -5,25 +5,25 @@
 
 #include "cli/input/columns.hpp"
 #include "cli/input/labels.hpp"
+#include "cli/input/missing_values.hpp"
 #include "cli/input/table.hpp"
-#include "cli/input/table_faults.hpp"
-#include "cli/input/table_gaps.hpp"
+#include "cli/input/table_errors.hpp"
 #include "cli/input/table_notes.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
 namespace {
 
-std::vector<std::size_t> vital_columns(const Schema& schema) {
-  std::vector<std::size_t> vital;
+std::vector<std::size_t> required_columns(const Schema& schema) {
+  std::vector<std::size_t> required;
   for (std::size_t c = 0; c < schema.columns.size(); ++c) {
     const Role role = schema.columns[c].role;
     if ((schema.missing == Missing::drop && role != Role::ignored) ||
         (schema.missing == Missing::impute && (role == Role::target || role == Role::event))) {
-      vital.push_back(c);
+      required.push_back(c);
     }
   }
-  return vital;
+  return required;
 }
 
 // Numbers features as it meets them, and puts them in order at the end.
@@ -34,8 +34,8 @@ class TableLearner {
         options_(options),
         schema_(schema),
         notes_(notes),
-        faults_(rows),
-        gaps_(rows, vital_columns(schema)),
+        errors_(rows),
+        missing_(rows, required_columns(schema)),
         seen_(schema.columns.size()) {}
 
   Dataset read() {
@@ -46,11 +46,11 @@ class TableLearner {
       places.emplace_back(c);
     }
     note_marks();
-    if (faults_.any() && options_.check_targets) check_targets();
-    faults_.require_none(imputes() ? "give --missing drop: no weight or offset can be imputed"
+    if (errors_.any() && options_.check_targets) check_targets();
+    errors_.require_none(imputes() ? "give --missing drop: no weight or offset can be imputed"
                                    : "give --missing drop to leave out their rows, or --missing "
                                      "impute to fill them in");
-    gaps_.report("left out", notes_);
+    missing_.report("left out", notes_);
     order_features();
     rows_.finish(schema_, places, data_);
     note_odd_columns(data_.rows, schema_, notes_);
@@ -61,9 +61,9 @@ class TableLearner {
     std::swap(data_, chunk.data);
     const bool more = read_rows(size);
     for (std::size_t c = 0; c < seen_.size(); ++c) {
-      if (!seen_[c].if_numeric.empty()) excuse_marks(c);
+      if (!seen_[c].if_numeric.empty()) accept_marks_as_levels(c);
     }
-    faults_.require_none("give --missing drop to leave out their rows");
+    errors_.require_none("give --missing drop to leave out their rows");
     rows_.end_chunk(data_);
     chunk.new_labels = labels_.take_new();
     std::swap(chunk.new_features, new_features_);
@@ -72,7 +72,7 @@ class TableLearner {
     note_marks();
     std::vector<double> no_targets;
     labels_.finish(no_targets, notes_);
-    gaps_.report("left out", notes_);
+    missing_.report("left out", notes_);
     rows_.decimal_mark().report(notes_);
     return false;
   }
@@ -82,7 +82,7 @@ class TableLearner {
   // nothing is guessed. Its role stays Role::number until the end.
   struct Seen {
     std::optional<std::int32_t> feature;  // if that value is a number
-    std::string if_numeric;               // if it is not: the complaint about it
+    std::string if_numeric;               // if it is not: the error to give
     std::map<std::string, std::int32_t, std::less<>> levels;
     bool has_marks = false;
   };
@@ -93,7 +93,7 @@ class TableLearner {
   bool read_rows(std::size_t size) {
     while (data_.rows.starts.size() + data_.rows.indices.size() < size) {
       if (!rows_.next()) return false;
-      if (gaps_.leaves_out_row()) continue;
+      if (missing_.leaves_out_row()) continue;
       for (std::size_t c = 0; c < seen_.size(); ++c) read_cell(c);
       data_.rows.end_row();
     }
@@ -109,15 +109,15 @@ class TableLearner {
       case Role::target:
         return read_target(c);
       case Role::weight:
-        data_.weights.push_back(faults_.number(c));
+        data_.weights.push_back(errors_.number(c));
         if (!(data_.weights.back() < 0)) return;
-        return faults_.add(c, [&] { return rows_.place(c) + "the weight is negative"; });
+        return errors_.add(c, [&] { return rows_.place(c) + "the weight is negative"; });
       case Role::offset:
-        return data_.offsets.push_back(faults_.number(c));
+        return data_.offsets.push_back(errors_.number(c));
       case Role::event:
         return read_event(c);
       case Role::stratum:
-        if (!imputes() && rows_.is_gap(c)) faults_.add_gap(c);
+        if (!imputes() && rows_.is_missing_at(c)) errors_.add_missing(c);
         return data_.strata.push_back(strata_.add(level_in(c), rows_.line()));
       case Role::ignored:
         return;
@@ -125,15 +125,15 @@ class TableLearner {
   }
 
   std::string_view level_in(std::size_t c) {
-    if (!imputes() || !rows_.is_gap(c)) return level_of(rows_.cell(c));
-    gaps_.count_filled(c);
+    if (!imputes() || !rows_.is_missing_at(c)) return level_of(rows_.cell(c));
+    missing_.count_filled(c);
     return kMissingLevel;
   }
 
   void read_inferred(std::size_t c) {
     Seen& seen = seen_[c];
-    if (rows_.is_gap(c)) {
-      if (!imputes()) faults_.add_gap(c);
+    if (rows_.is_missing_at(c)) {
+      if (!imputes()) errors_.add_missing(c);
       return add_level(c, level_in(c));
     }
     if (!seen.if_numeric.empty()) return read_word(c);
@@ -141,7 +141,7 @@ class TableLearner {
       if (!seen.feature) seen.feature = new_feature(c, {});
       if (*value != 0) data_.rows.add(*seen.feature, *value);
     } else if (seen.feature) {
-      faults_.add(c, [&] { return rows_.explain(c) + mend(c); });
+      errors_.add(c, [&] { return rows_.explain(c) + advice(c); });
     } else {
       seen.if_numeric = rows_.explain(c);
       read_word(c);
@@ -153,10 +153,10 @@ class TableLearner {
     const auto level = seen_[c].levels.find(cell);
     if (level != seen_[c].levels.end()) return data_.rows.add(level->second, 1);
     if (kind_of(cell) == CellKind::word) return add_level(c, cell);
-    faults_.add(c, [&] {
-      if (!rows_.try_number(c)) return rows_.explain(c) + mend(c);
+    errors_.add(c, [&] {
+      if (!rows_.try_number(c)) return rows_.explain(c) + advice(c);
       return join(seen_[c].if_numeric, ", yet line ", rows_.line(), " has ", in_quotes(cell),
-                  mend(c));
+                  advice(c));
     });
   }
 
@@ -169,8 +169,8 @@ class TableLearner {
   }
 
   void read_target(std::size_t c) {
-    if (!options_.targets_are_labels) return data_.targets.push_back(faults_.number(c));
-    if (rows_.cell(c).empty()) return faults_.add_gap(c);
+    if (!options_.targets_are_labels) return data_.targets.push_back(errors_.number(c));
+    if (rows_.cell(c).empty()) return errors_.add_missing(c);
     data_.targets.push_back(labels_.add(rows_.cell(c), rows_.line()));
   }
 
@@ -179,10 +179,10 @@ class TableLearner {
     const bool happened = word == "true" || word == "yes";
     if (happened || word == "false" || word == "no")
       return data_.events.push_back(happened ? 1 : 0);
-    data_.events.push_back(faults_.number(c));
+    data_.events.push_back(errors_.number(c));
   }
 
-  static std::string mend(std::size_t c) {
+  static std::string advice(std::size_t c) {
     return join("; mend the cell, or give --ignore ", c + 1, " or --categorical ", c + 1);
   }
 
@@ -203,13 +203,13 @@ class TableLearner {
     if (role == Role::target && options_.targets_are_labels) return finish_labels(c);
     if (role != Role::number || seen_[c].feature || seen_[c].levels.empty()) return;
     role = Role::category;
-    excuse_marks(c);
+    accept_marks_as_levels(c);
   }
 
-  // Among words, NA may be one. An empty cell is not.
-  void excuse_marks(std::size_t c) {
-    if (faults_.gaps(c).rows == 0 || seen_[c].levels.contains("")) return;
-    faults_.gaps(c) = {};
+  // In a column of words, NA may be a level. An empty cell is always missing.
+  void accept_marks_as_levels(std::size_t c) {
+    if (errors_.missing(c).rows == 0 || seen_[c].levels.contains("")) return;
+    errors_.missing(c) = {};
     if (std::exchange(seen_[c].has_marks, true)) return;
     const auto mark = std::ranges::find_if(
         seen_[c].levels, [](const auto& level) { return is_missing(level.first); });
@@ -226,9 +226,10 @@ class TableLearner {
   void finish_labels(std::size_t c) {
     try {
       schema_.labels = labels_.finish(data_.targets, notes_);
-    } catch (const BadInput& gap) {
-      faults_.gaps(c).add(
-          [&] { return join("the target ", in_quotes(schema_.column_name(c)), ", ", gap.what()); });
+    } catch (const BadInput& error) {
+      errors_.missing(c).add([&] {
+        return join("the target ", in_quotes(schema_.column_name(c)), ", ", error.what());
+      });
     }
   }
 
@@ -236,8 +237,8 @@ class TableLearner {
     data_.left_out = rows_.left_out();
     try {
       options_.check_targets(data_);
-    } catch (const BadInput& fault) {
-      faults_.add_general(fault.what());
+    } catch (const BadInput& error) {
+      errors_.add_general(error.what());
     }
   }
 
@@ -259,11 +260,10 @@ class TableLearner {
   const ReadOptions& options_;
   Schema& schema_;
   Notes& notes_;
-  TableFaults faults_;
-  TableGaps gaps_;
+  TableErrors errors_;
+  MissingValues missing_;
   std::vector<Seen> seen_;
-  std::map<std::string, std::vector<std::string>>
-      with_marks_;  // the categories with a level like NA
+  std::map<std::string, std::vector<std::string>> with_marks_;  // columns with an NA level
   std::int32_t features_ = 0;
   std::vector<FeatureKey> new_features_;
   Labels labels_;

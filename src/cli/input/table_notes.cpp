@@ -44,9 +44,9 @@ bool is_named_as_id(const std::string& name) {
          folded.ends_with(" id") || name.ends_with("Id") || name.ends_with("ID");
 }
 
-// Whole numbers that seldom repeat, if the name says so. If not, they must never repeat, and ascend
-// or fill most of their range.
-bool numbers_the_rows(const SparseRows& rows, std::int32_t feature, const std::string& name) {
+// True for whole numbers that seldom repeat, if the name is that of an id. Under another name they
+// must never repeat, and must ascend or fill most of their range.
+bool looks_like_row_id(const SparseRows& rows, std::int32_t feature, const std::string& name) {
   const bool is_named = is_named_as_id(name);
   std::unordered_set<double> seen;
   bool ascends = true;
@@ -63,24 +63,24 @@ bool numbers_the_rows(const SparseRows& rows, std::int32_t feature, const std::s
   return ascends || most - least < 2 * static_cast<double>(rows.count());
 }
 
-std::string without_trifles(std::string_view level) {
+std::string normalised_level(std::string_view level) {
   std::string key = fold_form(level);
   std::erase_if(key, [](char c) { return c == ' ' || c == '\t' || c == '\n'; });
   if (key.ends_with('.')) key.pop_back();
   return key;
 }
 
-void note_twin_levels(const Column& column, const std::string& name, Notes& notes) {
+void note_similar_levels(const Column& column, const std::string& name, Notes& notes) {
   std::map<std::string, const std::string*> first_spelling;
-  std::vector<std::string> twins;
+  std::vector<std::string> similar;
   for (const std::string& level : column.levels) {
-    const auto [first, is_new] = first_spelling.emplace(without_trifles(level), &level);
-    if (!is_new) twins.push_back(join(in_quotes(*first->second), " and ", in_quotes(level)));
+    const auto [first, is_new] = first_spelling.emplace(normalised_level(level), &level);
+    if (!is_new) similar.push_back(join(in_quotes(*first->second), " and ", in_quotes(level)));
   }
-  if (twins.empty()) return;
+  if (similar.empty()) return;
   notes.push_back(join(name,
                        " has levels that differ only in letter case, spacing or the like, and are ",
-                       "kept apart: ", list_some(twins)));
+                       "kept apart: ", list_some(similar)));
 }
 
 }  // namespace
@@ -96,10 +96,10 @@ void note_odd_columns(const SparseRows& rows, const Schema& schema, Notes& notes
   for (std::size_t c = 0; c < schema.columns.size(); ++c) {
     const Column& column = schema.columns[c];
     const auto name = [&] { return in_quotes(schema.column_name(c)); };
-    if (column.role == Role::category) note_twin_levels(column, name(), notes);
+    if (column.role == Role::category) note_similar_levels(column, name(), notes);
     if (rows.count() <= kFewRows) continue;
     const bool is_number = column.role == Role::number;
-    if (is_number ? numbers_the_rows(rows, static_cast<std::int32_t>(first[c]), column.name)
+    if (is_number ? looks_like_row_id(rows, static_cast<std::int32_t>(first[c]), column.name)
                   : 2 * std::ssize(column.levels) > rows.count()) {
       notes.push_back(
           join(name(), " looks like a row id, as it is ", is_number ? "a whole number" : "text",

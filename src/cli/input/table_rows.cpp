@@ -26,11 +26,11 @@ bool TableRows::next() {
     if (std::ranges::equal(record_.cells().first(layout_.names.size()), layout_.names)) {
       refuse("line ", line(), ": the header is repeated; remove it, or give --no-header");
     }
-    if (first_empty_line_ != 0 && !std::exchange(told_of_empty_rows_, true)) {
+    if (first_empty_line_ != 0 && !std::exchange(noted_empty_rows_, true)) {
       notes_.push_back(join("empty rows are skipped, the first at line ", first_empty_line_));
     }
-    // Two stray quotes look just like this, and would swallow the rows between them.
-    if (line() != lines_.number() && !std::exchange(told_of_long_cells_, true)) {
+    // Two stray quotes have the same effect, and would merge the rows between them.
+    if (line() != lines_.number() && !std::exchange(noted_long_cells_, true)) {
       notes_.push_back(join("lines ", line(), " to ", lines_.number(),
                             " are one row, as a quoted cell runs across them"));
     }
@@ -96,7 +96,7 @@ std::string TableRows::explain(std::size_t column) const {
       return start + " is missing or not finite";
     case CellKind::number:
       return start + " does not fit --decimal";
-    case CellKind::figure:
+    case CellKind::formatted:
       return start + (has_thousands(text) ? " does not fit --decimal" : " is not a plain number");
     case CellKind::word:
       break;

@@ -1,4 +1,4 @@
-// Steps through the data rows of a table, and words complaints about their cells.
+// Iterates over the data rows of a table, and builds error messages about their cells.
 #pragma once
 
 #include <optional>
@@ -31,7 +31,7 @@ class TableRows {
   std::optional<double> try_number(std::size_t column) {
     return decimal_mark_.parse(cell(column), {line(), count_ - 1 - std::ssize(left_out_), column});
   }
-  [[nodiscard]] bool is_gap(std::size_t column) const { return is_missing(cell(column)); }
+  [[nodiscard]] bool is_missing_at(std::size_t column) const { return is_missing(cell(column)); }
   [[nodiscard]] const DecimalMark& decimal_mark() const { return decimal_mark_; }
 
   // The current row, none of whose numbers has been read, gets no place in the dataset.
@@ -68,8 +68,8 @@ class TableRows {
   std::vector<std::int64_t> left_out_;
   std::int64_t ended_left_out_ = 0;
   std::int64_t first_empty_line_ = 0;
-  bool told_of_empty_rows_ = false;
-  bool told_of_long_cells_ = false;
+  bool noted_empty_rows_ = false;
+  bool noted_long_cells_ = false;
 };
 
 }  // namespace proxcubic::cli

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "cli/library.hpp"
+#include "cli/model/library.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -45,7 +45,7 @@ class World final : public Team {
     check(pxc_problem_set_communicator(problem, MPI_COMM_WORLD));
   }
 
-  void abandon(const char* message) const override {
+  void abort_all(const char* message) const override {
     std::cerr << "proxcubic: rank " << rank_ << ": " << message << '\n';
     MPI_Abort(MPI_COMM_WORLD, kBadInput);
   }
@@ -55,8 +55,8 @@ class World final : public Team {
   int size_ = 1;
 };
 
-// Takes the output of all ranks but the first, and unlike a closed stream never fails.
-class Silence final : public std::streambuf {
+// Discards the output of all ranks but the first. Unlike a closed stream, it never fails.
+class NullBuffer final : public std::streambuf {
   int_type overflow(int_type c) override { return traits_type::not_eof(c); }
 };
 
@@ -66,8 +66,8 @@ class Silence final : public std::streambuf {
 int main(int argc, char** argv) {
   using namespace proxcubic::cli;
   const World world;
-  Silence silence;
-  std::ostream nowhere(&silence);
+  NullBuffer null_buffer;
+  std::ostream nowhere(&null_buffer);
   const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
   const Console console = world.rank() == 0
                               ? Console{std::cout, std::cerr, isatty(STDERR_FILENO) != 0}

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/input/unicode.hpp"
-#include "cli/problem.hpp"
+#include "cli/model/problem.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -88,7 +88,7 @@ bool Feed::flush(bool all) {
   return true;
 }
 
-std::string Feed::obstacle() const {
+std::string Feed::why_no_model() const {
   if (blocks() == 0) return "there are no rows of data with any weight";
   if (vocabulary_.features() == 0) return "the rows have targets but no features";
   std::vector<std::string> labels = vocabulary_.labels();

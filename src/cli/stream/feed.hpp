@@ -1,4 +1,4 @@
-// Hands rows to the library's stream, and reads the model back.
+// Passes rows to the library's stream, and reads the model back.
 #pragma once
 
 #include "cli/stream/vocabulary.hpp"
@@ -7,19 +7,19 @@ namespace proxcubic::cli {
 
 class Feed {
  public:
-  // Goes on from the saved model, if there is one.
+  // Resumes from the saved model, if there is one.
   Feed(pxc_solver* solver, const Model& wanted, const std::optional<Model>& saved);
 
-  // Takes in the file's next chunk, but for rows outside [first, end), counted from 0 in the file.
+  // Queues the rows of the file's next chunk that are in [first, end), counted from 0 in the file.
   void add(Chunk& chunk, std::int64_t first, std::int64_t end);
-  // Passes on the rows that are waiting. A call costs the library time in proportion to the number
-  // of features, so there must be as many entries unless `all` is set. False if it was stopped.
+  // Passes the queued rows to the library, and returns false if it was stopped. A call takes time
+  // proportional to the number of features, so it waits for as many entries unless `all` is set.
   bool flush(bool all);
 
-  // How far into the file the library has come.
+  // The number of the file's rows that the library has consumed.
   [[nodiscard]] std::int64_t rows_read() const { return rows_read_; }
   // Empty if the rows so far make a model, and else what they lack.
-  [[nodiscard]] std::string obstacle() const;
+  [[nodiscard]] std::string why_no_model() const;
   // Solves, and leaves the results in the solver. The model's `stream` lacks only the bytes.
   [[nodiscard]] Model model() const;
   [[nodiscard]] std::string state() const;

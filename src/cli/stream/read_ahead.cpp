@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t kChunkSize = std::size_t{1} << 16;
 constexpr std::size_t kChunksAhead = 64;
 
-constexpr std::chrono::milliseconds kMoment(50);
+constexpr std::chrono::milliseconds kLongestWait(50);
 
 }  // namespace
 
@@ -48,7 +48,7 @@ Chunk* ReadAhead::next() {
   std::unique_lock lock(mutex_);
   if (std::exchange(lent_, false)) ++returned_;
   changed_.notify_all();
-  changed_.wait_for(lock, kMoment, [&] { return filled_ > returned_ || all_read_; });
+  changed_.wait_for(lock, kLongestWait, [&] { return filled_ > returned_ || all_read_; });
   lent_ = filled_ > returned_;
   if (lent_) return &ring_[returned_ % ring_.size()];
   if (failure_) std::rethrow_exception(failure_);

@@ -1,4 +1,4 @@
-// Reads a data file on a thread of its own, a bounded way ahead of the fit.
+// Reads a data file on its own thread, a bounded number of chunks ahead of the fit.
 #pragma once
 
 #include <condition_variable>
@@ -20,8 +20,8 @@ class ReadAhead {
 
   [[nodiscard]] std::uint64_t fingerprint() const { return file_->fingerprint(); }
 
-  // Valid until the next call. Null if none came within a moment, or if there are no more. A fault
-  // in the file is thrown after the chunks before it.
+  // Valid until the next call. Null after a short timeout, or if there are no more. An error in the
+  // file is thrown after the chunks before it.
   Chunk* next();
   [[nodiscard]] bool ended() const { return ended_; }
 
@@ -31,7 +31,7 @@ class ReadAhead {
   std::string path_;
   std::stop_source stop_;
   std::unique_ptr<ChunkedFile> file_;
-  std::vector<Chunk> ring_;  // used in turn, so that memory does not hang on which side is faster
+  std::vector<Chunk> ring_;  // fixed, so that memory does not depend on which thread is faster
   bool lent_ = false, ended_ = false;
 
   std::mutex mutex_;

@@ -5,12 +5,12 @@
 #include <map>
 #include <numeric>
 
-#include "cli/centring.hpp"
 #include "cli/input/columns.hpp"
 #include "cli/input/labels.hpp"
 #include "cli/input/numbers.hpp"
 #include "cli/input/unicode.hpp"
-#include "cli/problem.hpp"
+#include "cli/model/centring.hpp"
+#include "cli/model/problem.hpp"
 
 namespace proxcubic::cli {
 namespace {
@@ -108,8 +108,7 @@ std::int32_t Vocabulary::number_feature(FeatureKey key) {
   return static_cast<std::int32_t>(keys_.size() - 1);
 }
 
-// A file that is sorted may show one of two classes long before the other. Its side is then
-// guessed.
+// A sorted file may show one of two classes long before the other, so its sign is guessed.
 double Vocabulary::number_class(const std::string& label) {
   const LabelKey key = label_key(label);
   auto place = std::ranges::find_if(
@@ -130,8 +129,7 @@ bool Vocabulary::is_reversed() const {
 }
 
 void Vocabulary::translate(Chunk& chunk) {
-  // Where the first chunk shows all features, rows then stay sorted, which the library checks
-  // faster.
+  // Numbers new features in sorted order, since the library checks sorted rows faster.
   auto& keys = chunk.new_features;
   const std::size_t first = feature_numbers_.size();
   feature_numbers_.resize(first + keys.size());

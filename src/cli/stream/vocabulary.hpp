@@ -1,10 +1,10 @@
-// The features and classes that a stream has met. The library numbers them in order of arrival, a
-// model sorts them, and each file that is read has numbers of its own.
+// The features and classes that a stream has seen. The library numbers them in order of arrival, a
+// model sorts them, and each file that is read has its own numbering.
 #pragma once
 
-#include "cli/features.hpp"
 #include "cli/input/chunks.hpp"
-#include "cli/library.hpp"
+#include "cli/model/features.hpp"
+#include "cli/model/library.hpp"
 
 namespace proxcubic::cli {
 
@@ -13,15 +13,15 @@ class Vocabulary {
   // `wanted` has the options, and the schema as far as the start of the file shows it.
   explicit Vocabulary(Model wanted);
 
-  // Takes up what a saved stream had met.
+  // Restores the features and classes of a saved stream.
   void restore(const Model& saved);
-  // Takes in what is new in the file's next chunk, and gives its rows the library's numbers.
+  // Adds the chunk's new features and classes, and renumbers its rows for the library.
   void translate(Chunk& chunk);
 
   [[nodiscard]] std::size_t features() const { return keys_.size(); }
   [[nodiscard]] const std::vector<std::string>& labels() const { return labels_; }
 
-  // Both are for a stream that has been given so many columns and blocks.
+  // `columns` and `blocks` are the sizes that the library's stream has been given.
   [[nodiscard]] Handle<pxc_penalty> penalty(std::size_t columns, std::size_t blocks) const;
   // From the library's x. `order` gets the model's place of each feature and class.
   [[nodiscard]] Model model(std::span<const double> x, std::size_t columns, std::size_t blocks,
@@ -46,7 +46,7 @@ class Vocabulary {
   // With two classes, the first is negative. Either may still be empty.
   std::vector<std::string> labels_;
 
-  std::vector<std::int32_t> feature_numbers_;  // by the file's
+  std::vector<std::int32_t> feature_numbers_;  // indexed by the file's numbers
   std::vector<double> class_numbers_;
 };
 

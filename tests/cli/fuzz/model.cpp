@@ -1,4 +1,4 @@
-#include "cli/json.hpp"
+#include "cli/output/json.hpp"
 #include "round_trip.hpp"
 
 // A model is refused, or is written back unchanged and can be applied to what follows a form feed.

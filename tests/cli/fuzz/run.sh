@@ -21,7 +21,7 @@ compile() {
 
 # One translation unit compiles several times faster than twenty.
 if [[ ! -e readers.o || -n $(find "$root/src/cli" -newer readers.o -print -quit) ]]; then
-  printf '#include "%s"\n' "$root"/src/cli/{input/*,base64,json,model}.cpp >readers.cpp
+  printf '#include "%s"\n' "$root"/src/cli/{input/*,output/{base64,json},model/model}.cpp >readers.cpp
   compile -c readers.cpp
 fi
 
