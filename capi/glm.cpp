@@ -1,8 +1,6 @@
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
 #include "problems/glm/cox.hpp"
-#include "problems/glm/multi_response.hpp"
-#include "problems/glm/multinomial.hpp"
 #include "problems/glm/predict.hpp"
 #include "statistics/covariance.hpp"
 
@@ -21,10 +19,9 @@ pxc_error pxc_problem_create_glm(const pxc_matrix* matrix, const double* targets
     const auto& data = present("matrix", matrix).matrix;
     const std::string_view name = string_argument("loss", loss);
     const View y = array_argument("targets", data->rows->count(), targets);
-    if (name == kMultinomial)
-      return pxc_problem{std::make_unique<Multinomial>(data, y, intercept != 0)};
     if (name == kCox) return pxc_problem{std::make_unique<Cox>(data, y, intercept != 0)};
-    return pxc_problem{std::make_unique<ScalarGlm>(data, y, intercept != 0, make_loss(name), name)};
+    return pxc_problem{
+        std::make_unique<Glm>(data, y, intercept != 0, BuiltInLoss{std::string(name)})};
   });
 }
 
@@ -37,7 +34,8 @@ pxc_error pxc_problem_create_multiresponse(const pxc_matrix* matrix, int64_t res
     require(responses <= kLargestSize / (data->rows->cols() + 1), "responses is ", responses,
             ", so x would have over 2^56 entries");
     const View y = table_argument("targets", data->rows->count(), responses, targets);
-    return pxc_problem{least_squares(data, responses, y, intercept != 0)};
+    return pxc_problem{std::make_unique<Glm>(data, y, intercept != 0,
+                                             BuiltInLoss{std::string(kSquared)}, responses)};
   });
 }
 
@@ -48,8 +46,8 @@ pxc_error pxc_problem_create_custom_glm(const pxc_matrix* matrix, const double* 
     const auto& data = present("matrix", matrix).matrix;
     require(loss != nullptr, "loss is NULL");
     return pxc_problem{
-        std::make_unique<ScalarGlm>(data, array_argument("targets", data->rows->count(), targets),
-                                    intercept != 0, custom_loss(loss, user), "")};
+        std::make_unique<Glm>(data, array_argument("targets", data->rows->count(), targets),
+                              intercept != 0, one_output(custom_loss(loss, user)))};
   });
 }
 

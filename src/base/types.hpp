@@ -18,6 +18,8 @@ using Indices = std::span<const Index>;
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// The relative error of a few operations, by which bounds are widened.
+inline constexpr double kFewRoundings = 8 * kEpsilon;
 
 struct Interval {
   double lower = -kInfinity;

@@ -30,7 +30,6 @@ class Custom final : public Loss {
     }
   }
 
-  double least(double /*y*/) const override { return kNaN; }
   bool calls_back() const override { return true; }
 
  private:

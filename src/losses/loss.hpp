@@ -37,7 +37,7 @@ class Loss {
 
   // Throws BadArgument at the first of these finite targets that is outside the domain.
   virtual void check_targets(View /*y*/) const {}
-  // The infimum over z, from which the stopping test measures F. NaN if it is not known.
+  // The infimum over z, from which the stopping test measures F.
   virtual double least(double /*y*/) const { return 0; }
   // False if the loss only tends to that infimum as z runs off.
   virtual bool attains_least(double /*y*/) const { return true; }
@@ -55,7 +55,8 @@ class Loss {
   virtual Likelihood likelihood() const { return Likelihood::kNone; }
   // True if the targets are the labels of two classes.
   virtual bool classifies() const { return false; }
-  // True if evaluate() runs the user's code, and so must stay on the calling thread.
+  // True if evaluate() runs the user's code. It must then stay on the calling thread, and neither
+  // its infimum nor its conjugate is known.
   virtual bool calls_back() const { return false; }
 
   // The slopes that the loss takes or tends to: the domain of its conjugate.

@@ -12,19 +12,20 @@ struct Entry {
   std::shared_ptr<const Loss> (*make)() = nullptr;
   std::shared_ptr<const Loss> (*make_with)(double parameter) = nullptr;
   double default_parameter = 0;
+  std::shared_ptr<const OutputLoss> (*make_several)(Index outputs) = nullptr;
 };
 
 constexpr std::array kLosses{
     Entry{"logistic", logistic_loss},
     Entry{"binomial", binomial_loss},
-    Entry{kSquared, squared_loss},
+    Entry{.name = kSquared, .make = squared_loss, .make_several = multi_response_loss},
     Entry{"poisson", poisson_loss},
     Entry{"gamma", gamma_loss},
     Entry{"tweedie", nullptr, tweedie_loss, 1.5},
     Entry{"negative_binomial", nullptr, negative_binomial_loss, 1},
     Entry{"huber", nullptr, huber_loss, 1},
     Entry{"squared_hinge", squared_hinge_loss},
-    Entry{kMultinomial},
+    Entry{.name = kMultinomial, .make_several = multinomial_loss},
     Entry{kCox},
 };
 
@@ -37,6 +38,13 @@ std::shared_ptr<const Loss> make_loss(std::string_view name, std::optional<doubl
   }
   require(!parameter, "the loss \"", name, "\" has no parameter");
   return entry.make != nullptr ? entry.make() : nullptr;
+}
+
+std::shared_ptr<const OutputLoss> make_output_loss(const BuiltInLoss& loss, Index outputs) {
+  const auto scalar = make_loss(loss.name, loss.parameter);
+  const auto make_several = find_entry("loss", loss.name, kLosses).make_several;
+  if (make_several != nullptr && (outputs > 1 || !scalar)) return make_several(outputs);
+  return scalar ? one_output(scalar) : nullptr;
 }
 
 void check_two_classes(View y) {

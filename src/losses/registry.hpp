@@ -1,7 +1,7 @@
 // The built-in losses: one file each, and one line in registry.cpp.
 #pragma once
 
-#include "losses/loss.hpp"
+#include "losses/output_loss.hpp"
 
 namespace proxcubic {
 
@@ -14,6 +14,8 @@ std::shared_ptr<const Loss> tweedie_loss(double power);
 std::shared_ptr<const Loss> negative_binomial_loss(double dispersion);
 std::shared_ptr<const Loss> huber_loss(double threshold);
 std::shared_ptr<const Loss> squared_hinge_loss();
+std::shared_ptr<const OutputLoss> multinomial_loss(Index classes);
+std::shared_ptr<const OutputLoss> multi_response_loss(Index responses);
 
 // For losses that read any positive target as the class 1.
 void check_two_classes(View y);

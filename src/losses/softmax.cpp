@@ -1,6 +1,5 @@
 #include "losses/softmax.hpp"
 
-#include <array>
 #include <cmath>
 
 #include "base/error.hpp"
@@ -11,7 +10,7 @@ namespace proxcubic {
 // Every loop runs along the rows, so that it is vectorised.
 void softmax(Span z, View labels, Span losses) {
   const std::size_t rows = losses.size();
-  std::array<double, kSoftmaxRows> tops, shortfalls, ties;
+  RowValues tops, shortfalls, ties;
   std::copy_n(z.begin(), rows, tops.begin());
   const auto each_entry = [&](const auto& visit) {
     for (std::size_t first = 0; first < z.size(); first += rows) {

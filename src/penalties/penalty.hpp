@@ -21,9 +21,6 @@ struct FenchelGap {
   double gap = kInfinity;
 };
 
-// The relative error of a few operations, by which bounds are widened.
-inline constexpr double kFewRoundings = 8 * kEpsilon;
-
 // Directions along which h is constant. The gap is infinite unless the gradient is zero along them.
 struct FlatDirections {
   std::vector<Index> coordinates;

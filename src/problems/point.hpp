@@ -16,7 +16,8 @@ struct Point {
   Sample sample = {};
   double value = kNaN;  // stays NaN if the oracle has no values
   Vector gradient = {};
-  // Only the oracle that wrote these reads them: a GLM's z and weighted derivatives, by sample.
+  // A GLM's margins z, and its loss's weighted first and second derivatives in z, as OutputLoss
+  // lays them out. Only the oracle that wrote them reads them.
   Buffer<double> margins = {}, slopes = {}, curvatures = {};
   std::shared_ptr<OwnPart> own = {};  // sharded: this rank's part of the evaluation
 };

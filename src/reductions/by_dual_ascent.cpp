@@ -26,7 +26,7 @@ constexpr int kMostOpenProofs = 4;
 
 class ByDualAscent final : public Reduction, private Method {
  public:
-  ByDualAscent(Fit& whole, const ScalarGlm& glm)
+  ByDualAscent(Fit& whole, const Glm& glm)
       : whole_(whole), oracle_(whole.oracle()), glm_(glm), gap_(oracle_) {}
 
   std::optional<Outcome> minimise(double scale, Span x) override {
@@ -111,7 +111,7 @@ class ByDualAscent final : public Reduction, private Method {
 
   Fit& whole_;
   Oracle& oracle_;
-  const ScalarGlm& glm_;
+  const Glm& glm_;
   std::optional<DualAscent> ascent_;
   Vector estimates_;  // of the gap, by epoch
   Point point_;
@@ -122,11 +122,11 @@ class ByDualAscent final : public Reduction, private Method {
 }  // namespace
 
 std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index /*points*/) {
-  const auto* glm = dynamic_cast<const ScalarGlm*>(&whole.problem());
+  const auto* glm = whole.problem().forms().glm;
   const Options& options = whole.options();
   // These options speak of Newton steps.
-  if (glm == nullptr || !options.chooses_subsolver() || options.method != "ipcnm" ||
-      whole.oracle().dual() == nullptr || !whole.penalty().smooth())
+  if (glm == nullptr || glm->scalar_loss() == nullptr || !options.chooses_subsolver() ||
+      options.method != "ipcnm" || whole.oracle().dual() == nullptr || !whole.penalty().smooth())
     return nullptr;
   const Rows& data = *glm->matrix().rows;
   const bool wide =

@@ -50,7 +50,7 @@ class HeldOutLoss {
   HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& training)
       : glm_(glm),
         whole_(oracle_of(glm)),
-        training_(glm.couples_rows() ? oracle_of(training) : nullptr),
+        training_(glm.row_loss() == nullptr ? oracle_of(training) : nullptr),
         fold_(fold),
         oracle_x_(glm.dimension()) {}
 
@@ -146,7 +146,7 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
   const ThreadPool pool(state.options.threads);
   const double cost =
       static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * kLeastCostOfEntry;
-  const Index workers = glm.name().empty() ? 1 : pool.parts_for(cost);  // a custom loss calls back
+  const Index workers = glm.built_in() ? pool.parts_for(cost) : 1;  // a custom loss calls back
   FirstFailure failure;
   std::optional<Outcome> interruption;
   Index first = 0;

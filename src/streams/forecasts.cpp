@@ -36,18 +36,16 @@ bool Forecasts::targets_differ(const Glm& glm, Sample fresh) {
 
 // In a steady stream, the loss on new rows only falls.
 bool Forecasts::loss_has_risen(const Glm& glm, Oracle& oracle, Sample fresh, View x) {
-  const auto* scalar = dynamic_cast<const ScalarGlm*>(&glm);
+  const LossConjugate& conjugate = *glm.row_loss()->traits().conjugate;
   const Index parts = std::min(kParts, fresh.size);
   Vector excesses, weights;
   double least = 0;
   for (Index part = 0; part < parts; ++part) {
     const Sample mine = share(fresh.size, part, parts);
     const Sample some = fresh.part(mine.first, mine.size);
-    double weight = 0, infima = 0;
-    for (Index i = some.first; i < some.first + some.size; ++i) {
-      weight += glm.weight(i);
-      if (scalar != nullptr) infima += glm.weight(i) * scalar->loss().least(glm.targets()[i]);
-    }
+    double weight = 0;
+    for (Index i = 0; i < some.size; ++i) weight += glm.weight(some[i]);
+    const double infima = conjugate.least(glm.loss_rows(some));
     weights.push_back(weight);
     excesses.push_back(oracle.value(x, some) * static_cast<double>(some.size) - infima);
     least += infima;

@@ -35,15 +35,15 @@ std::unique_ptr<Oracle> GlmStream::oracle(const Setting& /*setting*/) const {
 }
 
 GlmShape GlmStream::shape_with(const Glm& chunk) const {
-  require(!chunk.name().empty(), "the chunk has a custom loss, but a stream needs a built-in one");
-  require(!chunk.couples_rows(), "the loss \"", chunk.name(),
+  const std::optional<BuiltInLoss>& loss = chunk.built_in();
+  if (!loss) throw BadArgument("the chunk has a custom loss, but a stream needs a built-in one");
+  require(chunk.row_loss() != nullptr, "the loss \"", loss->name,
           "\" cannot be streamed, since it is not a sum over rows");
-  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
-  const bool has_classes = chunk.name() == kMultinomial;
-  GlmShape own{.loss = std::string(chunk.name()),
-               .parameter = scalar != nullptr ? scalar->parameter() : kNaN,
+  const std::optional<Index> classes = chunk.classes();
+  GlmShape own{.loss = loss->name,
+               .parameter = loss->parameter.value_or(kNaN),
                .intercept = chunk.intercept() ? 1 : 0,
-               .outputs = std::max<Index>(chunk.outputs(), has_classes ? 2 : 1),
+               .outputs = classes ? std::max<Index>(*classes, 2) : chunk.outputs(),
                .features = std::max(shape.features, chunk.matrix().rows->cols())};
   require(own.features <= kMostFeatures, "the chunk has over 2^30 columns");
   if (shape.loss.empty()) return own;
@@ -53,7 +53,7 @@ GlmShape GlmStream::shape_with(const Glm& chunk) const {
   require_same(own.loss == shape.loss, "its loss");
   require_same(same_parameter(own.parameter, shape.parameter), "its loss's parameter");
   require_same(own.intercept == shape.intercept, "whether it has an intercept");
-  require_same(has_classes || own.outputs == shape.outputs, "its number of responses");
+  require_same(classes || own.outputs == shape.outputs, "its number of responses");
   own.outputs = std::max(own.outputs, shape.outputs);
   return own;
 }
@@ -75,9 +75,6 @@ bool GlmStream::full(bool in_parts) const {
 
 bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
   const Matrix& matrix = chunk.matrix();
-  const auto* scalar = dynamic_cast<const ScalarGlm*>(&chunk);
-  const bool has_two_classes = scalar != nullptr && scalar->loss().classifies();
-  const Index responses = chunk.name() == kSquared ? chunk.outputs() : 1;
   const Index offsets = chunk.offsets().empty() ? 0 : chunk.outputs();
   const bool sparse = matrix.rows->sparse();
   Buffer<Index> columns(matrix.rows->cols() + 1);
@@ -98,9 +95,7 @@ bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
       __builtin_prefetch(&tallies[columns[size]]);
       size += values[size] != 0 ? 1 : 0;
     }
-    const double label = chunk.targets()[i] > 0 ? 1 : -1;  // chunks may spell the other one apart
-    held.add({Indices(columns).first(size), View(values).first(size),
-              has_two_classes ? View(&label, 1) : chunk.targets().subspan(i * responses, responses),
+    held.add({Indices(columns).first(size), View(values).first(size), chunk.targets_of(i),
               chunk.offsets().subspan(i * offsets, offsets), row_weight},
              shape.outputs);
     for (Index k = 0; k < size; ++k) tallies[columns[k]].add(values[k], row_weight);

@@ -4,9 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "problems/glm/multi_response.hpp"
-#include "problems/glm/multinomial.hpp"
-
 namespace proxcubic {
 namespace {
 
@@ -23,22 +20,6 @@ void keep_rows(Vector& array, Index rows, Indices kept) {
     for (Index k = 0; k < width; ++k) array[next++] = array[row * width + k];
   }
   array.resize(next);
-}
-
-std::unique_ptr<Glm> unweighted_glm(const GlmShape& shape, std::shared_ptr<const Matrix> matrix,
-                                    View targets) {
-  const bool intercept = shape.intercept != 0;
-  if (shape.loss == kSquared)
-    return least_squares(std::move(matrix), shape.outputs, targets, intercept);
-  if (shape.loss == kMultinomial) {
-    auto glm = std::make_unique<Multinomial>(std::move(matrix), targets, intercept);
-    glm->set_classes(shape.outputs);
-    return glm;
-  }
-  const auto parameter =
-      std::isnan(shape.parameter) ? std::nullopt : std::optional(shape.parameter);
-  return std::make_unique<ScalarGlm>(std::move(matrix), targets, intercept,
-                                     make_loss(shape.loss, parameter), shape.loss);
 }
 
 }  // namespace
@@ -124,7 +105,10 @@ void RowBuffer::widen_offsets(Index outputs) {
 
 std::unique_ptr<Glm> RowBuffer::glm(const GlmShape& shape) const {
   auto matrix = std::make_shared<Matrix>(sparse_rows(arrays(shape.features)));
-  auto glm = unweighted_glm(shape, std::move(matrix), targets);
+  BuiltInLoss loss{shape.loss};
+  if (!std::isnan(shape.parameter)) loss.parameter = shape.parameter;
+  auto glm = std::make_unique<Glm>(std::move(matrix), targets, shape.intercept != 0,
+                                   std::move(loss), shape.outputs);
   if (std::ranges::any_of(weights, [](double weight) { return weight != 1; }))
     glm->set_weights(weights);
   glm->set_offsets(offsets);

@@ -40,7 +40,7 @@ void fused_pass(benchmark::State& state) {
   Random random(2);
   Vector labels(kRows);
   std::ranges::generate(labels, [&random] { return random.sign(); });
-  const ScalarGlm glm(data_matrix(), labels, true, make_loss("logistic"), "logistic");
+  const Glm glm(data_matrix(), labels, true, BuiltInLoss{"logistic"});
   ThreadPool pool(1);
   const ElasticNet none(0, 0);
   const auto oracle = glm.oracle({pool, none});
@@ -60,7 +60,7 @@ void ssyrk_alone(benchmark::State& state) {
 void gram_build(benchmark::State& state) {
   const auto matrix = data_matrix();
   ThreadPool pool(1);
-  Design design(*matrix, {}, false, Centring::kNone, pool);
+  Design design(*matrix, {}, {1, kCols, false}, Centring::kNone, pool);
   std::vector<Index> drawn;
   Random(3).stratify({0, kRows}, kDrawnRows, drawn);
   const Vector weights(kDrawnRows, 0.25);

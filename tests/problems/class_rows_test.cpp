@@ -5,7 +5,6 @@
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 #include "problems/glm/class_rows.hpp"
-#include "problems/glm/multinomial.hpp"
 
 namespace proxcubic {
 namespace {
@@ -17,10 +16,10 @@ TEST(ClassRows, BlocksMatchTheirDefinition) {
   Vector labels(a.rows);
   for (Index i = 0; i < a.rows; ++i) labels[i] = static_cast<double>(i % kClasses);
   for (const auto& stored : {a.dense(), a.by_columns(), a.sparse()}) {
-    const Multinomial glm(std::make_shared<Matrix>(stored), labels, true);
+    const Glm glm(std::make_shared<Matrix>(stored), labels, true, BuiltInLoss{"multinomial"});
     ThreadPool pool(1);
     const ElasticNet none(0, 0);
-    ClassDesign design(glm, {pool, none});
+    Design design(glm.matrix(), {}, glm.coordinates(), Centring::kUsual, pool);
     Point point{.x = support::Draws(1).normals(design.dimension()), .sample = {0, a.rows}};
     ASSERT_TRUE(glm.oracle({pool, none})->evaluate(point));
     ClassRows rows;
@@ -32,11 +31,11 @@ TEST(ClassRows, BlocksMatchTheirDefinition) {
 
     const auto entry = [&](Index i, Index j) {
       const Index column = design.column_of(j);
-      return column < a.cols ? a(i, column) - design.single().centres()[column] : 1;
+      return column < a.cols ? a(i, column) - design.centres()[column] : 1;
     };
     for (Index q = 0; q < block.order(); ++q) {
       for (Index p = q; p < block.order(); ++p) {
-        const Index k = design.class_of(chosen[p]), l = design.class_of(chosen[q]);
+        const Index k = design.output_of(chosen[p]), l = design.output_of(chosen[q]);
         double sum = 0;
         for (Index i = 0; i < a.rows; ++i) {
           sum += rows.probability(k, i) * ((k == l ? 1 : 0) - rows.probability(l, i)) *

@@ -69,6 +69,18 @@ TEST(WeightlessRows, ChangeNoFitInAnyLayout) {
   }
 }
 
+TEST(WeightlessRows, MayHaveMarginsWhoseSquaresOverflow) {
+  const Penalty penalty = elastic_net(0.05, 0.01);
+  for (const char* loss : kLossNames) {
+    SCOPED_TRACE(loss);
+    const Model model = far_model(loss);
+    Model padded = with_row(model, 1e130, 0);
+    padded.offsets.resize(padded.rows() * padded.outputs());
+    padded.offsets[0] = 1e300;
+    expect_same_fit(solved(padded, penalty, 0), solved(model, penalty, 0));
+  }
+}
+
 // Tall data are sampled, and wide data are solved in their row space.
 TEST(WeightlessRows, DoNotSlowAFit) {
   const Penalty penalty = elastic_net(0, 0.01);

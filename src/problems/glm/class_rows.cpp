@@ -2,6 +2,7 @@
 
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
+#include "losses/softmax.hpp"
 
 namespace proxcubic {
 namespace {
@@ -14,10 +15,10 @@ struct ClassShare {
   std::vector<Index> columns, places;
 };
 
-std::vector<ClassShare> shares_of(const ClassDesign& design, Indices coordinates) {
-  std::vector<ClassShare> shares(design.classes());
+std::vector<ClassShare> shares_of(const Design& design, Indices coordinates) {
+  std::vector<ClassShare> shares(design.outputs());
   for (Index place = 0; place < std::ssize(coordinates); ++place) {
-    const Index k = design.class_of(coordinates[place]);
+    const Index k = design.output_of(coordinates[place]);
     shares[k].label = k;
     shares[k].columns.push_back(design.column_of(coordinates[place]));
     shares[k].places.push_back(place);
@@ -46,16 +47,16 @@ void place_pair(const Square& gram, Indices columns, const ClassShare& a, const 
 Index triangle(Index order) { return order * (order + 1) / 2; }
 
 // The two ways to a block, in rough nanoseconds for each row.
-double cost_by_pairs(ClassDesign& design, std::span<const ClassShare> shares, Indices coordinates) {
+double cost_by_pairs(Design& design, std::span<const ClassShare> shares, Indices coordinates) {
   double total = 0;
-  for (const ClassShare& share : shares) total += design.single().gram_row_cost(share.columns);
+  for (const ClassShare& share : shares) total += design.gram_row_cost(share.columns);
   // Where classes differ in their columns, a pair has up to twice as many.
   const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
   return widening * total * static_cast<double>(shares.size() + 1) / 2;
 }
-double at_once_cost(const ClassDesign& design, std::span<const ClassShare> shares, Index columns) {
+double at_once_cost(const Design& design, std::span<const ClassShare> shares, Index columns) {
   constexpr double kCostOfFactor = 1.5, kCostOfProduct = 0.07;
-  if (design.single().sparse() || columns > kMostColumnsAtOnce || shares.empty()) return kInfinity;
+  if (design.sparse() || columns > kMostColumnsAtOnce || shares.empty()) return kInfinity;
   const auto pairs = static_cast<double>(triangle(std::ssize(shares)));
   const auto entries = static_cast<double>(triangle(columns));
   return kCostOfFactor * (pairs + entries) + kCostOfProduct * pairs * entries;
@@ -65,10 +66,17 @@ double at_once_cost(const ClassDesign& design, std::span<const ClassShare> share
 
 void ClassRows::assign(const Glm& glm, const Point& point) {
   sample = point.sample;
-  probabilities = point.curvatures;
+  const LossRows rows = glm.loss_rows(sample);
+  probabilities = point.slopes;
+  for (Index i = 0; i < sample.size; ++i)
+    probabilities[label_entry(rows, i)] = weighted_label_probability(rows, loss_point(point), i);
+  for (Index k = 0; k < glm.outputs() && !rows.weights.empty(); ++k) {
+    for (Index i = 0; i < sample.size; ++i)
+      probabilities[k * sample.size + i] /= rows.weight(i) > 0 ? rows.weight(i) : 1;
+  }
   weights.resize(sample.size);
   likeliest.resize(sample.size);
-  doubts.resize(sample.size);
+  one_minus_max_probability.resize(sample.size);
   for (Index i = 0; i < sample.size; ++i) {
     weights[i] = glm.weight(sample[i]) / static_cast<double>(sample.size);
     Index best = 0;
@@ -80,7 +88,7 @@ void ClassRows::assign(const Glm& glm, const Point& point) {
       most = std::max(p, most);
     }
     likeliest[i] = best;
-    doubts[i] = others;
+    one_minus_max_probability[i] = others;
   }
 }
 
@@ -95,7 +103,7 @@ void ClassRows::thin(Indices places, View multiples) {
     drawn[i] = sample[places[i]];
     weights[i] = weights[places[i]] * multiples[i];
     likeliest[i] = likeliest[places[i]];
-    doubts[i] = doubts[places[i]];
+    one_minus_max_probability[i] = one_minus_max_probability[places[i]];
   }
   sample = Sample::of(drawn);
 }
@@ -133,7 +141,7 @@ Vector ClassRows::all_pairs(const Design& design, Indices labels, Indices column
 }
 
 // Each pair of classes is a weighted Gram matrix. One at a time, sparse rows stay sparse.
-bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Square& out) const {
+bool ClassRows::block(Design& design, Indices coordinates, bool precise, Square& out) const {
   out.assign_zero(std::ssize(coordinates));
   const std::vector<ClassShare> shares = shares_of(design, coordinates);
   std::vector<Index> columns = design.columns_of(coordinates);
@@ -142,7 +150,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
       cost_by_pairs(design, shares, coordinates)) {
     std::vector<Index> labels(shares.size());
     std::ranges::transform(shares, labels.begin(), &ClassShare::label);
-    const Vector sums = all_pairs(design.single(), labels, columns);
+    const Vector sums = all_pairs(design, labels, columns);
     gram.resize(std::ssize(columns));
     auto sum = sums.begin();
     for (auto a = shares.begin(); a != shares.end(); ++a) {
@@ -162,7 +170,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
       for (Index i = 0; i < sample.size; ++i) couplings[i] = coupling(a->label, b->label, i);
       columns.clear();
       std::ranges::set_union(a->columns, b->columns, std::back_inserter(columns));
-      all_digits &= design.single().gram(sample, couplings, columns, precise, gram);
+      all_digits &= design.gram(sample, couplings, columns, precise, gram);
       gram.mirror_lower();
       place_pair(gram, columns, *a, *b, out);
     }
@@ -170,7 +178,7 @@ bool ClassRows::block(ClassDesign& design, Indices coordinates, bool precise, Sq
   return all_digits;
 }
 
-double class_block_cost(ClassDesign& design, Indices coordinates) {
+double class_block_cost(Design& design, Indices coordinates) {
   const std::vector<ClassShare> shares = shares_of(design, coordinates);
   return std::min(at_once_cost(design, shares, std::ssize(design.columns_of(coordinates))),
                   cost_by_pairs(design, shares, coordinates));

@@ -1,7 +1,7 @@
 // Cox's proportional hazards model. Its targets are times, and it has no intercept.
 #pragma once
 
-#include "losses/partial_likelihood.hpp"
+#include "losses/cox_loss.hpp"
 #include "problems/glm/glm.hpp"
 
 namespace proxcubic {
@@ -13,17 +13,14 @@ class Cox final : public Glm {
   // Each is empty for its default, or has an entry for each row.
   void set_events(View events, Indices strata);
 
-  Survival survival() const { return {targets(), events_, strata_, weights()}; }
-  Indices sorted_rows() const { return sorted_rows_; }
-
-  std::string_view name() const override { return kCox; }
   double class_of(Index row) const override { return survival().event(row); }
-  bool couples_rows() const override { return true; }
   std::unique_ptr<Glm> clone() const override { return std::make_unique<Cox>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
   Information information(View x, Variance variance) const override;
 
  private:
+  Survival survival() const { return {targets(), events_, strata_, weights()}; }
+
   Vector events_;
   std::vector<Index> strata_, sorted_rows_;
 };

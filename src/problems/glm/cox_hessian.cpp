@@ -12,12 +12,28 @@ constexpr Index kLeastMergesOfPiece = 2048;
 // In rough nanoseconds for each entry: making a contrast, and a coordinate step's two reads of it.
 constexpr double kCostOfContrast = 1;
 constexpr double kCostOfSweep = 0.6;
+constexpr double kCostOfMerge = 25;  // of evaluating the loss, for each row
 
 }  // namespace
 
-void CoxHessian::move_to(const Splits& splits) {
+void CoxHessian::describe(Oracle::Traits& traits, HessianForms& forms) {
+  traits.sample_cost = static_cast<double>(design_.rows()) * (design_.row_cost() + kCostOfMerge);
+  traits.run = 1;
+  forms.factor = this;
+}
+
+// Only a bound, since the true one would cost a pass over the rows for each sparse column.
+void CoxHessian::diagonal(const Point& point, Span diagonal) {
+  ++counts_.hvp_samples;
   by_row_.resize(design_.rows());
-  splits_ = splits;
+  for (Index i = 0; i < design_.rows(); ++i) by_row_[i] = loss_.expected_events(point.slopes, i);
+  design_.column_squares(by_row_, true, diagonal);
+  for (double& entry : diagonal) entry /= static_cast<double>(design_.rows());
+}
+
+void CoxHessian::move_to(View z) {
+  by_row_.resize(design_.rows());
+  splits_ = loss_.splits_at(z);
   weights_.resize(splits_.size());
   for (std::size_t m = 0; m < splits_.size(); ++m)
     weights_[m] = splits_[m].curvature / static_cast<double>(design_.rows());
@@ -44,8 +60,8 @@ void CoxHessian::add_term(Index /*i*/, double scale, View v, Span sum) {
 
 void CoxHessian::select(Indices columns) {
   ++counts_.hvp_samples;
-  slots_.assign(data_.sparse() ? data_.cols() : 0, -1);
-  for (Index k = 0; k < std::ssize(columns) && data_.sparse(); ++k) slots_[columns[k]] = k;
+  slots_.assign(design_.sparse() ? design_.data().cols() : 0, -1);
+  for (Index k = 0; k < std::ssize(columns) && design_.sparse(); ++k) slots_[columns[k]] = k;
   selection_ = {columns, slots_};
   zeros_.assign(columns.size() + 1, 0.0);
   ones_.resize(std::max(zeros_.size(), splits_.size()), 1.0);
@@ -56,7 +72,7 @@ std::shared_ptr<const Rows> CoxHessian::contrasts(Sample merges) {
   const Index width = std::ssize(zeros_);  // a panel ends in a column of ones
   panel_.resize(merges.size * width);
   const Sample rows = Sample::of(likelihood_.rows()).part(merges.first, merges.size);
-  data_.fill_panel(rows, {selection_, zeros_, ones_, ones_}, panel_.data());
+  design_.data().fill_panel(rows, {selection_, zeros_, ones_, ones_}, panel_.data());
   likelihood_.contrast(splits_, merges, width, panel_, means_);
   return dense_rows<double>(merges.size, width - 1, panel_.data(), width, 1);
 }
@@ -75,7 +91,7 @@ bool CoxHessian::block(Indices coordinates, bool precise, Square& out) {
   for (Index piece = 0; piece < pieces; ++piece) {
     const Sample merges = share(count, piece, pieces);
     const auto rows = contrasts(merges);
-    all_digits &= Gram(*rows, zeros_, variances, pool_)
+    all_digits &= Gram(*rows, zeros_, variances, design_.pool())
                       .build({0, merges.size}, View(weights_).subspan(merges.first, merges.size),
                              columns, zeros_, false, precise, part);
     for (Index j = 0; j < order; ++j)
@@ -95,9 +111,10 @@ void CoxHessian::factor(Indices coordinates, Factor& out) {
   copy_dense_columns(*contrasts(merges), merges, all_indices(std::ssize(coordinates)), out);
 }
 
-double CoxHessian::block_cost(Index order) const {
+double CoxHessian::block_cost(Indices coordinates) {
+  const Index order = std::ssize(coordinates);
   const double of_row = kCostOfContrast * static_cast<double>(order) + panel_row_cost(order) +
-                        (data_.sparse() ? data_.entries_per_row() : 0);
+                        (design_.sparse() ? design_.data().entries_per_row() : 0);
   return of_row * static_cast<double>(likelihood_.rows().size());
 }
 
@@ -105,7 +122,7 @@ double CoxHessian::block_cost(Index order) const {
 double CoxHessian::factor_cost(Indices coordinates) const {
   const Index order = std::ssize(coordinates);
   const auto entries = static_cast<double>(order * std::ssize(likelihood_.rows()));
-  return data_.sparse() ? kInfinity : kCostOfSweep * entries;
+  return design_.sparse() ? kInfinity : kCostOfSweep * entries;
 }
 
 }  // namespace proxcubic

@@ -1,42 +1,47 @@
-// The Hessian of a Cox model: the Gram matrix of the contrasts of the data's rows.
+// The Hessian of a Cox model: the Gram matrix of the contrasts of the data's rows. See
+// partial_likelihood.hpp for merges and contrasts.
 #pragma once
 
-#include "losses/partial_likelihood.hpp"
-#include "problems/glm/design.hpp"
+#include "losses/cox_loss.hpp"
+#include "problems/glm/glm_hessian.hpp"
 
 namespace proxcubic {
 
-class CoxHessian final : public Hessian, public GramFactor, public SingleTerms {
+class CoxHessian final : public GlmHessian, GramFactor {
  public:
-  CoxHessian(const Rows& data, const PartialLikelihood& likelihood, Design& design,
-             ThreadPool& pool, Counts& counts)
-      : data_(data), likelihood_(likelihood), design_(design), pool_(pool), counts_(counts) {}
+  CoxHessian(const Glm& glm, const CoxLoss& loss, Design& design, Counts& counts)
+      : GlmHessian(glm, design, counts), loss_(loss), likelihood_(loss.likelihood()) {}
 
-  void move_to(const Splits& splits);
-  const Splits& splits() const { return splits_; }
+  // Makes this the Hessian at the margins z.
+  void move_to(View z);
 
+  void describe(Oracle::Traits& traits, HessianForms& forms) override;
+  void draw(const Point& point, Index /*size*/, View /*metric*/, Random& /*random*/) override {
+    move_to(point.margins);
+  }
+  double block_cost(Indices coordinates) override;
+  void move_dual(View v, DualPoint& dual, Span product) override;
+  void diagonal(const Point& point, Span diagonal) override;
+  double mean_curvature(const Point& /*point*/) const override {
+    return likelihood_.event_weight() / static_cast<double>(design_.rows());
+  }
+
+  Index terms() const override { return 1; }
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
-  void factor(Indices coordinates, Factor& out) override;
-  void move_dual(View v, DualPoint& dual, Span product);
-  Index terms() const override { return 1; }
   void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
 
-  // As in Oracle.
-  double block_cost(Index order) const;
+ private:
+  void factor(Indices coordinates, Factor& out) override;
   double factor_cost(Indices coordinates) const override;
 
- private:
   void select(Indices columns);
   // The contrasts of the selected columns at the next merges. Valid until the next call.
   std::shared_ptr<const Rows> contrasts(Sample merges);
 
-  const Rows& data_;
+  const CoxLoss& loss_;
   const PartialLikelihood& likelihood_;
-  Design& design_;
-  ThreadPool& pool_;
-  Counts& counts_;
   Splits splits_;
   Vector weights_;  // the merges' curvatures, for a mean
   Vector by_row_;

@@ -28,11 +28,12 @@ constexpr std::size_t kRowsAhead = 4;  // that are being loaded
 
 }  // namespace
 
-DualAscent::DualAscent(const ScalarGlm& glm, Index seed)
+DualAscent::DualAscent(const Glm& glm, Index seed)
     : glm_(glm),
+      loss_(*glm.scalar_loss()),
       data_(*glm.matrix().rows),
-      quadratic_(glm.loss().third_derivative_bound(0) == 0),
-      piecewise_(glm.loss().piecewise()),
+      quadratic_(loss_.third_derivative_bound(0) == 0),
+      piecewise_(loss_.piecewise()),
       random_(seed),
       rows_(glm.rows()),
       x_(glm.dimension()) {
@@ -55,8 +56,8 @@ void DualAscent::set_ridge(double ridge) {
 
 DualAscent::Tangent DualAscent::tangent(Index i, double z) const {
   double value = 0, slope = 0, curvature = 0;
-  glm_.loss().evaluate({&z, 1}, glm_.targets().subspan(i, 1),
-                       {{&value, 1}, {&slope, 1}, {&curvature, 1}});
+  loss_.evaluate({&z, 1}, glm_.targets().subspan(i, 1),
+                 {{&value, 1}, {&slope, 1}, {&curvature, 1}});
   return {z, glm_.weight(i) * slope, glm_.weight(i) * curvature};
 }
 
@@ -116,8 +117,8 @@ double DualAscent::renew_tangents() {
   for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
     const auto size = static_cast<std::size_t>(std::min(kBatchRows, glm_.rows() - first));
     for (std::size_t k = 0; k < size; ++k) z[k] = rows_[first + k].at.z;
-    glm_.loss().evaluate(View(z).first(size), glm_.targets().subspan(first, size),
-                         {{values.data(), size}, {slopes.data(), size}, {curvatures.data(), size}});
+    loss_.evaluate(View(z).first(size), glm_.targets().subspan(first, size),
+                   {{values.data(), size}, {slopes.data(), size}, {curvatures.data(), size}});
     for (Index k = 0; k < static_cast<Index>(size); ++k) {
       const double weight = glm_.weight(first + k);
       if (weight == 0) continue;
@@ -173,7 +174,7 @@ DualAscent::Estimate DualAscent::epoch(const Interrupt& interrupt) {
 // A row that reaches an end of its slopes leaves the rest of the sum to the others.
 void DualAscent::dual_point(DualPoint& dual) const {
   const auto limits = [this](Index i) {
-    const auto [lower, upper] = glm_.loss().slopes(glm_.targets()[i]);
+    const auto [lower, upper] = loss_.slopes(glm_.targets()[i]);
     return Interval{glm_.weight(i) * lower, glm_.weight(i) * upper};
   };
   dual.assign(rows_.size(), 0.0);

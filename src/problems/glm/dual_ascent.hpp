@@ -12,8 +12,8 @@ namespace proxcubic {
 
 class DualAscent {
  public:
-  // Starts at u = 0.
-  DualAscent(const ScalarGlm& glm, Index seed);
+  // The GLM must have a scalar loss. Starts at u = 0.
+  DualAscent(const Glm& glm, Index seed);
 
   // Keeps u.
   void set_ridge(double ridge);
@@ -49,7 +49,8 @@ class DualAscent {
   double renew_tangents();
   void move_multiplier();
 
-  const ScalarGlm& glm_;
+  const Glm& glm_;
+  const Loss& loss_;
   const Rows& data_;
   bool quadratic_, piecewise_;
   Random random_;

@@ -4,17 +4,54 @@
 
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
-#include "penalties/group_lasso.hpp"
+#include "losses/softmax.hpp"
 #include "problems/glm/glm_oracle.hpp"
+#include "problems/glm/multi_response_hessian.hpp"
+#include "problems/glm/multinomial_hessian.hpp"
+#include "problems/glm/scalar_hessian.hpp"
 
 namespace proxcubic {
+namespace {
 
-Glm::Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept)
+std::unique_ptr<GlmHessian> make_hessian(const Glm& glm, Design& design, Counts& counts) {
+  const OutputLoss::Form form = glm.row_loss()->traits().form;
+  if (form == OutputLoss::Form::kIdentity)
+    return std::make_unique<MultiResponseHessian>(glm, design, counts);
+  if (form == OutputLoss::Form::kSoftmax)
+    return std::make_unique<MultinomialHessian>(glm, design, counts);
+  if (glm.scalar_loss() != nullptr) return std::make_unique<ScalarHessian>(glm, design, counts);
+  return std::make_unique<RowHessian>(glm, design, counts);
+}
+
+}  // namespace
+
+Glm::Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
+         std::shared_ptr<const OutputLoss> loss)
     : unweighted_(std::move(matrix)),
       matrix_(unweighted_),
+      loss_(std::move(loss)),
       targets_(targets.begin(), targets.end()),
       intercept_(intercept) {
   if (!all_finite(targets)) require_finite("targets", targets);
+  if (const Loss* scalar = scalar_loss()) scalar->check_targets(targets);
+}
+
+Glm::Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept, BuiltInLoss loss,
+         Index outputs)
+    : Glm(std::move(matrix), targets, intercept, make_output_loss(loss, outputs)) {
+  if (classes()) loss_ = make_output_loss(loss, std::max(outputs, count_classes(targets)));
+  built_in_ = std::move(loss);
+}
+
+void Glm::set_loss_parameter(double value) {
+  if (!built_in_)
+    throw BadArgument("a custom loss has no parameter; pass one through its user pointer");
+  loss_ = make_output_loss({built_in_->name, value}, outputs());
+  built_in_->parameter = value;
+}
+
+void Glm::set_classes(Index classes) {
+  loss_ = make_output_loss({std::string(kMultinomial)}, classes);
 }
 
 void Glm::set_weights(View weights) {
@@ -57,7 +94,28 @@ std::unique_ptr<Glm> Glm::with_columns(Indices columns) const {
   return copy;
 }
 
-Vector Glm::standard_units() const { return units_for(matrix_->moments.variances); }
+View Glm::targets_of(Index row) const {
+  static constexpr std::array kLabels{-1.0, 1.0};
+  if (has_two_classes()) return View(kLabels).subspan(targets_[row] > 0 ? 1 : 0, 1);
+  const Index count = std::ssize(targets_) / rows();
+  return targets().subspan(row * count, count);
+}
+
+std::optional<Index> Glm::classes() const {
+  if (!loss_ || loss_->traits().form != OutputLoss::Form::kSoftmax) return {};
+  return outputs();
+}
+
+double Glm::class_of(Index row) const { return has_two_classes() || classes() ? targets_[row] : 0; }
+
+Information Glm::information(View x, Variance variance) const {
+  require(!classes(),
+          "the loss \"multinomial\" determines only differences between classes, so a coefficient "
+          "has no standard error; fit two classes at a time with \"logistic\"");
+  const Loss* scalar = loss_->traits().scalar;
+  if (scalar == nullptr) throw BadArgument("a loss that couples its outputs has no covariance");
+  return row_information(*this, *scalar, x, variance);
+}
 
 Vector Glm::units_for(View variances) const {
   Vector units(penalised());
@@ -68,25 +126,11 @@ Vector Glm::units_for(View variances) const {
   return units;
 }
 
-Centring centring_for(const Problem::Setting& setting) {
-  if (!setting.may_centre) return Centring::kNone;
-  return setting.penalty.blocks() != nullptr ? Centring::kUsual : Centring::kOfTiedColumns;
-}
-
-ScalarGlm::ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
-                     std::shared_ptr<const Loss> loss, std::string_view name)
-    : Glm(std::move(matrix), targets, intercept), loss_(std::move(loss)), name_(name) {
-  loss_->check_targets(targets);
-}
-
-void ScalarGlm::set_loss_parameter(double value) {
-  require(!name_.empty(), "a custom loss has no parameter; pass one through its user pointer");
-  loss_ = make_loss(name_, value);
-  parameter_ = value;
-}
-
-std::unique_ptr<Oracle> ScalarGlm::oracle(const Setting& setting) const {
-  return std::make_unique<GlmOracle>(*this, setting);
+std::unique_ptr<Oracle> Glm::oracle(const Setting& setting) const {
+  require(classes() != 1, "targets are all 0; the multinomial loss needs at least two classes");
+  return glm_oracle(*this, setting, loss_, [this](Design& design, Counts& counts) {
+    return make_hessian(*this, design, counts);
+  });
 }
 
 }  // namespace proxcubic

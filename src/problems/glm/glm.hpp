@@ -1,9 +1,7 @@
 // A generalised linear model: the weighted mean of a loss of z = a . w + b + offset.
 #pragma once
 
-#include <string>
-
-#include "losses/loss.hpp"
+#include "losses/output_loss.hpp"
 #include "problems/glm/design.hpp"
 #include "problems/glm/information.hpp"
 #include "problems/glm/matrix.hpp"
@@ -11,16 +9,24 @@
 
 namespace proxcubic {
 
-// The data, whatever the loss. Copies share the matrix.
+// Copies share the matrix and the loss.
 class Glm : public Problem, public ColumnSubsets {
  public:
-  Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept);
+  // The targets lie row after row.
+  Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
+      std::shared_ptr<const OutputLoss> loss);
+  // `outputs` is the number of responses, or the least number of classes. For Cox's loss, see Cox.
+  Glm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept, BuiltInLoss loss,
+      Index outputs = 1);
 
   // Empty arrays restore the defaults.
   void set_weights(View weights);
   void set_offsets(View offsets);
-  virtual void set_loss_parameter(double value) { make_loss(name(), value); }  // which refuses it
-  virtual std::unique_ptr<Glm> clone() const = 0;
+  void set_loss_parameter(double value);
+  // Only if there are classes(). For a share of some data that lacks the last classes.
+  void set_classes(Index classes);
+
+  virtual std::unique_ptr<Glm> clone() const { return std::make_unique<Glm>(*this); }
   // The same on another matrix with as many rows.
   std::unique_ptr<Glm> with_matrix(std::shared_ptr<const Matrix> matrix) const;
   // The same on a copy of the sorted columns. Its weights must not be changed.
@@ -32,58 +38,56 @@ class Glm : public Problem, public ColumnSubsets {
   const Matrix& matrix() const { return *matrix_; }  // under the weights
   Index rows() const { return matrix_->rows->count(); }
   View targets() const { return targets_; }
+  // One row's, with the labels of two classes as -1 and 1.
+  View targets_of(Index row) const;
   View weights() const { return weights_; }  // they average one, or are empty
   double weight(Index row) const { return weights_.empty() ? 1 : weights_[row]; }
   double mean_weight() const { return mean_weight_; }  // as the user gave them
   View offsets() const { return offsets_; }
   bool intercept() const { return intercept_; }
+  LossRows loss_rows(Sample sample) const { return {sample, targets_, weights_}; }
+  Coordinates coordinates() const { return {outputs(), matrix_->rows->cols(), intercept_}; }
 
-  // The loss's name, which is empty for the user's own.
-  virtual std::string_view name() const = 0;
+  // The loss of each row, or null if f is not a sum over the rows.
+  const OutputLoss* row_loss() const { return loss_.get(); }
+  // The same as a scalar loss, or null if it is none.
+  const Loss* scalar_loss() const {
+    return loss_ && outputs() == 1 ? loss_->traits().scalar : nullptr;
+  }
+  // Empty for the user's own loss.
+  const std::optional<BuiltInLoss>& built_in() const { return built_in_; }
+  // The number of classes, if each has an output.
+  std::optional<Index> classes() const;
+  // The built-in loss's name, or an empty one.
+  std::string_view name() const { return built_in_ ? built_in_->name : std::string_view(); }
   // A row's class, of which each fold should get an even share.
-  virtual double class_of(Index /*row*/) const { return 0; }
-  // True if f is not a sum over the rows.
-  virtual bool couples_rows() const { return false; }
+  virtual double class_of(Index row) const;
   // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
-  virtual Information information(View x, Variance variance) const = 0;
+  virtual Information information(View x, Variance variance) const;
+
   Forms forms() const override { return {.columns = this, .glm = this}; }
-  Index outputs() const override { return 1; }
-  Index dimension() const override { return penalised() + (intercept_ ? outputs() : 0); }
+  Index outputs() const override { return loss_ ? loss_->outputs() : 1; }
+  Index dimension() const override { return coordinates().dimension(); }
   Index penalised() const override { return outputs() * matrix_->rows->cols(); }
   Index terms() const override { return rows(); }
-  Vector standard_units() const override;
+  Vector standard_units() const override { return units_for(matrix_->moments.variances); }
   Vector units_for(View variances) const;
+  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
+
+  // True if the targets are the labels of two classes, which share one output.
+  bool has_two_classes() const { return scalar_loss() != nullptr && scalar_loss()->classifies(); }
 
  private:
   std::shared_ptr<const Matrix> unweighted_, matrix_;
+  std::shared_ptr<const OutputLoss> loss_;
+  std::optional<BuiltInLoss> built_in_;
   Vector targets_, weights_, offsets_;
   double mean_weight_ = 1;
   bool intercept_;
 };
 
-Centring centring_for(const Problem::Setting& setting);
-
-// One linear predictor, and a scalar loss.
-class ScalarGlm final : public Glm {
- public:
-  ScalarGlm(std::shared_ptr<const Matrix> matrix, View targets, bool intercept,
-            std::shared_ptr<const Loss> loss, std::string_view name);
-
-  const Loss& loss() const { return *loss_; }
-  std::string_view name() const override { return name_; }
-  double parameter() const { return parameter_; }  // NaN unless it was set
-  double class_of(Index row) const override { return loss_->classifies() ? targets()[row] : 0; }
-  Information information(View x, Variance variance) const override {
-    return row_information(*this, *loss_, x, variance);
-  }
-  void set_loss_parameter(double value) override;
-  std::unique_ptr<Glm> clone() const override { return std::make_unique<ScalarGlm>(*this); }
-  std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
-
- private:
-  std::shared_ptr<const Loss> loss_;
-  std::string name_;
-  double parameter_ = kNaN;
-};
+inline LossPoint loss_point(const Point& point) {
+  return {point.margins, point.slopes, point.curvatures};
+}
 
 }  // namespace proxcubic

@@ -1,47 +1,46 @@
-// B' diag(curvatures) B for a design B, estimated from the rows that matter most.
+// A GLM's Hessian, B' C B for the design B and the loss's Hessian C in z. Each OutputLoss::Form
+// has a class of its own, with kernels for that form.
 #pragma once
 
-#include <optional>
-
-#include "linalg/rough_rows.hpp"
 #include "problems/glm/glm.hpp"
-#include "problems/glm/row_sampler.hpp"
 
 namespace proxcubic {
 
-class GlmHessian final : public Hessian,
-                         public GramFactor,
-                         public SingleTerms,
-                         public Float32Products {
+class GlmHessian : public Hessian, public SingleTerms {
  public:
-  GlmHessian(const ScalarGlm& glm, Design& design, Counts& counts)
+  // Borrows all three.
+  GlmHessian(const Glm& glm, Design& design, Counts& counts)
       : glm_(glm), design_(design), counts_(counts) {}
 
-  // Estimates the mean over the population, to which the curvatures belong, from about `size` rows.
-  void draw(Sample population, View curvatures, Index size, View metric, Random& random);
+  // Sets the oracle's traits that depend on the Hessian, and the forms other than single terms.
+  virtual void describe(Oracle::Traits& traits, HessianForms& forms) = 0;
 
-  void apply(View v, Span product) override;
-  bool use_float32() override;
-  bool block(Indices coordinates, bool precise, Square& out) override;
-  void factor(Indices coordinates, Factor& out) override;
-  double factor_cost(Indices coordinates) const override {
-    return design_.factor_row_cost(coordinates);
+  // These serve Oracle::hessian, Oracle::block_cost, Dual::move_dual, Diagonal::hessian_diagonal
+  // and Columns::mean_curvature.
+  virtual void draw(const Point& point, Index size, View metric, Random& random) = 0;
+  virtual double block_cost(Indices coordinates) = 0;
+  virtual void move_dual(View v, DualPoint& dual, Span product) = 0;
+  virtual void diagonal(const Point& point, Span diagonal) = 0;
+  virtual double mean_curvature(const Point& point) const = 0;
+
+ protected:
+  // Writes each output k's part of the diagonal, given that the sample's i-th row has the weight
+  // of_row(k, i) in it.
+  template <class OfRow>
+  void weighted_diagonal(Sample sample, const OfRow& of_row, Span diagonal) {
+    counts_.hvp_samples += design_.rows();
+    Vector weights, squares(design_.width());
+    for (Index k = 0; k < design_.outputs(); ++k) {
+      weights.assign(design_.rows(), 0.0);
+      for (Index i = 0; i < sample.size; ++i) weights[sample[i]] += of_row(k, i);
+      design_.column_squares(weights, true, squares);
+      design_.set_output(k, squares, diagonal);
+    }
   }
-  void move_dual(View v, DualPoint& dual, Span product);
-  Index terms() const override { return rows_.size; }
-  void add_term(Index i, double scale, View v, Span sum) override;
-  bool term_norms(View metric, Span norms) override;
 
- private:
-  const ScalarGlm& glm_;
+  const Glm& glm_;
   Design& design_;
   Counts& counts_;
-  Sample rows_;
-  RowSampler sampler_{design_};
-  Buffer<Index> drawn_;
-  Buffer<double> weights_;
-  std::optional<RoughRows> rough_;
-  bool is_rough_ = false;  // that copy is of the present rows
 };
 
 }  // namespace proxcubic

@@ -7,274 +7,315 @@
 namespace proxcubic {
 namespace {
 
-// The entries of `all` at a batch of rows.
-View gather(View all, Sample rows, RowValues& space) {
-  if (rows.indices == nullptr) return all.subspan(rows.first, rows.size);
-  for (Index k = 0; k < rows.size; ++k) space[k] = all[rows.indices[k]];
-  return View(space).first(rows.size);
+using Form = OutputLoss::Form;
+
+Centring centring_for(const OutputLoss& loss, const Problem::Setting& setting) {
+  if (loss.traits().form == Form::kRiskSets) return Centring::kWithoutIntercept;
+  if (!setting.may_centre) return Centring::kNone;
+  return setting.penalty.blocks() != nullptr ? Centring::kUsual : Centring::kOfTiedColumns;
 }
+
+// Copies each run of a batch to its place in the runs of a sample of this size.
+void store_runs(View runs, const Design::Batch& batch, Index size, Span all) {
+  for (Index k = 0; k * batch.size < std::ssize(runs); ++k)
+    std::copy_n(&runs[k * batch.size], batch.size, &all[k * size + batch.first]);
+}
+
+class GlmOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
+ public:
+  GlmOracle(const Glm& glm, const Problem::Setting& setting, std::shared_ptr<const OutputLoss> loss,
+            const MakeHessian& make_hessian)
+      : glm_(glm),
+        loss_(std::move(loss)),
+        conjugate_(loss_->traits().conjugate),
+        design_(glm.matrix(), glm.weights(), glm.coordinates(), centring_for(*loss_, setting),
+                setting.pool, setting.whole),
+        hessian_(make_hessian(design_, counts_)) {
+    const Loss* scalar = glm.scalar_loss();
+    traits_ = {.dimension = design_.dimension(),
+               .intercepts = glm.intercept() ? outputs() : 0,
+               .samples = couples_rows() ? 1 : glm.rows(),
+               .quadratic = loss_->traits().quadratic,
+               .piecewise = scalar != nullptr && scalar->piecewise(),
+               .largest_block = std::max(design_.largest_block(), kLargestBlock / 2),
+               .sample_cost = static_cast<double>(outputs()) * design_.row_cost(),
+               .run = design_.run(),
+               .pool = &setting.pool};
+    hessian_forms_.single_terms = hessian_.get();
+    hessian_->describe(traits_, hessian_forms_);
+    capabilities_ = {.margins = this, .columns = this, .diagonal = this};
+    if (conjugate_ == nullptr) return;
+    capabilities_.dual = this;
+    least_value_ = mean(conjugate_->least(all_rows()));
+  }
+
+  bool evaluate(Point& point, double ceiling) override {
+    counts_.gradient_samples += point.sample.size;
+    const Sample rows = rows_of(point.sample);
+    point.gradient.assign(dimension(), 0.0);
+    point.margins.resize(outputs() * rows.size);
+    point.slopes.resize(outputs() * rows.size);
+    point.curvatures.resize(loss_->traits().curvature_runs() * rows.size);
+    const double total = pass(rows, point.x, point.gradient, [&](const Design::Batch& batch) {
+      complete_margins(rows, batch);
+      const double loss = evaluate_loss(rows, batch);
+      store_runs(batch.z, batch, rows.size, point.margins);
+      store_runs(batch.r, batch, rows.size, point.slopes);
+      store_runs(batch.space, batch, rows.size, point.curvatures);
+      return loss;
+    });
+    const double share = 1 / static_cast<double>(rows.size);
+    point.value = total * share;
+    for (double& entry : point.gradient) entry *= share;
+    // Rounding errors along a shift that f ignores would meet no curvature, and move x far.
+    if (ignores_common_shift()) design_.subtract_output_means(point.gradient);
+    return std::isfinite(point.value) && point.value <= ceiling && all_finite(point.gradient);
+  }
+
+  double value(View x, Sample sample) override {
+    counts_.value_samples += sample.size;
+    const Sample rows = rows_of(sample);
+    const double total = pass(rows, x, {}, [&](const Design::Batch& batch) {
+      complete_margins(rows, batch);
+      return evaluate_loss(rows, batch);
+    });
+    return total / static_cast<double>(rows.size);
+  }
+
+  [[noreturn]] void reject(const Point& /*point*/) const override {
+    if (loss_->traits().calls_back)
+      throw CallbackFailed("the loss callback gave NaN or infinity at the start");
+    // These two are finite wherever the margins are.
+    if (couples_rows() || ignores_common_shift())
+      throw BadArgument("the linear predictors overflow at the start x; check x and the offsets");
+    throw BadArgument("the loss overflows at the start x; check x, the targets and the offsets");
+  }
+
+  Hessian& hessian(const Point& point, Index size, View metric, Random& random) override {
+    hessian_->draw(point, size, metric, random);
+    return *hessian_;
+  }
+  double block_cost(Indices coordinates) override { return hessian_->block_cost(coordinates); }
+
+  // The same for every output, so that steps have no part along a shift common to all.
+  bool scales(const Point& point, Span diagonal) override {
+    column_squares(diagonal);
+    scale_columns(mean_curvature(point), traits_.quadratic, point, diagonal);
+    return true;
+  }
+
+  // The Hessian of a row b changes no faster than the loss's third derivative times |b|^3.
+  double hessian_lipschitz() override {
+    Vector lengths(glm_.rows());
+    design_.squared_lengths({0, glm_.rows()}, Vector(design_.width(), 1.0), lengths);
+    double total = 0;
+    for (Index i = 0; i < glm_.rows(); ++i) {
+      total += loss_->third_derivative_bound(glm_.targets_of(i)) * glm_.weight(i) *
+               cube(std::sqrt(lengths[i]));
+    }
+    return std::isnan(total) ? kInfinity : mean(total);
+  }
+
+  // Where only the intercepts' differences matter, they are made to sum to zero.
+  void from_user(View user, Span x) const override {
+    design_.from_user(user, x);
+    if (!ignores_common_shift() || !glm_.intercept()) return;
+    const double common = design_.output_mean(x, design_.features());
+    for (double& intercept : x.last(outputs())) intercept -= common;
+  }
+  void to_user(View x, Span user) const override {
+    design_.to_user(x, user);
+    if (!ignores_common_shift() || !glm_.intercept()) return;
+    const Index width = design_.width();
+    double total = 0;
+    for (Index j = width - 1; j < dimension(); j += width) total += user[j];
+    for (Index j = width - 1; j < dimension(); j += width)
+      user[j] -= total / static_cast<double>(outputs());
+  }
+
+ private:
+  // Margins
+
+  OnLine on_line(const Point& from, const Point& to, double t) override {
+    const Sample rows = rows_of(from.sample);
+    double value = 0, derivative = 0;
+    each_batch(rows, [&](const Design::Batch& batch) {
+      moves_.resize(batch.z.size());
+      for (Index k = 0; k < outputs(); ++k) {
+        const double* start = &from.margins[k * rows.size + batch.first];
+        const double* end = &to.margins[k * rows.size + batch.first];
+        for (Index i = 0, at = k * batch.size; i < batch.size; ++i, ++at) {
+          moves_[at] = end[i] - start[i];
+          batch.z[at] = start[i] + t * moves_[at];
+        }
+      }
+      value += evaluate_loss(rows, batch);
+      derivative += simd::dot(batch.r, moves_);
+    });
+    return {value / static_cast<double>(rows.size), derivative / static_cast<double>(rows.size)};
+  }
+
+  void anticipate_kinks(const Point& from, Point& to) override {
+    constexpr double kShareOfLastStep = 0.3;  // the next one is expected to be shorter
+    if (!traits_.piecewise) return;
+    const Sample sample = to.sample;
+    double squares = 0;
+    for (Index i = 0; i < sample.size; ++i) {
+      const double move = to.margins[i] - from.margins[i];
+      squares += glm_.weight(sample[i]) * move * move;
+    }
+    const double reach = kShareOfLastStep * std::sqrt(squares / static_cast<double>(sample.size));
+    RowValues targets, weights;
+    weights.fill(1);
+    for (Index first = 0; first < sample.size && reach < kInfinity; first += kBatchRows) {
+      const auto rows =
+          glm_.loss_rows(sample.part(first, std::min(kBatchRows, sample.size - first)));
+      glm_.scalar_loss()->anticipate_kinks(
+          View(to.margins).subspan(first, rows.size()), rows.gather(rows.targets, targets),
+          rows.weights.empty() ? weights : rows.gather(rows.weights, weights), reach,
+          Span(to.curvatures).subspan(first, rows.size()));
+    }
+  }
+
+  double value_at_zero() override {
+    if (value_at_zero_) return *value_at_zero_;
+    const Sample rows{0, glm_.rows()};
+    double total = 0;
+    each_batch(rows, [&](const Design::Batch& batch) {
+      std::ranges::fill(batch.z, 0.0);
+      complete_margins(rows, batch);
+      total += evaluate_loss(rows, batch);
+    });
+    return value_at_zero_.emplace(mean(total));
+  }
+
+  double tangent_rounding(const Point& point) override {
+    return loss_->squared_margin_error(all_rows(), loss_point(point),
+                                       margin_rounding(design_, point.x));
+  }
+
+  void gradient_rounding(const Point& point, bool by_entry, Span radii) override {
+    Vector space, by_column(design_.width());
+    const View sizes = loss_->slope_sizes(all_rows(), loss_point(point), space);
+    for (Index k = 0; k < outputs(); ++k) {
+      if (k * glm_.rows() < std::ssize(sizes))
+        slope_rounding(design_, sizes.subspan(k * glm_.rows(), glm_.rows()), by_entry, by_column);
+      design_.set_output(k, by_column, radii);
+    }
+  }
+
+  // Columns and Diagonal
+
+  void column_squares(Span squares) const override {
+    design_.set_every_output(design_.scales(), squares);
+  }
+  double mean_curvature(const Point& point) const override {
+    return hessian_->mean_curvature(point);
+  }
+  void remove_null_space_component(Span x) const override {
+    if (ignores_common_shift()) design_.subtract_output_means(x);
+    design_.clear_empty_columns(x);
+  }
+  View centres() const override { return design_.centres(); }
+  void hessian_diagonal(const Point& point, Span diagonal) override {
+    hessian_->diagonal(point, diagonal);
+  }
+
+  // Dual
+
+  double least_value() const override { return least_value_; }
+  bool attains_least() const override { return conjugate_->attains_least(all_rows()); }
+  void dual_point(const Point& point, DualPoint& dual) const override { dual = point.slopes; }
+  void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
+  void move_dual(View v, DualPoint& dual, Span product) override {
+    hessian_->move_dual(v, dual, product);
+  }
+  // A gap is a squared distance, so the error in the margins adds to its root.
+  double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {
+    const double gap = mean(conjugate_->fenchel_gap(all_rows(), loss_point(point), dual, scale));
+    return std::pow(std::sqrt(gap) + std::sqrt(tangent_rounding(point)), 2);
+  }
+
+  Index outputs() const { return design_.outputs(); }
+  bool ignores_common_shift() const { return loss_->traits().form == Form::kSoftmax; }
+  // Then the methods see f as a single term.
+  bool couples_rows() const { return loss_->traits().form == Form::kRiskSets; }
+  Sample rows_of(Sample terms) const { return couples_rows() ? Sample{0, glm_.rows()} : terms; }
+  LossRows all_rows() const { return glm_.loss_rows({0, glm_.rows()}); }
+  double mean(double total) const { return total / static_cast<double>(glm_.rows()); }
+
+  // Adds the offsets. A row without weight gets margins of zero, which cannot overflow later.
+  void complete_margins(Sample rows, const Design::Batch& batch) const {
+    const View offsets = glm_.offsets(), weights = glm_.weights();
+    const Sample some = rows.part(batch.first, batch.size);
+    const Index count = outputs();
+    for (Index k = 0; k < count; ++k) {
+      const Span z = batch.z.subspan(k * some.size, some.size);
+      for (Index i = 0; i < some.size && !offsets.empty(); ++i)
+        z[i] += offsets[some[i] * count + k];
+      for (Index i = 0; i < some.size && !weights.empty(); ++i)
+        z[i] = weights[some[i]] > 0 ? z[i] : 0;
+    }
+  }
+
+  // Returns the batch's total loss, and leaves the slopes in its r and the curvatures in its space.
+  double evaluate_loss(Sample rows, const Design::Batch& batch) const {
+    batch.space.resize(loss_->traits().curvature_runs() * batch.size);
+    return loss_->evaluate(glm_.loss_rows(rows.part(batch.first, batch.size)), batch.z, batch.r,
+                           batch.space);
+  }
+
+  // Calls visit(batch) for batches of a size that the loss takes, without reading the matrix.
+  template <class Visit>
+  void each_batch(Sample rows, const Visit& visit) {
+    const Index most = couples_rows() ? rows.size : kBatchRows;
+    for (Index first = 0; first < rows.size; first += most) {
+      const Index size = std::min(most, rows.size - first);
+      z_.resize(outputs() * size);
+      slopes_.resize(outputs() * size);
+      visit({first, size, z_, slopes_, curvatures_});
+    }
+  }
+
+  // As Design::pass, with batches of a size that the loss takes.
+  template <class Visit>
+  double pass(Sample rows, View x, Span result, const Visit& visit) {
+    if (!couples_rows()) return design_.pass(rows, x, result, visit, !loss_->traits().calls_back);
+    double total = 0;
+    each_batch(rows, [&](const Design::Batch& all) {
+      design_.multiply(x, all.z);
+      total = visit(all);
+      if (!result.empty()) design_.add_transposed(all.r, result);
+    });
+    return total;
+  }
+
+  const Glm& glm_;
+  std::shared_ptr<const OutputLoss> loss_;
+  const LossConjugate* conjugate_;
+  Design design_;
+  std::unique_ptr<GlmHessian> hessian_;
+  double least_value_ = 0;
+  std::optional<double> value_at_zero_;
+  Vector z_, slopes_, curvatures_, moves_;  // of each_batch()
+};
 
 }  // namespace
 
-GlmOracle::GlmOracle(const ScalarGlm& glm, const Problem::Setting& setting)
-    : glm_(glm),
-      design_(glm.matrix(), glm.weights(), glm.intercept(), centring_for(setting), setting.pool,
-              setting.whole),
-      hessian_(glm, design_, counts_) {
-  traits_ = {.dimension = design_.dimension(),
-             .intercepts = design_.dimension() - design_.features(),
-             .samples = design_.rows(),
-             .quadratic = glm.loss().third_derivative_bound(0) == 0,
-             .piecewise = glm.loss().piecewise(),
-             .largest_block = design_.largest_block(),
-             .sample_cost = design_.row_cost(),
-             .thins = design_.thins() || design_.suits_rough_copy(design_.rows()),
-             .run = design_.run(),
-             .pool = &setting.pool};
-  capabilities_ = {.margins = this, .columns = this, .dual = this, .diagonal = this};
-  hessian_forms_ = {.factor = &hessian_, .single_terms = &hessian_, .float32 = &hessian_};
-  double total = 0;
-  for (Index i = 0; i < glm.rows(); ++i) {
-    if (const double least = glm.loss().least(glm.targets()[i]); least != 0)
-      total += glm.weight(i) * least;
-  }
-  least_value_ = total / static_cast<double>(glm.rows());
-  if (std::isnan(least_value_)) capabilities_.dual = nullptr;
-}
-
-void GlmOracle::add_offsets(Sample rows, Span z) const {
-  RowValues space;
-  if (!glm_.offsets().empty()) simd::add_scaled(1, gather(glm_.offsets(), rows, space), z);
-}
-
-double GlmOracle::weighted_loss(Sample rows, View z, Span slopes, Span curvatures) const {
-  RowValues space;
-  RowValues all_values;
-  const Span values = Span(all_values).first(rows.size);
-  glm_.loss().evaluate(z, gather(glm_.targets(), rows, space), {values, slopes, curvatures});
-  if (!glm_.weights().empty()) {
-    const View weights = gather(glm_.weights(), rows, space);
-    for (const Span terms : {values, slopes, curvatures}) {
-      // A row of weight zero counts for nothing, even if its loss overflows.
-      for (Index k = 0; k < rows.size; ++k) terms[k] = weights[k] * (weights[k] > 0 ? terms[k] : 0);
-    }
-  }
-  return simd::sum(values);
-}
-
-bool GlmOracle::evaluate(Point& point, double ceiling) {
-  const Sample sample = point.sample;
-  counts_.gradient_samples += sample.size;
-  point.gradient.assign(dimension(), 0.0);
-  point.margins.resize(sample.size);
-  point.slopes.resize(sample.size);
-  point.curvatures.resize(sample.size);
-  const double total = design_.sweep(
-      sample, point.x, point.gradient, !glm_.loss().calls_back(), [&](Index first, Span z, Span r) {
-        add_offsets(sample.part(first, std::ssize(z)), z);
-        const double loss = weighted_loss(sample.part(first, std::ssize(z)), z, r,
-                                          Span(point.curvatures).subspan(first, z.size()));
-        std::ranges::copy(z, &point.margins[first]);
-        std::ranges::copy(r, &point.slopes[first]);
-        return loss;
-      });
-  const double share = 1 / static_cast<double>(sample.size);
-  point.value = total * share;
-  for (double& slope : point.gradient) slope *= share;
-  return std::isfinite(point.value) && point.value <= ceiling && all_finite(point.gradient);
-}
-
-double GlmOracle::value(View x, Sample sample) {
-  counts_.value_samples += sample.size;
-  const double total =
-      design_.sweep(sample, x, {}, !glm_.loss().calls_back(), [&](Index first, Span z, Span r) {
-        RowValues unused;
-        add_offsets(sample.part(first, std::ssize(z)), z);
-        return weighted_loss(sample.part(first, std::ssize(z)), z, r, Span(unused).first(z.size()));
-      });
-  return total / static_cast<double>(sample.size);
-}
-
-OnLine GlmOracle::on_line(const Point& from, const Point& to, double t) {
-  const Sample sample = from.sample;
-  RowValues z, moves, slopes, curvatures;
-  double value = 0, slope = 0;
-  for (Index first = 0; first < sample.size; first += kBatchRows) {
-    const Index size = std::min(kBatchRows, sample.size - first);
-    for (Index k = 0; k < size; ++k) {
-      moves[k] = to.margins[first + k] - from.margins[first + k];
-      z[k] = from.margins[first + k] + t * moves[k];
-    }
-    value += weighted_loss(sample.part(first, size), View(z).first(size), Span(slopes).first(size),
-                           Span(curvatures).first(size));
-    slope += simd::dot(View(slopes).first(size), moves);
-  }
-  return {value / static_cast<double>(sample.size), slope / static_cast<double>(sample.size)};
-}
-
-void GlmOracle::anticipate_kinks(const Point& from, Point& to) {
-  constexpr double kShareOfLastStep = 0.3;  // the next one is expected to be shorter
-  if (!traits_.piecewise) return;
-  const Sample sample = to.sample;
-  double squares = 0;
-  for (Index k = 0; k < sample.size; ++k) {
-    const double move = to.margins[k] - from.margins[k];
-    squares += glm_.weight(sample[k]) * move * move;
-  }
-  const double reach = kShareOfLastStep * std::sqrt(squares / static_cast<double>(sample.size));
-  RowValues targets, weights;
-  weights.fill(1);
-  for (Index first = 0; first < sample.size && reach < kInfinity; first += kBatchRows) {
-    const Sample rows = sample.part(first, std::min(kBatchRows, sample.size - first));
-    glm_.loss().anticipate_kinks(
-        View(to.margins).subspan(first, rows.size), gather(glm_.targets(), rows, targets),
-        glm_.weights().empty() ? weights : gather(glm_.weights(), rows, weights), reach,
-        Span(to.curvatures).subspan(first, rows.size));
-  }
-}
-
-double GlmOracle::value_at_zero() {
-  if (value_at_zero_) return *value_at_zero_;
-  double total = 0;
-  for (Index first = 0; first < design_.rows(); first += kBatchRows) {
-    const Index size = std::min(kBatchRows, design_.rows() - first);
-    RowValues z{};
-    RowValues slopes;
-    RowValues curvatures;
-    add_offsets({first, size}, Span(z).first(size));
-    total += weighted_loss({first, size}, Span(z).first(size), Span(slopes).first(size),
-                           Span(curvatures).first(size));
-  }
-  return value_at_zero_.emplace(total / static_cast<double>(design_.rows()));
-}
-
-void GlmOracle::reject(const Point& /*point*/) const {
-  if (glm_.loss().calls_back()) {
-    throw CallbackFailed("the loss callback gave NaN or infinity at the start");
-  }
-  throw BadArgument("the loss overflows at the start x; check x, the targets and the offsets");
-}
-
-Hessian& GlmOracle::hessian(const Point& point, Index size, View metric, Random& random) {
-  hessian_.draw(point.sample, point.curvatures, size, metric, random);
-  return hessian_;
+std::unique_ptr<Oracle> glm_oracle(const Glm& glm, const Problem::Setting& setting,
+                                   std::shared_ptr<const OutputLoss> loss,
+                                   const MakeHessian& make_hessian) {
+  return std::make_unique<GlmOracle>(glm, setting, std::move(loss), make_hessian);
 }
 
 void scale_columns(double curvature, bool quadratic, const Point& point, Span columns) {
   if (!quadratic) {
-    // Far out, a loss can be all but linear. Then take the curvature that would bring x back.
-    const double returning = dual_norm(point.gradient, columns) / (1 + norm(point.x, columns));
-    if (curvature < 1e-6 * returning) curvature = returning;
+    // Far from zero a loss can be almost linear. Then take the curvature whose step has x's length.
+    const double of_long_step = dual_norm(point.gradient, columns) / (1 + norm(point.x, columns));
+    if (curvature < 1e-6 * of_long_step) curvature = of_long_step;
   }
   if (!(curvature > 0)) curvature = 1 / (1 + simd::weighted_square(point.x, columns));
   for (double& column : columns) column = std::max(curvature * column, 1e-290);
-}
-
-void GlmOracle::column_squares(Span squares) const {
-  std::ranges::copy(design_.scales(), squares.begin());
-}
-
-double GlmOracle::mean_curvature(const Point& point) const {
-  return simd::sum(point.curvatures) / static_cast<double>(point.sample.size);
-}
-
-bool GlmOracle::scales(const Point& point, Span diagonal) {
-  column_squares(diagonal);
-  scale_columns(mean_curvature(point), traits_.quadratic, point, diagonal);
-  return true;
-}
-
-void GlmOracle::hessian_diagonal(const Point& point, Span diagonal) {
-  counts_.hvp_samples += design_.rows();
-  Vector weights(design_.rows());
-  for (Index k = 0; k < point.sample.size; ++k) {
-    weights[point.sample[k]] += point.curvatures[k] / static_cast<double>(point.sample.size);
-  }
-  design_.column_squares(weights, true, diagonal);
-}
-
-bool GlmOracle::attains_least() const {
-  if (traits_.quadratic) return true;
-  for (Index i = 0; i < glm_.rows(); ++i) {
-    if (glm_.weight(i) > 0 && !glm_.loss().attains_least(glm_.targets()[i])) return false;
-  }
-  return true;
-}
-
-double mean_cubed_length(const Glm& glm, Design& design,
-                         const std::function<double(Index row)>& factor) {
-  Vector lengths(design.rows());
-  design.squared_lengths({0, design.rows()}, Vector(design.dimension(), 1.0), lengths);
-  double total = 0;
-  for (Index i = 0; i < glm.rows(); ++i) {
-    total += factor(i) * glm.weight(i) * cube(std::sqrt(lengths[i]));
-  }
-  return std::isnan(total) ? kInfinity : total / static_cast<double>(glm.rows());
-}
-
-// The Hessian of a term changes no faster than the loss's third derivative times |a|^3.
-double GlmOracle::hessian_lipschitz() {
-  return mean_cubed_length(glm_, design_, [this](Index row) {
-    return glm_.loss().third_derivative_bound(glm_.targets()[row]);
-  });
-}
-
-// The sum of the rows' gaps.
-double GlmOracle::gap_of_rows(const Point& point, const DualPoint& dual, double scale) const {
-  double gap = 0;
-  RowValues left;
-  for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
-    const Index size = std::min(kBatchRows, glm_.rows() - first);
-    const Span changes = Span(left).first(size);
-    for (Index k = 0; k < size; ++k) changes[k] = scale * dual[first + k] - point.slopes[first + k];
-    const View curvatures = View(point.curvatures).subspan(first, size);
-    // No smooth built-in loss's curvature falls faster than the exponential's.
-    if (capabilities_.dual != nullptr && !traits_.piecewise)
-      gap += simd::take_divergences(curvatures, traits_.quadratic, changes);
-    if (count_nonzeros(changes) == 0) continue;
-    for (Index k = 0, i = first; k < size; ++k, ++i) {
-      const double weight = glm_.weight(i);
-      if (changes[k] == 0 || weight == 0) continue;
-      const LossAt at{point.margins[i], glm_.targets()[i], point.slopes[i] / weight,
-                      curvatures[k] / weight};
-      gap += weight * glm_.loss().fenchel_gap(at, changes[k] / weight);
-    }
-  }
-  return gap;
-}
-
-double GlmOracle::fenchel_gap(const Point& point, const DualPoint& dual, double scale) {
-  constexpr double kSteepestPiece = 2;  // a row that rounding takes past a kink gets this curvature
-  const double of_product =
-      margin_rounding(design_, point.x, glm_.intercept() ? point.x.back() : 0);
-  Vector of_pieces(traits_.piecewise ? glm_.rows() : 0);
-  for (Index i = 0; i < std::ssize(of_pieces); ++i) of_pieces[i] = kSteepestPiece * glm_.weight(i);
-  const View curvatures = traits_.piecewise ? View(of_pieces) : View(point.curvatures);
-  double steepest = simd::largest(curvatures);
-  double errors = simd::weighted_square(point.margins, curvatures);  // in roundings, squared
-  if (!traits_.quadratic && !traits_.piecewise) {
-    // An exponential's own rounding acts like an error in its argument.
-    errors = std::pow(std::sqrt(errors) + std::sqrt(simd::sum(curvatures)), 2);
-    steepest = steepest_within(of_product, steepest);
-  }
-  const auto rows = static_cast<double>(glm_.rows());
-  const double blur = kFewRoundings * kFewRoundings * errors / rows;
-  return with_rounding(gap_of_rows(point, dual, scale) / rows,
-                       blur + steepest * of_product * of_product);
-}
-
-void GlmOracle::gradient_rounding(const Point& point, bool by_entry, Span radii) {
-  slope_rounding(design_, point.slopes, by_entry, radii);
-}
-
-void GlmOracle::from_user(View user, Span x) const {
-  std::ranges::copy(user, x.begin());
-  if (glm_.intercept()) x.back() -= design_.intercept_offset(user);
-}
-
-void GlmOracle::to_user(View x, Span user) const {
-  std::ranges::copy(x, user.begin());
-  if (glm_.intercept()) user.back() += design_.intercept_offset(x);
 }
 
 }  // namespace proxcubic

@@ -13,7 +13,7 @@ class RowInformation {
   RowInformation(const Glm& glm, const Loss& loss, View x)
       : glm_(glm),
         loss_(loss),
-        design_(glm.matrix(), glm.weights(), glm.intercept(), Centring::kUsual, pool_),
+        design_(glm.matrix(), glm.weights(), glm.coordinates(), Centring::kUsual, pool_),
         weights_(glm.rows()) {
     const auto oracle = glm.oracle({pool_, ElasticNet(0, 0)});
     point_ = {.x = Vector(x.size()), .sample = oracle->all()};
@@ -43,7 +43,7 @@ class RowInformation {
 
   Square gram() {
     Square out;
-    design_.gram({0, glm_.rows()}, weights_, all_indices(design_.dimension()), true, out);
+    design_.gram({0, glm_.rows()}, weights_, all_indices(design_.width()), true, out);
     return out;
   }
 
@@ -77,9 +77,9 @@ class RowInformation {
       return out;
     }
     const double count = glm_.mean_weight() * static_cast<double>(glm_.rows());
-    const double freedom = count - static_cast<double>(design_.dimension());
+    const double freedom = count - static_cast<double>(design_.width());
     require(freedom > kFewRoundings * count, "the dispersion cannot be estimated from ", count,
-            " rows with ", design_.dimension(), " coefficients; weights count as repeated rows");
+            " rows with ", design_.width(), " coefficients; weights count as repeated rows");
     for (Index k = 0; k < out.order(); ++k) {
       for (Index l = 0; l < out.order(); ++l) {
         for (Index i = 0; i < glm_.rows(); ++i)
@@ -108,7 +108,7 @@ class RowInformation {
   // A Gram matrix takes no negative weight, so a product of two slopes is a difference of squares.
   // `balance` gives the two one size, lest the smaller be lost in that.
   Square scores() {
-    const Index width = design_.dimension();
+    const Index width = design_.width();
     Vector sizes;
     for (Index k = 0; k < glm_.outputs(); ++k) {
       const View slopes = View(point_.slopes).subspan(k * glm_.rows(), glm_.rows());

@@ -8,7 +8,7 @@ namespace proxcubic {
 // Whether the scores' variance is the one that the model implies, or the one that the data show.
 enum class Variance : std::uint8_t { kModel, kRobust };
 
-// Totals over the rows, with the user's weights. An output's coordinates are those of a Design.
+// Totals over the rows, with the user's weights. An output's coordinates are a Design's columns.
 struct Information {
   Square hessian;     // the lower triangle for one output; all outputs have the same
   Vector sizes;       // what its diagonal is made of, before anything cancels
@@ -18,7 +18,6 @@ struct Information {
 };
 
 class Glm;
-class Loss;
 
 // For a model each of whose outputs has this loss. x is the user's.
 Information row_information(const Glm& glm, const Loss& loss, View x, Variance variance);

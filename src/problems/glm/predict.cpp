@@ -43,8 +43,8 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
   }
   Vector z;
   Vector losses;
-  for (Index first = 0; first < data.count(); first += kSoftmaxRows) {
-    const Index size = std::min(kSoftmaxRows, data.count() - first);
+  for (Index first = 0; first < data.count(); first += kBatchRows) {
+    const Index size = std::min(kBatchRows, data.count() - first);
     z.resize(blocks * size);
     losses.resize(size);
     for (Index k = 0; k < blocks; ++k) {

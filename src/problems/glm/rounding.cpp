@@ -6,12 +6,12 @@ namespace proxcubic {
 
 // The errors of a sum add up like a random walk, each at most the rounding of the sum of the terms'
 // sizes; and the mean of those is at most their root mean square.
-void slope_rounding(Design& design, View slopes, bool by_entry, Span radii) {
+void slope_rounding(const Design& design, View slopes, bool by_entry, Span radii) {
   const auto rows = static_cast<double>(slopes.size());
   const double relative = kFewRoundings + kEpsilon * std::sqrt(rows);
   const double slope_size = std::sqrt(simd::dot(slopes, slopes) / rows);
   if (!by_entry) {
-    for (Index j = 0; j < design.dimension(); ++j)
+    for (Index j = 0; j < design.width(); ++j)
       radii[j] = relative * slope_size * design.column_size(j);
     return;
   }
@@ -23,15 +23,20 @@ void slope_rounding(Design& design, View slopes, bool by_entry, Span radii) {
   for (double& radius : radii) radius = relative * slope_size * std::sqrt(2 * radius);
 }
 
-double margin_rounding(const Design& design, View w, double intercept) {
-  double terms = std::abs(intercept);
-  double count = 1;
-  for (Index j = 0; j < design.features(); ++j) {
-    if (w[j] == 0) continue;
-    terms += (design.column_size(j) + std::abs(design.shift(j))) * std::abs(w[j]);
-    ++count;
+Vector margin_rounding(const Design& design, View x) {
+  Vector errors(design.outputs());
+  for (Index k = 0; k < design.outputs(); ++k) {
+    const View w = design.coefficients(x, k);
+    double sizes = std::abs(design.intercept_of(x, k));
+    double count = 1;
+    for (Index j = 0; j < design.features(); ++j) {
+      if (w[j] == 0) continue;
+      sizes += (design.column_size(j) + std::abs(design.shift(j))) * std::abs(w[j]);
+      ++count;
+    }
+    errors[k] = kEpsilon * (1 + std::sqrt(count)) * sizes;
   }
-  return kEpsilon * (1 + std::sqrt(count)) * terms;
+  return errors;
 }
 
 }  // namespace proxcubic

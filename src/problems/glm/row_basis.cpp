@@ -17,7 +17,7 @@ constexpr Index kColumnsOfPiece = 256;
 class Orthonormalised final : public RowBasis {
  public:
   Orthonormalised(const Glm& glm, View ridge, ThreadPool& pool)
-      : design_(glm.matrix(), glm.weights(), false,
+      : design_(glm.matrix(), glm.weights(), {1, glm.matrix().rows->cols(), false},
                 glm.intercept() ? Centring::kWithoutIntercept : Centring::kNone, pool),
         ridge_(ridge),
         by_row_(glm.rows()) {

@@ -1,6 +1,7 @@
 // Draws the rows that matter most to a GLM's Hessian.
 #pragma once
 
+#include "base/random.hpp"
 #include "problems/glm/design.hpp"
 
 namespace proxcubic {

@@ -2,7 +2,6 @@
 
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
-#include "problems/glm/multi_response.hpp"
 
 namespace proxcubic {
 namespace {
@@ -115,7 +114,8 @@ std::unique_ptr<Glm> summarise_rows(const Glm& glm, const Interrupt& interrupt) 
     std::copy_n(&(*rows)[i * width + cols], glm.outputs(), std::back_inserter(targets));
   const auto matrix =
       std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows));
-  return least_squares(matrix, glm.outputs(), targets, glm.intercept());
+  return std::make_unique<Glm>(matrix, targets, glm.intercept(), BuiltInLoss{std::string(kSquared)},
+                               glm.outputs());
 }
 
 }  // namespace proxcubic

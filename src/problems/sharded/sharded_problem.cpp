@@ -2,7 +2,6 @@
 
 #include "base/error.hpp"
 #include "problems/callbacks/callbacks.hpp"
-#include "problems/glm/multinomial.hpp"
 
 namespace proxcubic {
 namespace {
@@ -10,15 +9,14 @@ namespace {
 // Every kind of problem makes as many claims.
 std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
   const auto* glm = shard.forms().glm;
-  const auto* scalar = dynamic_cast<const ScalarGlm*>(&shard);
+  const BuiltInLoss loss = glm != nullptr ? glm->built_in().value_or(BuiltInLoss{}) : BuiltInLoss{};
   const auto* callbacks = shard.forms().callbacks;
   return {
       {"the number of ranks", digest(ranks)},
       {"whether the problem is a GLM", digest(glm != nullptr)},
-      {"the loss", glm != nullptr ? digest(glm->name()) : 0},
-      {"the number of responses",
-       glm != nullptr && glm->name() == kSquared ? digest(glm->outputs()) : 0},
-      {"the loss's parameter", scalar != nullptr ? digest(scalar->parameter()) : 0},
+      {"the loss", digest(std::string_view(loss.name))},
+      {"the number of responses", glm != nullptr && !glm->classes() ? digest(glm->outputs()) : 0},
+      {"the loss's parameter", digest(loss.parameter.value_or(kNaN))},
       {"whether there is an intercept", digest(shard.penalised() < shard.dimension())},
       {"the dimension", digest(glm != nullptr ? glm->matrix().rows->cols() : shard.dimension())},
       {"which of the value and hvp callbacks are given",
@@ -39,8 +37,7 @@ void state_facts(const Problem& shard, const Glm* glm, Span facts) {
   facts[kMeanWeight] = glm != nullptr ? glm->mean_weight() : 1;
   if (glm == nullptr) return;
   facts[kClasses] = static_cast<double>(glm->outputs());
-  const auto* scalar = dynamic_cast<const ScalarGlm*>(glm);
-  if (scalar == nullptr || !scalar->loss().classifies()) return;
+  if (!glm->has_two_classes()) return;
   // Stays zero if the shard lacks that class, and else has a sign for each convention.
   for (const double label : glm->targets()) {
     if (label != 1) facts[kNegativeLabel] = label == 0 ? 1 : -1;
@@ -55,7 +52,7 @@ ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
   require(callbacks == nullptr || callbacks->preconditioner == nullptr,
           "a shard takes no preconditioner, since it knows only its own part of the Hessian");
   if (glm_ != nullptr) {
-    require(!glm_->couples_rows(), "the loss \"", glm_->name(),
+    require(glm_->row_loss() != nullptr, "the loss \"", glm_->name(),
             "\" cannot be sharded, since it is not a sum over rows");
   }
   rounds.agree(claims_of(shard, rounds.ranks()));
@@ -104,9 +101,8 @@ void ShardedProblem::survey() {
 void ShardedProblem::widen_to(Index classes) {
   require(glm_->offsets().empty(), "this shard has offsets for ", glm_->outputs(),
           " classes, but the problem has ", classes, "; add a row of the last with weight zero");
-  auto widened = std::make_unique<Multinomial>(dynamic_cast<const Multinomial&>(*glm_));
-  widened->set_classes(classes);
-  copy_ = std::move(widened);
+  copy_ = glm_->clone();
+  copy_->set_classes(classes);
   shard_ = glm_ = copy_.get();
 }
 

@@ -40,7 +40,7 @@ class ShardedProblem final : public Problem, private ColumnSubsets {
   Index terms() const override { return placement_.all; }
   Forms forms() const override {
     // A custom loss could ask for a stop between the solves on its columns, on one rank alone.
-    const bool has_columns = glm_ != nullptr && !glm_->name().empty();
+    const bool has_columns = glm_ != nullptr && !glm_->row_loss()->traits().calls_back;
     return {.columns = has_columns ? static_cast<const ColumnSubsets*>(this) : nullptr,
             .rounds = &rounds_};
   }
