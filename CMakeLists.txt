@@ -35,8 +35,12 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 
 set(PROXCUBIC_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+set(PROXCUBIC_NO_SANITIZE "" CACHE STRING "Checks of those sanitizers to leave out, such as vptr")
 if(PROXCUBIC_SANITIZE)
   add_compile_options(-fsanitize=${PROXCUBIC_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  if(PROXCUBIC_NO_SANITIZE)
+    add_compile_options(-fno-sanitize=${PROXCUBIC_NO_SANITIZE})
+  endif()
   # A loop with checks in it cannot be vectorised.
   add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wno-pass-failed>)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
@@ -70,6 +74,9 @@ target_link_libraries(proxcubic_core
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
 add_library(proxcubic_capi OBJECT ${capi_sources})
 target_link_libraries(proxcubic_capi PRIVATE proxcubic_core)
+if(PROXCUBIC_SANITIZE)
+  target_compile_options(proxcubic_capi PRIVATE -O0) # it has no loop worth the time to optimise
+endif()
 
 # Both libraries are made of the same objects.
 set(objects $<TARGET_OBJECTS:proxcubic_core> $<TARGET_OBJECTS:proxcubic_capi>)

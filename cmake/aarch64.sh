@@ -1,9 +1,9 @@
 #!/bin/bash
 # Cross-compiles the library, and runs its tests under qemu-user. Started by `dev.sh aarch64`.
-# Usage: aarch64.sh FOLDER [--quick]    The quick run has the kernels' tests and the examples.
+# Usage: aarch64.sh FOLDER
 set -euo pipefail
 
-folder=$(realpath -m "${1:?usage: aarch64.sh FOLDER [--quick]}")
+folder=$(realpath -m "${1:?usage: aarch64.sh FOLDER}")
 root=$(dirname "$(dirname "$(realpath "$0")")")
 tree=$folder/root
 libraries=$tree/usr/lib/aarch64-linux-gnu
@@ -42,11 +42,5 @@ cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=O
   -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-cpu;cortex-a72;-L;/usr/aarch64-linux-gnu;-E;LD_LIBRARY_PATH=$libraries"
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
-check=(ctest --test-dir "$folder" --parallel "$jobs" --output-on-failure --no-tests=error)
-if [[ ${2:-} == --quick ]]; then
-  cmake --build "$folder" --parallel "$jobs" --target base_test linalg_test capi/examples/all
-  "${check[@]}" --label-regex 'base|linalg|example'
-else
-  cmake --build "$folder" --parallel "$jobs"
-  "${check[@]}"
-fi
+cmake --build "$folder" --parallel "$jobs"
+ctest --test-dir "$folder" --parallel "$jobs" --output-on-failure --no-tests=error

@@ -5,14 +5,17 @@
 #   demo [CMAKE_ARG...]   build the library and the command, and solve a sparse logistic regression
 #   test [CMAKE_ARG...]   build everything in build/ and run the tests
 #   lint [PATH...]        clang-format, clang-tidy, ruff, mypy and shellcheck; all files by default
-#   asan [CMAKE_ARG...]   run the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+#   asan [--quick] [CMAKE_ARG...]
+#                         run the tests under AddressSanitizer and UndefinedBehaviorSanitizer;
+#                         --quick has fewer random problems, and omits UBSan's checks of pointers
 #   tsan [CMAKE_ARG...]   run the tests of threading under ThreadSanitizer
-#   aarch64 [--quick]     cross-compile the library, and run its tests under qemu-user
+#   aarch64               cross-compile the library, and run its tests under qemu-user
 #   mpich                 run the MPI tests with MPICH
 #   abi [--reset]         record additions to the ABI; --reset starts a major version's record
 #   tables                rewrite the tables in docs/options.md from the library's own lists
 #   deb                   build the Debian packages in build/deb
 #   wheel                 build the Python package, with all the libraries it needs, in build/wheel
+#   release               all that a release must pass besides .ci/run; needs root
 set -euo pipefail
 
 root=$(dirname "$(dirname "$(realpath "$0")")")
@@ -64,13 +67,25 @@ run_lint() {
 # Clang instruments the code in far less time than GCC, and adds its own warnings.
 configure_sanitized() {
   need library command tests sanitizers
-  CC=clang-16 CXX=clang++-16 configure "$1" -DCMAKE_BUILD_TYPE=None "${@:2}"
+  # The kernels are the slowest files to instrument, so those that this CPU cannot run are left out.
+  local flags=
+  grep -qw avx512vl /proc/cpuinfo || flags=-DHWY_BROKEN_TARGETS=HWY_AVX3
+  CC=clang-16 CXX=clang++-16 configure "$1" -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$flags" \
+    -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=mold "${@:2}"
 }
 
 run_asan() {
-  configure_sanitized build/asan -DPROXCUBIC_SANITIZE=address,undefined "$@"
-  build build/asan all
-  check build/asan
+  local folder=build/asan skipped=
+  if [[ ${1:-} == --quick ]]; then
+    shift
+    # These checks of each access through a pointer add about half to the time of the build.
+    folder=build/asan-quick skipped=alignment,null,object-size,pointer-overflow,vptr
+    export PROXCUBIC_PROBLEMS=200
+  fi
+  configure_sanitized $folder -DPROXCUBIC_SANITIZE=address,undefined \
+    -DPROXCUBIC_NO_SANITIZE="$skipped" "$@"
+  build $folder all
+  check $folder
 }
 
 run_tsan() {
@@ -81,14 +96,14 @@ run_tsan() {
 
 run_aarch64() {
   need library aarch64
-  "$root/cmake/aarch64.sh" "$root/build/aarch64" "$@"
+  "$root/cmake/aarch64.sh" "$root/build/aarch64"
 }
 
 run_mpich() {
   need library command tests mpich
   configure build -DBUILD_TESTING=ON
   build build proxcubic_cli mpich_programs
-  check build --tests-regex '^mpich'
+  check build --build-config MPICH --tests-regex '^mpich'
 }
 
 # Runs a target that rewrites files in the source tree.
@@ -112,6 +127,28 @@ run_deb() {
 run_wheel() {
   need library wheel
   "$root/capi/python/wheel.sh" "$root/build/wheel"
+}
+
+run_release() {
+  local dev=$root/cmake/dev.sh strict=-DCMAKE_COMPILE_WARNING_AS_ERROR=ON
+  # shellcheck source=cmake/steps.sh
+  source "$root/cmake/steps.sh"
+  need library command tests sanitizers
+  failures=$(mktemp)
+  trap 'rm -f "$failures"' EXIT
+  step "$dev" test "$strict"
+  step env PROXCUBIC_PROBLEMS=10000 PROXCUBIC_SECONDS=2 "$root/build/tests/robustness/property_test"
+  step "$dev" mpich
+  step "$dev" asan "$strict"
+  step "$dev" tsan "$strict"
+  step "$root/tests/cli/fuzz/run.sh" 60
+  step "$dev" aarch64
+  step "$root/tests/packaging/fetch_content.sh"
+  step "$dev" deb
+  step "$root/tests/packaging/debian.sh"
+  step "$dev" wheel
+  step "$root/tests/bindings/fresh-wheel.sh"
+  report_steps
 }
 
 if [[ $(type -t "run_${1:-}") == function ]]; then

@@ -40,7 +40,7 @@ packages_for() {
       tests)
         packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp
           libopenblas0-serial libopenmpi-dev librapidcheck-dev openmpi-bin python3) ;;
-      sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
+      sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16 mold) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
       aarch64) packages+=(g++-aarch64-linux-gnu qemu-user) ;;
       mpich) packages+=(libmpich-dev mpich) ;;

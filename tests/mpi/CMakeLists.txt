@@ -12,11 +12,12 @@ add_test(NAME mpi.command COMMAND ${Python3_EXECUTABLE} -B -m unittest -v comman
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(mpi.command PROPERTIES ENVIRONMENT PROXCUBIC_BUILD=${PROJECT_BINARY_DIR})
 
-# The same with MPICH, where that is installed beside the MPI that was found.
+# The same with MPICH, where that is installed beside the MPI that was found. Only
+# `ctest --build-config MPICH` runs these.
 pkg_check_modules(PROXCUBIC_MPICH QUIET mpich)
 if(PROXCUBIC_MPICH_FOUND)
-  add_executable(mpich_callbacks callbacks.c)
-  add_executable(mpich_command ${PROJECT_SOURCE_DIR}/src/cli/mpi/main.cpp)
+  add_executable(mpich_callbacks EXCLUDE_FROM_ALL callbacks.c)
+  add_executable(mpich_command EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/src/cli/mpi/main.cpp)
   set_target_properties(mpich_command PROPERTIES
     OUTPUT_NAME proxcubic-mpi RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/mpich)
   target_link_libraries(mpich_callbacks PRIVATE proxcubic::proxcubic m)
@@ -30,9 +31,10 @@ if(PROXCUBIC_MPICH_FOUND)
   add_custom_target(mpich_programs DEPENDS mpich_callbacks mpich_command)
 
   # Its ranks spin while they wait, so there are few of them and nothing runs beside.
-  add_test(NAME mpich.callbacks
+  add_test(NAME mpich.callbacks CONFIGURATIONS MPICH
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/launch.sh 2 $<TARGET_FILE:mpich_callbacks>)
-  add_test(NAME mpich.command COMMAND ${Python3_EXECUTABLE} -B -m unittest -v command_test
+  add_test(NAME mpich.command CONFIGURATIONS MPICH
+    COMMAND ${Python3_EXECUTABLE} -B -m unittest -v command_test
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(mpich.callbacks mpich.command PROPERTIES RUN_SERIAL ON TIMEOUT 900
     ENVIRONMENT "PROXCUBIC_BUILD=${PROJECT_BINARY_DIR};PROXCUBIC_MPI=mpich")

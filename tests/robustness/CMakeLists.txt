@@ -10,6 +10,7 @@ file(GLOB property_sources CONFIGURE_DEPENDS property/*.cpp)
 add_robustness_test(property ${property_sources})
 target_compile_options(property_test PRIVATE -O1)
 target_link_libraries(property_test PRIVATE PkgConfig::PROXCUBIC_BLAS)
+set_tests_properties(robustness.property PROPERTIES COST 100) # the longest, so it starts first
 set_target_properties(property_test PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
 add_robustness_test(injection injection_test.cpp failing_new.cpp)
