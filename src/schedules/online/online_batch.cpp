@@ -31,8 +31,8 @@ Vector SplitMean::deviation() const {
   return result;
 }
 
-void OnlineBatch::start(View refuge, const Penalty& penalty) {
-  refuge_.assign(refuge.begin(), refuge.end());
+void OnlineBatch::start(View fallback, const Penalty& penalty) {
+  fallback_.assign(fallback.begin(), fallback.end());
   penalty_ = &penalty;
 }
 
@@ -41,30 +41,30 @@ void OnlineBatch::begin(View centre, View trial) {
   trial_.point.x.assign(trial.begin(), trial.end());
   centre_.gradient.clear(centre.size());
   trial_.gradient.clear(centre.size());
-  apart_ = !std::ranges::equal(centre, trial);
+  distinct_ = !std::ranges::equal(centre, trial);
   finite_ = true;
   retreated_ = false;
 }
 
 bool OnlineBatch::evaluate_or_retreat(Point& point) {
-  double share = 1.0 / 128;
-  for (; !oracle_.evaluate(point); share *= 2) {
-    if (share > 1 || point.x == refuge_) oracle_.reject(point);
-    blend(share, refuge_, *penalty_, point.x);
+  double fraction = 1.0 / 128;
+  for (; !oracle_.evaluate(point); fraction *= 2) {
+    if (fraction > 1 || point.x == fallback_) oracle_.reject(point);
+    blend(fraction, fallback_, *penalty_, point.x);
   }
-  return share > 1.0 / 128;
+  return fraction > 1.0 / 128;
 }
 
 void OnlineBatch::read(Sample piece) {
   centre_.point.sample = trial_.point.sample = piece;
   if (evaluate_or_retreat(centre_.point)) {
-    centre_.gradient.clear(refuge_.size());
+    centre_.gradient.clear(fallback_.size());
     retreated_ = true;
     finite_ = false;
   }
-  if (apart_ && finite_) finite_ = oracle_.evaluate(trial_.point);
+  if (distinct_ && finite_) finite_ = oracle_.evaluate(trial_.point);
   centre_.gradient.add(centre_.point);
-  if (apart_ && finite_) trial_.gradient.add(trial_.point);
+  if (distinct_ && finite_) trial_.gradient.add(trial_.point);
 }
 
 double OnlineBatch::curvature() const {

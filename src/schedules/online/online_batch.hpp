@@ -1,4 +1,4 @@
-// A batch of new samples, read at the last model's centre and at the point that its step led to.
+// A batch of new samples, evaluated at the last model's centre and at its minimiser.
 #pragma once
 
 #include "schedules/online/stream.hpp"
@@ -13,7 +13,7 @@ class SplitMean {
 
   double size() const { return sizes_[0] + sizes_[1]; }
   Vector mean() const;
-  // A draw with the covariance of one sample's gradient; empty if there was only one piece.
+  // A random vector with the covariance of one sample's gradient; empty after only one piece.
   Vector deviation() const;
 
  private:
@@ -25,12 +25,12 @@ class OnlineBatch {
  public:
   explicit OnlineBatch(Oracle& oracle) : oracle_(oracle) {}
 
-  // `refuge` is where f must be finite for every sample.
-  void start(View refuge, const Penalty& penalty);
+  // f must be finite at `fallback` for every sample.
+  void start(View fallback, const Penalty& penalty);
   void begin(View centre, View trial);
   void read(Sample piece);
-  // Evaluates the point, after moving it towards the refuge if f is not finite there. Returns true
-  // if it moved.
+  // Evaluates the point, after moving it towards the fallback if f is not finite there. Returns
+  // true if it moved.
   bool evaluate_or_retreat(Point& point);
 
   // The mean gradient's change from the centre to the trial point, along that step; infinite if the
@@ -39,19 +39,19 @@ class OnlineBatch {
   // True if the centre itself was outside the domain, and has moved.
   bool retreated() const { return retreated_; }
 
-  struct Reading {
+  struct Evaluation {
     Point point;
     SplitMean gradient;
   };
-  const Reading& centre() const { return centre_; }
-  const Reading& trial() const { return apart_ ? trial_ : centre_; }
+  const Evaluation& centre() const { return centre_; }
+  const Evaluation& trial() const { return distinct_ ? trial_ : centre_; }
 
  private:
   Oracle& oracle_;
   const Penalty* penalty_ = nullptr;
-  Vector refuge_;
-  Reading centre_, trial_;
-  bool apart_ = false;
+  Vector fallback_;
+  Evaluation centre_, trial_;
+  bool distinct_ = false;
   bool finite_ = true;
   bool retreated_ = false;
 };

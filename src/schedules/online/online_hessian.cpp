@@ -6,23 +6,23 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kLargestAveraged = 128;
-// Users size their buffers by these two.
+// These two set the documented number of samples that a user must keep.
 constexpr Index kLargestWithShortWindow = 512;
 constexpr Index kLargestWindow = 8192;
 
-// What Hessians may cost, in reads of a sample.
+// The budget for Hessians, in reads of a sample.
 constexpr double kReadsPerSample = 5;
 constexpr double kReadsToStart = 5e5;
 constexpr Index kFewestProducts = 3;
 
 constexpr int kProbesOfWindow = 8;
-constexpr int kFirstRounds = 3;
-constexpr double kMostFallOfScale = 3;  // in a round, since one too small spoils the next probes
+constexpr int kFirstSweeps = 3;
+constexpr double kMostScaleDecrease = 3;       // per sweep; too small a scale spoils later probes
 constexpr double kShiftOfSquareWindow = 0.05;  // at least, with no more samples than coordinates
 
-// Shares of the pooled gradient: that is worth a new window, and that outdates the scales.
-constexpr double kLeastNewShare = 0.1;
-constexpr double kShareOfNewStart = 0.99;
+// The new samples' fractions of the pooled gradient that trigger a new window, and new scales.
+constexpr double kLeastNewFraction = 0.1;
+constexpr double kRestartFraction = 0.99;
 constexpr double kNoCurvature = 1e-200;
 constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
@@ -100,26 +100,27 @@ void OnlineHessian::set_penalty(const Penalty& penalty) {
   if (has_metric_) averaged_ ? set_metric() : use_scales();
 }
 
-void OnlineHessian::take(const Point& centre, Index drawn, double share) {
+void OnlineHessian::update(const Point& centre, Index drawn, double fraction) {
   has_metric_ = true;
   pool_.drawn += static_cast<double>(drawn);
-  pool_.new_share += share;
+  pool_.new_fraction += fraction;
   const auto size = static_cast<double>(centre.sample.size);
   if (!averaged_) {
-    if (pool_.scales.empty() || share > kShareOfNewStart) start_scales(centre);
-    equilibrate(centre, share);
+    if (pool_.scales.empty() || fraction > kRestartFraction) start_scales(centre);
+    equilibrate(centre, fraction);
     of_window_.renew(centre, metric_);
     products_ = std::max(kFewestProducts,
                          static_cast<Index>(kReadsPerSample * static_cast<double>(drawn) / size));
     return;
   }
   of_window_.renew(centre, metric_);
-  // The average still serves while the pool has hardly changed.
+  // The average is reused while the pooled gradient has hardly changed.
   const double cost = size * static_cast<double>(oracle_.dimension());
-  const bool affordable = pool_.spent + cost <= kReadsToStart + kReadsPerSample * pool_.drawn;
-  if (pool_.mean.order() == 0 || (pool_.new_share > kLeastNewShare && affordable)) {
-    pool_.spent += cost;
-    pool_.new_share = 0;
+  const bool affordable =
+      pool_.sample_reads + cost <= kReadsToStart + kReadsPerSample * pool_.drawn;
+  if (pool_.mean.order() == 0 || (pool_.new_fraction > kLeastNewFraction && affordable)) {
+    pool_.sample_reads += cost;
+    pool_.new_fraction = 0;
     add_window(centre);
   }
   of_average_.renew(centre, metric_);
@@ -133,29 +134,28 @@ void OnlineHessian::start_scales(const Point& centre) {
   pool_.scales.assign(window_metric_.weights().begin(), window_metric_.weights().end());
   pool_.squares.assign(pool_.scales.size(), 0.0);
   use_scales();
-  for (int round = 0; round < kFirstRounds; ++round) equilibrate(centre, 1);
+  for (int sweep = 0; sweep < kFirstSweeps; ++sweep) equilibrate(centre, 1);
 }
 
-// Ruiz's equilibration, a round at each step, with the rows' norms taken from random probes on
-// parts of the window. A part's own errors make a rare feature look stiffer than it is, and so keep
-// it from running away.
-void OnlineHessian::equilibrate(const Point& centre, double share) {
+// One sweep of Ruiz's equilibration, with the row norms estimated by random probes on subsamples of
+// the window. Sampling error overestimates a rare feature's scale, which keeps its steps short.
+void OnlineHessian::equilibrate(const Point& centre, double fraction) {
   const Index dimension = oracle_.dimension();
   probe_.resize(dimension);
   product_.resize(dimension);
-  for (double& square : pool_.squares) square *= 1 - share;
+  for (double& square : pool_.squares) square *= 1 - fraction;
   for (int done = 0; done < kProbesOfWindow; ++done) {
-    const Index part = (centre.sample.size + kProbesOfWindow - 1) / kProbesOfWindow;
+    const Index subsample = (centre.sample.size + kProbesOfWindow - 1) / kProbesOfWindow;
     for (Index j = 0; j < dimension; ++j)
       probe_[j] = (2 * random_.uniform() - 1) * std::sqrt(3 / pool_.scales[j]);
-    oracle_.hessian(centre, part, metric_, random_).apply(probe_, product_);
+    oracle_.hessian(centre, subsample, metric_, random_).apply(probe_, product_);
     for (Index j = 0; j < dimension; ++j)
-      pool_.squares[j] += share / kProbesOfWindow * product_[j] * product_[j];
+      pool_.squares[j] += fraction / kProbesOfWindow * product_[j] * product_[j];
   }
   for (Index j = 0; j < dimension; ++j) {
     const double scale = std::sqrt(pool_.squares[j]) * std::sqrt(pool_.scales[j]);
     if (scale > kNoCurvature && scale < kInfinity)
-      pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostFallOfScale);
+      pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostScaleDecrease);
   }
   use_scales();
 }
@@ -175,33 +175,33 @@ void OnlineHessian::add_window(const Point& centre) {
   } while (window_metric_.update(centre, of_window_));
   if (pool_.mean.order() == 0) pool_.mean.assign_zero(std::ssize(all));
   const Square& block = of_window_.block(all);
-  const double share = 2 / (++pool_.windows + 1);
+  const double fraction = 2 / (++pool_.windows + 1);
   for (const Index j : all) {
-    for (const Index i : all) pool_.mean(i, j) += share * (block(i, j) - pool_.mean(i, j));
+    for (const Index i : all) pool_.mean(i, j) += fraction * (block(i, j) - pool_.mean(i, j));
   }
   set_metric();
 }
 
-// A feature that no window has shown is taken to be as rare as the rarest that one has. And a few
-// samples can be fitted so well that their feature's curvature vanishes while the pooled gradient
-// still has a slope; so no entry may fall far below its peak, both measured against the median.
+// A feature that is absent from all windows gets the least positive diagonal entry. A few samples
+// can be fitted so well that their feature's curvature vanishes while its pooled gradient does not,
+// so no entry may fall far below its peak, both relative to the median.
 void OnlineHessian::set_metric() {
   filled_ = pool_.mean;
-  Vector shown;
+  Vector positive;
   for (Index j = 0; j < filled_.order(); ++j) {
-    if (filled_(j, j) > kNoCurvature) shown.push_back(filled_(j, j));
+    if (filled_(j, j) > kNoCurvature) positive.push_back(filled_(j, j));
   }
-  std::ranges::sort(shown);
-  const double least_share = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.drawn));
+  std::ranges::sort(positive);
+  const double floor = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.drawn));
   pool_.peaks.resize(filled_.order());
   for (Index j = 0; j < filled_.order(); ++j) {
     double& entry = filled_(j, j);
-    if (!shown.empty()) {
-      const double median = shown[shown.size() / 2];
-      entry = std::max({entry, shown.front(), least_share * pool_.peaks[j] * median});
+    if (!positive.empty()) {
+      const double median = positive[positive.size() / 2];
+      entry = std::max({entry, positive.front(), floor * pool_.peaks[j] * median});
       if (pool_.drawn >= kLeastForPeaks) pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
     }
-    metric_[j] = (shown.empty() ? 1 : entry) + ridge()[j];
+    metric_[j] = (positive.empty() ? 1 : entry) + ridge()[j];
   }
   penalty_->conform(metric_);
 }

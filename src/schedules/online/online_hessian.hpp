@@ -19,12 +19,12 @@ class OnlineHessian {
   double least_shift() const;
 
   void set_penalty(const Penalty& penalty);
-  // Takes in a point that is evaluated on the window, and borrows it. The last batch had `drawn`
-  // samples, and has this share of the pooled gradient.
-  void take(const Point& centre, Index drawn, double share);
+  // Updates H_t at a point that is evaluated on the window, and borrows the point. The last batch
+  // had `drawn` samples, and has this fraction of the pooled gradient's weight.
+  void update(const Point& centre, Index drawn, double fraction);
 
   InexactHessian& estimate() { return averaged_ ? of_average_ : of_window_; }
-  // How many products a model may have.
+  // The most Hessian products that one subproblem may use.
   Index products() const { return products_; }
   View metric() const { return metric_; }
   // False at first, unless a resumed pool gives it.
@@ -37,7 +37,7 @@ class OnlineHessian {
   void add_window(const Point& centre);
   void set_metric();
   void start_scales(const Point& centre);
-  void equilibrate(const Point& centre, double share);
+  void equilibrate(const Point& centre, double fraction);
   void use_scales();
 
   Oracle& oracle_;

@@ -1,6 +1,6 @@
-// The adaptive schedule on a stream. g_t pools the batches for as long as the iterates differ by no
-// more than sampling errors explain, so the model's centre is a weighted average of late iterates
-// and its minimiser still has the zeros that h gives. H_t comes from a window of the last samples.
+// The adaptive schedule on a stream. g_t pools the batches while the iterates differ by no more
+// than sampling error. The model's centre is a weighted average of recent iterates, and its
+// minimiser still has the zeros that h gives. H_t comes from a window of the last samples.
 #include "schedules/online/online_schedule.hpp"
 
 #include "linalg/vectors.hpp"
@@ -13,16 +13,16 @@
 namespace proxcubic {
 namespace {
 
-constexpr double kBatchShare = 0.3;  // of the pool's weight
+constexpr double kBatchFraction = 0.3;  // of the pool's weight
 constexpr Index kDrawnPerLeastBatch = 4;
 constexpr double kMostAdvance = 0.45;  // stable while H is at least a quarter of the true one
 constexpr double kForcing = 0.01;
 constexpr Index kUsualLargestBatch = Index{1} << 16;
 constexpr int kMostWindowTrials = 60;
-constexpr double kResolution = 1e-12;  // a step or a damping below this share is rounding
+constexpr double kResolution = 1e-12;  // relatively smaller steps and damping are rounding
 
-// The shift grows while new samples show more than this multiple of the model's curvature, and
-// else decays at this rate times the batch's share. A window's error stays, and an average's fades.
+// The shift grows while new samples show over `tolerated_ratio` times the model's curvature. Else
+// it decays at `decay` times the batch's fraction, faster for an average, whose error decreases.
 struct ShiftRule {
   double tolerated_ratio, decay;
 };
@@ -52,7 +52,7 @@ class OnlineSchedule final : public Schedule {
     hessian_.set_penalty(penalty);
     batch_.start(point.x, penalty);
     monitor.keep(point);
-    // A resumed pool is of no use if the bounds have since moved past it.
+    // A resumed pool is discarded if its point lies outside the present bounds.
     for (Index j = 0; j < std::ssize(pool().x); ++j) {
       const auto [lower, upper] = penalty.bounds(j);
       if (pool().x[j] < lower || pool().x[j] > upper) pool() = {};
@@ -67,8 +67,8 @@ class OnlineSchedule final : public Schedule {
     drawn_ = stream_.draw(batch_size(), hessian_.window(), *monitor_,
                           [this](Sample piece) { batch_.read(piece); });
     if (drawn_ == 0) return monitor_->limit(1).value_or(Outcome::kSampleLimit);
-    reading_ = judge_last_step() ? &batch_.trial() : &batch_.centre();
-    take_hessian(add_to_pool(*reading_));
+    accepted_ = check_last_step() ? &batch_.trial() : &batch_.centre();
+    update_hessian(add_to_pool(*accepted_));
     iteration_ = {};
     trials_ = 0;
     scale_ = dual_norm(pool().gradient, hessian_.metric()) + norm(centre_.x, hessian_.metric());
@@ -84,11 +84,11 @@ class OnlineSchedule final : public Schedule {
     if (trials_ == kMostWindowTrials) return Outcome::kStalled;
     monitor_->keep(point);
     monitor_->figures().batch_size = drawn_;
-    if (Vector error = reading_->gradient.deviation(); !error.empty() && pool().weight > 0) {
+    if (Vector error = accepted_->gradient.deviation(); !error.empty() && pool().weight > 0) {
       measure_noise(std::move(error));
-      forget(point);
+      cap_weight_by_step(point);
     }
-    // The window's change in gradient, added to the pool's far better estimate at the centre.
+    // The gradient is the pooled one at the centre, plus the window's change from the centre.
     simd::add_scaled(-1, centre_.gradient, point.gradient);
     simd::add_scaled(1, pool().gradient, point.gradient);
     monitor_->record(iteration_);
@@ -107,24 +107,24 @@ class OnlineSchedule final : public Schedule {
     if (!hessian_.averaged())
       least = std::clamp<Index>(state_.next / kDrawnPerLeastBatch, least, hessian_.window());
     const Index most = std::max(kUsualLargestBatch, settings_.max_samples / 64);
-    return std::clamp(static_cast<Index>(kBatchShare * pool().weight), least, most);
+    return std::clamp(static_cast<Index>(kBatchFraction * pool().weight), least, most);
   }
 
-  // Compares the curvature that the last model expected with that of samples it had not seen. What
-  // the window missed goes into the shift, the paper's mu_t, and Hessians that show too much
-  // curvature lose weight. False if the step raised F.
-  bool judge_last_step() {
+  // Compares the last model's curvature along its step with that of the new samples. An
+  // underestimate raises the shift, the paper's mu_t, and an overestimate lowers the weight of the
+  // averaged Hessians. False if the step raised F.
+  bool check_last_step() {
     if (batch_.retreated()) pool().weight = 0;
     subtract(batch_.trial().point.x, pool().x, move_);
-    const double seen = batch_.curvature() + simd::weighted_square(move_, hessian_.ridge());
-    if (std::isinf(seen)) {
+    const double observed = batch_.curvature() + simd::weighted_square(move_, hessian_.ridge());
+    if (std::isinf(observed)) {
       state_.eta *= 4;
       state_.shift += std::min(state_.curvature, 1.0);
       return false;
     }
     if (state_.curvature == 0) return true;
     const double expected = state_.curvature * simd::weighted_square(move_, hessian_.metric());
-    const double ratio = hessian_.has_metric() ? seen / expected : 1;
+    const double ratio = hessian_.has_metric() ? observed / expected : 1;
     const ShiftRule& rule = hessian_.averaged() ? kShiftOfAverage : kShiftOfWindow;
     if (ratio > 0 && ratio < 1) state_.hessians.windows *= ratio * ratio;
     if (ratio > rule.tolerated_ratio && ratio < kInfinity) {
@@ -137,46 +137,46 @@ class OnlineSchedule final : public Schedule {
     return !(ratio > 2);
   }
 
-  // A rough Hessian makes errors in proportion to the step, which a centre that lags keeps long. So
-  // the centre may go further than the batch's share takes it, and the batch's change in gradient
-  // carries the pool along, as in recursive gradient estimators. Returns that share.
-  double add_to_pool(const OnlineBatch::Reading& reading) {
-    const double size = reading.gradient.size();
-    Vector deviation = hessian_.averaged() ? Vector() : reading.gradient.deviation();
-    if (!deviation.empty() && !pool().error.empty()) discount(deviation);
+  // An inexact Hessian causes errors proportional to the step, which persist if the centre lags. So
+  // the centre may advance by more than the batch's fraction, and the batch's change in gradient
+  // corrects the pool, as in recursive gradient estimators. Returns that fraction.
+  double add_to_pool(const OnlineBatch::Evaluation& batch) {
+    const double size = batch.gradient.size();
+    Vector deviation = hessian_.averaged() ? Vector() : batch.gradient.deviation();
+    if (!deviation.empty() && !pool().error.empty()) cap_weight_by_error(deviation);
     pool().weight += size;
-    const double share = size / pool().weight;
+    const double fraction = size / pool().weight;
     const double advance =
-        hessian_.averaged() ? share : std::max(share, std::min(2 * share, kMostAdvance));
-    const auto take_in = [&](View at_trial, View at_centre, double scale, Vector& pooled) {
+        hessian_.averaged() ? fraction : std::max(fraction, std::min(2 * fraction, kMostAdvance));
+    const auto accumulate = [&](View at_trial, View at_centre, double scale, Vector& pooled) {
       for (std::size_t j = 0; j < pooled.size(); ++j) {
-        pooled[j] += share * (scale * at_trial[j] - pooled[j]) +
-                     (advance - share) * scale * (at_trial[j] - at_centre[j]);
+        pooled[j] += fraction * (scale * at_trial[j] - pooled[j]) +
+                     (advance - fraction) * scale * (at_trial[j] - at_centre[j]);
       }
     };
-    blend(advance, reading.point.x, *penalty_, pool().x);
+    blend(advance, batch.point.x, *penalty_, pool().x);
     const SplitMean& at_centre = batch_.centre().gradient;
-    take_in(reading.gradient.mean(), at_centre.mean(), 1, pool().gradient);
+    accumulate(batch.gradient.mean(), at_centre.mean(), 1, pool().gradient);
     if (const Vector of_centre = at_centre.deviation(); !deviation.empty() && !of_centre.empty()) {
       pool().error.resize(deviation.size());
-      take_in(deviation, of_centre, random_.sign() / std::sqrt(size), pool().error);
+      accumulate(deviation, of_centre, random_.sign() / std::sqrt(size), pool().error);
     }
-    return share;
+    return fraction;
   }
 
-  // Gradients vary more far from the minimiser, and carrying them along adds errors. The pool is
-  // worth as many of today's samples as would have its error.
-  void discount(View deviation) {
-    const double worth = std::pow(
+  // Gradients vary more far from the minimiser, and the corrections add error. So the pool's weight
+  // is capped at the number of present samples whose mean would have the same error.
+  void cap_weight_by_error(View deviation) {
+    const double effective_size = std::pow(
         dual_norm(deviation, hessian_.metric()) / dual_norm(pool().error, hessian_.metric()), 2);
-    if (worth > 0) pool().weight = std::min(pool().weight, worth);
+    if (effective_size > 0) pool().weight = std::min(pool().weight, effective_size);
   }
 
-  void take_hessian(double share) {
+  void update_hessian(double fraction) {
     centre_.x = pool().x;
     centre_.sample = stream_.last(hessian_.window());
     if (batch_.evaluate_or_retreat(centre_)) pool() = {centre_.x, centre_.gradient, 0};
-    hessian_.take(centre_, drawn_, share);
+    hessian_.update(centre_, drawn_, fraction);
   }
 
   void solve_model(View gradient, Step& step) {
@@ -202,26 +202,26 @@ class OnlineSchedule final : public Schedule {
     const double square = step_.length * step_.length;
     const double damping = (state_.shift + state_.eta * step_.length / 2) * square;
     expected_ = step_.curvature + simd::weighted_square(move_, hessian_.ridge()) + damping;
-    double missed = kInfinity;
+    double deficit = kInfinity;
     if (all_finite(point.x) && oracle_.evaluate(point)) {
       const double of_window =
           hessian_.averaged() ? hessian_.window_curvature(move_) : step_.curvature;
-      missed = dot_difference(move_, centre_.gradient, point.gradient) - of_window - damping;
+      deficit = dot_difference(move_, centre_.gradient, point.gradient) - of_window - damping;
     }
-    const bool by_rounding = step_.length <= kResolution * scale_ && missed < kInfinity;
-    if (missed <= expected_ / 2 || by_rounding) {
+    const bool negligible = step_.length <= kResolution * scale_ && deficit < kInfinity;
+    if (deficit <= expected_ / 2 || negligible) {
       state_.curvature = square > 0 ? expected_ / square : 1;
       iteration_.eta = state_.eta;
       iteration_.step_length = step_.length;
       return true;
     }
-    missed = std::fmin(missed, 10 * expected_) / square / step_.length;
-    state_.eta = missed > 0 && missed < kInfinity ? 2 * (state_.eta + missed) : 100 * state_.eta;
+    deficit = std::fmin(deficit, 10 * expected_) / square / step_.length;
+    state_.eta = deficit > 0 && deficit < kInfinity ? 2 * (state_.eta + deficit) : 100 * state_.eta;
     return false;
   }
 
-  // How far an error as large as g_t's moves the model's minimiser. Errors in coordinates that h
-  // holds fixed do no harm, and so do not count.
+  // Estimates the excess risk from g_t's sampling error, by perturbing the model's gradient. Errors
+  // in coordinates that h holds fixed do not move the minimiser, and so do not count.
   void measure_noise(Vector error) {
     for (double& entry : error) entry /= std::sqrt(pool().weight);
     move_ = pool().gradient;
@@ -229,7 +229,7 @@ class OnlineSchedule final : public Schedule {
     View unperturbed = step_.x;
     if (hessian_.averaged()) {
       solve_model(move_, perturbed_);
-    } else {  // where products are dear, the metric stands in for H
+    } else {  // where products are expensive, the metric replaces H
       prox_.minimise({centre_.x, move_, hessian_.metric(), 1}, *penalty_, perturbed_.x);
       prox_.minimise({centre_.x, pool().gradient, hessian_.metric(), 1}, *penalty_, move_);
       unperturbed = move_;
@@ -238,17 +238,17 @@ class OnlineSchedule final : public Schedule {
     if (std::isfinite(noise)) state_.noise = std::lerp(state_.noise, std::abs(noise), 0.3);
   }
 
-  // A pool far from the minimiser is worth only as many samples as would leave it that far off.
-  // Chance alone makes a step longer by more, the fewer coordinates move.
-  void forget(const Point& point) {
+  // Caps the pool's weight at the number of samples whose sampling error would explain the step.
+  // The allowance for noise is larger when fewer coordinates move.
+  void cap_weight_by_step(const Point& point) {
     const auto moving = static_cast<double>(monitor_->figures().nonzeros + 1);
-    const double by_chance = 2 + 10 / std::sqrt(moving);
-    const double worth = by_chance * state_.noise / (expected_ / 2);
-    const double excess = std::fmax(state_.noise / pool().weight, expected_ / 2 / by_chance);
-    noisy_ = !(expected_ > 0 && worth < pool().weight);
+    const double noise_factor = 2 + 10 / std::sqrt(moving);
+    const double effective_size = noise_factor * state_.noise / (expected_ / 2);
+    const double excess = std::fmax(state_.noise / pool().weight, expected_ / 2 / noise_factor);
+    noisy_ = !(expected_ > 0 && effective_size < pool().weight);
     if (!noisy_) {
-      state_.hessians.windows *= worth / pool().weight;
-      pool().weight = worth;
+      state_.hessians.windows *= effective_size / pool().weight;
+      pool().weight = effective_size;
     }
     tolerance_.measure(point, penalty_->value(point.x), hessian_.metric());
     iteration_.residual = tolerance_.relative(excess);
@@ -269,12 +269,12 @@ class OnlineSchedule final : public Schedule {
 
   Point centre_;  // the pool's x, on the window
   Step step_, perturbed_;
-  const OnlineBatch::Reading* reading_ = nullptr;
+  const OnlineBatch::Evaluation* accepted_ = nullptr;
   Index drawn_ = 0;
   int trials_ = 0;
   double scale_ = 0;  // of a step
   Iteration iteration_;
-  double expected_ = 0;  // the model's curvature along the step, all its terms counted
+  double expected_ = 0;  // the model's curvature along the step, with ridge and damping
   bool noisy_ = false;
   Vector move_;
 };

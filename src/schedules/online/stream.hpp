@@ -7,25 +7,25 @@
 namespace proxcubic {
 
 // A weighted mean of batch gradients, and the same mean of the points where they were taken. To
-// first order the one is the gradient at the other, with the variance of all the batches together.
+// first order it is the gradient at that point, with the variance of all the batches together.
 struct GradientPool {
   Vector x, gradient;
   double weight = 0;  // in samples
-  Vector error = {};  // a draw with the covariance of that gradient
+  Vector error = {};  // a random vector with the covariance of that gradient
 };
 
-// What the Hessians of windows of samples have shown: their weighted mean, or else their scales.
+// The weighted mean of the Hessians of windows of samples, or in high dimension only their scales.
 struct HessianPool {
   Square mean;
   Vector peaks;  // the largest that each diagonal entry has been, over the median entry
   double windows = 0;
-  double drawn = 0;        // all samples so far
-  double new_share = 0;    // of the pooled gradient, since the last window
-  double spent = 0;        // reads of samples
-  Vector scales, squares;  // of the rows of the Hessian, and of its products with probes
+  double drawn = 0;         // all samples so far
+  double new_fraction = 0;  // of the pooled gradient, since the last window
+  double sample_reads = 0;  // spent on Hessians
+  Vector scales, squares;   // of the rows of the Hessian, and of its products with probes
 };
 
-// All that an online solve leaves for the next to resume from.
+// The state from which the next online solve can resume.
 struct StreamState {
   Index next = 0;    // the first sample not yet drawn
   Index oldest = 0;  // the first that the user still keeps
@@ -68,7 +68,7 @@ template <class Visit>
 Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit) {
   Index drawn = 0;
   const Index largest = kLargestPiece * oracle_.traits().ranks;
-  // At least two pieces, whose difference shows the variance. Halving finds the stream's last one.
+  // At least two pieces, whose difference gives the variance. Pieces halve at the stream's end.
   for (Index piece = std::min(largest, (count + 1) / 2); piece > 0 && drawn < count;) {
     const Index size = std::min({piece, count - drawn, monitor.samples_left()});
     if (size == 0 || monitor.out_of_time()) break;
