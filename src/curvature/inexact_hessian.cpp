@@ -77,7 +77,7 @@ Index InexactHessian::size_for(Index coordinates, double term_cost) const {
   return static_cast<Index>(size < 0.6 * all ? size : all);
 }
 
-// A term's Hessian has a rank for each class that is in doubt, which some are.
+// A term's Hessian has a rank for each class whose probability is not near 0 or 1.
 Index InexactHessian::product_size() const {
   const auto rank = static_cast<Index>(std::sqrt(traits().classes));
   return size_for(oracle_.dimension() / rank, traits().sample_cost);
@@ -104,7 +104,6 @@ Hessian& InexactHessian::draw(Index size) {
 
 void InexactHessian::apply(View v, Span product) {
   poll();
-  if (stand_in_ != nullptr) return stand_in_->apply(v, product);
   if (block_is_whole()) return multiply_block(v, product);
   Hessian& drawn = terms();
   // A rounded copy costs a few products, or one if that has to pick rows out of columns. The last
@@ -166,7 +165,6 @@ double InexactHessian::factor_cost(Indices coordinates) const {
 }
 
 double InexactHessian::block_cost(Indices coordinates) {
-  if (stand_in_ != nullptr) return kInfinity;
   if (std::ranges::equal(coordinates, coordinates_)) return 0;
   if (std::ssize(coordinates) > traits().largest_block) return kInfinity;
   const double term_cost = oracle_.block_cost(coordinates);

@@ -2,7 +2,6 @@
 // dense block can outlive the point at which it was built.
 #pragma once
 
-#include "linalg/lbfgs_matrix.hpp"
 #include "penalties/penalty.hpp"
 #include "problems/oracle.hpp"
 
@@ -21,20 +20,6 @@ struct Effort {
 class InexactHessian {
  public:
   InexactHessian(Oracle& oracle, Random& random) : oracle_(oracle), random_(random) {}
-
-  // While one of these lives, products are those of an L-BFGS matrix, and there is no block.
-  class StandIn {
-   public:
-    StandIn(InexactHessian& hessian, LbfgsMatrix& matrix) : hessian_(hessian) {
-      hessian.stand_in_ = &matrix;
-    }
-    ~StandIn() { hessian_.stand_in_ = nullptr; }
-    StandIn(const StandIn&) = delete;
-    StandIn& operator=(const StandIn&) = delete;
-
-   private:
-    InexactHessian& hessian_;
-  };
 
   // Both borrow the point and the metric. move_to() keeps the block at hand.
   void renew(const Point& point, View metric, const Effort& effort = {});
@@ -78,9 +63,15 @@ class InexactHessian {
   double factor_cost(Indices coordinates) const;
   double cost_at_hand() const { return cost_at_hand_; }
 
-  // What has been spent, along a path too, on making do without a block.
-  void charge(double cost) { spent_ += stand_in_ == nullptr ? cost : 0; }
+  // What has been spent, along a path too, on working without a block.
+  void charge(double cost) { spent_ += cost; }
   double spent() const { return spent_; }
+  // How much more may be spent so, before blocks that cost `price` are the better choice.
+  double budget_left(double price) const {
+    return prefers_blocks_ && price < kInfinity ? 0 : price - spent_;
+  }
+  // Convergence without blocks has proved too slow, so any that fits in memory is worth its cost.
+  void prefer_blocks() { prefers_blocks_ = true; }
 
   // Whether, since renew(), any draw left terms out, and anything was taken in float32.
   bool sampled() const { return sampled_; }
@@ -106,7 +97,7 @@ class InexactHessian {
   const Point* point_ = nullptr;
   View metric_;
   Effort effort_;
-  LbfgsMatrix* stand_in_ = nullptr;
+  bool prefers_blocks_ = false;
   double spent_ = 0;
   Hessian* drawn_ = nullptr;
   Hessian* last_drawn_ = nullptr;

@@ -69,8 +69,8 @@ void Lbfgs::estimate_shape(View step, View change, View free, bool conjugated) {
   if (++age_of_shape_ > kSettledAge && age_of_shape_ % kStrideIfSettled != 0) return;
   const Pair &newest = recent_[0], &last = recent_[1];
   const View shape = matrix_.shape();
-  rough_.step.assign(step.begin(), step.end());
-  rough_.change.assign(change.begin(), change.end());
+  lanczos_pair_.step.assign(step.begin(), step.end());
+  lanczos_pair_.change.assign(change.begin(), change.end());
   if (conjugated) {
     double overlap = 0;
 #pragma omp simd reduction(+ : overlap)
@@ -79,15 +79,15 @@ void Lbfgs::estimate_shape(View step, View change, View free, bool conjugated) {
     const double share = overlap / simd::weighted_square(last.step, shape);
 #pragma omp simd
     for (std::size_t j = 0; j < step.size(); ++j) {
-      rough_.step[j] = newest.step[j] - share * last.step[j];
-      rough_.change[j] = newest.change[j] - share * last.change[j];
+      lanczos_pair_.step[j] = newest.step[j] - share * last.step[j];
+      lanczos_pair_.change[j] = newest.change[j] - share * last.change[j];
     }
   }
   for (std::size_t j = 0; j < free.size(); ++j) {
-    rough_.step[j] *= free[j];
-    rough_.change[j] *= free[j];
+    lanczos_pair_.step[j] *= free[j];
+    lanczos_pair_.change[j] *= free[j];
   }
-  if (!estimate_.observe(rough_.step, rough_.change, shape, conjugated)) return;
+  if (!estimate_.observe(lanczos_pair_.step, lanczos_pair_.change, shape, conjugated)) return;
   matrix_.set_shape(estimate_.candidate());
   age_of_shape_ = 0;
   flattest_ = kInfinity;

@@ -44,7 +44,7 @@ class Lbfgs {
   Index age_of_shape_ = 0;
   bool shape_is_given_ = false;
   std::array<Pair, 3> recent_;  // as corrected, the newest first
-  Pair rough_;
+  Pair lanczos_pair_;
   Vector stiffness_, softness_;  // y . y and s . s of the last pairs, over s . y
   double flattest_ = kInfinity;  // over the shape's
 };

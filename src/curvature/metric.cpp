@@ -8,7 +8,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr int kMostRounds = 8;  // of estimates at one point, each in the metric of the last
+constexpr int kMostEstimates = 8;  // of estimates at one point, each in the metric of the last
 constexpr int kProbes = 4;
 // Probes are noisy, and a low-rank term or rows of fading curvature make the diagonal a poor guide.
 // So only a difference in scale beyond this factor counts as one of units.
@@ -21,7 +21,7 @@ constexpr double kSettledChange = 1e3;  // a metric that is off by less still se
 constexpr double kEmphasisOfRidge = 1000;
 
 // A difference of gradients with the wrong length shows no curvature, or far too much. So such an
-// estimate moves by at most this factor in a round.
+// estimate moves by at most this factor at a time.
 constexpr double kMostChangeByDifferences = 1e7;
 
 constexpr double kLeastShareOfEstimate = 1e-24;  // for a column whose rows have all underflowed
@@ -30,11 +30,12 @@ constexpr double kLeastEntry = 1e-200;           // whose square root and invers
 
 bool usable(double entry) { return entry > kLeastEntry && entry < kInfinity; }
 
-// With less curvature than this, a step along coordinate j would gain more than `stake`.
-double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j, double stake) {
+// With less curvature than this, a step along coordinate j would gain more than `objective_scale`.
+double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j,
+                         double objective_scale) {
   double slope = std::abs(point.gradient[j]);
   if (net != nullptr && point.x[j] != 0) slope = std::max(slope, net->at(static_cast<Index>(j)).l1);
-  return slope / stake * slope;
+  return slope / objective_scale * slope;
 }
 
 }  // namespace
@@ -57,8 +58,8 @@ void Metric::set_penalty(const Penalty& penalty, bool conforms) {
   ridge_ = ridge_of(penalty, oracle_.dimension());
 }
 
-// Roughly what F stands to lose.
-double Metric::stake(const Point& point) const {
+// A rough bound on how far F can fall.
+double Metric::objective_scale(const Point& point) const {
   double total = penalty_->value(point.x) + (std::isnan(point.value) ? 0 : std::abs(point.value));
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     total += std::abs(point.gradient[j] * point.x[j]);
@@ -66,15 +67,15 @@ double Metric::stake(const Point& point) const {
   return total;
 }
 
-// Far out, where f is all but linear, curvature is no guide to a step's length, and slopes count
-// too.
+// Far out, where f is almost linear, curvature is no guide to a step's length, and the gradient
+// counts too.
 void Metric::combine(const Point& point) {
   const double emphasis = oracle_.traits().has_few_terms() && !exact_ ? kEmphasisOfRidge : 1;
   for (std::size_t j = 0; j < weights_.size(); ++j) {
     weights_[j] = diagonal_[j] + emphasis * ridge_[j];
   }
   const ElasticNet* net = penalty_->separable();
-  const double most = heed_slopes_ ? stake(point) : 0;
+  const double most = uses_gradient_ ? objective_scale(point) : 0;
   for (std::size_t j = 0; j < weights_.size() && usable(most); ++j) {
     const double least = implied_curvature(point, net, j, most);
     if (usable(least)) weights_[j] = std::max(weights_[j], least);
@@ -105,13 +106,13 @@ void Metric::conform() {
 // Curvature below the least damping, or below the error of differences, holds back a slope that
 // might act over all of x. And a prox with one weight for all loses the steps of soft coordinates
 // in x's last digits, or altogether.
-double Metric::unseen_decrease(double length, double size, double flattest) const {
+double Metric::hidden_decrease(double length, double size, double flattest) const {
   if (distortion_ > kMostDistortion) return kInfinity;
-  const double unseen =
+  const double hidden =
       kLeastDamping * length * std::sqrt(size) + kFewRoundings * kFewRoundings * size * distortion_;
-  if (!oracle_.traits().differences) return unseen;
+  if (!oracle_.traits().differences) return hidden;
   const double held_back = kErrorOfDifferences * std::sqrt(size);
-  return unseen +
+  return hidden +
          length * (flattest < kErrorOfDifferences ? held_back : std::min(held_back, length));
 }
 
@@ -129,13 +130,13 @@ double Metric::residual(const Point& point) {
 bool Metric::sharpen() {
   const Oracle::Traits& traits = oracle_.traits();
   if (exact_ || oracle_.margins() == nullptr || traits.quadratic || traits.piecewise) return false;
-  return exact_ = heed_slopes_ = true;
+  return exact_ = uses_gradient_ = true;
 }
 
 // Takes an estimate of the diagonal, and returns the largest factor by which an entry changed.
 double Metric::adopt(View estimate, const Point& point) {
   double least = kInfinity;
-  const double most = stake(point);
+  const double most = objective_scale(point);
   for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
   const ElasticNet* net = penalty_->separable();
   double change = 1;
@@ -156,12 +157,12 @@ double Metric::adopt(View estimate, const Point& point) {
   return change;
 }
 
-bool Metric::another_round(bool wanted) {
-  rounds_ = wanted ? (rounds_ + 1) % kMostRounds : 0;
-  return rounds_ > 0;
+bool Metric::another_estimate(bool wanted) {
+  estimates_ = wanted ? (estimates_ + 1) % kMostEstimates : 0;
+  return estimates_ > 0;
 }
 
-// A round of Ruiz equilibration, with the scaled Hessian's row norms estimated from random signs.
+// A step of Ruiz equilibration, with the scaled Hessian's row norms estimated from random signs.
 double Metric::probe(const Point& point, InexactHessian& hessian) {
   const std::size_t dimension = diagonal_.size();
   Vector signs(dimension), product(dimension), estimate(dimension);
@@ -204,25 +205,26 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
     combine(point);
     return false;
   }
-  // Curvature can fade at one coordinate while its slope stays. At the start, what is at stake is
+  // Curvature can fade at one coordinate while its slope stays. At the start, F's scale is
   // too uncertain to tell that from a small x.
-  heed_slopes_ |= rounds_ == 0 && std::exchange(started_, true);
+  uses_gradient_ |= estimates_ == 0 && std::exchange(started_, true);
   const Index dimension = oracle_.dimension();
   if (dimension <= kLargestReadInFull || std::ssize(hessian.at_hand()) == dimension) {
     const Square& block = hessian.block(all_indices(dimension));
     Vector estimate(dimension);
     for (Index j = 0; j < dimension; ++j) estimate[j] = std::abs(block(j, j));
     // Differences that were taken with the wrong scales are taken again.
-    return another_round(adopt(estimate, point) > kSettledChange && oracle_.traits().differences);
+    return another_estimate(adopt(estimate, point) > kSettledChange &&
+                            oracle_.traits().differences);
   }
   combine(point);
-  // Down an exponential tail, the curvature falls as F does.
-  const double now = stake(point);
-  settled_ &= kSettledChange * now > probed_stake_;
+  // Along an exponential tail, the curvature falls as F does.
+  const double now = objective_scale(point);
+  settled_ &= kSettledChange * now > probed_scale_;
   if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
-  probed_stake_ = now;
+  probed_scale_ = now;
   settled_ = probe(point, hessian) < kSettledChange;
-  return another_round(!settled_);
+  return another_estimate(!settled_);
 }
 
 }  // namespace proxcubic

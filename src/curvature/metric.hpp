@@ -6,6 +6,9 @@
 
 namespace proxcubic {
 
+// The factor by which a quantity that is measured in the metric may be off.
+inline constexpr double kErrorOfMetric = 1e4;
+
 class Metric {
  public:
   Metric(Oracle& oracle, Random& random);
@@ -40,29 +43,29 @@ class Metric {
 
   // What a model in this metric may have missed, given the length of its step, x's squared length,
   // and the least curvature that any step has shown.
-  double unseen_decrease(double length, double size, double flattest = 1) const;
+  double hidden_decrease(double length, double size, double flattest = 1) const;
 
  private:
   double adopt(View estimate, const Point& point);
   double probe(const Point& point, InexactHessian& hessian);
-  double stake(const Point& point) const;
+  double objective_scale(const Point& point) const;
   void combine(const Point& point);
   void conform();
-  bool another_round(bool wanted);
+  bool another_estimate(bool wanted);
 
   Oracle& oracle_;
   Random& random_;
   const Penalty* penalty_ = nullptr;
   Vector diagonal_, ridge_, weights_, prox_weights_, forward_, landed_;
   int updates_ = 0;
-  int rounds_ = 0;
+  int estimates_ = 0;
   bool conforms_ = true;
   bool settled_ = false;
   bool started_ = false;
   bool exact_ = false;
-  bool heed_slopes_ = false;
+  bool uses_gradient_ = false;
   double distortion_ = 1;
-  double probed_stake_ = 0;
+  double probed_scale_ = 0;
 };
 
 // Penalty::ridge at each coordinate.

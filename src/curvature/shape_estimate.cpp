@@ -30,24 +30,24 @@ ShapeEstimate::ShapeEstimate(Index dimension)
       change_squares_(dimension),
       counts_(dimension),
       candidate_(dimension, 1.0),
-      doubt_(dimension) {}
+      error_factor_(dimension) {}
 
 void ShapeEstimate::propose(View shape, bool may_fall) {
   double logarithms = 0, known = 0;
   for (std::size_t j = 0; j < shape.size(); ++j) {
     candidate_[j] = std::sqrt(change_squares_[j] / step_squares_[j]);
-    doubt_[j] = kErrorOfOnePair / std::sqrt(std::max(counts_[j], 1.0));
+    error_factor_[j] = kErrorOfOnePair / std::sqrt(std::max(counts_[j], 1.0));
     if (!std::isnormal(candidate_[j])) continue;
     logarithms += std::log(candidate_[j] / shape[j]);
     ++known;
   }
-  simd::exp(doubt_, doubt_);
+  simd::exp(error_factor_, error_factor_);
   const double to_shape = std::exp(-logarithms / known);
   for (std::size_t j = 0; j < shape.size(); ++j) {
     const double estimate = to_shape * candidate_[j];
-    candidate_[j] = std::isnormal(estimate)
-                        ? std::clamp(shape[j], estimate / doubt_[j], estimate * doubt_[j])
-                        : shape[j];
+    candidate_[j] = std::isnormal(estimate) ? std::clamp(shape[j], estimate / error_factor_[j],
+                                                         estimate * error_factor_[j])
+                                            : shape[j];
     if (!may_fall) candidate_[j] = std::max(candidate_[j], shape[j]);
   }
 }

@@ -15,8 +15,8 @@ class ShapeEstimate {
   explicit ShapeEstimate(Index dimension);
 
   // Learns from a pair, which is zero wherever a coordinate was not free. True if the candidate is
-  // to replace `shape`. Where f is far from quadratic no entry falls, since a coordinate that is
-  // taken for too flat flies out along a tail.
+  // to replace `shape`. Where f is far from quadratic no entry falls, since underestimated
+  // curvature makes the step overshoot.
   bool observe(View step, View change, View shape, bool quadratic);
   View candidate() const { return candidate_; }
 
@@ -24,7 +24,7 @@ class ShapeEstimate {
   void propose(View shape, bool may_fall);
 
   Vector step_squares_, change_squares_, counts_;
-  Vector candidate_, doubt_;
+  Vector candidate_, error_factor_;
   double advantage_ = 0;  // of the candidate, as a logarithm
   Index seen_ = 0, next_proposal_ = 1;
 };

@@ -12,29 +12,28 @@
 namespace proxcubic {
 namespace {
 
-void check_online(const SolverState& state, Index dimension) {
-  require(state.options.gap_tolerance == 0,
+void check_online(const Options& options, const StreamState& stream, Index dimension) {
+  require(options.gap_tolerance == 0,
           "the option \"gap_tolerance\" needs a finite sum; on a stream, set \"max_samples\"");
-  const Index last = std::ssize(state.stream.pool.x);
-  require(state.options.resume == 0 || last == 0 || last == dimension,
+  const Index last = std::ssize(stream.pool.x);
+  require(options.resume == 0 || last == 0 || last == dimension,
           "the option \"resume\" is set, but the last online problem had ", last,
           " coordinates and this one has ", dimension);
 }
 
-std::unique_ptr<Method> make_method(SolverState& state, Oracle& oracle) {
-  const Options& options = state.options;
+std::unique_ptr<Method> make_method(const Options& options, StreamState& stream, Oracle& oracle) {
   const bool online = oracle.traits().samples == kOnline;
   const bool accelerated = options.method == "aipcnm";
-  if (online) check_online(state, oracle.dimension());
+  if (online) check_online(options, stream, oracle.dimension());
   std::unique_ptr<Schedule> schedule;
   std::unique_ptr<Momentum> momentum;
   if (options.theory()) {
     const Theory theory(options, oracle);
-    schedule = theory_schedule(theory, options, oracle, state.stream, make_subsolver);
+    schedule = theory_schedule(theory, options, oracle, stream, make_subsolver);
     momentum = theory_momentum(theory);
   } else {
-    schedule = online ? online_schedule(options, oracle, state.stream)
-                      : adaptive_schedule(options, oracle);
+    schedule =
+        online ? online_schedule(options, oracle, stream) : adaptive_schedule(options, oracle);
     momentum = adaptive_momentum(oracle);
   }
   return accelerated ? aipcnm(std::move(schedule), std::move(momentum))
@@ -65,25 +64,31 @@ Outcome run_method(Method& method, View start, const Penalty& penalty, Monitor& 
 
 }  // namespace
 
-Fit::Fit(SolverState& state, const Problem& problem, const Penalty* penalty,
+Fit::Fit(SolverState& state, const Options& options, const Problem& problem, const Penalty* penalty,
          Clock::time_point started, Vector units, std::shared_ptr<ThreadPool> pool)
     : started_(started),
       state_(state),
+      options_(options),
       problem_(problem),
       described_(penalty),
       units_(std::move(units)),
       pool_(std::move(pool)),
       penalty_(bind(1)),
-      oracle_(problem.oracle({*pool_, *penalty_, !state.options.theory()})) {}
+      oracle_(problem.oracle({*pool_, *penalty_, !options.theory()})) {}
+
+Fit::Fit(SolverState& state, const Options& options, const Problem& problem, const Penalty* penalty,
+         Clock::time_point started)
+    : Fit(state, options, problem, penalty, started,
+          options.standardize != 0 ? problem.standard_units() : Vector(),
+          std::make_shared<ThreadPool>(options.threads)) {}
 
 Fit::Fit(SolverState& state, const Problem& problem, const Penalty* penalty,
          Clock::time_point started)
-    : Fit(state, problem, penalty, started,
-          state.options.standardize != 0 ? problem.standard_units() : Vector(),
-          std::make_shared<ThreadPool>(state.options.threads)) {}
+    : Fit(state, state.options, problem, penalty, started) {}
 
 Fit::Fit(const Fit& whole, const Problem& problem, const Penalty* penalty, Vector units)
-    : Fit(whole.state_, problem, penalty, whole.started_, std::move(units), whole.pool_) {}
+    : Fit(whole.state_, whole.options_, problem, penalty, whole.started_, std::move(units),
+          whole.pool_) {}
 
 std::unique_ptr<Penalty> Fit::bind(double scale) const {
   const Binding binding{problem_.penalised(), scale, units_};
@@ -91,13 +96,22 @@ std::unique_ptr<Penalty> Fit::bind(double scale) const {
 }
 
 double Fit::allowed_error() const {
-  return state_.options.tolerance *
+  return options_.tolerance *
          excess_scale(state_.results.figures.objective, oracle_->dual()->least_value());
 }
 
-bool Fit::is_late() const {
-  return std::chrono::duration<double>(Clock::now() - started_).count() >=
-         state_.options.max_seconds;
+double Fit::seconds() const {
+  return std::chrono::duration<double>(Clock::now() - started_).count();
+}
+
+bool Fit::is_late() const { return seconds() >= options_.max_seconds; }
+
+void Fit::certify(double gap) {
+  Figures& figures = state_.results.figures;
+  figures.duality_gap = gap;
+  figures.certified = 1;
+  figures.solve_seconds = seconds();
+  state_.results.trace.back() = figures;
 }
 
 void Fit::polling(const std::function<void()>& job) {
@@ -108,23 +122,43 @@ void Fit::polling(const std::function<void()>& job) {
   job();
 }
 
+double Fit::measure_gap(double scale, View x) {
+  const std::unique_ptr<Penalty> penalty = bind(scale);
+  Point point{.x = Vector(x.size()), .sample = oracle_->all()};
+  oracle_->from_user(x, point.x);
+  penalty->project(point.x);
+  double gap = kInfinity;
+  bool stopped = false;
+  try {
+    polling([&] {
+      if (!oracle_->evaluate(point)) return;
+      const double rise = state_.results.figures.objective - point.value - penalty->value(point.x);
+      gap = duality_gap_at(point, *penalty, options_, *oracle_) + std::max(0.0, rise);
+    });
+  } catch (const StopRequested&) {
+    stopped = true;
+  }
+  if (Rounds* rounds = oracle_->traits().rounds) stopped = rounds->conclude(stopped);
+  return stopped ? kInfinity : gap;
+}
+
 Outcome Fit::minimise(double scale, Span x) {
   state_.results = {};
-  const Outcome outcome = resume(scale, x);
+  const Outcome outcome = *resume(scale, x).outcome;
   announce(state_.observers, outcome, state_.results);
   return outcome;
 }
 
-Outcome Fit::resume(double scale, Span x, const Part& part) {
-  if (!method_) method_ = make_method(state_, *oracle_);
-  return resume(*method_, scale, x, part);
+InnerResult Fit::resume(double scale, Span x, const InnerRequest& request) {
+  if (!method_) method_ = make_method(options_, state_.stream, *oracle_);
+  return resume(*method_, scale, x, request);
 }
 
-Outcome Fit::resume(Method& method, double scale, Span x, const Part& part) {
+InnerResult Fit::resume(Method& method, double scale, Span x, const InnerRequest& request) {
   if (scale != 1) scaled_ = bind(scale);
   const Penalty& penalty = scale != 1 ? *scaled_ : *penalty_;
-  Monitor monitor(state_.options, state_.observers, *oracle_, penalty, problem_.penalised(), x,
-                  state_.results, started_, part);
+  Monitor monitor(options_, state_.observers, *oracle_, penalty, problem_.penalised(), x,
+                  state_.results, started_, request);
   const Polling polling(pool_->interrupt(), [&monitor] { monitor.poll(); });
   Rounds* rounds = oracle_->traits().rounds;
   if (rounds != nullptr) rounds->resize(sharded_oracle_capacity(oracle_->dimension()));
@@ -146,7 +180,9 @@ Outcome Fit::resume(Method& method, double scale, Span x, const Part& part) {
     if (outcome == Outcome::kStopped) timed_out = rounds->any(timed_out);
   }
   monitor.finish();
-  return timed_out ? Outcome::kTimeLimit : outcome;
+  if (timed_out) outcome = Outcome::kTimeLimit;
+  if (outcome == Outcome::kUnsolved) return {};
+  return {outcome, outcome == Outcome::kConverged ? monitor.certificate() : std::nullopt};
 }
 
 }  // namespace proxcubic

@@ -17,6 +17,11 @@ struct SolverState {
   StreamState stream;
 };
 
+struct InnerResult {
+  std::optional<Outcome> outcome;  // empty if the solve paused, as its request allowed
+  std::optional<Certificate> certificate;
+};
+
 // One problem and one penalty, solved at one or more scales of the penalty.
 class Fit {
  public:
@@ -26,25 +31,32 @@ class Fit {
   // max_seconds counts from `started`.
   Fit(SolverState& state, const Problem& problem, const Penalty* penalty,
       Clock::time_point started = Clock::now());
+  // With other options than the solver's own, which it borrows.
+  Fit(SolverState& state, const Options& options, const Problem& problem, const Penalty* penalty,
+      Clock::time_point started = Clock::now());
   // A smaller problem that stands in for another fit's, and shares its results, clock and threads.
   Fit(const Fit& whole, const Problem& problem, const Penalty* penalty, Vector units);
 
   // Minimises f + scale h from x, which holds the best iterate however that ends.
   Outcome minimise(double scale, Span x);
-  // The same as a further round, which adds to the results and does not announce its outcome.
-  Outcome resume(double scale, Span x, const Part& part = {});
-  Outcome resume(Method& method, double scale, Span x, const Part& part = {});
+  // The same as an inner solve, which adds to the results and does not announce an outcome.
+  InnerResult resume(double scale, Span x, const InnerRequest& request = {});
+  InnerResult resume(Method& method, double scale, Span x, const InnerRequest& request = {});
+  // Gives the results a gap that the caller has found to be closed.
+  void certify(double gap);
+  // A bound on the results' objective less F*, from the duality gap at x; infinite if interrupted.
+  double measure_gap(double scale, View x);
 
-  // Between rounds: runs a job whose polls throw StopRequested at a stop or the time limit.
+  // Between solves: runs a job whose polls throw StopRequested at a stop or the time limit.
   void polling(const std::function<void()>& job);
   bool is_late() const;
 
   const Problem& problem() const { return problem_; }
-  const Options& options() const { return state_.options; }
+  const Options& options() const { return options_; }
   Oracle& oracle() { return *oracle_; }
   ThreadPool& pool() { return *pool_; }
   Results& results() { return state_.results; }
-  // For a built-in loss, at the results' objective.
+  // For an oracle with a dual, at the results' objective.
   double allowed_error() const;
 
   const Penalty* described() const { return described_; }
@@ -53,11 +65,13 @@ class Fit {
   std::unique_ptr<Penalty> bind(double scale) const;
 
  private:
-  Fit(SolverState& state, const Problem& problem, const Penalty* penalty, Clock::time_point started,
-      Vector units, std::shared_ptr<ThreadPool> pool);
+  double seconds() const;
+  Fit(SolverState& state, const Options& options, const Problem& problem, const Penalty* penalty,
+      Clock::time_point started, Vector units, std::shared_ptr<ThreadPool> pool);
 
   Clock::time_point started_;
   SolverState& state_;
+  const Options& options_;
   const Problem& problem_;
   const Penalty* described_;
   Vector units_;

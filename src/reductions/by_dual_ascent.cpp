@@ -34,15 +34,15 @@ class ByDualAscent final : public Reduction, private Method {
     if (!std::isnormal(scale) || (!ascent_ && count_nonzeros(x) > 0)) return {};
     if (!ascent_) ascent_.emplace(glm_, whole_.options().seed);
     const Index turns = ascent_->turns();
-    const Outcome outcome = whole_.resume(*this, scale, x);
+    const std::optional<Outcome> outcome = whole_.resume(*this, scale, x).outcome;
     Results& results = whole_.results();
     results.figures.samples_drawn = results.figures.gradient_samples += ascent_->turns() - turns;
     if (!results.trace.empty()) results.trace.back() = results.figures;
-    return outcome == Outcome::kStalled ? std::nullopt : std::optional(outcome);
+    return outcome;
   }
 
  private:
-  // Stalls if Newton's method should go on.
+  // Leaves the problem unsolved if Newton's method should go on.
   Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) override {
     ascent_->set_ridge(penalty.ridge(0));
     estimates_.clear();
@@ -59,7 +59,7 @@ class ByDualAscent final : public Reduction, private Method {
         keep_better(start, penalty, monitor);
         throw;
       }
-      if (!evaluate()) return Outcome::kStalled;
+      if (!evaluate()) return Outcome::kUnsolved;
       monitor.keep(point_);
       ascent_->dual_point(dual_);
       const double gap = gap_.of_dual_point(point_, penalty, dual_);
@@ -74,7 +74,7 @@ class ByDualAscent final : public Reduction, private Method {
       shortfall = gap / estimates_.back();
     }
     keep_better(start, penalty, monitor);
-    return Outcome::kStalled;
+    return Outcome::kUnsolved;
   }
 
   // False if the estimates fall too slowly.

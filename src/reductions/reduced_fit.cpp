@@ -13,10 +13,7 @@ constexpr std::array kReductions{summary_of_rows, working_columns, by_dual_ascen
 
 ReducedFit::ReducedFit(SolverState& state, const Problem& problem, const Penalty* penalty,
                        Index points, Monitor::Clock::time_point started)
-    : state_(state),
-      started_(started),
-      whole_(state, problem, penalty, started),
-      points_left_(points) {
+    : state_(state), whole_(state, problem, penalty, started), points_left_(points) {
   const Options& options = state.options;
   // These options speak of the whole problem.
   if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0 ||
@@ -49,7 +46,7 @@ Outcome ReducedFit::minimise(double scale, Span x) {
   if (!outcome) {
     reduction_.reset();
     tried_ = kReductions.size();
-    outcome = whole_.resume(scale, x);
+    outcome = whole_.resume(scale, x).outcome;
   }
   announce(state_.observers, *outcome, state_.results);
   return *outcome;
@@ -76,17 +73,10 @@ void ReducedFit::prefer_null_model(Span x) {
   lacks_gap_ = true;
 }
 
-// A solve of no iterations measures the gap at its start.
 void ReducedFit::add_gap(View x) {
   if (!lacks_gap_) return;
-  SolverState probe{state_.options, {.interrupt = state_.observers.interrupt}, {}, {}};
-  probe.options.max_iterations = 0;
-  Vector start(x.begin(), x.end());
-  Fit(probe, whole_.problem(), whole_.described(), started_).minimise(scale_, start);
   Figures& figures = state_.results.figures;
-  const Figures& measured = probe.results.figures;
-  figures.duality_gap =
-      measured.duality_gap + std::max(0.0, figures.objective - measured.objective);
+  figures.duality_gap = whole_.measure_gap(scale_, x);
   const bool closes = figures.duality_gap <= whole_.allowed_error();
   figures.certified = state_.results.outcome == Outcome::kConverged && closes ? 1 : 0;
 }

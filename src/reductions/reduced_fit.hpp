@@ -25,7 +25,6 @@ class ReducedFit {
   std::optional<Outcome> reduce(Span x);
 
   SolverState& state_;
-  Monitor::Clock::time_point started_;
   Fit whole_;
   Index points_left_;
   std::size_t tried_ = 0;  // of the reductions

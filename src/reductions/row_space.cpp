@@ -1,5 +1,5 @@
-// Solves a ridge in a basis of the rows' span. That basis is rounded, so the proof is the whole
-// problem's own gap, at the dual point of the smaller one.
+// Solves a ridge in a basis of the rows' span. That basis is rounded, so the certificate is the
+// whole problem's own gap, at the dual point of the smaller one.
 #include "base/error.hpp"
 #include "curvature/metric.hpp"
 #include "linalg/vectors.hpp"
@@ -18,29 +18,26 @@ class RowSpace final : public Reduction {
       : whole_(whole), glm_(glm), ridge_(std::move(ridge)), points_(points) {}
 
   std::optional<Outcome> minimise(double scale, Span x) override {
-    if (!std::isnormal(scale) || (!part_ && !make_part())) return {};
-    Vector part_x(problem_->dimension());
-    convert(&RowBasis::narrow, x, part_x);
-    if (!all_finite(part_x)) return {};
-    const auto widen = [&] {
-      convert(&RowBasis::widen, part_x, x);
+    if (!std::isnormal(scale) || (!inner_ && !make_inner_fit())) return {};
+    Vector inner_x(problem_->dimension());
+    convert(&RowBasis::narrow, x, inner_x);
+    if (!all_finite(inner_x)) return {};
+    const auto expand = [&] {
+      convert(&RowBasis::widen, inner_x, x);
       return View(x);
     };
-    dual_.clear();
-    const Outcome outcome =
-        part_->resume(scale, part_x,
-                      {.widen = widen,
-                       .on_proof = [this](const Proof& proof) { dual_ = proof.dual; },
-                       .hidden = glm_.penalised() - problem_->penalised()});
+    const auto [outcome, certificate] = inner_->resume(
+        scale, inner_x,
+        {.expand = expand, .other_nonzeros = glm_.penalised() - problem_->penalised()});
     Figures& figures = whole_.results().figures;
     figures.nonzeros = count_nonzeros(x) - intercepts_in_use(x);
-    if (interrupts(outcome) || outcome == Outcome::kIterationLimit) return outcome;
-    if (dual_.empty() || !proves(scale, x)) return {};
+    if (interrupts(*outcome) || outcome == Outcome::kIterationLimit) return outcome;
+    if (!certificate || !certifies(*certificate->dual, scale, x)) return {};
     return outcome;
   }
 
  private:
-  bool make_part() {
+  bool make_inner_fit() {
     whole_.polling(
         [&] { basis_ = row_basis(glm_, ridge_, points_ * glm_.outputs(), whole_.pool()); });
     if (!basis_) return false;
@@ -49,7 +46,7 @@ class RowSpace final : public Reduction {
     } catch (const BadArgument&) {  // the rows' lengths overflow
       return false;
     }
-    part_.emplace(whole_, *problem_, &unit_ridge_, Vector());
+    inner_.emplace(whole_, *problem_, &unit_ridge_, Vector());
     return true;
   }
 
@@ -75,7 +72,7 @@ class RowSpace final : public Reduction {
     return count;
   }
 
-  bool proves(double scale, Span x) {
+  bool certifies(const DualPoint& dual, double scale, Span x) {
     Oracle& oracle = whole_.oracle();
     point_.x.resize(x.size());
     point_.sample = oracle.all();
@@ -83,11 +80,10 @@ class RowSpace final : public Reduction {
     if (!oracle.evaluate(point_)) return false;
     oracle.to_user(point_.x, x);
     const std::unique_ptr<Penalty> penalty = whole_.bind(scale);
-    Results& results = whole_.results();
-    results.figures.objective = point_.value + penalty->value(point_.x);
-    const double gap = DualityGap(oracle).of_dual_point(point_, *penalty, dual_);
+    whole_.results().figures.objective = point_.value + penalty->value(point_.x);
+    const double gap = DualityGap(oracle).of_dual_point(point_, *penalty, dual);
     if (!(gap <= whole_.allowed_error())) return false;
-    certify(results, gap);
+    whole_.certify(gap);
     return true;
   }
 
@@ -98,9 +94,8 @@ class RowSpace final : public Reduction {
   std::unique_ptr<RowBasis> basis_;
   std::unique_ptr<Glm> problem_;
   ElasticNet unit_ridge_{0, 1};
-  std::optional<Fit> part_;
+  std::optional<Fit> inner_;
   Point point_;
-  DualPoint dual_;
 };
 
 }  // namespace

@@ -11,11 +11,11 @@ class SummaryOfRows final : public Reduction {
 
   std::optional<Outcome> minimise(double scale, Span x) override {
     if (--points_left_ == 0) return {};
-    if (!part_) {
+    if (!inner_) {
       whole_.polling([this] { summary_ = summarise_rows(glm_, whole_.pool().interrupt()); });
-      part_.emplace(whole_, *summary_, whole_.described(), whole_.units());
+      inner_.emplace(whole_, *summary_, whole_.described(), whole_.units());
     }
-    return part_->resume(scale, x, {.widen = [x] { return View(x); }});
+    return inner_->resume(scale, x, {.expand = [x] { return View(x); }}).outcome;
   }
 
  private:
@@ -23,7 +23,7 @@ class SummaryOfRows final : public Reduction {
   const Glm& glm_;
   Index points_left_;
   std::unique_ptr<Glm> summary_;
-  std::optional<Fit> part_;
+  std::optional<Fit> inner_;
 };
 
 }  // namespace

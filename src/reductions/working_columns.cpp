@@ -1,7 +1,7 @@
 // Solves on a copy of some columns, with every other coefficient at zero. The dual point that
 // proves that answer proves it for the whole problem too, if it is feasible for the other columns.
-// So the whole matrix is read once a round, or not at all while that point stays in a safe sphere
-// around the last one that was checked.
+// So the whole matrix is read once for each set, or not at all while that point stays in a safe
+// sphere around the last one that was checked.
 #include <utility>
 
 #include "linalg/vectors.hpp"
@@ -18,9 +18,10 @@ constexpr Index kLeastShrinkage = 3;
 constexpr Index kRowsPerColumnOfTall = 4;
 // A column that enters later costs a new copy, and along a path more are sure to.
 constexpr double kSpareShare = 0.5, kSpareShareOfPath = 1;
-constexpr double kErrorOfRoughRound = 0.1;  // while violators are left out
+constexpr double kErrorOfRoughSolve = 0.1;  // while violators are left out
 constexpr double kLowestStrongRule = 0.8;   // a share of the scale
-// A set that is slow to solve is checked on the way, lest a long proof be for the wrong columns.
+// A set that is slow to solve is checked on the way, so that no long solve is for the wrong
+// columns.
 constexpr double kPassesBeforeCheck = 8;
 constexpr double kErrorOfVariance = 1e-9;  // beside the mean's square, and ample
 
@@ -47,25 +48,18 @@ class WorkingColumns final : public Reduction {
   std::optional<Outcome> minimise(double scale, Span x) override {
     if (!std::isnormal(scale) || !prepare(scale, x)) return {};
     while (true) {
-      std::optional<double> gap;
-      bool covered = false;
-      const Outcome outcome = solve_part(scale, x, [&](const Proof& proof) {
-        gap = proof.gap;
-        covered = covers(proof, scale);
-      });
-      const bool rough = outcome == Outcome::kSampleLimit;
-      if (!rough && is_limit(outcome)) return outcome;
-      if (!gap) {
-        if (!read_gradient(x)) return {};
-        covered = nearest_outside(scale) <= 0;
-      }
-      if (covered && !rough) {
-        if (gap) certify(whole_.results(), *gap);
+      const auto [outcome, certificate] = solve_subset(scale, x);
+      if (outcome && is_limit(*outcome)) return outcome;
+      if (!certificate && !read_gradient(x)) return {};
+      const bool covered = certificate ? covers(*certificate, scale) : nearest_outside(scale) <= 0;
+      if (covered && outcome) {
+        report_passes();
+        if (certificate) whole_.certify(certificate->gap);
         return outcome;
       }
       overflows_ = unchecked_ = false;
-      // After a full solve no column leaves, so that the rounds come to an end.
-      if (!covered && !choose(scale, !rough)) return {};
+      // After a full solve no column leaves, so that the loop comes to an end.
+      if (!covered && !choose(scale, outcome.has_value())) return {};
     }
   }
 
@@ -77,7 +71,7 @@ class WorkingColumns final : public Reduction {
   // Along a path, the sequential strong rule tells what may enter next.
   bool prepare(double scale, Span x) {
     const double last = std::exchange(last_scale_, scale);
-    if (!part_) {
+    if (!inner_) {
       if (!read_gradient(x)) return false;
       oracle_.to_user(point_.x, x);  // now within the bounds, in the columns left out too
       return choose(scale, false);
@@ -125,7 +119,7 @@ class WorkingColumns final : public Reduction {
     }
     for (const Index j : keep ? columns_ : Indices()) distances[j] = kInfinity;
     overflows_ = !admit(distances, {oracle_.traits().samples, spare_}, columns_);
-    part_.reset();
+    inner_.reset();
     clearance_ = 0;
     if (kLeastShrinkage * std::ssize(columns_) > cols_) return false;
     if (columns_.empty()) columns_.push_back(0);
@@ -143,56 +137,60 @@ class WorkingColumns final : public Reduction {
     }
     problem_ = subsets_.selected(columns_);
     penalty_ = whole_.described()->blocks()->subset(coordinates_);
-    part_.emplace(whole_, *problem_, penalty_.get(), entries_at(whole_.units(), coordinates_));
+    inner_.emplace(whole_, *problem_, penalty_.get(), entries_at(whole_.units(), coordinates_));
     return true;
   }
 
-  Outcome solve_part(double scale, Span x, const std::function<void(const Proof&)>& on_proof) {
-    Vector part_x = entries_at(x, places_);
-    const auto widen = [&] {
-      for (std::size_t k = 0; k < places_.size(); ++k) x[places_[k]] = part_x[k];
+  InnerResult solve_subset(double scale, Span x) {
+    Vector inner_x = entries_at(x, places_);
+    const auto expand = [&] {
+      for (std::size_t k = 0; k < places_.size(); ++k) x[places_[k]] = inner_x[k];
       return View(x);
     };
     Figures& figures = whole_.results().figures;
     const double sweeps_of_pass =
-        oracle_.traits().sample_cost / part_->oracle().traits().sample_cost;
+        oracle_.traits().sample_cost / inner_->oracle().traits().sample_cost;
     const double sweeps = unchecked_ ? kPassesBeforeCheck * sweeps_of_pass : kInfinity;
-    const Outcome outcome =
-        part_->resume(scale, part_x,
-                      {.widen = widen,
-                       .on_proof = on_proof,
-                       .rough_error = overflows_ ? kErrorOfRoughRound : 0,
-                       .most_inner = static_cast<double>(figures.inner_iterations) + sweeps});
+    report_passes();
+    return inner_->resume(
+        scale, inner_x,
+        {.pause_at_error = overflows_ ? kErrorOfRoughSolve : 0,
+         .pause_after_inner = static_cast<double>(figures.inner_iterations) + sweeps,
+         .expand = expand});
+  }
+
+  void report_passes() {
+    Figures& figures = whole_.results().figures;
     figures.gradient_samples += std::exchange(passes_, 0) * oracle_.traits().samples;
     figures.samples_drawn = figures.gradient_samples;
-    return outcome;
   }
 
   // Whether the dual point is feasible for every column outside the set.
-  bool covers(const Proof& proof, double scale) {
+  bool covers(const Certificate& certificate, double scale) {
     for (std::size_t k = 0; k < coordinates_.size(); ++k)
-      point_.x[coordinates_[k]] = proof.point.x[k];
+      point_.x[coordinates_[k]] = certificate.point->x[k];
     fresh_ = false;
-    if (clearance_ > 0 && drift(proof.dual, proof.scale / scale) <= clearance_) return true;
+    if (clearance_ > 0 && drift(*certificate.dual, certificate.scale / scale) <= clearance_)
+      return true;
     count_pass();
     radii_.resize(squares_.size());
-    oracle_.dual()->average(proof.dual, point_.gradient);
-    oracle_.margins()->gradient_rounding(proof.point, false, radii_);
+    oracle_.dual()->average(*certificate.dual, point_.gradient);
+    oracle_.margins()->gradient_rounding(*certificate.point, false, radii_);
     for (std::size_t j = 0; j < radii_.size(); ++j) {
-      double& slope = point_.gradient[j];
-      slope = proof.scale * (slope + std::copysign(radii_[j], slope));
+      double& entry = point_.gradient[j];
+      entry = certificate.scale * (entry + std::copysign(radii_[j], entry));
     }
     const double nearest = nearest_outside(scale);
     if (nearest < 0 && glm_ != nullptr) {
       clearance_ = std::sqrt(-nearest);
-      centre_.assign(proof.dual.begin(), proof.dual.end());
-      for (double& entry : centre_) entry *= proof.scale / scale;
+      centre_.assign(certificate.dual->begin(), certificate.dual->end());
+      for (double& entry : centre_) entry *= certificate.scale / scale;
     }
     return nearest <= 0;
   }
 
-  // From the sphere's centre. By Cauchy and Schwarz, no slope has changed by more than this times
-  // the root of its column's mean square.
+  // From the sphere's centre. By Cauchy and Schwarz, no derivative has changed by more than this
+  // times the root of its column's mean square.
   double drift(View dual, double factor) const {
     const Index rows = glm_->rows();
     double most = 0;
@@ -222,12 +220,12 @@ class WorkingColumns final : public Reduction {
   double clearance_ = 0;  // its radius
 
   std::vector<Index> columns_;
-  std::vector<Index> coordinates_, places_;  // of the part, in the oracle's x and in the user's
+  std::vector<Index> coordinates_, places_;  // of the subset, in the oracle's x and in the user's
   bool overflows_ = false;                   // violators were left out, so the next solve is rough
   bool unchecked_ = false;                   // no pass has followed the choice of these columns
   std::unique_ptr<Problem> problem_;
   std::unique_ptr<Penalty> penalty_;
-  std::optional<Fit> part_;
+  std::optional<Fit> inner_;
 };
 
 }  // namespace

@@ -29,7 +29,5 @@ struct Results {
 
 // With its name and its message.
 void set_outcome(Results& results, Outcome outcome);
-// Gives the last iteration a gap that has closed.
-void certify(Results& results, double gap);
 
 }  // namespace proxcubic

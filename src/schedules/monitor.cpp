@@ -44,12 +44,6 @@ void set_outcome(Results& results, Outcome outcome) {
   results.figures.message = kMessages[static_cast<std::size_t>(outcome)];
 }
 
-void certify(Results& results, double gap) {
-  results.figures.duality_gap = gap;
-  results.figures.certified = 1;
-  results.trace.back() = results.figures;
-}
-
 void announce(const Observers& observers, Outcome outcome, Results& results) {
   set_outcome(results, outcome);
   if (!observers.log) return;
@@ -63,7 +57,7 @@ void announce(const Observers& observers, Outcome outcome, Results& results) {
 
 Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
                  const Penalty& penalty, Index penalised, Span x, Results& results,
-                 Clock::time_point started, Part part)
+                 Clock::time_point started, InnerRequest request)
     : settings_(settings),
       observers_(observers),
       oracle_(oracle),
@@ -72,7 +66,7 @@ Monitor::Monitor(const Settings& settings, const Observers& observers, Oracle& o
       x_(x),
       results_(results),
       started_(started),
-      part_(std::move(part)),
+      request_(std::move(request)),
       counts_before_(oracle.counts()),
       counted_(results.figures.iterations) {
   counts_before_.value_samples -= figures().value_samples;
@@ -88,7 +82,7 @@ double Monitor::seconds() const {
 void Monitor::describe(const Point& point) {
   figures().objective = point.value + penalty_.value(point.x);
   figures().duality_gap = kInfinity;
-  figures().nonzeros = count_nonzeros(View(point.x).first(penalised_)) + part_.hidden;
+  figures().nonzeros = count_nonzeros(View(point.x).first(penalised_)) + request_.other_nonzeros;
   figures().batch_size = point.sample.size;
 }
 
@@ -98,7 +92,7 @@ void Monitor::keep(const Point& point) {
 }
 
 void Monitor::count() {
-  if (part_.widen) {
+  if (request_.expand) {
     figures().duality_gap = kInfinity;
     figures().certified = 0;
   }
@@ -118,7 +112,7 @@ void Monitor::publish(View x) {
   results_.trace.back() = figures();
   if (observers_.log && results_.trace.size() == 1) observers_.log(kHeading);
   if (observers_.log) observers_.log(table_row(figures()));
-  if (observers_.progress) observers_.progress(part_.widen ? part_.widen() : x);
+  if (observers_.progress) observers_.progress(request_.expand ? request_.expand() : x);
 }
 
 void Monitor::record(const Iteration& iteration, const Point* worse) {
@@ -163,10 +157,10 @@ bool Monitor::out_of_time() const {
 std::optional<Outcome> Monitor::limit(Index samples) const {
   if (counted_ >= settings_.max_iterations) return Outcome::kIterationLimit;
   const Figures& last = results_.figures;
-  const double rough = std::max(settings_.sampling_error, part_.rough_error);
-  if (last.residual < rough && last.batch_size == oracle_.traits().samples)
-    return Outcome::kSampleLimit;
-  if (static_cast<double>(last.inner_iterations) > part_.most_inner) return Outcome::kSampleLimit;
+  const bool whole = last.batch_size == oracle_.traits().samples;
+  if ((whole && last.residual < request_.pause_at_error) ||
+      static_cast<double>(last.inner_iterations) > request_.pause_after_inner)
+    return Outcome::kUnsolved;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;
   return {};
@@ -178,13 +172,9 @@ void Monitor::poll() {
   if (timed_out_) throw StopRequested();
 }
 
-void Monitor::prove(const Proof& proof) const {
-  if (part_.on_proof) part_.on_proof(proof);
-}
-
 void Monitor::finish() {
   count();
-  if (part_.widen) part_.widen();
+  if (request_.expand) request_.expand();
 }
 
 }  // namespace proxcubic

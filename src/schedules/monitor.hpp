@@ -29,20 +29,25 @@ struct Iteration {
   bool counts = true;               // against max_iterations
 };
 
-// What has closed a duality gap: `scale` times a dual point.
-struct Proof {
-  const Point& point;
-  const DualPoint& dual;
+// What has closed a duality gap at a point: `scale` times a dual point. Both belong to the method,
+// and are valid until it is called again.
+struct Certificate {
+  const Point* point;
+  const DualPoint* dual;
   double scale, gap;
 };
 
-// A solve on a smaller problem that stands in for the user's. Its gaps say nothing of that one.
-struct Part {
-  std::function<View()> widen = {};  // brings the user's x up to date, and returns it
-  std::function<void(const Proof&)> on_proof = {};
-  double rough_error = 0;         // a relative error at which the solve ends, as at a sample limit
-  double most_inner = kInfinity;  // as does a count of inner iterations above this
-  Index hidden = 0;               // nonzeros that the user's x has besides
+// What the caller of an inner solve may ask for.
+struct InnerRequest {
+  // The solve pauses once its relative error is below the first of these, or its count of inner
+  // iterations is above the second.
+  double pause_at_error = 0;
+  double pause_after_inner = kInfinity;
+
+  // Set for a smaller problem that stands in for the user's, whose gaps the user is not told.
+  // It brings the user's x up to date, and returns it.
+  std::function<View()> expand = {};
+  Index other_nonzeros = 0;  // that the user's x has besides
 };
 
 // Ends the results with their outcome, and logs it.
@@ -56,14 +61,15 @@ class Monitor {
   // on from where they are.
   Monitor(const Settings& settings, const Observers& observers, Oracle& oracle,
           const Penalty& penalty, Index penalised, Span x, Results& results,
-          Clock::time_point started, Part part = {});
+          Clock::time_point started, InnerRequest request = {});
 
   // Takes an evaluated point as the best so far.
   void keep(const Point& point);
   // Ends an iteration with that point, and tells the user. If the iteration led to a worse point,
   // the trace and the observers get that one.
   void record(const Iteration& iteration, const Point* worse = nullptr);
-  // The limit reached, if any. The next iteration is to draw at least `samples`.
+  // The limit reached, if any, or kUnsolved for a pause. The next iteration is to draw at least
+  // `samples`.
   std::optional<Outcome> limit(Index samples = 0) const;
   Index samples_left() const;
 
@@ -73,7 +79,9 @@ class Monitor {
   void poll();
   bool timed_out() const { return timed_out_; }
 
-  void prove(const Proof& proof) const;
+  void keep_certificate(const Certificate& certificate) { certificate_ = certificate; }
+  const std::optional<Certificate>& certificate() const { return certificate_; }
+
   // Brings the results and the user's x up to date.
   void finish();
 
@@ -94,7 +102,8 @@ class Monitor {
   Span x_;
   Results& results_;
   Clock::time_point started_;
-  Part part_;
+  InnerRequest request_;
+  std::optional<Certificate> certificate_;
   Counts counts_before_;
   Index counted_;  // of the iterations
   bool timed_out_ = false;

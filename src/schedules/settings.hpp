@@ -17,7 +17,6 @@ struct Settings {
   double gradient_deviation{}, hessian_deviation{}, failure_probability{};
   Index horizon{};
   bool limits_iterations = false;  // the user has set max_iterations
-  double sampling_error = 0;       // if positive, a relative error below which steps are no use
 
   bool chooses_subsolver() const { return subsolver == "auto"; }
   bool theory() const { return schedule == "theory"; }

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "linalg/vectors.hpp"
-#include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
 namespace {
@@ -30,14 +29,14 @@ constexpr int kMostStrides = 40;
 
 constexpr Interval kWeights{1e-290, 1e290};  // the heaviest holds a coordinate in place
 
-// Where h ties coordinates, the held ones must still give way to the rest, as on a simplex. They
+// Where h couples coordinates, the held ones must still be able to move, as on a simplex. They
 // get this multiple of the curvature that they showed.
-constexpr double kHoldIfTied = 100;
+constexpr double kHoldIfCoupled = 100;
 
 // For the searches over a step's size and over a mean, which call only the prox.
 constexpr int kMostResizings = 40;
 constexpr double kMostGrowth = 1e4;
-constexpr int kSecantRounds = 6;
+constexpr int kSecantSteps = 6;
 
 double bounded(double weight) {
   return std::fmax(kWeights.lower, std::fmin(weight, kWeights.upper));
@@ -46,12 +45,12 @@ double bounded(double weight) {
 }  // namespace
 
 // Leaves the prox-gradient point in the trial, and returns its gain to first order.
-double FirstOrderTest::step(View x, View slope) {
+double FirstOrderTest::step(View x, View gradient) {
   penalty_->conform(weights_);
-  for (std::size_t j = 0; j < x.size(); ++j) forward_[j] = x[j] - slope[j] / weights_[j];
+  for (std::size_t j = 0; j < x.size(); ++j) forward_[j] = x[j] - gradient[j] / weights_[j];
   penalty_->prox(forward_, weights_, trial_.x);
   penalty_->project(trial_.x);  // from far off, rounding can leave it outside a constraint
-  return -dot_difference(slope, x, trial_.x) - penalty_->change(x, trial_.x);
+  return -dot_difference(gradient, x, trial_.x) - penalty_->change(x, trial_.x);
 }
 
 // A lower bound on F(from) - F(trial), by convexity; NaN outside f's domain.
@@ -66,7 +65,7 @@ double FirstOrderTest::follow(const Point& point, double gain) {
   for (int strides = 0; strides < kMostStrides; ++strides) {
     best_ = trial_;
     for (double& weight : weights_) weight = bounded(weight / kStride);
-    step(point.x, slope_);
+    step(point.x, gradient_);
     const double further = certain_gain(best_);
     if (!(further > 0)) break;
     gain += further;
@@ -85,15 +84,15 @@ void FirstOrderTest::measure_subgradient(const Point& point) {
   };
   const double of_h = penalty_->value(x);
   for (std::size_t j = 0; j < x.size(); ++j) {
-    weights_[j] =
-        bounded((std::abs(slope_[j]) + (x[j] != 0 ? of_h / size(j) : 0)) / (kFirstMove * size(j)));
+    weights_[j] = bounded((std::abs(gradient_[j]) + (x[j] != 0 ? of_h / size(j) : 0)) /
+                          (kFirstMove * size(j)));
   }
-  step(x, slope_);
+  step(x, gradient_);
   const double share = allowed_ / static_cast<double>(x.size());
   least_gain_ = kFailingShare * allowed_ + kFewRoundings * of_h;
   for (std::size_t j = 0; j < x.size(); ++j) {
     const double slope = weights_[j] * (x[j] - trial_.x[j]);
-    least_gain_ += kFewRoundings * std::abs(slope_[j] * x[j]);
+    least_gain_ += kFewRoundings * std::abs(gradient_[j] * x[j]);
     const double move =
         std::clamp(share / std::abs(slope), kShortestMove * std::abs(x[j]), kFirstMove * size(j));
     if (slope != 0) weights_[j] = bounded(std::abs(slope) / move);
@@ -104,16 +103,17 @@ void FirstOrderTest::measure_subgradient(const Point& point) {
 // far enough to gain their share of the error allowed. False if none is left.
 bool FirstOrderTest::lengthen_unresisted(const Point& point, bool first) {
   const double share = allowed_ / static_cast<double>(point.x.size());
-  const bool tied = penalty_->blocks() == nullptr;
+  const bool coupled = penalty_->blocks() == nullptr;
   bool any = false;
   for (std::size_t j = 0; j < point.x.size(); ++j) {
     if (held_[j]) continue;
     const double move = trial_.x[j] - point.x[j];
-    const double resistance = (trial_.gradient[j] - slope_[j]) / (weights_[j] * move);
+    const double resistance = (trial_.gradient[j] - gradient_[j]) / (weights_[j] * move);
     if (move == 0 || !((first ? std::abs(resistance) : resistance) < 1)) {
       held_[j] = true;
-      weights_[j] = tied ? bounded(kHoldIfTied * weights_[j] * std::fmax(1, std::abs(resistance)))
-                         : kWeights.upper;
+      weights_[j] = coupled
+                        ? bounded(kHoldIfCoupled * weights_[j] * std::fmax(1, std::abs(resistance)))
+                        : kWeights.upper;
       continue;
     }
     const double slope = std::abs(weights_[j] * move);
@@ -130,7 +130,7 @@ bool FirstOrderTest::lengthen_unresisted(const Point& point, bool first) {
 double FirstOrderTest::search_by_coordinates(const Point& point) {
   held_.assign(point.x.size(), false);
   for (int probes = 0; probes < kMostCoordinateProbes; ++probes) {
-    step(point.x, slope_);
+    step(point.x, gradient_);
     const double gain = certain_gain(point);
     if (gain > least_gain_) return follow(point, gain);
     if (std::isnan(gain) || !lengthen_unresisted(point, probes == 0)) break;
@@ -141,11 +141,11 @@ double FirstOrderTest::search_by_coordinates(const Point& point) {
 // Sizes a Euclidean step to gain what is allowed. False if even the longest gains less.
 bool FirstOrderTest::size_step(View x) {
   const double reach = std::sqrt(simd::dot(x, x));
-  const double steepness = std::sqrt(simd::dot(slope_, slope_));
+  const double steepness = std::sqrt(simd::dot(gradient_, gradient_));
   double weight = steepness / std::max(allowed_ / steepness, kShortestMove * reach);
-  for (int round = 0; round < kMostResizings && std::isnormal(weight); ++round) {
+  for (int attempt = 0; attempt < kMostResizings && std::isnormal(weight); ++attempt) {
     std::ranges::fill(weights_, weight);
-    const double gain = step(x, slope_);
+    const double gain = step(x, gradient_);
     const double length = distance(x, trial_.x, weights_) / std::sqrt(weight);
     if (!(length <= longest_share_ * reach)) return false;
     const double growth = std::max(allowed_ / std::max(0.0, gain), kShortestMove * reach / length);
@@ -155,17 +155,17 @@ bool FirstOrderTest::size_step(View x) {
   return false;
 }
 
-// Moves the slope towards the trial's gradient, to where the prox-gradient step is orthogonal to
+// Moves the gradient towards the trial's gradient, to where the prox-gradient step is orthogonal to
 // their difference. That is piecewise linear in the share, so secant steps find it.
 void FirstOrderTest::aggregate(View x) {
-  Vector difference, mean = slope_;
-  subtract(trial_.gradient, slope_, difference);
+  Vector difference, mean = gradient_;
+  subtract(trial_.gradient, gradient_, difference);
   double last_share = 0;
   double last_overlap = dot_difference(difference, x, trial_.x);
   double share = last_overlap / simd::inversely_weighted_square(difference, weights_);
-  for (int round = 0; round < kSecantRounds && share > 0 && share != last_share; ++round) {
+  for (int attempt = 0; attempt < kSecantSteps && share > 0 && share != last_share; ++attempt) {
     share = std::min(share, 1.0);
-    mean = slope_;
+    mean = gradient_;
     simd::add_scaled(share, difference, mean);
     step(x, mean);
     const double overlap = dot_difference(difference, x, trial_.x);
@@ -174,7 +174,7 @@ void FirstOrderTest::aggregate(View x) {
     last_share = std::exchange(share, next);
     last_overlap = overlap;
   }
-  std::swap(slope_, mean);
+  std::swap(gradient_, mean);
 }
 
 // Wolfe's method of conjugate subgradients: each step follows the shortest mean of the gradients
@@ -190,19 +190,17 @@ double FirstOrderTest::search_by_directions(const Point& point) {
   return 0;
 }
 
-double FirstOrderTest::descend(Point& point, const Penalty& penalty, double allowed,
-                               bool only_if_steep) {
+double FirstOrderTest::search(const Point& point, const Penalty& penalty, double allowed,
+                              bool only_if_steep) {
   longest_share_ = only_if_steep ? kSteepMove : 1;
   penalty_ = &penalty;
   allowed_ = allowed;
-  slope_ = point.gradient;
+  gradient_ = point.gradient;
   trial_.sample = point.sample;
   for (Vector* vector : {&weights_, &forward_, &trial_.x}) vector->resize(point.x.size());
   measure_subgradient(point);
-  double gain = search_by_coordinates(point);
-  if (gain == 0) gain = search_by_directions(point);
-  if (gain > 0) std::swap(point, best_);
-  return gain;
+  const double gain = search_by_coordinates(point);
+  return gain > 0 ? gain : search_by_directions(point);
 }
 
 }  // namespace proxcubic

@@ -37,16 +37,15 @@ bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point) 
   return (oracle.dual() != nullptr || slope_at(1) < 0) && slope_at(kFar) <= 0;
 }
 
-bool move_to_origin(Oracle& oracle, const Penalty& penalty, Point& point) {
-  Point origin{.x = Vector(point.x.size()), .sample = point.sample};
+bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point,
+                         Point& origin) {
+  origin = {.x = Vector(point.x.size()), .sample = point.sample};
   penalty.project(origin.x);
   if (origin.x == point.x || !oracle.evaluate(origin)) return false;
   const double rise_of_f = oracle.traits().has_value
                                ? origin.value - point.value
                                : dot_difference(origin.gradient, point.x, origin.x);
-  if (!(rise_of_f + penalty.change(point.x, origin.x) <= 0)) return false;
-  std::swap(point, origin);
-  return true;
+  return rise_of_f + penalty.change(point.x, origin.x) <= 0;
 }
 
 }  // namespace proxcubic

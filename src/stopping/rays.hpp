@@ -9,8 +9,7 @@ namespace proxcubic {
 // True if F falls for ever along the part of x that h does not resist, as with separable classes.
 bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point);
 
-// Moves to the feasible point nearest to zero if F is no higher there. If x* = 0 as well as F* = 0,
-// no other iterate has a correct digit.
-bool move_to_origin(Oracle& oracle, const Penalty& penalty, Point& point);
+// Evaluates `origin`, the feasible point nearest to zero. True if F is no higher there.
+bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point, Point& origin);
 
 }  // namespace proxcubic

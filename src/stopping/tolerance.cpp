@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "curvature/inexact_hessian.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -54,7 +55,7 @@ void Tolerance::measure(const Point& point, double penalty, View metric) {
   resolution_ = kDigitsOfX * kDigitsOfX * size_;
   if (resolution_ > share_of_scale()) resolution_ = std::fmin(resolution_, exact_fit());
   if (dual != nullptr && scale_ > exact_fit()) resolution_ = 0;  // F has digits of its own
-  faint_penalty_ = std::abs(penalty) < kDigitsOfValue * size_ ? std::abs(penalty) : 0;
+  lost_penalty_ = std::abs(penalty) < kDigitsOfValue * size_ ? std::abs(penalty) : 0;
   // A callback may have subtracted terms as large as x's size. Losses that fall to zero do not.
   const bool falls_to_zero = dual != nullptr && dual->least_value() == 0;
   const double cancelled =
@@ -99,6 +100,12 @@ double Tolerance::if_vanished() const {
 double Tolerance::of_estimate(double flattest) const {
   return std::min(std::fmax(tolerance_ * std::sqrt(flattest) * size_, last_digit()),
                   std::max(share_of_scale(), kVanishedShare * progress_));
+}
+
+double negligible_eta(const Tolerance& tolerance, double residual) {
+  constexpr double kLongestStep = 1e6;  // along a flat direction, relative to x
+  const double length = std::sqrt(tolerance.size()) + std::sqrt(tolerance.scale()) + residual;
+  return kLeastDamping / kLongestStep / (std::isnormal(length) ? length : 1);
 }
 
 }  // namespace proxcubic

@@ -54,8 +54,9 @@ class Tolerance {
   // True if a Newton step with this decrease would move only the last digits of x.
   bool in_last_digits(double decrease) const;
 
-  // h, if its slope is too faint to survive x's rounding, and else zero. F may fall by that much.
-  double faint_penalty() const { return faint_penalty_; }
+  // h, if its gradient is too small to survive x's rounding, and else zero. F may fall by that
+  // much.
+  double lost_penalty() const { return lost_penalty_; }
 
   // A change in F that the rounding errors in its value could hide.
   double noise() const { return noise_; }
@@ -75,8 +76,12 @@ class Tolerance {
   double size_ = 0;
   double scale_ = 0;
   double resolution_ = 0;
-  double faint_penalty_ = 0;
+  double lost_penalty_ = 0;
   double noise_ = 0;
 };
+
+// An eta that damps no plausible step by more than rounding does. `residual` is the length of a
+// prox-gradient step.
+double negligible_eta(const Tolerance& tolerance, double residual);
 
 }  // namespace proxcubic

@@ -17,20 +17,15 @@ namespace {
 constexpr double kShareOfSamplingError = 0.01;
 constexpr double kRoughestSolve = 1e-3;
 // Rows that can be separated have no minimiser, and more steps only make their margins larger.
-constexpr Index kMostStepsOfRound = 30;
+constexpr Index kMostStepsOfFit = 30;
 constexpr Index kHeldOnOneIn = 4;
 constexpr Index kLargestHeadOfPart = 256;  // whose products then cost less than the rows'
 
-bool interrupted(Outcome outcome) {
-  return outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit;
-}
-
 // One fit to all the rows so far. It works on copies, and so leaves the stream as it is.
-class Round {
+class BufferFit {
  public:
-  // It borrows the solver, whose options it changes until it ends, and writes the model to x. A
-  // zero x stands for the stream's last model.
-  Round(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x)
+  // It borrows the solver, and writes the model to x. A zero x stands for the stream's last model.
+  BufferFit(SolverState& state, const GlmStream& stream, const Penalty* penalty, Span x)
       : stream_(stream),
         penalty_(penalty),
         solver_(state),
@@ -51,12 +46,8 @@ class Round {
     forecasts_.add(*held_, *oracle_, stream.fresh(), has_model ? summary_.anchor : View());
   }
 
-  ~Round() { solver_.options = std::move(options_); }
-  Round(const Round&) = delete;
-  Round& operator=(const Round&) = delete;
-
   Outcome minimise(bool roughly, bool with_prior);
-  void let_rows_go(GlmStream& stream, bool is_part);
+  void move_rows_to_summary(GlmStream& stream, bool is_part);
   void report(Figures& figures) const {
     figures.progressive_loss = forecasts_.loss;
     figures.drift = forecasts_.drift;
@@ -64,7 +55,7 @@ class Round {
   }
 
  private:
-  std::vector<Index> least_settled_rows(const Point& point);
+  std::vector<Index> high_leverage_rows(const Point& point);
 
   const GlmStream& stream_;
   const Penalty* penalty_;
@@ -82,35 +73,35 @@ class Round {
   double prior_rows_ = 0;
 };
 
-Outcome Round::minimise(bool roughly, bool with_prior) {
-  solver_.options.max_samples = 0;
+Outcome BufferFit::minimise(bool roughly, bool with_prior) {
+  options_.max_samples = 0;
   std::optional<ElasticNet> stand_in;
   if (with_prior) {
-    solver_.options.standardize = 0;
+    options_.standardize = 0;
     prior_rows_ = stream_.prior_rows;
-    if (prior_rows_ == 0) prior_rows_ = choose_prior(solver_, stream_, *held_, x_);
+    if (prior_rows_ == 0) prior_rows_ = choose_prior(solver_, options_, stream_, *held_, x_);
     if (prior_rows_ == 0) return solver_.results.outcome;
     stand_in = prior(stream_, prior_rows_);
   }
-  if (roughly) {
-    const double error =
-        static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
-    solver_.options.sampling_error = std::min(kRoughestSolve, kShareOfSamplingError * error);
-  }
-  Fit fit(solver_, problem_, stand_in ? &*stand_in : penalty_);
+  Fit fit(solver_, options_, problem_, stand_in ? &*stand_in : penalty_);
   ridge_ = ridge_of(fit.penalty(), stream_.dimension());
-  const Outcome outcome = fit.minimise(1, x_);
-  if (solver_.options.sampling_error == 0) return outcome;
-  // What was minimised is not quite F, so no claim about it is one about F.
+  if (!roughly) return fit.minimise(1, x_);
+  const double error = static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
+  const double enough = std::min(kRoughestSolve, kShareOfSamplingError * error);
+  solver_.results = {};
+  // What is minimised is not quite F, so it is the rows that limit the accuracy, and no gap holds.
+  Outcome outcome =
+      fit.resume(1, x_, {.pause_at_error = enough}).outcome.value_or(Outcome::kSampleLimit);
+  if (outcome == Outcome::kConverged) outcome = Outcome::kSampleLimit;
   solver_.results.figures.duality_gap = kInfinity;
-  if (outcome == Outcome::kConverged) set_outcome(solver_.results, Outcome::kSampleLimit);
-  return solver_.results.outcome;
+  announce(solver_.observers, outcome, solver_.results);
+  return outcome;
 }
 
-// An expansion is only as good as its row's margin is settled. That margin's variance is the row's
+// A row's expansion is poor if its margin will still change. That margin's variance is the row's
 // leverage, for which the Hessian's diagonal stands in. It is high for rows with a rare feature,
-// and for those that the model separates from the rest, whose expansions would be all but flat.
-std::vector<Index> Round::least_settled_rows(const Point& point) {
+// and for those that the model separates from the rest, whose expansions would be almost flat.
+std::vector<Index> BufferFit::high_leverage_rows(const Point& point) {
   const GlmShape& shape = stream_.shape;
   Vector diagonal(shape.dimension()), variances(shape.features), leverages(held_->rows());
   oracle_->diagonal()->hessian_diagonal(point, diagonal);
@@ -136,13 +127,13 @@ std::vector<Index> Round::least_settled_rows(const Point& point) {
   return rows;
 }
 
-void Round::let_rows_go(GlmStream& stream, bool is_part) {
+void BufferFit::move_rows_to_summary(GlmStream& stream, bool is_part) {
   Point point{.x = Vector(x_.size()), .sample = oracle_->all()};
   oracle_->from_user(x_, point.x);
   std::vector<Index> kept, leaving;
   if (!is_part && !oracle_->traits().quadratic) {  // whose expansions are exact
     if (!oracle_->evaluate(point)) oracle_->reject(point);
-    kept = least_settled_rows(point);
+    kept = high_leverage_rows(point);
     std::ranges::set_difference(all_indices(held_->rows()), kept, std::back_inserter(leaving));
     point.sample = Sample::of(leaving);
   }
@@ -187,19 +178,19 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
   Outcome outcome = Outcome::kSampleLimit;
   const auto summarise = [&](GlmStream& rows, const Penalty* h) {
     SolverState quiet{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
-    quiet.options.max_iterations = std::min(state.options.max_iterations, kMostStepsOfRound);
+    quiet.options.max_iterations = std::min(state.options.max_iterations, kMostStepsOfFit);
     quiet.options.max_seconds -= seconds();
     Vector x(rows.dimension());
-    Round round(quiet, rows, h, x);
-    const Outcome ended = round.minimise(true, with_prior);
+    BufferFit fit(quiet, rows, h, x);
+    const Outcome ended = fit.minimise(true, with_prior);
     std::ranges::copy(quiet.results.trace, std::back_inserter(state.results.trace));
     figures.iterations = std::ssize(state.results.trace);
-    if (interrupted(ended)) {
+    if (interrupts(ended)) {
       outcome = ended;
     } else {
-      round.let_rows_go(rows, in_parts);
+      fit.move_rows_to_summary(rows, in_parts);
     }
-    return !interrupted(ended);
+    return !interrupts(ended);
   };
   while (!stream.hold(chunk, in_parts, figures.samples_drawn)) {
     if (!in_parts) {
@@ -222,11 +213,11 @@ void solve_stream(SolverState& state, const GlmStream& stream, const Penalty* pe
   require_stream_options(state.options);
   require(stream.held.rows() > 0,
           "the stream has no rows yet; give it some with pxc_problem_add_rows");
-  Round round(state, stream, penalty, x);
-  round.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
-                 needs_prior(stream, penalty));
+  BufferFit fit(state, stream, penalty, x);
+  fit.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
+               needs_prior(stream, penalty));
   state.results.figures.samples_drawn = stream.rows;
-  round.report(state.results.figures);
+  fit.report(state.results.figures);
 }
 
 }  // namespace proxcubic

@@ -50,7 +50,8 @@ ElasticNet prior(const GlmStream& stream, double rows) {
   return ridge;
 }
 
-double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held, Span x) {
+double choose_prior(SolverState& state, const Options& options, const GlmStream& stream,
+                    const Glm& held, Span x) {
   if (held.rows() < kHeldOutOneIn) return 1;
   Vector weights(held.rows());
   std::vector<Index> left_out;
@@ -64,23 +65,23 @@ double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held
   const std::unique_ptr<Glm> training = held.clone();
   training->set_weights(weights);
 
-  SolverState rough{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
-  rough.options.sampling_error = kRoughError;
+  SolverState rough{options, {.interrupt = state.observers.interrupt}, {}, {}};
   const ElasticNet of_one_row = prior(stream, 1);
   Fit fit(rough, *training, &of_one_row);
-  ThreadPool pool(state.options.threads);
-  const auto judge = held.oracle({pool, fit.penalty()});
+  ThreadPool pool(options.threads);
+  const auto held_out = held.oracle({pool, fit.penalty()});
 
   Vector trial(x.size()), centred(x.size());
   double best = kPriorRows.upper, least = kInfinity, before = kInfinity;
   for (double rows = best; rows >= kPriorRows.lower; rows /= kWeakening) {
-    const Outcome outcome = fit.minimise(rows, trial);
-    if (outcome == Outcome::kStopped || outcome == Outcome::kTimeLimit) {
-      set_outcome(state.results, outcome);
+    rough.results = {};
+    const auto outcome = fit.resume(rows, trial, {.pause_at_error = kRoughError}).outcome;
+    if (outcome && interrupts(*outcome)) {
+      set_outcome(state.results, *outcome);
       return 0;
     }
-    judge->from_user(trial, centred);
-    const double loss = judge->value(centred, Sample::of(left_out));
+    held_out->from_user(trial, centred);
+    const double loss = held_out->value(centred, Sample::of(left_out));
     if (!(loss < least)) {
       // The vertex of the parabola through the last three, in steps from the middle one.
       const double vertex = (loss - before) / (loss - 2 * least + before) / 2;

@@ -16,6 +16,7 @@ ElasticNet prior(const GlmStream& stream, double rows);
 
 // The number of rows that predicts best, when a fifth of those held is left out. x gets that fit.
 // Zero if the solver was stopped.
-double choose_prior(SolverState& state, const GlmStream& stream, const Glm& held, Span x);
+double choose_prior(SolverState& state, const Options& options, const GlmStream& stream,
+                    const Glm& held, Span x);
 
 }  // namespace proxcubic

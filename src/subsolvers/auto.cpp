@@ -37,7 +37,7 @@ class Auto final : public Subsolver {
         by_block_ ? block_price(model.hessian, model.penalty, model.centre) : kInfinity;
     const double spent = model.hessian.spent();
     const double product_cost = model.hessian.product_cost();
-    const double allowed = (kBlocksInSolve * price - spent) / product_cost;
+    const double allowed = model.hessian.budget_left(kBlocksInSolve * price) / product_cost;
     Index products = 0;
     if (price > kPassesOfCheapBlock * model.hessian.pass_cost() && allowed >= 1) {
       Accuracy limited = accuracy;

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "linalg/vectors.hpp"
-#include "penalties/group_lasso.hpp"
 #include "schedules/adaptive/growing_sample.hpp"
 #include "schedules/adaptive/local_model.hpp"
 
@@ -26,7 +25,7 @@ class AdaptiveSchedule final : public Schedule {
     monitor_ = &monitor;
     x_0_.assign(x_0.begin(), x_0.end());
     grow_ = false;
-    evidence_ = {};
+    report_ = {};
     gap_ = kInfinity;
     stopping_.start(penalty, x_0);
     model_.start(penalty);
@@ -48,29 +47,20 @@ class AdaptiveSchedule final : public Schedule {
   }
 
   void minimise_model(const Point& point) override {
-    model_.minimise(point);
-    iteration_.eta = model_.eta();
-    iteration_.inner_iterations += model_.step().iterations;
+    advice_ = model_.minimise(point);
+    iteration_.eta = model_.parts().eta.value();
+    iteration_.inner_iterations += model_.parts().step.iterations;
     iteration_.subsolver = model_.subsolver_name();
   }
 
   bool take_step(Point& point) override {
     if (whole(point) && model_.remove_damping(point)) return false;
-    const Step& step = model_.step();
+    const Step& step = model_.parts().step;
     const LineSearch::Result found = search_line(point);
-    const bool at_end = model_.by_pairs() ? model_.pairs_are_done()
-                                          : step.accurate && step.decrease <= stopping_.allowed();
-    if (found.gain == 0 && !at_end && model_.retreat(point)) return false;
-    evidence_ = {.predicted = std::max(step.decrease, 0.0),
-                 .length = step.length,
-                 .gained = found.gain,
-                 .decrement = model_.decrement(found),
-                 .work = step.iterations,
-                 .solved = step.accurate,
-                 .exact = model_.exact(),
-                 .extended = found.extended(),
-                 .by_pairs = model_.by_pairs()};
-    iteration_.counts = settings_.limits_iterations || !model_.by_pairs() || found.gain == 0;
+    if (found.gain == 0 && advice_ == Curvature::Advice::kSearch && model_.retreat(point))
+      return false;
+    report_ = model_.report(found);
+    iteration_.counts = settings_.limits_iterations || !report_.uses_lbfgs || found.gain == 0;
     if (found.gain == 0) return true;
     if (Margins* margins = oracle_.margins()) margins->anticipate_kinks(point, next_);
     model_.learn(point, next_, found);
@@ -82,8 +72,8 @@ class AdaptiveSchedule final : public Schedule {
 
   std::optional<Outcome> conclude(Point& point) override {
     monitor_->keep(point);
-    const double error = stopping_.tolerance().relative(evidence_.predicted);
-    grow_ = !whole(point) && (evidence_.gained == 0 || sample_.exhausted(error));
+    const double error = stopping_.tolerance().relative(report_.predicted);
+    grow_ = !whole(point) && (report_.gained == 0 || sample_.exhausted(error));
     const Verdict verdict = whole(point) ? judge(point) : Verdict{.residual = error};
     if (verdict.outcome) finish(*verdict.outcome, point);
     monitor_->figures().certified = verdict.certified ? 1 : 0;
@@ -91,45 +81,42 @@ class AdaptiveSchedule final : public Schedule {
     monitor_->record(iteration_);
     if (verdict.certified && oracle_.dual() != nullptr) {
       const DualityGap& gap = stopping_.duality_gap();
-      monitor_->prove({point, gap.dual(), gap.scale(), stopping_.last_gap()});
+      monitor_->keep_certificate(
+          {&point, &gap.dual(), gap.scale(), stopping_.state().gaps.current});
     }
     return verdict.outcome;
   }
 
-  // No model has vouched for that move, and a black box's tolerance rests on its metric.
+  // No model has checked that move, and without margins the tolerance depends on the metric.
   void note_momentum() override {
     if (oracle_.margins() == nullptr) model_.expire();
   }
 
-  LastStep last_step() const override { return {model_.prox_metric(), evidence_.predicted, grow_}; }
+  LastStep last_step() const override {
+    return {model_.parts().metric.prox_weights(), report_.predicted, grow_};
+  }
 
  private:
   bool whole(const Point& point) const { return oracle_.is_whole(point.sample); }
 
   LineSearch::Result search_line(const Point& point) {
-    if (model_.pairs_are_done() ||
-        stopping_.tolerance().imperceptible(model_.step().decrease, model_.step().length))
+    const Step& step = model_.parts().step;
+    if (advice_ == Curvature::Advice::kStop ||
+        stopping_.tolerance().imperceptible(step.decrease, step.length))
       return {};
-    const bool may_extend = whole(point) && model_.worth_extending();
-    return line_.search(
-        point, model_.at(point), model_.step(),
-        {stopping_.tolerance().noise(), evidence_.gained, may_extend, model_.by_pairs()}, next_);
+    return line_.search(point, model_.at(point), step, model_.search_request(point, report_.gained),
+                        next_);
   }
 
   Verdict judge(Point& point) {
-    stopping_.measure(point, model_.metric(), nullptr);
+    stopping_.measure(point, model_.parts().metric.weights(), nullptr);
     const Verdict verdict =
-        stopping_.judge(point, evidence_, model_.undamped_at(point), model_.subsolver());
-    if (verdict.needs_better_hessian) model_.refine();
-    const bool overruled = model_.pairs_are_done() && !verdict.outcome && !verdict.moved;
-    if (verdict.refuted || overruled) model_.refute();
-    if (verdict.moved) {
-      model_.expire();
-      monitor_->keep(point);
-    }
+        stopping_.judge(point, report_, model_.undamped_at(point), model_.subsolver());
+    model_.respond_to(verdict);
+    if (verdict.lower != nullptr) monitor_->keep(point = *verdict.lower);
     // An earlier gap still holds if values show that F has risen by no more than its noise.
     const double rise = oracle_.traits().has_value ? stopping_.tolerance().noise() : kInfinity;
-    gap_ = std::min(gap_ + rise, stopping_.last_gap());
+    gap_ = std::min(gap_ + rise, stopping_.state().gaps.current);
     monitor_->figures().duality_gap = gap_;
     return verdict;
   }
@@ -139,14 +126,14 @@ class AdaptiveSchedule final : public Schedule {
     monitor_->keep(point);  // Algorithm 2 may have moved it to a y_t that is better still
     Figures& figures = monitor_->figures();
     if (!whole(point)) {
-      if (outcome == Outcome::kSampleLimit) return;
+      if (outcome == Outcome::kSampleLimit || outcome == Outcome::kUnsolved) return;
       figures.objective = oracle_.value(point.x, oracle_.all()) + penalty_->value(point.x);
       return;
     }
     figures.duality_gap = gap_;
-    if (stopping_.last_gap() < kInfinity) return;
+    if (stopping_.state().gaps.current < kInfinity) return;
     figures.duality_gap = std::min(gap_, stopping_.tangent_gap(point));
-    if (outcome != Outcome::kIterationLimit || !stopping_.has_gap()) return;
+    if (outcome != Outcome::kIterationLimit || !stopping_.state().gaps.available) return;
     model_.move_to(point);
     const double of_newton =
         stopping_.newton_gap(point, model_.undamped_at(point), model_.subsolver());
@@ -159,12 +146,12 @@ class AdaptiveSchedule final : public Schedule {
     penalty_->project(origin);
     const bool cold = std::ranges::equal(start, origin);
     point.x.assign(start.begin(), start.end());
-    if (!cold && settings_.max_iterations > 0) drop_unseen(point.x);
+    if (!cold && settings_.max_iterations > 0) remove_null_space_component(point.x);
     point.sample = cold && settings_.max_iterations > 0 ? sample_.first() : oracle_.all();
     const bool finite = oracle_.evaluate(point);
     if (!cold && oracle_.margins() != nullptr) {
       double at_origin = oracle_.margins()->value_at_zero();
-      // Far out, a loss may overflow or be all but linear, and the origin is the better start.
+      // Far out, a loss may overflow or be almost linear, and the origin is the better start.
       if (simd::dot(origin, origin) > 0) at_origin = oracle_.value(origin, oracle_.all());
       at_origin += penalty_->value(origin);
       if (std::isfinite(at_origin) &&
@@ -175,8 +162,8 @@ class AdaptiveSchedule final : public Schedule {
     if (!finite) oracle_.reject(point);
   }
 
-  // Along a direction without curvature, steps are short beside the way that h may pull x.
-  void drop_unseen(Vector& x) const {
+  // Along a direction without curvature, h may have to pull x far, and steps would be short.
+  void remove_null_space_component(Vector& x) const {
     if (oracle_.columns() == nullptr || penalty_->blocks() == nullptr) return;
     Vector seen = x;
     oracle_.columns()->remove_null_space_component(seen);
@@ -206,7 +193,8 @@ class AdaptiveSchedule final : public Schedule {
   LineSearch line_;
   Vector x_0_;
   Point next_;
-  Evidence evidence_;
+  StepReport report_;
+  Curvature::Advice advice_ = {};
   Iteration iteration_;
   double gap_ = kInfinity;
   bool grow_ = false;
@@ -216,6 +204,20 @@ class AdaptiveSchedule final : public Schedule {
 
 std::unique_ptr<Schedule> adaptive_schedule(const Settings& settings, Oracle& oracle) {
   return std::make_unique<AdaptiveSchedule>(settings, oracle);
+}
+
+double duality_gap_at(const Point& point, const Penalty& penalty, const Settings& settings,
+                      Oracle& oracle) {
+  Random random(settings.seed);
+  Stopping stopping(oracle, settings.tolerance, settings.gap_tolerance);
+  stopping.start(penalty, point.x);
+  const double of_tangent = stopping.tangent_gap(point);
+  if (!stopping.state().gaps.available) return of_tangent;
+  LocalModel model(settings, oracle, random, stopping);
+  model.start(penalty);
+  model.move_to(point);
+  return std::min(of_tangent,
+                  stopping.newton_gap(point, model.undamped_at(point), model.subsolver()));
 }
 
 }  // namespace proxcubic

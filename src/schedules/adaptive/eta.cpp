@@ -7,12 +7,13 @@
 namespace proxcubic {
 namespace {
 
-// Dampings of a prox-gradient step, as shares of the metric: the first is all but Newton's, and the
+// Dampings of a prox-gradient step, as shares of the metric: the first is almost none, and the
 // most leaves a step half of its digits.
 constexpr double kFirstDamping = 0.01;
 constexpr double kMostDamping = 1e8;
 
-// On a mesh, Newton's step is thousands of times as long, and a factor makes it no dearer.
+// On a mesh, Newton's step is thousands of times as long, and with a sparse factor it costs no
+// more.
 constexpr double kFirstDampingIfSparse = 1e-6;
 
 constexpr double kGoodRatio = 0.9;  // of the gain to the predicted decrease
@@ -26,11 +27,11 @@ constexpr double kRise = 1e3;
 
 }  // namespace
 
-void Eta::confine(double residual, double negligible, const Oracle& oracle) {
+void Eta::confine(double residual, const Oracle& oracle) {
   const double first =
       oracle.hessian_forms().sparse != nullptr ? kFirstDampingIfSparse : kFirstDamping;
   if (value_ == 0 && residual > 0 && !oracle.traits().quadratic) value_ = first / residual;
-  value_ = std::max(std::min(value_, kMostDamping / residual), negligible);
+  value_ = std::max(std::min(value_, kMostDamping / residual), floor_);
 }
 
 // A model that was wrong gets the eta at which it would have been right at the point found, or a

@@ -10,11 +10,13 @@ class Eta {
  public:
   double value() const { return value_; }
 
-  // At a new iterate, with an eta that is as good as none.
-  void confine(double residual, double negligible, const Oracle& oracle);
+  // The floor is an eta that is as good as none. Both are set at each new iterate.
+  double floor() const { return floor_; }
+  void set_floor(double floor) { floor_ = floor; }
+  void confine(double residual, const Oracle& oracle);
 
-  // Lowers eta to such a one, until the model proves wrong.
-  void drop(double negligible) { value_ = negligible; }
+  // Until the model proves wrong.
+  void drop_to_floor() { value_ = floor_; }
 
   // After a search along a step of this length found a point, or found none.
   void adapt(const LineSearch::Result& found, double length);
@@ -22,6 +24,7 @@ class Eta {
 
  private:
   double value_ = 0;
+  double floor_ = 0;
   double fall_ = 1;
 };
 

@@ -22,7 +22,7 @@ constexpr double kSlopeShareByMargins = 0.1;
 constexpr double kWorthAnotherGradient = 0.55;
 
 // A slope that is still as steep as that would gain this multiple of the predicted decrease again.
-constexpr double kAllButLinear = 2 * kSlopeShare;
+constexpr double kAlmostLinear = 2 * kSlopeShare;
 
 constexpr double kNoiseMargin = 10;    // a change this many times the noise shows in the values
 constexpr double kEndOfBracket = 0.1;  // no trial goes nearer to an end than this share
@@ -48,7 +48,7 @@ bool LineSearch::evaluate(double t, double ceiling, Point& at) {
   return oracle_.evaluate(at, ceiling);
 }
 
-LineSearch::Trial LineSearch::judge(double t, OnLine f) const {
+LineSearch::Trial LineSearch::trial_from(double t, OnLine f) const {
   Trial trial{t, f.value - from_->value + t * (rise_of_h_ + (t - 1) * ridge_ / 2),
               f.slope + rise_of_h_ + (t - 0.5) * ridge_};
   const double visible = kNoiseMargin * request_.noise;
@@ -67,19 +67,20 @@ LineSearch::Trial LineSearch::evaluated_trial(double t) {
       from_->value - t * (rise_of_h_ + (t - 1) * ridge_ / 2) + kNoiseMargin * request_.noise;
   const bool finite = evaluate(t, spare_gradient ? ceiling : kInfinity, *to_);
   if (to_->x == from_->x) return {t, 0, first_slope_, true};
-  const Trial trial = judge(t, {to_->value, finite ? simd::dot(to_->gradient, move_) : kNaN});
-  const bool leap =
+  const Trial trial = trial_from(t, {to_->value, finite ? simd::dot(to_->gradient, move_) : kNaN});
+  const bool long_step =
       kSufficientShare * predicted(t) > request_.last_gain || t * trial.slope > request_.last_gain;
-  return trial.sufficient && leap && !oracle_.traits().has_value ? checked_halfway(trial) : trial;
+  return trial.sufficient && long_step && !oracle_.traits().has_value ? checked_halfway(trial)
+                                                                      : trial;
 }
 
-// Without values, a leap across a kink can look like a parabola. Slopes at right ends bound a
-// convex F.
+// Without values, the slopes at the ends of a long step across a kink can fit a parabola. For a
+// convex F, the slopes at the right ends of its two halves bound the change.
 LineSearch::Trial LineSearch::checked_halfway(Trial trial) {
   const bool finite = evaluate(trial.t / 2, kInfinity, spare_);
   evaluated_at_ = trial.t;
   const double slope =
-      judge(trial.t / 2, {kNaN, finite ? simd::dot(spare_.gradient, move_) : kNaN}).slope;
+      trial_from(trial.t / 2, {kNaN, finite ? simd::dot(spare_.gradient, move_) : kNaN}).slope;
   const double harmless = -kSufficientShare * first_slope_;
   const bool convex = slope >= first_slope_ - harmless && slope <= trial.slope + harmless;
   trial.sufficient =
@@ -89,7 +90,8 @@ LineSearch::Trial LineSearch::checked_halfway(Trial trial) {
 
 LineSearch::Trial LineSearch::trial(double t) {
   oracle_.traits().pool->interrupt().poll();
-  return by_margins_ ? judge(t, oracle_.margins()->on_line(*from_, *to_, t)) : evaluated_trial(t);
+  return by_margins_ ? trial_from(t, oracle_.margins()->on_line(*from_, *to_, t))
+                     : evaluated_trial(t);
 }
 
 bool LineSearch::satisfies(const Trial& trial) const {
@@ -148,17 +150,17 @@ void LineSearch::step_beyond() {
   }
 }
 
-// As expand(), on a path that h bends. Each trial costs a gradient, so the first must look worth
-// it.
+// As expand(), on the path that is projected on h's pieces. Each trial costs a gradient, so it must
+// promise enough.
 void LineSearch::extrapolate(Result& result) {
   for (int trials = 0; trials < kMostTrials; ++trials) {
     step_beyond();
     const double rise_of_h = penalty_->change(to_->x, spare_.x);
-    const double hope = -dot_difference(to_->gradient, to_->x, spare_.x) - rise_of_h;
-    const double share = request_.thrifty ? kAllButLinear * result.multiple
-                         : trials < 2     ? kWorthAnotherGradient / (1 + trials)
-                                          : kEpsilon;
-    if (!(hope > share * step_->decrease) || !all_finite(spare_.x)) return;
+    const double possible_gain = -dot_difference(to_->gradient, to_->x, spare_.x) - rise_of_h;
+    const double share = request_.only_if_linear ? kAlmostLinear * result.multiple
+                         : trials < 2            ? kWorthAnotherGradient / (1 + trials)
+                                                 : kEpsilon;
+    if (!(possible_gain > share * step_->decrease) || !all_finite(spare_.x)) return;
     oracle_.traits().pool->interrupt().poll();
     const double ceiling = to_->value - rise_of_h + request_.noise;
     if (!oracle_.evaluate(spare_, oracle_.traits().has_value ? ceiling : kInfinity)) return;
@@ -203,8 +205,8 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
   if (found.t == 0 || (found.t != evaluated_at_ && !evaluate(found.t, kInfinity, to)) ||
       to.x == from.x)
     return {};
-  // Far beyond the step, the cached margins have too few digits to be taken on trust.
-  if (found.t > 1 && !judge(found.t, {to.value, simd::dot(to.gradient, move_)}).sufficient)
+  // Far beyond the step, the cached margins have too few digits, so the evaluated point is checked.
+  if (found.t > 1 && !trial_from(found.t, {to.value, simd::dot(to.gradient, move_)}).sufficient)
     found = evaluated_trial(1);
 
   const Trial& within = found.t < 1 ? found : full;
@@ -215,7 +217,7 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
                 .ratio = -within.change / predicted(within.t)};
   if (step.curvature > 0)
     result.agreement = ((within.slope - first_slope_) / within.t - ridge_) / step.curvature;
-  const bool falls_on = !request.thrifty || full.slope < kSlopeShare * first_slope_;
+  const bool falls_on = !request.only_if_linear || full.slope < kSlopeShare * first_slope_;
   if (request.may_extend && !straight && found.t == 1 && falls_on) extrapolate(result);
   return result;
 }

@@ -11,10 +11,10 @@ class LineSearch {
   explicit LineSearch(Oracle& oracle) : oracle_(oracle) {}
 
   struct Request {
-    double noise = 0;        // in F's values, below which slopes tell the decrease
-    double last_gain = 0;    // of the step before
-    bool may_extend = true;  // beyond the model's minimiser
-    bool thrifty = false;  // the next model will find the step's scale, unless F is all but linear
+    double noise = 0;             // in F's values, below which slopes tell the decrease
+    double last_gain = 0;         // of the step before
+    bool may_extend = true;       // beyond the model's minimiser
+    bool only_if_linear = false;  // extend only if F is almost linear; L-BFGS rescales by itself
   };
 
   struct Result {
@@ -42,7 +42,7 @@ class LineSearch {
 
   double predicted(double t) const;
   bool evaluate(double t, double ceiling, Point& at);
-  Trial judge(double t, OnLine f) const;
+  Trial trial_from(double t, OnLine f) const;
   Trial evaluated_trial(double t);
   Trial checked_halfway(Trial trial);
   Trial trial(double t);
@@ -60,8 +60,8 @@ class LineSearch {
   Request request_;
   bool by_margins_ = false;
 
-  // Along the line h is replaced by its chord, bent by the ridge. That is exact for a smooth h, and
-  // an upper bound within the step for any other.
+  // Along the line h is replaced by its chord plus the ridge term. That is exact for a smooth h,
+  // and an upper bound within the step for any other.
   double rise_of_h_ = 0, ridge_ = 0;
   double first_slope_ = 0;
   double evaluated_at_ = 0;

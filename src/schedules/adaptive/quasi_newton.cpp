@@ -2,23 +2,21 @@
 
 #include <numeric>
 
-#include "curvature/metric.hpp"
+#include "curvature/given_hessian.hpp"
 #include "linalg/vectors.hpp"
-#include "penalties/elastic_net.hpp"
 #include "subsolvers/auto.hpp"
-#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
 
-// The passes at which a block is bought at once, and at which it is bought to check the end. For
-// that it may also cost this share of the steps so far.
+// A block that costs at most the first number of passes is built at once. One that costs at most
+// the second, or this share of the steps so far, is built to check the answer.
 constexpr double kPassesToStartWithBlock = 8;
 constexpr double kPassesToEndWithBlock = 32;
 constexpr double kShareToEndWithBlock = 0.25;
 
-// Conjugate gradients may show little progress until they end, at the price of one block.
-constexpr double kBlocksOfPatience = 1.5;
+// Conjugate gradients may show little progress until they end, which costs about one block.
+constexpr double kBlocksBeforeSwitch = 1.5;
 
 // Directions that no step has met are taken to have this share of the least curvature seen, and
 // beyond this condition number, less in proportion.
@@ -30,8 +28,8 @@ constexpr Index kWindowsInSolve = 10;
 constexpr Index kShortestWindow = 3;
 
 // Conjugate gradients explore a spectrum in a few times the root of its condition number of steps.
-// A fall that ends sooner may have met only stiff directions. This says nothing where h ties
-// coordinates, and so may hold f's flattest direction itself.
+// A fall that ends sooner may have met only stiff directions. This says nothing where h couples
+// coordinates, and so may constrain f's flattest direction itself.
 constexpr double kStepsPerRootOfCondition = 2.5;
 
 // After this many steps, what the last half of them gained also tells the error, with a margin. On
@@ -47,12 +45,20 @@ constexpr double kForcing = 0.1;  // see Accuracy::relative
 
 }  // namespace
 
-bool QuasiNewton::suits(const Oracle::Traits& traits) {
-  return traits.only_products && Lbfgs::fits_in_memory(traits.dimension);
+bool QuasiNewton::suits(const Oracle& oracle) {
+  return oracle.traits().only_products && Lbfgs::fits_in_memory(oracle.dimension());
 }
 
-void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
-  penalty_ = &penalty;
+QuasiNewton::QuasiNewton(ModelParts& parts, Random& random)
+    : parts_(parts),
+      oracle_(parts.oracle),
+      general_step_(semismooth_subsolver()),
+      with_matrix_(with_given_hessian(
+          oracle_, [this](View v, Span product) { lbfgs_->matrix().apply(v, product); })),
+      products_(*with_matrix_, random) {}
+
+void QuasiNewton::start(Index most_steps) {
+  const Penalty& penalty = *parts_.penalty;
   const double old_ridge = simd::sum(ridge_);
   ridge_ = penalty.separable() != nullptr ? ridge_of(penalty, oracle_.dimension())
                                           : Vector(oracle_.dimension());
@@ -60,11 +66,14 @@ void QuasiNewton::start(const Penalty& penalty, Index most_steps) {
   most_steps_ = most_steps;
   gains_.clear();
   next_review_ = next_diagonal_ = 0;
-  by_history_ = kInfinity;
+  error_from_gains_ = kInfinity;
   given_up_ = false;
 }
 
-void QuasiNewton::begin(const Point& point, double curvature) {
+// A multiple of the identity: the metric's largest weight, since underestimated curvature makes the
+// step overshoot; or else one that makes the step as long as x.
+void QuasiNewton::make_first_matrix(const Point& point) {
+  double curvature = parts_.metric.estimated() ? std::ranges::max(parts_.metric.weights()) : 0;
   const double slope = std::sqrt(simd::dot(point.gradient, point.gradient));
   for (const double length :
        {std::sqrt(simd::dot(point.x, point.x)), 2 * std::abs(point.value) / slope, 1.0}) {
@@ -75,12 +84,12 @@ void QuasiNewton::begin(const Point& point, double curvature) {
 }
 
 void QuasiNewton::mark_free(View x) {
-  if (penalty_->smooth()) return;
+  if (parts_.penalty->smooth()) return;
   free_.resize(x.size());
   for (Index j = 0; j < std::ssize(x); ++j) {
     free_[j] = x[j] != centre_[j] && x[j] != 0 && centre_[j] != 0 ? 1 : 0;
     if (free_[j] == 0) continue;
-    const auto [lower, upper] = penalty_->bounds(j);
+    const auto [lower, upper] = parts_.penalty->bounds(j);
     if (std::min(x[j], centre_[j]) <= lower || std::max(x[j], centre_[j]) >= upper) free_[j] = 0;
   }
 }
@@ -95,17 +104,21 @@ void QuasiNewton::read_diagonal(const Point& point) {
   lbfgs_->take_shape(diagonal_);
 }
 
-void QuasiNewton::learn(const Point& point, double curvature) {
-  if (!lbfgs_) {
-    begin(point, curvature);
-  } else if (point.x != centre_) {
+void QuasiNewton::add_pair(const Point& point) {
 #pragma omp simd
-    for (std::size_t j = 0; j < centre_.size(); ++j) {
-      step_[j] = point.x[j] - centre_[j];
-      change_[j] = point.gradient[j] - gradient_[j] + ridge_[j] * step_[j];
-    }
-    mark_free(point.x);
-    lbfgs_->learn(step_, change_, free_);
+  for (std::size_t j = 0; j < centre_.size(); ++j) {
+    step_[j] = point.x[j] - centre_[j];
+    change_[j] = point.gradient[j] - gradient_[j] + ridge_[j] * step_[j];
+  }
+  mark_free(point.x);
+  lbfgs_->learn(step_, change_, free_);
+}
+
+void QuasiNewton::move_to(const Point& point) {
+  if (!lbfgs_) {
+    make_first_matrix(point);
+  } else if (point.x != centre_) {
+    add_pair(point);
   }
   if (oracle_.diagonal() != nullptr) read_diagonal(point);
   centre_ = point.x;
@@ -113,11 +126,15 @@ void QuasiNewton::learn(const Point& point, double curvature) {
   const LbfgsMatrix& matrix = lbfgs_->matrix();
   std::ranges::transform(matrix.shape(), diagonal_.begin(),
                          [scale = matrix.scale()](double shape) { return scale * shape; });
+  parts_.metric.assume(diagonal_);
+  parts_.stopping.measure(point, parts_.metric.weights(), nullptr);
+  parts_.eta.set_floor(negligible_eta(parts_.stopping.tolerance(), parts_.step.length));
+  parts_.eta.drop_to_floor();
 }
 
 void QuasiNewton::record(double gain) {
   gains_.push_back(gain);
-  by_history_ += gain;
+  error_from_gains_ += gain;
 }
 
 double QuasiNewton::gain_of_last(Index steps, Index skipped) const {
@@ -126,85 +143,98 @@ double QuasiNewton::gain_of_last(Index steps, Index skipped) const {
 }
 
 double QuasiNewton::passes_for_block(const Point& point) {
-  return block_price(hessian_, *penalty_, point.x) / hessian_.pass_cost();
+  return block_price(parts_.hessian, *parts_.penalty, point.x) / parts_.hessian.pass_cost();
 }
 
-// No block is bought before the steps have cost more, and then only if their rate foretells a
-// greater cost still.
-bool QuasiNewton::pays(const Point& point, double allowed) {
+// No block is built before the steps have cost more, and then only if their rate predicts a greater
+// cost still.
+bool QuasiNewton::pays(const Point& point) {
+  const double allowed = parts_.stopping.state().allowed();
   const Index steps = std::ssize(gains_);
   given_up_ |= steps >= most_steps_;
   if (given_up_ || steps < next_review_) return !given_up_;
   const Index quarter = steps / 4;  // the rate is that between the last two quarters
   next_review_ = steps + 1 + steps / kWindowsInSolve;
-  if (steps >= kLongSolve) by_history_ = kMarginOfLongSolve * gain_of_last(steps / 2);
+  if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gain_of_last(steps / 2);
   const double price = passes_for_block(point), budget = kBlocksInSolve * price;
   const double lately = gain_of_last(quarter), fall = gain_of_last(quarter, quarter) / lately;
   const double steps_left =
       static_cast<double>(quarter) * std::log(lately / allowed) / std::log(fall);
   given_up_ = price <= kPassesToStartWithBlock ||
-              (static_cast<double>(steps) >= kBlocksOfPatience * price &&
+              (static_cast<double>(steps) >= kBlocksBeforeSwitch * price &&
                !(fall > 1 && steps_left < budget));
-  if (given_up_) hessian_.charge(budget * hessian_.pass_cost());  // so that the block is bought
+  if (given_up_) parts_.hessian.prefer_blocks();
   return !given_up_;
 }
 
-bool QuasiNewton::check_is_cheap(const Point& point) {
-  return passes_for_block(point) <=
-         std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.size()));
-}
-
-void QuasiNewton::minimise(const CubicModel& model, Step& step) {
-  hessian_.charge(hessian_.pass_cost());
+Curvature::Advice QuasiNewton::minimise(const Point& point) {
+  parts_.hessian.charge(parts_.hessian.pass_cost());
+  const CubicModel model = parts_.model_at(point, parts_.eta.value());
+  Step& step = parts_.step;
   if (model.penalty.separable() != nullptr) {
-    predicted_ = on_face_.minimise(model, lbfgs_->matrix(), step);
-    return;
+    predicted_ = separable_step_.minimise(model, lbfgs_->matrix(), step);
+  } else {
+    products_.renew(point, model.metric);
+    general_step_->minimise(
+        {point.x, point.gradient, products_, model.penalty, model.metric, model.ridge, model.eta},
+        {.relative = kForcing}, step);
+    predicted_ = std::abs(step.decrease);  // rounding can make it negative
   }
-  if (!for_any_penalty_) for_any_penalty_ = semismooth_subsolver();
-  const InexactHessian::StandIn stand_in(hessian_, lbfgs_->matrix());
-  for_any_penalty_->minimise(model, {.relative = kForcing}, step);
-  predicted_ = std::abs(step.decrease);  // rounding can make it negative
+  final_error_ = kInfinity;
+  return step.accurate ? advise(point) : Advice::kNeedsExact;
 }
 
 // A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the
-// flattest direction. Unless x has no digits left to gain, the last steps must agree: their sum is
+// flattest direction.
+double QuasiNewton::error_from_pairs() const {
+  return predicted_ / (kShareOfFlattest * lbfgs_->flattest()) *
+         std::max(1.0, lbfgs_->condition() / kBenignCondition);
+}
+
+// Unless x has no digits left to gain, the last steps must agree with that estimate. Their sum is
 // Hestenes and Stiefel's estimate for conjugate gradients, and if gains are rising again, the pairs
 // are finding a flatter direction.
-bool QuasiNewton::is_within(double allowed, const Tolerance& tolerance) {
-  decrement_ = predicted_ / (kShareOfFlattest * lbfgs_->flattest()) *
-               std::max(1.0, lbfgs_->condition() / kBenignCondition);
-  if (gains_.empty() || !(decrement_ <= allowed)) return false;
-  if (tolerance.in_last_digits(predicted_)) return true;
+bool QuasiNewton::pairs_show_error_below(double allowed) const {
+  if (gains_.empty() || !(error_from_pairs() <= allowed)) return false;
+  if (parts_.stopping.tolerance().in_last_digits(predicted_)) return true;
   const Index steps = std::ssize(gains_);
   const bool explored =
-      penalty_->separable() == nullptr ||
+      parts_.penalty->separable() == nullptr ||
       static_cast<double>(steps) * std::sqrt(lbfgs_->flattest()) >= kStepsPerRootOfCondition;
   return steps >= kShortestWindow && explored &&
          predicted_ < std::ranges::min(View(gains_).last(kShortestWindow)) &&
          gain_of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
 }
 
-// The pairs may end the solve alone where they also give the tolerance its scale, have not been
-// caught out, and a check would be dear. A sum of fewer terms than coordinates is usually flat
-// along directions that only a separable h slopes in, and that no step need have met.
-QuasiNewton::Advice QuasiNewton::advise(const Point& point, const Step& step,
-                                        const Stopping& stopping) {
-  if (!step.accurate) return Advice::kAskHessian;
-  const Tolerance& tolerance = stopping.tolerance();
-  const double decisive = stopping.decisive();
-  const double by_values = std::max(predicted_, std::min(by_history_, tolerance.if_vanished()));
-  if (!(by_values <= decisive || is_within(decisive, tolerance))) return Advice::kStep;
+// L-BFGS may end the solve without the Hessian if it also gives the tolerance its scale, its
+// estimate has not been refuted, and a check would be expensive. A sum of fewer terms than
+// coordinates is flat along directions in which only h slopes, and which no step need have met.
+Curvature::Advice QuasiNewton::advise(const Point& point) {
+  const Tolerance& tolerance = parts_.stopping.tolerance();
+  const double threshold = decrement_threshold(parts_.stopping.state());
+  const double from_values =
+      std::max(predicted_, std::min(error_from_gains_, tolerance.if_vanished()));
+  if (!(from_values <= threshold || pairs_show_error_below(threshold))) return Advice::kSearch;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
-  const double fall = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
-  const bool low_rank = oracle_.traits().has_few_terms() && penalty_->separable() != nullptr;
-  if (refuted_ || low_rank ||
-      !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), fall) ||
-      (step.length > 0 && check_is_cheap(point)))
-    return Advice::kAskHessian;
-  if (is_within(std::min(decisive, tolerance.of_estimate(lbfgs_->flattest())), tolerance))
-    return Advice::kStop;
-  decrement_ = by_values;
-  return by_values <= decisive ? Advice::kStop : Advice::kStep;
+  const double decrease = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
+  const bool low_rank = oracle_.traits().has_few_terms() && parts_.penalty->separable() != nullptr;
+  const double cheap_check =
+      std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.size()));
+  if (distrusted_ || low_rank ||
+      !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), decrease) ||
+      (parts_.step.length > 0 && passes_for_block(point) <= cheap_check))
+    return Advice::kNeedsExact;
+  if (pairs_show_error_below(std::min(threshold, tolerance.of_estimate(lbfgs_->flattest())))) {
+    final_error_ = error_from_pairs();
+  } else if (from_values <= threshold) {
+    final_error_ = from_values;
+  }
+  return final_error_ < kInfinity ? Advice::kStop : Advice::kSearch;
+}
+
+void QuasiNewton::estimate_error(StepReport& report) const {
+  report.decrement = final_error_;
+  report.uses_lbfgs = true;
 }
 
 }  // namespace proxcubic

@@ -1,5 +1,6 @@
 #include "schedules/online/online_hessian.hpp"
 
+#include "curvature/given_hessian.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -26,51 +27,6 @@ constexpr double kRestartFraction = 0.99;
 constexpr double kNoCurvature = 1e-200;
 constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
-// An oracle whose Hessian is a given matrix, as a single term.
-class GivenHessian final : public Oracle, Hessian, SingleTerms {
- public:
-  GivenHessian(Oracle& oracle, const Square& matrix) : oracle_(oracle), matrix_(matrix) {
-    traits_ = oracle.traits();
-    hessian_forms_ = {.single_terms = this};
-  }
-
-  bool evaluate(Point& point, double ceiling) override { return oracle_.evaluate(point, ceiling); }
-  double value(View x, Sample sample) override { return oracle_.value(x, sample); }
-  [[noreturn]] void reject(const Point& /*point*/) const override {
-    throw std::logic_error("a given Hessian has no point to reject");
-  }
-  Hessian& hessian(const Point& /*point*/, Index /*size*/, View /*metric*/,
-                   Random& /*random*/) override {
-    return *this;
-  }
-  double block_cost(Indices /*coordinates*/) override { return 1; }
-  bool scales(const Point& /*point*/, Span /*diagonal*/) override { return false; }
-  double hessian_lipschitz() override { return kInfinity; }
-  void from_user(View user, Span x) const override { std::ranges::copy(user, x.begin()); }
-  void to_user(View x, Span user) const override { std::ranges::copy(x, user.begin()); }
-
-  void apply(View v, Span product) override {
-    std::ranges::fill(product, 0.0);
-    add_term(0, 1, v, product);
-  }
-  bool block(Indices coordinates, bool /*precise*/, Square& out) override {
-    out.assign_zero(std::ssize(coordinates));
-    for (Index j = 0; j < out.order(); ++j) {
-      for (Index i = 0; i < out.order(); ++i) out(i, j) = matrix_(coordinates[i], coordinates[j]);
-    }
-    return true;
-  }
-  Index terms() const override { return 1; }
-  void add_term(Index /*i*/, double scale, View v, Span sum) override {
-    for (Index j = 0; j < dimension(); ++j) sum[j] += scale * simd::dot(matrix_.column(j), v);
-  }
-  bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
-
- private:
-  Oracle& oracle_;
-  const Square& matrix_;
-};
-
 }  // namespace
 
 OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
@@ -81,7 +37,13 @@ OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
       window_(oracle.dimension() > kLargestWithShortWindow
                   ? kLargestWindow
                   : std::max<Index>(1024, 8 * oracle.dimension())),
-      average_(std::make_unique<GivenHessian>(oracle, filled_)),
+      average_(with_given_hessian(
+          oracle,
+          [this](View v, Span product) {
+            for (Index j = 0; j < filled_.order(); ++j)
+              product[j] = simd::dot(filled_.column(j), v);
+          },
+          &filled_)),
       of_window_(oracle, random),
       of_average_(*average_, random),
       window_metric_(oracle, random) {}

@@ -39,7 +39,7 @@ class TheorySchedule final : public Schedule {
     metric_.set_penalty(penalty);
     newton_subsolver_.reset();
     t_ = 0;
-    first_slope_ = 0;
+    first_residual_ = 0;
     last_judged_ = kInfinity;
     if (theory_.tau_1 == 0) evaluate(point, oracle_.all());
     monitor.keep(best_ = point);
@@ -66,9 +66,9 @@ class TheorySchedule final : public Schedule {
     const double eta = theory_.eta();
     step_.length = prox_.minimise({point.x, point.gradient, ones_, targets_.shift, eta / 2},
                                   *penalty_, step_.x);
-    const double slope = (targets_.shift + eta * step_.length / 2) * step_.length;
-    first_slope_ = std::max(first_slope_, slope);
-    const double forced = slope * std::fmin(kLeastShrinkage, slope / first_slope_);
+    const double residual = (targets_.shift + eta * step_.length / 2) * step_.length;
+    first_residual_ = std::max(first_residual_, residual);
+    const double forced = residual * std::fmin(kLeastShrinkage, residual / first_residual_);
     subsolver_->minimise(
         {point.x, point.gradient, hessian_, *penalty_, ones_, ridge_, eta, targets_.shift},
         {.residual = std::min(targets_.residual, forced)}, step_);
@@ -193,31 +193,30 @@ class TheorySchedule final : public Schedule {
             *penalty_,
             metric_.weights(),
             ridge_,
-            stopping_.negligible_eta(step_of_newton_.length)};
+            negligible_eta(stopping_.tolerance(), step_of_newton_.length)};
   }
 
   // The paper's model is damped, so its small decrease proves nothing. It only calls for the tests.
   bool worth_judging() {
-    if (step_.decrease > std::min(stopping_.allowed(), last_judged_ / 2)) return false;
+    if (step_.decrease > std::min(stopping_.state().allowed(), last_judged_ / 2)) return false;
     last_judged_ = step_.decrease;
     return true;
   }
 
-  // The tests see a copy of the point, lest they move it.
   Verdict judge(const Point& point) {
-    spare_ = point;
-    const CubicModel model = newton_model(spare_);
+    const CubicModel model = newton_model(point);
     Step& newton = step_of_newton_;
-    newton_subsolver_->minimise(model, {.decisive = stopping_.decisive()}, newton);
-    const double unseen = metric_.unseen_decrease(newton.length, stopping_.tolerance().size());
-    const Evidence evidence{std::max(newton.decrease, 0.0),
-                            newton.length,
-                            std::max(0.0, step_.decrease),
-                            newton.accurate ? newton.decrease + unseen : kInfinity,
-                            newton.iterations,
-                            newton.accurate,
-                            true};
-    Verdict verdict = stopping_.judge(spare_, evidence, model, *newton_subsolver_);
+    newton_subsolver_->minimise(model, {.decisive = decrement_threshold(stopping_.state())},
+                                newton);
+    const double hidden = metric_.hidden_decrease(newton.length, stopping_.tolerance().size());
+    const StepReport report{.predicted = std::max(newton.decrease, 0.0),
+                            .length = newton.length,
+                            .gained = std::max(0.0, step_.decrease),
+                            .decrement = newton.accurate ? newton.decrease + hidden : kInfinity,
+                            .inner_iterations = newton.iterations,
+                            .solved = newton.accurate,
+                            .exact_hessian = true};
+    Verdict verdict = stopping_.judge(point, report, model, *newton_subsolver_);
     const bool may_go_on = step_.decrease > 0 || theory_.accelerated;  // however slowly
     if (verdict.outcome == Outcome::kStalled && may_go_on) verdict.outcome.reset();
     return verdict;
@@ -228,8 +227,8 @@ class TheorySchedule final : public Schedule {
     if (!oracle_.is_whole(best_.sample) || best_.gradient.empty()) return;
     double& gap = monitor_->figures().duality_gap = stopping_.tangent_gap(best_);
     if (outcome == Outcome::kConverged) {
-      gap = std::min(gap, stopping_.last_gap());
-    } else if (outcome == Outcome::kIterationLimit && stopping_.has_gap()) {
+      gap = std::min(gap, stopping_.state().gaps.current);
+    } else if (outcome == Outcome::kIterationLimit && stopping_.state().gaps.available) {
       const CubicModel model = newton_model(best_);
       gap = std::min(gap, stopping_.newton_gap(best_, model, *newton_subsolver_));
     }
@@ -251,7 +250,7 @@ class TheorySchedule final : public Schedule {
 
   Index t_ = 0;
   Targets targets_;
-  double first_slope_ = 0;
+  double first_residual_ = 0;
   double last_judged_ = kInfinity;
   Index gradients_ = 0;
   Step step_, step_of_newton_;

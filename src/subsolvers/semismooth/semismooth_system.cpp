@@ -17,8 +17,8 @@ constexpr double kJacobianCost = 5;
 bool SemismoothSystem::block_pays(const CubicModel& model) {
   if (std::ssize(all_) != model.dimension()) all_ = all_indices(model.dimension());
   const double price = model.hessian.block_cost(all_);
-  return price > 0 &&
-         price <= std::max(model.hessian.spent(), kPassesOfCheapBlock * model.hessian.pass_cost());
+  return price > 0 && (model.hessian.budget_left(price) <= 0 ||
+                       price <= kPassesOfCheapBlock * model.hessian.pass_cost());
 }
 
 bool SemismoothSystem::buy_block(const CubicModel& model) {

@@ -1,0 +1,144 @@
+#include "stopping/rules.hpp"
+
+#include "linalg/vectors.hpp"
+#include "stopping/duality_gap.hpp"
+
+namespace proxcubic {
+namespace {
+
+constexpr double kDivergedSquare = 1e160;  // of x's length, relative to the start's
+constexpr double kVanishingValue = 1e-10;  // of F's decrease, and far below the default tolerance
+
+constexpr int kMostGapFailures = 2;
+
+// After this many idle steps in a row no better x is expected, and after this many futile ones the
+// solve has stalled.
+constexpr int kStepsToSettle = 3;
+constexpr int kStepsToStall = 10;
+
+// The margin that is asked of a decrement, and the subsolver's iterations that may be spent on that
+// margin and on making the step short.
+constexpr double kMargin = 1e-3;
+constexpr Index kIterationsForMargin = 50;
+constexpr Index kIterationsForShortStep = 5000;
+
+// The error may be this multiple of a correct decrement. If first-order steps gain the second
+// multiple of it, the Hessian is wrong, and so is a tolerance that was derived from the Hessian.
+constexpr double kMostErrorOverDecrement = 8;
+constexpr double kMostDisagreement = 1e6;
+
+constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
+
+// A scale of F that needs neither values nor the Hessian. Near a minimiser it is at least the
+// geometric mean of the error and of x . H x.
+double first_order_scale(const Point& point) {
+  double total = 0;
+  for (std::size_t j = 0; j < point.x.size(); ++j)
+    total += std::abs(point.gradient[j] * point.x[j]);
+  return total;
+}
+
+}  // namespace
+
+bool diverges(const StoppingState& state, View x) {
+  return state.oracle.dual() == nullptr &&
+         simd::dot(x, x) > kDivergedSquare * (1 + state.start_square);
+}
+
+double remaining_excess(const StoppingState& state) {
+  return state.oracle.dual() != nullptr ? state.tolerance.scale() : state.last.predicted;
+}
+
+bool excess_has_vanished(const StoppingState& state) {
+  const Dual* dual = state.oracle.dual();
+  if (dual != nullptr && dual->attains_least()) return false;
+  const double initial =
+      dual != nullptr ? state.oracle.margins()->value_at_zero() : state.tolerance.progress();
+  return remaining_excess(state) < kEpsilon * std::min(initial, state.last_vanished);
+}
+
+bool approaches_origin(const StoppingState& state, const Point& point) {
+  return std::abs(point.value) < kVanishingValue * state.tolerance.progress() &&
+         simd::dot(point.x, point.x) < state.start_square / 2;
+}
+
+bool gap_is_due(const StoppingState& state) {
+  return state.last.gained == 0 || state.steps.optimistic_error <= state.allowed();
+}
+
+bool gap_is_closed(const StoppingState& state) {
+  return state.gaps.current <= std::max(state.allowed(), state.gaps.available ? kUnderflow : 0);
+}
+
+bool relies_on_estimate(const StoppingState& state) {
+  return state.gap_tolerance == 0 &&
+         (!state.gaps.available || state.gaps.failures >= kMostGapFailures);
+}
+
+// The decrement is at least half the error, even for a power or an exponential tail.
+double decrement_threshold(const StoppingState& state) {
+  return relies_on_estimate(state) ? state.allowed() / 2 : 0;
+}
+
+bool decrement_meets_tolerance(const StoppingState& state) {
+  const StepReport& last = state.last;
+  const bool small = last.decrement + state.tolerance.lost_penalty() <= decrement_threshold(state);
+  // A Hessian that is only an upper bound is always too large, and then futile steps must decide.
+  const bool too_curved = last.extended && state.steps.futile_steps < kStepsToStall;
+  // A subsolver that has just failed has met flatter directions than its own test allows for.
+  const bool recent_failure =
+      state.steps.solved_models < 2 && last.inner_iterations < kIterationsForMargin;
+  return relies_on_estimate(state) && small && (last.uses_lbfgs || !(too_curved || recent_failure));
+}
+
+// Where a gap should have closed, the solve goes on trying. Elsewhere the step must be short, a
+// test that no constant in F affects, and then shorter still while that is cheap, since curvature
+// may fall along a valley.
+bool estimate_is_final(const StoppingState& state) {
+  const StepReport& last = state.last;
+  const StepHistory& steps = state.steps;
+  if (last.uses_lbfgs || last.gained == 0 || state.gaps.at_rounding_floor) return true;
+  const bool settled = steps.futile_steps >= kStepsToSettle;
+  // The curvature of one piece says nothing of the next.
+  if (state.oracle.traits().piecewise) return settled;
+  if (steps.extra_iterations >= kIterationsForShortStep) return true;
+  if (state.gaps.available) return steps.idle_steps >= kStepsToSettle;
+  const double target = state.last_target();
+  return last.decrement <= target && (settled || steps.extra_iterations >= kIterationsForMargin ||
+                                      last.predicted <= kMargin * target);
+}
+
+GainLimits first_order_limits(const StoppingState& state, const Point& point) {
+  const Tolerance& tolerance = state.tolerance;
+  const double decrement = state.last.decrement, error = kMostErrorOverDecrement * decrement;
+  double asked = std::min(tolerance.share_of_scale(), std::max(2 * state.last_target(), error));
+  double probe = 0;
+  if (state.last.uses_lbfgs) {
+    // Nothing else checks an L-BFGS estimate, so any gain above it and above F's noise rejects it.
+    probe = asked = std::min(asked, std::max(error, std::min(tolerance.noise(), kMargin * asked)));
+  } else {
+    asked = std::min(asked, kMostDisagreement * decrement);
+    probe = std::max(asked, std::min(state.allowed(), kEpsilon * kEpsilon * tolerance.progress()));
+  }
+  if (!state.oracle.traits().has_value) probe = std::min(probe, kMargin * first_order_scale(point));
+  return {probe, std::min(asked, probe)};
+}
+
+bool has_stalled(const StoppingState& state) {
+  return state.steps.futile_steps >= kStepsToStall ||
+         (state.last.gained == 0 && state.last.exact_hessian &&
+          state.steps.idle_steps >= kStepsToSettle);
+}
+
+bool fits_exactly(const StoppingState& state) {
+  return state.gap_tolerance == 0 && state.oracle.dual() != nullptr &&
+         state.penalty->conjugate() != nullptr &&
+         state.tolerance.scale() <= state.tolerance.exact_fit();
+}
+
+bool rounding_exceeds_tolerance(const StoppingState& state, double rounding) {
+  return !(rounding <= std::max({state.allowed(), state.tolerance.exact_fit(),
+                                 kHarmlessRounding * state.tolerance.scale()}));
+}
+
+}  // namespace proxcubic

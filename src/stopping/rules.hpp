@@ -1,0 +1,51 @@
+// The stopping rules for a finite sum. Each reads the state and changes nothing.
+#pragma once
+
+#include "stopping/state.hpp"
+
+namespace proxcubic {
+
+// No minimiser, or a minimiser at the origin.
+
+// x is on its way to overflow.
+bool diverges(const StoppingState& state, View x);
+// F less its infimum if that is known, and else the predicted decrease.
+double remaining_excess(const StoppingState& state);
+// That has shrunk by all of float64's digits since the start, or since it last did so.
+bool excess_has_vanished(const StoppingState& state);
+// x has shrunk and F is almost zero. If x* = 0 and F* = 0, no relative error is ever small.
+bool approaches_origin(const StoppingState& state, const Point& point);
+
+// The duality gap.
+
+// The error may by now be small enough for the gap to close.
+bool gap_is_due(const StoppingState& state);
+bool gap_is_closed(const StoppingState& state);
+
+// The Newton decrement, which stands in for the gap.
+
+// There is no gap, or it has repeatedly failed to close.
+bool relies_on_estimate(const StoppingState& state);
+// The largest decrement that meets the tolerance, or zero while the gap decides.
+double decrement_threshold(const StoppingState& state);
+// The last decrement is below that threshold, and nothing shows that its model was wrong.
+bool decrement_meets_tolerance(const StoppingState& state);
+// Given that, further steps are not worth their cost.
+bool estimate_is_final(const StoppingState& state);
+
+// The estimate is wrong if prox-gradient steps gain more than `probe`. A gain above `progress`
+// also shows that the solve has not stalled.
+struct GainLimits {
+  double probe, progress;
+};
+GainLimits first_order_limits(const StoppingState& state, const Point& point);
+
+// No further progress.
+
+bool has_stalled(const StoppingState& state);
+// All that is left of F is below the rounding error of f(0).
+bool fits_exactly(const StoppingState& state);
+// The user could not compute F from x to the tolerance, given this rounding error in f.
+bool rounding_exceeds_tolerance(const StoppingState& state, double rounding);
+
+}  // namespace proxcubic

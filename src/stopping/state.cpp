@@ -1,0 +1,49 @@
+#include "stopping/state.hpp"
+
+#include "linalg/vectors.hpp"
+
+namespace proxcubic {
+namespace {
+
+// A step is assumed to leave an error of at least this share of its predicted decrease.
+constexpr double kFastestRate = 0.1;
+// The first step from a warm start often leaves only this share, and an early gap costs no pass.
+constexpr double kOptimisticFirstRate = 0.003;
+
+constexpr double kShareOfFutileStep = 1e-3;  // of the decrease that is aimed at
+
+}  // namespace
+
+void StoppingState::restart(const Penalty& h, View x_0) {
+  penalty = &h;
+  tolerance.restart();
+  start_square = simd::dot(x_0, x_0);
+  last = {};
+  steps = {};
+  gaps = {};
+  last_vanished = kInfinity;
+  tried_origin = false;
+}
+
+void StoppingState::record(const StepReport& step) {
+  const bool first = last.predicted == 0;
+  const double rate = std::fmin(1, step.predicted / last.predicted);
+  last = step;
+  gaps.current = kInfinity;
+  steps.expected_error = step.predicted * (step.gained > 0 ? std::max(kFastestRate, rate) : 1);
+  steps.optimistic_error = first ? kOptimisticFirstRate * step.predicted : steps.expected_error;
+
+  const bool significant = step.gained > allowed();
+  const bool falling = step.predicted < steps.least_predicted / 2;
+  const double wanted = std::max(last_target(), std::min(step.predicted, allowed()));
+  const bool idle = !significant && !falling && !step.uses_lbfgs;
+  const bool futile = !step.solved || step.gained <= std::max(kShareOfFutileStep * wanted,
+                                                              kEpsilon * tolerance.scale());
+  steps.idle_steps = idle ? steps.idle_steps + 1 : 0;
+  steps.futile_steps = idle && futile ? steps.futile_steps + 1 : 0;
+  steps.solved_models = step.solved ? steps.solved_models + 1 : 0;
+  if (significant) steps.extra_iterations = 0;
+  if (significant || falling) steps.least_predicted = step.predicted;
+}
+
+}  // namespace proxcubic
