@@ -5,7 +5,7 @@
 namespace support {
 
 void Instance::note(std::string_view oddity) {
-  if (oddities.find(oddity) == std::string::npos) (oddities += ' ') += oddity;
+  if (!has(oddity)) (oddities += ' ') += oddity;
 }
 
 std::string Instance::describe() const {

@@ -48,6 +48,8 @@ struct Instance {
   const char* method = "ipcnm";
   const char* subsolver = "auto";
   const char* schedule = "adaptive";
+  double strong_convexity = 0;
+  bool standardize = false;  // the judge does not know of it
   std::string oddities;
 
   Index block() const { return cols + (intercept ? 1 : 0); }
@@ -57,6 +59,7 @@ struct Instance {
   Index place(Index k) const { return k / cols * block() + k % cols; }
   double entry(Index i, Index j) const { return j < cols ? entries[i * cols + j] : 1; }
   bool by_callbacks() const { return form != "matrix" && form != "custom loss"; }
+  bool has(std::string_view oddity) const { return oddities.find(oddity) != std::string::npos; }
   void note(std::string_view oddity);
   std::string describe() const;
 };

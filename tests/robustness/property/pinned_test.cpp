@@ -7,6 +7,7 @@
 #include "closed_form.hpp"
 #include "glm_judge.hpp"
 #include "routes.hpp"
+#include "weightless.hpp"
 
 namespace support {
 namespace {
@@ -135,6 +136,14 @@ TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
       [&](Solver& solver) { return solve_instance(p, solver.set_int("max_iterations", 1000)); },
       [&](const Vector& x) { return measure(p, x); });
   EXPECT_LE(judged.verdict, Verdict::kStoppedAtOptimum) << judged.detail;
+}
+
+// Release 1.1.0 certified these far from the optimum, with a wrong deviation under standardize.
+TEST(PinnedSeeds, AWeightlessRowDoesNotChangeThePenalty) {
+  for (const Index seed : {1999, 2387, 3671}) {
+    const Judgement judged = judge(draw_weightless(seed));
+    EXPECT_EQ(judged.verdict, Verdict::kCertified) << seed << ": " << judged.detail;
+  }
 }
 
 TEST(PinnedSeeds, AGapCoversAnErrorThatUnderflows) {

@@ -3,8 +3,10 @@
 // other family takes a share of the same seeds. A run of one seed gives it to every family.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstdlib>
 #include <iostream>
 #include <optional>
@@ -12,6 +14,7 @@
 #include "closed_form.hpp"
 #include "glm_judge.hpp"
 #include "routes.hpp"
+#include "weightless.hpp"
 
 namespace support {
 namespace {
@@ -28,6 +31,7 @@ Index setting(const char* name, Index otherwise) {
 struct Share {
   Index period = 1;
   Index remainder = 0;
+  Index least_seeds = 0;  // lengthens a short run, to narrow the margin for sampling
 };
 
 struct Tally {
@@ -56,7 +60,8 @@ template <class Draw>
 Tally try_family(Share share, const Draw& draw) {
   const std::string_view family = testing::UnitTest::GetInstance()->current_test_info()->name();
   const Index first = setting("PROXCUBIC_FIRST_SEED", 0);
-  const Index seeds = setting("PROXCUBIC_PROBLEMS", 1000);
+  const Index asked = setting("PROXCUBIC_PROBLEMS", 1000);
+  const Index seeds = asked > 1 ? std::max(asked, share.least_seeds) : asked;
   const auto began = std::chrono::steady_clock::now();
   Tally tally;
   for (Index seed = first; seed < first + seeds; ++seed) {
@@ -86,54 +91,73 @@ Tally try_route(Share share, bool (*route)(Instance&)) {
   });
 }
 
-// Neither a library that gives up nor a reference that does can pass.
-void expect_few_left_open(const Tally& tally) {
-  EXPECT_LE(tally.gave_up(), tally.tried / 100);
-  EXPECT_LE(tally.unconfirmed(), tally.tried / 100);
+// How many problems of a long run were left open: the library gave up, or the judge could not
+// confirm its answer.
+struct Measured {
+  double left_open = 0;
+  double tried = 0;
+};
+
+// Allows the measured rate, plus three standard deviations of a binomial count, and at least one
+// problem. A measured count of zero is taken as one.
+void expect_measured_rate(const Tally& tally, Measured measured) {
+  const double rate = std::max(measured.left_open, 1.0) / measured.tried;
+  const double mean = rate * static_cast<double>(tally.tried);
+  const auto limit = static_cast<Index>(mean + 3 * std::sqrt(mean * (1 - rate)));
+  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), std::max<Index>(limit, 1));
 }
 
-TEST(RandomProblems, Small) {
-  expect_few_left_open(
-      try_family({2, 0}, [](Index seed) { return std::optional(draw_small(seed)); }));
+// In a run of 1,000 seeds, 1% is the stricter limit on either cause.
+void try_glms(Share share, Instance (*draw)(Index), Measured measured) {
+  const Tally tally = try_family(share, [draw](Index seed) { return std::optional(draw(seed)); });
+  expect_measured_rate(tally, measured);
+  EXPECT_LE(std::max(tally.gave_up(), tally.unconfirmed()), std::max<Index>(5, tally.tried / 100));
 }
 
-TEST(RandomProblems, Large) {
-  expect_few_left_open(
-      try_family({2, 1}, [](Index seed) { return std::optional(draw_large(seed)); }));
+TEST(RandomProblems, Small) { try_glms({2, 0}, draw_small, {307, 50000}); }
+TEST(RandomProblems, Large) { try_glms({2, 1}, draw_large, {254, 50000}); }
+
+TEST(RandomProblems, WeightlessRows) {
+  const auto draw = [](Index seed) { return std::optional(draw_weightless(seed)); };
+  expect_measured_rate(try_family({4, 3}, draw), {80, 7715});
 }
 
 // Callbacks with many coordinates. Each takes thirty times as long, and they are far harder.
 TEST(RandomProblems, Secants) {
-  const Tally tally =
-      try_family({100}, [](Index seed) { return std::optional(draw_small(-1 - seed)); });
-  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + tally.tried / 5);
+  const auto draw = [](Index seed) { return std::optional(draw_small(-1 - seed)); };
+  expect_measured_rate(try_family({100}, draw), {104, 1000});
 }
 
 // With one step size for all coordinates, it gives up on some of the scaled columns.
 TEST(RandomProblems, CustomProx) {
-  const Tally tally = try_route({5}, by_custom_prox);
-  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + tally.tried / 8);
+  expect_measured_rate(try_route({5}, by_custom_prox), {205, 8366});
 }
 
-// It is so slow that most solves run out of iterations.
+// This family looks for false claims. With Euclidean lengths and a fixed eta, the theorems promise
+// only an error of order L3 D^3 / t^2. That is far above the tolerance after 200 iterations if the
+// columns are scaled, the start is far or there is no minimiser, so over half of the solves give
+// up.
 TEST(RandomProblems, Theory) {
-  const Tally tally = try_route({10}, by_theory);
-  EXPECT_LE(tally.gave_up() + tally.unconfirmed(), 1 + 3 * tally.tried / 4);
+  expect_measured_rate(try_route({10, 0, 10000}, by_theory), {1882, 3426});
 }
 
-void try_shape(Shape shape) {
+TEST(RandomProblems, TheoryWithARidge) {
+  expect_measured_rate(try_route({1}, by_theory_with_a_ridge), {0, 3397});
+}
+
+void try_shape(Shape shape, Measured measured) {
   const Tally tally = try_family({20, static_cast<Index>(shape)}, [shape](Index seed) {
     return std::optional(draw_closed_form(shape, seed));
   });
-  EXPECT_LE(tally.gave_up(), 1 + tally.tried / 20);
+  expect_measured_rate(tally, measured);
   EXPECT_EQ(tally.unconfirmed(), 0);
 }
 
-TEST(RandomProblems, Entropies) { try_shape(Shape::kEntropy); }
-TEST(RandomProblems, Barriers) { try_shape(Shape::kBarrier); }
-TEST(RandomProblems, Powers) { try_shape(Shape::kPower); }
-TEST(RandomProblems, LowRank) { try_shape(Shape::kLowRank); }
-TEST(RandomProblems, Chains) { try_shape(Shape::kChain); }
+TEST(RandomProblems, Entropies) { try_shape(Shape::kEntropy, {2, 2000}); }
+TEST(RandomProblems, Barriers) { try_shape(Shape::kBarrier, {8, 2000}); }
+TEST(RandomProblems, Powers) { try_shape(Shape::kPower, {13, 2000}); }
+TEST(RandomProblems, LowRank) { try_shape(Shape::kLowRank, {12, 2000}); }
+TEST(RandomProblems, Chains) { try_shape(Shape::kChain, {0, 2000}); }
 
 }  // namespace
 }  // namespace support

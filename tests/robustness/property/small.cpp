@@ -187,8 +187,7 @@ class SmallGenerator {
     if (draws_.chance(0.2)) p_.method = "aipcnm";
     if (draws_.chance(0.85)) return;
     const bool separable = p_.h.kind == "none" || p_.h.kind == "net";
-    const bool smooth =
-        separable && p_.h.l1 == 0 && p_.oddities.find("bounds") == std::string::npos;
+    const bool smooth = separable && p_.h.l1 == 0 && !p_.has("bounds");
     p_.subsolver = smooth ? draws_.pick({"direct", "lanczos", "coordinate", "gradient", "svrg"})
                    : separable ? draws_.pick({"coordinate", "gradient"})
                                : "gradient";

@@ -107,6 +107,8 @@ Vector solve_instance(const Instance& p, Solver& solver) {
   solver.set_string("method", p.method).set_string("subsolver", p.subsolver);
   // The theory schedule's constants may be wrong, and `converged` must still be right.
   solver.set_string("schedule", p.schedule).set_real("distance", 1);
+  solver.set_real("strong_convexity", p.strong_convexity);
+  solver.set_int("standardize", p.standardize ? 1 : 0);
   Regulariser h = p.h;
   if (p.by_callbacks()) return solver.solve(terms_of(p).problem(), penalty_of(h), p.start);
 
