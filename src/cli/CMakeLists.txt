@@ -17,6 +17,9 @@ add_library(proxcubic_command OBJECT ${command_sources})
 target_link_libraries(proxcubic_command
   PUBLIC proxcubic_input proxcubic::proxcubic PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_link_libraries(proxcubic_command PUBLIC Threads::Threads)
+if(PROXCUBIC_SANITIZE)
+  target_compile_options(proxcubic_command PRIVATE -O0) # the slow loops are in input/
+endif()
 # Slow to optimise, and run once.
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(output/json.cpp PROPERTIES COMPILE_OPTIONS -O1)
