@@ -430,11 +430,11 @@ pxc_error pxc_solve_path(pxc_solver *solver, const pxc_problem *problem, const p
                          int64_t count, const double *scales, int64_t dimension, double *solutions,
                          int32_t *outcomes, double *objectives);
 
-/* K-fold cross-validation of a GLM's path, without copying the rows. fold_of_row gives each row a
- * fold in 0 .. folds - 1; if it is NULL, rows are assigned at random by the option "seed". Entry k
- * * folds + j of losses is the mean loss on fold j of point k, fitted on the other folds. The same
- * entry of outcomes is that fit's outcome. For "cox", a fold's loss is the loss of all rows minus
- * that of the other folds, divided by the fold's weight. */
+/* K-fold cross-validation of a GLM's path. A fold is left out by zero weights. fold_of_row gives
+ * each row a fold in 0 .. folds - 1; if it is NULL, rows are assigned at random by the option
+ * "seed". Entry k * folds + j of losses is the mean loss on fold j of point k, fitted on the other
+ * folds. The same entry of outcomes is that fit's outcome. For "cox", a fold's loss is the loss of
+ * all rows minus that of the other folds, divided by the fold's weight. */
 pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
                              const pxc_penalty *penalty, int64_t count, const double *scales,
                              int64_t folds, const int64_t *fold_of_row, double *losses,
