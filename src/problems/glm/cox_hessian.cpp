@@ -39,23 +39,15 @@ void CoxHessian::move_to(View z) {
     weights_[m] = splits_[m].curvature / static_cast<double>(design_.rows());
 }
 
-void CoxHessian::apply(View v, Span product) {
+// No move is clipped: the gap is infinite if the dual point leaves the conjugate's domain.
+void CoxHessian::add_product(Sample /*range*/, double scale, View v, Span sum, DualPoint* dual) {
   ++counts_.hvp_samples;
   design_.multiply(v, by_row_);
   likelihood_.multiply(splits_, by_row_);
-  design_.average(by_row_, product);
-}
-
-// No move is clipped: the gap itself checks that the dual point is in the conjugate's domain.
-void CoxHessian::move_dual(View v, DualPoint& dual, Span product) {
-  apply(v, product);
-  simd::add_scaled(1, by_row_, dual);
-}
-
-void CoxHessian::add_term(Index /*i*/, double scale, View v, Span sum) {
-  means_.resize(v.size());
-  apply(v, means_);
-  simd::add_scaled(scale, means_, sum);
+  if (dual != nullptr) simd::add_scaled(scale, by_row_, *dual);
+  const double share = scale / static_cast<double>(design_.rows());
+  for (double& entry : by_row_) entry *= share;
+  design_.add_transposed(by_row_, sum);
 }
 
 void CoxHessian::select(Indices columns) {

@@ -20,16 +20,14 @@ class CoxHessian final : public GlmHessian, GramFactor {
     move_to(point.margins);
   }
   double block_cost(Indices coordinates) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
   void diagonal(const Point& point, Span diagonal) override;
   double mean_curvature(const Point& /*point*/) const override {
     return likelihood_.event_weight() / static_cast<double>(design_.rows());
   }
 
   Index terms() const override { return 1; }
-  void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
-  void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View /*metric*/, Span /*norms*/) override { return false; }
 
  private:

@@ -15,13 +15,24 @@ class GlmHessian : public Hessian, public SingleTerms {
   // Sets the oracle's traits that depend on the Hessian, and the forms other than single terms.
   virtual void describe(Oracle::Traits& traits, HessianForms& forms) = 0;
 
-  // These serve Oracle::hessian, Oracle::block_cost, Dual::move_dual, Diagonal::hessian_diagonal
-  // and Columns::mean_curvature.
+  // These serve Oracle::hessian, Oracle::block_cost, Diagonal::hessian_diagonal and
+  // Columns::mean_curvature.
   virtual void draw(const Point& point, Index size, View metric, Random& random) = 0;
   virtual double block_cost(Indices coordinates) = 0;
-  virtual void move_dual(View v, DualPoint& dual, Span product) = 0;
   virtual void diagonal(const Point& point, Span diagonal) = 0;
   virtual double mean_curvature(const Point& point) const = 0;
+
+  // Adds scale H v to the sum, where H holds only a range of the drawn terms' shares of the
+  // Hessian. Unless `dual` is null, it is moved as Dual::move_dual says.
+  virtual void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) = 0;
+
+  void apply(View v, Span product) override {
+    std::ranges::fill(product, 0.0);
+    add_product({0, terms()}, 1, v, product, nullptr);
+  }
+  void add_term(Index i, double scale, View v, Span sum) override {
+    add_product({i, 1}, scale * static_cast<double>(terms()), v, sum, nullptr);
+  }
 
  protected:
   // Writes each output k's part of the diagonal, given that the sample's i-th row has the weight

@@ -228,7 +228,8 @@ class GlmOracle final : public Oracle, Margins, Columns, Dual, Diagonal {
   void dual_point(const Point& point, DualPoint& dual) const override { dual = point.slopes; }
   void average(const DualPoint& dual, Span gradient) override { design_.average(dual, gradient); }
   void move_dual(View v, DualPoint& dual, Span product) override {
-    hessian_->move_dual(v, dual, product);
+    std::ranges::fill(product, 0.0);
+    hessian_->add_product({0, hessian_->terms()}, 1, v, product, &dual);
   }
   // A gap is a squared distance, so the error in the margins adds to its root.
   double fenchel_gap(const Point& point, const DualPoint& dual, double scale) override {

@@ -18,12 +18,11 @@ MultiResponseHessian::MultiResponseHessian(const Glm& glm, Design& design, Count
   for (Index i = 0; i < terms(); ++i) weights_[i] = glm.weight(i) / static_cast<double>(terms());
 }
 
-// For a range of rows.
-void MultiResponseHessian::add_product(Sample rows, double scale, View v, Span sum,
+void MultiResponseHessian::add_product(Sample range, double scale, View v, Span sum,
                                        DualPoint* dual) {
-  counts_.hvp_samples += rows.size;
-  design_.pass(rows, v, sum, [&](const Design::Batch& batch) {
-    const Index top = rows[batch.first];
+  counts_.hvp_samples += range.size;
+  design_.pass(range, v, sum, [&](const Design::Batch& batch) {
+    const Index top = range[batch.first];
     for (Index k = 0; k < design_.outputs(); ++k) {
       const Span r = batch.r.subspan(k * batch.size, batch.size);
       for (Index i = 0; i < batch.size; ++i)
@@ -37,25 +36,14 @@ void MultiResponseHessian::add_product(Sample rows, double scale, View v, Span s
 
 void MultiResponseHessian::apply(View v, Span product) {
   const Index order = design_.width();
-  if (std::ssize(covered_) < order || gram_sweep_cost(order) > design_.row_cost()) {
-    std::ranges::fill(product, 0.0);
-    return add_product({0, terms()}, 1, v, product);
-  }
+  if (std::ssize(covered_) < order || gram_sweep_cost(order) > design_.row_cost())
+    return GlmHessian::apply(v, product);
   run_.resize(order);
   for (Index k = 0; k < design_.outputs(); ++k) {
     for (Index j = 0; j < order; ++j) run_[j] = v[design_.coordinate(k, j)];
     for (Index j = 0; j < order; ++j)
       product[design_.coordinate(k, j)] = simd::dot(gram_.column(j), run_);
   }
-}
-
-void MultiResponseHessian::move_dual(View v, DualPoint& dual, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product, &dual);
-}
-
-void MultiResponseHessian::add_term(Index i, double scale, View v, Span sum) {
-  add_product({i, 1}, scale * static_cast<double>(terms()), v, sum);
 }
 
 bool MultiResponseHessian::term_norms(View metric, Span norms) {

@@ -16,7 +16,7 @@ class MultiResponseHessian final : public GlmHessian, GramFactor {
   }
   void draw(const Point& /*point*/, Index /*size*/, View /*metric*/, Random& /*random*/) override {}
   double block_cost(Indices coordinates) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
   void diagonal(const Point& /*point*/, Span diagonal) override {
     design_.set_every_output(design_.scales(), diagonal);
   }
@@ -25,14 +25,12 @@ class MultiResponseHessian final : public GlmHessian, GramFactor {
   Index terms() const override { return std::ssize(weights_); }
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
-  void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
 
  private:
   void factor(Indices coordinates, Factor& out) override;
   double factor_cost(Indices coordinates) const override;
 
-  void add_product(Sample rows, double scale, View v, Span sum, DualPoint* dual = nullptr);
   // The cost of a coordinate step on each of these columns by way of their Gram matrix, for each
   // row.
   double gram_sweep_cost(Index columns) const;

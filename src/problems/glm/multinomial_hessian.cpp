@@ -80,50 +80,39 @@ void MultinomialHessian::move_row(Index row, Span shares, Index stride, DualPoin
   dual[own * rows + row] = -kept * others;
 }
 
-void MultinomialHessian::move_dual(View v, DualPoint& dual, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product, &dual);
-}
-
-void MultinomialHessian::add_product(Sample places, double scale, View v, Span sum,
+void MultinomialHessian::add_product(Sample range, double scale, View v, Span sum,
                                      DualPoint* dual) {
-  counts_.hvp_samples += places.size;
+  counts_.hvp_samples += range.size;
   const Index classes = design_.outputs();
-  design_.pass(
-      rows_.sample.part(places.first, places.size), v, sum, [&](const Design::Batch& batch) {
-        const Index top = places.first + batch.first, size = batch.size;
-        const Span z = batch.z, r = batch.r;
-        // Measured from the likeliest class, whose probability may be one but for rounding.
-        RowValues origins, means;
-        for (Index at = 0; at < size; ++at) origins[at] = z[rows_.likeliest[top + at] * size + at];
-        std::fill_n(means.begin(), size, 0.0);
-        for (Index k = 0; k < classes; ++k) {
+  design_.pass(rows_.sample.part(range.first, range.size), v, sum, [&](const Design::Batch& batch) {
+    const Index top = range.first + batch.first, size = batch.size;
+    const Span z = batch.z, r = batch.r;
+    // Measured from the likeliest class, whose probability may be one but for rounding.
+    RowValues origins, means;
+    for (Index at = 0; at < size; ++at) origins[at] = z[rows_.likeliest[top + at] * size + at];
+    std::fill_n(means.begin(), size, 0.0);
+    for (Index k = 0; k < classes; ++k) {
 #pragma omp simd
-          for (Index at = 0; at < size; ++at)
-            means[at] += rows_.probability(k, top + at) * (z[k * size + at] -= origins[at]);
-        }
-        for (Index k = 0; k < classes; ++k) {
+      for (Index at = 0; at < size; ++at)
+        means[at] += rows_.probability(k, top + at) * (z[k * size + at] -= origins[at]);
+    }
+    for (Index k = 0; k < classes; ++k) {
 #pragma omp simd
-          for (Index at = 0; at < size; ++at) {
-            r[k * size + at] = scale * rows_.weights[top + at] * rows_.probability(k, top + at) *
-                               (z[k * size + at] - means[at]);
-          }
-        }
-        for (Index at = 0; at < size && dual != nullptr; ++at)
-          move_row(rows_.sample[top + at], r.subspan(at), size, *dual);
-        return 0.0;
-      });
+      for (Index at = 0; at < size; ++at) {
+        r[k * size + at] = scale * rows_.weights[top + at] * rows_.probability(k, top + at) *
+                           (z[k * size + at] - means[at]);
+      }
+    }
+    for (Index at = 0; at < size && dual != nullptr; ++at)
+      move_row(rows_.sample[top + at], r.subspan(at), size, *dual);
+    return 0.0;
+  });
 }
 
 void MultinomialHessian::apply(View v, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product);
+  GlmHessian::apply(v, product);
   cost_since_factors_ +=
       static_cast<double>(design_.outputs()) * design_.row_cost() * static_cast<double>(terms());
-}
-
-void MultinomialHessian::add_term(Index i, double scale, View v, Span sum) {
-  add_product({i, 1}, scale * static_cast<double>(terms()), v, sum);
 }
 
 bool MultinomialHessian::block(Indices coordinates, bool precise, Square& out) {

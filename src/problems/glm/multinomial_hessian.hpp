@@ -16,14 +16,13 @@ class MultinomialHessian final : public GlmHessian, GramFactor, Preconditioner {
   // Borrows the metric and the generator.
   void draw(const Point& point, Index size, View metric, Random& random) override;
   double block_cost(Indices coordinates) override { return class_block_cost(design_, coordinates); }
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
   void diagonal(const Point& point, Span diagonal) override;
   double mean_curvature(const Point& point) const override;
 
   Index terms() const override { return rows_.sample.size; }
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
-  void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
 
  private:
@@ -32,8 +31,6 @@ class MultinomialHessian final : public GlmHessian, GramFactor, Preconditioner {
   void precondition(View added, View r, Span z) override;
   bool depends_on_added() const override { return true; }
 
-  // Adds scale times the product with the terms at these places, and moves any dual point given.
-  void add_product(Sample places, double scale, View v, Span sum, DualPoint* dual = nullptr);
   void move_row(Index row, Span shares, Index stride, DualPoint& dual) const;
   void factorise_classes(View added);
 

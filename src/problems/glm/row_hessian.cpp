@@ -40,16 +40,16 @@ void RowHessian::draw(const Point& point, Index size, View metric, Random& rando
   }
 }
 
-// Adds scale times the product with the terms at these places, and moves any dual point given.
-void RowHessian::add_product(Sample places, double scale, View v, Span sum, DualPoint* dual) {
-  counts_.hvp_samples += places.size;
-  const Sample rows = rows_.part(places.first, places.size);
+// No move is clipped: the gap is infinite if the dual point leaves the conjugate's domain.
+void RowHessian::add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) {
+  counts_.hvp_samples += range.size;
+  const Sample rows = rows_.part(range.first, range.size);
   design_.pass(rows, v, sum, [&](const Design::Batch& batch) {
     std::ranges::fill(batch.r, 0.0);
     for (Index k = 0; k < design_.outputs(); ++k) {
       const Span r = batch.r.subspan(k * batch.size, batch.size);
       for (Index l = 0; l < design_.outputs(); ++l) {
-        const View entries = curvatures(k, l).subspan(places.first + batch.first);
+        const View entries = curvatures(k, l).subspan(range.first + batch.first);
         for (Index i = 0; i < batch.size; ++i)
           r[i] += scale * entries[i] * batch.z[l * batch.size + i];
       }
@@ -59,21 +59,6 @@ void RowHessian::add_product(Sample places, double scale, View v, Span sum, Dual
     }
     return 0.0;
   });
-}
-
-void RowHessian::apply(View v, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product);
-}
-
-// No move is clipped: the gap is infinite if the dual point leaves the conjugate's domain.
-void RowHessian::move_dual(View v, DualPoint& dual, Span product) {
-  std::ranges::fill(product, 0.0);
-  add_product({0, terms()}, 1, v, product, &dual);
-}
-
-void RowHessian::add_term(Index i, double scale, View v, Span sum) {
-  add_product({i, 1}, scale * static_cast<double>(terms()), v, sum);
 }
 
 bool RowHessian::term_norms(View metric, Span norms) {

@@ -13,14 +13,12 @@ class RowHessian : public GlmHessian {
   void describe(Oracle::Traits& traits, HessianForms& forms) override;
   void draw(const Point& point, Index size, View metric, Random& random) override;
   double block_cost(Indices coordinates) override;
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
   void diagonal(const Point& point, Span diagonal) override;
   double mean_curvature(const Point& point) const override;
 
   Index terms() const override { return rows_.size; }
-  void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
-  void add_term(Index i, double scale, View v, Span sum) override;
   bool term_norms(View metric, Span norms) override;
 
  protected:
@@ -33,7 +31,6 @@ class RowHessian : public GlmHessian {
 
  private:
   View traces(View curvatures, Index count);
-  void add_product(Sample places, double scale, View v, Span sum, DualPoint* dual = nullptr);
 
   RowSampler sampler_{design_};
   Sample rows_;

@@ -49,7 +49,7 @@ bool RowSampler::draw(Sample population, View curvatures, Index size, View metri
       4 * kCandidatesPerDraw * size >= population.size)
     return draw_from(population, curvatures, size, metric, random);
   random.stratify({0, population.size}, kCandidatesPerDraw * size, candidates_);
-  // GlmHessian::move_dual shares rows out to threads, so none may occur twice.
+  // Threads move the dual points of different rows at once, so no row may occur twice.
   candidates_.erase(std::unique(candidates_.begin(), candidates_.end()), candidates_.end());
   const Index count = std::ssize(candidates_);
   candidate_rows_.resize(count);

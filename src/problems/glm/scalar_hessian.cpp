@@ -23,33 +23,35 @@ bool ScalarHessian::use_float32() {
 }
 
 void ScalarHessian::apply(View v, Span product) {
+  if (!uses_float32_) return GlmHessian::apply(v, product);
   counts_.hvp_samples += terms();
-  if (uses_float32_) return float32_rows_->apply(v, product);
-  std::ranges::fill(product, 0.0);
-  design_.pass(rows(), v, product, [all = weights()](const Design::Batch& batch) {
-    for (Index i = 0; i < batch.size; ++i) batch.r[i] = all[batch.first + i] * batch.z[i];
+  float32_rows_->apply(v, product);
+}
+
+void ScalarHessian::add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) {
+  counts_.hvp_samples += range.size;
+  const Sample some = rows().part(range.first, range.size);
+  design_.pass(some, v, sum, [&](const Design::Batch& batch) {
+    const View own = weights().subspan(range.first + batch.first);
+    for (Index i = 0; i < batch.size; ++i) batch.r[i] = scale * own[i] * batch.z[i];
+    if (dual != nullptr) move_rows(some.part(batch.first, batch.size), batch.r, *dual);
     return 0.0;
   });
 }
 
-void ScalarHessian::move_dual(View v, DualPoint& dual, Span product) {
-  counts_.hvp_samples += terms();
-  std::ranges::fill(product, 0.0);
+// Moves the rows' dual points by their shares of a product, and clips both to the loss's slopes.
+void ScalarHessian::move_rows(Sample some, Span shares, DualPoint& dual) const {
   const auto count = static_cast<double>(design_.rows());
-  const double share = 1 / count;
   const Loss& loss = *glm_.scalar_loss();
   const bool clips = !glm_.row_loss()->traits().quadratic;
-  design_.pass(rows(), v, product, [&, all = weights()](const Design::Batch& batch) {
-    for (Index i = 0; i < batch.size; ++i) {
-      const Index row = rows()[batch.first + i];
-      const double weight = glm_.weight(row);
-      const auto [lower, upper] = clips ? loss.slopes(glm_.targets()[row]) : Interval();
-      const double before = dual[row], moved = before + count * all[batch.first + i] * batch.z[i];
-      if (weight > 0) dual[row] = std::clamp(moved, weight * lower, weight * upper);
-      batch.r[i] = share * (dual[row] - before);
-    }
-    return 0.0;
-  });
+  for (Index i = 0; i < some.size; ++i) {
+    const Index row = some[i];
+    const double weight = glm_.weight(row), before = dual[row];
+    const auto [lower, upper] = clips ? loss.slopes(glm_.targets()[row]) : Interval();
+    if (weight > 0)
+      dual[row] = std::clamp(before + count * shares[i], weight * lower, weight * upper);
+    shares[i] = (dual[row] - before) / count;
+  }
 }
 
 bool ScalarHessian::block(Indices coordinates, bool precise, Square& out) {

@@ -15,7 +15,7 @@ class ScalarHessian final : public RowHessian, GramFactor, Float32Products {
   void describe(Oracle::Traits& traits, HessianForms& forms) override;
   void draw(const Point& point, Index size, View metric, Random& random) override;
   double block_cost(Indices coordinates) override { return design_.gram_row_cost(coordinates); }
-  void move_dual(View v, DualPoint& dual, Span product) override;
+  void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
 
   void apply(View v, Span product) override;
   bool block(Indices coordinates, bool precise, Square& out) override;
@@ -28,6 +28,7 @@ class ScalarHessian final : public RowHessian, GramFactor, Float32Products {
   }
   bool use_float32() override;
 
+  void move_rows(Sample some, Span shares, DualPoint& dual) const;
   View weights() const { return curvatures(0, 0); }
 
   std::optional<RoughRows> float32_rows_;
