@@ -9,7 +9,8 @@
 
 namespace proxcubic {
 
-// A loss and its first two derivatives in z, for a few hundred rows at a time.
+// A loss and its first two derivatives in z, the slope and the curvature,
+// for a few hundred rows at a time.
 struct LossTerms {
   Span values;
   Span slopes;
@@ -20,7 +21,7 @@ struct LossAt {
   double z, y, slope, curvature;
 };
 
-// How a loss stands to a negative log likelihood.
+// Whether a loss is a negative log likelihood.
 enum class Likelihood : std::uint8_t {
   kNone,
   kExact,
@@ -39,16 +40,16 @@ class Loss {
   virtual void check_targets(View /*y*/) const {}
   // The infimum over z, from which the stopping test measures F.
   virtual double least(double /*y*/) const { return 0; }
-  // False if the loss only tends to that infimum as z runs off.
+  // False if the loss only tends to that infimum as z goes to infinity.
   virtual bool attains_least(double /*y*/) const { return true; }
-  // The prediction that z stands for.
+  // The prediction at z: the inverse of the link function.
   virtual double mean(double z) const { return z; }
   // The supremum of the third derivative's size: zero for a quadratic, infinite if there is none.
   virtual double third_derivative_bound(double /*y*/) const { return kInfinity; }
   // True if the second derivative jumps.
   virtual bool piecewise() const { return false; }
-  // Where such a loss is linear, Newton's model sees a row's kink only after a step has crossed it,
-  // and takes in one row a step. This gives the model curvature for kinks within `reach` of z.
+  // Where such a loss is linear, a row has no curvature until a step has crossed its kink, so each
+  // Newton step would stop at the next kink. This adds curvature for kinks within `reach` of z.
   virtual void anticipate_kinks(View /*z*/, View /*y*/, View /*weights*/, double /*reach*/,
                                 Span /*curvatures*/) const {}
 

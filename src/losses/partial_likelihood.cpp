@@ -41,11 +41,12 @@ PartialLikelihood::PartialLikelihood(const Survival& data, Indices sorted_rows) 
     if (end == sorted_rows.end() || data.stratum(*end) != stratum) end_stratum();
     first = end;
   }
-  for (Vector* by_merge : {&contrasts_, &leads_, &decays_}) by_merge->resize(merges_.size());
+  for (Vector* by_merge : {&contrasts_, &margin_differences_, &exponentials_})
+    by_merge->resize(merges_.size());
 }
 
 // A row that is censored at the time of an event is still at risk of it.
-void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool opens) {
+void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool starts_set) {
   const auto add = [this](Index row, const Merge& merge) {
     rows_.push_back(row);
     merges_.push_back(merge);
@@ -55,7 +56,7 @@ void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool o
   for (const Index row : tied_rows) {
     if (data.weight(row) == 0) continue;
     if (data.event(row) == 0) {
-      add(row, {.weight = data.weight(row), .opens = std::exchange(opens, false)});
+      add(row, {.weight = data.weight(row), .starts_set = std::exchange(starts_set, false)});
     } else {
       last.weight += data.weight(row);
       ++last.events;
@@ -65,9 +66,10 @@ void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool o
   if (last.events == 0) return;
   for (bool empty = true; const Index row : tied_rows) {
     if (last.of_pool() && data.weight(row) * data.event(row) > 0)
-      add(row, {.weight = data.weight(row), .into = kPool, .opens = std::exchange(empty, false)});
+      add(row,
+          {.weight = data.weight(row), .into = kPool, .starts_set = std::exchange(empty, false)});
   }
-  last.opens = opens;
+  last.starts_set = starts_set;
   add(last_row, last);
   event_weight_ += last.weight;
   for (Index l = 0; l < last.events; ++l) {
@@ -76,19 +78,19 @@ void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool o
   }
 }
 
-// A set's risk is kept as a multiple of exp(top), for its largest z. Writes by how much each
-// joining side's top leads the set's, and returns the part of the value that is linear in z.
-long double PartialLikelihood::find_leads(View z) const {
-  std::array<double, 2> tops{};
+// A set's risk is kept as a multiple of the exponential of its largest z. Writes each joining
+// side's largest z less the set's, and returns the part of the value that is linear in z.
+long double PartialLikelihood::find_margin_differences(View z) const {
+  std::array<double, 2> largest_z{};
   long double value = 0;
   for (std::size_t m = 0; m < merges_.size(); ++m) {
     const Merge& merge = merges_[m];
-    const double own = merge.of_pool() ? tops[kPool] : z[rows_[m]];
-    const double top = merge.opens ? own : tops[merge.into];
-    leads_[m] = own - top;
-    decays_[m] = -std::abs(leads_[m]);
-    tops[merge.into] = std::max(own, top);
-    // A pool costs the log of its mean risk, less its mean z.
+    const double own = merge.of_pool() ? largest_z[kPool] : z[rows_[m]];
+    const double largest = merge.starts_set ? own : largest_z[merge.into];
+    margin_differences_[m] = own - largest;
+    exponentials_[m] = -std::abs(margin_differences_[m]);
+    largest_z[merge.into] = std::max(own, largest);
+    // A pool adds the log of its mean risk, less its mean z.
     if (merge.into == kPool) value -= 1.0L * merge.weight * own;
     if (merge.of_pool()) value += 1.0L * merge.weight * own;
   }
@@ -98,32 +100,33 @@ long double PartialLikelihood::find_leads(View z) const {
 // Writes the shares, and returns the value as if tied events were one. Exponentials and logarithms
 // are taken between the passes, in vector code.
 double PartialLikelihood::split_risks(View z, Splits& splits) const {
-  long double value = find_leads(z);
-  simd::exp(decays_, decays_);
+  long double value = find_margin_differences(z);
+  simd::exp(exponentials_, exponentials_);
   std::array<double, 2> risks{};
   Vector& excesses = contrasts_;  // of the merged risk over the joining side's, or the reverse
   for (std::size_t m = 0; m < merges_.size(); ++m) {
     const Merge& merge = merges_[m];
     const double own = merge.of_pool() ? risks[kPool] : merge.weight;
-    const double before = merge.opens ? 0 : risks[merge.into];
-    const bool leads = leads_[m] >= 0;
-    const double joining = leads ? own : own * decays_[m];
-    const double rest = leads ? before * decays_[m] : before;
+    const double before = merge.starts_set ? 0 : risks[merge.into];
+    const bool is_larger = margin_differences_[m] >= 0;
+    const double joining = is_larger ? own : own * exponentials_[m];
+    const double rest = is_larger ? before * exponentials_[m] : before;
     const double merged = risks[merge.into] = joining + rest;
     splits[m] = {joining / merged, rest / merged, 0, 0};
-    excesses[m] = leads ? rest / own : (merged - own) / std::min(merged, own);
+    excesses[m] = is_larger ? rest / own : (merged - own) / std::min(merged, own);
     if (merge.of_pool()) value += merge.weight * std::log(own / merge.weight);
   }
-  for (std::size_t m = 0; m < merges_.size(); ++m) decays_[m] = std::abs(excesses[m]);
-  simd::log1p(decays_, decays_);
+  for (std::size_t m = 0; m < merges_.size(); ++m) exponentials_[m] = std::abs(excesses[m]);
+  simd::log1p(exponentials_, exponentials_);
   for (std::size_t m = 0; m < merges_.size(); ++m) {
-    const double loss = std::copysign(decays_[m], excesses[m]) - std::min(leads_[m], 0.0);
+    const double loss =
+        std::copysign(exponentials_[m], excesses[m]) - std::min(margin_differences_[m], 0.0);
     value += merges_[m].events > 0 ? merges_[m].weight * loss : 0;
   }
   return static_cast<double>(value);
 }
 
-// The events that are expected of a set are handed down to its two sides.
+// The events that are expected of a set are divided between its two sides.
 double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
   splits.resize(merges_.size());
   long double value = split_risks(z, splits);
@@ -137,20 +140,20 @@ double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
     // The first event has all the merged risk.
     const double weight = merge.of_pool() ? merge.weight / static_cast<double>(merge.events)
                                           : merge.weight * static_cast<double>(merge.events);
-    split.missed = weight * split.rest;
-    split.curvature += split.missed * split.joining;
+    split.expected_of_rest = weight * split.rest;
+    split.curvature += split.expected_of_rest * split.joining;
     for (Index l = 1; l < merge.events; ++l) {
       const double kept = efron_share(l, merge.events);
       const double risk = split.rest + kept * split.joining;
-      split.missed += weight * split.rest / risk;
+      split.expected_of_rest += weight * split.rest / risk;
       split.curvature += weight * (split.rest / risk) * (kept * split.joining / risk);
       value += weight * std::log1p(split.rest * (1 / kept - 1));
     }
-    expected[merge.into] = expected[merge.into] * split.rest + split.missed;
+    expected[merge.into] = expected[merge.into] * split.rest + split.expected_of_rest;
     if (merge.of_pool()) {
-      expected[kPool] = inherited - split.missed + merge.weight;
+      expected[kPool] = inherited - split.expected_of_rest + merge.weight;
     } else {
-      slopes[rows_[m]] = inherited - (merge.into == kPool ? merge.weight : split.missed);
+      slopes[rows_[m]] = inherited - (merge.into == kPool ? merge.weight : split.expected_of_rest);
     }
   }
   return static_cast<double>(value);
@@ -163,7 +166,7 @@ void PartialLikelihood::contrast(const Splits& splits, Sample merges, Index widt
     double* own = &entries[k * width];
     double* mean = &means[merge.into * width];
     if (merge.of_pool()) std::copy_n(&means[kPool * width], width, own);
-    if (merge.opens) std::copy_n(own, width, mean);
+    if (merge.starts_set) std::copy_n(own, width, mean);
     const double share = splits[merges[k]].joining;
 #pragma omp simd
     for (Index j = 0; j < width; ++j) {
@@ -197,7 +200,7 @@ void PartialLikelihood::score_residuals(const Splits& splits, Span column) const
   double lead = 0;  // of the pool's mean so far over those means
   for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
     const Merge& merge = merges_[m];
-    if (merge.events > 0) lead = contrasts_[m] * splits[m].missed / merge.weight;
+    if (merge.events > 0) lead = contrasts_[m] * splits[m].expected_of_rest / merge.weight;
     if (merge.events == 1) column[rows_[m]] -= merge.weight * lead;
     if (merge.into != kPool) continue;
     column[rows_[m]] -= merge.weight * (lead + splits[m].rest * contrasts_[m]);
@@ -220,7 +223,7 @@ double PartialLikelihood::fenchel_gap(const Splits& splits, View change) const {
     const Split& split = splits[m];
     const Side own = merge.of_pool() ? sides[kPool] : Side{change[rows_[m]], 0};
     Side& set = sides[merge.into];
-    if (merge.opens) set = {};
+    if (merge.starts_set) set = {};
     const double moved = own.sum * split.rest - set.sum * split.joining;
     const double contrast = moved == 0 ? 0 : moved / split.curvature;
     square += moved * contrast;

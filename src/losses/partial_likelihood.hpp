@@ -30,7 +30,7 @@ struct Survival {
 struct Split {
   double joining, rest;  // the two sides' shares of the risk
   double curvature;
-  double missed;  // the weight of its events that the model expects of the rest instead
+  double expected_of_rest;  // the weight of its events that the model expects of the rest
 };
 using Splits = Buffer<Split>;
 
@@ -67,20 +67,20 @@ class PartialLikelihood {
     double weight = 0;  // of the joining side
     Index events = 0;   // that take place once this side has joined the risk set
     Set into = kRiskSet;
-    bool opens = false;  // the set is empty before
+    bool starts_set = false;  // the set is empty before
 
     bool of_pool() const { return events > 1; }
   };
 
-  void add_time(const Survival& data, Indices tied_rows, bool opens);
-  long double find_leads(View z) const;
+  void add_time(const Survival& data, Indices tied_rows, bool starts_set);
+  long double find_margin_differences(View z) const;
   double split_risks(View z, Splits& splits) const;
   void take_contrasts(const Splits& splits, View v) const;
 
   std::vector<Merge> merges_;
   std::vector<Index> rows_;
   double event_weight_ = 0, least_ = 0;
-  mutable Vector contrasts_, leads_, decays_;  // work space, by merge
+  mutable Vector contrasts_, margin_differences_, exponentials_;  // work space, by merge
 };
 
 }  // namespace proxcubic

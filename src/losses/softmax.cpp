@@ -10,18 +10,19 @@ namespace proxcubic {
 // Every loop runs along the rows, so that it is vectorised.
 void softmax(Span z, View labels, Span losses) {
   const std::size_t rows = losses.size();
-  RowValues tops, shortfalls, ties;
-  std::copy_n(z.begin(), rows, tops.begin());
+  RowValues largest, below_largest, ties, normalisers;
+  std::copy_n(z.begin(), rows, largest.begin());
   const auto each_entry = [&](const auto& visit) {
     for (std::size_t first = 0; first < z.size(); first += rows) {
 #pragma omp simd
       for (std::size_t i = 0; i < rows; ++i) visit(i, z[first + i]);
     }
   };
-  each_entry([&](std::size_t i, double entry) { tops[i] = entry > tops[i] ? entry : tops[i]; });
-  each_entry([&](std::size_t i, double& entry) { entry -= tops[i]; });
+  each_entry(
+      [&](std::size_t i, double entry) { largest[i] = entry > largest[i] ? entry : largest[i]; });
+  each_entry([&](std::size_t i, double& entry) { entry -= largest[i]; });
   for (std::size_t i = 0; i < rows; ++i) {
-    shortfalls[i] = labels.empty() ? 0 : -z[static_cast<std::size_t>(labels[i]) * rows + i];
+    below_largest[i] = labels.empty() ? 0 : -z[static_cast<std::size_t>(labels[i]) * rows + i];
     losses[i] = 0;
     ties[i] = -1;
   }
@@ -33,12 +34,12 @@ void softmax(Span z, View labels, Span losses) {
   });
   for (std::size_t i = 0; i < rows; ++i) {
     losses[i] += ties[i];
-    shortfalls[i] += 0 * losses[i];  // a NaN must outlive log1p
-    tops[i] = 1 / (1 + losses[i]);
+    below_largest[i] += 0 * losses[i];  // keeps a NaN, which simd::log1p may drop
+    normalisers[i] = 1 / (1 + losses[i]);
   }
-  each_entry([&](std::size_t i, double& entry) { entry *= tops[i]; });
+  each_entry([&](std::size_t i, double& entry) { entry *= normalisers[i]; });
   simd::log1p(losses, losses);
-  for (std::size_t i = 0; i < rows; ++i) losses[i] += shortfalls[i];
+  for (std::size_t i = 0; i < rows; ++i) losses[i] += below_largest[i];
 }
 
 Index count_classes(View labels) {

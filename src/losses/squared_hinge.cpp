@@ -28,8 +28,8 @@ class SquaredHinge final : public Loss {
     }
   }
 
-  // Under a weak penalty the shortfalls are tiny, and a row stops a step almost at its kink. So, as
-  // with a barrier, a row ahead gets the curvature that builds up a share of the usual slope there.
+  // Under a weak penalty the shortfalls are tiny, so a step ends just past the first kink. As with
+  // a barrier, a flat row gets the curvature that gives it a share of the mean slope at its kink.
   void anticipate_kinks(View z, View y, View weights, double reach,
                         Span curvatures) const override {
     double shortfalls = 0, count = 0;
@@ -38,12 +38,12 @@ class SquaredHinge final : public Loss {
       shortfalls += shortfall > 0 ? weights[i] * shortfall : 0;
       count += shortfall > 0 ? weights[i] : 0;
     }
-    const double felt = kShareOfSlope * shortfalls / count;
-    for (std::size_t i = 0; i < z.size() && std::isnormal(felt); ++i) {
+    const double wanted = kShareOfSlope * shortfalls / count;
+    for (std::size_t i = 0; i < z.size() && std::isnormal(wanted); ++i) {
       const double beyond = sign(y[i]) * z[i] - 1;
       if (beyond <= 0) continue;
       const double nearness = 1 / (1 + beyond / (kStepsOfReach * reach));
-      curvatures[i] = 2 * weights[i] * felt / (felt + beyond) * nearness * nearness;
+      curvatures[i] = 2 * weights[i] * wanted / (wanted + beyond) * nearness * nearness;
     }
   }
 

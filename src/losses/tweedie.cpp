@@ -17,7 +17,7 @@ class Tweedie final : public Loss {
 #pragma omp simd
     for (std::size_t i = 0; i < z.size(); ++i) {
       out.values[i] = rise_ * z[i];
-      out.slopes[i] = y[i] > 0 ? -fall_ * z[i] : 0;  // a zero target must not meet an overflow
+      out.slopes[i] = y[i] > 0 ? -fall_ * z[i] : 0;  // avoids zero times an overflow
     }
     simd::exp(out.values, out.values);
     simd::exp(out.slopes, out.slopes);

@@ -8,7 +8,7 @@
 
 namespace proxcubic {
 
-struct OwnPart;
+struct ShardPoint;
 
 // The mean of f's terms over a sample, at x.
 struct Point {
@@ -19,7 +19,7 @@ struct Point {
   // A GLM's margins z, and its loss's weighted first and second derivatives in z, as OutputLoss
   // lays them out. Only the oracle that wrote them reads them.
   Buffer<double> margins = {}, slopes = {}, curvatures = {};
-  std::shared_ptr<OwnPart> own = {};  // sharded: this rank's part of the evaluation
+  std::shared_ptr<ShardPoint> shard = {};  // if f is sharded, this rank's evaluation
 };
 
 }  // namespace proxcubic

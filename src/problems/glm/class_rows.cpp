@@ -9,26 +9,26 @@ namespace {
 
 constexpr Index kRowsOfProduct = 64, kMostColumnsAtOnce = 48;
 
-// One class's share of some sorted coordinates.
-struct ClassShare {
+// One class's columns among some sorted coordinates, and their places among those.
+struct ClassColumns {
   Index label = 0;
   std::vector<Index> columns, places;
 };
 
-std::vector<ClassShare> shares_of(const Design& design, Indices coordinates) {
-  std::vector<ClassShare> shares(design.outputs());
+std::vector<ClassColumns> columns_by_class(const Design& design, Indices coordinates) {
+  std::vector<ClassColumns> classes(design.outputs());
   for (Index place = 0; place < std::ssize(coordinates); ++place) {
     const Index k = design.output_of(coordinates[place]);
-    shares[k].label = k;
-    shares[k].columns.push_back(design.column_of(coordinates[place]));
-    shares[k].places.push_back(place);
+    classes[k].label = k;
+    classes[k].columns.push_back(design.column_of(coordinates[place]));
+    classes[k].places.push_back(place);
   }
-  std::erase_if(shares, [](const ClassShare& share) { return share.places.empty(); });
-  return shares;
+  std::erase_if(classes, [](const ClassColumns& of_class) { return of_class.places.empty(); });
+  return classes;
 }
 
 // Copies the two classes' entries out of the Gram matrix of all their columns.
-void place_pair(const Square& gram, Indices columns, const ClassShare& a, const ClassShare& b,
+void place_pair(const Square& gram, Indices columns, const ClassColumns& a, const ClassColumns& b,
                 Square& out) {
   const auto slot = [columns](Index column) {
     return std::ranges::lower_bound(columns, column) - columns.begin();
@@ -46,18 +46,18 @@ void place_pair(const Square& gram, Indices columns, const ClassShare& a, const 
 
 Index triangle(Index order) { return order * (order + 1) / 2; }
 
-// The two ways to a block, in rough nanoseconds for each row.
-double cost_by_pairs(Design& design, std::span<const ClassShare> shares, Indices coordinates) {
+// The costs of the two ways to compute a block, in rough nanoseconds for each row.
+double cost_by_pairs(Design& design, std::span<const ClassColumns> classes, Indices coordinates) {
   double total = 0;
-  for (const ClassShare& share : shares) total += design.gram_row_cost(share.columns);
+  for (const ClassColumns& of_class : classes) total += design.gram_row_cost(of_class.columns);
   // Where classes differ in their columns, a pair has up to twice as many.
   const double widening = std::ssize(coordinates) == design.dimension() ? 1 : 2;
-  return widening * total * static_cast<double>(shares.size() + 1) / 2;
+  return widening * total * static_cast<double>(classes.size() + 1) / 2;
 }
-double at_once_cost(const Design& design, std::span<const ClassShare> shares, Index columns) {
+double at_once_cost(const Design& design, std::span<const ClassColumns> classes, Index columns) {
   constexpr double kCostOfFactor = 1.5, kCostOfProduct = 0.07;
-  if (design.sparse() || columns > kMostColumnsAtOnce || shares.empty()) return kInfinity;
-  const auto pairs = static_cast<double>(triangle(std::ssize(shares)));
+  if (design.sparse() || columns > kMostColumnsAtOnce || classes.empty()) return kInfinity;
+  const auto pairs = static_cast<double>(triangle(std::ssize(classes)));
   const auto entries = static_cast<double>(triangle(columns));
   return kCostOfFactor * (pairs + entries) + kCostOfProduct * pairs * entries;
 }
@@ -140,21 +140,21 @@ Vector ClassRows::all_pairs(const Design& design, Indices labels, Indices column
   return sums;
 }
 
-// Each pair of classes is a weighted Gram matrix. One at a time, sparse rows stay sparse.
+// Each pair of classes is a weighted Gram matrix. Computing them one by one keeps rows sparse.
 bool ClassRows::block(Design& design, Indices coordinates, bool precise, Square& out) const {
   out.assign_zero(std::ssize(coordinates));
-  const std::vector<ClassShare> shares = shares_of(design, coordinates);
+  const std::vector<ClassColumns> classes = columns_by_class(design, coordinates);
   std::vector<Index> columns = design.columns_of(coordinates);
   Square gram;
-  if (at_once_cost(design, shares, std::ssize(columns)) <
-      cost_by_pairs(design, shares, coordinates)) {
-    std::vector<Index> labels(shares.size());
-    std::ranges::transform(shares, labels.begin(), &ClassShare::label);
+  if (at_once_cost(design, classes, std::ssize(columns)) <
+      cost_by_pairs(design, classes, coordinates)) {
+    std::vector<Index> labels(classes.size());
+    std::ranges::transform(classes, labels.begin(), &ClassColumns::label);
     const Vector sums = all_pairs(design, labels, columns);
     gram.resize(std::ssize(columns));
     auto sum = sums.begin();
-    for (auto a = shares.begin(); a != shares.end(); ++a) {
-      for (auto b = a; b != shares.end(); ++b) {
+    for (auto a = classes.begin(); a != classes.end(); ++a) {
+      for (auto b = a; b != classes.end(); ++b) {
         for (Index j = 0; j < gram.order(); ++j) {
           for (Index i = j; i < gram.order(); ++i) gram(i, j) = gram(j, i) = *sum++;
         }
@@ -165,8 +165,8 @@ bool ClassRows::block(Design& design, Indices coordinates, bool precise, Square&
   }
   Vector couplings(sample.size);
   bool all_digits = true;
-  for (auto a = shares.begin(); a != shares.end(); ++a) {
-    for (auto b = a; b != shares.end(); ++b) {
+  for (auto a = classes.begin(); a != classes.end(); ++a) {
+    for (auto b = a; b != classes.end(); ++b) {
       for (Index i = 0; i < sample.size; ++i) couplings[i] = coupling(a->label, b->label, i);
       columns.clear();
       std::ranges::set_union(a->columns, b->columns, std::back_inserter(columns));
@@ -179,9 +179,9 @@ bool ClassRows::block(Design& design, Indices coordinates, bool precise, Square&
 }
 
 double class_block_cost(Design& design, Indices coordinates) {
-  const std::vector<ClassShare> shares = shares_of(design, coordinates);
-  return std::min(at_once_cost(design, shares, std::ssize(design.columns_of(coordinates))),
-                  cost_by_pairs(design, shares, coordinates));
+  const std::vector<ClassColumns> classes = columns_by_class(design, coordinates);
+  return std::min(at_once_cost(design, classes, std::ssize(design.columns_of(coordinates))),
+                  cost_by_pairs(design, classes, coordinates));
 }
 
 }  // namespace proxcubic

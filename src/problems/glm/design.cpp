@@ -9,13 +9,12 @@
 namespace proxcubic {
 namespace {
 
-// Centring spreads a column over all rows, so that it stays stiff when its own rows saturate. That
-// is not worth it for a rare column. Nor is it for a large one that h ties to far smaller ones and
-// may have to drag along, unless that is far from zero. These are the mean's square over the
-// variance.
+// A centred column is nonzero in every row, so it keeps its curvature when its own rows lose
+// theirs. That slows the fit of a rare column, and of a column that h ties to others of far smaller
+// variance. Such columns are centred only above these ratios of the squared mean to the variance.
 constexpr double kLeastOffCentre = 1e-3;
-constexpr double kFarOffCentre = 10;
-constexpr double kUneven = 1e6;  // a ratio of variances
+constexpr double kLeastOffCentreIfTied = 10;
+constexpr double kFarLargerVariance = 1e6;  // over the least variance
 
 double least_positive(View values) {
   double least = kInfinity;
@@ -39,14 +38,15 @@ Design::Design(const Matrix& matrix, View weights, const Coordinates& coordinate
   const bool centred =
       (intercept() && centring != Centring::kNone) || centring == Centring::kWithoutIntercept;
   const Moments& all = whole != nullptr ? *whole : matrix.moments;
-  const double ordinary =
-      centring == Centring::kOfTiedColumns ? kUneven * least_positive(all.variances) : kInfinity;
-  const double given = whole != nullptr ? 0 : 1;  // of a shift, which is already off the mean
+  const double large_variance = centring == Centring::kOfTiedColumns
+                                    ? kFarLargerVariance * least_positive(all.variances)
+                                    : kInfinity;
+  const double shift_factor = whole != nullptr ? 0 : 1;  // `whole` has the shifts in its means
 #pragma omp simd
   for (Index j = 0; j < features(); ++j) {
     const double mean = all.means[j], variance = all.variances[j];
-    const double shift = given * matrix.shifts[j];
-    const double off_centre = variance > ordinary ? kFarOffCentre : kLeastOffCentre;
+    const double shift = shift_factor * matrix.shifts[j];
+    const double off_centre = variance > large_variance ? kLeastOffCentreIfTied : kLeastOffCentre;
     const double centre = !centred ? -shift : mean * mean >= off_centre * variance ? mean : 0;
     centres_[j] = centre;
     const double square = variance + (mean - centre) * (mean - centre);
@@ -62,7 +62,7 @@ Design::Design(const Matrix& matrix, View weights, const Coordinates& coordinate
   double least = kInfinity;
   for (Index j = 0; j < features(); ++j) {
     if (scales_[j] > kTinySquare && scales_[j] < least) least = scales_[j];
-    if (scales_[j] == 0 && given * matrix.shifts[j] == 0) empty_columns_.push_back(j);
+    if (scales_[j] == 0 && shift_factor * matrix.shifts[j] == 0) empty_columns_.push_back(j);
   }
   std::ranges::replace_if(
       scales_, [](double scale) { return scale <= kTinySquare; }, least < kInfinity ? least : 1);
@@ -86,7 +86,8 @@ bool Design::suits_float32_copy(Index count) const {
 
 Index Design::largest_block() const {
   const auto as_large_as_data = std::sqrt(static_cast<double>(data().stored()));
-  const Index least = matrix_.is_part ? kLargestBlock / 2 : 512;  // a part's columns are all in use
+  // Selected columns are all expected to be in the model.
+  const Index least = matrix_.is_selection ? kLargestBlock / 2 : 512;
   return std::clamp<Index>(static_cast<Index>(as_large_as_data) + 1, least, kLargestBlock);
 }
 

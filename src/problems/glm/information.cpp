@@ -106,7 +106,7 @@ class RowInformation {
   }
 
   // A Gram matrix takes no negative weight, so a product of two slopes is a difference of squares.
-  // `balance` gives the two one size, lest the smaller be lost in that.
+  // `balance` gives the two one size, so that the smaller keeps its digits.
   Square scores() {
     const Index width = design_.width();
     Vector sizes;

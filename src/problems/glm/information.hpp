@@ -11,7 +11,7 @@ enum class Variance : std::uint8_t { kModel, kRobust };
 // Totals over the rows, with the user's weights. An output's coordinates are a Design's columns.
 struct Information {
   Square hessian;     // the lower triangle for one output; all outputs have the same
-  Vector sizes;       // what its diagonal is made of, before anything cancels
+  Vector sizes;       // of the terms in its diagonal, before any cancel
   Vector shifts;      // the user's intercept gains this times each coefficient; empty without one
   Square dispersion;  // for kModel: between outputs
   Square scores;      // for kRobust: the sum of their outer products, output after output

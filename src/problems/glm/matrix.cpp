@@ -153,7 +153,7 @@ Matrix::Matrix(const Matrix& whole, Indices columns)
       shifts(entries_at(whole.shifts, columns)),
       moments(whole.moments.selected(columns)),
       sizes(entries_at(whole.sizes, columns)),
-      is_part(true) {}
+      is_selection(true) {}
 
 // A column far from zero for its spread, such as a timestamp, would lose its digits in every
 // product. If all its entries are within a factor of two of the first, subtracting that is exact.

@@ -33,7 +33,7 @@ struct Matrix {
   Vector shifts;
   Moments moments;  // of `rows`, weighted
   Vector sizes;     // the columns' root mean squares, with each positive weight taken as one
-  bool is_part = false;
+  bool is_selection = false;  // of another matrix's columns
 
  private:
   bool shift_far_columns(View weights);

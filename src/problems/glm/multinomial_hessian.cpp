@@ -178,7 +178,7 @@ void MultinomialHessian::factorise_classes(View added) {
     counts_.hvp_samples += rows.size;
     design_.gram(rows, weights, columns, false, gram);
     for (const Index j : columns) {
-      // The share of the block's diagonal stands for the rows left out, and for float32.
+      // A share of the block's diagonal allows for the rows left out, and for float32's errors.
       diagonal[j] = added[design_.coordinate(k, j)] + 1e-4 * gram(j, j) +
                     1e-8 * metric_[design_.coordinate(k, j)];
     }

@@ -12,13 +12,14 @@ class RowBasis {
 
   // The rows in this basis.
   virtual std::shared_ptr<const Rows> rows() const = 0;
-  // Between one output's coefficients and their coordinates. Each returns what the intercept has to
-  // gain for the margins to stay.
+  // Between one output's coefficients and their coordinates. Each returns the change in the
+  // intercept that keeps the margins.
   virtual double narrow(View w, Span part) = 0;
   virtual double widen(View part, Span w) = 0;
 };
 
-// `ridge` is positive, with an entry for each column. Null if no basis pays for this many fits.
+// `ridge` is positive, with an entry for each column. Null if a basis would cost more than it
+// saves in this many fits.
 std::unique_ptr<RowBasis> row_basis(const Glm& glm, View ridge, Index fits, ThreadPool& pool);
 
 }  // namespace proxcubic

@@ -6,17 +6,17 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kCandidatesPerDraw = 4;
-// Shares of the mean that every row is credited with. A row can matter though it is short, or
-// though its loss is flat at present.
+// Shares of the mean that are added to every row's leverage and curvature. A row can matter though
+// it is short, or though its loss is flat at present.
 constexpr double kLeverageFloor = 0.5;
 constexpr double kCurvatureFloor = 0.25;
 
-constexpr double kLeastTotal = 1e-290;    // whose inverse is still finite
-constexpr double kMostChance = 1 - 1e-6;  // so that no rounding draws a row twice
+constexpr double kLeastTotal = 1e-290;            // whose inverse is still finite
+constexpr double kLargestProbability = 1 - 1e-6;  // so that no rounding draws a row twice
 
 }  // namespace
 
-// A row's standardised length stands in for its leverage: it is large for outliers and for rows
+// A row's standardised length estimates its leverage: it is large for outliers and for rows
 // with a rare feature, without which a sample would miss a direction altogether.
 View RowSampler::leverages(Sample population, View metric) {
   const bool all = population.indices == nullptr && population.size == design_.rows();
@@ -43,8 +43,8 @@ View RowSampler::leverages(Sample population, View metric) {
 }
 
 bool RowSampler::draw(Sample population, View curvatures, Index size, View metric, Random& random) {
-  // Dense rows seldom hide a rare feature, so a few times more than are needed can stand for all.
-  // But picking those out of columns costs as much as reading all.
+  // Dense rows seldom have a rare feature, so draw from a uniform sample a few times the size. But
+  // in a matrix stored by columns, reading that sample costs as much as reading all rows.
   if (design_.sparse() || design_.run() > 1 || have_all_leverages_ ||
       4 * kCandidatesPerDraw * size >= population.size)
     return draw_from(population, curvatures, size, metric, random);
@@ -78,10 +78,10 @@ bool RowSampler::draw_from(Sample rows, View curvatures, Index size, View metric
                            ? mean * static_cast<double>(rows.size)
                            : simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
   if (!(total > kLeastTotal && total < kInfinity)) return false;
-  // Systematic sampling, with chances in proportion to curvature times leverage.
+  // Systematic sampling, with probabilities in proportion to curvature times leverage.
   const double rate = static_cast<double>(size) / total;
-  const auto chance = [&](Index k) {
-    return std::min(kMostChance,
+  const auto probability = [&](Index k) {
+    return std::min(kLargestProbability,
                     rate * (curvatures[k] + floor) * (leverage.empty() ? 1 : leverage[k]));
   };
   places_.resize(std::min(size, rows.size) + 3);
@@ -89,12 +89,12 @@ bool RowSampler::draw_from(Sample rows, View curvatures, Index size, View metric
   double reached = random.uniform();
   for (Index k = 0; k < rows.size; ++k) {
     places_[count] = k;
-    reached += chance(k);
+    reached += probability(k);
     count = static_cast<Index>(reached);
   }
   places_.resize(count);
   multiples_.resize(count);
-  for (Index i = 0; i < count; ++i) multiples_[i] = 1 / chance(places_[i]);
+  for (Index i = 0; i < count; ++i) multiples_[i] = 1 / probability(places_[i]);
   return true;
 }
 

@@ -6,14 +6,14 @@
 namespace proxcubic {
 namespace {
 
-// Two correlations, in whole multiples of 1 / kUnit, travel as low + kBase * high. By
+// Two correlations, in whole multiples of 1 / kUnit, are packed as low + kBase * high. By
 // Cauchy-Schwarz no partial sum of either exceeds kUnit, so the two never mix, and sums stay exact
 // below 2^53.
 constexpr double kUnit = 0x1p25;
 constexpr double kBase = 0x1p27;
 
 // The sum vectorises on any processor, but rounds only where there are no extra digits.
-double nearest_whole(double x) {
+double nearest_integer(double x) {
   return FLT_EVAL_METHOD == 0 ? x + 0x1.8p52 - 0x1.8p52 : std::nearbyint(x);
 }
 
@@ -26,9 +26,9 @@ void PackedBlock::reserve(Index order) {
   inverse_roots_.resize(order);
 }
 
-Span PackedBlock::pack(const Square& own, double weight, View diagonal, bool halved) {
+Span PackedBlock::pack(const Square& own, double weight, View diagonal, bool paired) {
   const Index order = own.order();
-  halved_ = halved;
+  paired_ = paired;
   for (Index j = 0; j < order; ++j) {
     diagonal_[j] = diagonal[j];
     roots_[j] = diagonal[j] > 0 ? std::sqrt(diagonal[j]) : 0;
@@ -38,7 +38,7 @@ Span PackedBlock::pack(const Square& own, double weight, View diagonal, bool hal
   for (Index j = 0; j < order; ++j) {
     const View column = own.column(j).subspan(j + 1);
     const Index size = std::ssize(column);
-    if (!halved) {
+    if (!paired) {
       for (const double entry : column) *next++ = weight * entry;
       continue;
     }
@@ -46,8 +46,9 @@ Span PackedBlock::pack(const Square& own, double weight, View diagonal, bool hal
     const double scale = weight * kUnit * inverse_roots_[j];
     const auto whole = [&](Index i) {
       const double units = column[i] * inverses[i] * scale;
-      // A correlation well above one is rounding noise, and would spill into its partner.
-      return nearest_whole(std::abs(units) < 1.5 * kUnit ? units : 0);
+      // A correlation well above one is rounding noise, and would overflow into the other of its
+      // pair.
+      return nearest_integer(std::abs(units) < 1.5 * kUnit ? units : 0);
     };
     const Index pairs = size / 2;
 #pragma omp simd
@@ -64,7 +65,7 @@ void PackedBlock::unpack(Square& out) const {
     out(j, j) = diagonal_[j];
     const Span column = out.column(j).subspan(j + 1);
     const Index size = std::ssize(column);
-    if (!halved_) {
+    if (!paired_) {
       for (double& entry : column) entry = *next++;
       continue;
     }
@@ -73,7 +74,7 @@ void PackedBlock::unpack(Square& out) const {
     const Index pairs = size / 2;
 #pragma omp simd
     for (Index i = 0; i < pairs; ++i) {
-      const double high = nearest_whole(next[i] / kBase);
+      const double high = nearest_integer(next[i] / kBase);
       column[i] = (next[i] - kBase * high) * scale * roots[i];
       column[pairs + i] = high * scale * roots[pairs + i];
     }

@@ -11,16 +11,16 @@ class PackedBlock {
   void reserve(Index order);
 
   // Returns the numbers to be summed for weight times `own`, given the diagonal of the sum. If
-  // `halved`, the sum must be positive semidefinite: its correlations then travel two to a number,
-  // and each rank rounds them to a multiple of 2^-25.
-  Span pack(const Square& own, double weight, View diagonal, bool halved);
+  // `paired`, the sum must be positive semidefinite: two correlations are then packed in one
+  // number, and each rank rounds them to a multiple of 2^-25.
+  Span pack(const Square& own, double weight, View diagonal, bool paired);
   // Writes the lower triangle of the sum.
   void unpack(Square& out) const;
 
  private:
   Buffer<double> numbers_;
   Vector diagonal_, roots_, inverse_roots_;
-  bool halved_ = false;
+  bool paired_ = false;
 };
 
 }  // namespace proxcubic

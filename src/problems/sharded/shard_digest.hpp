@@ -1,4 +1,4 @@
-// Telling, by a sum alone, whether all ranks hold the same thing.
+// Tests whether all ranks hold the same value, using only a sum over the ranks.
 #pragma once
 
 #include <cmath>

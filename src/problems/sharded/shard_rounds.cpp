@@ -10,7 +10,7 @@ void Rounds::reduce(Span values) {
   ++reductions_;
   reduced_numbers_ += std::ssize(values);
   if (const std::int32_t status = shard_.sum(shard_.user, std::ssize(values), values.data())) {
-    over_ = true;
+    closed_ = true;
     throw CallbackFailed(text("the sum callback returned ", status));
   }
 }
@@ -22,11 +22,11 @@ void Rounds::post(Slot status, View values, Digest step) {
   vote(step, slots.subspan(kStep));
   std::ranges::copy(values, slots.begin() + kSlots);
   reduce(slots);
-  present_ = static_cast<Index>(slots[kPresent]);
+  ranks_counted_ = static_cast<Index>(slots[kPresent]);
 }
 
 // Every rank reads the same packet, and so takes the same branch.
-void Rounds::obey_packet(pxc_error code, const char* message) {
+void Rounds::check_packet(pxc_error code, const char* message) {
   const View slots = packet();
   if (slots[kFailed] > 0) share_failure(code, message);
   if (slots[kStopped] > 0) {
@@ -34,8 +34,8 @@ void Rounds::obey_packet(pxc_error code, const char* message) {
     throw StopRequested();
   }
   if (slots[kEnded] > 0) throw StreamEnded();
-  if (!unanimous(slots.subspan(kStep), present_)) {
-    give_up(
+  if (!unanimous(slots.subspan(kStep), ranks_counted_)) {
+    fail_on_all_ranks(
         "the ranks are out of step; each must get the same bits from the sum callback, and run the "
         "same build on the same kind of processor");
   }
@@ -44,7 +44,7 @@ void Rounds::obey_packet(pxc_error code, const char* message) {
 void Rounds::sum(Span values, Digest step) {
   const bool fits = kSlots + values.size() <= packet().size();
   post(kPresent, fits ? values : Span(), digest(step, values.size()));
-  obey_packet();
+  check_packet();
   if (fits) {
     std::copy_n(packet().begin() + kSlots, values.size(), values.begin());
   } else {
@@ -72,8 +72,8 @@ void Rounds::broadcast(Index from, Span values) {
 Index Rounds::least(double key) {
   std::array<double, 256> keys{};
   std::pair best{kInfinity, Index{0}};
-  for (Index first = 0; first < present_; first += std::ssize(keys)) {
-    const Index count = std::min(std::ssize(keys), present_ - first);
+  for (Index first = 0; first < ranks_counted_; first += std::ssize(keys)) {
+    const Index count = std::min(std::ssize(keys), ranks_counted_ - first);
     for (Index k = 0; k < count; ++k) keys[k] = first + k == rank() ? key : 0;
     reduce(Span(keys).first(count));
     for (Index k = 0; k < count; ++k) best = std::min(best, {keys[k], first + k});
@@ -88,12 +88,13 @@ void Rounds::agree(const std::vector<Claim>& claims) {
   }
   sum(votes);
   for (Index k = 0; k < std::ssize(claims); ++k) {
-    if (!unanimous(View(votes).subspan(k * kVoteSize), present_)) {
-      give_up("the ranks disagree on " + claims[k].subject);
+    if (!unanimous(View(votes).subspan(k * kVoteSize), ranks_counted_)) {
+      fail_on_all_ranks("the ranks disagree on " + claims[k].subject);
     }
   }
-  if (present_ != ranks()) {
-    give_up(text("ranks is ", ranks(), ", but the sum callback adds up ", present_));
+  if (ranks_counted_ != ranks()) {
+    fail_on_all_ranks(
+        text("ranks is ", ranks(), ", but the sum callback adds up ", ranks_counted_));
   }
 }
 
@@ -103,7 +104,7 @@ void Rounds::resize(Index capacity) {
 
 void Rounds::end_stream() {
   post(kEnded, {}, 0);
-  obey_packet();
+  check_packet();
   throw StreamEnded();
 }
 
@@ -111,7 +112,7 @@ bool Rounds::conclude(bool stop) {
   try {
     if (!stopped_) {
       post(stop ? kStopped : kPresent, {}, 0);
-      obey_packet();
+      check_packet();
     }
   } catch (const StopRequested&) {
     stopped_ = true;
@@ -120,13 +121,13 @@ bool Rounds::conclude(bool stop) {
 }
 
 void Rounds::fail(pxc_error code, const char* message) {
-  if (over_) return;
+  if (closed_) return;
   post(kFailed, {}, 0);
-  obey_packet(code, message);
+  check_packet(code, message);
 }
 
 void Rounds::share_failure(pxc_error code, const char* message) {
-  over_ = true;
+  closed_ = true;
   const Index first = least(code != PXC_OK ? -1 : 0);
   std::array<double, 1024> report{};  // the code, then the message and at least one zero
   if (rank() == first) {
@@ -142,8 +143,8 @@ void Rounds::share_failure(pxc_error code, const char* message) {
                    shared);
 }
 
-void Rounds::give_up(const std::string& message) {
-  over_ = true;
+void Rounds::fail_on_all_ranks(const std::string& message) {
+  closed_ = true;
   throw BadArgument(message);
 }
 

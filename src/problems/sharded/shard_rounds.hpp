@@ -1,9 +1,9 @@
-// The rounds of communication among the ranks of one sharded call.
+// The rounds of communication among the ranks of one sharded call. A round is one sum over ranks.
 //
-// Every round is a packet of one size: a few status slots, then numbers to be summed. So a rank
-// that fails or stops anywhere can post a single packet from its handler, and that packet meets
-// whichever round the others reach next. Numbers that do not fit follow a packet that showed all to
-// be well.
+// Every round sums a packet of the same size: a few status slots, then numbers. So a rank that
+// fails or stops anywhere can send one packet from its handler, and that matches whichever round
+// the other ranks reach next. Numbers that do not fit are summed after a packet that reported no
+// failure.
 #pragma once
 
 #include <proxcubic/proxcubic.h>
@@ -56,34 +56,35 @@ class Rounds {
   };
   // Throws on every rank if two differ on a subject.
   void agree(const std::vector<Claim>& claims);
-  // For a fault that every rank has read in the same round.
-  [[noreturn]] void give_up(const std::string& message);
-  // Packets hold this many numbers from the round after next, which tells of a failure to allocate.
+  // Throws BadArgument, for an error that every rank has found in the same round.
+  [[noreturn]] void fail_on_all_ranks(const std::string& message);
+  // Packets hold this many numbers after the next round, which reports any failure to allocate
+  // them.
   void resize(Index capacity);
 
   // In place of a sum whose samples this rank does not have.
   [[noreturn]] void end_stream();
   // Ends a minimisation. True if any rank asked to stop it.
   bool conclude(bool stop);
-  // Hands an error to the others, unless they have one already, and throws the one they share.
+  // Sends an error to the other ranks, unless they have one already, and throws the common one.
   void fail(pxc_error code, const char* message);
 
  private:
   enum Slot { kPresent, kFailed, kStopped, kEnded, kStep, kSlots = kStep + kVoteSize };
-  static constexpr Index kOpeningCapacity = 128;
+  static constexpr Index kFirstCapacity = 128;
 
-  Span packet() { return packet_.empty() ? Span(opening_) : Span(packet_); }
+  Span packet() { return packet_.empty() ? Span(first_packet_) : Span(packet_); }
   void post(Slot status, View values, Digest step);
-  void obey_packet(pxc_error code = PXC_OK, const char* message = "");
+  void check_packet(pxc_error code = PXC_OK, const char* message = "");
   void reduce(Span values);
   [[noreturn]] void share_failure(pxc_error code, const char* message);
 
   Shard shard_;
-  std::array<double, kSlots + kOpeningCapacity> opening_{};
+  std::array<double, kSlots + kFirstCapacity> first_packet_{};
   Vector packet_, next_packet_;
-  Index present_ = 0;  // the ranks that the last packet counted
+  Index ranks_counted_ = 0;  // the ranks that the last packet counted
   bool stopped_ = false;
-  bool over_ = false;  // no rank will post again
+  bool closed_ = false;  // no rank will post again
   Index reductions_ = 0, reduced_numbers_ = 0;
 };
 

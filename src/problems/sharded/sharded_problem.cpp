@@ -6,7 +6,7 @@
 namespace proxcubic {
 namespace {
 
-// Every kind of problem makes as many claims.
+// What the ranks must agree on. The list has the same length for every kind of problem.
 std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
   const auto* glm = shard.forms().glm;
   const BuiltInLoss loss = glm != nullptr ? glm->built_in().value_or(BuiltInLoss{}) : BuiltInLoss{};
@@ -29,18 +29,18 @@ std::vector<Rounds::Claim> claims_of(const Problem& shard, Index ranks) {
 }
 
 // What each rank tells the others of its shard.
-enum Fact { kClaimants, kTerms, kMeanWeight, kClasses, kNegativeLabel, kFacts };
+enum Field { kShardsOfRank, kTerms, kMeanWeight, kClasses, kNegativeLabel, kFields };
 
-void state_facts(const Problem& shard, const Glm* glm, Span facts) {
-  facts[kClaimants] = 1;
-  facts[kTerms] = static_cast<double>(shard.terms());
-  facts[kMeanWeight] = glm != nullptr ? glm->mean_weight() : 1;
+void describe_shard(const Problem& shard, const Glm* glm, Span fields) {
+  fields[kShardsOfRank] = 1;
+  fields[kTerms] = static_cast<double>(shard.terms());
+  fields[kMeanWeight] = glm != nullptr ? glm->mean_weight() : 1;
   if (glm == nullptr) return;
-  facts[kClasses] = static_cast<double>(glm->outputs());
+  fields[kClasses] = static_cast<double>(glm->outputs());
   if (!glm->has_two_classes()) return;
   // Stays zero if the shard lacks that class, and else has a sign for each convention.
   for (const double label : glm->targets()) {
-    if (label != 1) facts[kNegativeLabel] = label == 0 ? 1 : -1;
+    if (label != 1) fields[kNegativeLabel] = label == 0 ? 1 : -1;
   }
 }
 
@@ -56,49 +56,49 @@ ShardedProblem::ShardedProblem(const Problem& shard, Rounds& rounds)
             "\" cannot be sharded, since it is not a sum over rows");
   }
   rounds.agree(claims_of(shard, rounds.ranks()));
-  survey();
+  gather_shard_sizes();
   rounds.resize(sharded_oracle_capacity(shard_->dimension()));
 }
 
-void ShardedProblem::survey() {
-  Vector table(rounds_.ranks() * kFacts);
-  const Span own = Span(table).subspan(rounds_.rank() * kFacts, kFacts);
-  state_facts(*shard_, glm_, own);
+void ShardedProblem::gather_shard_sizes() {
+  Vector table(rounds_.ranks() * kFields);
+  const Span own = Span(table).subspan(rounds_.rank() * kFields, kFields);
+  describe_shard(*shard_, glm_, own);
   rounds_.sum(table);
 
-  const auto insist = [this](bool holds, const auto&... message) {
-    if (!holds) rounds_.give_up(text(message...));
+  const auto require_on_all = [this](bool holds, const auto&... message) {
+    if (!holds) rounds_.fail_on_all_ranks(text(message...));
   };
   Index terms = 0, streams = 0;
   double mean_weight = 0, classes = 0, negative_label = 0;
   for (Index rank = 0; rank < rounds_.ranks(); ++rank) {
-    const View facts = View(table).subspan(rank * kFacts, kFacts);
-    insist(facts[kClaimants] == 1, facts[kClaimants], " shards have the rank ", rank,
-           "; each rank must have one");
-    insist(facts[kNegativeLabel] * negative_label >= 0,
-           "the ranks disagree on the labels: some are in {-1, 1} and some in {0, 1}");
-    negative_label += facts[kNegativeLabel];
-    classes = std::max(classes, facts[kClasses]);
+    const View fields = View(table).subspan(rank * kFields, kFields);
+    require_on_all(fields[kShardsOfRank] == 1, fields[kShardsOfRank], " shards have the rank ",
+                   rank, "; each rank must have one");
+    require_on_all(fields[kNegativeLabel] * negative_label >= 0,
+                   "the ranks disagree on the labels: some are in {-1, 1} and some in {0, 1}");
+    negative_label += fields[kNegativeLabel];
+    classes = std::max(classes, fields[kClasses]);
     if (rank == rounds_.rank()) placement_.first = terms + streams;
-    if (facts[kTerms] == kOnline) {
+    if (fields[kTerms] == kOnline) {
       ++streams;
-    } else if (facts[kTerms] > 0) {
-      terms += static_cast<Index>(facts[kTerms]);
-      insist(terms < Index{1} << 53, "the shards have over 2^53 samples");
+    } else if (fields[kTerms] > 0) {
+      terms += static_cast<Index>(fields[kTerms]);
+      require_on_all(terms < Index{1} << 53, "the shards have over 2^53 samples");
       mean_weight =
-          std::lerp(mean_weight, facts[kMeanWeight], facts[kTerms] / static_cast<double>(terms));
+          std::lerp(mean_weight, fields[kMeanWeight], fields[kTerms] / static_cast<double>(terms));
     }
   }
-  insist(terms + streams > 0, "the problem has no samples: every shard is empty");
-  insist(terms == 0 || streams == 0, "the ranks disagree on whether the problem is online");
+  require_on_all(terms + streams > 0, "the problem has no samples: every shard is empty");
+  require_on_all(terms == 0 || streams == 0, "the ranks disagree on whether the problem is online");
   placement_.all = streams > 0 ? kOnline : terms;
-  placement_.own = shard_->terms();
+  placement_.local = shard_->terms();
   placement_.stride = std::max<Index>(1, streams);
-  if (placement_.own > 0) placement_.density = own[kMeanWeight] / mean_weight;
-  if (classes > own[kClasses]) widen_to(static_cast<Index>(classes));
+  if (placement_.local > 0) placement_.relative_weight = own[kMeanWeight] / mean_weight;
+  if (classes > own[kClasses]) add_classes(static_cast<Index>(classes));
 }
 
-void ShardedProblem::widen_to(Index classes) {
+void ShardedProblem::add_classes(Index classes) {
   require(glm_->offsets().empty(), "this shard has offsets for ", glm_->outputs(),
           " classes, but the problem has ", classes, "; add a row of the last with weight zero");
   copy_ = glm_->clone();
@@ -107,11 +107,11 @@ void ShardedProblem::widen_to(Index classes) {
 }
 
 std::unique_ptr<Problem> ShardedProblem::selected(Indices columns) const {
-  auto part = std::make_unique<ShardedProblem>(*this);
-  part->copy_ = glm_->with_columns(columns);
-  part->shard_ = part->glm_ = part->copy_.get();
-  part->moments_ = moments().selected(columns);
-  return part;
+  auto subset = std::make_unique<ShardedProblem>(*this);
+  subset->copy_ = glm_->with_columns(columns);
+  subset->shard_ = subset->glm_ = subset->copy_.get();
+  subset->moments_ = moments().selected(columns);
+  return subset;
 }
 
 // In the user's units, and in two rounds, so that a column far from zero keeps its digits.
@@ -119,7 +119,7 @@ const Moments& ShardedProblem::moments() const {
   if (moments_) return *moments_;
   const Matrix& matrix = glm_->matrix();
   const Moments& own = matrix.moments;
-  const double share = placement_.share() * placement_.density;
+  const double share = placement_.share() * placement_.relative_weight;
   Moments all = own;
   const Index columns = matrix.rows->cols();
   for (Index j = 0; j < columns; ++j) all.means[j] = share * (own.means[j] + matrix.shifts[j]);
@@ -130,7 +130,7 @@ const Moments& ShardedProblem::moments() const {
   }
   rounds_.sum(all.variances);
   for (Index j = 0; j < columns; ++j) {
-    // What rounding leaves of a constant column.
+    // Below this, the column is constant but for rounding errors.
     if (all.variances[j] <= 1e-28 * all.means[j] * all.means[j]) all.variances[j] = 0;
   }
   return moments_.emplace(std::move(all));

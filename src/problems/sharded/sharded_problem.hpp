@@ -8,24 +8,24 @@
 
 namespace proxcubic {
 
-// Where a rank's terms lie among all. A finite sum's are laid end to end, by rank. Streams take
-// turns, a sample each.
+// Where a rank's terms lie among all. A finite sum's are laid end to end, by rank. Streams
+// are interleaved, one sample of each in turn.
 struct Placement {
-  Index all = 0;       // or kOnline
-  Index own = 0;       // likewise
-  Index first = 0;     // the number, among all, of this rank's first term
-  Index stride = 1;    // and the distance to its next
-  double density = 1;  // its mean weight over that of all terms
+  Index all = 0;               // or kOnline
+  Index local = 0;             // likewise
+  Index first = 0;             // the number, among all, of this rank's first term
+  Index stride = 1;            // and the distance to its next
+  double relative_weight = 1;  // its mean weight over that of all terms
 
   // How many of this rank's terms have a number below this one.
-  Index own_before(Index term) const {
+  Index local_before(Index term) const {
     const Index count = (std::max<Index>(0, term - first) + stride - 1) / stride;
-    return own == kOnline ? count : std::min(count, own);
+    return local == kOnline ? count : std::min(count, local);
   }
   // What this rank's terms count for in a mean that ignores weights.
   double share() const {
-    if (own == kOnline) return 1 / static_cast<double>(stride);
-    return own == 0 ? 0 : static_cast<double>(own) / static_cast<double>(all);
+    if (local == kOnline) return 1 / static_cast<double>(stride);
+    return local == 0 ? 0 : static_cast<double>(local) / static_cast<double>(all);
   }
 };
 
@@ -50,8 +50,8 @@ class ShardedProblem final : public Problem, private ColumnSubsets {
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 
  private:
-  void survey();
-  void widen_to(Index classes);
+  void gather_shard_sizes();
+  void add_classes(Index classes);
   const Moments& moments() const;
 
   const Problem* shard_;
@@ -62,9 +62,9 @@ class ShardedProblem final : public Problem, private ColumnSubsets {
   mutable std::optional<Moments> moments_;
 };
 
-std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> own, const Penalty& penalty,
+std::unique_ptr<Oracle> sharded_oracle(std::unique_ptr<Oracle> local, const Penalty& penalty,
                                        const Placement& placement, Rounds& rounds);
-// The most numbers that its usual rounds sum.
+// The most numbers that its rounds sum, except for blocks.
 Index sharded_oracle_capacity(Index dimension);
 
 }  // namespace proxcubic
