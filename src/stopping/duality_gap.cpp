@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
 
@@ -25,8 +26,8 @@ constexpr int kMostBalancings = 4;  // more than one only if rows are clipped
 constexpr Index kMostFlatSteps = 100;
 
 // The nearest point to slope / metric along the flat directions.
-void precondition(const FlatDirections& flat, View metric, View slope, Vector& out) {
-  out.assign(slope.size(), 0.0);
+void precondition(const FlatDirections& flat, View metric, View slope, Span out) {
+  std::ranges::fill(out, 0.0);
   for (const Index j : flat.coordinates) out[j] = slope[j] / metric[j];
   if (flat.joint.empty()) return;
   simd::add_scaled(simd::dot(flat.joint, slope) / simd::weighted_square(flat.joint, metric),
@@ -147,22 +148,17 @@ void DualityGap::move() {
 
 // Conjugate gradients for the move along the flat directions that takes their slopes to zero.
 void DualityGap::solve_on_flats(const FlatDirections& flat, const CubicModel& model) {
-  Vector residual = slope_, direction(slope_.size()), next;
   move_.assign(slope_.size(), 0.0);
-  product_.resize(slope_.size());
-  double last_square = kInfinity;
-  for (Index steps = 0; steps < kMostFlatSteps && !balanced(flat, residual, 0.25); ++steps) {
+  Vector residual(slope_.size());
+  simd::add_scaled(-1, slope_, residual);
+  const auto multiply = [&](View v, Span product) {
     model.hessian.poll();
-    precondition(flat, model.metric, residual, next);
-    const double square = simd::dot(next, residual);
-    simd::add_scaled(square / std::exchange(last_square, square), direction, next);
-    std::swap(direction, next);
-    model.hessian.last_drawn()->apply(direction, product_);
-    const double length = square / simd::dot(direction, product_);
-    if (!(length > 0 && length < kInfinity)) return;
-    simd::add_scaled(-length, direction, move_);
-    simd::add_scaled(-length, product_, residual);
-  }
+    model.hessian.last_drawn()->apply(v, product);
+  };
+  ConjugateGradients().solve(
+      multiply, [&](View r, Span out) { precondition(flat, model.metric, r, out); },
+      [&](const auto& /*progress*/) { return balanced(flat, residual, 0.25); }, {kMostFlatSteps},
+      move_, residual);
 }
 
 void DualityGap::balance(const CubicModel& model) {
