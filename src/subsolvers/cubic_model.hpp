@@ -56,7 +56,18 @@ struct Accuracy {
   // Of a group's subgradient, a part that would turn the group by less than this may be ignored.
   double angle = 0;
   Index max_products = 20000;
+
+  // True if a step with this decrease needs only a few digits.
+  bool is_rough(double decrease) const { return relative > 1e-6 && decrease >= decisive; }
 };
+
+// Conjugate gradients may be solving on the wrong face of h, so they stop once an iteration gains
+// less than this fraction of the mean. A restart slows a precise solve, so that one goes on unless
+// the face is known to be changing.
+inline double least_progress(bool rough, bool face_changes) {
+  if (rough) return 0.3;
+  return face_changes ? 0.01 : 0;
+}
 
 // The stopping test of the subsolvers that have a subgradient s of m at their iterate.
 class AccuracyTest {

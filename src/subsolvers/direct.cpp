@@ -1,9 +1,8 @@
 // For a smooth h: (H + ridge + damping) w = -gradient by Cholesky, inside the secular equation.
-#include <utility>
-
 #include "base/error.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/rough_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -12,7 +11,7 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kLeastDearOrder = 256;
-constexpr int kMostReusingSteps = 5;
+constexpr Index kMostReusingSteps = 6;
 
 class Direct final : public Subsolver {
  public:
@@ -57,33 +56,26 @@ class Direct final : public Subsolver {
   // Conjugate gradients, preconditioned by the last factor. False if they are slow, or if the step
   // might be taken as proof of convergence.
   bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
+    const auto multiply = [&](View v, Span product) {
+      multiply_by_lower(hessian, v, product);
+      for (const Index j : all_) product[j] += added_[j] * v[j];
+    };
+    const auto precondition = [this](View r, Span out) {
+      std::ranges::copy(r, out.begin());
+      solve(out);
+    };
     std::ranges::fill(w_, 0.0);
-    direction_ = residual_ = rhs_;
-    solve(direction_);
-    product_.resize(w_.size());
-    double left = simd::dot(residual_, direction_) / 2;  // about the decrease still to be had
-    double decrease = 0;
-    for (int steps = 0; steps < kMostReusingSteps; ++steps) {
-      multiply_by_lower(hessian, direction_, product_);
-      for (const Index j : all_) product_[j] += added_[j] * direction_[j];
-      const double length = 2 * left / simd::dot(direction_, product_);
-      if (!(length > 0 && length < kInfinity)) return false;
-      simd::add_scaled(length, direction_, w_);
-      simd::add_scaled(-length, product_, residual_);
-      decrease += length * left;
-      product_ = residual_;
-      solve(product_);
-      const double before = std::exchange(left, simd::dot(residual_, product_) / 2);
-      if (left <= 0.1 * accuracy.relative * decrease) return decrease > accuracy.decisive;
-      simd::add_scaled(left / before, direction_, product_);
-      std::swap(direction_, product_);
-    }
-    return false;
+    residual_ = rhs_;
+    const auto result = cg_.solve(
+        multiply, precondition, [](const auto& /*progress*/) { return false; },
+        {kMostReusingSteps, 0.1 * accuracy.relative}, w_, residual_);
+    return result.status == ConjugateGradients::Status::kConverged &&
+           result.decrease > accuracy.decisive;
   }
 
   std::vector<Index> all_;
-  Vector rhs_, added_, w_;
-  Vector direction_, residual_, product_;
+  Vector rhs_, added_, w_, residual_;
+  ConjugateGradients cg_;
   Cholesky cholesky_;
   RoughCholesky rough_cholesky_;
   bool factorised_ = false;

@@ -1,7 +1,7 @@
 // For a smooth h: the model's minimiser over a growing Krylov space, in coordinates that make the
 // metric Euclidean. There the Hessian is tridiagonal, and one basis serves every eta.
 #include "linalg/vectors.hpp"
-#include "subsolvers/conjugate_gradients.hpp"
+#include "subsolvers/smooth_cg.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -167,7 +167,7 @@ class Lanczos final : public Subsolver {
   double first_ = 0, next_length_ = 0;
   double damping_ = 0;
   bool convex_ = true;
-  ConjugateGradients overflow_;
+  SmoothCg overflow_;
 };
 
 }  // namespace

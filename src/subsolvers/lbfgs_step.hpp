@@ -1,24 +1,23 @@
-// For a separable h and the L-BFGS matrix: a Newton step on the face of coordinates that are free
-// or want to be, projected, so that any number of them can meet or leave a kink or a bound at once.
+// For a separable h and the L-BFGS matrix: a projected Newton step on the free coordinates, so that
+// any number of them can meet or leave a kink or a bound at once.
 #pragma once
 
 #include "linalg/lbfgs_matrix.hpp"
-#include "subsolvers/cubic_model.hpp"
+#include "subsolvers/active_set.hpp"
 
 namespace proxcubic {
 
 class LbfgsStep {
  public:
-  // The matrix stands for the Hessian of f plus the ridge. Returns the decrease that the step
+  // The matrix approximates the Hessian of f plus the ridge. Returns the decrease that the step
   // predicted before it was projected.
   double minimise(const CubicModel& model, LbfgsMatrix& matrix, Step& step);
 
  private:
-  void choose_face(const CubicModel& model);
-  bool move(const CubicModel& model, LbfgsMatrix& matrix, double fraction, Step& step);
+  double squared_length(View metric) const;
 
-  std::vector<Index> face_;
-  Vector rhs_, direction_, move_;  // on the face
+  ActiveSet active_;
+  Vector direction_, w_;  // on the face
 };
 
 }  // namespace proxcubic

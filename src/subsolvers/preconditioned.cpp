@@ -3,7 +3,7 @@
 // preconditioner change on the way, and one basis serves every eta.
 #include "linalg/cholesky.hpp"
 #include "linalg/vectors.hpp"
-#include "subsolvers/conjugate_gradients.hpp"
+#include "subsolvers/smooth_cg.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
@@ -98,7 +98,7 @@ class Preconditioned final : public Subsolver {
   Square projected_;                      // its lower triangle
   Vector rhs_, y_;
   Cholesky cholesky_;
-  ConjugateGradients overflow_;
+  SmoothCg overflow_;
 };
 
 }  // namespace

@@ -34,11 +34,6 @@ constexpr double kShareOfGap = 0.1;
 // The share of a decisive decrease that the gap and an exact Newton decrement may leave.
 constexpr double kShareLeft = 1e-3;
 
-// See SemismoothSystem::Goal. A step that met a kink shows that J is still changing.
-constexpr double kRoughest = 1e-6;  // a relative accuracy below this is a precise one
-constexpr double kSlowShare = 0.3;
-constexpr double kSlowShareIfPrecise = 0.01;
-
 class Semismooth final : public Subsolver {
  public:
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
@@ -150,21 +145,21 @@ class Semismooth final : public Subsolver {
         set_slope(model, w_, product_);
       }
       const double decrease = std::max(step.decrease, gained_);
-      const bool rough = accuracy.relative > kRoughest && decrease >= accuracy.decisive &&
-                         model.hessian.at_hand().empty();
       const double length = norm(w_, model.metric);
-      const double slow_share_if_precise = met_kink ? kSlowShareIfPrecise : 0;
-      const bool exact = decrease < accuracy.decisive && !model.hessian.at_hand().empty();
+      const bool has_block = !model.hessian.at_hand().empty();
+      const bool rough = accuracy.is_rough(decrease) && !has_block;
+      const bool exact = decrease < accuracy.decisive && has_block;
+      // A step that met a kink shows that J is still changing.
       step.iterations += system_.solve(
           {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, slope_,
-          {test, decrease, rough ? kSlowShare : slow_share_if_precise, exact,
+          {test, decrease, least_progress(rough, met_kink), exact,
            accuracy.max_products - step.iterations});
       const double predicted = -simd::dot(slope_, system_.direction()) / 2;
       decrement_ = exact && system_.exact() ? predicted : kInfinity;
       if (!(predicted > 0 && predicted < kInfinity)) return predicted == 0 && system_.convex();
       const double t = search_line(model, -2 * predicted);
       simd::add_scaled(t, system_.direction(), w_);
-      simd::add_scaled(t, system_.product(), product_);
+      simd::add_scaled(t, system_.hessian_times_direction(), product_);
       set_slope(model, w_, product_);
       gained_ += t * predicted;
       met_kink = t < 1;
@@ -180,7 +175,7 @@ class Semismooth final : public Subsolver {
   // two trials are past its root, their secant finds it. Leaves the prox at the multiple returned.
   double search_line(const CubicModel& model, double first_slope) {
     const View direction = system_.direction();
-    const double curvature = simd::dot(direction, system_.product());
+    const double curvature = simd::dot(direction, system_.hessian_times_direction());
     const double square = simd::weighted_square(w_, model.metric);
     const double stride = simd::weighted_square(direction, model.metric);
     double overlap = 0;

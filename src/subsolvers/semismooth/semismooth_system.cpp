@@ -38,91 +38,74 @@ bool SemismoothSystem::factor_pays(const Terms& terms, const Goal& goal) const {
 void SemismoothSystem::factorise(const Terms& terms) {
   const CubicModel& model = terms.model;
   matrix_ = model.hessian.block(all_);
-  std::ranges::fill(search_, 0.0);
+  std::ranges::fill(jacobian_input_, 0.0);
   for (const Index j : all_) {
     model.hessian.poll();
-    search_[j] = 1;
-    model.penalty.residual_jacobian(terms.prox, search_, scratch_);
-    search_[j] = 0;
+    jacobian_input_[j] = 1;
+    model.penalty.residual_jacobian(terms.prox, jacobian_input_, jacobian_output_);
+    jacobian_input_[j] = 0;
     for (Index i = j; i < model.dimension(); ++i)
-      matrix_(i, j) += terms.prox.weights[i] * scratch_[i];
-    image_[j] = terms.damping * model.metric[j];
+      matrix_(i, j) += terms.prox.weights[i] * jacobian_output_[i];
+    diagonal_[j] = terms.damping * model.metric[j];
   }
-  cholesky_.factorise(matrix_, image_, all_);
-  factorised_ = true;
+  cholesky_.factorise(matrix_, diagonal_, all_);
+  factorised_ = exact_ = true;
   spent_since_factor_ = 0;
 }
 
 // Without a factor, H is taken to be M. The inverse below is then exact where J is a projection.
-void SemismoothSystem::precondition(const Terms& terms) {
-  descent_ = residual_;
-  if (factorised_) return cholesky_.solve(descent_);
+void SemismoothSystem::precondition(const Terms& terms, View residual, Span out) {
+  if (factorised_) {
+    std::ranges::copy(residual, out.begin());
+    return cholesky_.solve(out);
+  }
   const View metric = terms.model.metric, weights = terms.prox.weights;
   for (const Index j : all_) {
-    image_[j] = std::sqrt(1 / (metric[j] + weights[j]) / metric[j]);
-    descent_[j] *= image_[j];
+    diagonal_[j] = std::sqrt(1 / (metric[j] + weights[j]) / metric[j]);
+    jacobian_input_[j] = residual[j] * diagonal_[j];
   }
-  terms.model.penalty.residual_jacobian(terms.prox, descent_, scratch_);
+  terms.model.penalty.residual_jacobian(terms.prox, jacobian_input_, jacobian_output_);
   for (const Index j : all_) {
-    descent_[j] = weights[j] * image_[j] * (descent_[j] - scratch_[j]) +
-                  residual_[j] / (metric[j] + weights[j]);
+    out[j] = weights[j] * diagonal_[j] * (jacobian_input_[j] - jacobian_output_[j]) +
+             residual[j] / (metric[j] + weights[j]);
   }
 }
 
-// Leaves the products of the search direction with H and with the whole matrix, and returns its
-// curvature.
-double SemismoothSystem::multiply(const Terms& terms) {
+// Also leaves H v in hessian_times_search_.
+void SemismoothSystem::multiply(const Terms& terms, View v, Span product) {
   const CubicModel& model = terms.model;
   const double cost =
       model.hessian.product_cost() + kJacobianCost * static_cast<double>(all_.size());
   model.hessian.charge(cost);
   spent_since_factor_ += cost;
-  model.hessian.apply(search_, bent_);
-  model.penalty.residual_jacobian(terms.prox, search_, image_);
+  model.hessian.apply(v, hessian_times_search_);
+  model.penalty.residual_jacobian(terms.prox, v, jacobian_output_);
   for (const Index j : all_) {
-    image_[j] =
-        bent_[j] + terms.prox.weights[j] * image_[j] + terms.damping * model.metric[j] * search_[j];
+    product[j] = hessian_times_search_[j] + terms.prox.weights[j] * jacobian_output_[j] +
+                 terms.damping * model.metric[j] * v[j];
   }
-  return simd::dot(search_, image_);
 }
 
-Index SemismoothSystem::solve(const Terms& terms, View slope, const Goal& goal) {
-  for (Vector* vector : {&direction_, &product_, &residual_, &search_, &bent_, &image_, &scratch_})
-    vector->assign(slope.size(), 0.0);
-  simd::add_scaled(-1, slope, residual_);
-  convex_ = true;
-  fresh_ = false;
-  double last_square = kInfinity, gained = 0;
-  Index products = 0;
-  while (products < goal.most_products) {
-    if (!fresh_ && factor_pays(terms, goal)) {
-      factorise(terms);
-      fresh_ = true;
-      last_square = kInfinity;
-    }
-    precondition(terms);
-    const double square = simd::dot(residual_, descent_);
-    if (!(square > 0)) break;
-    for (const Index j : all_) search_[j] = descent_[j] + square / last_square * search_[j];
-    const double curvature = multiply(terms);
-    ++products;
-    const double length = square / curvature;
-    if (!(length > 0 && length < kInfinity)) {
-      convex_ = products > 1;
-      break;
-    }
-    simd::add_scaled(length, search_, direction_);
-    simd::add_scaled(length, bent_, product_);
-    simd::add_scaled(-length, image_, residual_);
-    last_square = square;
-    const double gain = length * square / 2;
-    gained += gain;
-    if (fresh_ || block_pays(terms.model) ||
-        static_cast<double>(products) * gain < goal.slow_share * gained ||
-        goal.test.met(residual_, goal.decrease + gained))
-      break;
-  }
-  return products;
+Index SemismoothSystem::solve(const Terms& terms, View gradient, const Goal& goal) {
+  for (Vector* vector : {&direction_, &hessian_times_direction_, &residual_, &hessian_times_search_,
+                         &jacobian_input_, &jacobian_output_, &diagonal_})
+    vector->assign(gradient.size(), 0.0);
+  simd::add_scaled(-1, gradient, residual_);
+  exact_ = false;
+  const auto best_preconditioner = [&](View r, Span out) {
+    if (factor_pays(terms, goal)) factorise(terms);
+    precondition(terms, r, out);
+  };
+  const auto converged = [&](const ConjugateGradients::Result& progress) {
+    simd::add_scaled(progress.step_size, hessian_times_search_, hessian_times_direction_);
+    return exact_ || block_pays(terms.model) || progress.slower_than(goal.least_progress) ||
+           goal.test.met(residual_, goal.decrease + progress.decrease);
+  };
+  const auto result =
+      cg_.solve([&](View v, Span product) { multiply(terms, v, product); }, best_preconditioner,
+                converged, {goal.most_products}, direction_, residual_);
+  convex_ = result.status != ConjugateGradients::Status::kBreakdown || result.decrease > 0;
+  return result.iterations;
 }
 
 }  // namespace proxcubic

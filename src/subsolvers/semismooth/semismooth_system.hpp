@@ -1,8 +1,9 @@
-// The linear system of a semismooth Newton step, (H + damping M + W (I - J)) d = -slope, with M the
-// metric, and J the Jacobian of a prox with weights W.
+// The linear system of a semismooth Newton step, (H + damping M + W (I - J)) d = -gradient, with M
+// the metric, and J the Jacobian of a prox with weights W.
 #pragma once
 
 #include "linalg/cholesky.hpp"
+#include "linalg/conjugate_gradients.hpp"
 #include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
@@ -17,9 +18,9 @@ class SemismoothSystem {
 
   struct Goal {
     const AccuracyTest& test;
-    double decrease = 0;    // of the model so far
-    double slow_share = 0;  // stop once iterations gain less than this share of their mean
-    bool exact = false;     // factorise, if H is at hand as a block
+    double decrease = 0;        // of the model so far
+    double least_progress = 0;  // see least_progress()
+    bool exact = false;         // factorise, if H is at hand as a block
     Index most_products = 0;
   };
 
@@ -28,12 +29,13 @@ class SemismoothSystem {
 
   // Conjugate gradients. Once they have cost as much as a dense factor would, they buy one as
   // their preconditioner. Returns the number of products.
-  Index solve(const Terms& terms, View slope, const Goal& goal);
+  Index solve(const Terms& terms, View gradient, const Goal& goal);
 
   View direction() const { return direction_; }
-  View product() const { return product_; }  // H times the direction
+  View hessian_times_direction() const { return hessian_times_direction_; }
 
-  bool exact() const { return fresh_; }
+  // True if the last system was solved with its own factor.
+  bool exact() const { return exact_; }
 
   // False if the matrix was found to have negative curvature.
   bool convex() const { return convex_; }
@@ -42,16 +44,17 @@ class SemismoothSystem {
   bool block_pays(const CubicModel& model);
   bool factor_pays(const Terms& terms, const Goal& goal) const;
   void factorise(const Terms& terms);
-  void precondition(const Terms& terms);
-  double multiply(const Terms& terms);
+  void precondition(const Terms& terms, View residual, Span out);
+  void multiply(const Terms& terms, View v, Span product);
 
-  Vector direction_, product_;
-  Vector residual_, descent_, search_, bent_, image_, scratch_;
+  ConjugateGradients cg_;
+  Vector direction_, hessian_times_direction_, residual_;
+  Vector hessian_times_search_, jacobian_input_, jacobian_output_, diagonal_;
   std::vector<Index> all_;
   Square matrix_;
   Cholesky cholesky_;
   bool factorised_ = false;
-  bool fresh_ = false;  // the factor is that of the last system
+  bool exact_ = false;
   bool convex_ = true;
   double spent_since_factor_ = 0;  // on products, in rough nanoseconds
 };

@@ -1,7 +1,5 @@
 #include "subsolvers/sparse/newton_system.hpp"
 
-#include <utility>
-
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -65,34 +63,21 @@ void NewtonSystem::newton_step(const SparseModel& model, View added, const Goal&
 // Goes on from the step and its residual. False if the goal is not met.
 bool NewtonSystem::iterate(const SparseModel& model, View added, const Goal& goal, Index most,
                            Vector& step) {
-  direction_.assign(added.size(), 0.0);
-  product_.resize(added.size());
-  double decrease =
+  const auto multiply = [&](View v, Span product) {
+    for (Index j = 0; j < std::ssize(added); ++j)
+      product[j] = added[j] < kInfinity ? model.matrix().row_times(j, v) + added[j] * v[j] : 0;
+  };
+  const auto with_factor = [&](View r, Span out) {
+    std::ranges::copy(r, out.begin());
+    precondition(added, model.cubic().metric, out);
+  };
+  const double decrease =
       model.decrease() + (simd::dot(step, residual_) - simd::dot(step, model.subgradient())) / 2;
-  double last_square = kInfinity;
-  for (Index done = 0; done < most; ++done) {
-    descent_ = residual_;
-    precondition(added, model.cubic().metric, descent_);
-    const double square = simd::dot(residual_, descent_);
-    if (square == 0) return true;
-    const double share = square / std::exchange(last_square, square);
-    for (std::size_t j = 0; j < added.size(); ++j) {
-      direction_[j] = descent_[j] + share * direction_[j];
-    }
-    for (Index j = 0; j < std::ssize(added); ++j) {
-      product_[j] = added[j] < kInfinity
-                        ? model.matrix().row_times(j, direction_) + added[j] * direction_[j]
-                        : 0;
-    }
-    const double length = square / simd::dot(direction_, product_);
-    if (!(length > 0 && length < kInfinity)) return false;
-    simd::add_scaled(length, direction_, step);
-    simd::add_scaled(-length, product_, residual_);
-    const double gain = length * square / 2;
-    decrease += gain;
-    if (goal.met(residual_, decrease, gain)) return true;
-  }
-  return false;
+  const auto converged = [&](const ConjugateGradients::Result& progress) {
+    return goal.met(residual_, decrease + progress.decrease, progress.last_decrease);
+  };
+  return cg_.solve(multiply, with_factor, converged, {most}, step, residual_).status ==
+         ConjugateGradients::Status::kConverged;
 }
 
 }  // namespace proxcubic

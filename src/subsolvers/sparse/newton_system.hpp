@@ -1,6 +1,7 @@
 // Linear systems with a sparse Hessian plus a diagonal, which is infinite off the face.
 #pragma once
 
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/sparse_cholesky.hpp"
 #include "subsolvers/sparse/sparse_model.hpp"
 
@@ -36,7 +37,8 @@ class NewtonSystem {
   double factor_cost_, solve_cost_;
   Index factorisations_ = 0;
   bool convex_ = true, was_indefinite_ = false;
-  Vector residual_, descent_, direction_, product_;
+  ConjugateGradients cg_;
+  Vector residual_;
 };
 
 }  // namespace proxcubic

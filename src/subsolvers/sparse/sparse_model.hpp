@@ -53,12 +53,6 @@ class SparseModel {
   Vector diagonal_, x_, w_, slope_, subgradient_, move_, product_;
 };
 
-// Where a Newton step from x may take coordinate j, given its least subgradient. A single point if
-// it is to stay at a kink or a bound.
-inline Interval piece_of_step(const ScalarPenalty& h, double x, double subgradient) {
-  return subgradient == 0 ? h.piece(x) : h.piece_towards(x, subgradient < 0 ? 1 : -1);
-}
-
 // Whether a solve may end. Products cost no calls here, so it asks for more than the schedule does.
 class Goal {
  public:

@@ -4,6 +4,7 @@
 // over, since a Newton step frees only the neighbours of coordinates that are free already.
 #include <optional>
 
+#include "subsolvers/active_set.hpp"
 #include "subsolvers/sparse/interior_point.hpp"
 #include "subsolvers/sparse/stale_step.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -24,7 +25,7 @@ constexpr Index kRunsToDouble = 4;
 
 constexpr double kSweepsBetweenSteps = 0.1;  // as a share of a factor's cost
 constexpr int kStepsToSettleFace = 12;       // which cost less than an interior-point solve
-constexpr int kMostCuts = 20;                // of a projected step, each to a quarter
+constexpr ActiveSet::Backtracking kSparseSearch{.trials = 20, .divisor = 4};
 
 class SparseNewton final : public Subsolver {
  public:
@@ -111,30 +112,23 @@ class SparseNewton final : public Subsolver {
     return false;
   }
 
-  Interval piece(Index j) const {
-    return piece_of_step(model_.penalty(j), model_.x()[j], model_.subgradient()[j]);
-  }
-
   // True if the face was the right one: no coordinate has left it, and none would join it.
   bool step_on_face(const Goal& goal) {
     const Index dimension = model_.cubic().dimension();
-    added_.resize(dimension);
-    trial_.resize(dimension);
-    for (Index j = 0; j < dimension; ++j) {
-      added_[j] = piece(j).lower < piece(j).upper ? model_.added(j) : kInfinity;
-    }
-    system_->newton_step(model_, added_, goal, direction_);
+    active_.clear();
+    for (Index j = 0; j < dimension; ++j)
+      active_.add(j, model_.penalty(j), model_.x()[j], model_.subgradient()[j]);
+    added_.assign(dimension, kInfinity);
+    for (const Index j : active_.free()) added_[j] = model_.added(j);
+    system_->newton_step(model_, added_, goal, newton_step_);
+    direction_.resize(active_.size());
+    active_.gather(newton_step_, direction_);
     bool right = true;
-    double fraction = 1;
-    for (int cuts = 0; cuts < kMostCuts; ++cuts, fraction /= 4) {
-      for (Index j = 0; j < dimension; ++j) {
-        const double unclipped = model_.x()[j] + fraction * direction_[j];
-        const auto [lower, upper] = piece(j);
-        trial_[j] = clamp(unclipped, lower, upper);
-        right &= trial_[j] == unclipped;
-      }
-      if (model_.move_if_lower(trial_) || right) break;
-    }
+    active_.search(model_.x(), direction_, kSparseSearch, trial_,
+                   [&](double /*fraction*/, bool clipped) {
+                     right &= !clipped;
+                     return model_.move_if_lower(trial_) || right;
+                   });
     for (Index j = 0; j < dimension; ++j) {
       right &= added_[j] < kInfinity || model_.subgradient()[j] == 0;
     }
@@ -150,7 +144,9 @@ class SparseNewton final : public Subsolver {
   std::optional<NewtonSystem> system_;
   SparseModel model_;
   StaleStep stale_;
-  Vector added_, direction_, trial_;
+  ActiveSet active_;
+  Vector added_, newton_step_, trial_;
+  Vector direction_;  // on the face
 };
 
 }  // namespace

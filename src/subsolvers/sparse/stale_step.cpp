@@ -64,32 +64,18 @@ bool StaleStep::predicted(const Pair& pair, const CubicModel& model) const {
          kMismatchOfQuadratic * curvature;
 }
 
-void StaleStep::choose_face(const CubicModel& model) {
-  const ElasticNet& net = *model.penalty.separable();
-  face_.clear();
-  subgradient_.resize(model.dimension());
-  added_.assign(model.dimension(), kInfinity);
-  for (Index j = 0; j < model.dimension(); ++j) {
-    subgradient_[j] = net.at(j).subgradient(model.centre[j], model.gradient[j]);
-    const Interval piece = piece_of_step(net.at(j), model.centre[j], subgradient_[j]);
-    if (piece.lower == piece.upper) continue;
-    face_.push_back(j);
-    added_[j] = model.ridge[j] + damping_ * model.metric[j];
-  }
-}
-
 double StaleStep::dot_on_face(View a, View b) const {
   double total = 0;
-  for (const Index j : face_) total += a[j] * b[j];
+  for (const Index j : active_.free()) total += a[j] * b[j];
   return total;
 }
 
 // The two-loop recursion on the face. The factor is scaled to fit the newest pair.
 void StaleStep::solve(const CubicModel& model, NewtonSystem& system) {
   const auto add_on_face = [&](double scale, View v, Span sum) {
-    for (const Index j : face_) sum[j] += scale * v[j];
+    for (const Index j : active_.free()) sum[j] += scale * v[j];
   };
-  direction_ = subgradient_;
+  direction_ = descent_;
   for (Index k = age_ - 1; k >= 0; --k) {
     Pair& pair = pairs_[k];
     pair.curvature = dot_on_face(pair.step, pair.change);
@@ -124,20 +110,21 @@ bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, Newt
       !learn(model)) {
     return false;
   }
-  choose_face(model);
+  active_.choose(model, model.centre, model.gradient);
+  descent_.resize(model.dimension());
+  active_.scatter(active_.descent(), descent_);
+  added_.assign(model.dimension(), kInfinity);
+  for (const Index j : active_.free()) added_[j] = model.ridge[j] + damping_ * model.metric[j];
   if (!factorised_) system.factorise(*matrix_, added_);
   factorised_ = true;
   solve(model, system);
 
-  const ElasticNet& net = *model.penalty.separable();
-  proposed_ = centre_;
-  for (const Index j : face_) {
-    const Interval piece = piece_of_step(net.at(j), centre_[j], subgradient_[j]);
-    proposed_[j] = clamp(centre_[j] - direction_[j], piece.lower, piece.upper);
-  }
+  scratch_.resize(active_.size());
+  active_.gather(direction_, scratch_);
+  active_.project(centre_, 1, scratch_, proposed_);
   // To first order. The model is taken to be least at the step's end, and so to gain half of it.
-  const double gain = -dot_difference(subgradient_, centre_, proposed_);
-  if (!(gain >= kLeastShareKept * simd::dot(subgradient_, direction_) &&
+  const double gain = dot_difference(descent_, centre_, proposed_);
+  if (!(gain >= kLeastShareKept * simd::dot(descent_, direction_) &&
         gain / 2 > kMarginOverDecisive * accuracy.decisive && gain < kInfinity)) {
     return false;
   }

@@ -2,6 +2,7 @@
 // matrix and its factor over several iterations, as in Shamanskii's method, and never end a solve.
 #pragma once
 
+#include "subsolvers/active_set.hpp"
 #include "subsolvers/sparse/newton_system.hpp"
 
 namespace proxcubic {
@@ -24,7 +25,6 @@ class StaleStep {
 
   bool learn(const CubicModel& model);
   bool predicted(const Pair& pair, const CubicModel& model) const;
-  void choose_face(const CubicModel& model);
   double dot_on_face(View a, View b) const;
   void solve(const CubicModel& model, NewtonSystem& system);
 
@@ -34,8 +34,8 @@ class StaleStep {
   Index age_ = 0;                     // and the number of pairs in use, the oldest first
   Index pause_ = 0, last_pause_ = 0;  // in steps with the true Hessian
   std::vector<Pair> pairs_;
-  std::vector<Index> face_;
-  Vector centre_, gradient_, subgradient_, added_, direction_, scratch_, proposed_;
+  ActiveSet active_;
+  Vector centre_, gradient_, descent_, added_, direction_, scratch_, proposed_;
 };
 
 }  // namespace proxcubic

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "linalg/cholesky.hpp"
+#include "subsolvers/active_set.hpp"
 #include "subsolvers/working_set/iterate.hpp"
 
 namespace proxcubic {
@@ -20,7 +21,7 @@ class FaceNewton {
   Result improve(Iterate& iterate, const Square& hessian);
 
  private:
-  // Some entries of free_: a group, or if `group` is negative, what has no norm term.
+  // A range of the free coordinates: a group, or if `group` is negative, what has no norm term.
   struct Run {
     Index first = 0;
     Index end = 0;
@@ -32,6 +33,7 @@ class FaceNewton {
     Run run;
   };
 
+  Index place(Index k) const { return active_.free()[k]; }
   void gather(const Iterate& iterate);
   bool factorise(const Iterate& iterate, const Square& hessian);
   void aim(const Iterate& iterate);
@@ -40,13 +42,12 @@ class FaceNewton {
   bool try_step(Iterate& iterate, const Obstacle& obstacle);
   Obstacle advance(Iterate& iterate);
 
-  std::vector<Index> free_;
-  std::vector<Interval> pieces_;
+  ActiveSet active_;
   std::vector<Run> runs_;
   Square matrix_;
   Cholesky cholesky_;
-  Vector added_, direction_;  // over free_
-  Vector slopes_, before_;    // over the set
+  Vector direction_;                // on the face
+  Vector added_, slopes_, before_;  // over the set
 };
 
 }  // namespace proxcubic
