@@ -22,7 +22,7 @@ pxc_matrix with_values(std::int32_t type, const void* values, Index entries, con
                                      &pool)};
   };
   try {
-    return on_threads(entries < kLeastEntriesForThreads ? 1 : unclaimed_cores());
+    return on_threads(entries < kLeastEntriesForThreads ? 1 : default_thread_count());
   } catch (const std::system_error&) {  // no thread could be started, and none is needed
     return on_threads(1);
   }

@@ -17,7 +17,7 @@ pxc_error pxc_solver_set_progress(pxc_solver* solver, pxc_progress_fn progress, 
   return guarded([&] {
     auto& observer = idle_state(solver).observers.progress;
     const auto call = [=](View x) {
-      obey("progress", progress(user, solver, std::ssize(x), x.data()));
+      check_callback_status("progress", progress(user, solver, std::ssize(x), x.data()));
     };
     observer = progress != nullptr ? std::function<void(View)>(call) : nullptr;
   });
@@ -26,7 +26,9 @@ pxc_error pxc_solver_set_progress(pxc_solver* solver, pxc_progress_fn progress, 
 pxc_error pxc_solver_set_log(pxc_solver* solver, pxc_log_fn log, void* user) {
   return guarded([&] {
     auto& observer = idle_state(solver).observers.log;
-    const auto call = [=](const std::string& line) { obey("log", log(user, line.c_str())); };
+    const auto call = [=](const std::string& line) {
+      check_callback_status("log", log(user, line.c_str()));
+    };
     observer = log != nullptr ? std::function<void(const std::string&)>(call) : nullptr;
   });
 }
@@ -34,7 +36,7 @@ pxc_error pxc_solver_set_log(pxc_solver* solver, pxc_log_fn log, void* user) {
 pxc_error pxc_solver_set_interrupt(pxc_solver* solver, pxc_interrupt_fn interrupt, void* user) {
   return guarded([&] {
     auto& observer = idle_state(solver).observers.interrupt;
-    const auto call = [=] { obey("interrupt", interrupt(user)); };
+    const auto call = [=] { check_callback_status("interrupt", interrupt(user)); };
     observer = interrupt != nullptr ? std::function<void()>(call) : nullptr;
   });
 }

@@ -22,7 +22,7 @@ struct UninitialisedAllocator : std::allocator<T> {
   void construct(T* /*place*/) {}
 };
 
-// A vector whose resize() leaves new entries as it finds them.
+// A vector whose resize() leaves new entries uninitialised.
 template <class T>
 using Buffer = std::vector<T, UninitialisedAllocator<T>>;
 

@@ -67,7 +67,7 @@ Index find_name(std::string_view kind, std::string_view name,
   throw BadArgument(text("unknown ", kind, " \"", name, "\"; did you mean \"", nearest, "\"?"));
 }
 
-void obey(std::string_view callback, std::int32_t status) {
+void check_callback_status(std::string_view callback, std::int32_t status) {
   if (status == 1) throw StopRequested();
   if (status != 0) throw CallbackFailed(text("the ", callback, " callback returned ", status));
 }

@@ -28,24 +28,24 @@ struct StreamEnded : std::exception {};
 void append_real(std::string& out, double number);
 
 // Joins strings and numbers, whatever the host's locale.
-template <class... Parts>
-std::string text(const Parts&... parts) {
+template <class... Items>
+std::string text(const Items&... items) {
   std::string out;
-  const auto append = [&out]<class Part>(const Part& part) {
-    if constexpr (std::is_floating_point_v<Part>) {
-      append_real(out, part);
-    } else if constexpr (std::is_integral_v<Part>) {
-      out += std::to_string(part);
+  const auto append = [&out]<class Item>(const Item& item) {
+    if constexpr (std::is_floating_point_v<Item>) {
+      append_real(out, item);
+    } else if constexpr (std::is_integral_v<Item>) {
+      out += std::to_string(item);
     } else {
-      out += part;
+      out += item;
     }
   };
-  (append(parts), ...);
+  (append(items), ...);
   return out;
 }
 
-template <class... Parts>
-void require(bool holds, const Parts&... message) {
+template <class... Items>
+void require(bool holds, const Items&... message) {
   if (!holds) [[unlikely]] {
     throw BadArgument(text(message...));
   }
@@ -68,10 +68,11 @@ const Entry& find_entry(std::string_view kind, std::string_view name,
   return table[find_name(kind, name, known)];
 }
 
-// Throws what a callback's return value asks for.
-void obey(std::string_view callback, std::int32_t status);
+// Throws StopRequested if a callback returned 1, and CallbackFailed for any other nonzero status.
+void check_callback_status(std::string_view callback, std::int32_t status);
 
-// Callback outputs are filled with a NaN that no arithmetic gives, to tell silence from overflow.
+// Callback outputs are filled with a NaN that no arithmetic gives, to tell an entry that was never
+// written from one that overflowed.
 void mark_unwritten(Span output);
 void require_written(std::string_view callback, View output);
 

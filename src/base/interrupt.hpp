@@ -1,4 +1,4 @@
-// How a long loop learns that its solve has to end.
+// Lets a long loop check whether its solve has to end.
 #pragma once
 
 #include <functional>

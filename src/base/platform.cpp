@@ -20,7 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // Version 2 has "QUOTA PERIOD" in one file, and version 1 has two. "max" or -1 means no quota.
-double cores_paid_for(const fs::path& group) {
+double quota_of_group(const fs::path& group) {
   double quota = 0, period = 0;
   if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
     std::ifstream(group / "cpu.cfs_quota_us") >> quota;
@@ -42,9 +42,9 @@ std::optional<Index> cpu_quota(std::string_view root) {
     if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos)
       continue;
     fs::path group = fs::path(root) / "sys/fs/cgroup" / controllers;
-    least = std::min(least, cores_paid_for(group));
+    least = std::min(least, quota_of_group(group));
     for (const fs::path& name : fs::path(path).relative_path())
-      least = std::min(least, cores_paid_for(group /= name));
+      least = std::min(least, quota_of_group(group /= name));
   }
   if (least == kInfinity) return {};
   return static_cast<Index>(std::ceil(least));
@@ -52,7 +52,8 @@ std::optional<Index> cpu_quota(std::string_view root) {
 
 Index usable_cores() {
 #ifdef __linux__
-  static const std::optional<Index> quota = cpu_quota("/");  // dearer than a small solve
+  static const std::optional<Index> quota =
+      cpu_quota("/");  // reading it takes longer than a small solve
   cpu_set_t allowed;
   const Index cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                           ? CPU_COUNT(&allowed)
@@ -63,7 +64,7 @@ Index usable_cores() {
 #endif
 }
 
-Index unclaimed_cores() {
+Index default_thread_count() {
   Index cores = usable_cores();
   for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
     const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): it is only read

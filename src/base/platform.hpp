@@ -9,12 +9,11 @@
 
 namespace proxcubic {
 
-// The cores that the process may run on, and no more than its CPU quota pays for.
+// The cores that the process may run on, capped by its CPU quota.
 Index usable_cores();
 
-// For work that no solver's options reach: those, and no more than OMP_NUM_THREADS or
-// OPENBLAS_NUM_THREADS says.
-Index unclaimed_cores();
+// For work outside a solve: usable_cores(), capped by OMP_NUM_THREADS and OPENBLAS_NUM_THREADS.
+Index default_thread_count();
 
 // The least quota, in whole cores, of the process's control group and those above it, as the files
 // under `root` give it.

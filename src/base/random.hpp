@@ -23,13 +23,13 @@ class Random {
     for (Index i = std::ssize(items); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
   }
 
-  // One member from each of `size` equal stretches of the population. The draw is in order, so it
-  // reads memory forwards, and it is balanced even if the data are sorted.
+  // One member from each of `size` equal strata of the population. The draw is sorted, so it reads
+  // memory forwards, and it is balanced even if the data are sorted.
   void stratify(Sample population, Index size, std::vector<Index>& drawn) {
     drawn.resize(size);
-    const double stretch = static_cast<double>(population.size) / static_cast<double>(size);
+    const double stratum = static_cast<double>(population.size) / static_cast<double>(size);
     for (Index k = 0; k < size; ++k) {
-      const auto place = static_cast<Index>((static_cast<double>(k) + uniform()) * stretch);
+      const auto place = static_cast<Index>((static_cast<double>(k) + uniform()) * stratum);
       drawn[k] = population[std::min(place, population.size - 1)];
     }
   }

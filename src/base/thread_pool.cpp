@@ -39,7 +39,7 @@ void ThreadPool::poll(Index part) const {
 
 void ThreadPool::dispatch(const Task& task) {
   failures_.assign(task.parts, nullptr);
-  while (std::ssize(workers_) < task.parts - 1) hire();
+  while (std::ssize(workers_) < task.parts - 1) add_worker();
   task_ = task;
   abandoned_ = false;
   unfinished_ = static_cast<int>(task.parts - 1);
@@ -54,18 +54,18 @@ void ThreadPool::dispatch(const Task& task) {
 }
 
 // The worker joins the list only once its thread has started.
-void ThreadPool::hire() {
-  std::list<Worker> hired(1);
-  Worker& worker = hired.front();
+void ThreadPool::add_worker() {
+  std::list<Worker> added(1);
+  Worker& worker = added.front();
   worker.part = std::ssize(workers_) + 1;
   worker.thread = std::jthread([this, &worker] { work(worker); });
   keep_off_this_core(worker.thread);
-  workers_.splice(workers_.end(), hired);
+  workers_.splice(workers_.end(), added);
 }
 
 void ThreadPool::wake() {
-  ++round_;
-  round_.notify_all();
+  ++generation_;
+  generation_.notify_all();
 }
 
 void ThreadPool::perform(Index part) noexcept {
@@ -85,9 +85,9 @@ void ThreadPool::claim(Worker& worker) noexcept {
 }
 
 void ThreadPool::work(Worker& self) {
-  for (int round = round_; !ended_; round = round_) {
+  for (int seen = generation_; !ended_; seen = generation_) {
     claim(self);
-    await_change(round_, round);
+    await_change(generation_, seen);
   }
 }
 

@@ -38,7 +38,8 @@ class ThreadPool {
   }
 
   // For a loop over the coordinates that costs this much for each: the sum of job(first, end) over
-  // pieces that stay in the cache. Those do not depend on the threads, so ranks get the same bits.
+  // chunks that stay in the cache. The chunks do not depend on the threads, so all ranks get the
+  // same bits.
   template <class Job>
   double sum_over(Index size, double cost, const Job& job);
   template <class Job>
@@ -48,7 +49,7 @@ class ThreadPool {
 
   Interrupt& interrupt() { return interrupt_; }
 
-  // For a long job to call now and then. Once the first part has thrown, the others do too.
+  // A long job calls this regularly. Once the first part has thrown, the others do too.
   void poll(Index part) const;
 
  private:
@@ -64,7 +65,7 @@ class ThreadPool {
   };
 
   void dispatch(const Task& task);
-  void hire();
+  void add_worker();
   void wake();
   void perform(Index part) noexcept;
   void claim(Worker& worker) noexcept;
@@ -72,7 +73,7 @@ class ThreadPool {
 
   Index threads_;
   Task task_;
-  std::atomic<int> round_ = 0;
+  std::atomic<int> generation_ = 0;
   std::atomic<int> unfinished_ = 0;
   std::atomic<bool> ended_ = false;
   std::atomic<bool> abandoned_ = false;  // the first part of the present job has thrown
@@ -90,15 +91,15 @@ inline Sample share(Index size, Index part, Index parts) {
 
 template <class Job>
 double ThreadPool::sum_over(Index size, double cost, const Job& job) {
-  constexpr Index kPiece = 8192;
-  if (size <= kPiece) return job(Index{0}, size);
-  const Index pieces = (size + kPiece - 1) / kPiece;
+  constexpr Index kChunk = 8192;
+  if (size <= kChunk) return job(Index{0}, size);
+  const Index chunks = (size + kChunk - 1) / kChunk;
   const Index parts = parts_for(cost * static_cast<double>(size));
-  sums_.resize(pieces);
+  sums_.resize(chunks);
   run(parts, [&](Index part) {
-    const Sample mine = share(pieces, part, parts);
+    const Sample mine = share(chunks, part, parts);
     for (Index k = mine.first; k < mine.first + mine.size; ++k)
-      sums_[k] = job(k * kPiece, std::min(size, (k + 1) * kPiece));
+      sums_[k] = job(k * kChunk, std::min(size, (k + 1) * kChunk));
   });
   return std::accumulate(sums_.begin(), sums_.end(), 0.0);
 }

@@ -1,4 +1,4 @@
-// The vocabulary of the core.
+// The basic types of the core.
 #pragma once
 
 #include <algorithm>

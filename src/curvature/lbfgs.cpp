@@ -98,7 +98,7 @@ void Lbfgs::take_shape(View shape) {
   if (!first && std::ranges::equal(shape, matrix_.shape())) return;
   if (first) matrix_.set_scale(1);
   matrix_.set_shape(shape);
-  flattest_ = matrix_.flattest();
+  flattest_ = matrix_.least_curvature();
 }
 
 void Lbfgs::learn(View step, View change, View free) {
@@ -116,7 +116,7 @@ void Lbfgs::learn(View step, View change, View free) {
   const bool conjugated = conjugate(pair);
   matrix_.add(pair.step, pair.change);
   if (!shape_is_given_) estimate_shape(step, change, free, conjugated);
-  flattest_ = std::min(flattest_, matrix_.flattest());
+  flattest_ = std::min(flattest_, matrix_.least_curvature());
 
   // Shanno and Phua's scale, over the coordinates that moved.
   const View shape = matrix_.shape();

@@ -11,23 +11,23 @@ bool Cholesky::factorise(const Square& matrix, View added, Indices kept) {
   const Index order = std::ssize(kept);
   lower_.resize(order);
   diagonal_.resize(order);
-  spill_.resize(order);
-  double boost = 1e-15;  // relative to the diagonal
-  for (int attempt = 0;; ++attempt, boost *= attempt < 12 ? 30 : 1e10) {
-    const bool hopeless = attempt == 40;
+  removed_column_.resize(order);
+  double shift = 1e-15;  // relative to the diagonal
+  for (int attempt = 0;; ++attempt, shift *= attempt < 12 ? 30 : 1e10) {
+    const bool diagonal_only = attempt == 40;
     for (Index j = 0; j < order; ++j) {
       const View column = matrix.column(kept[j]);
-      for (Index i = j; i < order; ++i) lower_(i, j) = hopeless ? 0 : column[kept[i]];
+      for (Index i = j; i < order; ++i) lower_(i, j) = diagonal_only ? 0 : column[kept[i]];
       diagonal_[j] = std::abs(lower_(j, j)) + added[kept[j]];
-      lower_(j, j) += added[kept[j]] + boost * diagonal_[j];
+      lower_(j, j) += added[kept[j]] + shift * diagonal_[j];
     }
-    if (factorise_cholesky(lower_) || hopeless) break;
+    if (factorise_cholesky(lower_) || diagonal_only) break;
   }
   weakest_pivot_ = 1;
   for (Index j = 0; j < order; ++j) {
     weakest_pivot_ = std::min(weakest_pivot_, lower_(j, j) * lower_(j, j) / diagonal_[j]);
   }
-  return boost < 1e-3;
+  return shift < 1e-3;
 }
 
 void Cholesky::solve(Span b) const {
@@ -43,23 +43,24 @@ void Cholesky::solve(Span b) const {
 
 void Cholesky::remove(Index k) {
   const Index order = lower_.order();
-  for (Index i = k + 1; i < order; ++i) spill_[i] = lower_(i, k);
+  for (Index i = k + 1; i < order; ++i) removed_column_[i] = lower_(i, k);
   // An infinite pivot makes both sweeps of solve() skip the entry.
   lower_(k, k) = kInfinity;
   for (Index i = k + 1; i < order; ++i) lower_(i, k) = 0;
   // Givens rotations fold the removed column into those after it.
   for (Index j = k + 1; j < order; ++j) {
     if (lower_(j, j) == kInfinity) continue;
-    const double pivot = std::sqrt(lower_(j, j) * lower_(j, j) + spill_[j] * spill_[j]);
+    const double pivot =
+        std::sqrt(lower_(j, j) * lower_(j, j) + removed_column_[j] * removed_column_[j]);
     const double cosine = lower_(j, j) / pivot;
-    const double sine = spill_[j] / pivot;
+    const double sine = removed_column_[j] / pivot;
     const Span column = lower_.column(j);
     column[j] = pivot;
 #pragma omp simd
     for (Index i = j + 1; i < order; ++i) {
       const double entry = column[i];
-      column[i] = cosine * entry + sine * spill_[i];
-      spill_[i] = cosine * spill_[i] - sine * entry;
+      column[i] = cosine * entry + sine * removed_column_[i];
+      removed_column_[i] = cosine * removed_column_[i] - sine * entry;
     }
   }
 }

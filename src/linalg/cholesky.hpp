@@ -7,9 +7,9 @@ namespace proxcubic {
 
 class Cholesky {
  public:
-  // Factorises the rows and columns `kept` of matrix + diag(added). Where rounding or negative
-  // curvature is in the way, the diagonal grows until it is not. False if that took more than
-  // rounding can explain; the factor is usable either way.
+  // Factorises the rows and columns `kept` of matrix + diag(added). If rounding or negative
+  // curvature makes that fail, the diagonal is shifted until it succeeds. False if the shift is
+  // more than rounding can explain; the factor is usable either way.
   bool factorise(const Square& matrix, View added, Indices kept);
 
   // Overwrites b with the solution. Removed entries come out as zero.
@@ -17,12 +17,12 @@ class Cholesky {
   // Takes row and column k out of the system, in quadratic time.
   void remove(Index k);
 
-  // The least pivot relative to its diagonal entry: how many digits the matrix must have right.
+  // The least pivot relative to its diagonal entry. The matrix's relative error must be below it.
   double weakest_pivot() const { return weakest_pivot_; }
 
  private:
   Square lower_;
-  Vector diagonal_, spill_;
+  Vector diagonal_, removed_column_;
   double weakest_pivot_ = 1;
 };
 

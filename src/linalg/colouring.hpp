@@ -1,4 +1,4 @@
-// Groups a symmetric matrix's columns so that one product with each group shows every entry.
+// Groups a symmetric matrix's columns so that one product with each group determines every entry.
 #pragma once
 
 #include "linalg/sparse_symmetric.hpp"

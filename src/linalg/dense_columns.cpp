@@ -48,7 +48,7 @@ class DenseColumns final : public Rows {
                              stride_,
                              std::min(kHeight, count() - top),
                              {left, std::min(kWidth, right - left)}};
-        const Runs<const double> factors{weights.empty() ? ones.data() : &weights[top], 0, 1};
+        const Vectors<const double> factors{weights.empty() ? ones.data() : &weights[top], 0, 1};
         add_dots(strip, factors, {&sums[left], 0, 1});
         add_dots<true>(strip, factors, {&squares[left], 0, 1});
       }
@@ -120,7 +120,7 @@ class DenseColumns final : public Rows {
     const Index width = std::ssize(layout.origins) - 1;
     const Sample chosen = width < cols() ? Sample::of(layout.selection.columns) : Sample{0, width};
     constexpr Index kEntriesInCache = 1 << 21;
-    const bool fetches = stored() > kEntriesInCache;
+    const bool prefetches = stored() > kEntriesInCache;
     for (; left + kCount <= width; left += kCount) {
       std::array<const T*, kCount> entries, later;
       std::array<double, kCount> origins, scales;
@@ -135,7 +135,7 @@ class DenseColumns final : public Rows {
         const double root = layout.roots[k];
         std::array<double, kCount> row;
         for (Index j = 0; j < kCount; ++j) {
-          if (fetches) __builtin_prefetch(later[j] + i, 0, 2);
+          if (prefetches) __builtin_prefetch(later[j] + i, 0, 2);
           row[j] = entries[j][i];
         }
         Out* out = panel + k * (width + 1) + left;
@@ -159,10 +159,10 @@ class DenseColumns final : public Rows {
   std::shared_ptr<const void> owner_;
 };
 
-std::shared_ptr<const Rows> contiguous_columns(const Rows::Shape& shape, bool single,
+std::shared_ptr<const Rows> contiguous_columns(const Rows::Shape& shape, bool is_float32,
                                                const void* values, Index stride,
                                                const std::shared_ptr<const void>& owner) {
-  if (single) {
+  if (is_float32) {
     return std::make_shared<DenseColumns<float>>(shape, static_cast<const float*>(values), stride,
                                                  owner);
   }

@@ -34,7 +34,7 @@ struct Lines {
   const T* values;
   Index stride, length;
   Sample sample;
-  Index onward = 0;  // from each line to the piece that will be read after all of these
+  Index next_strip = 0;  // the offset from each line to its part in the next strip
 
   // Past the sample's end, the last line repeats.
   const T* operator[](Index k) const {
@@ -44,23 +44,23 @@ struct Lines {
 
 // Vectors that start `pitch` apart.
 template <class Number>
-struct Runs {
+struct Vectors {
   Number* first;
   Index pitch, count;
 
   Number* operator[](Index k) const { return first + k * pitch; }
-  Runs from(Index entry) const { return {first + entry, pitch, count}; }
+  Vectors from(Index entry) const { return {first + entry, pitch, count}; }
 };
 
 // The members of std::array are compiled for the baseline, and on Arm cannot hold these vectors.
 // NOLINTBEGIN(*-avoid-c-arrays)
 
 // A tile's sums stay in registers: four for each of this many vectors.
-constexpr Index kMostRuns = HWY_TARGET == HWY_AVX2 ? 3 : 5;
+constexpr Index kMostVectorsInTile = HWY_TARGET == HWY_AVX2 ? 3 : 5;
 
 // The lanes of a line's last vector that the one before it has not covered.
 template <class Tag>
-HWY_INLINE hn::Vec<Tag> fresh_lanes(Tag tag, Index length, hn::Vec<Tag> last) {
+HWY_INLINE hn::Vec<Tag> uncovered_lanes(Tag tag, Index length, hn::Vec<Tag> last) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   return hn::IfThenZeroElse(hn::FirstN(tag, (lanes - length % lanes) % lanes), last);
 }
@@ -71,17 +71,17 @@ HWY_INLINE hn::Vec<Tag> load_power(Tag tag, const T* entries) {
   return kSquared ? hn::Mul(lanes, lanes) : lanes;
 }
 
-// Lines k to k + 3, times kCount runs. If it `fetches`, it starts loading the next four.
+// Lines k to k + 3, times kCount vectors. Optionally prefetches the next four lines.
 template <bool kSquared, Index kCount, class Tag, class T>
-HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const double> w,
-                           Runs<double> z, bool fetches) {
+HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Vectors<const double> w,
+                           Vectors<double> z, bool prefetches) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   const Index last = lines.length - lanes;
   const std::array rows{lines[k], lines[k + 1], lines[k + 2], lines[k + 3]};
   const std::array later{lines[k + 4], lines[k + 5], lines[k + 6], lines[k + 7]};
   hn::Vec<Tag> sums[kCount][4];
   for (Index c = 0; c < kCount; ++c) {
-    const auto factor = fresh_lanes(tag, lines.length, load(tag, w[c] + last));
+    const auto factor = uncovered_lanes(tag, lines.length, load(tag, w[c] + last));
     for (Index i = 0; i < 4; ++i)
       sums[c][i] = hn::Mul(load_power<kSquared>(tag, rows[i] + last), factor);
   }
@@ -95,11 +95,11 @@ HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const d
   };
   Index j = 0;
   for (const T* line : later) __builtin_prefetch(line + lines.length - 1, 0, 2);
-  for (const Index step = std::max<Index>(lanes, 8); fetches && j + step <= last; j += step) {
+  for (const Index step = std::max<Index>(lanes, 8); prefetches && j + step <= last; j += step) {
     for (const T* line : later) __builtin_prefetch(line + j, 0, 2);
-    // This product reads from the cache, so memory can meanwhile bring half of the next strip.
+    // This product reads from the cache, so half of the next strip is prefetched meanwhile.
     for (Index i = 0; i < 4 && kCount == 1; i += 2)
-      __builtin_prefetch(rows[i] + lines.onward + j, 0, 1);
+      __builtin_prefetch(rows[i] + lines.next_strip + j, 0, 1);
     for (Index v = 0; v < step; v += lanes) add(j + v);
   }
   for (; j < last; j += lanes) add(j);
@@ -112,11 +112,11 @@ HWY_NOINLINE void dot_tile(Tag tag, const Lines<T>& lines, Index k, Runs<const d
 
 // z_c[k] += line k . w_c, or with the line's entries squared.
 template <bool kSquared = false, class T>
-void add_dots(const Lines<T>& lines, Runs<const double> w, Runs<double> z) {
+void add_dots(const Lines<T>& lines, Vectors<const double> w, Vectors<double> z) {
   const bool wide = lines.length >= static_cast<Index>(hn::Lanes(Wide()));
   for (Index k = 0; k < lines.sample.size; k += 4) {
-    for_groups<kMostRuns>(0, w.count, [&](Index c, auto count) {
-      const Runs<const double> factors = w.from(c * w.pitch);
+    for_groups<kMostVectorsInTile>(0, w.count, [&](Index c, auto count) {
+      const Vectors<const double> factors = w.from(c * w.pitch);
       if (wide)
         return dot_tile<kSquared, count()>(Wide(), lines, k, factors, z.from(c * z.pitch), c == 0);
       dot_tile<kSquared, count()>(Narrow(), lines, k, factors, z.from(c * z.pitch), c == 0);
@@ -124,10 +124,10 @@ void add_dots(const Lines<T>& lines, Runs<const double> w, Runs<double> z) {
   }
 }
 
-// kWidth vectors from entry j on, of the lines at these places, into kCount runs.
+// Adds kWidth SIMD vectors from entry j on, of the lines at these places, to kCount vectors.
 template <bool kSquared, Index kCount, Index kWidth, class Tag, class T>
 HWY_INLINE void combine_tile(Tag tag, std::span<const T* const> starts, const Index* places,
-                             Index ahead, Index j, Runs<const double> r, Runs<double> g,
+                             Index ahead, Index j, Vectors<const double> r, Vectors<double> g,
                              Index overlapped_length = 0) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   hn::Vec<Tag> sums[kCount][kWidth];
@@ -146,7 +146,7 @@ HWY_INLINE void combine_tile(Tag tag, std::span<const T* const> starts, const In
   for (Index c = 0; c < kCount; ++c) {
     for (Index v = 0; v < kWidth; ++v) {
       double* out = g[c] + j + v * lanes;
-      hn::StoreU(hn::Add(load(tag, out), fresh_lanes(tag, overlapped_length, sums[c][v])), tag,
+      hn::StoreU(hn::Add(load(tag, out), uncovered_lanes(tag, overlapped_length, sums[c][v])), tag,
                  out);
     }
   }
@@ -154,7 +154,8 @@ HWY_INLINE void combine_tile(Tag tag, std::span<const T* const> starts, const In
 
 template <bool kSquared, Index kCount, class Tag, class T>
 HWY_NOINLINE void combine_lines(Tag tag, std::span<const T* const> starts, const Index* places,
-                                Index ahead, Index length, Runs<const double> r, Runs<double> g) {
+                                Index ahead, Index length, Vectors<const double> r,
+                                Vectors<double> g) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   Index j = 0;
   for (; j + 4 * lanes <= length; j += 4 * lanes)
@@ -167,7 +168,7 @@ HWY_NOINLINE void combine_lines(Tag tag, std::span<const T* const> starts, const
 
 // g_c += the sum of r_c[k] times line k. A line whose factors are all zero is not read.
 template <bool kSquared = false, class T>
-void add_combinations(const Lines<T>& lines, Runs<const double> r, Runs<double> g) {
+void add_combinations(const Lines<T>& lines, Vectors<const double> r, Vectors<double> g) {
   constexpr Index kListed = 256;
   const Index group = r.count == 1 ? 4 : 16;  // lines that are summed before g is stored
   const bool wide = lines.length >= static_cast<Index>(hn::Lanes(Wide()));
@@ -185,7 +186,7 @@ void add_combinations(const Lines<T>& lines, Runs<const double> r, Runs<double> 
     for (Index first = 0; first < listed; first += group) {
       const std::span<const T* const> some(&starts[first], std::min(group, listed - first));
       const Index ahead = std::min(group, listed - first - std::ssize(some));
-      for_groups<kMostRuns>(0, r.count, [&](Index c, auto count) {
+      for_groups<kMostVectorsInTile>(0, r.count, [&](Index c, auto count) {
         const auto combine = [&](auto tag) {
           combine_lines<kSquared, count()>(tag, some, &places[first], ahead, lines.length,
                                            r.from(c * r.pitch), g.from(c * g.pitch));

@@ -39,7 +39,7 @@ class DenseRows final : public Rows {
   void add_transposed(Sample sample, View r, Span g) const override {
     if (is_short()) return add_short_lines<false>(lines(sample), ahead(sample), r.data(), g.data());
     for (Index k = 0; k < sample.size; k += 4) {
-      combine<false>(four(sample, k), upcoming(sample, k + 2), factors(r, k, sample.size),
+      combine<false>(four(sample, k), prefetcher(sample, k + 2), factors(r, k, sample.size),
                      g.data());
     }
   }
@@ -66,8 +66,8 @@ class DenseRows final : public Rows {
     for (Index k = 0; k < range.size; k += 4) {
       const Four rows = four(range, k);
       const auto r = factors(weights, k, range.size);
-      combine<false>(rows, upcoming(range, k), r, sums.data());
-      combine<true>(rows, upcoming(range, k + 2), r, squares.data());
+      combine<false>(rows, prefetcher(range, k), r, sums.data());
+      combine<true>(rows, prefetcher(range, k + 2), r, squares.data());
     }
   }
 
@@ -82,7 +82,7 @@ class DenseRows final : public Rows {
       }
       return cols();
     }
-    // The hardware does not follow a row that is read with gaps.
+    // The hardware does not prefetch a row that is read with gaps.
     constexpr Index kLead = 128;
     const Index* columns = selection.columns.data();
     Index k = 0;
@@ -134,9 +134,9 @@ class DenseRows final : public Rows {
   const T* row(Index i) const { return values_ + i * stride_; }
   Lines<T> lines(Sample sample) const { return {values_, stride_, cols(), sample}; }
   bool is_short() const { return is_short_line(cols()); }
-  // Then reading a row again for each of several vectors costs less than a tile's own upkeep.
+  // Then reading a row again for each of several vectors costs less than a tile's overhead.
   bool is_tiny() const { return is_short() && cols() <= kMostVectors / 2 * kLanes; }
-  // How far from a row's entries those lie that should be loaded meanwhile.
+  // The offset from a row's entries to those that should be prefetched.
   Index ahead(Sample sample) const {
     const bool room = sample.indices == nullptr && sample.first + sample.size + lead_ <= count();
     return room ? lead_ * stride_ : 0;
@@ -193,7 +193,7 @@ class DenseRows final : public Rows {
   }
   // Memory must keep streaming during both products of a fused pass, so each fetches two of every
   // four rows of the next batch into the second-level cache.
-  struct Upcoming {
+  struct Prefetcher {
     const T* first;
     const T* second;
     HWY_INLINE void fetch(Index j) const {
@@ -201,7 +201,7 @@ class DenseRows final : public Rows {
       __builtin_prefetch(second + j, 0, 2);
     }
   };
-  HWY_INLINE Upcoming upcoming(Sample sample, Index k) const {
+  HWY_INLINE Prefetcher prefetcher(Sample sample, Index k) const {
     if (sample.indices != nullptr) {
       const Index next = std::min(k + 4, sample.size - 1);
       return {row(sample[next]), row(sample[std::min(next + 1, sample.size - 1)])};
@@ -227,10 +227,10 @@ class DenseRows final : public Rows {
     const Tag tag;
     const auto lanes = static_cast<Index>(hn::Lanes(tag));
     const Index last = cols() - lanes;
-    const Lanes last_w = fresh_lanes(tag, cols(), load(tag, &w[last]));
+    const Lanes last_w = uncovered_lanes(tag, cols(), load(tag, &w[last]));
     for (Index k = 0; k < sample.size; k += 4) {
       const Four rows = four(sample, k);
-      const Upcoming later = upcoming(sample, k);
+      const Prefetcher later = prefetcher(sample, k);
       later.fetch(last);
       for (Index i = k + 8; sample.indices != nullptr && i < std::min(k + 12, sample.size); ++i)
         prefetch(sample[i]);
@@ -254,7 +254,7 @@ class DenseRows final : public Rows {
   }
 
   template <bool kSquared>
-  static HWY_INLINE Lanes mix(const Four& rows, const std::array<double, 4>& r, Index j) {
+  static HWY_INLINE Lanes weighted_sum(const Four& rows, const std::array<double, 4>& r, Index j) {
     Lanes total = hn::Zero(Tag());
     for (Index i = 0; i < 4; ++i) {
       total = add_product<kSquared>(rows[i] + j, hn::Set(Tag(), r[i]), total);
@@ -263,17 +263,17 @@ class DenseRows final : public Rows {
   }
 
   template <bool kSquared>
-  HWY_INLINE void combine(const Four& rows, const Upcoming& later, const std::array<double, 4>& r,
+  HWY_INLINE void combine(const Four& rows, const Prefetcher& later, const std::array<double, 4>& r,
                           double* g) const {
     const Tag tag;
     const auto lanes = static_cast<Index>(hn::Lanes(tag));
     const Index last = cols() - lanes;
     later.fetch(last);
     // Read before the overlapping vector is stored, so the shared lanes get the same sum twice.
-    const Lanes end = hn::Add(load(tag, g + last), mix<kSquared>(rows, r, last));
+    const Lanes end = hn::Add(load(tag, g + last), weighted_sum<kSquared>(rows, r, last));
     for (Index j = 0; j < last; j += lanes) {
       later.fetch(j);
-      hn::StoreU(hn::Add(load(tag, g + j), mix<kSquared>(rows, r, j)), tag, g + j);
+      hn::StoreU(hn::Add(load(tag, g + j), weighted_sum<kSquared>(rows, r, j)), tag, g + j);
     }
     hn::StoreU(end, tag, g + last);
   }
@@ -293,11 +293,11 @@ std::shared_ptr<const Rows> widest(const Rows::Shape& shape, const T* values, In
   return std::make_shared<DenseRows<T, Narrow>>(shape, values, stride, owner);
 }
 
-std::shared_ptr<const Rows> contiguous_rows(const Rows::Shape& shape, bool single,
+std::shared_ptr<const Rows> contiguous_rows(const Rows::Shape& shape, bool is_float32,
                                             const void* values, Index stride,
                                             const std::shared_ptr<const void>& owner) {
-  return single ? widest(shape, static_cast<const float*>(values), stride, owner)
-                : widest(shape, static_cast<const double*>(values), stride, owner);
+  return is_float32 ? widest(shape, static_cast<const float*>(values), stride, owner)
+                    : widest(shape, static_cast<const double*>(values), stride, owner);
 }
 
 }  // namespace proxcubic::HWY_NAMESPACE

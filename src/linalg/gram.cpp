@@ -18,8 +18,8 @@ constexpr Interval kCostOfPair{0.5, 2.5};
 constexpr double kOrderInCache = 400;
 constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
 
-// Adds a sparse row's products with its later entries. A few columns at a time share the loads, and
-// the ends of loops, which a processor cannot predict.
+// Adds the lower triangle of a sparse row's outer product. A few columns at a time share the loads,
+// and the loop exits, which a processor cannot predict.
 void add_outer_product(double weight, Indices slots, const double* values, Index order,
                        double* total) {
   for_groups<4>(0, std::ssize(slots), [&](Index first, auto count) {
@@ -44,20 +44,20 @@ Gram::Plan Gram::plan(Indices columns) {
   selection_ = {columns};
   const auto order = static_cast<double>(columns.size() + 1);
   const double panel_cost = panel_row_cost(std::ssize(columns) + 1);
-  parts_.resize(std::max<std::size_t>(parts_.size(), 1));
+  work_spaces_.resize(std::max<std::size_t>(work_spaces_.size(), 1));
   if (!rows_.sparse()) return {false, panel_cost};
 
   slots_.assign(rows_.cols(), -1);
   for (Index k = 0; k < std::ssize(columns); ++k) slots_[columns[k]] = k;
   selection_.slots = slots_;
-  Part& part = parts_[0];
-  part.slots.resize(columns.size() + 1);
-  part.values.resize(columns.size() + 1);
+  WorkSpace& work = work_spaces_[0];
+  work.slots.resize(columns.size() + 1);
+  work.values.resize(columns.size() + 1);
   const Index probes = std::min<Index>(rows_.count(), 64);
   double pairs = 0;
   for (Index k = 0; k < probes; ++k) {
     const Index found = rows_.read(share(rows_.count(), k, probes).first, selection_,
-                                   part.slots.data(), part.values.data());
+                                   work.slots.data(), work.values.data());
     pairs += static_cast<double>((found + 1) * (found + 2)) / 2 / static_cast<double>(probes);
   }
   const double cost_of_pair =
@@ -67,14 +67,14 @@ Gram::Plan Gram::plan(Indices columns) {
 }
 
 void Gram::scatter(Sample sample, View weights, Index index) {
-  Part& part = parts_[index];
+  WorkSpace& work = work_spaces_[index];
   const Index order = std::ssize(origins_);
-  auto& total = std::get<Panels<double>>(part.panels).total;
+  auto& total = std::get<Panels<double>>(work.panels).total;
   total.assign(order * order, 0.0);
-  part.slots.resize(order);
-  part.values.resize(order);
-  Index* slots = part.slots.data();
-  double* values = part.values.data();
+  work.slots.resize(order);
+  work.values.resize(order);
+  Index* slots = work.slots.data();
+  double* values = work.values.data();
   for (Index k = 0; k < sample.size; ++k) {
     if (k % kPanelRows == 0) pool_.poll(index);
     rows_.prefetch(sample[std::min(k + 4, sample.size - 1)]);
@@ -91,19 +91,20 @@ void Gram::scatter(Sample sample, View weights, Index index) {
 }
 
 template <class T>
-void Gram::multiply_panels(Sample sample, View weights, double heaviest, Index index) {
-  Part& part = parts_[index];
+void Gram::multiply_panels(Sample sample, View weights, double largest_weight, Index index) {
+  WorkSpace& work = work_spaces_[index];
   const Index order = std::ssize(origins_);
-  auto& [panel, total] = std::get<Panels<T>>(part.panels);
+  auto& [panel, total] = std::get<Panels<T>>(work.panels);
   panel.resize(order * std::min(kPanelRows, sample.size));
   total.assign(order * order, T{0});
-  const double lightening = 1 / heaviest;
+  const double inverse_largest_weight = 1 / largest_weight;
   std::array<double, kPanelRows> roots;
   for (Index top = 0; top < sample.size; top += kPanelRows) {
     pool_.poll(index);
     const Index count = std::min(kPanelRows, sample.size - top);
 #pragma omp simd
-    for (Index k = 0; k < count; ++k) roots[k] = std::sqrt(weights[top + k] * lightening);
+    for (Index k = 0; k < count; ++k)
+      roots[k] = std::sqrt(weights[top + k] * inverse_largest_weight);
     rows_.fill_panel(sample.part(top, count), {selection_, origins_, inverse_units_, roots},
                      panel.data());
     add_outer_products(order, count, panel.data(), total.data());
@@ -112,23 +113,23 @@ void Gram::multiply_panels(Sample sample, View weights, double heaviest, Index i
 
 // Sums the threads' totals, and moves from the origins to the centres in float64.
 template <class T>
-void Gram::collect(Index parts, double heaviest, View centres, Square& out) {
+void Gram::collect(Index parts, double largest_weight, View centres, Square& out) {
   const Index order = std::ssize(origins_);
-  auto& total = std::get<Panels<T>>(parts_[0].panels).total;
+  auto& total = std::get<Panels<T>>(work_spaces_[0].panels).total;
   for (Index part = 1; part < parts; ++part) {
-    const auto& other = std::get<Panels<T>>(parts_[part].panels).total;
+    const auto& other = std::get<Panels<T>>(work_spaces_[part].panels).total;
     for (Index k = 0; k < order * order; ++k) total[k] += other[k];
   }
   Vector units(order, 1.0), moves(order), sums(order);
   for (Index j = 0; j < order; ++j) {
     units[j] /= inverse_units_[j];
     if (j + 1 < order) moves[j] = origins_[j] - centres[selection_.columns[j]];
-    sums[j] = heaviest * total[j * order + order - 1] * units[j];
+    sums[j] = largest_weight * total[j * order + order - 1] * units[j];
   }
   for (Index j = 0; j < out.order(); ++j) {
     const double moved_sum = sums[j] + moves[j] * sums.back();
     for (Index i = j; i < out.order(); ++i) {
-      out(i, j) = heaviest * total[j * order + i] * units[i] * units[j] + moves[j] * sums[i] +
+      out(i, j) = largest_weight * total[j * order + i] * units[i] * units[j] + moves[j] * sums[i] +
                   moves[i] * moved_sum;
     }
   }
@@ -138,42 +139,42 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
                  bool precise, Square& out) {
   const Index order = std::ssize(columns) + 1;
   out.resize(ones ? order : order - 1);
-  const double heaviest = sample.size == 0 ? 0 : simd::largest(weights);
-  if (heaviest < 1e-300) {
+  const double largest_weight = sample.size == 0 ? 0 : simd::largest(weights);
+  if (largest_weight < 1e-300) {
     out.assign_zero(out.order());
     return true;
   }
 
   const auto [scattered, cost_per_row] = plan(columns);
   const double cost = cost_per_row * static_cast<double>(sample.size);
-  const bool single = !scattered && !precise && cost > kLeastCostForFloat32;
+  const bool in_float32 = !scattered && !precise && cost > kLeastCostForFloat32;
   origins_.assign(order, 0.0);
   inverse_units_.assign(order, 1.0);
   for (Index j = 0; j < order - 1 && !scattered; ++j) {
-    // Float32 needs the means taken off. Adding them back costs the digits of a column whose own
-    // rows have next to no weight.
-    origins_[j] = (single ? means_ : centres)[columns[j]];
+    // Float32 needs centred columns. Adding the means back loses accuracy in a column whose nonzero
+    // rows have almost no weight.
+    origins_[j] = (in_float32 ? means_ : centres)[columns[j]];
     const double variance = variances_[columns[j]], mean = means_[columns[j]];
     inverse_units_[j] =
         1 / std::sqrt(variance > kTinySquare ? variance : std::max(kTinySquare, mean * mean));
   }
   const Index parts = std::clamp<Index>(kMostEntriesOfAllThreads / (order * order), 1,
                                         std::min(pool_.parts_for(cost), sample.size));
-  parts_.resize(std::max(std::ssize(parts_), parts));
+  work_spaces_.resize(std::max(std::ssize(work_spaces_), parts));
   pool_.run(parts, [&, by_entry = scattered](Index index) {
     const Sample mine = share(sample.size, index, parts);
     const Sample rows = sample.part(mine.first, mine.size);
     const View row_weights = weights.subspan(mine.first, mine.size);
     if (by_entry) return scatter(rows, row_weights, index);
-    if (single) return multiply_panels<float>(rows, row_weights, heaviest, index);
-    multiply_panels<double>(rows, row_weights, heaviest, index);
+    if (in_float32) return multiply_panels<float>(rows, row_weights, largest_weight, index);
+    multiply_panels<double>(rows, row_weights, largest_weight, index);
   });
-  if (single) {
-    collect<float>(parts, heaviest, centres, out);
+  if (in_float32) {
+    collect<float>(parts, largest_weight, centres, out);
   } else {
-    collect<double>(parts, scattered ? 1 : heaviest, centres, out);
+    collect<double>(parts, scattered ? 1 : largest_weight, centres, out);
   }
-  return !single;
+  return !in_float32;
 }
 
 }  // namespace proxcubic

@@ -17,7 +17,7 @@ inline double panel_row_cost(Index length) {
 
 class Gram {
  public:
-  // The columns' means and variances serve to keep digits; they need not be exact.
+  // The columns' means and variances are used to reduce rounding errors; they need not be exact.
   Gram(const Rows& rows, View means, View variances, ThreadPool& pool)
       : rows_(rows), means_(means), variances_(variances), pool_(pool) {}
 
@@ -41,7 +41,7 @@ class Gram {
     Buffer<T> panel, total;
   };
   // One thread's work space.
-  struct Part {
+  struct WorkSpace {
     std::vector<Index> slots;
     Vector values;
     std::tuple<Panels<float>, Panels<double>> panels;
@@ -50,9 +50,9 @@ class Gram {
   Plan plan(Indices columns);
   void scatter(Sample sample, View weights, Index index);
   template <class T>
-  void multiply_panels(Sample sample, View weights, double heaviest, Index index);
+  void multiply_panels(Sample sample, View weights, double largest_weight, Index index);
   template <class T>
-  void collect(Index parts, double heaviest, View centres, Square& out);
+  void collect(Index parts, double largest_weight, View centres, Square& out);
 
   const Rows& rows_;
   View means_, variances_;
@@ -60,7 +60,7 @@ class Gram {
   std::vector<Index> slots_;
   Selection selection_;
   Vector origins_, inverse_units_;  // the sums are taken over (entry - origin) / unit
-  std::vector<Part> parts_;
+  std::vector<WorkSpace> work_spaces_;
 };
 
 }  // namespace proxcubic

@@ -18,7 +18,7 @@ LbfgsMatrix::LbfgsMatrix(Index dimension, Index pairs)
       rows_(dense_rows(dimension, width_, entries_.data(), width_, 1)),
       shape_(dimension, 1.0),
       root_(dimension, 1.0),
-      per_root_(dimension, 1.0),
+      inverse_root_(dimension, 1.0),
       newest_(dimension),
       all_(all_indices(dimension)),
       face_(all_),
@@ -81,7 +81,7 @@ void LbfgsMatrix::set_shape(View shape) {
     }
     shape_[j] = shape[j];
     root_[j] = root;
-    per_root_[j] = 1 / root;
+    inverse_root_[j] = 1 / root;
   }
   rebuild();
 }
@@ -92,7 +92,7 @@ void LbfgsMatrix::add(View step, View change) {
 #pragma omp simd
   for (std::size_t j = 0; j < step.size(); ++j) {
     newest_[j] = unit * step[j] * root_[j];
-    scaled_[j] = unit * change[j] * per_root_[j];
+    scaled_[j] = unit * change[j] * inverse_root_[j];
   }
   for (const Index j : all_) {
     entries_[j * width_ + slot] = newest_[j];
@@ -109,7 +109,7 @@ void LbfgsMatrix::add(View step, View change) {
   factorised_ = false;
 }
 
-double LbfgsMatrix::flattest() const {
+double LbfgsMatrix::least_curvature() const {
   double longest = 0;
   for (Index k = 0; k < pairs_; ++k) longest = std::max(longest, whole_(k, k));
   return 1 / longest;
@@ -129,7 +129,7 @@ void LbfgsMatrix::set_face(Indices face) {
 }
 
 // K, or given the products on a face, K less W'W / c over that face. Each pair has s . y = 1. The
-// steps are taken times the root of c, and the changes over it.
+// steps are multiplied by the root of c, and the changes divided by it.
 void LbfgsMatrix::set_middle(const Square& of_steps, const Square* on_face,
                              PivotedLu& middle) const {
   Square& matrix = middle.matrix;
@@ -149,8 +149,8 @@ void LbfgsMatrix::set_middle(const Square& of_steps, const Square* on_face,
   middle.factorise();
 }
 
-// Leaves the combination of columns that W K^-1 W' / c makes of a scaled vector, and returns its
-// inner product with that vector.
+// Writes to coefficients_ the combination of columns that equals W K^-1 W' / c times a scaled
+// vector, and returns its inner product with that vector.
 double LbfgsMatrix::to_coefficients(Indices coordinates, View scaled, const PivotedLu& middle) {
   const auto balance = [root = std::sqrt(scale_), this](Vector& vector) {
     for (Index k = 0; k < width_; ++k) vector[k] *= k < pairs_ ? root : 1 / root;
@@ -199,7 +199,7 @@ double LbfgsMatrix::curvature_on_face(View v) {
 void LbfgsMatrix::solve_on_face(Span b) {
   set_middle(off_face_, &on_face_, face_middle_);
   for (std::size_t k = 0; k < b.size(); ++k) {
-    gathered_[k] = per_root_[face_[k]];
+    gathered_[k] = inverse_root_[face_[k]];
     scaled_[k] = b[k] * gathered_[k];
   }
   to_coefficients(face_, scaled_, face_middle_);

@@ -23,8 +23,8 @@ class LbfgsMatrix {
   // Replaces the oldest pair. The two vectors have a positive inner product.
   void add(View step, View change);
 
-  // The least curvature along any step that is held, over the shape's.
-  double flattest() const;
+  // The least curvature along any stored step, relative to the shape's.
+  double least_curvature() const;
 
   void apply(View v, Span product);
 
@@ -44,8 +44,8 @@ class LbfgsMatrix {
   Index pairs_, width_;
   Vector entries_;  // row j holds coordinate j of every step, and then of every change
   std::shared_ptr<const Rows> rows_;
-  Vector shape_, root_, per_root_;  // the rows are scaled by the shape's square root
-  Vector newest_;                   // the last step, so scaled
+  Vector shape_, root_, inverse_root_;  // the rows are scaled by the shape's square root
+  Vector newest_;                       // the last step, so scaled
   double scale_ = 1;
   Index added_ = 0;
   Index missing_ = 0;  // the newest pairs, for which whole_ has only the diagonal

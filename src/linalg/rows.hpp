@@ -45,8 +45,8 @@ class Rows {
     return static_cast<double>(stored()) / static_cast<double>(count());
   }
 
-  // For a fused pass: few enough rows to be still in the cache for the second product. But a
-  // piece of a column has to be long to stream from memory.
+  // For a fused pass: few enough rows to be still in the cache for the second product. Dense
+  // columns take more, since only long reads reach the memory's bandwidth.
   Index batch_rows() const {
     if (by_columns() && !sparse()) return 256;
     return std::clamp<Index>(static_cast<Index>(1024 / (1 + entries_per_row())) * 4, 8, 256);
@@ -98,14 +98,14 @@ inline void add_products(const Rows& rows, Sample range, View w, Span z) {
   }
 }
 
-// What is left of an entry less its shift becomes zero unless it is above the noise.
+// An entry less its shift, or zero if that is within the noise.
 template <class T>
 T shifted_entry(T entry, double shift, double noise) {
   const double left = entry - shift;
   return static_cast<T>(std::abs(left) > noise ? left : 0);
 }
 
-// Starts loading up to the first kilobyte of an array; the hardware follows from there.
+// Prefetches up to the first kilobyte of an array; the hardware prefetches the rest.
 template <class T>
 void prefetch_array(const T* first, Index count) {
   constexpr auto kLine = static_cast<Index>(64 / sizeof(T));

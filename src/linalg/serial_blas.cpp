@@ -24,16 +24,16 @@ constexpr std::size_t kWorkSpaceBytes = std::size_t{129} << 20;  // 128 MiB on x
 
 // OpenBLAS has one thread count and one pool of work spaces for the process, so concurrent solves
 // must agree on them.
-struct Loan {
+struct SharedState {
   std::mutex mutex;
-  std::recursive_mutex turn;  // for the serial build, whose pool has no lock
+  std::recursive_mutex exclusive_use;  // for the serial build, whose pool has no lock
   std::size_t holders = 0;
   int host_threads = 1;
   std::vector<void*> work_spaces;
 };
 
-Loan& loan() {
-  static Loan shared;
+SharedState& shared_state() {
+  static SharedState shared;
   return shared;
 }
 
@@ -56,8 +56,9 @@ bool uses_openmp() {
 }  // namespace
 
 SerialBlas::SerialBlas() {
-  Loan& shared = loan();
-  if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL) turn_ = std::unique_lock(shared.turn);
+  SharedState& shared = shared_state();
+  if (openblas_get_parallel() == OPENBLAS_SEQUENTIAL)
+    exclusive_use_ = std::unique_lock(shared.exclusive_use);
   const std::scoped_lock lock(shared.mutex);
   if (shared.holders == shared.work_spaces.size() && &blas_memory_alloc != nullptr)
     add_work_space(shared.work_spaces);
@@ -73,7 +74,7 @@ SerialBlas::SerialBlas() {
 
 SerialBlas::~SerialBlas() {
   if (openmp_threads_ > 0) omp_set_num_threads(openmp_threads_);
-  Loan& shared = loan();
+  SharedState& shared = shared_state();
   const std::scoped_lock lock(shared.mutex);
   if (--shared.holders == 0 && shared.host_threads > 1)
     openblas_set_num_threads(shared.host_threads);

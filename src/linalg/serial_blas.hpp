@@ -5,10 +5,10 @@
 
 namespace proxcubic {
 
-// While one of these lives, OpenBLAS stays on the calling thread. Its own pool would spin against
-// ours, change the bits with its size and, in the OpenMP build, hang after a fork. It also has its
-// work space, or else the constructor has thrown std::bad_alloc. Hold it around BLAS calls only,
-// never around a user's callback.
+// While one of these lives, OpenBLAS runs on the calling thread. Its own pool would compete with
+// ours, make results depend on its size and, in the OpenMP build, hang after a fork. The
+// constructor also reserves OpenBLAS's work space, or throws std::bad_alloc. Hold it around BLAS
+// calls only, never around a user's callback.
 class SerialBlas {
  public:
   SerialBlas();
@@ -17,7 +17,7 @@ class SerialBlas {
   SerialBlas& operator=(const SerialBlas&) = delete;
 
  private:
-  std::unique_lock<std::recursive_mutex> turn_;
+  std::unique_lock<std::recursive_mutex> exclusive_use_;
   int openmp_threads_ = 0;
 };
 

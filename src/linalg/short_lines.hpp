@@ -16,7 +16,7 @@ namespace proxcubic::HWY_NAMESPACE {
 
 constexpr auto kLanes = static_cast<Index>(hn::MaxLanes(Wide()));
 constexpr Index kMostVectors = kLanes > 2 ? 8 : 1;  // narrower ones gain too little
-constexpr Index kDrawnAhead = 12;                   // lines of a list that are being loaded
+constexpr Index kPrefetchedLines = 12;              // of a list of lines
 
 inline bool is_short_line(Index length) {
   return length >= kLanes && length <= kMostVectors * kLanes;
@@ -35,9 +35,9 @@ HWY_INLINE Index start_of(Index v, Index length) {
   return v + 1 < kVectors ? v * kLanes : length - kLanes;
 }
 
-// The two products of a pass each load every other cache line of the entries `ahead`.
+// The two products of a pass each prefetch every other cache line of the entries `ahead`.
 template <Index kVectors, class T>
-HWY_INLINE void fetch_half(const T* line, Index ahead, Index half) {
+HWY_INLINE void prefetch_half(const T* line, Index ahead, Index half) {
   constexpr auto kCacheLine = static_cast<Index>(64 / sizeof(T));
   for (Index j = half * kCacheLine; j < kVectors * kLanes; j += 2 * kCacheLine)
     __builtin_prefetch(line + ahead + j, 0, 2);
@@ -59,7 +59,7 @@ HWY_INLINE void store_pair(Tag tag, hn::Vec<Tag> pairs, double* out) {
     store_pair(half, hn::Add(hn::LowerHalf(half, pairs), hn::UpperHalf(half, pairs)), out);
   }
 }
-// Two sums of lanes for the shuffles of one.
+// Sums the lanes of two vectors with one set of shuffles.
 HWY_INLINE void store_sums(hn::Vec<Wide> a, hn::Vec<Wide> b, double* out) {
   const Wide tag;
   store_pair(tag, hn::Add(hn::InterleaveLower(tag, a, b), hn::InterleaveUpper(tag, a, b)), out);
@@ -80,21 +80,21 @@ HWY_NOINLINE void dots_of_width(const Lines<T> lines, Index ahead, const double*
   hn::Vec<Wide> factors[kVectors];
   for (Index v = 0; v < kVectors; ++v)
     factors[v] = load(tag, w + start_of<kVectors>(v, lines.length));
-  factors[kVectors - 1] = fresh_lanes(tag, lines.length, factors[kVectors - 1]);
+  factors[kVectors - 1] = uncovered_lanes(tag, lines.length, factors[kVectors - 1]);
   Index k = 0;
   for (; k + 2 <= lines.sample.size; k += 2) {
     const T* first = lines.values + lines.sample[k] * lines.stride;
     const T* second = lines.values + lines.sample[k + 1] * lines.stride;
     if (lines.sample.indices != nullptr) {
       for (Index i = 0; i < 2; ++i) {
-        const T* later = lines[k + kDrawnAhead + i];
-        fetch_half<kVectors>(later, 0, 0);
-        fetch_half<kVectors>(later, 0, 1);
+        const T* later = lines[k + kPrefetchedLines + i];
+        prefetch_half<kVectors>(later, 0, 0);
+        prefetch_half<kVectors>(later, 0, 1);
         __builtin_prefetch(later + lines.length - 1, 0, 2);
       }
     } else {
-      fetch_half<kVectors>(first, ahead, 0);
-      fetch_half<kVectors>(second, ahead, 0);
+      prefetch_half<kVectors>(first, ahead, 0);
+      prefetch_half<kVectors>(second, ahead, 0);
     }
     store_sums(line_products<kSquared, kVectors>(first, lines.length, factors),
                line_products<kSquared, kVectors>(second, lines.length, factors), z + k);
@@ -120,7 +120,7 @@ HWY_NOINLINE void add_of_width(const Lines<T> lines, Index ahead, const double* 
   for (Index v = 0; v < kChains * kVectors; ++v) sums[v / kVectors][v % kVectors] = hn::Zero(tag);
   const auto add = [&](Index k, Index chain) HWY_ATTR {
     const T* line = lines.values + lines.sample[k] * lines.stride;
-    fetch_half<kVectors>(line, ahead, 1);
+    prefetch_half<kVectors>(line, ahead, 1);
     const auto factor = hn::Set(tag, r[k]);
     for (Index v = 0; v < kVectors; ++v) {
       const auto entries = load_power<kSquared>(tag, line + start_of<kVectors>(v, lines.length));
@@ -136,8 +136,8 @@ HWY_NOINLINE void add_of_width(const Lines<T> lines, Index ahead, const double* 
   for (Index v = 0; v < kVectors; ++v) {
     const auto sum = kChains > 1 ? hn::Add(sums[0][v], sums[kChains - 1][v]) : sums[0][v];
     double* out = g + start_of<kVectors>(v, lines.length);
-    const auto fresh = v + 1 < kVectors ? sum : fresh_lanes(tag, lines.length, sum);
-    hn::StoreU(hn::Add(load(tag, out), fresh), tag, out);
+    const auto uncovered = v + 1 < kVectors ? sum : uncovered_lanes(tag, lines.length, sum);
+    hn::StoreU(hn::Add(load(tag, out), uncovered), tag, out);
   }
 }
 

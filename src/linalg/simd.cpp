@@ -111,8 +111,8 @@ double inversely_weighted_square(View a, View weights) {
 double weighted_square_difference(View a, View b, View weights) {
   return sum_of(a, [=](std::size_t i) { return (a[i] - b[i]) * weights[i] * (a[i] - b[i]); });
 }
-double dot_difference(View slope, View from, View to) {
-  return sum_of(slope, [=](std::size_t i) { return slope[i] * (to[i] - from[i]); });
+double dot_difference(View gradient, View from, View to) {
+  return sum_of(gradient, [=](std::size_t i) { return gradient[i] * (to[i] - from[i]); });
 }
 double norms(double l1, double l2, View x) {
   return sum_of(x, [=](std::size_t i) { return l1 * std::abs(x[i]) + l2 * x[i] * x[i] / 2; });
@@ -197,8 +197,8 @@ double inversely_weighted_square(View a, View weights) {
 double weighted_square_difference(View a, View b, View weights) {
   return HWY_DYNAMIC_DISPATCH(weighted_square_difference)(a, b, weights);
 }
-double dot_difference(View slope, View from, View to) {
-  return HWY_DYNAMIC_DISPATCH(dot_difference)(slope, from, to);
+double dot_difference(View gradient, View from, View to) {
+  return HWY_DYNAMIC_DISPATCH(dot_difference)(gradient, from, to);
 }
 double norms(double l1, double l2, View x) { return HWY_DYNAMIC_DISPATCH(norms)(l1, l2, x); }
 double change_in_norms(double l1, double l2, View from, View to) {

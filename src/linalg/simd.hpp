@@ -15,8 +15,8 @@ void add_scaled(double scale, View x, Span y);
 double weighted_square(View a, View weights);
 double inversely_weighted_square(View a, View weights);
 double weighted_square_difference(View a, View b, View weights);
-// slope . (to - from)
-double dot_difference(View slope, View from, View to);
+// gradient . (to - from)
+double dot_difference(View gradient, View from, View to);
 // Zero, or NaN if any entry is not finite.
 double sum_times_zero(View a);
 // l1 |x|_1 + l2 |x|^2 / 2, and its change from one vector to another, entry by entry.

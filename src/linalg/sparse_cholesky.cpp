@@ -18,10 +18,10 @@ using Compressed = Eigen::SparseMatrix<double>;
 // 1.5 GiB, which also keeps Eigen's 32-bit indices from overflowing.
 constexpr double kMostFactorEntries = 1 << 27;
 
-// Shares of the diagonal that are added to it. A factorisation is dear, so they grow fast.
-constexpr double kFirstBoost = 1e-13;
-constexpr double kGrowthOfBoost = 1e3;
-constexpr double kHopelessBoost = 1e6;  // from here on, only the diagonal is kept
+// Fractions of the diagonal that are added to it. A factorisation is expensive, so they grow fast.
+constexpr double kFirstShift = 1e-13;
+constexpr double kShiftGrowth = 1e3;
+constexpr double kLargestShift = 1e6;  // from here on, only the diagonal is kept
 
 std::vector<Index> minimum_degree_order(const SparsePattern& pattern) {
   Eigen::SparseMatrix<float> lower(pattern.order(), pattern.order());
@@ -40,15 +40,15 @@ std::vector<Index> minimum_degree_order(const SparsePattern& pattern) {
 
 }  // namespace
 
-struct SparseCholesky::Engine {
+struct SparseCholesky::EigenState {
   Compressed upper;
   Eigen::SimplicialLDLT<Compressed, Eigen::Upper, Eigen::NaturalOrdering<int>> factor;
-  Eigen::VectorXd right, solution;
+  Eigen::VectorXd rhs, solution;
   std::vector<std::pair<Index, double>> column;
 };
 
 SparseCholesky::SparseCholesky(const SparsePattern& pattern)
-    : position_(pattern.order(), -1), engine_(std::make_unique<Engine>()) {
+    : position_(pattern.order(), -1), eigen_(std::make_unique<EigenState>()) {
   if (static_cast<double>(pattern.size()) > kMostFactorEntries) return;
   order_ = minimum_degree_order(pattern);
   cost_ = count(pattern);
@@ -57,7 +57,7 @@ SparseCholesky::SparseCholesky(const SparsePattern& pattern)
 SparseCholesky::~SparseCholesky() = default;
 
 // Row k of the factor is the union of the paths up the elimination tree from the matrix's entries
-// in that row. Eigen counts likewise, but allocates the factor before it tells.
+// in that row. Eigen counts likewise, but allocates the factor before it reports the size.
 SparseCholesky::Cost SparseCholesky::count(const SparsePattern& pattern) const {
   const Index order = pattern.order();
   std::vector<Index> rank(order), parent(order, order), last_row(order, -1);
@@ -78,10 +78,10 @@ SparseCholesky::Cost SparseCholesky::count(const SparsePattern& pattern) const {
   return cost;
 }
 
-void SparseCholesky::assemble(const SparseSymmetric& matrix, View added, double boost) {
-  const bool hopeless = boost >= kHopelessBoost;
-  Compressed& upper = engine_->upper;
-  auto& column = engine_->column;
+void SparseCholesky::assemble(const SparseSymmetric& matrix, View added, double shift) {
+  const bool diagonal_only = shift >= kLargestShift;
+  Compressed& upper = eigen_->upper;
+  auto& column = eigen_->column;
   upper.resize(std::ssize(kept_), std::ssize(kept_));
   upper.reserve((matrix.pattern().size() + matrix.order()) / 2);
   for (Index k = 0; k < std::ssize(kept_); ++k) {
@@ -90,11 +90,11 @@ void SparseCholesky::assemble(const SparseSymmetric& matrix, View added, double 
     column.clear();
     for (std::size_t e = 0; e < neighbours.size(); ++e) {
       const Index i = position_[neighbours[e]];
-      if (i == k || (i >= 0 && i < k && !hopeless)) column.emplace_back(i, matrix.row(j)[e]);
+      if (i == k || (i >= 0 && i < k && !diagonal_only)) column.emplace_back(i, matrix.row(j)[e]);
     }
     std::ranges::sort(column);
     double& diagonal = column.back().second;
-    diagonal += added[j] + boost * (std::abs(diagonal) + added[j]);
+    diagonal += added[j] + shift * (std::abs(diagonal) + added[j]);
     upper.startVec(k);
     for (const auto& [i, entry] : column) upper.insertBack(i, k) = entry;
   }
@@ -109,22 +109,22 @@ double SparseCholesky::factorise(const SparseSymmetric& matrix, View added,
     if (holds(j)) kept_.push_back(j);
   }
   if (kept_.empty()) return 0;
-  auto& factor = engine_->factor;
-  for (double boost = 0;; boost = std::max(kFirstBoost, kGrowthOfBoost * boost)) {
+  auto& factor = eigen_->factor;
+  for (double shift = 0;; shift = std::max(kFirstShift, kShiftGrowth * shift)) {
     interrupt.poll();
-    assemble(matrix, added, boost);
-    factor.compute(engine_->upper);
+    assemble(matrix, added, shift);
+    factor.compute(eigen_->upper);
     const bool definite = factor.info() == Eigen::Success && (factor.vectorD().array() > 0).all();
-    if (definite || boost >= kHopelessBoost) return boost;
+    if (definite || shift >= kLargestShift) return shift;
   }
 }
 
 void SparseCholesky::solve(Span b) {
-  if (kept_.empty() || engine_->factor.info() != Eigen::Success) return;
-  engine_->right.resize(std::ssize(kept_));
-  for (Index k = 0; k < std::ssize(kept_); ++k) engine_->right[k] = b[kept_[k]];
-  engine_->solution = engine_->factor.solve(engine_->right);
-  for (Index k = 0; k < std::ssize(kept_); ++k) b[kept_[k]] = engine_->solution[k];
+  if (kept_.empty() || eigen_->factor.info() != Eigen::Success) return;
+  eigen_->rhs.resize(std::ssize(kept_));
+  for (Index k = 0; k < std::ssize(kept_); ++k) eigen_->rhs[k] = b[kept_[k]];
+  eigen_->solution = eigen_->factor.solve(eigen_->rhs);
+  for (Index k = 0; k < std::ssize(kept_); ++k) b[kept_[k]] = eigen_->solution[k];
 }
 
 }  // namespace proxcubic

@@ -25,9 +25,10 @@ class SparseCholesky {
   // For the whole pattern; a part costs no more. Infinite if the factor would be too large to hold.
   const Cost& cost() const { return cost_; }
 
-  // Factorises matrix + diag(added), without the rows and columns where `added` is infinite. Where
-  // rounding or negative curvature is in the way, the diagonal grows until it is not. Returns the
-  // share by which it grew; the factor is usable in any case. Needs a finite cost.
+  // Factorises matrix + diag(added), without the rows and columns where `added` is infinite. If
+  // rounding or negative curvature makes that fail, the diagonal is shifted until it succeeds.
+  // Returns the shift, relative to the diagonal; the factor is usable in any case. Needs a finite
+  // cost.
   double factorise(const SparseSymmetric& matrix, View added, const Interrupt& interrupt);
 
   // Whether the last factor has row j. Before the first, no row is there.
@@ -36,16 +37,16 @@ class SparseCholesky {
   void solve(Span b);
 
  private:
-  struct Engine;
+  struct EigenState;
 
   Cost count(const SparsePattern& pattern) const;
-  void assemble(const SparseSymmetric& matrix, View added, double boost);
+  void assemble(const SparseSymmetric& matrix, View added, double shift);
 
   std::vector<Index> order_;  // of elimination
   std::vector<Index> kept_;   // the rows of the factor, in that order
   std::vector<Index> position_;
   Cost cost_{kInfinity, kInfinity};
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<EigenState> eigen_;
 };
 
 }  // namespace proxcubic

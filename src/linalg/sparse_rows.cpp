@@ -22,7 +22,7 @@ struct OwnArrays {
   }
 };
 
-// These loops are short of instruction slots, so the base of the indices is a constant.
+// These loops are limited by instruction throughput, so the base of the indices is a constant.
 template <class T, class Int, Index kBase>
 class SparseRows final : public Rows,
                          public std::enable_shared_from_this<SparseRows<T, Int, kBase>> {
@@ -112,7 +112,7 @@ class SparseRows final : public Rows,
       std::copy_n(entries, size, values);
       return size;
     }
-    // Slots are looked up ahead, lest each store wait for a miss in the cache.
+    // Slots are looked up first, so that the stores do not wait for cache misses.
     constexpr Index kRun = 64;
     std::array<Index, kRun> run;
     Index found = 0;
@@ -311,10 +311,10 @@ class SparseRows final : public Rows,
 
   template <class OfRow>
   void reduce(Sample sample, Span z, const OfRow& of_row) const {
-    // Drawn rows are in order, so the hardware follows long ones by itself.
-    const bool fetches = sample.indices != nullptr && stored() < 64 * count();
+    // Drawn rows are sorted, so the hardware prefetches long ones by itself.
+    const bool prefetches = sample.indices != nullptr && stored() < 64 * count();
     for (Index i = 0; i < sample.size; ++i) {
-      if (fetches && i + 4 < sample.size) prefetch(sample[i + 4]);
+      if (prefetches && i + 4 < sample.size) prefetch(sample[i + 4]);
       z[i] = of_row(line(sample[i]));
     }
   }

@@ -9,13 +9,13 @@ namespace proxcubic {
 
 // True if the row's indices rise, and are all in range.
 template <class T, class Int>
-bool is_orderly(const Compressed<T, Int>& arrays, Index row) {
+bool is_sorted_in_range(const Compressed<T, Int>& arrays, Index row) {
   const auto [rows, cols, values, starts, indices, base] = arrays;
   const Index begin = starts[row] - base, end = starts[row + 1] - base;
   if (begin == end) return true;
-  int disorder = indices[begin] < base || indices[end - 1] >= cols + base ? 1 : 0;
-  for (Index k = begin + 1; k < end; ++k) disorder |= indices[k] <= indices[k - 1] ? 1 : 0;
-  return disorder == 0;
+  int faults = indices[begin] < base || indices[end - 1] >= cols + base ? 1 : 0;
+  for (Index k = begin + 1; k < end; ++k) faults |= indices[k] <= indices[k - 1] ? 1 : 0;
+  return faults == 0;
 }
 
 // `seen` is empty, or false for each column.
@@ -37,7 +37,7 @@ void check_unsorted(const Compressed<T, Int>& arrays, Index row, std::vector<boo
   for (Index k = begin; k < end; ++k) seen[indices[k] - base] = false;
 }
 
-// Throws BadArgument for the first fault, however many threads look.
+// Throws BadArgument for the first fault, whatever the number of threads.
 template <class T, class Int>
 void check_structure(const Compressed<T, Int>& arrays, ThreadPool& pool) {
   constexpr double kCostOfIndex = 0.2;  // in rough nanoseconds
@@ -55,7 +55,7 @@ void check_structure(const Compressed<T, Int>& arrays, ThreadPool& pool) {
     const Sample mine = share(arrays.rows, part, parts);
     std::vector<bool> seen;
     for (Index k = 0; k < mine.size; ++k) {
-      if (!is_orderly(arrays, mine[k])) check_unsorted(arrays, mine[k], seen);
+      if (!is_sorted_in_range(arrays, mine[k])) check_unsorted(arrays, mine[k], seen);
     }
   });
 }

@@ -22,7 +22,7 @@ using Lanes = hn::Vec<Tag>;
 // NOLINTBEGIN(*-avoid-c-arrays): see dense_lines.hpp
 
 template <Index kCount>
-HWY_NOINLINE void some_dots(View x, const AlignedRuns& runs, Index first, Span out) {
+HWY_NOINLINE void some_dots(View x, const AlignedVectors& vectors, Index first, Span out) {
   const Tag tag;
   const std::size_t lanes = hn::Lanes(tag), whole = x.size() - x.size() % lanes;
   Lanes sums[kCount];
@@ -30,24 +30,24 @@ HWY_NOINLINE void some_dots(View x, const AlignedRuns& runs, Index first, Span o
   for (std::size_t i = 0; i < whole; i += lanes) {
     const Lanes factor = hn::LoadU(tag, &x[i]);
     for (Index k = 0; k < kCount; ++k)
-      sums[k] = hn::MulAdd(hn::Load(tag, &runs.run(first + k)[i]), factor, sums[k]);
+      sums[k] = hn::MulAdd(hn::Load(tag, &vectors.vector(first + k)[i]), factor, sums[k]);
   }
   for (Index k = 0; k < kCount; ++k) {
     double sum = hn::GetLane(hn::SumOfLanes(tag, sums[k]));
-    for (std::size_t i = whole; i < x.size(); ++i) sum += x[i] * runs.run(first + k)[i];
+    for (std::size_t i = whole; i < x.size(); ++i) sum += x[i] * vectors.vector(first + k)[i];
     out[first + k] = sum;
   }
 }
 
 template <Index kCount>
-HWY_NOINLINE void add_some_multiples(View scales, View x, AlignedRuns& runs, Index first) {
+HWY_NOINLINE void add_some_multiples(View scales, View x, AlignedVectors& vectors, Index first) {
   const Tag tag;
   const std::size_t lanes = hn::Lanes(tag), whole = x.size() - x.size() % lanes;
   Lanes factors[kCount];
   double* sums[kCount];
   for (Index k = 0; k < kCount; ++k) {
     factors[k] = hn::Set(tag, scales[first + k]);
-    sums[k] = runs.run(first + k).data();
+    sums[k] = vectors.vector(first + k).data();
     for (std::size_t i = whole; i < x.size(); ++i) sums[k][i] += scales[first + k] * x[i];
   }
   for (std::size_t i = 0; i < whole; i += lanes) {
@@ -57,15 +57,15 @@ HWY_NOINLINE void add_some_multiples(View scales, View x, AlignedRuns& runs, Ind
   }
 }
 
-constexpr Index kRunsAtOnce = 6;
-void dots(View x, const AlignedRuns& runs, Span out) {
-  for_groups<kRunsAtOnce>(0, std::ssize(out), [&](Index first, auto count) {
-    some_dots<count()>(x, runs, first, out);
+constexpr Index kVectorsAtOnce = 6;
+void dots(View x, const AlignedVectors& vectors, Span out) {
+  for_groups<kVectorsAtOnce>(0, std::ssize(out), [&](Index first, auto count) {
+    some_dots<count()>(x, vectors, first, out);
   });
 }
-void add_multiples(View scales, View x, AlignedRuns& runs) {
-  for_groups<kRunsAtOnce>(0, std::ssize(scales), [&](Index first, auto count) {
-    add_some_multiples<count()>(scales, x, runs, first);
+void add_multiples(View scales, View x, AlignedVectors& vectors) {
+  for_groups<kVectorsAtOnce>(0, std::ssize(scales), [&](Index first, auto count) {
+    add_some_multiples<count()>(scales, x, vectors, first);
   });
 }
 
@@ -116,7 +116,7 @@ HWY_EXPORT(add_multiples);
 void add_small_gram(Index order, Index count, const double* panel, double* gram) {
   HWY_DYNAMIC_DISPATCH(add_small_gram)(order, count, panel, gram);
 }
-AlignedRuns::AlignedRuns(Index count, Index length)
+AlignedVectors::AlignedVectors(Index count, Index length)
     : length_(length),
       pitch_((length + 7) / 8 * 8),
       entries_(std::make_unique<Vector>(count * pitch_ + 8)) {
@@ -124,9 +124,11 @@ AlignedRuns::AlignedRuns(Index count, Index length)
   std::size_t room = entries_->size() * sizeof(double);
   first_ = static_cast<double*>(std::align(64, 0, start, room));
 }
-void dots(View x, const AlignedRuns& runs, Span out) { HWY_DYNAMIC_DISPATCH(dots)(x, runs, out); }
-void add_multiples(View scales, View x, AlignedRuns& runs) {
-  HWY_DYNAMIC_DISPATCH(add_multiples)(scales, x, runs);
+void dots(View x, const AlignedVectors& vectors, Span out) {
+  HWY_DYNAMIC_DISPATCH(dots)(x, vectors, out);
+}
+void add_multiples(View scales, View x, AlignedVectors& vectors) {
+  HWY_DYNAMIC_DISPATCH(add_multiples)(scales, x, vectors);
 }
 
 }  // namespace proxcubic::simd

@@ -13,18 +13,18 @@ inline constexpr std::pair<Index, Index> kSmallOrders{8, 64};
 void add_small_gram(Index order, Index count, const double* panel, double* gram);
 
 // Vectors of one length that each start a cache line. They are zero at first.
-class AlignedRuns {
+class AlignedVectors {
  public:
-  AlignedRuns(Index count, Index length);
-  Span run(Index k) const { return {first_ + k * pitch_, static_cast<std::size_t>(length_)}; }
+  AlignedVectors(Index count, Index length);
+  Span vector(Index k) const { return {first_ + k * pitch_, static_cast<std::size_t>(length_)}; }
 
  private:
   Index length_, pitch_;
   std::unique_ptr<Vector> entries_;
   double* first_;
 };
-// out_k = x . run k, and run k += scales_k x. Each reads x once for several runs.
-void dots(View x, const AlignedRuns& runs, Span out);
-void add_multiples(View scales, View x, AlignedRuns& runs);
+// out_k = x . vector k, and vector k += scales_k x. Each reads x once for several vectors.
+void dots(View x, const AlignedVectors& vectors, Span out);
+void add_multiples(View scales, View x, AlignedVectors& vectors);
 
 }  // namespace proxcubic::simd

@@ -13,8 +13,9 @@ class Custom final : public Loss {
 
   void evaluate(View z, View y, const LossTerms& out) const override {
     for (const Span terms : {out.values, out.slopes, out.curvatures}) mark_unwritten(terms);
-    obey("loss", callback_(user_, std::ssize(z), z.data(), y.data(), out.values.data(),
-                           out.slopes.data(), out.curvatures.data()));
+    check_callback_status("loss",
+                          callback_(user_, std::ssize(z), z.data(), y.data(), out.values.data(),
+                                    out.slopes.data(), out.curvatures.data()));
     require_written("loss (values)", out.values);
     require_written("loss (slopes)", out.slopes);
     require_written("loss (curvatures)", out.curvatures);

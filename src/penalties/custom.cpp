@@ -33,7 +33,8 @@ class Custom final : public Penalty {
     if (!std::ranges::all_of(x, is_finite)) return kInfinity;
     double result = 0;
     mark_unwritten({&result, 1});
-    obey("penalty value", callbacks_.value(callbacks_.user, std::ssize(x), x.data(), &result));
+    check_callback_status("penalty value",
+                          callbacks_.value(callbacks_.user, std::ssize(x), x.data(), &result));
     require_written("penalty value", {&result, 1});
     if (is_finite(result)) return scale_ * result;
     if (result == kInfinity || !is_moderate(x)) return kInfinity;
@@ -65,7 +66,8 @@ class Custom final : public Penalty {
     }
     step = std::max(step, std::numeric_limits<double>::min());
     mark_unwritten(x);
-    obey("prox", callbacks_.prox(callbacks_.user, std::ssize(x), step, v.data(), x.data()));
+    check_callback_status(
+        "prox", callbacks_.prox(callbacks_.user, std::ssize(x), step, v.data(), x.data()));
     require_written("prox", x);
     if (const auto bad = std::ranges::find_if_not(x, is_finite); bad != x.end()) {
       throw CallbackFailed(text("the prox callback wrote ", *bad, " to x[", bad - x.begin(),

@@ -1,6 +1,6 @@
-// Chooses between products with the Hessian and a dense block of it. A block is dear but immune to
-// ill-conditioning, which cannot be seen beforehand. So products go first, until they have cost as
-// much as blocks would have.
+// Chooses between products with the Hessian and a dense block of it. A block is expensive but
+// insensitive to the condition number, which is not known beforehand. So products are used first,
+// until they have cost as much as blocks would have.
 #include "subsolvers/auto.hpp"
 
 #include "linalg/vectors.hpp"
@@ -10,8 +10,8 @@
 namespace proxcubic {
 namespace {
 
-// A block for a sparse x holds its support and this many coordinates more, and then a share of the
-// support, which is less where the columns have been screened.
+// A block for a sparse x holds its support, this many coordinates more, and a further fraction of
+// the support, which is smaller where the columns have been screened.
 constexpr Index kSpareCoordinates = 256;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
@@ -44,13 +44,13 @@ class Auto final : public Subsolver {
       if (allowed < static_cast<double>(accuracy.max_products)) {
         limited.max_products = static_cast<Index>(allowed);
       }
-      CubicModel same = model;
-      same.only_eta_changed &= last_ == by_products_.get();
+      CubicModel continued = model;
+      continued.only_eta_changed &= last_ == by_products_.get();
       last_ = by_products_.get();
-      by_products_->minimise(same, limited, step);
+      by_products_->minimise(continued, limited, step);
       const double cost = product_cost * static_cast<double>(step.iterations);
       if (model.hessian.spent() == spent)
-        model.hessian.charge(cost);  // unless it keeps count itself
+        model.hessian.charge(cost);  // unless the subsolver has done so
       if (step.accurate || std::isinf(price)) return;
       products = step.iterations;
     }

@@ -1,14 +1,14 @@
-// The prices by which `auto` chooses between products with the Hessian and a dense block of it.
+// The costs by which `auto` chooses between products with the Hessian and a dense block of it.
 #pragma once
 
 #include "curvature/inexact_hessian.hpp"
 
 namespace proxcubic {
 
-// How many blocks a solve is taken to need.
+// How many blocks a solve is assumed to need.
 inline constexpr double kBlocksInSolve = 2;
 
-// One that costs no more than this many passes is bought at once.
+// A block that costs no more than this many passes is built at once.
 inline constexpr double kPassesOfCheapBlock = 20;
 
 // The cost of the block that a step from x would need, with its factor; infinite if too large.

@@ -6,7 +6,7 @@ namespace proxcubic {
 
 namespace {
 
-constexpr double kRoundingOfSlopes = 4 * kEpsilon;
+constexpr double kRoundingOfGradients = 4 * kEpsilon;
 
 }  // namespace
 
@@ -17,25 +17,25 @@ void CubicModel::measure(Step& step) const {
                   step.curvature / 2 - regulariser;
 }
 
-void CubicModel::slope_at(const Step& step, Vector& move, Vector& slope) const {
-  subtract(step.x, centre, move);
-  slope.assign(move.size(), 0.0);
-  if (step.length > 0) hessian.apply(move, slope);
-  simd::add_scaled(1, gradient, slope);
+void CubicModel::gradient_at(const Step& step, Vector& w, Vector& gradient_there) const {
+  subtract(step.x, centre, w);
+  gradient_there.assign(w.size(), 0.0);
+  if (step.length > 0) hessian.apply(w, gradient_there);
+  simd::add_scaled(1, gradient, gradient_there);
 }
 
 AccuracyTest::AccuracyTest(const CubicModel& model, const Accuracy& accuracy, Keeps keeps)
     : model_(model),
       accuracy_(accuracy),
-      rounding_(kRoundingOfSlopes *
+      rounding_(kRoundingOfGradients *
                 (dual_norm(model.gradient, model.metric) +
                  (keeps == Keeps::kPoint ? norm(model.centre, model.metric) : 0))) {}
 
 // The sum of s_j^2 / (2 c_j), for curvatures c that mix the ridge and the metric.
-double AccuracyTest::quadratic_bound(View s, Indices coordinates, double ridges,
-                                     double metrics) const {
+double AccuracyTest::quadratic_bound(View s, Indices coordinates, double ridge_weight,
+                                     double metric_weight) const {
   const auto term = [&](Index k, Index j) {
-    return s[k] / (ridges * model_.ridge[j] + metrics * model_.metric[j]) * s[k];
+    return s[k] / (ridge_weight * model_.ridge[j] + metric_weight * model_.metric[j]) * s[k];
   };
   double total = 0;
   if (coordinates.empty()) {

@@ -36,24 +36,24 @@ struct CubicModel {
   double damping(double length) const { return shift + std::max(eta * length / 2, kLeastDamping); }
   // Fills in the rest of a step from its x and its curvature.
   void measure(Step& step) const;
-  // slope = g + H w at a measured step. Leaves w in `move`.
-  void slope_at(const Step& step, Vector& move, Vector& slope) const;
+  // Writes w and g + H w at a measured step.
+  void gradient_at(const Step& step, Vector& w, Vector& gradient_there) const;
 };
 
-// A subsolver may stop when any one of the first three holds. The default asks for all the digits.
+// A subsolver may stop when any one of the first three holds. The default asks for full precision.
 struct Accuracy {
   double relative = 0;  // about this fraction of the possible decrease is left
   double residual = 0;  // a subgradient of m is this short
   double gap = 0;       // m(w) - min m is certainly no more than this
-  // A decrease below this will be taken for the Newton decrement, so what is left of it
-  // must be less again, or negligible.
+  // The caller uses a decrease below `decisive` as the Newton decrement. The possible decrease that
+  // is left must then be below the one found, or below `negligible`.
   double decisive = 0;
   double negligible = 0;
-  // For that, a ridge is certain curvature. Beyond it, each direction is taken to have this share
-  // of the metric's, when a short subgradient is to stand for a small gap.
+  // To bound what is left from a subgradient, the curvature is assumed to be at least the ridge
+  // plus this multiple of the metric.
   double trusted_curvature = kLeastDamping;
   double enough = kInfinity;  // a decrease above this is all that the caller needs to know
-  // Of a group's subgradient, a part that would turn the group by less than this may be ignored.
+  // The component of a group's subgradient that would rotate it by less than this may be ignored.
   double angle = 0;
   Index max_products = 20000;
 
@@ -72,7 +72,7 @@ inline double least_progress(bool rough, bool face_changes) {
 // The stopping test of the subsolvers that have a subgradient s of m at their iterate.
 class AccuracyTest {
  public:
-  // A subsolver that keeps x itself cannot resolve a subgradient beyond x's last digits.
+  // A subsolver that iterates on x, and not on w, cannot resolve a subgradient beyond x's rounding.
   enum class Keeps : std::uint8_t { kPoint, kStep };
 
   AccuracyTest(const CubicModel& model, const Accuracy& accuracy, Keeps keeps = Keeps::kPoint);
@@ -88,7 +88,8 @@ class AccuracyTest {
   double gap_bound(View s, Indices coordinates = {}) const;
 
  private:
-  double quadratic_bound(View s, Indices coordinates, double ridges, double metrics) const;
+  double quadratic_bound(View s, Indices coordinates, double ridge_weight,
+                         double metric_weight) const;
 
   const CubicModel& model_;
   const Accuracy& accuracy_;
@@ -96,25 +97,25 @@ class AccuracyTest {
 };
 
 // Solves t = rate * length(t) for t > 0, given a guess. length(t) is the length of a prox step with
-// weight t, which falls with t but no faster than 1 / t; so in logarithms the equation's slope lies
-// in [1, 2] and a secant method cannot stray. It stops when close(t, rate * length) says so, with
-// length(t) as the last call.
+// weight t, which falls with t but no faster than 1 / t. So in logarithms the equation's slope lies
+// in [1, 2], which safeguards the secant method. It stops when close(t, rate * length) is true,
+// with length(t) as the last call.
 template <class Length, class Close>
 bool solve_secular(double rate, double t, const Length& length, const Close& close) {
   double slope = 1;
   double last_t = 0;
-  double last_miss = 0;
-  for (int round = 0; round < 60; ++round) {
+  double last_error = 0;
+  for (int iteration = 0; iteration < 60; ++iteration) {
     t = std::clamp(t, 1e-300, 1e300);
     const double target = rate * length(t);
     if (target == 0 || close(t, target)) return true;
-    const double miss = target < kInfinity ? std::log(t) - std::log(target) : -40;
-    if (std::abs(miss) < 1e-13) return true;
-    if (round > 0) slope = std::clamp((miss - last_miss) / std::log(t / last_t), 1.0, 2.0);
-    if (round > 12 || std::isnan(slope)) slope = 1.5;
+    const double error = target < kInfinity ? std::log(t) - std::log(target) : -40;
+    if (std::abs(error) < 1e-13) return true;
+    if (iteration > 0) slope = std::clamp((error - last_error) / std::log(t / last_t), 1.0, 2.0);
+    if (iteration > 12 || std::isnan(slope)) slope = 1.5;
     last_t = t;
-    last_miss = miss;
-    t = std::exp(std::log(t) - miss / slope);  // the factor alone could overflow
+    last_error = error;
+    t = std::exp(std::log(t) - error / slope);  // the factor alone could overflow
   }
   return false;
 }

@@ -14,7 +14,7 @@ double CubicProx::minimise(const CubicTerms& terms, const Penalty& penalty, Vect
   const auto step_length = [&](double t) {
     for (std::size_t j = 0; j < dimension; ++j) {
       weights_[j] = (terms.quadratic + t) * terms.metric[j];
-      target_[j] = terms.centre[j] - terms.slope[j] / weights_[j];
+      target_[j] = terms.centre[j] - terms.linear[j] / weights_[j];
     }
     penalty.prox(target_, weights_, x);
     return length = distance(x, terms.centre, terms.metric);
@@ -23,7 +23,7 @@ double CubicProx::minimise(const CubicTerms& terms, const Penalty& penalty, Vect
     return std::abs(t - target) <= 1e-10 * (terms.quadratic + t);
   };
   if (!(root_ > 0 && root_ < kInfinity)) {
-    const double unpenalised = std::sqrt(terms.cubic * dual_norm(terms.slope, terms.metric));
+    const double unpenalised = std::sqrt(terms.cubic * dual_norm(terms.linear, terms.metric));
     root_ = unpenalised > 0 ? unpenalised : terms.cubic;
   }
   solve_secular(terms.cubic, root_, step_length, close);

@@ -5,11 +5,11 @@
 
 namespace proxcubic {
 
-// slope . x + quadratic |x - centre|^2 / 2 + cubic |x - centre|^3 / 3, with lengths in a metric
+// linear . x + quadratic |x - centre|^2 / 2 + cubic |x - centre|^3 / 3, with lengths in a metric
 // that the penalty's prox accepts. At least one of the two weights is positive.
 struct CubicTerms {
   View centre;
-  View slope;
+  View linear;
   View metric;
   double quadratic = 0;
   double cubic = 0;

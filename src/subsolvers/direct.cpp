@@ -3,15 +3,15 @@
 #include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
 #include "linalg/conjugate_gradients.hpp"
-#include "linalg/rough_cholesky.hpp"
+#include "linalg/float32_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastDearOrder = 256;
-constexpr Index kMostReusingSteps = 6;
+constexpr Index kLeastExpensiveOrder = 256;
+constexpr Index kMostCgIterations = 6;
 
 class Direct final : public Subsolver {
  public:
@@ -19,9 +19,9 @@ class Direct final : public Subsolver {
       : all_(all_indices(dimension)), rhs_(dimension), added_(dimension), w_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    const bool thrifty = accuracy.relative > 0 && model.dimension() >= kLeastDearOrder;
-    // A block that is at hand differs from the last one by a few BFGS updates at most.
-    const bool reuse = thrifty && factorised_ && model.hessian.block_cost(all_) == 0;
+    const bool economise = accuracy.relative > 0 && model.dimension() >= kLeastExpensiveOrder;
+    // A cached block differs from the last one by a few BFGS updates at most.
+    const bool reuse = economise && factorised_ && model.hessian.block_cost(all_) == 0;
     const Square& hessian = model.hessian.lower_block(all_);
     for (const Index j : all_) rhs_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
     step.iterations = 0;
@@ -31,8 +31,9 @@ class Direct final : public Subsolver {
       for (const Index j : all_) added_[j] = model.ridge[j] + damping * model.metric[j];
       if (!reuse || !solve_with_last_factor(hessian, accuracy)) {
         // A block that was summed in float32 has no more digits to lose.
-        rough_ = thrifty && model.hessian.rounded() && rough_cholesky_.factorise(hessian, added_);
-        factorised_ = convex = rough_ || cholesky_.factorise(hessian, added_, all_);
+        uses_float32_ =
+            economise && model.hessian.rounded() && float32_cholesky_.factorise(hessian, added_);
+        factorised_ = convex = uses_float32_ || cholesky_.factorise(hessian, added_, all_);
         w_ = rhs_;
         solve(w_);
       }
@@ -44,14 +45,15 @@ class Direct final : public Subsolver {
     step.x.resize(w_.size());
     for (const Index j : all_) step.x[j] = model.centre[j] + w_[j];
     step.accurate = found && convex;
-    step.weakest_pivot = rough_ ? rough_cholesky_.weakest_pivot() : cholesky_.weakest_pivot();
+    step.weakest_pivot =
+        uses_float32_ ? float32_cholesky_.weakest_pivot() : cholesky_.weakest_pivot();
     model.measure(step);
   }
 
   std::string_view name() const override { return "direct"; }
 
  private:
-  void solve(Span b) { rough_ ? rough_cholesky_.solve(b) : cholesky_.solve(b); }
+  void solve(Span b) { uses_float32_ ? float32_cholesky_.solve(b) : cholesky_.solve(b); }
 
   // Conjugate gradients, preconditioned by the last factor. False if they are slow, or if the step
   // might be taken as proof of convergence.
@@ -68,7 +70,7 @@ class Direct final : public Subsolver {
     residual_ = rhs_;
     const auto result = cg_.solve(
         multiply, precondition, [](const auto& /*progress*/) { return false; },
-        {kMostReusingSteps, 0.1 * accuracy.relative}, w_, residual_);
+        {kMostCgIterations, 0.1 * accuracy.relative}, w_, residual_);
     return result.status == ConjugateGradients::Status::kConverged &&
            result.decrease > accuracy.decisive;
   }
@@ -77,9 +79,9 @@ class Direct final : public Subsolver {
   Vector rhs_, added_, w_, residual_;
   ConjugateGradients cg_;
   Cholesky cholesky_;
-  RoughCholesky rough_cholesky_;
+  Float32Cholesky float32_cholesky_;
   bool factorised_ = false;
-  bool rough_ = false;
+  bool uses_float32_ = false;
 };
 
 }  // namespace

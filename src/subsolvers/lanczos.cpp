@@ -10,29 +10,29 @@ namespace {
 constexpr Index kMostBasisEntries = Index{1} << 25;  // 256 MiB, but never under 12 vectors
 constexpr Index kLargestReorthogonalised = 4096;
 
-Span piece(Span vector, Index first, Index end) { return vector.subspan(first, end - first); }
+Span slice(Span vector, Index first, Index end) { return vector.subspan(first, end - first); }
 
 class Lanczos final : public Subsolver {
  public:
   explicit Lanczos(Index dimension)
       : capacity_(std::min(dimension, std::max<Index>(12, kMostBasisEntries / dimension))),
-        per_root_(dimension),
+        inverse_root_metric_(dimension),
         next_(dimension),
         scratch_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    if (!model.only_eta_changed || per_root_[0] == 0) restart(model);
+    if (!model.only_eta_changed || inverse_root_metric_[0] == 0) restart(model);
     const AccuracyTest test(model, accuracy, AccuracyTest::Keeps::kStep);
     const Accuracy exact;
     step.iterations = 0;
     step.weakest_pivot = 1;
-    step.accurate = first_ == 0;
+    step.accurate = gradient_length_ == 0;
     if (size() == 0 && !step.accurate) extend(model, step);
     for (double last_decrease = 0; !step.accurate; last_decrease = step.decrease) {
       search_damping(model, exact, step, [&](double damping) { solve_projected(damping, step); });
       step.decrease +=
           model.eta * cube(step.length) / 12;  // from the damped model's to the cubic's
-      // The residual exaggerates large eigenvalues, so for a rough step the last gain counts too.
+      // The residual overweights large eigenvalues, so a rough step also stops on a small gain.
       const double gain = std::abs(step.decrease - last_decrease);
       const double left = static_cast<double>(size()) * gain;
       const bool rough =
@@ -45,8 +45,8 @@ class Lanczos final : public Subsolver {
       extend(model, step);
     }
     assemble(model, step);
-    // Out of room, go on with a method that needs no basis.
-    if (!step.accurate && convex_ && size() == capacity_) overflow_.improve(model, accuracy, step);
+    // The basis is full, so continue with a method that needs none.
+    if (!step.accurate && convex_ && size() == capacity_) when_full_.improve(model, accuracy, step);
     step.accurate &= convex_;
   }
 
@@ -59,27 +59,28 @@ class Lanczos final : public Subsolver {
   bool met(const AccuracyTest& test, double decrease) {
     if (!test.worth_testing(std::abs(y_.back()) * next_length_, decrease)) return false;
     for (std::size_t j = 0; j < next_.size(); ++j)
-      scratch_[j] = y_.back() * next_[j] / per_root_[j];
+      scratch_[j] = y_.back() * next_[j] / inverse_root_metric_[j];
     return test.met(scratch_, decrease);
   }
 
-  // The sum of job(first, end) over pieces of the coordinates, for a job with so many vectors.
+  // The sum of job(first, end) over slices of the coordinates. The job reads so many vectors.
   template <class Job>
   static double sum_over(const CubicModel& model, double vectors, const Job& job) {
     return model.hessian.traits().pool->sum_over(model.dimension(), kCostOfStream * vectors, job);
   }
 
   void restart(const CubicModel& model) {
-    next_length_ = first_ = std::sqrt(sum_over(model, 8, [&](Index first, Index end) {
+    next_length_ = gradient_length_ = std::sqrt(sum_over(model, 8, [&](Index first, Index end) {
 #pragma omp simd
       for (Index j = first; j < end; ++j) {
-        per_root_[j] = 1 / std::sqrt(model.metric[j]);
-        next_[j] = -(model.gradient[j] + model.ridge[j] * model.centre[j]) * per_root_[j];
+        inverse_root_metric_[j] = 1 / std::sqrt(model.metric[j]);
+        next_[j] =
+            -(model.gradient[j] + model.ridge[j] * model.centre[j]) * inverse_root_metric_[j];
       }
-      return simd::dot(piece(next_, first, end), piece(next_, first, end));
+      return simd::dot(slice(next_, first, end), slice(next_, first, end));
     }));
     diagonal_.clear();
-    couplings_.clear();
+    off_diagonal_.clear();
     y_.clear();
     convex_ = true;
   }
@@ -89,13 +90,13 @@ class Lanczos final : public Subsolver {
     const Index k = size();
     if (std::ssize(basis_) == k) basis_.emplace_back(next_.size());
     const Span q = basis_[k];
-    couplings_.push_back(next_length_);
-    const double per_length = 1 / next_length_;
+    off_diagonal_.push_back(next_length_);
+    const double inverse_length = 1 / next_length_;
     sum_over(model, 4, [&](Index first, Index end) {
 #pragma omp simd
       for (Index j = first; j < end; ++j) {
-        q[j] = next_[j] * per_length;
-        scratch_[j] = q[j] * per_root_[j];
+        q[j] = next_[j] * inverse_length;
+        scratch_[j] = q[j] * inverse_root_metric_[j];
       }
       return 0.0;
     });
@@ -104,14 +105,14 @@ class Lanczos final : public Subsolver {
     diagonal_.push_back(sum_over(model, 6, [&](Index first, Index end) {
 #pragma omp simd
       for (Index j = first; j < end; ++j)
-        next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) * per_root_[j];
-      const Span next = piece(next_, first, end);
-      if (k > 0) simd::add_scaled(-couplings_[k], piece(basis_[k - 1], first, end), next);
-      return simd::dot(piece(q, first, end), next);
+        next_[j] = (next_[j] + model.ridge[j] * scratch_[j]) * inverse_root_metric_[j];
+      const Span next = slice(next_, first, end);
+      if (k > 0) simd::add_scaled(-off_diagonal_[k], slice(basis_[k - 1], first, end), next);
+      return simd::dot(slice(q, first, end), next);
     }));
     next_length_ = std::sqrt(sum_over(model, 2, [&](Index first, Index end) {
-      const Span next = piece(next_, first, end);
-      simd::add_scaled(-diagonal_[k], piece(q, first, end), next);
+      const Span next = slice(next_, first, end);
+      simd::add_scaled(-diagonal_[k], slice(q, first, end), next);
       return simd::dot(next, next);
     }));
     if (model.dimension() > kLargestReorthogonalised) return;
@@ -119,37 +120,37 @@ class Lanczos final : public Subsolver {
     next_length_ = std::sqrt(simd::dot(next_, next_));
   }
 
-  // (T + damping) y = first e_1, by an LDL' factorisation.
+  // (T + damping) y = |gradient| e_1, by an LDL' factorisation.
   void solve_projected(double damping, Step& step) {
     y_.resize(size());
     pivots_.resize(size());
     convex_ = true;
     for (Index k = 0; k < size(); ++k) {
-      const double multiplier = k > 0 ? couplings_[k] / pivots_[k - 1] : 0;
-      const double pivot = diagonal_[k] + damping - multiplier * couplings_[k];
+      const double multiplier = k > 0 ? off_diagonal_[k] / pivots_[k - 1] : 0;
+      const double pivot = diagonal_[k] + damping - multiplier * off_diagonal_[k];
       convex_ &= pivot > -1e-3 * std::abs(diagonal_[k]) - 1e-6;
       pivots_[k] = std::max(std::abs(pivot), damping);
-      y_[k] = k > 0 ? -multiplier * y_[k - 1] : first_;
+      y_[k] = k > 0 ? -multiplier * y_[k - 1] : gradient_length_;
     }
     for (Index k = size() - 1; k >= 0; --k) {
-      y_[k] = (y_[k] - (k + 1 < size() ? couplings_[k + 1] * y_[k + 1] : 0)) / pivots_[k];
+      y_[k] = (y_[k] - (k + 1 < size() ? off_diagonal_[k + 1] * y_[k + 1] : 0)) / pivots_[k];
     }
     damping_ = damping;
     step.length = std::sqrt(simd::dot(y_, y_));
-    step.decrease = first_ * y_[0] / 2;
+    step.decrease = gradient_length_ * y_[0] / 2;
   }
 
   void assemble(const CubicModel& model, Step& step) {
     step.x.resize(model.dimension());
     step.curvature = sum_over(model, static_cast<double>(size() + 6), [&](Index first, Index end) {
-      const Span move = piece(step.x, first, end);
-      std::ranges::fill(move, 0.0);
+      const Span w_slice = slice(step.x, first, end);
+      std::ranges::fill(w_slice, 0.0);
       for (Index k = 0; k < size(); ++k)
-        simd::add_scaled(y_[k], piece(basis_[k], first, end), move);
+        simd::add_scaled(y_[k], slice(basis_[k], first, end), w_slice);
       double curvature = 0;
 #pragma omp simd reduction(+ : curvature)
       for (Index j = first; j < end; ++j) {
-        const double w = step.x[j] * per_root_[j];
+        const double w = step.x[j] * inverse_root_metric_[j];
         step.x[j] = model.centre[j] + w;
         // The damped model's gradient is orthogonal to w, which gives w . H w without a product.
         curvature -=
@@ -161,13 +162,13 @@ class Lanczos final : public Subsolver {
   }
 
   Index capacity_;
-  Vector per_root_, next_, scratch_;
+  Vector inverse_root_metric_, next_, scratch_;
   std::vector<Buffer<double>> basis_;
-  Vector diagonal_, couplings_, pivots_, y_;
-  double first_ = 0, next_length_ = 0;
+  Vector diagonal_, off_diagonal_, pivots_, y_;
+  double gradient_length_ = 0, next_length_ = 0;
   double damping_ = 0;
   bool convex_ = true;
-  SmoothCg overflow_;
+  SmoothCg when_full_;
 };
 
 }  // namespace

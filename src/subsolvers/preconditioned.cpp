@@ -1,6 +1,6 @@
-// For a smooth h and a Hessian that brings a preconditioner: the model's minimiser over a subspace
-// that grows by preconditioned residuals. Unlike conjugate gradients, this lets the damping and the
-// preconditioner change on the way, and one basis serves every eta.
+// For a smooth h and a Hessian with a preconditioner: the model's minimiser over a subspace that
+// grows by preconditioned residuals. The damping and the preconditioner may change between
+// iterations, and one basis serves every eta.
 #include "linalg/cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/smooth_cg.hpp"
@@ -14,14 +14,14 @@ constexpr Index kMostDirections = 40;
 class Preconditioned final : public Subsolver {
  public:
   explicit Preconditioned(Index dimension)
-      : slope_(dimension), added_(dimension), residual_(dimension), scratch_(dimension) {
+      : gradient_(dimension), added_(dimension), residual_(dimension), scratch_(dimension) {
     projected_.assign_zero(kMostDirections);
   }
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
     if (!model.only_eta_changed) rhs_.clear();
     for (Index j = 0; j < model.dimension(); ++j) {
-      slope_[j] = model.gradient[j] + model.ridge[j] * model.centre[j];
+      gradient_[j] = model.gradient[j] + model.ridge[j] * model.centre[j];
     }
     const AccuracyTest test(model, accuracy);
     step.iterations = 0;
@@ -39,7 +39,7 @@ class Preconditioned final : public Subsolver {
     for (Index j = 0; j < model.dimension(); ++j) step.x[j] = model.centre[j] + w_[j];
     step.curvature = simd::dot(w_, product_) - simd::weighted_square(w_, model.ridge);
     model.measure(step);
-    if (!step.accurate && size() == kMostDirections) overflow_.improve(model, accuracy, step);
+    if (!step.accurate && size() == kMostDirections) when_full_.improve(model, accuracy, step);
   }
 
   std::string_view name() const override { return "lanczos"; }
@@ -67,7 +67,7 @@ class Preconditioned final : public Subsolver {
     }
     for (Index j = 0; j < model.dimension(); ++j) {
       added_[j] = model.ridge[j] + damping * model.metric[j];
-      residual_[j] = slope_[j] + product_[j] + damping * model.metric[j] * w_[j];
+      residual_[j] = gradient_[j] + product_[j] + damping * model.metric[j] * w_[j];
     }
   }
 
@@ -79,7 +79,7 @@ class Preconditioned final : public Subsolver {
     const Span q = basis_[k];
     model.hessian.forms().preconditioner->precondition(added_, residual_, q);
     const double before = norm(q, model.metric);
-    for (int round = 0; round < 2; ++round) {
+    for (int pass = 0; pass < 2; ++pass) {
       for (Index j = 0; j < model.dimension(); ++j) scratch_[j] = model.metric[j] * q[j];
       for (Index i = 0; i < k; ++i) simd::add_scaled(-simd::dot(basis_[i], scratch_), basis_[i], q);
     }
@@ -89,16 +89,16 @@ class Preconditioned final : public Subsolver {
     model.hessian.apply(q, products_[k]);
     for (Index j = 0; j < model.dimension(); ++j) products_[k][j] += model.ridge[j] * q[j];
     for (Index i = 0; i <= k; ++i) projected_(k, i) = simd::dot(basis_[i], products_[k]);
-    rhs_.push_back(-simd::dot(basis_[k], slope_));
+    rhs_.push_back(-simd::dot(basis_[k], gradient_));
     return true;
   }
 
-  Vector slope_, added_, residual_, scratch_, w_, product_;
+  Vector gradient_, added_, residual_, scratch_, w_, product_;
   std::vector<Vector> basis_, products_;  // orthonormal in the metric; times H + ridge
   Square projected_;                      // its lower triangle
   Vector rhs_, y_;
   Cholesky cholesky_;
-  SmoothCg overflow_;
+  SmoothCg when_full_;
 };
 
 }  // namespace

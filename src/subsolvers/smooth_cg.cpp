@@ -7,7 +7,7 @@ namespace proxcubic {
 void SmoothCg::improve(const CubicModel& model, const Accuracy& accuracy, Step& step) {
   const AccuracyTest test(model, accuracy, AccuracyTest::Keeps::kStep);
   const double damping = model.damping(step.length);
-  model.slope_at(step, w_, residual_);
+  model.gradient_at(step, w_, residual_);
   added_.resize(w_.size());
   for (Index j = 0; j < model.dimension(); ++j) {
     added_[j] = model.ridge[j] + damping * model.metric[j];

@@ -7,7 +7,7 @@
 
 namespace proxcubic {
 
-// Serves one solve, and keeps its work space and what it has learnt from call to call.
+// Serves one solve, and keeps its work space and its estimates from call to call.
 class Subsolver {
  public:
   virtual ~Subsolver() = default;
@@ -19,13 +19,13 @@ class Subsolver {
   virtual std::string_view name() const = 0;
 };
 
-// What a subsolver may look at to refuse a problem up front, or keep for its draws.
+// What a subsolver needs in order to refuse a problem when it is made, and to draw samples.
 struct SubsolverSetting {
   const Penalty& penalty;
   const Oracle& oracle;
   Random& random;
   bool theory = false;         // use the paper's parameters, where a subsolver has any
-  bool only_products = false;  // auto is to buy no block of the Hessian
+  bool only_products = false;  // auto builds no block of the Hessian
 };
 
 // Throws BadArgument for an unknown name, or a subsolver that cannot take the problem.

@@ -24,7 +24,7 @@ class Svrg final : public Subsolver {
     if (!model.only_eta_changed || norms_.empty()) weigh_terms(model, terms);
     const AccuracyTest test(model, accuracy);
     step = {.x = Vector(model.centre.begin(), model.centre.end())};
-    slope_.assign(model.gradient.begin(), model.gradient.end());
+    gradient_.assign(model.gradient.begin(), model.gradient.end());
     next_.x = step.x;
     double stated_steps = 0;
     for (int failures = 0; failures < kMostFailedStages; ++step.iterations) {
@@ -35,10 +35,10 @@ class Svrg final : public Subsolver {
         next_.accurate = test.met(subgradient_, next_.decrease);
         gap_ = test.gap_bound(subgradient_);
         std::swap(step, next_);
-        std::swap(slope_, next_slope_);
+        std::swap(gradient_, next_gradient_);
       } else {
         ++failures;
-        caution_ *= 2;
+        norm_factor_ *= 2;
       }
       if (step.accurate || step.iterations >= accuracy.max_products) return;
       if (stated_steps >= kMostStatedSteps) return;
@@ -56,7 +56,7 @@ class Svrg final : public Subsolver {
     double step_size = 0;  // tau_s
   };
 
-  double lipschitz() const { return caution_ * mean_norm_; }
+  double lipschitz() const { return norm_factor_ * mean_norm_; }
 
   // Line 2: q_i and L_2. Estimated norms may fall short, so half of the draws are then uniform.
   void weigh_terms(const CubicModel& model, SingleTerms& terms) {
@@ -70,7 +70,7 @@ class Svrg final : public Subsolver {
     if (!(mean() > 1e-12 && mean() < kInfinity)) std::ranges::fill(norms_, 1e-12);
     mean_norm_ = mean();
     table_.assign(norms_);
-    caution_ = 1;
+    norm_factor_ = 1;
     gap_ = kInfinity;
   }
 
@@ -123,10 +123,10 @@ class Svrg final : public Subsolver {
         model.penalty, x);
   }
 
-  // Lines 4 to 12, from the anchor at which slope_ is the full gradient.
+  // Lines 4 to 12, from the anchor, at which gradient_ is the full gradient.
   void run_stage(const CubicModel& model, SingleTerms& terms, View anchor, Stage stage) {
     const auto steps = static_cast<Index>(std::ceil(std::clamp(stage.steps, 1.0, kLongestStage)));
-    // Leaving out the first half of the iterates saves a good part of the stages.
+    // Leaving the first half of the iterates out of the mean reduces the number of stages.
     const Index skipped = theory_ ? 0 : steps / 2;
     x_.assign(anchor.begin(), anchor.end());
     move_.assign(anchor.size(), 0.0);
@@ -134,7 +134,7 @@ class Svrg final : public Subsolver {
     for (Index k = 0; k < steps; ++k) {
       if (k % kStepsBetweenPolls == 0) model.hessian.poll();
       const Index i = table_.draw(random_);
-      estimate_ = slope_;
+      estimate_ = gradient_;
       terms.add_term(i, mean_norm_ / norms_[i], move_, estimate_);
       prox_step(model, stage.step_size, x_);
       subtract(x_, anchor, move_);
@@ -145,25 +145,25 @@ class Svrg final : public Subsolver {
   }
 
   // The mean of the psi_i's gradients at x.
-  void full_gradient(const CubicModel& model, View x, Vector& slope) {
+  void full_gradient(const CubicModel& model, View x, Vector& gradient) {
     subtract(x, model.centre, move_);
-    slope.assign(x.size(), 0.0);
-    if (norm(move_, model.metric) > 0) model.hessian.terms().apply(move_, slope);
-    next_.curvature = simd::dot(move_, slope);
-    simd::add_scaled(1, model.gradient, slope);
+    gradient.assign(x.size(), 0.0);
+    if (norm(move_, model.metric) > 0) model.hessian.terms().apply(move_, gradient);
+    next_.curvature = simd::dot(move_, gradient);
+    simd::add_scaled(1, model.gradient, gradient);
   }
 
-  // A full prox-gradient step from next_. It lowers P, restores the zeros that averaging blurred,
-  // and yields the subgradient that bounds the gap.
+  // A full prox-gradient step from next_. It lowers P, restores the zeros that averaging lost, and
+  // yields the subgradient that bounds the gap.
   void certify(const CubicModel& model) {
     x_ = next_.x;
     full_gradient(model, x_, subgradient_);
     estimate_ = subgradient_;
     prox_step(model, 1 / lipschitz(), next_.x);
-    full_gradient(model, next_.x, next_slope_);
+    full_gradient(model, next_.x, next_gradient_);
     for (Index j = 0; j < model.dimension(); ++j) {
-      subgradient_[j] =
-          next_slope_[j] - subgradient_[j] - lipschitz() * model.metric[j] * (next_.x[j] - x_[j]);
+      subgradient_[j] = next_gradient_[j] - subgradient_[j] -
+                        lipschitz() * model.metric[j] * (next_.x[j] - x_[j]);
     }
     model.measure(next_);
   }
@@ -174,10 +174,10 @@ class Svrg final : public Subsolver {
   CubicProx prox_;
   Vector norms_;
   double mean_norm_ = 0;
-  double caution_ = 1;
+  double norm_factor_ = 1;
   double gap_ = kInfinity;  // at the anchor
   Step next_;
-  Vector slope_, next_slope_, subgradient_, x_, move_, estimate_;
+  Vector gradient_, next_gradient_, subgradient_, x_, move_, estimate_;
 };
 
 }  // namespace

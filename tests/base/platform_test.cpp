@@ -51,10 +51,10 @@ TEST(UnclaimedCores, HeedTheUsualLimits) {
   for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
     for (const char* no_limit : {"", "0", "many", "100000"}) {
       setenv(name, no_limit, 1);
-      EXPECT_EQ(unclaimed_cores(), usable_cores());
+      EXPECT_EQ(default_thread_count(), usable_cores());
     }
     setenv(name, "1,4", 1);
-    EXPECT_EQ(unclaimed_cores(), 1);
+    EXPECT_EQ(default_thread_count(), 1);
     unsetenv(name);
   }
 }

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "linalg/blas.hpp"
-#include "linalg/rough_cholesky.hpp"
+#include "linalg/float32_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "support/draws.hpp"
 
@@ -60,7 +60,7 @@ TEST(Cholesky, RefusesABadMatrixButStaysUsable) {
   }
 }
 
-TEST(RoughCholesky, SolvesToAFewDigitsInUnitsBeyondFloat32) {
+TEST(Float32Cholesky, SolvesToAFewDigitsInUnitsBeyondFloat32) {
   constexpr Index kOrder = 70;
   const auto unit = [](Index j) { return std::pow(10.0, 2 * j - kOrder); };
   const Square even = outer_products(kOrder, 2 * kOrder);
@@ -75,15 +75,15 @@ TEST(RoughCholesky, SolvesToAFewDigitsInUnitsBeyondFloat32) {
   for (Index j = 0; j < kOrder; ++j) {
     b[j] = 1e60 * unit(j) * (simd::dot(even.column(j), wanted) + 3 * wanted[j]);
   }
-  RoughCholesky cholesky;
+  Float32Cholesky cholesky;
   ASSERT_TRUE(cholesky.factorise(matrix, added));
   cholesky.solve(b);
   for (Index j = 0; j < kOrder; ++j) EXPECT_NEAR(b[j] * unit(j) / 1e60, wanted[j], 1e-4) << j;
 }
 
-TEST(RoughCholesky, RefusesWhatFloat32CannotResolve) {
+TEST(Float32Cholesky, RefusesWhatFloat32CannotResolve) {
   const Square singular = outer_products(8, 7);
-  RoughCholesky cholesky;
+  Float32Cholesky cholesky;
   EXPECT_TRUE(cholesky.factorise(singular, Vector(8, 1e-2)));
   for (const double added : {1e-7, 0.0, -100.0, kInfinity, kNaN}) {
     EXPECT_FALSE(cholesky.factorise(singular, Vector(8, added))) << added;

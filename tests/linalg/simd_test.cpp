@@ -61,8 +61,8 @@ TEST(Simd, ProductsWithSeveralRunsMatchScalarLoops) {
   for_each_target([] {
     for (const auto& [count, length] : {std::pair{1, 1}, {5, 19}, {8, 32}, {13, 7}}) {
       const Vector x = support::Draws(1).normals(length), scales = support::Draws(2).normals(count);
-      simd::AlignedRuns runs(count, length);
-      for (int k = 0; k < count; ++k) runs.run(k)[0] = k;
+      simd::AlignedVectors runs(count, length);
+      for (int k = 0; k < count; ++k) runs.vector(k)[0] = k;
       simd::add_multiples(scales, x, runs);
       Vector products(count);
       simd::dots(x, runs, products);

@@ -50,7 +50,7 @@ bool Caller::call(const char* name, LastArguments& last, Sample sample, View x, 
   mark_unwritten(out);
   const std::int32_t status = invoke(&batch);
   if (status == PXC_END_OF_STREAM && problem_.samples == kOnline) throw StreamEnded();
-  obey(name, status);
+  check_callback_status(name, status);
   if (all_finite(out)) return true;
   require_written(name, out);
   return false;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/rough_rows.hpp"
+#include "linalg/float32_rows.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/hessian.hpp"
 
@@ -81,7 +81,7 @@ Index Design::run() const {
 bool Design::suits_float32_copy(Index count) const {
   constexpr Index kEntriesInCache = 1 << 20;
   const Index entries = count * (features() + 1);
-  return !sparse() && entries > kEntriesInCache && entries <= RoughRows::kMostEntries;
+  return !sparse() && entries > kEntriesInCache && entries <= Float32Rows::kMostEntries;
 }
 
 Index Design::largest_block() const {

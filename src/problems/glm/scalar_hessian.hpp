@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "linalg/rough_rows.hpp"
+#include "linalg/float32_rows.hpp"
 #include "problems/glm/row_hessian.hpp"
 
 namespace proxcubic {
@@ -31,7 +31,7 @@ class ScalarHessian final : public RowHessian, GramFactor, Float32Products {
   void move_rows(Sample some, Span shares, DualPoint& dual) const;
   View weights() const { return curvatures(0, 0); }
 
-  std::optional<RoughRows> float32_rows_;
+  std::optional<Float32Rows> float32_rows_;
   bool uses_float32_ = false;  // that copy is of the present rows
 };
 

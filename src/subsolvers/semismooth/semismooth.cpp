@@ -14,25 +14,26 @@
 namespace proxcubic {
 namespace {
 
-// W starts at this multiple of the metric, and rises whenever a round leaves more than this share
-// of the last gap. Soft weights let many kinks change in one step, and stiff ones converge fast.
-constexpr double kFirstStiffness = 1;
-constexpr double kStiffening = 10;
-constexpr double kSlowRound = 0.03;
-constexpr double kMostStiffness = 1e6;
+// W starts at this multiple of the metric, and grows whenever an outer iteration leaves more than
+// kSlowReduction of the last gap. Small weights let many kinks change in one step, and large ones
+// converge fast.
+constexpr double kFirstWeight = 1;
+constexpr double kWeightGrowth = 10;
+constexpr double kSlowReduction = 0.03;
+constexpr double kLargestWeight = 1e6;
 
-constexpr int kMostRounds = 60;
-constexpr int kMostIdleRounds = 3;  // which neither change W nor halve the gap
-constexpr int kMostSoftenings = 3;
-constexpr int kMostNewtonSteps = 100;  // in a round
-constexpr int kMostTrials = 60;        // in a line search
-constexpr double kSlopeShare = 0.1;    // of the first slope, that a line search may leave
+constexpr int kMostOuterIterations = 60;
+constexpr int kMostStalls = 3;  // outer iterations that neither change W nor halve the gap
+constexpr int kMostWeightCuts = 3;
+constexpr int kMostNewtonSteps = 100;   // in an outer iteration
+constexpr int kMostTrials = 60;         // in a line search
+constexpr double kSlopeFraction = 0.1;  // of the first slope, at which a line search ends
 
-// A round ends once Newton steps predict less than this share of its gap.
-constexpr double kShareOfGap = 0.1;
+// An outer iteration ends once Newton steps predict less than this fraction of its gap.
+constexpr double kFractionOfGap = 0.1;
 
-// The share of a decisive decrease that the gap and an exact Newton decrement may leave.
-constexpr double kShareLeft = 1e-3;
+// The fraction of a decisive decrease that the gap and an exact Newton decrement may leave.
+constexpr double kFractionLeft = 1e-3;
 
 class Semismooth final : public Subsolver {
  public:
@@ -40,30 +41,31 @@ class Semismooth final : public Subsolver {
     begin(model, step);
     const AccuracyTest test(model, accuracy);
     double last_gap = 0, least_gap = kInfinity;
-    int idle_rounds = 0, softenings = 0, proofs = 0;
-    for (int round = 0; round < kMostRounds && idle_rounds < kMostIdleRounds; ++round) {
-      const bool settled = minimise_lagrangian(model, accuracy, test, step);
+    int stalls = 0, weight_cuts = 0, confirmations = 0;
+    for (int outer = 0; outer < kMostOuterIterations && stalls < kMostStalls; ++outer) {
+      const bool minimised = minimise_lagrangian(model, accuracy, test, step);
       const double gap = this->gap(model);
       if (!(gap < kInfinity)) break;
       measure(model);
       // J may have changed with the last Newton step, so its decrement counts only when repeated.
-      const double left = kShareLeft * std::max(trial_.decrease, accuracy.negligible);
-      proofs = gap + decrement_ <= left ? proofs + 1 : 0;
-      const bool solved = settled && (proofs > 1 || this->solved(model, accuracy, test, gap));
+      const double left = kFractionLeft * std::max(trial_.decrease, accuracy.negligible);
+      confirmations = gap + decrement_ <= left ? confirmations + 1 : 0;
+      const bool solved =
+          minimised && (confirmations > 1 || this->solved(model, accuracy, test, gap));
       const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
       step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
-      if (step.accurate || trial_.decrease > step.decrease) adopt(step);
+      if (step.accurate || trial_.decrease > step.decrease) accept_trial(step);
       if (step.accurate || ++step.iterations >= accuracy.max_products) break;
       multiplier_ = next_multiplier_;
-      const double before = stiffness_;
+      const double before = weight_;
       if (rounding.of_multiplier > 1) {
-        if (++softenings > kMostSoftenings) break;
-        stiffness_ /= kStiffening * rounding.of_multiplier;
-      } else if (solved || gap > kSlowRound * last_gap) {
-        stiffness_ = std::min(kMostStiffness, stiffness_ * std::max(kStiffening, rounding.of_x));
+        if (++weight_cuts > kMostWeightCuts) break;
+        weight_ /= kWeightGrowth * rounding.of_multiplier;
+      } else if (solved || gap > kSlowReduction * last_gap) {
+        weight_ = std::min(kLargestWeight, weight_ * std::max(kWeightGrowth, rounding.of_x));
       }
       set_weights(model);
-      idle_rounds = stiffness_ != before || gap < least_gap / 2 ? 0 : idle_rounds + 1;
+      stalls = weight_ != before || gap < least_gap / 2 ? 0 : stalls + 1;
       least_gap = std::min(least_gap, last_gap = gap);
     }
   }
@@ -75,16 +77,16 @@ class Semismooth final : public Subsolver {
     double of_multiplier = 0, of_x = 0;
   };
 
-  // The first multiplier comes from a prox-gradient step. A prox that takes one weight for all
-  // starts with the softest coordinate's.
+  // The first multiplier comes from a prox-gradient step. A prox that needs equal weights starts
+  // with the least entry of the metric.
   void begin(const CubicModel& model, Step& step) {
-    for (Vector* vector : {&w_, &product_, &multiplier_, &next_multiplier_, &v_, &x_, &slope_})
+    for (Vector* vector : {&w_, &product_, &multiplier_, &next_multiplier_, &v_, &x_, &gradient_})
       vector->assign(model.dimension(), 0.0);
     weights_.assign(model.metric.begin(), model.metric.end());
     model.penalty.conform(weights_);
-    stiffness_ = kFirstStiffness;
+    weight_ = kFirstWeight;
     for (Index j = 0; j < model.dimension(); ++j)
-      stiffness_ = std::min(stiffness_, kFirstStiffness * model.metric[j] / weights_[j]);
+      weight_ = std::min(weight_, kFirstWeight * model.metric[j] / weights_[j]);
     set_weights(model);
     simd::add_scaled(-1, model.gradient, multiplier_);
     take_prox(model, 0);
@@ -95,11 +97,11 @@ class Semismooth final : public Subsolver {
     step.length = step.curvature = step.decrease = 0;
     step.accurate = false;
     step.iterations = 0;
-    step.weakest_pivot = 0;  // unknown, should a block come to be used
+    step.weakest_pivot = 0;  // unknown
   }
 
   void set_weights(const CubicModel& model) {
-    for (Index j = 0; j < model.dimension(); ++j) weights_[j] = stiffness_ * model.metric[j];
+    for (Index j = 0; j < model.dimension(); ++j) weights_[j] = weight_ * model.metric[j];
     model.penalty.conform(weights_);
   }
 
@@ -114,11 +116,11 @@ class Semismooth final : public Subsolver {
   }
 
   // The gradient of q at a move with this product, plus the next multiplier.
-  void set_slope(const CubicModel& model, View move, View product) {
+  void set_gradient(const CubicModel& model, View move, View product) {
     const double damping = model.damping(norm(move, model.metric));
     for (Index j = 0; j < model.dimension(); ++j) {
-      slope_[j] = model.gradient[j] + next_multiplier_[j] + product[j] +
-                  damping * model.metric[j] * move[j];
+      gradient_[j] = model.gradient[j] + next_multiplier_[j] + product[j] +
+                     damping * model.metric[j] * move[j];
     }
   }
 
@@ -136,13 +138,13 @@ class Semismooth final : public Subsolver {
   bool minimise_lagrangian(const CubicModel& model, const Accuracy& accuracy,
                            const AccuracyTest& test, Step& step) {
     take_prox(model, 0);
-    set_slope(model, w_, product_);
+    set_gradient(model, w_, product_);
     bool met_kink = true;
     for (int steps = 0; steps < kMostNewtonSteps && step.iterations < accuracy.max_products;
          ++steps) {
-      if (system_.buy_block(model)) {
+      if (system_.build_block_if_cheaper(model)) {
         model.hessian.apply(w_, product_);
-        set_slope(model, w_, product_);
+        set_gradient(model, w_, product_);
       }
       const double decrease = std::max(step.decrease, gained_);
       const double length = norm(w_, model.metric);
@@ -151,20 +153,20 @@ class Semismooth final : public Subsolver {
       const bool exact = decrease < accuracy.decisive && has_block;
       // A step that met a kink shows that J is still changing.
       step.iterations += system_.solve(
-          {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, slope_,
+          {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, gradient_,
           {test, decrease, least_progress(rough, met_kink), exact,
            accuracy.max_products - step.iterations});
-      const double predicted = -simd::dot(slope_, system_.direction()) / 2;
+      const double predicted = -simd::dot(gradient_, system_.direction()) / 2;
       decrement_ = exact && system_.exact() ? predicted : kInfinity;
       if (!(predicted > 0 && predicted < kInfinity)) return predicted == 0 && system_.convex();
       const double t = search_line(model, -2 * predicted);
       simd::add_scaled(t, system_.direction(), w_);
       simd::add_scaled(t, system_.hessian_times_direction(), product_);
-      set_slope(model, w_, product_);
+      set_gradient(model, w_, product_);
       gained_ += t * predicted;
       met_kink = t < 1;
-      if (predicted <= std::max(kShareOfGap * gap(model), accuracy.relative * decrease) ||
-          within_rounding(model) || (!met_kink && test.met(slope_, gained_)))
+      if (predicted <= std::max(kFractionOfGap * gap(model), accuracy.relative * decrease) ||
+          within_rounding(model) || (!met_kink && test.met(gradient_, gained_)))
         return true;
       if (t == 0) return false;
     }
@@ -177,12 +179,13 @@ class Semismooth final : public Subsolver {
     const View direction = system_.direction();
     const double curvature = simd::dot(direction, system_.hessian_times_direction());
     const double square = simd::weighted_square(w_, model.metric);
-    const double stride = simd::weighted_square(direction, model.metric);
+    const double direction_square = simd::weighted_square(direction, model.metric);
     double overlap = 0;
     for (Index j = 0; j < model.dimension(); ++j) overlap += w_[j] * model.metric[j] * direction[j];
     const auto of_damping = [&](double t) {
-      return model.damping(std::sqrt(std::max(0.0, square + t * (2 * overlap + t * stride)))) *
-             (overlap + t * stride);
+      return model.damping(
+                 std::sqrt(std::max(0.0, square + t * (2 * overlap + t * direction_square)))) *
+             (overlap + t * direction_square);
     };
     first_multiplier_ = next_multiplier_;
     struct Trial {
@@ -195,7 +198,8 @@ class Semismooth final : public Subsolver {
       take_prox(model, t);
       const double slope = first_slope + t * curvature + of_damping(t) - of_damping(0) +
                            dot_difference(direction, first_multiplier_, next_multiplier_);
-      if (slope <= -kSlopeShare * first_slope && (t == 1 || slope >= kSlopeShare * first_slope))
+      if (slope <= -kSlopeFraction * first_slope &&
+          (t == 1 || slope >= kSlopeFraction * first_slope))
         return t;
       const bool past = !(slope < 0);
       if (past) higher = high;
@@ -203,7 +207,7 @@ class Semismooth final : public Subsolver {
       const Trial& other = higher.t < kInfinity ? higher : low;
       t = high.t - high.slope * (high.t - other.t) / (high.slope - other.slope);
       if (!past || !(t > low.t && t < high.t))
-        t = low.t > 0 ? std::sqrt(low.t * high.t) : kSlopeShare * high.t;
+        t = low.t > 0 ? std::sqrt(low.t * high.t) : kSlopeFraction * high.t;
     }
     take_prox(model, low.t);
     return low.t;
@@ -217,15 +221,15 @@ class Semismooth final : public Subsolver {
     model.hessian.apply(move_, moved_product_);
     trial_.curvature = simd::dot(move_, moved_product_);
     model.measure(trial_);
-    set_slope(model, move_, moved_product_);
+    set_gradient(model, move_, moved_product_);
   }
 
-  // True if each slope is within the rounding of its own multiplier and of a product with x.
+  // True if each partial derivative is within the rounding of its multiplier and a product with x.
   bool within_rounding(const CubicModel& model) const {
     const double length = norm(x_, model.metric) + dual_norm(model.gradient, model.metric);
     for (Index j = 0; j < model.dimension(); ++j) {
       const double size = weights_[j] * std::abs(v_[j]) + std::sqrt(model.metric[j]) * length;
-      if (!(std::abs(slope_[j]) <= kFewRoundings * size)) return false;
+      if (!(std::abs(gradient_[j]) <= kFewRoundings * size)) return false;
     }
     return true;
   }
@@ -235,18 +239,18 @@ class Semismooth final : public Subsolver {
     const double decrease = trial_.decrease;
     return (decrease > accuracy.decisive && gap <= accuracy.relative * decrease) ||
            within_rounding(model) ||
-           (gap <= kShareOfGap * std::max(decrease, accuracy.negligible) &&
-            test.met(slope_, decrease));
+           (gap <= kFractionOfGap * std::max(decrease, accuracy.negligible) &&
+            test.met(gradient_, decrease));
   }
 
-  // Stiff weights lose h's slope in x's last digits, and soft ones lose x in v's. Proxes on either
-  // side of v show which coordinates are free to feel that.
+  // Large weights lose h's subgradient in x's rounding, and small ones lose x in v's. Only
+  // coordinates that the prox leaves free are affected, and proxes on either side of v find those.
   Rounding rounding_over_allowed(const CubicModel& model, const Accuracy& accuracy) {
     if (accuracy.negligible == 0) return {};
     double of_multiplier = 0, of_x = 0;
-    for (const double nudge : {kFewRoundings, -kFewRoundings}) {
+    for (const double perturbation : {kFewRoundings, -kFewRoundings}) {
       for (Index j = 0; j < model.dimension(); ++j)
-        move_[j] = v_[j] * (j % 2 == 0 ? 1 + nudge : 1 - nudge);
+        move_[j] = v_[j] * (j % 2 == 0 ? 1 + perturbation : 1 - perturbation);
       model.penalty.prox(move_, weights_, moved_product_);
       for (Index j = 0; j < model.dimension(); ++j) {
         if (moved_product_[j] == x_[j]) continue;
@@ -259,7 +263,7 @@ class Semismooth final : public Subsolver {
             std::sqrt(of_x / allowed)};
   }
 
-  void adopt(Step& step) {
+  void accept_trial(Step& step) {
     std::swap(step.x, trial_.x);
     step.length = trial_.length;
     step.curvature = trial_.curvature;
@@ -267,11 +271,11 @@ class Semismooth final : public Subsolver {
   }
 
   SemismoothSystem system_;
-  double stiffness_ = 0;  // W over the metric
+  double weight_ = 0;     // W over the metric
   double guess_ = 0;      // at the step's length
   double decrement_ = 0;  // of the last Newton step, if it was solved by a factor
   double gained_ = 0;     // by all Newton steps
-  Vector w_, product_, slope_;
+  Vector w_, product_, gradient_;
   Vector weights_, v_, x_;  // of the prox
   Vector multiplier_, next_multiplier_, first_multiplier_;
   Vector move_, moved_product_;

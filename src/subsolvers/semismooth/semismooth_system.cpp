@@ -13,22 +13,22 @@ constexpr double kJacobianCost = 5;
 
 }  // namespace
 
-// It is bought at every iterate once products have cost as much as one.
-bool SemismoothSystem::block_pays(const CubicModel& model) {
+// A block is built at every iterate once products have cost as much as one.
+bool SemismoothSystem::block_is_cheaper(const CubicModel& model) {
   if (std::ssize(all_) != model.dimension()) all_ = all_indices(model.dimension());
-  const double price = model.hessian.block_cost(all_);
-  return price > 0 && (model.hessian.budget_left(price) <= 0 ||
-                       price <= kPassesOfCheapBlock * model.hessian.pass_cost());
+  const double cost = model.hessian.block_cost(all_);
+  return cost > 0 && (model.hessian.budget_left(cost) <= 0 ||
+                      cost <= kPassesOfCheapBlock * model.hessian.pass_cost());
 }
 
-bool SemismoothSystem::buy_block(const CubicModel& model) {
-  if (!block_pays(model)) return false;
+bool SemismoothSystem::build_block_if_cheaper(const CubicModel& model) {
+  if (!block_is_cheaper(model)) return false;
   model.hessian.block(all_);
   return true;
 }
 
 // Likewise a factor, once products have cost as much since the last.
-bool SemismoothSystem::factor_pays(const Terms& terms, const Goal& goal) const {
+bool SemismoothSystem::factor_is_cheaper(const Terms& terms, const Goal& goal) const {
   if (terms.model.hessian.block_cost(all_) > 0) return false;
   const auto order = static_cast<double>(all_.size());
   return goal.exact || cholesky_cost(std::ssize(all_)) + kJacobianCost * order * order <=
@@ -93,12 +93,12 @@ Index SemismoothSystem::solve(const Terms& terms, View gradient, const Goal& goa
   simd::add_scaled(-1, gradient, residual_);
   exact_ = false;
   const auto best_preconditioner = [&](View r, Span out) {
-    if (factor_pays(terms, goal)) factorise(terms);
+    if (factor_is_cheaper(terms, goal)) factorise(terms);
     precondition(terms, r, out);
   };
   const auto converged = [&](const ConjugateGradients::Result& progress) {
     simd::add_scaled(progress.step_size, hessian_times_search_, hessian_times_direction_);
-    return exact_ || block_pays(terms.model) || progress.slower_than(goal.least_progress) ||
+    return exact_ || block_is_cheaper(terms.model) || progress.slower_than(goal.least_progress) ||
            goal.test.met(residual_, goal.decrease + progress.decrease);
   };
   const auto result =

@@ -20,15 +20,15 @@ class SemismoothSystem {
     const AccuracyTest& test;
     double decrease = 0;        // of the model so far
     double least_progress = 0;  // see least_progress()
-    bool exact = false;         // factorise, if H is at hand as a block
+    bool exact = false;         // factorise, if H is cached as a block
     Index most_products = 0;
   };
 
   // Comes before each solve. True if H is now a dense block, whose terms may differ from the last.
-  bool buy_block(const CubicModel& model);
+  bool build_block_if_cheaper(const CubicModel& model);
 
-  // Conjugate gradients. Once they have cost as much as a dense factor would, they buy one as
-  // their preconditioner. Returns the number of products.
+  // Conjugate gradients. Once they have cost as much as a dense factor would, one is built as their
+  // preconditioner. Returns the number of products.
   Index solve(const Terms& terms, View gradient, const Goal& goal);
 
   View direction() const { return direction_; }
@@ -41,8 +41,8 @@ class SemismoothSystem {
   bool convex() const { return convex_; }
 
  private:
-  bool block_pays(const CubicModel& model);
-  bool factor_pays(const Terms& terms, const Goal& goal) const;
+  bool block_is_cheaper(const CubicModel& model);
+  bool factor_is_cheaper(const Terms& terms, const Goal& goal) const;
   void factorise(const Terms& terms);
   void precondition(const Terms& terms, View residual, Span out);
   void multiply(const Terms& terms, View v, Span product);

@@ -6,9 +6,9 @@ namespace proxcubic {
 namespace {
 
 constexpr int kMostInteriorSteps = 100;  // several times what is usual
-constexpr double kShareToBoundary = 0.995;
+constexpr double kFractionToBoundary = 0.995;
 
-// The last digits of the gap come fast, and tell which bounds are active.
+// The gap falls fast near the end, and a small one identifies the active bounds.
 constexpr double kGapOverDecrease = 1e-9;
 constexpr double kGapOverNegligible = 1e-3;
 
@@ -18,7 +18,7 @@ InteriorPoint::InteriorPoint(SparseModel& model, NewtonSystem& system)
     : model_(model),
       system_(system),
       x_(model.x().begin(), model.x().end()),
-      slope_(x_.size()),
+      gradient_(x_.size()),
       added_(x_.size()),
       step_(x_.size()),
       residual_(x_.size()) {
@@ -27,19 +27,19 @@ InteriorPoint::InteriorPoint(SparseModel& model, NewtonSystem& system)
     const ScalarPenalty h = model.penalty(j);
     if (h.lower == h.upper) continue;
     if (h.l1 == 0 || h.lower >= 0 || h.upper <= 0) {
-      add_part(j, {h.lower, h.upper}, h.lower >= 0 ? h.l1 : -h.l1, x_[j], move);
+      add_variable(j, {h.lower, h.upper}, h.lower >= 0 ? h.l1 : -h.l1, x_[j], move);
       continue;
     }
-    const Index first = std::ssize(parts_);
-    add_part(j, {0, h.upper}, h.l1, x_[j], move);
-    add_part(j, {h.lower, 0}, -h.l1, x_[j], move);
-    parts_[first].sibling = first + 1;
-    parts_[first + 1].sibling = first;
+    const Index first = std::ssize(variables_);
+    add_variable(j, {0, h.upper}, h.l1, x_[j], move);
+    add_variable(j, {h.lower, 0}, -h.l1, x_[j], move);
+    variables_[first].sibling = first + 1;
+    variables_[first + 1].sibling = first;
   }
 }
 
-// In the metric, for each coordinate. Too large a guess costs a few steps and too small a one very
-// many, so it takes in the Newton step that ignores all bounds.
+// An estimate of how far each coordinate will move, in the metric. Too large a guess costs a few
+// steps and too small a one very many, so it includes the Newton step that ignores all bounds.
 double InteriorPoint::typical_move() {
   const View metric = model_.cubic().metric;
   model_.evaluate(x_, step_);
@@ -55,87 +55,92 @@ double InteriorPoint::typical_move() {
 }
 
 // It starts a typical move inside its range, and all products of slacks and multipliers are equal.
-void InteriorPoint::add_part(Index j, Interval range, double slope, double value, double move) {
+void InteriorPoint::add_variable(Index j, Interval range, double slope, double value, double move) {
   const double margin =
       std::min(move / std::sqrt(model_.cubic().metric[j]), (range.upper - range.lower) / 2);
   value = clamp(value, range.lower + margin, range.upper - margin);
-  for (const auto& [sign, bound] : {std::pair{1.0, range.lower}, std::pair{-1.0, range.upper}}) {
-    if (std::isinf(bound)) continue;
-    const double slack = std::max(margin, sign * (value - bound));
-    sides_.push_back({std::ssize(parts_), sign, slack, move * move / slack});
+  for (const auto& [sign, limit] : {std::pair{1.0, range.lower}, std::pair{-1.0, range.upper}}) {
+    if (std::isinf(limit)) continue;
+    const double slack = std::max(margin, sign * (value - limit));
+    bounds_.push_back({std::ssize(variables_), sign, slack, move * move / slack});
   }
-  parts_.push_back({.j = j, .slope = slope, .value = value});
+  variables_.push_back({.j = j, .slope = slope, .value = value});
 }
 
-// Leaves x, the slope and the residual of the dual equations, and returns the decrease.
+// Computes x, the gradient and the dual residual, and returns the decrease.
 double InteriorPoint::evaluate() {
-  for (const Part& part : parts_) {
-    const ScalarPenalty h = model_.penalty(part.j);
-    const double other = part.sibling >= 0 ? parts_[part.sibling].value : 0;
-    x_[part.j] = clamp(part.value + other, h.lower, h.upper);
+  for (const Variable& variable : variables_) {
+    const ScalarPenalty h = model_.penalty(variable.j);
+    const double other = variable.sibling >= 0 ? variables_[variable.sibling].value : 0;
+    x_[variable.j] = clamp(variable.value + other, h.lower, h.upper);
   }
-  const double decrease = model_.evaluate(x_, slope_);
-  for (Part& part : parts_) part.right = slope_[part.j] + part.slope;
-  for (const Side& side : sides_) parts_[side.part].right -= side.sign * side.multiplier;
+  const double decrease = model_.evaluate(x_, gradient_);
+  for (Variable& variable : variables_) variable.rhs = gradient_[variable.j] + variable.slope;
+  for (const Bound& bound : bounds_)
+    variables_[bound.variable].rhs -= bound.sign * bound.multiplier;
   std::ranges::fill(residual_, 0.0);
-  for (const Part& part : parts_) residual_[part.j] += std::abs(part.right);
+  for (const Variable& variable : variables_) residual_[variable.j] += std::abs(variable.rhs);
   return decrease;
 }
 
 void InteriorPoint::factorise() {
-  for (Part& part : parts_) part.weight = 0;
-  for (const Side& side : sides_) parts_[side.part].weight += side.multiplier / side.slack;
-  for (const Part& part : parts_) {
-    const double weight =
-        part.sibling < 0 ? part.weight : 1 / (1 / part.weight + 1 / parts_[part.sibling].weight);
-    added_[part.j] = model_.added(part.j) + weight;
+  for (Variable& variable : variables_) variable.weight = 0;
+  for (const Bound& bound : bounds_)
+    variables_[bound.variable].weight += bound.multiplier / bound.slack;
+  for (const Variable& variable : variables_) {
+    const double weight = variable.sibling < 0
+                              ? variable.weight
+                              : 1 / (1 / variable.weight + 1 / variables_[variable.sibling].weight);
+    added_[variable.j] = model_.added(variable.j) + weight;
   }
   system_.factorise(model_.matrix(), added_);
 }
 
 // Newton's direction towards the targets. Returns how far slacks and multipliers stay positive.
 double InteriorPoint::find_direction() {
-  for (Part& part : parts_) part.right = -slope_[part.j] - part.slope;
-  for (const Side& side : sides_) parts_[side.part].right += side.sign * side.target / side.slack;
+  for (Variable& variable : variables_) variable.rhs = -gradient_[variable.j] - variable.slope;
+  for (const Bound& bound : bounds_)
+    variables_[bound.variable].rhs += bound.sign * bound.target / bound.slack;
   std::ranges::fill(step_, 0.0);
-  for (const Part& part : parts_) {
-    const double share = part.sibling < 0 ? 1 : 1 / (1 + part.weight / parts_[part.sibling].weight);
-    step_[part.j] += share * part.right;
+  for (const Variable& variable : variables_) {
+    const double fraction =
+        variable.sibling < 0 ? 1 : 1 / (1 + variable.weight / variables_[variable.sibling].weight);
+    step_[variable.j] += fraction * variable.rhs;
   }
   system_.precondition(added_, model_.cubic().metric, step_);
-  for (Part& part : parts_) {
-    part.step = step_[part.j];
-    if (part.sibling < 0) continue;
-    const Part& other = parts_[part.sibling];
-    part.step =
-        (part.right - other.right + other.weight * part.step) / (part.weight + other.weight);
+  for (Variable& variable : variables_) {
+    variable.step = step_[variable.j];
+    if (variable.sibling < 0) continue;
+    const Variable& other = variables_[variable.sibling];
+    variable.step = (variable.rhs - other.rhs + other.weight * variable.step) /
+                    (variable.weight + other.weight);
   }
   double longest = kInfinity;
-  for (Side& side : sides_) {
-    side.slack_step = side.sign * parts_[side.part].step;
-    side.multiplier_step =
-        (side.target - side.multiplier * side.slack_step) / side.slack - side.multiplier;
-    if (side.slack_step < 0) longest = std::min(longest, -side.slack / side.slack_step);
-    if (side.multiplier_step < 0)
-      longest = std::min(longest, -side.multiplier / side.multiplier_step);
+  for (Bound& bound : bounds_) {
+    bound.slack_step = bound.sign * variables_[bound.variable].step;
+    bound.multiplier_step =
+        (bound.target - bound.multiplier * bound.slack_step) / bound.slack - bound.multiplier;
+    if (bound.slack_step < 0) longest = std::min(longest, -bound.slack / bound.slack_step);
+    if (bound.multiplier_step < 0)
+      longest = std::min(longest, -bound.multiplier / bound.multiplier_step);
   }
   return longest;
 }
 
 double InteriorPoint::gap_after(double length) const {
   double gap = 0;
-  for (const Side& side : sides_) {
-    gap +=
-        (side.slack + length * side.slack_step) * (side.multiplier + length * side.multiplier_step);
+  for (const Bound& bound : bounds_) {
+    gap += (bound.slack + length * bound.slack_step) *
+           (bound.multiplier + length * bound.multiplier_step);
   }
   return gap;
 }
 
 void InteriorPoint::advance(double length) {
-  for (Part& part : parts_) part.value += length * part.step;
-  for (Side& side : sides_) {
-    side.slack += length * side.slack_step;
-    side.multiplier += length * side.multiplier_step;
+  for (Variable& variable : variables_) variable.value += length * variable.step;
+  for (Bound& bound : bounds_) {
+    bound.slack += length * bound.slack_step;
+    bound.multiplier += length * bound.multiplier_step;
   }
 }
 
@@ -149,11 +154,11 @@ bool InteriorPoint::minimise(const Goal& goal) {
       break;
     }
     factorise();
-    for (Side& side : sides_) side.target = 0;
+    for (Bound& bound : bounds_) bound.target = 0;
     const double centring = cube(gap_after(std::min(1.0, find_direction())) / gap);
-    const double mean = std::min(1.0, centring) * gap / static_cast<double>(sides_.size());
-    for (Side& side : sides_) side.target = mean - side.slack_step * side.multiplier_step;
-    advance(std::min(1.0, kShareToBoundary * find_direction()));
+    const double mean = std::min(1.0, centring) * gap / static_cast<double>(bounds_.size());
+    for (Bound& bound : bounds_) bound.target = mean - bound.slack_step * bound.multiplier_step;
+    advance(std::min(1.0, kFractionToBoundary * find_direction()));
   }
   model_.move_if_lower(x_);
   return met;

@@ -10,12 +10,12 @@ constexpr double kCostOfAssembly = 30;  // for each entry of the matrix
 constexpr double kCostOfAnalysis = 8;   // for each entry of the factor
 constexpr double kCostOfSolving = 3;    // for each entry of either
 
-// An old factor may use up this share of a new one's cost.
-constexpr double kShareForOldFactor = 0.3;
+// Iterations with an old factor may cost this fraction of a new one.
+constexpr double kFractionForOldFactor = 0.3;
 
-constexpr double kMostBoostOfErrors = 2e-4;  // a matrix from differences has few digits
+constexpr double kLargestShiftOfConvex = 2e-4;  // a matrix from differences has few digits
 
-// With a new factor, later iterations only mend its rounding errors.
+// With a new factor, later iterations only correct its rounding errors.
 constexpr Index kRefinements = 3;
 
 }  // namespace
@@ -29,9 +29,9 @@ NewtonSystem::NewtonSystem(const SparsePattern& pattern, const Interrupt& interr
                   (cholesky_.cost().entries + static_cast<double>(pattern.size()))) {}
 
 void NewtonSystem::factorise(const SparseSymmetric& matrix, View added) {
-  const double boost = cholesky_.factorise(matrix, added, interrupt_);
-  convex_ = boost <= kMostBoostOfErrors;
-  was_indefinite_ |= boost > 0;
+  const double shift = cholesky_.factorise(matrix, added, interrupt_);
+  convex_ = shift <= kLargestShiftOfConvex;
+  was_indefinite_ |= shift > 0;
   ++factorisations_;
 }
 
@@ -54,13 +54,13 @@ void NewtonSystem::newton_step(const SparseModel& model, View added, const Goal&
   for (std::size_t j = 0; j < added.size(); ++j) {
     residual_[j] = added[j] < kInfinity ? -model.subgradient()[j] : 0;
   }
-  const auto affordable = static_cast<Index>(kShareForOldFactor * factor_cost_ / solve_cost_);
+  const auto affordable = static_cast<Index>(kFractionForOldFactor * factor_cost_ / solve_cost_);
   if (factorisations_ > 0 && convex_ && iterate(model, added, goal, affordable, step)) return;
   factorise(model.matrix(), added);
   iterate(model, added, goal, kRefinements, step);
 }
 
-// Goes on from the step and its residual. False if the goal is not met.
+// Continues from the step and its residual. False if the goal is not met.
 bool NewtonSystem::iterate(const SparseModel& model, View added, const Goal& goal, Index most,
                            Vector& step) {
   const auto multiply = [&](View v, Span product) {

@@ -9,7 +9,7 @@ void SparseModel::reset(const CubicModel& model, const SparseSymmetric& matrix, 
   matrix_ = &matrix;
   net_ = model.penalty.separable();
   if (!warm || x_.empty()) x_.assign(model.centre.begin(), model.centre.end());
-  for (Vector* vector : {&diagonal_, &w_, &slope_, &subgradient_, &move_, &product_}) {
+  for (Vector* vector : {&diagonal_, &w_, &gradient_, &subgradient_, &move_, &product_}) {
     vector->assign(x_.size(), 0.0);
   }
   matrix.diagonal(diagonal_);
@@ -24,16 +24,16 @@ void SparseModel::set_damping(double damping) {
   measure();
 }
 
-double SparseModel::evaluate(View x, Span slope) {
+double SparseModel::evaluate(View x, Span gradient) {
   const CubicModel& model = *model_;
   subtract(x, model.centre, move_);
   matrix_->multiply(move_, product_);
   double change = 0;
   for (Index j = 0; j < model.dimension(); ++j) {
-    const double bend = product_[j] + added(j) * move_[j];
-    const double first = model.gradient[j] + model.ridge[j] * model.centre[j];
-    slope[j] = first + bend;
-    change += change_along(j, model.centre[j], x[j], first + bend / 2);
+    const double second_order = product_[j] + added(j) * move_[j];
+    const double first_order = model.gradient[j] + model.ridge[j] * model.centre[j];
+    gradient[j] = first_order + second_order;
+    change += change_along(j, model.centre[j], x[j], first_order + second_order / 2);
   }
   return -change;
 }
@@ -46,21 +46,21 @@ double SparseModel::change_along(Index j, double from, double to, double slope) 
 }
 
 void SparseModel::measure() {
-  decrease_ = evaluate(x_, slope_);
+  decrease_ = evaluate(x_, gradient_);
   std::swap(w_, move_);
   for (Index j = 0; j < model_->dimension(); ++j) {
     ScalarPenalty h = penalty(j);
-    h.l2 = 0;  // it is in the slope
-    subgradient_[j] = h.subgradient(x_[j], slope_[j]);
+    h.l2 = 0;  // it is in the gradient
+    subgradient_[j] = h.subgradient(x_[j], gradient_[j]);
   }
   length_ = norm(w_, model_->metric);
   curvature_ = simd::dot(w_, product_);
   const double ridge = simd::weighted_square(w_, model_->ridge);
   const double quotient = (curvature_ + ridge) / (simd::weighted_square(w_, diagonal_) + ridge);
-  if (quotient > 0) flattest_ = std::min(flattest_, quotient);
+  if (quotient > 0) least_curvature_ = std::min(least_curvature_, quotient);
 }
 
-void SparseModel::describe(Step& step) const {
+void SparseModel::write_step(Step& step) const {
   step.x = x_;
   step.length = length_;
   step.curvature = curvature_;
@@ -70,20 +70,20 @@ void SparseModel::describe(Step& step) const {
 
 // Young's optimal factor, with Rayleigh quotients for the least eigenvalue of the scaled Hessian.
 double SparseModel::relaxation_factor() const {
-  const double least = std::min(1.0, flattest_ + damping_);
+  const double least = std::min(1.0, least_curvature_ + damping_);
   return 2 / (1 + std::sqrt(least * (2 - least)));
 }
 
 void SparseModel::relax(Index sweeps) {
   const CubicModel& model = *model_;
-  const double per_factor = 1 / relaxation_factor();
+  const double inverse_factor = 1 / relaxation_factor();
   for (Index sweep = 0; sweep < sweeps; ++sweep) {
     model.hessian.poll();
     for (Index j = 0; j < model.dimension(); ++j) {
       const ScalarPenalty h = penalty(j);
       const double damped = damping_ * model.metric[j];
       const double slope = model.gradient[j] + damped * w_[j] + matrix_->row_times(j, w_);
-      const double weight = per_factor * (diagonal_[j] + damped + h.l2);
+      const double weight = inverse_factor * (diagonal_[j] + damped + h.l2);
       // The ridge is in the weight and the slope. Adding the move to x keeps x's last digits.
       const double forward = x_[j] - (slope + h.l2 * x_[j]) * (1 / weight);
       const double threshold = h.l1 * (1 / weight);
@@ -94,13 +94,13 @@ void SparseModel::relax(Index sweeps) {
   measure();
 }
 
-// The change is taken from the iterate, since two decreases may agree in all their digits.
+// The change is computed from the iterate, since two decreases may agree in all their digits.
 bool SparseModel::move_if_lower(Vector& x) {
   subtract(x, x_, move_);
   matrix_->multiply(move_, product_);
   double change = 0;
   for (Index j = 0; j < model_->dimension(); ++j) {
-    change += change_along(j, x_[j], x[j], slope_[j] + (product_[j] + added(j) * move_[j]) / 2);
+    change += change_along(j, x_[j], x[j], gradient_[j] + (product_[j] + added(j) * move_[j]) / 2);
   }
   if (!(change < 0 && change > -kInfinity)) return false;
   std::swap(x_, x);

@@ -18,11 +18,11 @@ class SparseModel {
 
   // Sweeps of projected successive over-relaxation, which are coordinate steps times a factor.
   void relax(Index sweeps);
-  // Takes a feasible point for the iterate if it is lower, and then leaves anything in `x`.
+  // Moves the iterate to a feasible point if the model is lower there, and then overwrites `x`.
   bool move_if_lower(Vector& x);
 
   // The gradient at any point, of the smooth part and the ridge. Returns the decrease there.
-  double evaluate(View x, Span slope);
+  double evaluate(View x, Span gradient);
 
   const CubicModel& cubic() const { return *model_; }
   const SparseSymmetric& matrix() const { return *matrix_; }
@@ -37,7 +37,7 @@ class SparseModel {
   double length() const { return length_; }
   double decrease() const { return decrease_; }
   // Writes the iterate as a step, with the cubic model's decrease.
-  void describe(Step& step) const;
+  void write_step(Step& step) const;
 
  private:
   void measure();
@@ -48,12 +48,12 @@ class SparseModel {
   const SparseSymmetric* matrix_ = nullptr;
   const ElasticNet* net_ = nullptr;
   double damping_ = 0;
-  double flattest_ = 1;  // the least curvature along any step, over the diagonal's
+  double least_curvature_ = 1;  // the least along any step, relative to the diagonal
   double length_ = 0, curvature_ = 0, decrease_ = 0;
-  Vector diagonal_, x_, w_, slope_, subgradient_, move_, product_;
+  Vector diagonal_, x_, w_, gradient_, subgradient_, move_, product_;
 };
 
-// Whether a solve may end. Products cost no calls here, so it asks for more than the schedule does.
+// The stopping test. It is stricter than the schedule's, as sparse products need no callback.
 class Goal {
  public:
   Goal(const CubicModel& model, const Accuracy& accuracy)
@@ -62,13 +62,13 @@ class Goal {
   // `left` is an estimate of the decrease still to be had.
   bool met(View subgradient, double decrease, double left) const {
     const bool rough = decrease > accuracy_.decisive && accuracy_.relative > 0;
-    return (!rough || left <= std::min(kShareLeft, accuracy_.relative) * decrease) &&
+    return (!rough || left <= std::min(kFractionLeft, accuracy_.relative) * decrease) &&
            test_.met(subgradient, decrease);
   }
   double negligible() const { return accuracy_.negligible; }
 
  private:
-  static constexpr double kShareLeft = 1e-3;  // the schedule's own, at its tightest
+  static constexpr double kFractionLeft = 1e-3;  // the tightest that the schedule asks for
 
   const Accuracy& accuracy_;
   AccuracyTest test_;

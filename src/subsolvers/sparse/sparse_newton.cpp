@@ -1,7 +1,7 @@
-// Three methods, each for what the one before does badly. Sweeps go first, until they have cost as
-// much as a factor: they suffice for a well-conditioned model, and on a mesh they find the face.
-// Projected Newton steps then finish. If the face does not settle, an interior-point method takes
-// over, since a Newton step frees only the neighbours of coordinates that are free already.
+// For a sparse Hessian and a separable h: three methods in turn. Relaxation sweeps run until they
+// have cost as much as a factor. They suffice for a well-conditioned model, and on a mesh they find
+// the active set. Projected Newton steps follow. Each frees only the neighbours of free
+// coordinates, so if the active set keeps changing, an interior-point method takes over.
 #include <optional>
 
 #include "subsolvers/active_set.hpp"
@@ -19,12 +19,12 @@ constexpr double kCheapFactor = 1e7;    // below this, sweeps are not worth tryi
 // A factorisation cannot be interrupted, and may cost no more than a subsolver's most products.
 constexpr auto kMostSweepsInFactor = static_cast<double>(Accuracy().max_products);
 
-// Sweeps come in runs, each a share of those before, so that its gain shows what is left.
-constexpr Index kShortestRun = 4;
-constexpr Index kRunsToDouble = 4;
+// Sweeps run in batches, each a fraction of all before it, so that its gain estimates what is left.
+constexpr Index kSmallestBatch = 4;
+constexpr Index kBatchesToDouble = 4;
 
-constexpr double kSweepsBetweenSteps = 0.1;  // as a share of a factor's cost
-constexpr int kStepsToSettleFace = 12;       // which cost less than an interior-point solve
+constexpr double kSweepsBetweenSteps = 0.1;  // as a fraction of a factor's cost
+constexpr int kMostNewtonSteps = 12;         // which cost less than an interior-point solve
 constexpr ActiveSet::Backtracking kSparseSearch{.trials = 20, .divisor = 4};
 
 class SparseNewton final : public Subsolver {
@@ -42,24 +42,25 @@ class SparseNewton final : public Subsolver {
     if (too_large_) return fallback_->minimise(model, accuracy, step);
     step.weakest_pivot = 0;  // unknown
     const bool warm = model.only_eta_changed && !was_stale_;
-    was_stale_ = may_be_stale_ && credit_ <= 0 && accuracy.relative > 0 &&
+    was_stale_ = may_be_stale_ && sweeps_left_ <= 0 && accuracy.relative > 0 &&
                  stale_.minimise(model, accuracy, *system_, step);
     if (was_stale_) return;
     model_.reset(model, model.hessian.forms().sparse->sparse(), warm);
     const Goal goal(model, accuracy);
     const Index factorisations = system_->factorisations();
     step.iterations = 0;
-    // Too long a guess gives too much damping, which is the cheaper mistake.
+    // Prefer too long a guess: too much damping costs less than too little.
     step.length = std::max(step.length, model_.length());
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
-      // Errors of differences that have made the matrix indefinite would draw long, idle steps.
+      // If differencing errors have made the matrix indefinite, more damping avoids long steps that
+      // gain nothing.
       const bool noisy = model.hessian.traits().differences && system_->was_indefinite();
       model_.set_damping(noisy ? std::max(damping, kErrorOfDifferences) : damping);
       step.accurate = solve(goal, step.iterations);
       step.length = model_.length();
       step.decrease = model_.decrease();
     });
-    model_.describe(step);
+    model_.write_step(step);
     step.accurate &= found && system_->convex();
     if (may_be_stale_) stale_.restart(model_, system_->factorisations() > factorisations);
   }
@@ -75,34 +76,34 @@ class SparseNewton final : public Subsolver {
     const double sweeps = system_->factor_cost() / sweep_cost;
     too_large_ = sweeps > kMostSweepsInFactor;
     if (too_large_) return;
-    credit_ = system_->factor_cost() > kCheapFactor ? static_cast<Index>(sweeps) : 0;
+    sweeps_left_ = system_->factor_cost() > kCheapFactor ? static_cast<Index>(sweeps) : 0;
     sweeps_between_steps_ = 1 + static_cast<Index>(kSweepsBetweenSteps * sweeps);
   }
 
   bool solve(const Goal& goal, Index& iterations) {
-    if (relax_on_credit(goal, iterations) || settle_face(goal, iterations)) return true;
+    if (sweep_first(goal, iterations) || take_newton_steps(goal, iterations)) return true;
     if (model_.cubic().penalty.smooth()) return false;
     const Index before = system_->factorisations();
     const bool met = InteriorPoint(model_, *system_).minimise(goal);
     iterations += system_->factorisations() - before;
-    return settle_face(goal, iterations) || met;
+    return take_newton_steps(goal, iterations) || met;
   }
 
-  bool relax_on_credit(const Goal& goal, Index& iterations) {
-    for (Index done = 0; credit_ > 0; ++iterations) {
-      const Index run = std::max(kShortestRun, done / kRunsToDouble);
+  bool sweep_first(const Goal& goal, Index& iterations) {
+    for (Index done = 0; sweeps_left_ > 0; ++iterations) {
+      const Index batch = std::max(kSmallestBatch, done / kBatchesToDouble);
       const double before = model_.decrease();
-      model_.relax(run);
-      done += run;
-      credit_ -= run;
+      model_.relax(batch);
+      done += batch;
+      sweeps_left_ -= batch;
       if (goal.met(model_.subgradient(), model_.decrease(), model_.decrease() - before))
         return true;
     }
     return false;
   }
 
-  bool settle_face(const Goal& goal, Index& iterations) {
-    for (int steps = 0; steps < kStepsToSettleFace; ++steps) {
+  bool take_newton_steps(const Goal& goal, Index& iterations) {
+    for (int steps = 0; steps < kMostNewtonSteps; ++steps) {
       ++iterations;
       const double before = model_.decrease();
       if (!model_.cubic().penalty.smooth()) model_.relax(sweeps_between_steps_);
@@ -112,7 +113,7 @@ class SparseNewton final : public Subsolver {
     return false;
   }
 
-  // True if the face was the right one: no coordinate has left it, and none would join it.
+  // True if the active set is unchanged: no coordinate was clipped, and no fixed one would move.
   bool step_on_face(const Goal& goal) {
     const Index dimension = model_.cubic().dimension();
     active_.clear();
@@ -123,23 +124,23 @@ class SparseNewton final : public Subsolver {
     system_->newton_step(model_, added_, goal, newton_step_);
     direction_.resize(active_.size());
     active_.gather(newton_step_, direction_);
-    bool right = true;
+    bool same_face = true;
     active_.search(model_.x(), direction_, kSparseSearch, trial_,
                    [&](double /*fraction*/, bool clipped) {
-                     right &= !clipped;
-                     return model_.move_if_lower(trial_) || right;
+                     same_face &= !clipped;
+                     return model_.move_if_lower(trial_) || same_face;
                    });
     for (Index j = 0; j < dimension; ++j) {
-      right &= added_[j] < kInfinity || model_.subgradient()[j] == 0;
+      same_face &= added_[j] < kInfinity || model_.subgradient()[j] == 0;
     }
-    return right;
+    return same_face;
   }
 
   std::unique_ptr<Subsolver> fallback_;
   bool may_be_stale_;
   bool was_stale_ = false;  // the last step
   bool too_large_ = false;
-  Index credit_ = 0;  // the sweeps that are left before the first factorisation
+  Index sweeps_left_ = 0;  // before the first factorisation
   Index sweeps_between_steps_ = 0;
   std::optional<NewtonSystem> system_;
   SparseModel model_;

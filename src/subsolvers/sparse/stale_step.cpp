@@ -7,22 +7,22 @@ namespace {
 
 constexpr double kMostStaleSteps = 20;  // each keeps two vectors
 
-// A matrix serves until steps have cost as much as its factor, and this multiple of its calls. The
-// pairs that are dropped with it are worth about as much as a new matrix.
+// A matrix is reused until the steps have cost as much as its factor, plus this multiple of its
+// calls. The pairs that are dropped with it are worth about as much as a new matrix.
 constexpr double kStepsForEachCall = 2;
 
-// A Hessian that predicts the gradient's change to this share has probably not changed, and is
+// A Hessian that predicts the gradient's change to this relative error is probably constant, and is
 // then cheap to confirm.
 constexpr double kMismatchOfQuadratic = 1e-5;
 
-// A step that loses more of its gain to the bounds needs a new face.
-constexpr double kLeastShareKept = 0.5;
+// A step whose projection keeps less of its gain needs a new active set.
+constexpr double kLeastFractionKept = 0.5;
 
-// A search that keeps less of a step shows a Hessian that changes too fast, as beside a barrier.
-// Each time, stale steps pause for twice as long.
-constexpr double kDeepestCut = 0.1;
+// If the line search keeps less of a step, the Hessian changes too fast, as near a barrier. Each
+// time, stale steps pause for twice as long.
+constexpr double kLeastStepFraction = 0.1;
 
-// The schedule starts to take a decrease for the Newton decrement at twice Accuracy::decisive.
+// The schedule uses a decrease as the Newton decrement below twice Accuracy::decisive.
 constexpr double kMarginOverDecisive = 4;
 
 }  // namespace
@@ -36,15 +36,15 @@ void StaleStep::restart(const SparseModel& model, bool factorised) {
   gradient_.assign(model.cubic().gradient.begin(), model.cubic().gradient.end());
 }
 
-// False if the last step speaks against another like it, or if the matrix still holds.
-bool StaleStep::learn(const CubicModel& model) {
+// False if the last step was cut short, or if the matrix still predicts the gradient's change.
+bool StaleStep::add_pair(const CubicModel& model) {
   if (std::ranges::equal(model.centre, centre_)) return false;
   if (std::ssize(pairs_) == age_) pairs_.emplace_back();
   Pair& pair = pairs_[age_];
   subtract(model.centre, centre_, pair.step);
   subtract(model.gradient, gradient_, pair.change);
-  if (age_ > 0 &&
-      norm(pair.step, model.metric) < kDeepestCut * distance(proposed_, centre_, model.metric)) {
+  if (age_ > 0 && norm(pair.step, model.metric) <
+                      kLeastStepFraction * distance(proposed_, centre_, model.metric)) {
     pause_ = last_pause_ = 2 * last_pause_ + 1;
     return false;
   }
@@ -107,7 +107,7 @@ bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, Newt
       kStepsForEachCall * calls +
       system.factor_cost() / (model.hessian.pass_cost() + 2 * system.solve_cost());
   if (matrix_ == nullptr || static_cast<double>(age_ + 1) > std::min(lifetime, kMostStaleSteps) ||
-      !learn(model)) {
+      !add_pair(model)) {
     return false;
   }
   active_.choose(model, model.centre, model.gradient);
@@ -122,9 +122,9 @@ bool StaleStep::minimise(const CubicModel& model, const Accuracy& accuracy, Newt
   scratch_.resize(active_.size());
   active_.gather(direction_, scratch_);
   active_.project(centre_, 1, scratch_, proposed_);
-  // To first order. The model is taken to be least at the step's end, and so to gain half of it.
+  // To first order. The model is assumed to be least at the step's end, and so to gain half.
   const double gain = dot_difference(descent_, centre_, proposed_);
-  if (!(gain >= kLeastShareKept * simd::dot(descent_, direction_) &&
+  if (!(gain >= kLeastFractionKept * simd::dot(descent_, direction_) &&
         gain / 2 > kMarginOverDecisive * accuracy.decisive && gain < kInfinity)) {
     return false;
   }

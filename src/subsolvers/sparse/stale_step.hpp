@@ -23,7 +23,7 @@ class StaleStep {
     double curvature = 0, weight = 0;  // on the face
   };
 
-  bool learn(const CubicModel& model);
+  bool add_pair(const CubicModel& model);
   bool predicted(const Pair& pair, const CubicModel& model) const;
   double dot_on_face(View a, View b) const;
   void solve(const CubicModel& model, NewtonSystem& system);

@@ -1,4 +1,4 @@
-// Anderson extrapolation of a run of sweeps (Bertrand and Massias, 2021).
+// Anderson extrapolation of a cycle of sweeps (Bertrand and Massias, 2021).
 #pragma once
 
 #include "linalg/cholesky.hpp"
@@ -9,15 +9,15 @@ namespace proxcubic {
 class Anderson {
  public:
   void restart() { points_.clear(); }
-  // Takes the iterate before a sweep, and now and then moves it to a point where the model is
-  // lower. True if a new run starts here.
+  // Records the iterate before a sweep. At the end of a cycle, moves it to the extrapolated point
+  // if the model is lower there, and returns true.
   bool improve(Iterate& iterate, Step& step);
 
  private:
   void combine(const WorkingSet& set);
 
   Vector points_;  // end to end, by place
-  Vector moves_, shares_;
+  Vector moves_, weights_;
   Square products_;
   Cholesky cholesky_;
 };

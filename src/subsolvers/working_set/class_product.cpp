@@ -1,8 +1,8 @@
 // The running product of a multinomial Hessian: row b adds (diag(p) - p p') (x) b b'.
 //
 // Column j of B is its entries e_j less centre_j times the roots r. So that a move touches only the
-// entries, the centres' part is kept for each class, as `centrings`, and meets the entries through
-// the overlaps: the sums over the rows of e_j r (diag(p) - p p').
+// entries, the centres' contribution is kept for each class, as `centrings`. Its products with the
+// entries come from the overlaps: the sums over the rows of e_j r (diag(p) - p p').
 #include "linalg/vectors.hpp"
 #include "subsolvers/working_set/factor_column.hpp"
 #include "subsolvers/working_set/running_product.hpp"
@@ -74,8 +74,9 @@ class OnClasses final : public RunningProduct {
       const double *p = probabilities(l), *image = &images_[l * rows_];
 #pragma omp simd reduction(+ : total)
       for (Index i = 0; i < rows_; ++i) {
-        const double off = image[i] - means_[i] - factor_.roots[i] * (centrings_[l] - shifts_[i]);
-        total += p[i] * off * off;
+        const double deviation =
+            image[i] - means_[i] - factor_.roots[i] * (centrings_[l] - shifts_[i]);
+        total += p[i] * deviation * deviation;
       }
     }
     return total;
@@ -88,14 +89,14 @@ class OnClasses final : public RunningProduct {
   }
 
   void read_column(Index k, Indices places, Span out) override {
-    spread_.resize(rows_);
-    column(k).add_to(1, spread_);
+    dense_column_.resize(rows_);
+    column(k).add_to(1, dense_column_);
     std::ranges::transform(places, out.begin(), [&](Index other) {
       return coupling(k, other, column(other).sum([&](Index i, double e) {
-        return e * spread_[i] * covariance(label(k), label(other), i);
+        return e * dense_column_[i] * covariance(label(k), label(other), i);
       }));
     });
-    column(k).add_to(-1, spread_);
+    column(k).add_to(-1, dense_column_);
   }
 
  private:
@@ -130,7 +131,7 @@ class OnClasses final : public RunningProduct {
   Vector overlaps_;
   Square roots_square_;
   Vector centrings_, along_roots_;  // the latter is the product with the roots as a column
-  Vector spread_;
+  Vector dense_column_;
   mutable Vector shifts_;
 };
 

@@ -1,6 +1,6 @@
 // For an elastic net or a group lasso: block coordinate descent on a working set. It runs on the
 // columns of the Hessian's factor while that is cheaper than a dense block. Sweeps find the signs
-// quickly but crawl on correlated columns, so on a block Newton steps finish the job.
+// quickly but are slow on correlated columns, so on a block they alternate with Newton steps.
 #include "base/error.hpp"
 #include "subsolvers/gradient.hpp"
 #include "subsolvers/working_set/anderson.hpp"
@@ -14,13 +14,13 @@ constexpr int kMostGrowths = 40;
 constexpr int kMostNewtonSteps = 200;
 constexpr double kUsualSweeps = 25;
 constexpr Index kOrderPerSweep = 32;  // a Newton step costs about a sweep for each so many places
-constexpr Index kFirstSweeps = 2;     // whose gains say little of the later ones
-// After this many sweeps, only one in so many visits the blocks that stayed where they were held.
+constexpr Index kFirstSweeps = 2;     // whose gains do not predict the later ones
+// After this many sweeps, only one in so many visits the blocks that were last found optimal.
 constexpr Index kSweepsBetweenVisits = 8;
-// The gains tell when a rough step is done. For a smaller share, the subgradient alone is surer.
-constexpr double kLeastRoughShare = 1e-4;
-constexpr double kMarginOnBlock = 0.1;     // digits are cheap there
-constexpr double kShareOfDecisive = 1e-4;  // a gain that no longer changes a decision
+// Below this relative accuracy, only the subgradient decides when to stop, and not the gains.
+constexpr double kLeastRoughAccuracy = 1e-4;
+constexpr double kMarginOnBlock = 0.1;        // where further sweeps are cheap
+constexpr double kFractionOfDecisive = 1e-4;  // a gain that no longer changes a decision
 constexpr double kLastDigits = 1e-14;
 
 class Coordinate final : public Subsolver {
@@ -35,7 +35,7 @@ class Coordinate final : public Subsolver {
       if (!on_factor(task) && !on_block(task)) return too_large_.improve(model, accuracy, step);
       model.measure(step);
       if (!step.accurate || set_suffices(task)) return;
-      set_.grow(model, step.x, slope_);
+      set_.grow(model, step.x, gradient_);
     }
     step.accurate = false;
   }
@@ -49,18 +49,18 @@ class Coordinate final : public Subsolver {
     AccuracyTest test;
     Step& step;
 
-    bool decides() const { return step.decrease <= accuracy.decisive; }
+    bool is_decisive() const { return step.decrease <= accuracy.decisive; }
   };
 
-  // False if a block is the better way, or proves to be.
+  // False if a block is predicted to be cheaper, or the sweeps have exceeded its cost.
   bool on_factor(const Task& task) {
     InexactHessian& hessian = task.model.hessian;
     const double sweep_cost = hessian.factor_cost(set_.coordinates);
     const double entries = set_.block_entries();
     if (std::isinf(sweep_cost) || entries > std::pow(kLargestBlock, 2)) return false;
     const double block_cost = hessian.block_cost(set_.coordinates) + cholesky_cost(set_.size());
-    const double reading = entries / static_cast<double>(4 * set_.size());  // in sweeps
-    const double affordable = block_cost / sweep_cost - reading;
+    const double setup = entries / static_cast<double>(4 * set_.size());  // in sweeps
+    const double affordable = block_cost / sweep_cost - setup;
     if (!(affordable > sweeps_expected_)) return false;
 
     Iterate iterate(set_, running_product(hessian.factor(set_.coordinates)));
@@ -99,23 +99,23 @@ class Coordinate final : public Subsolver {
   bool alternate(const Task& task, Iterate& iterate, const Square& block) {
     Step& step = task.step;
     const Index sweeps = 3 + set_.size() / kOrderPerSweep;
-    for (int round = 0; round < kMostNewtonSteps; ++round) {
+    for (int iteration = 0; iteration < kMostNewtonSteps; ++iteration) {
       const double before = iterate.measure(step);
-      // Without norms a Newton step is exact on its face, and a sweep tells if that is the right
-      // one.
-      if (round > 0 && set_.groups.empty() && sweep_.run(iterate, true) == 0)
+      // Without groups a Newton step is exact on its face, and a sweep that changes no piece
+      // confirms the face.
+      if (iteration > 0 && set_.groups.empty() && sweep_.run(iterate, true) == 0)
         return std::isfinite(iterate.measure(step));
-      // Sweeps cannot see a nearly flat direction, so a decision waits for a Newton step.
+      // Sweeps miss directions of little curvature, so a decisive decrease needs a Newton step.
       const bool met = sweep_until(step.iterations + sweeps, true, task, iterate);
-      if (met && (!task.decides() || (round > 0 && !set_.groups.empty()))) return true;
+      if (met && (!task.is_decisive() || (iteration > 0 && !set_.groups.empty()))) return true;
       const FaceNewton::Result newton = newton_.improve(iterate, block);
       step.weakest_pivot = newton.weakest_pivot;
       const double gain = iterate.measure(step) - before;
       if (!newton.convex || !std::isfinite(gain)) break;
-      const double share = task.decides() ? kShareOfDecisive : task.accuracy.relative;
-      const double negligible = std::max(newton.reached ? share : 0, kLastDigits) *
+      const double fraction = task.is_decisive() ? kFractionOfDecisive : task.accuracy.relative;
+      const double negligible = std::max(newton.reached ? fraction : 0, kLastDigits) *
                                 std::max(step.decrease, task.accuracy.decisive);
-      if (gain <= negligible && (round > 0 || !set_.groups.empty())) return true;
+      if (gain <= negligible && (iteration > 0 || !set_.groups.empty())) return true;
     }
     return false;
   }
@@ -133,10 +133,10 @@ class Coordinate final : public Subsolver {
       const bool visit_idle = met || exact_newton || step.iterations < kSweepsBetweenVisits ||
                               step.iterations % kSweepsBetweenVisits == 0;
       ++step.iterations;
-      // Extrapolation needs sweeps that are alike, so the order changes only between its runs.
+      // Extrapolation needs sweeps in one order, so the order changes only between its cycles.
       const bool reorders = !before_newton && done == kFirstSweeps;
       if (reorders) anderson_.restart();
-      if ((anderson_.improve(iterate, step) || reorders) && !before_newton) sweep_.favour_busiest();
+      if ((anderson_.improve(iterate, step) || reorders) && !before_newton) sweep_.repeat_busiest();
       const double before = step.decrease;
       const Index changes =
           sweep_.run(iterate, visit_idle, before_newton ? 0 : task.accuracy.angle);
@@ -144,11 +144,11 @@ class Coordinate final : public Subsolver {
       // If the gains go on falling at this rate, this much is still to come.
       const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
       const double wanted = (exact_newton ? kMarginOnBlock : 1) * task.accuracy.relative;
-      const bool settled = task.accuracy.relative < kLeastRoughShare || gain <= 0 ||
-                           task.decides() || rest <= wanted * step.decrease;
+      const bool settled = task.accuracy.relative < kLeastRoughAccuracy || gain <= 0 ||
+                           task.is_decisive() || rest <= wanted * step.decrease;
       met = settled && task.test.met(sweep_.subgradient(), step.decrease, set_.coordinates);
       if ((met && visit_idle) || step.decrease > task.accuracy.enough) return true;
-      if (exact_newton && changes == 0 && (done >= kFirstSweeps || task.decides())) break;
+      if (exact_newton && changes == 0 && (done >= kFirstSweeps || task.is_decisive())) break;
       last_gain = gain;
     }
     return false;
@@ -157,9 +157,9 @@ class Coordinate final : public Subsolver {
   // A rough step need not look outside the set, since the next gradient will.
   bool set_suffices(const Task& task) {
     if (set_.size() == task.model.dimension()) return true;
-    if (task.accuracy.relative > 0 && !task.decides()) return true;
-    task.model.slope_at(task.step, move_, slope_);
-    return task.test.met(set_.outside(task.model, task.step.x, slope_), task.step.decrease);
+    if (task.accuracy.relative > 0 && !task.is_decisive()) return true;
+    task.model.gradient_at(task.step, move_, gradient_);
+    return task.test.met(set_.outside(task.model, task.step.x, gradient_), task.step.decrease);
   }
 
   WorkingSet set_;
@@ -168,7 +168,7 @@ class Coordinate final : public Subsolver {
   FaceNewton newton_;
   ProxGradient too_large_;
   double sweeps_expected_ = kUsualSweeps;
-  Vector move_, slope_;
+  Vector move_, gradient_;
 };
 
 }  // namespace

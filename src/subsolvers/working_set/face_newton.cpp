@@ -9,10 +9,10 @@ constexpr int kMostHalvings = 30;
 
 }  // namespace
 
-void FaceNewton::gather(const Iterate& iterate) {
+void FaceNewton::choose_active_set(const Iterate& iterate) {
   const WorkingSet& set = iterate.set();
   active_.clear();
-  runs_.clear();
+  groups_.clear();
   // Only sweeps move a coordinate off its kink or bound.
   const auto take = [&](Indices places) {
     for (const Index k : places) active_.add(k, set.penalties[k], set.x[k], 0);
@@ -22,7 +22,7 @@ void FaceNewton::gather(const Iterate& iterate) {
     if (set.grouping->norm(g, set.x) == 0) continue;
     const Index first = active_.size();
     take(set.grouping->members(g));
-    runs_.push_back({first, active_.size(), g});
+    groups_.push_back({first, active_.size(), g});
   }
 }
 
@@ -32,106 +32,108 @@ bool FaceNewton::factorise(const Iterate& iterate, const Square& hessian) {
   added_.resize(set.size());
   direction_.resize(active_.size());
   for (const Index k : active_.free()) added_[k] = set.penalties[k].l2 + iterate.damped(k);
-  if (runs_.empty()) return cholesky_.factorise(hessian, added_, active_.free());
+  if (groups_.empty()) return cholesky_.factorise(hessian, added_, active_.free());
   matrix_ = hessian;
-  for (const Run& run : runs_) {
-    const double length = set.grouping->norm(run.group, set.x);
-    const double stiffness = set.grouping->strength(run.group) / length;
-    for (Index k = run.end - 1; k >= run.first; --k) {
+  for (const Range& range : groups_) {
+    const double length = set.grouping->norm(range.group, set.x);
+    const double norm_curvature = set.grouping->strength(range.group) / length;
+    for (Index k = range.end - 1; k >= range.first; --k) {
       const double square = std::pow(set.grouping->unit(place(k)), 2);
       direction_[k] = square * set.x[place(k)] / length;
-      added_[place(k)] += stiffness * square;
-      for (Index i = k; i < run.end; ++i)
-        matrix_(place(i), place(k)) -= stiffness * direction_[i] * direction_[k];
+      added_[place(k)] += norm_curvature * square;
+      for (Index i = k; i < range.end; ++i)
+        matrix_(place(i), place(k)) -= norm_curvature * direction_[i] * direction_[k];
     }
   }
   return cholesky_.factorise(matrix_, added_, active_.free());
 }
 
-// Leaves the subgradient on the face in slopes_.
-void FaceNewton::aim(const Iterate& iterate) {
+// Writes the subgradient on the face to gradient_.
+void FaceNewton::set_subgradient(const Iterate& iterate) {
   const WorkingSet& set = iterate.set();
-  for (Index k = 0; k < set.size(); ++k) slopes_[k] = iterate.slope(k);
-  for (const Index k : set.singles) slopes_[k] = set.penalties[k].subgradient(set.x[k], slopes_[k]);
-  for (const Index g : set.groups) set.grouping->add_subgradient(g, set.x, slopes_);
+  for (Index k = 0; k < set.size(); ++k) gradient_[k] = iterate.partial(k);
+  for (const Index k : set.singles)
+    gradient_[k] = set.penalties[k].subgradient(set.x[k], gradient_[k]);
+  for (const Index g : set.groups) set.grouping->add_subgradient(g, set.x, gradient_);
 }
 
 // A group counts as meeting zero where it has lost its component along its present direction.
-FaceNewton::Obstacle FaceNewton::first_obstacle(const Iterate& iterate) const {
+FaceNewton::Breakpoint FaceNewton::first_breakpoint(const Iterate& iterate) const {
   const View x = before_;
-  Obstacle first;
+  Breakpoint first;
   for (Index k = 0; k < active_.size(); ++k) {
     if (direction_[k] == 0) continue;
     const double edge = direction_[k] > 0 ? active_.piece(k).upper : active_.piece(k).lower;
     const double fraction = (edge - x[place(k)]) / direction_[k];
     if (fraction < first.fraction) first = {fraction, {k, k + 1}};
   }
-  for (const Run& run : runs_) {
+  for (const Range& range : groups_) {
     const GroupLasso& penalty = *iterate.set().grouping;
     double inwards = 0;
-    for (Index k = run.first; k < run.end; ++k) {
+    for (Index k = range.first; k < range.end; ++k) {
       inwards -= std::pow(penalty.unit(place(k)), 2) * x[place(k)] * direction_[k];
     }
     if (inwards <= 0) continue;
-    const double fraction = std::pow(penalty.norm(run.group, x), 2) / inwards;
-    if (fraction < first.fraction) first = {fraction, run};
+    const double fraction = std::pow(penalty.norm(range.group, x), 2) / inwards;
+    if (fraction < first.fraction) first = {fraction, range};
   }
   return first;
 }
 
-// Where free coordinate k is after the step from before_ to the obstacle.
-double FaceNewton::landing(const Obstacle& obstacle, Index k) const {
-  double to = before_[place(k)] + obstacle.fraction * direction_[k];
-  if (obstacle.run.first <= k && k < obstacle.run.end && direction_[k] != 0)
-    to = obstacle.run.group >= 0 ? 0 : std::copysign(kInfinity, direction_[k]);
+// Where free coordinate k is after the step from before_ to the breakpoint.
+double FaceNewton::coordinate_at(const Breakpoint& breakpoint, Index k) const {
+  double to = before_[place(k)] + breakpoint.fraction * direction_[k];
+  if (breakpoint.range.first <= k && k < breakpoint.range.end && direction_[k] != 0)
+    to = breakpoint.range.group >= 0 ? 0 : std::copysign(kInfinity, direction_[k]);
   return std::clamp(to, active_.piece(k).lower, active_.piece(k).upper);
 }
 
-// False if the model is higher at the obstacle.
-bool FaceNewton::try_step(Iterate& iterate, const Obstacle& obstacle) {
-  for (Index k = 0; k < active_.size(); ++k) iterate.move_to(place(k), landing(obstacle, k));
-  // The trapezium rule is exact for a quadratic, and spares the rounding of the model's values.
+// False if the model is higher at the breakpoint.
+bool FaceNewton::try_step(Iterate& iterate, const Breakpoint& breakpoint) {
+  for (Index k = 0; k < active_.size(); ++k)
+    iterate.move_to(place(k), coordinate_at(breakpoint, k));
+  // The trapezium rule is exact for a quadratic, and avoids the rounding of the model's values.
   double rise = iterate.set().change(before_, iterate.x());
   for (const Index j : active_.free()) {
-    rise += (iterate.x()[j] - before_[j]) * (slopes_[j] + iterate.slope(j)) / 2;
+    rise += (iterate.x()[j] - before_[j]) * (gradient_[j] + iterate.partial(j)) / 2;
   }
   return rise <= 0;
 }
 
-// Moves before_ along the direction and brings slopes_ up to date. Returns where it stopped.
-FaceNewton::Obstacle FaceNewton::advance(Iterate& iterate) {
-  Obstacle obstacle = first_obstacle(iterate);
-  if (runs_.empty()) {  // the model is quadratic on the face, so its slopes fall in proportion
+// Moves before_ along the direction and updates gradient_. Returns where it stopped.
+FaceNewton::Breakpoint FaceNewton::advance(Iterate& iterate) {
+  Breakpoint breakpoint = first_breakpoint(iterate);
+  if (groups_.empty()) {  // the model is quadratic, so its gradient falls in proportion
     for (Index k = 0; k < active_.size(); ++k) {
-      before_[place(k)] = landing(obstacle, k);
-      slopes_[place(k)] *= 1 - obstacle.fraction;
+      before_[place(k)] = coordinate_at(breakpoint, k);
+      gradient_[place(k)] *= 1 - breakpoint.fraction;
     }
-    return obstacle;
+    return breakpoint;
   }
-  for (const Index j : active_.free()) slopes_[j] = iterate.slope(j);
-  for (int halvings = 0; !try_step(iterate, obstacle) && obstacle.fraction > 0; ++halvings)
-    obstacle = {halvings < kMostHalvings ? obstacle.fraction / 2 : 0, {}};
+  for (const Index j : active_.free()) gradient_[j] = iterate.partial(j);
+  for (int halvings = 0; !try_step(iterate, breakpoint) && breakpoint.fraction > 0; ++halvings)
+    breakpoint = {halvings < kMostHalvings ? breakpoint.fraction / 2 : 0, {}};
   std::ranges::copy(iterate.x(), before_.begin());
-  aim(iterate);
-  return obstacle;
+  set_subgradient(iterate);
+  return breakpoint;
 }
 
 FaceNewton::Result FaceNewton::improve(Iterate& iterate, const Square& hessian) {
-  gather(iterate);
+  choose_active_set(iterate);
   if (active_.size() == 0) return {};
-  slopes_.resize(iterate.x().size());
+  gradient_.resize(iterate.x().size());
   before_.assign(iterate.x().begin(), iterate.x().end());
   Result result{.convex = factorise(iterate, hessian), .weakest_pivot = cholesky_.weakest_pivot()};
-  aim(iterate);
-  for (Index pinned = 0; pinned < active_.size(); ++pinned) {
+  set_subgradient(iterate);
+  for (Index fixed = 0; fixed < active_.size(); ++fixed) {
     iterate.set().poll(std::pow(active_.size(), 2));
-    for (Index k = 0; k < active_.size(); ++k) direction_[k] = -slopes_[place(k)];
+    for (Index k = 0; k < active_.size(); ++k) direction_[k] = -gradient_[place(k)];
     cholesky_.solve(direction_);
     if (!all_finite(direction_)) return {.convex = false};
-    const Obstacle obstacle = advance(iterate);
-    result.reached = obstacle.fraction == 1 || obstacle.fraction == 0;
-    if (obstacle.run.first == obstacle.run.end) break;
-    for (Index k = obstacle.run.first; k < obstacle.run.end; ++k) {
+    const Breakpoint breakpoint = advance(iterate);
+    result.reached = breakpoint.fraction == 1 || breakpoint.fraction == 0;
+    if (breakpoint.range.first == breakpoint.range.end) break;
+    for (Index k = breakpoint.range.first; k < breakpoint.range.end; ++k) {
       if (direction_[k] != 0) cholesky_.remove(k);
     }
   }

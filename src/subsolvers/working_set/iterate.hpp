@@ -24,12 +24,12 @@ class Iterate {
 
   // What the damping adds to the Hessian's diagonal.
   double damped(Index k) const { return damping_ * set_.metric[k]; }
-  // Of the model without h.
-  double slope(Index k) const { return slope(k, product_->entry(k)); }
+  // The partial derivative of the model without h.
+  double partial(Index k) const { return partial(k, product_->entry(k)); }
   // Writes those of a group's members at their places.
-  void read_slopes(Indices members, Span slopes) {
+  void read_partials(Indices members, Span partials) {
     product_->read_group(members, Span(of_group_).first(members.size()));
-    for (Index i = 0; const Index k : members) slopes[k] = slope(k, of_group_[i++]);
+    for (Index i = 0; const Index k : members) partials[k] = partial(k, of_group_[i++]);
   }
 
   void move_to(Index k, double to) {
@@ -48,7 +48,7 @@ class Iterate {
     for (const Index g : set_.groups) move_to(set_.grouping->members(g), to);
   }
 
-  // Without the rounding errors of earlier moves.
+  // Moves to x and recomputes the product, which discards the rounding errors of earlier moves.
   void restart_at(View x) {
     product_->clear();
     set_.x = set_.centre;
@@ -66,7 +66,7 @@ class Iterate {
   }
 
  private:
-  double slope(Index k, double product) const {
+  double partial(Index k, double product) const {
     return set_.gradient[k] + product + damped(k) * (set_.x[k] - set_.centre[k]);
   }
 

@@ -61,8 +61,8 @@ class OnFactor final : public ByResponse {
         roots_square_(simd::dot(factor.roots, factor.roots)),
         entries_(factor.responses, std::ssize(factor.roots)),
         images_(factor.responses),
-        spread_(factor.roots.size()) {
-    for (Index r = 0; r < factor.responses; ++r) images_[r].entries = entries_.run(r);
+        dense_column_(factor.roots.size()) {
+    for (Index r = 0; r < factor.responses; ++r) images_[r].entries = entries_.vector(r);
     const bool centred = count_nonzeros(factor.centres) > 0;
     for (Index k = 0; k < std::ssize(factor.centres); ++k) {
       Column column{{factor, k}, factor.centres[k]};
@@ -113,13 +113,13 @@ class OnFactor final : public ByResponse {
   void read_column(Index k, Indices places, Span out) override {
     const Column& own = column(k);
     const bool full = own.values.size() > own.rows.size();
-    if (!full) own.add_to(1, spread_);
+    if (!full) own.add_to(1, dense_column_);
     std::ranges::transform(places, out.begin(), [&](Index i) {
       if (at(i).response != at(k).response) return 0.0;
       return product(column(i), {{}, own.overlap, own.centre},
-                     column(i).dot(full ? own.values : spread_));
+                     column(i).dot(full ? own.values : dense_column_));
     });
-    if (!full) own.add_to(-1, spread_);
+    if (!full) own.add_to(-1, dense_column_);
   }
 
  private:
@@ -152,9 +152,9 @@ class OnFactor final : public ByResponse {
   const Factor& factor_;
   double roots_square_;
   std::vector<Column> columns_;
-  simd::AlignedRuns entries_;
+  simd::AlignedVectors entries_;
   std::vector<Image> images_;
-  Vector spread_;  // zero between calls
+  Vector dense_column_;  // zero between calls
 };
 
 }  // namespace

@@ -3,28 +3,29 @@
 namespace proxcubic {
 namespace {
 
-// Understating a group's block by this factor, which must be below two, about halves the sweeps.
+// Over-relaxation divides a group's Hessian by this factor, which must be below two. It about
+// halves the sweeps.
 constexpr double kOverRelaxation = 1.4;
 constexpr double kNearlyEven = 1.25;  // such curvatures are made equal, for a prox in closed form
 constexpr int kMostInnerSteps = 24;
 constexpr double kInnerReduction = 0.03;  // of the squared length of a step
-constexpr double kCostOfTurn = 20;        // beside that of the entries that it reads
+constexpr double kCostOfUpdate = 20;      // beside that of the entries that it reads
 
-// Blocks are busy if they have at most one share of a sweep's cost, and at least another of its
-// gain. Their further turns take a third share of that cost.
-constexpr double kCostOfBusiest = 0.35, kGainOfBusiest = 0.6, kCostOfExtraTurns = 0.8;
-constexpr double kMostExtraTurns = 30;
+// The busiest blocks are repeated if they have at most kCostOfBusiest of a sweep's cost and at
+// least kGainOfBusiest of its gain. The repeats take kCostOfRepeats of that cost.
+constexpr double kCostOfBusiest = 0.35, kGainOfBusiest = 0.6, kCostOfRepeats = 0.8;
+constexpr double kMostRepeats = 30;
 
 }  // namespace
 
 void Sweep::start(Iterate& iterate) {
   const WorkingSet& set = iterate.set();
-  for (Vector* vector : {&diagonal_, &subgradient_, &slopes_, &linear_, &curvatures_, &latest_,
-                         &ahead_, &offsets_}) {
+  for (Vector* vector : {&diagonal_, &subgradient_, &gradient_, &linear_, &curvatures_, &latest_,
+                         &extrapolated_, &offsets_}) {
     vector->resize(set.size());
   }
   const auto cost = [&](Index k) {
-    return kCostOfTurn + static_cast<double>(iterate.hessian().entries(k));
+    return kCostOfUpdate + static_cast<double>(iterate.hessian().entries(k));
   };
   blocks_.clear();
   for (const Index k : set.singles) {
@@ -38,7 +39,7 @@ void Sweep::start(Iterate& iterate) {
   cost_ = 0;
   for (const Block& block : blocks_) cost_ += block.cost;
   random_.shuffle<Block>(blocks_);  // neighbours make a poor order
-  extra_turns_.clear();
+  repeated_.clear();
   entries_.clear();
   entries_.reserve(static_cast<std::size_t>(set.block_entries()));
 }
@@ -48,7 +49,7 @@ bool Sweep::move_single(Block& block, Iterate& iterate) {
   const Index k = block.place;
   const ScalarPenalty& h = iterate.set().penalties[k];
   const double from = iterate.x()[k];
-  const double slope = iterate.slope(k);
+  const double slope = iterate.partial(k);
   const double curvature = diagonal_[k] + iterate.damped(k);
   const double to = h.minimiser(curvature * from - slope, curvature);
   subgradient_[k] = h.subgradient(from, slope);
@@ -60,8 +61,8 @@ bool Sweep::move_single(Block& block, Iterate& iterate) {
   return before.lower != after.lower || before.upper != after.upper;
 }
 
-// The stretch is Gershgorin's bound on the block with its diagonal scaled to one.
-void Sweep::read(Block& block, Iterate& iterate) {
+// The bound is Gershgorin's, on the block with its diagonal scaled to one.
+void Sweep::read_group_hessian(Block& block, Iterate& iterate) {
   const Indices members = iterate.set().grouping->members(block.group);
   const Index order = std::ssize(members);
   block.first = std::ssize(entries_);
@@ -76,13 +77,13 @@ void Sweep::read(Block& block, Iterate& iterate) {
   for (Index k = 0; k < order; ++k) {
     double sum = 0;
     for (Index i = 0; i < order; ++i) sum += std::abs(entries[k * order + i]) * offsets_[i];
-    block.stretch = std::max(block.stretch, sum * offsets_[k]);
+    block.diagonal_bound = std::max(block.diagonal_bound, sum * offsets_[k]);
   }
   for (double& entry : entries) entry /= kOverRelaxation;
 }
 
 // Accelerated prox-gradient steps on the group's block, which cost little beside the group's move.
-void Sweep::relax(Block& block, Iterate& iterate) {
+void Sweep::minimise_group(Block& block, Iterate& iterate) {
   const GroupLasso& penalty = *iterate.set().grouping;
   const Indices members = penalty.members(block.group);
   const Index order = std::ssize(members);
@@ -91,9 +92,9 @@ void Sweep::relax(Block& block, Iterate& iterate) {
   double largest = 0;
   for (Index k = 0; k < order; ++k) {
     const Index j = members[k];
-    curvatures_[j] = block.stretch * std::abs(entries[k * order + k]) + iterate.damped(j);
+    curvatures_[j] = block.diagonal_bound * std::abs(entries[k * order + k]) + iterate.damped(j);
     largest = std::max(largest, curvatures_[j]);
-    latest_[j] = ahead_[j] = x[j];
+    latest_[j] = extrapolated_[j] = x[j];
     offsets_[k] = 0;
   }
   for (const Index j : members)
@@ -102,9 +103,9 @@ void Sweep::relax(Block& block, Iterate& iterate) {
   for (int done = 0; done < kMostInnerSteps; ++done) {
     for (Index k = 0; k < order; ++k) {
       const Index j = members[k];
-      double slope = slopes_[j] + iterate.damped(j) * offsets_[k];
+      double slope = gradient_[j] + iterate.damped(j) * offsets_[k];
       for (Index i = 0; i < order && done > 0; ++i) slope += entries[k * order + i] * offsets_[i];
-      linear_[j] = curvatures_[j] * ahead_[j] - slope;
+      linear_[j] = curvatures_[j] * extrapolated_[j] - slope;
     }
     penalty.minimise(block.group, linear_, curvatures_, linear_);
     const double momentum = done / (done + 3.0);
@@ -112,41 +113,44 @@ void Sweep::relax(Block& block, Iterate& iterate) {
     for (Index k = 0; k < order; ++k) {
       const Index j = members[k];
       const double next = linear_[j];
-      squares += (next - ahead_[j]) * curvatures_[j] * (next - ahead_[j]);
-      ahead_[j] = next + momentum * (next - latest_[j]);
+      squares += (next - extrapolated_[j]) * curvatures_[j] * (next - extrapolated_[j]);
+      extrapolated_[j] = next + momentum * (next - latest_[j]);
       latest_[j] = next;
-      offsets_[k] = ahead_[j] - x[j];
+      offsets_[k] = extrapolated_[j] - x[j];
     }
     if (done == 0) block.gain = first_squares = squares;
-    if (block.stretch <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares)) break;
+    if (block.diagonal_bound <= 1 + kFewRoundings || !(squares > kInnerReduction * first_squares))
+      break;
   }
   iterate.move_to(members, latest_);
 }
 
-// The turn along the group's own direction. False at zero, if that direction is off by more than
-// the angle, or if the group would meet zero or a bound.
+// An update of the group's length alone. False at zero, if the group should rotate by more than the
+// angle, or if it would meet zero or a bound.
 bool Sweep::rescale(Block& block, Iterate& iterate, double angle) {
   const WorkingSet& set = iterate.set();
   const GroupLasso& penalty = *set.grouping;
   const Indices members = penalty.members(block.group);
   const double strength = penalty.strength(block.group);
-  const double stiffness = strength / penalty.norm(block.group, set.x);
-  double slope = 0, off = 0, curvature = 0, squares = 0;
+  const double norm_curvature = strength / penalty.norm(block.group, set.x);
+  double slope = 0, subgradient_square = 0, curvature = 0, squares = 0;
   for (const double* entry = &entries_[block.first]; const Index k : members) {
     const double x = set.x[k], unit = penalty.unit(k);
-    const double own = set.penalties[k].subgradient(x, slopes_[k] + stiffness * unit * unit * x);
+    const double own =
+        set.penalties[k].subgradient(x, gradient_[k] + norm_curvature * unit * unit * x);
     double product = (set.penalties[k].l2 + iterate.damped(k)) * x;
     for (const Index i : members) product += *entry++ * set.x[i];
     slope += x * own;
-    off += (own / unit) * (own / unit);
+    subgradient_square += (own / unit) * (own / unit);
     curvature += x * product;
     squares += x * set.metric[k] * x;
   }
-  const double growth = -slope / curvature, share = slope / squares;
-  if (!(std::sqrt(off) <= angle * strength && std::isnormal(curvature) && growth > -1))
+  const double growth = -slope / curvature, projection = slope / squares;
+  if (!(std::sqrt(subgradient_square) <= angle * strength && std::isnormal(curvature) &&
+        growth > -1))
     return false;
   for (const Index k : members) {
-    subgradient_[k] = share * set.metric[k] * set.x[k];
+    subgradient_[k] = projection * set.metric[k] * set.x[k];
     latest_[k] = set.x[k] + growth * set.x[k];
     if (latest_[k] < set.penalties[k].lower || latest_[k] > set.penalties[k].upper) return false;
   }
@@ -158,57 +162,57 @@ bool Sweep::rescale(Block& block, Iterate& iterate, double angle) {
 void Sweep::move_group(Block& block, Iterate& iterate, double angle) {
   const GroupLasso& penalty = *iterate.set().grouping;
   const Indices members = penalty.members(block.group);
-  iterate.read_slopes(members, slopes_);
+  iterate.read_partials(members, gradient_);
   if (angle > 0 && block.first >= 0 && rescale(block, iterate, angle)) return;
-  for (const Index k : members) subgradient_[k] = slopes_[k];
+  for (const Index k : members) subgradient_[k] = gradient_[k];
   penalty.add_subgradient(block.group, iterate.x(), subgradient_);
   block.idle = std::ranges::all_of(members, [this](Index k) { return subgradient_[k] == 0; });
   block.gain = 0;
   if (block.idle) return;
-  if (block.first < 0) read(block, iterate);
-  relax(block, iterate);
+  if (block.first < 0) read_group_hessian(block, iterate);
+  minimise_group(block, iterate);
 }
 
 Index Sweep::run(Iterate& iterate, bool visit_idle, double angle) {
   iterate.set().poll(cost_);
   Index changes = 0;
-  const auto take_turn = [&](Block& block) {
+  const auto update = [&](Block& block) {
     if (block.group >= 0) {
       move_group(block, iterate, angle);
     } else if (move_single(block, iterate)) {
       ++changes;
     }
   };
-  for (const Index b : extra_turns_) take_turn(blocks_[b]);
+  for (const Index b : repeated_) update(blocks_[b]);
   for (Block& block : blocks_) {
-    if (visit_idle || !block.idle) take_turn(block);
+    if (visit_idle || !block.idle) update(block);
   }
   return changes;
 }
 
 // A few correlated columns often hold most of the error.
-void Sweep::favour_busiest() {
+void Sweep::repeat_busiest() {
   double full_cost = 0, gain = 0;
   for (const Block& block : blocks_) {
     full_cost += block.idle ? 0 : block.cost;
     gain += block.gain;
   }
-  double cost = 0, their_gain = 0;
-  extra_turns_.clear();
+  double cost = 0, busiest_gain = 0;
+  repeated_.clear();
   for (Index b = 0; b < std::ssize(blocks_); ++b) {
     if (!(blocks_[b].gain * full_cost > gain * blocks_[b].cost)) continue;
-    extra_turns_.push_back(b);
+    repeated_.push_back(b);
     cost += blocks_[b].cost;
-    their_gain += blocks_[b].gain;
+    busiest_gain += blocks_[b].gain;
   }
-  const Index count = std::ssize(extra_turns_);
-  const bool few = cost < kCostOfBusiest * full_cost && their_gain > kGainOfBusiest * gain;
+  const Index count = std::ssize(repeated_);
+  const bool few = cost < kCostOfBusiest * full_cost && busiest_gain > kGainOfBusiest * gain;
   const auto repeats =
-      few ? static_cast<Index>(std::min(kMostExtraTurns, kCostOfExtraTurns * full_cost / cost)) : 0;
-  extra_turns_.resize(repeats * count);
+      few ? static_cast<Index>(std::min(kMostRepeats, kCostOfRepeats * full_cost / cost)) : 0;
+  repeated_.resize(repeats * count);
   for (Index first = count; first < repeats * count; first += count) {
-    std::copy_n(extra_turns_.begin(), count, extra_turns_.begin() + first);
-    random_.shuffle(std::span(extra_turns_).subspan(first, count));
+    std::copy_n(repeated_.begin(), count, repeated_.begin() + first);
+    random_.shuffle(std::span(repeated_).subspan(first, count));
   }
 }
 

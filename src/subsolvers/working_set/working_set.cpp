@@ -7,8 +7,8 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kLargestTakenWhole = 64;
-constexpr double kSpareShare = 0.1;  // a coordinate that enters later costs a new block
-constexpr double kSmallShare = 0.3;  // of the subgradient's length
+constexpr double kSpareFraction = 0.1;       // a coordinate that enters later costs a new block
+constexpr double kNegligibleFraction = 0.3;  // of the subgradient's length
 
 }  // namespace
 
@@ -20,48 +20,48 @@ void WorkingSet::choose(const CubicModel& model) {
   }
   distances_.resize(model.dimension());
   find_distances(model.penalty, model.centre, model.gradient, 1, model.metric, distances_);
-  const Indices at_hand = model.hessian.reusable();
-  if (!leaves_out_little(model, at_hand)) return admit_blocks(model, model.centre);
-  coordinates.assign(at_hand.begin(), at_hand.end());
+  const Indices cached = model.hessian.reusable();
+  if (!leaves_out_little(model, cached)) return admit_blocks(model, model.centre);
+  coordinates.assign(cached.begin(), cached.end());
   gather(model, model.centre);
 }
 
-bool WorkingSet::leaves_out_little(const CubicModel& model, Indices at_hand) {
+bool WorkingSet::leaves_out_little(const CubicModel& model, Indices cached) {
   const auto free = [this](Index j) { return distances_[j] == kInfinity; };
-  if (at_hand.empty() ||
-      std::ranges::count_if(at_hand, free) < std::ranges::count(distances_, kInfinity))
+  if (cached.empty() ||
+      std::ranges::count_if(cached, free) < std::ranges::count(distances_, kInfinity))
     return false;
   least_subgradient(model, model.centre, model.gradient);
   const double everywhere = dual_norm(subgradient_, model.metric);
-  for (const Index j : at_hand) subgradient_[j] = 0;
-  return dual_norm(subgradient_, model.metric) <= kSmallShare * everywhere;
+  for (const Index j : cached) subgradient_[j] = 0;
+  return dual_norm(subgradient_, model.metric) <= kNegligibleFraction * everywhere;
 }
 
-void WorkingSet::least_subgradient(const CubicModel& model, View point, View slope) {
-  subgradient_.assign(slope.begin(), slope.end());
+void WorkingSet::least_subgradient(const CubicModel& model, View point, View point_gradient) {
+  subgradient_.assign(point_gradient.begin(), point_gradient.end());
   if (const GroupLasso* all = model.penalty.blocks()->groups()) {
     for (Index g = 0; g < all->group_count(); ++g) all->add_subgradient(g, point, subgradient_);
     return;
   }
   const ElasticNet& net = model.penalty.blocks()->net();
   for (Index j = 0; j < model.dimension(); ++j)
-    subgradient_[j] = net.at(j).subgradient(point[j], slope[j]);
+    subgradient_[j] = net.at(j).subgradient(point[j], point_gradient[j]);
 }
 
-View WorkingSet::outside(const CubicModel& model, View point, View slope) {
-  least_subgradient(model, point, slope);
+View WorkingSet::outside(const CubicModel& model, View point, View point_gradient) {
+  least_subgradient(model, point, point_gradient);
   for (const Index j : coordinates) subgradient_[j] = 0;
   return subgradient_;
 }
 
-void WorkingSet::grow(const CubicModel& model, View point, View slope) {
-  find_distances(model.penalty, point, slope, 1, model.metric, distances_);
+void WorkingSet::grow(const CubicModel& model, View point, View point_gradient) {
+  find_distances(model.penalty, point, point_gradient, 1, model.metric, distances_);
   for (const Index j : coordinates) distances_[j] = kInfinity;
   admit_blocks(model, point);
 }
 
 void WorkingSet::admit_blocks(const CubicModel& model, View point) {
-  admit(distances_, {model.hessian.traits().samples, kSpareShare}, coordinates);
+  admit(distances_, {model.hessian.traits().samples, kSpareFraction}, coordinates);
   if (const GroupLasso* all = model.penalty.blocks()->groups()) all->complete_groups(coordinates);
   gather(model, point);
 }

@@ -8,15 +8,15 @@
 
 namespace proxcubic {
 
-// Its vectors count by place in `coordinates`.
+// Its vectors are indexed by place: the position in `coordinates`.
 struct WorkingSet {
-  // Takes the blocks that admit() lists at the centre. Prefers the coordinates of a Hessian at
-  // hand, if those leave out little.
+  // Takes the blocks that admit() lists at the centre. Prefers the coordinates of a cached Hessian,
+  // if those leave out little of the subgradient.
   void choose(const CubicModel& model);
-  // The model's least subgradient outside the set, given the slope of its smooth part at a point.
-  View outside(const CubicModel& model, View point, View slope);
+  // The model's least subgradient outside the set, given its smooth part's gradient at a point.
+  View outside(const CubicModel& model, View point, View point_gradient);
   // Adds the worst violators there.
-  void grow(const CubicModel& model, View point, View slope);
+  void grow(const CubicModel& model, View point, View point_gradient);
 
   // Before work on so many entries. A poll can cost more than a small sweep.
   void poll(double entries) const;
@@ -33,8 +33,8 @@ struct WorkingSet {
   std::vector<Index> groups, singles;  // the blocks with a norm, and the places in none of them
 
  private:
-  bool leaves_out_little(const CubicModel& model, Indices at_hand);
-  void least_subgradient(const CubicModel& model, View point, View slope);
+  bool leaves_out_little(const CubicModel& model, Indices cached);
+  void least_subgradient(const CubicModel& model, View point, View point_gradient);
   void admit_blocks(const CubicModel& model, View point);
   void gather(const CubicModel& model, View point);
 

@@ -5,7 +5,7 @@
 
 namespace proxcubic {
 
-class RoughCholesky {
+class Float32Cholesky {
  public:
   // Factorises matrix + diag(added). False if float32 has too few digits for that, and then the
   // factor is not usable.

@@ -1,4 +1,4 @@
-#include "linalg/rough_rows.hpp"
+#include "linalg/float32_rows.hpp"
 
 #include "linalg/simd.hpp"
 
@@ -10,11 +10,12 @@ constexpr double kCostOfRoughEntry = 0.2;  // in rough nanoseconds
 
 }  // namespace
 
-Index RoughRows::parts() const {
+Index Float32Rows::parts() const {
   return pool_.parts_for(kCostOfRoughEntry * static_cast<double>(entries_.size()));
 }
 
-void RoughRows::assign(const Rows& data, Sample sample, View weights, View centres, View squares) {
+void Float32Rows::assign(const Rows& data, Sample sample, View weights, View centres,
+                         View squares) {
   const Index width = data.cols() + 1;
   origins_.assign(width, 0.0);
   scales_.assign(width, 1.0);
@@ -22,10 +23,10 @@ void RoughRows::assign(const Rows& data, Sample sample, View weights, View centr
     origins_[j] = centres[j];
     scales_[j] = 1 / std::sqrt(squares[j]);
   }
-  heaviest_ = std::max(simd::largest(weights), std::numeric_limits<double>::min());
+  largest_weight_ = std::max(simd::largest(weights), std::numeric_limits<double>::min());
   roots_.resize(sample.size);
-  for (Index k = 0; k < sample.size; ++k) roots_[k] = std::sqrt(weights[k] / heaviest_);
-  entries_.clear();  // lest a larger array get a copy of the old entries
+  for (Index k = 0; k < sample.size; ++k) roots_[k] = std::sqrt(weights[k] / largest_weight_);
+  entries_.clear();  // so that growing does not copy the old entries
   entries_.resize(sample.size * width);
   rows_ = dense_rows(sample.size, width, entries_.data(), width, 1);
   pool_.run(parts(), [&](Index part) {
@@ -38,7 +39,7 @@ void RoughRows::assign(const Rows& data, Sample sample, View weights, View centr
   });
 }
 
-void RoughRows::apply(View v, Span product) {
+void Float32Rows::apply(View v, Span product) {
   scaled_.assign(scales_.size(), 0.0);
   for (std::size_t j = 0; j < v.size(); ++j) scaled_[j] = v[j] / scales_[j];
   sums_.resize(parts());
@@ -54,7 +55,8 @@ void RoughRows::apply(View v, Span product) {
     }
   });
   for (const Vector& sums : std::span(sums_).subspan(1)) simd::add_scaled(1, sums, sums_[0]);
-  for (std::size_t j = 0; j < v.size(); ++j) product[j] = heaviest_ * sums_[0][j] / scales_[j];
+  for (std::size_t j = 0; j < v.size(); ++j)
+    product[j] = largest_weight_ * sums_[0][j] / scales_[j];
 }
 
 }  // namespace proxcubic

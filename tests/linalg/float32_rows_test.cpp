@@ -1,4 +1,4 @@
-#include "linalg/rough_rows.hpp"
+#include "linalg/float32_rows.hpp"
 
 #include <gtest/gtest.h>
 
@@ -8,7 +8,7 @@ namespace proxcubic {
 namespace {
 
 // Columns and weights far outside float32's range, on every other row.
-TEST(RoughRows, MultiplyAsTheRowsDoToSixDigits) {
+TEST(Float32Rows, MultiplyAsTheRowsDoToSixDigits) {
   Table<double, std::int32_t> a(6000, 701, 0.9);
   support::Draws draws(3);
   Vector units(a.cols + 1, 1.0), centres(a.cols), squares(a.cols);
@@ -35,7 +35,7 @@ TEST(RoughRows, MultiplyAsTheRowsDoToSixDigits) {
     }
     for (const Index threads : {1, 2}) {
       ThreadPool pool(threads);
-      RoughRows rough(pool);
+      Float32Rows rough(pool);
       rough.assign(*(threads == 1 ? a.dense() : a.by_columns()), Sample::of(rows), weights, centres,
                    squares);
       rough.apply(v, product);

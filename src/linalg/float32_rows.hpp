@@ -1,6 +1,6 @@
-// A float32 copy of some weighted rows B, for many products with B'B. It has half the bytes to
-// read, and no gaps. Rounding B, unlike rounding B'B, leaves eigenvalues down to 1e-14 of the
-// largest.
+// A float32 copy of some weighted rows B, for many products with B'B. It is contiguous, and has
+// half the bytes to read. Rounding B, unlike rounding B'B, preserves eigenvalues down to 1e-14 of
+// the largest.
 #pragma once
 
 #include "base/buffer.hpp"
@@ -9,11 +9,11 @@
 
 namespace proxcubic {
 
-class RoughRows {
+class Float32Rows {
  public:
   static constexpr Index kMostEntries = Index{1} << 25;  // 128 MiB
 
-  explicit RoughRows(ThreadPool& pool) : pool_(pool) {}
+  explicit Float32Rows(ThreadPool& pool) : pool_(pool) {}
 
   // Row k is the root of weights[k] times: the dense row's entries less their centres, and then a
   // one. The columns' mean squares keep the entries in float32's range; they need not be exact.
@@ -27,7 +27,7 @@ class RoughRows {
   ThreadPool& pool_;
   Buffer<float> entries_;
   std::shared_ptr<const Rows> rows_;
-  double heaviest_ = 0;
+  double largest_weight_ = 0;
   Vector origins_, scales_, roots_, scaled_;
   std::vector<Vector> sums_;  // for each thread
 };

@@ -1,4 +1,4 @@
-#include "linalg/rough_cholesky.hpp"
+#include "linalg/float32_cholesky.hpp"
 
 #include <cmath>
 
@@ -11,7 +11,7 @@ constexpr double kLeastPivot = 1e-5;
 
 }  // namespace
 
-bool RoughCholesky::factorise(const Square& matrix, View added) {
+bool Float32Cholesky::factorise(const Square& matrix, View added) {
   const Index order = matrix.order();
   lower_.resize(order * order);
   solution_.resize(order);
@@ -38,7 +38,7 @@ bool RoughCholesky::factorise(const Square& matrix, View added) {
   return true;
 }
 
-void RoughCholesky::solve(Span b) {
+void Float32Cholesky::solve(Span b) {
   const Index order = std::ssize(b);
   double largest = std::numeric_limits<double>::min();
   for (Index j = 0; j < order; ++j) largest = std::max(largest, std::abs(b[j] * scales_[j]));
