@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "base/platform.hpp"
 
 namespace proxcubic {
 namespace {
-
-constexpr double kLeastCostOfPart = 2e5;
 
 // Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.
 void await_change(const std::atomic<int>& value, int old) {
@@ -28,7 +27,7 @@ ThreadPool::~ThreadPool() {
 
 Index ThreadPool::parts_for(double cost) const {
   return static_cast<Index>(
-      std::clamp(cost / kLeastCostOfPart, 1.0, static_cast<double>(threads_)));
+      std::clamp(cost / costs::kLeastForThread, 1.0, static_cast<double>(threads_)));
 }
 
 // The first part's exception is the one that dispatch() passes on.

@@ -13,9 +13,6 @@
 
 namespace proxcubic {
 
-// Of reading or writing an entry of a long vector, in rough nanoseconds.
-inline constexpr double kCostOfStream = 0.5;
-
 class ThreadPool {
  public:
   // Zero stands for every core that the process may use.
@@ -25,7 +22,7 @@ class ThreadPool {
   ThreadPool& operator=(const ThreadPool&) = delete;
 
   Index threads() const { return threads_; }
-  // How many parts suit a job of this cost, in rough nanoseconds.
+  // How many parts suit a job of this cost; see costs.hpp.
   Index parts_for(double cost) const;
 
   // Calls job(part) for each of at most parts_for() parts. This thread takes the first, and then

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "base/costs.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -11,8 +13,7 @@ constexpr Effort kFar{.terms_per_coordinate = 7, .spare_passes = 0.3};
 constexpr Effort kNear{.terms_per_coordinate = 15, .spare_passes = 0.7};
 constexpr Effort kQuadratic{.terms_per_coordinate = 15, .spare_passes = 6};
 constexpr double kNearError = 3e-3;
-constexpr double kEndError = 1e-4;       // a few steps from the end
-constexpr double kNegligibleCost = 2e4;  // in rough nanoseconds
+constexpr double kEndError = 1e-4;  // a few steps from the end
 constexpr double kPassesToDraw = 0.2;
 
 // A sample that misses curvature sends the step along just those directions. So it grows if the
@@ -49,9 +50,10 @@ void HessianSchedule::renew(const Point& point, View metric) {
   const Effort usual = hessian_.traits().quadratic ? kQuadratic
                        : next_error_ < kNearError  ? kNear
                                                    : kFar;
-  hessian_.renew(point, metric,
-                 {boost_ * usual.terms_per_coordinate,
-                  boost_ * usual.spare_passes + kNegligibleCost / hessian_.pass_cost(), precise_});
+  hessian_.renew(
+      point, metric,
+      {boost_ * usual.terms_per_coordinate,
+       boost_ * usual.spare_passes + costs::kNegligible / hessian_.pass_cost(), precise_});
   expired_ = false;
   age_ = 0;
   built_on_ = point.sample.size;
@@ -77,7 +79,7 @@ void HessianSchedule::advance(const Point& point, View metric, bool for_decremen
   const bool stale = for_decrement && error_since_ >= kStaleError;
   const bool unfit = stale || built_on_ != point.sample.size;
   const double saving = (stale ? regret_ : std::min(regret_, steps_left())) * hessian_.pass_cost();
-  if (cost <= std::max(kNegligibleCost, saving) || expired_ || age_ >= kOldestAge ||
+  if (cost <= std::max(costs::kNegligible, saving) || expired_ || age_ >= kOldestAge ||
       (unfit && next_error_ < kEndError)) {
     renew(point, metric);
   }

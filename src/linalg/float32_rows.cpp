@@ -1,17 +1,17 @@
 #include "linalg/float32_rows.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/simd.hpp"
 
 namespace proxcubic {
 namespace {
 
 constexpr Index kRowsOfPiece = 256;
-constexpr double kCostOfRoughEntry = 0.2;  // in rough nanoseconds
 
 }  // namespace
 
 Index Float32Rows::parts() const {
-  return pool_.parts_for(kCostOfRoughEntry * static_cast<double>(entries_.size()));
+  return pool_.parts_for(costs::kFloat32Entry * static_cast<double>(entries_.size()));
 }
 
 void Float32Rows::assign(const Rows& data, Sample sample, View weights, View centres,

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "base/costs.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/for_groups.hpp"
 #include "linalg/simd.hpp"
@@ -12,10 +13,6 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kPanelRows = 256;
-constexpr double kLeastCostForFloat32 = 3e5;
-// Adding one product to the sums takes longer as they outgrow the cache. In rough nanoseconds.
-constexpr Interval kCostOfPair{0.5, 2.5};
-constexpr double kOrderInCache = 400;
 constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
 
 // Adds the lower triangle of a sparse row's outer product. A few columns at a time share the loads,
@@ -42,8 +39,8 @@ void add_outer_product(double weight, Indices slots, const double* values, Index
 
 Gram::Plan Gram::plan(Indices columns) {
   selection_ = {columns};
-  const auto order = static_cast<double>(columns.size() + 1);
-  const double panel_cost = panel_row_cost(std::ssize(columns) + 1);
+  const Index order = std::ssize(columns) + 1;
+  const double panel_cost = costs::dense_gram_row(order);
   work_spaces_.resize(std::max<std::size_t>(work_spaces_.size(), 1));
   if (!rows_.sparse()) return {false, panel_cost};
 
@@ -60,9 +57,7 @@ Gram::Plan Gram::plan(Indices columns) {
                                    work.slots.data(), work.values.data());
     pairs += static_cast<double>((found + 1) * (found + 2)) / 2 / static_cast<double>(probes);
   }
-  const double cost_of_pair =
-      std::clamp(std::pow(order / kOrderInCache, 2), kCostOfPair.lower, kCostOfPair.upper);
-  const double scatter_cost = 10 + pairs * cost_of_pair;
+  const double scatter_cost = costs::sparse_gram_row(order, pairs);
   return {scatter_cost < panel_cost, rows_.entries_per_row() + std::min(scatter_cost, panel_cost)};
 }
 
@@ -147,7 +142,7 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
 
   const auto [scattered, cost_per_row] = plan(columns);
   const double cost = cost_per_row * static_cast<double>(sample.size);
-  const bool in_float32 = !scattered && !precise && cost > kLeastCostForFloat32;
+  const bool in_float32 = !scattered && !precise && cost > costs::kLeastForFloat32;
   origins_.assign(order, 0.0);
   inverse_units_.assign(order, 1.0);
   for (Index j = 0; j < order - 1 && !scattered; ++j) {

@@ -9,12 +9,6 @@ namespace proxcubic {
 
 inline constexpr double kTinySquare = 1e-280;  // a column below its root counts as zero
 
-// The cost of a Gram matrix for each dense row of this length, in rough nanoseconds.
-inline double panel_row_cost(Index length) {
-  const auto order = static_cast<double>(length);
-  return 10 + order * (1.2 + order / 85);
-}
-
 class Gram {
  public:
   // The columns' means and variances are used to reduce rounding errors; they need not be exact.

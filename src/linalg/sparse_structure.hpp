@@ -1,6 +1,7 @@
 // The check of a user's compressed rows.
 #pragma once
 
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "base/thread_pool.hpp"
 #include "linalg/rows.hpp"
@@ -40,7 +41,6 @@ void check_unsorted(const Compressed<T, Int>& arrays, Index row, std::vector<boo
 // Throws BadArgument for the first fault, whatever the number of threads.
 template <class T, class Int>
 void check_structure(const Compressed<T, Int>& arrays, ThreadPool& pool) {
-  constexpr double kCostOfIndex = 0.2;  // in rough nanoseconds
   const auto [rows, cols, values, starts, indices, base] = arrays;
   require(starts[0] == base, "starts[0] is ", starts[0], "; it must equal base, which is ", base);
   for (Index i = 1; i <= rows; ++i) {
@@ -50,7 +50,7 @@ void check_structure(const Compressed<T, Int>& arrays, ThreadPool& pool) {
   require(values != nullptr || starts[rows] == base, "values is NULL");
   require(indices != nullptr || starts[rows] == base, "indices is NULL");
 
-  const Index parts = pool.parts_for(kCostOfIndex * static_cast<double>(starts[rows]));
+  const Index parts = pool.parts_for(costs::kIndexCheck * static_cast<double>(starts[rows]));
   pool.run(parts, [&arrays, parts](Index part) {
     const Sample mine = share(arrays.rows, part, parts);
     std::vector<bool> seen;

@@ -3,6 +3,7 @@
 // until they have cost as much as blocks would have.
 #include "subsolvers/auto.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -78,7 +79,7 @@ double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
       all_indices(sparse ? std::min(std::ssize(x), support + entrants) : std::ssize(x));
   // Coordinate steps on a factor cost less than products do.
   if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
-  const double price = hessian.block_cost(coordinates) + cholesky_cost(std::ssize(coordinates));
+  const double price = hessian.block_cost(coordinates) + costs::cholesky(std::ssize(coordinates));
   // Shards have no factor. Each product would be a round of communication, and a block is two.
   return sparse && traits.ranks > 1 && screened && price < kInfinity ? 0 : price;
 }

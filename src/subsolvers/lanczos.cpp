@@ -1,5 +1,6 @@
 // For a smooth h: the model's minimiser over a growing Krylov space, in coordinates that make the
 // metric Euclidean. There the Hessian is tridiagonal, and one basis serves every eta.
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/smooth_cg.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -66,7 +67,8 @@ class Lanczos final : public Subsolver {
   // The sum of job(first, end) over slices of the coordinates. The job reads so many vectors.
   template <class Job>
   static double sum_over(const CubicModel& model, double vectors, const Job& job) {
-    return model.hessian.traits().pool->sum_over(model.dimension(), kCostOfStream * vectors, job);
+    return model.hessian.traits().pool->sum_over(model.dimension(), costs::kVectorEntry * vectors,
+                                                 job);
   }
 
   void restart(const CubicModel& model) {

@@ -47,10 +47,4 @@ std::unique_ptr<Subsolver> sparse_newton_subsolver(const SubsolverSetting& setti
 
 void require_smooth(std::string_view subsolver, const Penalty& penalty);
 
-// In the units of Oracle::Traits::sample_cost.
-inline double cholesky_cost(Index order) {
-  const auto k = static_cast<double>(order);
-  return k * k * (1 + k / 90);
-}
-
 }  // namespace proxcubic

@@ -1,5 +1,6 @@
 #include "problems/glm/cox_hessian.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -105,7 +106,8 @@ void CoxHessian::factor(Indices coordinates, Factor& out) {
 
 double CoxHessian::block_cost(Indices coordinates) {
   const Index order = std::ssize(coordinates);
-  const double of_row = kCostOfContrast * static_cast<double>(order) + panel_row_cost(order) +
+  const double of_row = kCostOfContrast * static_cast<double>(order) +
+                        costs::dense_gram_row(order) +
                         (design_.sparse() ? design_.data().entries_per_row() : 0);
   return of_row * static_cast<double>(likelihood_.rows().size());
 }

@@ -1,4 +1,5 @@
 // The products of a Design and of its transpose.
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/design.hpp"
 
@@ -95,7 +96,8 @@ void Design::run_share(const Pass& pass, Sample share, Span sums, Worker& worker
 void Design::collect(Index workers, Span result) {
   const Index count = outputs();
   const View totals = View(workers_[0].runs).first(count);
-  const double cost = kCostOfStream * static_cast<double>(count * workers);  // for each feature
+  const double cost =
+      costs::kVectorEntry * static_cast<double>(count * workers);  // for each feature
   pool_.loop_over(features(), cost, [&](Index first, Index end) {
     for (Index k = 0; k < count; ++k) {
       const Span run = result.subspan(k * features() + first, end - first);
@@ -116,7 +118,7 @@ void Design::collect(Index workers, Span result) {
 View Design::interleaved(View x) {
   const Index count = outputs();
   coefficients_.resize(count * features());
-  const double cost = 2 * kCostOfStream * static_cast<double>(count);
+  const double cost = 2 * costs::kVectorEntry * static_cast<double>(count);
   pool_.loop_over(features(), cost, [&](Index first, Index end) {
     for (Index j = first; j < end; ++j) {
       for (Index k = 0; k < count; ++k) coefficients_[j * count + k] = x[k * features() + j];

@@ -1,5 +1,6 @@
 #include "problems/glm/row_basis.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
@@ -70,7 +71,7 @@ class Orthonormalised final : public RowBasis {
     const Index height = design_.rows(), order = height + 1;  // a panel ends in a column of ones
     const Vector zeros(order), ones(std::max(order, kColumnsOfPiece), 1.0);
     const Index parts =
-        pool.parts_for(panel_row_cost(height) * static_cast<double>(columns.count()));
+        pool.parts_for(costs::dense_gram_row(height) * static_cast<double>(columns.count()));
     std::vector<Square> sums(parts);
     pool.run(parts, [&](Index index) {
       const Sample mine = share(columns.count(), index, parts);

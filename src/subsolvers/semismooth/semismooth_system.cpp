@@ -1,17 +1,10 @@
 #include "subsolvers/semismooth/semismooth_system.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/auto.hpp"
-#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
-namespace {
-
-// In rough nanoseconds: what is not worth saving, and a prox's Jacobian for each coordinate.
-constexpr double kNegligibleCost = 2e4;
-constexpr double kJacobianCost = 5;
-
-}  // namespace
 
 // A block is built at every iterate once products have cost as much as one.
 bool SemismoothSystem::block_is_cheaper(const CubicModel& model) {
@@ -31,8 +24,8 @@ bool SemismoothSystem::build_block_if_cheaper(const CubicModel& model) {
 bool SemismoothSystem::factor_is_cheaper(const Terms& terms, const Goal& goal) const {
   if (terms.model.hessian.block_cost(all_) > 0) return false;
   const auto order = static_cast<double>(all_.size());
-  return goal.exact || cholesky_cost(std::ssize(all_)) + kJacobianCost * order * order <=
-                           spent_since_factor_ + kNegligibleCost;
+  return goal.exact || costs::cholesky(std::ssize(all_)) + costs::kProxJacobian * order * order <=
+                           spent_since_factor_ + costs::kNegligible;
 }
 
 void SemismoothSystem::factorise(const Terms& terms) {
@@ -75,7 +68,7 @@ void SemismoothSystem::precondition(const Terms& terms, View residual, Span out)
 void SemismoothSystem::multiply(const Terms& terms, View v, Span product) {
   const CubicModel& model = terms.model;
   const double cost =
-      model.hessian.product_cost() + kJacobianCost * static_cast<double>(all_.size());
+      model.hessian.product_cost() + costs::kProxJacobian * static_cast<double>(all_.size());
   model.hessian.charge(cost);
   spent_since_factor_ += cost;
   model.hessian.apply(v, hessian_times_search_);

@@ -1,14 +1,10 @@
 #include "subsolvers/sparse/newton_system.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
-
-// In rough nanoseconds, of which a multiplication in a factorisation takes one.
-constexpr double kCostOfAssembly = 30;  // for each entry of the matrix
-constexpr double kCostOfAnalysis = 8;   // for each entry of the factor
-constexpr double kCostOfSolving = 3;    // for each entry of either
 
 // Iterations with an old factor may cost this fraction of a new one.
 constexpr double kFractionForOldFactor = 0.3;
@@ -23,9 +19,10 @@ constexpr Index kRefinements = 3;
 NewtonSystem::NewtonSystem(const SparsePattern& pattern, const Interrupt& interrupt)
     : cholesky_(pattern),
       interrupt_(interrupt),
-      factor_cost_(cholesky_.cost().multiplications + kCostOfAnalysis * cholesky_.cost().entries +
-                   kCostOfAssembly * static_cast<double>(pattern.size())),
-      solve_cost_(kCostOfSolving *
+      factor_cost_(cholesky_.cost().multiplications +
+                   costs::kSparseAnalysis * cholesky_.cost().entries +
+                   costs::kSparseAssembly * static_cast<double>(pattern.size())),
+      solve_cost_(costs::kSparseSolve *
                   (cholesky_.cost().entries + static_cast<double>(pattern.size()))) {}
 
 void NewtonSystem::factorise(const SparseSymmetric& matrix, View added) {

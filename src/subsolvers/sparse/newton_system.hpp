@@ -11,7 +11,7 @@ class NewtonSystem {
  public:
   NewtonSystem(const SparsePattern& pattern, const Interrupt& interrupt);
 
-  // In the units of Oracle::Traits::sample_cost.
+  // See costs.hpp.
   double factor_cost() const { return factor_cost_; }
   double solve_cost() const { return solve_cost_; }
 

@@ -4,6 +4,7 @@
 // coordinates, so if the active set keeps changing, an interior-point method takes over.
 #include <optional>
 
+#include "base/costs.hpp"
 #include "subsolvers/active_set.hpp"
 #include "subsolvers/sparse/interior_point.hpp"
 #include "subsolvers/sparse/stale_step.hpp"
@@ -11,10 +12,6 @@
 
 namespace proxcubic {
 namespace {
-
-// In rough nanoseconds.
-constexpr double kCostOfRelaxing = 15;  // a coordinate, beside one for each entry of its row
-constexpr double kCheapFactor = 1e7;    // below this, sweeps are not worth trying first
 
 // A factorisation cannot be interrupted, and may cost no more than a subsolver's most products.
 constexpr auto kMostSweepsInFactor = static_cast<double>(Accuracy().max_products);
@@ -72,11 +69,11 @@ class SparseNewton final : public Subsolver {
     const SparsePattern& pattern = model.hessian.forms().sparse->sparse().pattern();
     system_.emplace(pattern, model.hessian.traits().pool->interrupt());
     const double sweep_cost = static_cast<double>(pattern.size()) +
-                              kCostOfRelaxing * static_cast<double>(pattern.order());
+                              costs::kRelaxationUpdate * static_cast<double>(pattern.order());
     const double sweeps = system_->factor_cost() / sweep_cost;
     too_large_ = sweeps > kMostSweepsInFactor;
     if (too_large_) return;
-    sweeps_left_ = system_->factor_cost() > kCheapFactor ? static_cast<Index>(sweeps) : 0;
+    sweeps_left_ = system_->factor_cost() > costs::kLeastForSweeps ? static_cast<Index>(sweeps) : 0;
     sweeps_between_steps_ = 1 + static_cast<Index>(kSweepsBetweenSteps * sweeps);
   }
 

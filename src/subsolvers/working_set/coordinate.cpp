@@ -1,6 +1,7 @@
 // For an elastic net or a group lasso: block coordinate descent on a working set. It runs on the
 // columns of the Hessian's factor while that is cheaper than a dense block. Sweeps find the signs
 // quickly but are slow on correlated columns, so on a block they alternate with Newton steps.
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "subsolvers/gradient.hpp"
 #include "subsolvers/working_set/anderson.hpp"
@@ -58,7 +59,7 @@ class Coordinate final : public Subsolver {
     const double sweep_cost = hessian.factor_cost(set_.coordinates);
     const double entries = set_.block_entries();
     if (std::isinf(sweep_cost) || entries > std::pow(kLargestBlock, 2)) return false;
-    const double block_cost = hessian.block_cost(set_.coordinates) + cholesky_cost(set_.size());
+    const double block_cost = hessian.block_cost(set_.coordinates) + costs::cholesky(set_.size());
     const double setup = entries / static_cast<double>(4 * set_.size());  // in sweeps
     const double affordable = block_cost / sweep_cost - setup;
     if (!(affordable > sweeps_expected_)) return false;

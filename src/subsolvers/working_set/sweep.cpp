@@ -1,5 +1,7 @@
 #include "subsolvers/working_set/sweep.hpp"
 
+#include "base/costs.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -9,7 +11,6 @@ constexpr double kOverRelaxation = 1.4;
 constexpr double kNearlyEven = 1.25;  // such curvatures are made equal, for a prox in closed form
 constexpr int kMostInnerSteps = 24;
 constexpr double kInnerReduction = 0.03;  // of the squared length of a step
-constexpr double kCostOfUpdate = 20;      // beside that of the entries that it reads
 
 // The busiest blocks are repeated if they have at most kCostOfBusiest of a sweep's cost and at
 // least kGainOfBusiest of its gain. The repeats take kCostOfRepeats of that cost.
@@ -25,7 +26,7 @@ void Sweep::start(Iterate& iterate) {
     vector->resize(set.size());
   }
   const auto cost = [&](Index k) {
-    return kCostOfUpdate + static_cast<double>(iterate.hessian().entries(k));
+    return costs::kCoordinateUpdate + static_cast<double>(iterate.hessian().entries(k));
   };
   blocks_.clear();
   for (const Index k : set.singles) {
