@@ -55,12 +55,6 @@ bool factorise_cholesky(Square& matrix) {
   return n == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), n) == 0;
 }
 
-bool factorise_cholesky(Index order, float* matrix) {
-  const SerialBlas serial;
-  const auto n = static_cast<lapack_int>(order);
-  return n == 0 || LAPACKE_spotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0;
-}
-
 Pivots factorise_pivoted(Square& matrix) {
   const auto n = static_cast<lapack_int>(matrix.order());
   std::vector<int> order(n);
@@ -71,14 +65,6 @@ Pivots factorise_pivoted(Square& matrix) {
                       work.data());
   for (int& row : order) --row;
   return {std::move(order), rank};
-}
-
-void solve_cholesky(Index order, const float* lower, float* b) {
-  const SerialBlas serial;
-  const auto n = static_cast<blasint>(order);
-  for (const auto way : {CblasNoTrans, CblasTrans}) {
-    cblas_strsv(CblasColMajor, CblasLower, way, CblasNonUnit, n, lower, n, b, 1);
-  }
 }
 
 // To LAPACK the rows are columns, and R' is the L of an LQ factorisation.

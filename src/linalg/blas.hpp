@@ -16,7 +16,6 @@ void add_inner_products(Index length, View a, View b, double* sums);
 
 // Replaces the lower triangle with its Cholesky factor. False if it is not positive definite.
 bool factorise_cholesky(Square& matrix);
-bool factorise_cholesky(Index order, float* matrix);
 // The same for a semidefinite matrix, whose rows and columns are taken in the order of their pivots
 // until those are lost in rounding. Only the first `rank` columns are valid.
 struct Pivots {
@@ -24,8 +23,6 @@ struct Pivots {
   Index rank = 0;
 };
 Pivots factorise_pivoted(Square& matrix);
-// Overwrites b with the solution of L L' x = b.
-void solve_cholesky(Index order, const float* lower, float* b);
 
 // Replaces rows of this width, at least as many and end to end, by the R of their QR factorisation
 // and then zeros.

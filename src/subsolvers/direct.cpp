@@ -3,7 +3,6 @@
 #include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
 #include "linalg/conjugate_gradients.hpp"
-#include "linalg/float32_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/subsolver.hpp"
 
@@ -19,9 +18,9 @@ class Direct final : public Subsolver {
       : all_(all_indices(dimension)), rhs_(dimension), added_(dimension), w_(dimension) {}
 
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
-    const bool economise = accuracy.relative > 0 && model.dimension() >= kLeastExpensiveOrder;
     // A cached block differs from the last one by a few BFGS updates at most.
-    const bool reuse = economise && factorised_ && model.hessian.block_cost(all_) == 0;
+    const bool reuse = accuracy.relative > 0 && model.dimension() >= kLeastExpensiveOrder &&
+                       factorised_ && model.hessian.block_cost(all_) == 0;
     const Square& hessian = model.hessian.lower_block(all_);
     for (const Index j : all_) rhs_[j] = -model.gradient[j] - model.ridge[j] * model.centre[j];
     step.iterations = 0;
@@ -30,12 +29,9 @@ class Direct final : public Subsolver {
       model.hessian.poll();
       for (const Index j : all_) added_[j] = model.ridge[j] + damping * model.metric[j];
       if (!reuse || !solve_with_last_factor(hessian, accuracy)) {
-        // A block that was summed in float32 has no more digits to lose.
-        uses_float32_ =
-            economise && model.hessian.rounded() && float32_cholesky_.factorise(hessian, added_);
-        factorised_ = convex = uses_float32_ || cholesky_.factorise(hessian, added_, all_);
+        factorised_ = convex = cholesky_.factorise(hessian, added_, all_);
         w_ = rhs_;
-        solve(w_);
+        cholesky_.solve(w_);
       }
       step.length = norm(w_, model.metric);
       step.decrease = simd::dot(rhs_, w_) / 2;
@@ -45,16 +41,13 @@ class Direct final : public Subsolver {
     step.x.resize(w_.size());
     for (const Index j : all_) step.x[j] = model.centre[j] + w_[j];
     step.accurate = found && convex;
-    step.weakest_pivot =
-        uses_float32_ ? float32_cholesky_.weakest_pivot() : cholesky_.weakest_pivot();
+    step.weakest_pivot = cholesky_.weakest_pivot();
     model.measure(step);
   }
 
   std::string_view name() const override { return "direct"; }
 
  private:
-  void solve(Span b) { uses_float32_ ? float32_cholesky_.solve(b) : cholesky_.solve(b); }
-
   // Conjugate gradients, preconditioned by the last factor. False if they are slow, or if the step
   // might be taken as proof of convergence.
   bool solve_with_last_factor(const Square& hessian, const Accuracy& accuracy) {
@@ -64,7 +57,7 @@ class Direct final : public Subsolver {
     };
     const auto precondition = [this](View r, Span out) {
       std::ranges::copy(r, out.begin());
-      solve(out);
+      cholesky_.solve(out);
     };
     std::ranges::fill(w_, 0.0);
     residual_ = rhs_;
@@ -79,9 +72,7 @@ class Direct final : public Subsolver {
   Vector rhs_, added_, w_, residual_;
   ConjugateGradients cg_;
   Cholesky cholesky_;
-  Float32Cholesky float32_cholesky_;
   bool factorised_ = false;
-  bool uses_float32_ = false;
 };
 
 }  // namespace

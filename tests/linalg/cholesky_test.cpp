@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include "linalg/blas.hpp"
-#include "linalg/float32_cholesky.hpp"
 #include "linalg/vectors.hpp"
 #include "support/draws.hpp"
 
@@ -57,36 +56,6 @@ TEST(Cholesky, RefusesABadMatrixButStaysUsable) {
     Vector x(4, 1.0);
     cholesky.solve(x);
     EXPECT_TRUE(all_finite(x)) << bad;
-  }
-}
-
-TEST(Float32Cholesky, SolvesToAFewDigitsInUnitsBeyondFloat32) {
-  constexpr Index kOrder = 70;
-  const auto unit = [](Index j) { return std::pow(10.0, 2 * j - kOrder); };
-  const Square even = outer_products(kOrder, 2 * kOrder);
-  Square matrix = even;
-  Vector added(kOrder);
-  for (Index j = 0; j < kOrder; ++j) {
-    for (Index i = 0; i < kOrder; ++i) matrix(i, j) = i < j ? kNaN : even(i, j) * unit(i) * unit(j);
-    added[j] = 3 * unit(j) * unit(j);
-  }
-  const Vector wanted = support::Draws(7).normals(kOrder);
-  Vector b(kOrder);
-  for (Index j = 0; j < kOrder; ++j) {
-    b[j] = 1e60 * unit(j) * (simd::dot(even.column(j), wanted) + 3 * wanted[j]);
-  }
-  Float32Cholesky cholesky;
-  ASSERT_TRUE(cholesky.factorise(matrix, added));
-  cholesky.solve(b);
-  for (Index j = 0; j < kOrder; ++j) EXPECT_NEAR(b[j] * unit(j) / 1e60, wanted[j], 1e-4) << j;
-}
-
-TEST(Float32Cholesky, RefusesWhatFloat32CannotResolve) {
-  const Square singular = outer_products(8, 7);
-  Float32Cholesky cholesky;
-  EXPECT_TRUE(cholesky.factorise(singular, Vector(8, 1e-2)));
-  for (const double added : {1e-7, 0.0, -100.0, kInfinity, kNaN}) {
-    EXPECT_FALSE(cholesky.factorise(singular, Vector(8, added))) << added;
   }
 }
 
