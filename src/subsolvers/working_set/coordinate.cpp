@@ -4,7 +4,6 @@
 #include "base/costs.hpp"
 #include "base/error.hpp"
 #include "subsolvers/gradient.hpp"
-#include "subsolvers/working_set/anderson.hpp"
 #include "subsolvers/working_set/face_newton.hpp"
 #include "subsolvers/working_set/sweep.hpp"
 
@@ -16,8 +15,7 @@ constexpr int kMostNewtonSteps = 200;
 constexpr double kUsualSweeps = 25;
 constexpr Index kOrderPerSweep = 32;  // a Newton step costs about a sweep for each so many places
 constexpr Index kFirstSweeps = 2;     // whose gains do not predict the later ones
-// After this many sweeps, only one in so many visits the blocks that were last found optimal.
-constexpr Index kSweepsBetweenVisits = 8;
+constexpr Index kSweepsBetweenChoices = 6;  // of the blocks to repeat
 // Below this relative accuracy, only the subgradient decides when to stop, and not the gains.
 constexpr double kLeastRoughAccuracy = 1e-4;
 constexpr double kMarginOnBlock = 0.1;        // where further sweeps are cheap
@@ -104,7 +102,7 @@ class Coordinate final : public Subsolver {
       const double before = iterate.measure(step);
       // Without groups a Newton step is exact on its face, and a sweep that changes no piece
       // confirms the face.
-      if (iteration > 0 && set_.groups.empty() && sweep_.run(iterate, true) == 0)
+      if (iteration > 0 && set_.groups.empty() && sweep_.run(iterate) == 0)
         return std::isfinite(iterate.measure(step));
       // Sweeps miss directions of little curvature, so a decisive decrease needs a Newton step.
       const bool met = sweep_until(step.iterations + sweeps, true, task, iterate);
@@ -127,28 +125,21 @@ class Coordinate final : public Subsolver {
     Step& step = task.step;
     const bool exact_newton = before_newton && set_.groups.empty();
     double last_gain = 0;
-    bool met = false;
-    anderson_.restart();
     iterate.measure(step);
     for (Index done = 0; step.iterations < last && std::isfinite(step.decrease); ++done) {
-      const bool visit_idle = met || exact_newton || step.iterations < kSweepsBetweenVisits ||
-                              step.iterations % kSweepsBetweenVisits == 0;
       ++step.iterations;
-      // Extrapolation needs sweeps in one order, so the order changes only between its cycles.
-      const bool reorders = !before_newton && done == kFirstSweeps;
-      if (reorders) anderson_.restart();
-      if ((anderson_.improve(iterate, step) || reorders) && !before_newton) sweep_.repeat_busiest();
+      if (!before_newton && done % kSweepsBetweenChoices == kFirstSweeps) sweep_.repeat_busiest();
       const double before = step.decrease;
-      const Index changes =
-          sweep_.run(iterate, visit_idle, before_newton ? 0 : task.accuracy.angle);
+      const Index changes = sweep_.run(iterate, before_newton ? 0 : task.accuracy.angle);
       const double gain = iterate.measure(step) - before;
       // If the gains go on falling at this rate, this much is still to come.
       const double rest = gain < last_gain ? gain * gain / (last_gain - gain) : kInfinity;
       const double wanted = (exact_newton ? kMarginOnBlock : 1) * task.accuracy.relative;
       const bool settled = task.accuracy.relative < kLeastRoughAccuracy || gain <= 0 ||
                            task.is_decisive() || rest <= wanted * step.decrease;
-      met = settled && task.test.met(sweep_.subgradient(), step.decrease, set_.coordinates);
-      if ((met && visit_idle) || step.decrease > task.accuracy.enough) return true;
+      const bool met =
+          settled && task.test.met(sweep_.subgradient(), step.decrease, set_.coordinates);
+      if (met || step.decrease > task.accuracy.enough) return true;
       if (exact_newton && changes == 0 && (done >= kFirstSweeps || task.is_decisive())) break;
       last_gain = gain;
     }
@@ -165,7 +156,6 @@ class Coordinate final : public Subsolver {
 
   WorkingSet set_;
   Sweep sweep_;
-  Anderson anderson_;
   FaceNewton newton_;
   ProxGradient too_large_;
   double sweeps_expected_ = kUsualSweeps;

@@ -36,23 +36,20 @@ class Iterate {
     if (to != set_.x[k]) product_->move(k, to - set_.x[k]);
     set_.x[k] = to;
   }
-  // Each takes a whole point.
+  // `to` is indexed by place.
   void move_to(Indices members, View to) {
     bool moves = false;
     for (Index i = 0; const Index k : members)
       moves |= (of_group_[i++] = to[k] - std::exchange(set_.x[k], to[k])) != 0;
     if (moves) product_->move_group(members, View(of_group_).first(members.size()));
   }
-  void move_to(View to) {
-    for (const Index k : set_.singles) move_to(k, to[k]);
-    for (const Index g : set_.groups) move_to(set_.grouping->members(g), to);
-  }
 
   // Moves to x and recomputes the product, which discards the rounding errors of earlier moves.
   void restart_at(View x) {
     product_->clear();
     set_.x = set_.centre;
-    move_to(x);
+    for (const Index k : set_.singles) move_to(k, x[k]);
+    for (const Index g : set_.groups) move_to(set_.grouping->members(g), x);
   }
 
   // Sets the step's length, curvature and decrease, and returns the last.

@@ -174,7 +174,7 @@ void Sweep::move_group(Block& block, Iterate& iterate, double angle) {
   minimise_group(block, iterate);
 }
 
-Index Sweep::run(Iterate& iterate, bool visit_idle, double angle) {
+Index Sweep::run(Iterate& iterate, double angle) {
   iterate.set().poll(cost_);
   Index changes = 0;
   const auto update = [&](Block& block) {
@@ -185,9 +185,7 @@ Index Sweep::run(Iterate& iterate, bool visit_idle, double angle) {
     }
   };
   for (const Index b : repeated_) update(blocks_[b]);
-  for (Block& block : blocks_) {
-    if (visit_idle || !block.idle) update(block);
-  }
+  for (Block& block : blocks_) update(block);
   return changes;
 }
 

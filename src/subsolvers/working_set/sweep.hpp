@@ -11,7 +11,7 @@ class Sweep {
   void start(Iterate& iterate);
   // Returns how many single coordinates went to another piece of their penalty. For the angle,
   // see Accuracy.
-  Index run(Iterate& iterate, bool visit_idle, double angle = 0);
+  Index run(Iterate& iterate, double angle = 0);
   // From now on, blocks whose last gain was far above average for their cost are updated several
   // times in a sweep.
   void repeat_busiest();
@@ -40,9 +40,9 @@ class Sweep {
   double cost_ = 0;  // of them all
   std::vector<Index> repeated_;
   Vector entries_;
-  Vector diagonal_, subgradient_, gradient_, linear_, curvatures_, latest_,
-      extrapolated_;  // by place
-  Vector offsets_;    // in one group
+  Vector diagonal_, subgradient_, gradient_;            // by place
+  Vector linear_, curvatures_, latest_, extrapolated_;  // by place, in a group's inner steps
+  Vector offsets_;                                      // in one group
 };
 
 }  // namespace proxcubic
