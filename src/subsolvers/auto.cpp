@@ -6,7 +6,7 @@
 #include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
-#include "subsolvers/subsolver.hpp"
+#include "subsolvers/smooth_cg.hpp"
 
 namespace proxcubic {
 namespace {
@@ -16,7 +16,10 @@ namespace {
 constexpr Index kSpareCoordinates = 256;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
-  if (setting.penalty.smooth()) return smooth_subsolver(setting);
+  if (setting.penalty.smooth()) {
+    if (setting.oracle.hessian_forms().preconditioner == nullptr) return lanczos_subsolver(setting);
+    return std::make_unique<SmoothCg>();
+  }
   if (setting.penalty.separable() != nullptr) return projected_cg_subsolver(setting);
   return semismooth_subsolver();
 }

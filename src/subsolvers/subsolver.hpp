@@ -39,7 +39,6 @@ std::unique_ptr<Subsolver> gradient_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> coordinate_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> svrg_subsolver(const SubsolverSetting& setting);
 // These have no name among the options. `auto` picks them, and `direct` the last.
-std::unique_ptr<Subsolver> smooth_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> projected_cg_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> semismooth_subsolver();
 // For a sparse Hessian and a separable h. Where the factor would be too large, it takes products.
