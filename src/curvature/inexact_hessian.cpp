@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/costs.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
@@ -86,7 +87,7 @@ Index InexactHessian::product_size() const {
 // Where a sample is no use, rows with far less than the mean curvature can still be thinned out.
 Index InexactHessian::thinned(Index size) const {
   const double times_all = effort_.terms_per_coordinate / 6;
-  if (!traits().thins || traits().quadratic || pass_cost() < 1e6) return size;
+  if (!traits().thins || traits().quadratic || pass_cost() < costs::kLeastForThinning) return size;
   if (size < point_->sample.size || times_all > 7) return size;
   return static_cast<Index>(times_all * static_cast<double>(size));
 }
@@ -154,7 +155,7 @@ double InexactHessian::pass_cost() const {
 
 double InexactHessian::product_cost() const {
   const auto dimension = static_cast<double>(oracle_.dimension());
-  if (block_is_whole()) return dimension * dimension / 5;
+  if (block_is_whole()) return costs::kBlockEntry * dimension * dimension;
   return traits().sample_cost * static_cast<double>(product_size()) + dimension;
 }
 

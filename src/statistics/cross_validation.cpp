@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "paths/path.hpp"
@@ -10,8 +11,6 @@
 
 namespace proxcubic {
 namespace {
-
-constexpr double kLeastCostOfEntry = 10;  // per matrix entry and fit, in rough nanoseconds
 
 struct Fold {
   std::vector<Index> rows;  // those of positive weight
@@ -145,7 +144,7 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
   // Folds run in batches, so that each has a fixed number of threads and a reproducible result.
   const ThreadPool pool(state.options.threads);
   const double cost =
-      static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * kLeastCostOfEntry;
+      static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * costs::kLeastFitEntry;
   const Index workers = glm.built_in() ? pool.parts_for(cost) : 1;  // a custom loss calls back
   FirstFailure failure;
   std::optional<Outcome> interruption;

@@ -1,11 +1,10 @@
 #include "streams/summarised.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
-
-constexpr double kCostOfBlockEntry = 0.2;  // in a product, in rough nanoseconds
 
 // Each term is a held row's loss times the held rows' fraction of the weight, plus the summary.
 class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Diagonal {
@@ -18,7 +17,8 @@ class SummarisedOracle final : public Oracle, Hessian, SingleTerms, Margins, Dia
         gradient_(held_->dimension()) {
     traits_ = held_->traits();
     const auto order = static_cast<double>(summary.block.order());
-    traits_.sample_cost += kCostOfBlockEntry * order * order / static_cast<double>(traits_.samples);
+    traits_.sample_cost +=
+        costs::kBlockEntry * order * order / static_cast<double>(traits_.samples);
     traits_.largest_block = std::max(traits_.largest_block, summary.block.order());
     traits_.shares_quadratic = true;
     capabilities_ = {.margins = this, .diagonal = this};

@@ -1,4 +1,5 @@
 // The oracle of a problem given by callbacks.
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/diagonal_scales.hpp"
@@ -13,7 +14,6 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
       : penalty_(setting.penalty),
         caller_(problem, counts_),
         hessian_(callback_hessian(caller_, setting.penalty, setting.pool.interrupt())) {
-    // The cost is unknown: assume an expensive single function, or terms that cost as a short row.
     const auto size = static_cast<double>(problem.size);
     const bool has_matrix = problem.matrix != nullptr || problem.triplets;
     traits_ = {.dimension = problem.size,
@@ -22,7 +22,8 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
                .differences = problem.hvp == nullptr && problem.matrix == nullptr,
                .only_products = !has_matrix && problem.preconditioner == nullptr,
                .largest_block = has_matrix ? kLargestBlock : kLargestBlock / 2,
-               .sample_cost = problem.samples == 1 ? 1e4 + 20 * size : 20 + std::min(size, 1e3),
+               .sample_cost = problem.samples == 1 ? costs::callback_function(size)
+                                                   : costs::callback_term(size),
                .pool = &setting.pool};
     capabilities_.sample_store = this;
     if (problem.diagonal != nullptr) capabilities_.diagonal = this;

@@ -1,5 +1,6 @@
 #include "problems/glm/class_rows.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 #include "losses/softmax.hpp"
@@ -55,11 +56,10 @@ double cost_by_pairs(Design& design, std::span<const ClassColumns> classes, Indi
   return widening * total * static_cast<double>(classes.size() + 1) / 2;
 }
 double at_once_cost(const Design& design, std::span<const ClassColumns> classes, Index columns) {
-  constexpr double kCostOfFactor = 1.5, kCostOfProduct = 0.07;
   if (design.sparse() || columns > kMostColumnsAtOnce || classes.empty()) return kInfinity;
   const auto pairs = static_cast<double>(triangle(std::ssize(classes)));
   const auto entries = static_cast<double>(triangle(columns));
-  return kCostOfFactor * (pairs + entries) + kCostOfProduct * pairs * entries;
+  return costs::class_gram_row(pairs, entries);
 }
 
 }  // namespace

@@ -10,15 +10,10 @@ namespace {
 constexpr Index kEntriesOfPiece = Index{1} << 17;
 constexpr Index kLeastMergesOfPiece = 2048;
 
-// In rough nanoseconds for each entry: making a contrast, and a coordinate step's two reads of it.
-constexpr double kCostOfContrast = 1;
-constexpr double kCostOfSweep = 0.6;
-constexpr double kCostOfMerge = 25;  // of evaluating the loss, for each row
-
 }  // namespace
 
 void CoxHessian::describe(Oracle::Traits& traits, HessianForms& forms) {
-  traits.sample_cost = static_cast<double>(design_.rows()) * (design_.row_cost() + kCostOfMerge);
+  traits.sample_cost = static_cast<double>(design_.rows()) * (design_.row_cost() + costs::kCoxRow);
   traits.run = 1;
   forms.factor = this;
 }
@@ -106,7 +101,7 @@ void CoxHessian::factor(Indices coordinates, Factor& out) {
 
 double CoxHessian::block_cost(Indices coordinates) {
   const Index order = std::ssize(coordinates);
-  const double of_row = kCostOfContrast * static_cast<double>(order) +
+  const double of_row = costs::kCoxContrast * static_cast<double>(order) +
                         costs::dense_gram_row(order) +
                         (design_.sparse() ? design_.data().entries_per_row() : 0);
   return of_row * static_cast<double>(likelihood_.rows().size());
@@ -116,7 +111,7 @@ double CoxHessian::block_cost(Indices coordinates) {
 double CoxHessian::factor_cost(Indices coordinates) const {
   const Index order = std::ssize(coordinates);
   const auto entries = static_cast<double>(order * std::ssize(likelihood_.rows()));
-  return design_.sparse() ? kInfinity : kCostOfSweep * entries;
+  return design_.sparse() ? kInfinity : costs::kDenseColumnEntry * entries;
 }
 
 }  // namespace proxcubic

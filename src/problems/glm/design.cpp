@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/costs.hpp"
 #include "linalg/float32_rows.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/hessian.hpp"
@@ -68,7 +69,10 @@ Design::Design(const Matrix& matrix, View weights, const Coordinates& coordinate
       scales_, [](double scale) { return scale <= kTinySquare; }, least < kInfinity ? least : 1);
 }
 
-double Design::row_cost() const { return 6 + data().entries_per_row() * (sparse() ? 1.3 : 0.35); }
+double Design::row_cost() const {
+  return costs::kLossRow +
+         data().entries_per_row() * (sparse() ? costs::kSparseEntry : costs::kDenseEntry);
+}
 
 // Pieces of dense columns must be long to stream from memory, but a sample of some rows for each
 // column must still have dozens of runs.
@@ -204,7 +208,8 @@ double Design::factor_row_cost(Indices columns) const {
   const auto chosen = static_cast<double>(columns.size());
   // Columns that enter a model tend to be the fuller ones.
   const double fraction = chosen / static_cast<double>(features());
-  return 1 + data().entries_per_row() * (sparse() ? 1.3 * std::cbrt(fraction) : 0.6 * fraction);
+  return 1 + data().entries_per_row() * (sparse() ? costs::kSparseEntry * std::cbrt(fraction)
+                                                  : costs::kDenseColumnEntry * fraction);
 }
 
 void Design::factor(Sample sample, View weights, Indices columns, Factor& out) {

@@ -1,11 +1,10 @@
 #include "problems/glm/multi_response_hessian.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
-
-constexpr double kCostOfEntry = 0.4;  // of a Gram matrix, to read or copy it, in rough nanoseconds
 
 Index place_in(Indices sorted, Index entry) {
   return std::ranges::lower_bound(sorted, entry) - sorted.begin();
@@ -104,7 +103,8 @@ void MultiResponseHessian::factor(Indices coordinates, Factor& out) {
 
 double MultiResponseHessian::gram_sweep_cost(Index columns) const {
   if (columns > kLargestBlock) return kInfinity;
-  return kCostOfEntry * static_cast<double>(columns * columns) / static_cast<double>(terms());
+  return 2 * costs::kBlockEntry * static_cast<double>(columns * columns) /
+         static_cast<double>(terms());
 }
 
 double MultiResponseHessian::block_cost(Indices coordinates) {

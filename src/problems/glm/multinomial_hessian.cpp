@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -136,9 +137,8 @@ void MultinomialHessian::factor(Indices coordinates, Factor& out) {
 }
 
 double MultinomialHessian::factor_cost(Indices coordinates) const {
-  constexpr double kCostBesideScalar = 3;  // a step reads the probabilities and their means too
   const std::vector<Index> columns = design_.columns_of(coordinates);
-  return kCostBesideScalar * design_.factor_row_cost(columns) *
+  return costs::kClassesOverScalar * design_.factor_row_cost(columns) *
          static_cast<double>(coordinates.size()) /
          static_cast<double>(std::max<std::size_t>(1, columns.size()));
 }
@@ -196,7 +196,7 @@ void MultinomialHessian::precondition(View added, View r, Span z) {
   if (!factors_are_current_) {
     const auto order = static_cast<double>(width);
     const double rows = std::min(kRowsPerColumn * order, static_cast<double>(terms()));
-    const double price = (rows + order / 2) * order * (1.2 + order / 85);
+    const double price = (rows + order / 2) * costs::dense_gram_row(width);
     if (cost_since_factors_ > price * static_cast<double>(classes)) factorise_classes(added);
   }
   if (factors_.empty()) {

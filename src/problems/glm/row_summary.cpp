@@ -1,5 +1,6 @@
 #include "problems/glm/row_summary.hpp"
 
+#include "base/costs.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
@@ -8,11 +9,6 @@ namespace {
 
 constexpr Index kLeastShrinkageOfRows = 8;
 constexpr Index kRowsOfPiece = 1024;  // factorised at a time, below the triangle so far
-
-// In rough nanoseconds for each row: of a factorisation, by the square of the width, and of a pass,
-// by the entry.
-constexpr double kCostOfTriangle = 0.2;
-constexpr double kCostOfPass = 0.3;
 
 // The columns and then the targets less their offsets, side by side.
 class Table {
@@ -89,7 +85,7 @@ bool summary_pays(const Glm& glm, double passes) {
   return glm.name() == kSquared &&
          kLeastShrinkageOfRows * width * width <= static_cast<double>(data.stored()) &&
          glm.rows() > kRowsOfPiece &&
-         kCostOfTriangle * width * width < kCostOfPass * entries * passes && keeps_digits(glm);
+         costs::qr_row(width) < costs::kDenseEntry * entries * passes && keeps_digits(glm);
 }
 
 std::unique_ptr<Glm> summarise_rows(const Glm& glm, const Interrupt& interrupt) {

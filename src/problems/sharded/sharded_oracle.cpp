@@ -2,6 +2,7 @@
 // Everything that a method reads from it is the same on every rank, so all make the same decisions.
 #include <bit>
 
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/diagonal_scales.hpp"
@@ -26,7 +27,6 @@ constexpr std::array kCountFields{&Counts::value_samples, &Counts::gradient_samp
 constexpr auto kPricedOrders = static_cast<Index>(std::bit_width(std::uint64_t{kLargestBlock}));
 // With more ranks, the rounding errors of PackedBlock's pairs would exceed float32's.
 constexpr Index kMostRanksForPairing = 256;
-constexpr double kCostOfSending = 10;  // one number over a network, in rough nanoseconds
 
 class ShardedOracle final : public Oracle, Hessian, Margins, Columns, Dual, Diagonal, SampleStore {
  public:
@@ -47,7 +47,7 @@ class ShardedOracle final : public Oracle, Hessian, Margins, Columns, Dual, Diag
     // Thinning can cost more products, and so more rounds, which on wide data cost more than it
     // saves.
     traits_.thins &= traits_.sample_cost * static_cast<double>(traits_.samples) >
-                     10 * kCostOfSending * static_cast<double>(dimension() * traits_.ranks);
+                     10 * costs::kSentEntry * static_cast<double>(dimension() * traits_.ranks);
   }
 
   bool evaluate(Point& point, double ceiling) override {

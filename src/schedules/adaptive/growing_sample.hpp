@@ -2,6 +2,7 @@
 // grows whenever the predicted decrease nears the sample's own error, and soon holds all terms.
 #pragma once
 
+#include "base/costs.hpp"
 #include "problems/oracle.hpp"
 
 namespace proxcubic {
@@ -12,7 +13,8 @@ class GrowingSample {
 
   Sample first() {
     const Oracle::Traits& traits = oracle_.traits();
-    const bool dear = traits.sample_cost * static_cast<double>(traits.samples) > kLeastPassCost;
+    const bool dear =
+        traits.sample_cost * static_cast<double>(traits.samples) > costs::kLeastForSampling;
     if (!dear) return draw(traits.samples);
     // Terms that touch every coordinate tell more each, so a smaller sample beats having none.
     const bool dense = traits.sample_cost > kDenseShare * static_cast<double>(traits.dimension);
@@ -33,8 +35,7 @@ class GrowingSample {
   }
 
  private:
-  static constexpr double kLeastPassCost = 1e5;  // below it, sampling saves less than it costs
-  static constexpr double kDenseShare = 0.3;     // of the coordinates, that a term touches
+  static constexpr double kDenseShare = 0.3;  // of the coordinates, that a term touches
 
   // The first sample: enough terms to determine x, and a small share of them all.
   static constexpr Index kTermsPerUnknown = 20;
