@@ -7,13 +7,10 @@
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
 #include "subsolvers/smooth_cg.hpp"
+#include "subsolvers/working_set/admission.hpp"
 
 namespace proxcubic {
 namespace {
-
-// A block for a sparse x holds its support, this many coordinates more, and a further fraction of
-// the support, which is smaller where the columns have been screened.
-constexpr Index kSpareCoordinates = 256;
 
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
   if (setting.penalty.smooth()) {
@@ -76,8 +73,10 @@ double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
   const bool sparse = !penalty.smooth() && penalty.blocks() != nullptr;
   const Index support = count_nonzeros(x);
   const Oracle::Traits& traits = hessian.traits();
+  // A block for a sparse x holds its support and room for entrants, which are fewer where the
+  // columns have been screened.
   const bool screened = hessian.oracle().margins() != nullptr;
-  const Index entrants = kSpareCoordinates + (screened ? support / 4 : support);
+  const Index entrants = kMostEntrants + (screened ? support / 4 : support);
   const auto coordinates =
       all_indices(sparse ? std::min(std::ssize(x), support + entrants) : std::ssize(x));
   // Coordinate steps on a factor cost less than products do.

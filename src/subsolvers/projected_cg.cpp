@@ -4,12 +4,11 @@
 #include "linalg/vectors.hpp"
 #include "subsolvers/active_set.hpp"
 #include "subsolvers/gradient.hpp"
+#include "subsolvers/working_set/admission.hpp"
 
 namespace proxcubic {
 namespace {
 
-// The largest KKT violations enter first, since the rest are mostly correlated with them.
-constexpr Index kExtraEntrants = 256;
 constexpr ActiveSet::Backtracking kProductSearch{.trials = 5, .divisor = 3};
 constexpr Index kStepsOfFallback = 50;
 
@@ -30,7 +29,8 @@ class ProjectedCg final : public Subsolver {
         step.accurate = test.met(active_.descent(), step.decrease, active_.free());
         if (step.accurate) return;
         const double before = step.decrease;
-        active_.limit_entrants(kExtraEntrants, step.x, model.metric);
+        // The largest violations enter first, since the rest are mostly correlated with them.
+        active_.limit_entrants(kMostEntrants, step.x, model.metric);
         solve_on_face(model, damping, accuracy, test, step);
         stuck = !search(model, damping, step) && !descend(model, damping, accuracy, step);
         step.accurate = !stuck && step.decrease > accuracy.decisive &&

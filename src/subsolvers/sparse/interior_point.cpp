@@ -10,7 +10,6 @@ constexpr double kFractionToBoundary = 0.995;
 
 // The gap falls fast near the end, and a small one identifies the active bounds.
 constexpr double kGapOverDecrease = 1e-9;
-constexpr double kGapOverNegligible = 1e-3;
 
 }  // namespace
 
@@ -149,7 +148,7 @@ bool InteriorPoint::minimise(const Goal& goal) {
   for (int steps = 0; steps < kMostInteriorSteps && system_.convex(); ++steps) {
     const double decrease = std::max(model_.decrease(), evaluate());
     const double gap = gap_after(0);
-    if (!(gap > std::max(kGapOverDecrease * decrease, kGapOverNegligible * goal.negligible()))) {
+    if (!(gap > std::max(kGapOverDecrease * decrease, goal.negligible_gap()))) {
       met = gap > 0 && goal.met(residual_, decrease, gap);
       break;
     }

@@ -65,7 +65,7 @@ class Goal {
     return (!rough || left <= std::min(kFractionLeft, accuracy_.relative) * decrease) &&
            test_.met(subgradient, decrease);
   }
-  double negligible() const { return accuracy_.negligible; }
+  double negligible_gap() const { return kFractionLeft * accuracy_.negligible; }
 
  private:
   static constexpr double kFractionLeft = 1e-3;  // the tightest that the schedule asks for

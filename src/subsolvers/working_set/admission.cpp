@@ -8,7 +8,7 @@ namespace {
 // Violators are correlated, so admitting a few removes the violations of most others. A set grows
 // by this factor, or by a number between these that rises with the terms, whichever is more.
 constexpr Index kGrowth = 3;
-constexpr Index kLeastEntrants = 64, kMostEntrants = 256, kTermsPerEntrant = 16;
+constexpr Index kLeastEntrants = 64, kTermsPerEntrant = 16;
 
 constexpr double kLeastSizeForSpares = 64;  // a smaller set gets as many spares as this size
 

@@ -8,6 +8,9 @@
 
 namespace proxcubic {
 
+// How many coordinates may enter at once, beyond a multiple of those that are free already.
+inline constexpr Index kMostEntrants = 256;
+
 // Gives each coordinate its block's distance at `factor` times the gradient, squared and with a
 // sign: positive for a violation of optimality, and infinite if the block is not at a kink or a
 // bound. A block stays optimal if each gradient_j changes by at most sqrt(-distance squares_j).
