@@ -14,9 +14,6 @@ constexpr Index kFewestHeldRows = Index{1} << 16;
 constexpr Index kMostHeldEntries = Index{1} << 22;  // 48 MiB
 constexpr Index kMostFeatures = Index{1} << 30;     // so that 32 bits can count the entries
 
-// Few enough to keep the order of the stream, as far as the test for drift can tell.
-constexpr Index kRowsSortedTogether = 512;
-
 bool same_parameter(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
 }  // namespace
@@ -79,14 +76,11 @@ bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
   const bool sparse = matrix.rows->sparse();
   Buffer<Index> columns(matrix.rows->cols() + 1);
   Buffer<double> values(columns.size());
-  RowBuffer spare;
   for (; next < chunk.rows(); ++next) {
     const Index i = next;
     const double row_weight = chunk.weight(i) * chunk.mean_weight();
     if (row_weight == 0) continue;
     if (full(in_parts)) return false;
-    if (fresh().size > 0 && fresh().size % kRowsSortedTogether == 0)
-      held.sort_last(kRowsSortedTogether, spare);
     const Index stored = matrix.rows->read(i, {}, columns.data(), values.data());
     Index size = 0;
     for (Index k = 0; k < stored; ++k) {

@@ -1,8 +1,6 @@
 #include "streams/row_buffer.hpp"
 
-#include <array>
 #include <cmath>
-#include <numeric>
 
 namespace proxcubic {
 namespace {
@@ -59,40 +57,6 @@ void RowBuffer::keep(Indices kept) {
   values.resize(next);
   const Index before = rows();
   for (Vector* array : {&targets, &offsets, &weights}) keep_rows(*array, before, kept);
-}
-
-void RowBuffer::sort_last(Index count, RowBuffer& spare) {
-  constexpr std::int32_t kLongRow = 64;
-  const Index first = rows() - count;
-  const auto length = [&](Index i) { return starts[first + i + 1] - starts[first + i]; };
-  std::array<Index, kLongRow + 2> buckets{};
-  for (Index i = 0; i < count; ++i) ++buckets[std::min(length(i), kLongRow) + 1];
-  if (2 * buckets.back() > count || std::ranges::max(buckets) == count) return;
-  std::partial_sum(buckets.begin(), buckets.end(), buckets.begin());
-  auto& order = spare.starts;
-  order.resize(count);
-  for (std::int32_t i = 0; i < count; ++i) order[buckets[std::min(length(i), kLongRow)]++] = i;
-
-  const auto reorder = [&](auto& array, auto& copy, const auto& start_of) {
-    copy.clear();
-    for (const Index i : order)
-      copy.insert(copy.end(), array.data() + start_of(first + i),
-                  array.data() + start_of(first + i + 1));
-  };
-  const std::array by_row{&RowBuffer::targets, &RowBuffer::weights, &RowBuffer::offsets};
-  for (const auto array : by_row) {
-    const Index width = std::ssize(this->*array) / rows();
-    reorder(this->*array, spare.*array, [width](Index i) { return i * width; });
-  }
-  reorder(columns, spare.columns, [&](Index i) { return starts[i]; });
-  reorder(values, spare.values, [&](Index i) { return starts[i]; });
-
-  // Nothing below can fail.
-  for (const auto array : by_row) std::ranges::copy_backward(spare.*array, (this->*array).end());
-  std::ranges::copy_backward(spare.columns, columns.end());
-  std::ranges::copy_backward(spare.values, values.end());
-  for (std::int32_t& entry : order) entry = length(entry);
-  for (Index i = 0; i < count; ++i) starts[first + i + 1] = starts[first + i] + order[i];
 }
 
 void RowBuffer::widen_offsets(Index outputs) {

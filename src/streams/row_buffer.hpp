@@ -22,9 +22,6 @@ struct RowBuffer {
   void add(const Row& row, Index outputs);
   // Drops all rows but these, which ascend.
   void keep(Indices kept);
-  // Sorts the last rows by their length. The branch at each row's end is then predictable, which
-  // makes a pass over short rows twice as fast. `spare` is work space.
-  void sort_last(Index count, RowBuffer& spare);
   // Gives each row zero offsets for new classes.
   void widen_offsets(Index outputs);
 
