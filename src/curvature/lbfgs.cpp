@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -9,7 +10,6 @@ namespace {
 
 constexpr Index kMostPairs = 16;
 constexpr Index kFewestPairs = 4;
-constexpr Index kMostEntries = Index{1} << 24;  // of all steps: with the changes, 256 MiB
 
 // Two pairs look like those of one quadratic if s . y' and s' . y differ by less than this, when
 // each has s . y = 1. A correction must also leave this share of the curvature.
@@ -33,10 +33,12 @@ void replace_oldest(Vector& values, double newest) {
 
 }  // namespace
 
-bool Lbfgs::fits_in_memory(Index dimension) { return dimension <= kMostEntries / kFewestPairs; }
+bool Lbfgs::fits_in_memory(Index dimension) {
+  return dimension <= kMostWorkEntries / (2 * kFewestPairs);
+}
 
 Lbfgs::Lbfgs(Index dimension, double curvature)
-    : matrix_(dimension, std::min(kMostPairs, kMostEntries / dimension)),
+    : matrix_(dimension, std::min(kMostPairs, kMostWorkEntries / (2 * dimension))),
       estimate_(dimension),
       stiffness_(kMostPairs),
       softness_(kMostPairs) {

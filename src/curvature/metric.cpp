@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
 
@@ -26,9 +27,8 @@ constexpr double kMostChangeByDifferences = 1e7;
 
 constexpr double kLeastShareOfEstimate = 1e-24;  // for a column whose rows have all underflowed
 constexpr double kMostDistortion = 1e13;         // a digit above the least damping
-constexpr double kLeastEntry = 1e-200;           // whose square root and inverse are still safe
 
-bool usable(double entry) { return entry > kLeastEntry && entry < kInfinity; }
+bool usable(double entry) { return entry > kLeastCurvature && entry < kInfinity; }
 
 // With less curvature than this, a step along coordinate j would gain more than `objective_scale`.
 double implied_curvature(const Point& point, const ElasticNet* net, std::size_t j,

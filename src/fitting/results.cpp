@@ -11,7 +11,7 @@ constexpr std::array kResults{
     ResultInfo{"objective", &Figures::objective,
                "F at x, over the last batch; NaN without a value callback"},
     ResultInfo{"residual", &Figures::residual,
-               "F's relative error: a bound if certified, and else an estimate"},
+               "the relative error of F: an upper bound if certified is 1, otherwise an estimate"},
     ResultInfo{"duality_gap", &Figures::duality_gap,
                "a true upper bound on F(x) - F*; infinity where none is known"},
     ResultInfo{"certified", &Figures::certified,
@@ -38,9 +38,11 @@ constexpr std::array kResults{
     ResultInfo{"progressive_loss", &Figures::progressive_loss,
                "stream of rows: the mean loss on the latest rows before they were fitted, or NaN"},
     ResultInfo{"drift", &Figures::drift,
-               "stream of rows: about the first row, from 1, that is unlike those before it, or 0"},
-    ResultInfo{"prior_rows", &Figures::prior_rows,
-               "stream of rows: the strength of the ridge that stands in for a penalty, or 0"},
+               "stream of rows: roughly the row at which the data changed, counted from 1; 0 if it "
+               "did not"},
+    ResultInfo{
+        "prior_rows", &Figures::prior_rows,
+        "stream of rows: the strength of the automatic ridge, as a number of rows; 0 without one"},
 };
 
 }  // namespace

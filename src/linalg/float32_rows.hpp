@@ -11,8 +11,6 @@ namespace proxcubic {
 
 class Float32Rows {
  public:
-  static constexpr Index kMostEntries = Index{1} << 25;  // 128 MiB
-
   explicit Float32Rows(ThreadPool& pool) : pool_(pool) {}
 
   // Row k is the root of weights[k] times: the dense row's entries less their centres, and then a

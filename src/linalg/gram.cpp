@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/costs.hpp"
+#include "base/limits.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/for_groups.hpp"
 #include "linalg/simd.hpp"
@@ -13,7 +14,6 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kPanelRows = 256;
-constexpr Index kMostEntriesOfAllThreads = Index{1} << 25;
 
 // Adds the lower triangle of a sparse row's outer product. A few columns at a time share the loads,
 // and the loop exits, which a processor cannot predict.
@@ -153,7 +153,7 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
     inverse_units_[j] =
         1 / std::sqrt(variance > kTinySquare ? variance : std::max(kTinySquare, mean * mean));
   }
-  const Index parts = std::clamp<Index>(kMostEntriesOfAllThreads / (order * order), 1,
+  const Index parts = std::clamp<Index>(kMostWorkEntries / (order * order), 1,
                                         std::min(pool_.parts_for(cost), sample.size));
   work_spaces_.resize(std::max(std::ssize(work_spaces_), parts));
   pool_.run(parts, [&, by_entry = scattered](Index index) {

@@ -1,6 +1,5 @@
 // Epochs of dual ascent, until the gap closes or they prove to be slow. An iteration is the epochs
 // up to a measurement of the gap.
-#include <utility>
 
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
@@ -9,16 +8,14 @@
 #include "reductions/reduction.hpp"
 #include "stopping/duality_gap.hpp"
 #include "stopping/tolerance.hpp"
-#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {
 
 // Newton's method does better with fewer columns, since it samples rows and may afford a block.
 constexpr Index kLeastColumnsForAscent = 1024, kMostRowsPerColumn = 4;
-// Otherwise it takes about this many passes. An epoch costs some, and so many entries more a row.
-constexpr double kPassesOfNewton = 70;
-constexpr double kPassesOfEpoch = 2, kEntriesOfTurn = 80;
+// Otherwise it costs about this many epochs on long rows. A row's turn costs so many entries more.
+constexpr double kEpochsOfNewton = 35, kEntriesOfTurn = 80;
 constexpr double kLeastEntriesPerRow = 32;
 
 constexpr std::size_t kEpochsOfRate = 3;
@@ -79,8 +76,8 @@ class ByDualAscent final : public Reduction, private Method {
 
   // False if the estimates fall too slowly.
   bool ascend(double shortfall) {
-    const double affordable = kPassesOfNewton / kPassesOfEpoch /
-                              (1 + kEntriesOfTurn / glm_.matrix().rows->entries_per_row());
+    const double affordable =
+        kEpochsOfNewton / (1 + kEntriesOfTurn / glm_.matrix().rows->entries_per_row());
     while (true) {
       const auto [objective, gap] = ascent_->epoch(whole_.pool().interrupt());
       estimates_.push_back(gap);

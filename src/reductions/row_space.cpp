@@ -7,7 +7,6 @@
 #include "problems/glm/row_basis.hpp"
 #include "reductions/reduction.hpp"
 #include "stopping/duality_gap.hpp"
-#include "subsolvers/subsolver.hpp"
 
 namespace proxcubic {
 namespace {

@@ -4,16 +4,15 @@
 // sphere around the last one that was checked.
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/glm/glm.hpp"
 #include "reductions/reduction.hpp"
-#include "subsolvers/subsolver.hpp"
 #include "subsolvers/working_set/admission.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastColumns = 256;
 constexpr Index kLeastShrinkage = 3;
 constexpr Index kRowsPerColumnOfTall = 4;
 // A column that enters later costs a new copy, and along a path more are sure to.
@@ -234,7 +233,8 @@ std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
   const Problem& problem = whole.problem();
   const ColumnSubsets* subsets = problem.forms().columns;
   const Index cols = subsets != nullptr ? problem.penalised() / subsets->outputs() : 0;
-  if (cols < kLeastColumns || whole.penalty().blocks() == nullptr || whole.penalty().smooth())
+  if (cols < kLeastColumnsToReduce || whole.penalty().blocks() == nullptr ||
+      whole.penalty().smooth())
     return nullptr;
   // One fit of tall data gains more from samples of the rows, and keeps most columns.
   if (points == 1 && problem.terms() > kRowsPerColumnOfTall * cols) return nullptr;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/conjugate_gradients.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
@@ -22,7 +23,6 @@ constexpr double kRoundingOfGap = 1e-9;  // ample for the terms' own errors, and
 // A loss whose infimum is not zero is a difference of larger terms.
 constexpr double kRoundingOfInfima = 512 * kEpsilon;
 
-constexpr int kMostBalancings = 4;  // more than one only if rows are clipped
 constexpr Index kMostFlatSteps = 100;
 
 // The nearest point to slope / metric along the flat directions.

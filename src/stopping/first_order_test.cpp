@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -25,7 +26,6 @@ constexpr double kLongestMoveInwards = 0.9;
 constexpr double kSteepMove = 1e-4;
 
 constexpr double kStride = 8;  // by which a move that meets no resistance is lengthened
-constexpr int kMostStrides = 40;
 
 constexpr Interval kWeights{1e-290, 1e290};  // the heaviest holds a coordinate in place
 
@@ -34,7 +34,6 @@ constexpr Interval kWeights{1e-290, 1e290};  // the heaviest holds a coordinate 
 constexpr double kHoldIfCoupled = 100;
 
 // For the searches over a step's size and over a mean, which call only the prox.
-constexpr int kMostResizings = 40;
 constexpr double kMostGrowth = 1e4;
 constexpr int kSecantSteps = 6;
 
@@ -62,7 +61,7 @@ double FirstOrderTest::certain_gain(const Point& from) {
 
 // Lengthens a step that gained, for as long as it gains more. Leaves the best point.
 double FirstOrderTest::follow(const Point& point, double gain) {
-  for (int strides = 0; strides < kMostStrides; ++strides) {
+  for (int strides = 0; strides < kMostAttempts; ++strides) {
     best_ = trial_;
     for (double& weight : weights_) weight = bounded(weight / kStride);
     step(point.x, gradient_);
@@ -143,7 +142,7 @@ bool FirstOrderTest::size_step(View x) {
   const double reach = std::sqrt(simd::dot(x, x));
   const double steepness = std::sqrt(simd::dot(gradient_, gradient_));
   double weight = steepness / std::max(allowed_ / steepness, kShortestMove * reach);
-  for (int attempt = 0; attempt < kMostResizings && std::isnormal(weight); ++attempt) {
+  for (int attempt = 0; attempt < kMostAttempts && std::isnormal(weight); ++attempt) {
     std::ranges::fill(weights_, weight);
     const double gain = step(x, gradient_);
     const double length = distance(x, trial_.x, weights_) / std::sqrt(weight);

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "subsolvers/subsolver.hpp"
-
 namespace proxcubic {
 namespace {
 

@@ -1,6 +1,7 @@
 // For a smooth h: the model's minimiser over a growing Krylov space, in coordinates that make the
 // metric Euclidean. There the Hessian is tridiagonal, and one basis serves every eta.
 #include "base/costs.hpp"
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/smooth_cg.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -8,7 +9,6 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kMostBasisEntries = Index{1} << 25;  // 256 MiB, but never under 12 vectors
 constexpr Index kLargestReorthogonalised = 4096;
 
 Span slice(Span vector, Index first, Index end) { return vector.subspan(first, end - first); }
@@ -16,7 +16,7 @@ Span slice(Span vector, Index first, Index end) { return vector.subspan(first, e
 class Lanczos final : public Subsolver {
  public:
   explicit Lanczos(Index dimension)
-      : capacity_(std::min(dimension, std::max<Index>(12, kMostBasisEntries / dimension))),
+      : capacity_(std::min(dimension, std::max<Index>(12, kMostWorkEntries / dimension))),
         inverse_root_metric_(dimension),
         next_(dimension),
         scratch_(dimension) {}

@@ -1,7 +1,6 @@
 // The oracle of a problem given by callbacks.
 #include "base/costs.hpp"
 #include "base/error.hpp"
-#include "linalg/vectors.hpp"
 #include "problems/callbacks/diagonal_scales.hpp"
 #include "problems/callbacks/matrix_hessian.hpp"
 

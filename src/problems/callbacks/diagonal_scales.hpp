@@ -1,13 +1,13 @@
 // Oracle::scales() from a true diagonal.
 #pragma once
 
+#include "base/limits.hpp"
 #include "penalties/penalty.hpp"
 
 namespace proxcubic {
 
 // Returns false and writes nothing if a coordinate that the bounds do not fix has no curvature.
 inline bool scales_from_diagonal(View diagonal, const Penalty& penalty, Span scales) {
-  constexpr double kLeastCurvature = 1e-200;  // whose square root and inverse are still safe
   double least = kInfinity;
   for (Index j = 0; j < std::ssize(diagonal); ++j) {
     if (diagonal[j] > kLeastCurvature) {

@@ -1,7 +1,5 @@
 #include "problems/callbacks/matrix_hessian.hpp"
 
-#include <utility>
-
 #include "linalg/vectors.hpp"
 #include "problems/callbacks/recovery.hpp"
 

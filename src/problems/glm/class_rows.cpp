@@ -2,7 +2,6 @@
 
 #include "base/costs.hpp"
 #include "linalg/blas.hpp"
-#include "linalg/vectors.hpp"
 #include "losses/softmax.hpp"
 
 namespace proxcubic {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "base/costs.hpp"
-#include "linalg/float32_rows.hpp"
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "problems/hessian.hpp"
 
@@ -85,7 +85,7 @@ Index Design::run() const {
 bool Design::suits_float32_copy(Index count) const {
   constexpr Index kEntriesInCache = 1 << 20;
   const Index entries = count * (features() + 1);
-  return !sparse() && entries > kEntriesInCache && entries <= Float32Rows::kMostEntries;
+  return !sparse() && entries > kEntriesInCache && entries <= kMostWorkEntries;
 }
 
 Index Design::largest_block() const {

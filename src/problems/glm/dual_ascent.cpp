@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -10,7 +11,6 @@ namespace {
 // Along such a move of its margin, a smooth loss is nearly quadratic and its slope stays feasible.
 constexpr double kShortMove = 0.5;
 constexpr double kShareOfMismatch = 0.25;  // that a row with a piecewise loss may leave
-constexpr int kMostTangents = 30;
 
 // The intercept acts as a column with this share of a row's mean square; a longer one would make
 // all rows overlap. But an epoch should divide its error by this much.
@@ -21,8 +21,6 @@ constexpr double kLeastGainOfIntercept = 30;
 // further turns, up to a share of an epoch, and those with this share of it need not move.
 constexpr double kGapOfBusy = 2, kShareOfExtraTurns = 0.5;
 constexpr double kGapOfIdle = 0.005;
-
-constexpr int kMostBalancings = 4;
 
 constexpr std::size_t kRowsAhead = 4;  // that are being loaded
 
@@ -70,7 +68,7 @@ DualAscent::Tangent DualAscent::settle(Index i, double margin, double stiffness)
   const double first = mismatch(at);
   // The mismatch rises at least as fast as z.
   Interval bracket{std::min(at.z, at.z - first), std::max(at.z, at.z - first)};
-  for (int tangents = 0; tangents < kMostTangents; ++tangents) {
+  for (int tangents = 0; tangents < kMostAttempts; ++tangents) {
     const double z = at.z - mismatch(at) / (1 + stiffness * at.curvature);
     const bool inside = tangents == 0 || (z > bracket.lower && z < bracket.upper);
     if (tangents > 0 && inside && !piecewise_ && std::abs(z - at.z) <= kShortMove) break;

@@ -1,13 +1,13 @@
 #include "problems/glm/row_basis.hpp"
 
 #include "base/costs.hpp"
+#include "base/limits.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastColumnsForBasis = 256;
 constexpr Index kLeastColumnsPerRow = 4;
 // The Gram matrix of this many rows costs as much as the passes of an easy fit.
 constexpr Index kRowsPerFit = 500;
@@ -196,7 +196,7 @@ std::unique_ptr<RowBasis> folded(const Matrix& matrix, View ridge) {
 
 std::unique_ptr<RowBasis> row_basis(const Glm& glm, View ridge, Index fits, ThreadPool& pool) {
   const Rows& data = *glm.matrix().rows;
-  if (data.cols() < std::max(kLeastColumnsForBasis, kLeastColumnsPerRow * data.count()))
+  if (data.cols() < std::max(kLeastColumnsToReduce, kLeastColumnsPerRow * data.count()))
     return nullptr;
   if (data.sparse()) return folded(glm.matrix(), ridge);
   if (data.count() > std::min(kLargestBlock, kRowsPerFit * fits)) return nullptr;

@@ -1,5 +1,6 @@
 #include "schedules/online/online_hessian.hpp"
 
+#include "base/limits.hpp"
 #include "curvature/given_hessian.hpp"
 #include "linalg/vectors.hpp"
 
@@ -24,7 +25,6 @@ constexpr double kShiftOfSquareWindow = 0.05;  // at least, with no more samples
 // The new samples' fractions of the pooled gradient that trigger a new window, and new scales.
 constexpr double kLeastNewFraction = 0.1;
 constexpr double kRestartFraction = 0.99;
-constexpr double kNoCurvature = 1e-200;
 constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
 
 }  // namespace
@@ -116,7 +116,7 @@ void OnlineHessian::equilibrate(const Point& centre, double fraction) {
   }
   for (Index j = 0; j < dimension; ++j) {
     const double scale = std::sqrt(pool_.squares[j]) * std::sqrt(pool_.scales[j]);
-    if (scale > kNoCurvature && scale < kInfinity)
+    if (scale > kLeastCurvature && scale < kInfinity)
       pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostScaleDecrease);
   }
   use_scales();
@@ -151,7 +151,7 @@ void OnlineHessian::set_metric() {
   filled_ = pool_.mean;
   Vector positive;
   for (Index j = 0; j < filled_.order(); ++j) {
-    if (filled_(j, j) > kNoCurvature) positive.push_back(filled_(j, j));
+    if (filled_(j, j) > kLeastCurvature) positive.push_back(filled_(j, j));
   }
   std::ranges::sort(positive);
   const double floor = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.drawn));

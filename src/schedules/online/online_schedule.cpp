@@ -3,6 +3,7 @@
 // minimiser still has the zeros that h gives. H_t comes from a window of the last samples.
 #include "schedules/online/online_schedule.hpp"
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "schedules/online/online_batch.hpp"
 #include "schedules/online/online_hessian.hpp"
@@ -18,7 +19,6 @@ constexpr Index kDrawnPerLeastBatch = 4;
 constexpr double kMostAdvance = 0.45;  // stable while H is at least a quarter of the true one
 constexpr double kForcing = 0.01;
 constexpr Index kUsualLargestBatch = Index{1} << 16;
-constexpr int kMostWindowTrials = 60;
 constexpr double kResolution = 1e-12;  // relatively smaller steps and damping are rounding
 
 // The shift grows while new samples show over `tolerated_ratio` times the model's curvature. Else
@@ -78,10 +78,10 @@ class OnlineSchedule final : public Schedule {
 
   void minimise_model(const Point& /*point*/) override { solve_model(pool().gradient, step_); }
 
-  bool take_step(Point& point) override { return move(point) || ++trials_ == kMostWindowTrials; }
+  bool take_step(Point& point) override { return move(point) || ++trials_ == kMostAttempts; }
 
   std::optional<Outcome> conclude(Point& point) override {
-    if (trials_ == kMostWindowTrials) return Outcome::kStalled;
+    if (trials_ == kMostAttempts) return Outcome::kStalled;
     monitor_->keep(point);
     monitor_->figures().batch_size = drawn_;
     if (Vector error = accepted_->gradient.deviation(); !error.empty() && pool().weight > 0) {

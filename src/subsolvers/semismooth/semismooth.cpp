@@ -7,6 +7,7 @@
 // whose gradient is q's plus the next multiplier.
 #include <utility>
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/semismooth/semismooth_system.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -26,7 +27,6 @@ constexpr int kMostOuterIterations = 60;
 constexpr int kMostStalls = 3;  // outer iterations that neither change W nor halve the gap
 constexpr int kMostWeightCuts = 3;
 constexpr int kMostNewtonSteps = 100;   // in an outer iteration
-constexpr int kMostTrials = 60;         // in a line search
 constexpr double kSlopeFraction = 0.1;  // of the first slope, at which a line search ends
 
 // An outer iteration ends once Newton steps predict less than this fraction of its gap.
@@ -193,7 +193,7 @@ class Semismooth final : public Subsolver {
     };
     Trial low{0, first_slope}, high{kInfinity, 0}, higher = high;
     double t = 1;
-    for (int trials = 0; trials < kMostTrials; ++trials) {
+    for (int trials = 0; trials < kMostAttempts; ++trials) {
       model.hessian.poll();
       take_prox(model, t);
       const double slope = first_slope + t * curvature + of_damping(t) - of_damping(0) +

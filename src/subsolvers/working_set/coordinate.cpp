@@ -3,6 +3,7 @@
 // quickly but are slow on correlated columns, so on a block they alternate with Newton steps.
 #include "base/costs.hpp"
 #include "base/error.hpp"
+#include "base/limits.hpp"
 #include "subsolvers/gradient.hpp"
 #include "subsolvers/working_set/face_newton.hpp"
 #include "subsolvers/working_set/sweep.hpp"
@@ -10,7 +11,6 @@
 namespace proxcubic {
 namespace {
 
-constexpr int kMostGrowths = 40;
 constexpr int kMostNewtonSteps = 200;
 constexpr double kUsualSweeps = 25;
 constexpr Index kOrderPerSweep = 32;  // a Newton step costs about a sweep for each so many places
@@ -30,7 +30,7 @@ class Coordinate final : public Subsolver {
     step.iterations = 0;
     step.weakest_pivot = 1;
     set_.choose(model);
-    for (int growths = 0; growths < kMostGrowths; ++growths) {
+    for (int growths = 0; growths < kMostAttempts; ++growths) {
       if (!on_factor(task) && !on_block(task)) return too_large_.improve(model, accuracy, step);
       model.measure(step);
       if (!step.accurate || set_suffices(task)) return;

@@ -1,13 +1,9 @@
 #include "subsolvers/working_set/face_newton.hpp"
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
-namespace {
-
-constexpr int kMostHalvings = 30;
-
-}  // namespace
 
 void FaceNewton::choose_active_set(const Iterate& iterate) {
   const WorkingSet& set = iterate.set();
@@ -112,7 +108,7 @@ FaceNewton::Breakpoint FaceNewton::advance(Iterate& iterate) {
   }
   for (const Index j : active_.free()) gradient_[j] = iterate.partial(j);
   for (int halvings = 0; !try_step(iterate, breakpoint) && breakpoint.fraction > 0; ++halvings)
-    breakpoint = {halvings < kMostHalvings ? breakpoint.fraction / 2 : 0, {}};
+    breakpoint = {halvings < kMostAttempts ? breakpoint.fraction / 2 : 0, {}};
   std::ranges::copy(iterate.x(), before_.begin());
   set_subgradient(iterate);
   return breakpoint;
