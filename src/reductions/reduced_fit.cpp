@@ -77,7 +77,8 @@ void ReducedFit::add_gap(View x) {
   if (!lacks_gap_) return;
   Figures& figures = state_.results.figures;
   figures.duality_gap = whole_.measure_gap(scale_, x);
-  const bool closes = figures.duality_gap <= whole_.allowed_error();
+  const bool closes =
+      whole_.oracle().dual() != nullptr && figures.duality_gap <= whole_.allowed_error();
   figures.certified = state_.results.outcome == Outcome::kConverged && closes ? 1 : 0;
 }
 

@@ -98,6 +98,19 @@ TEST(CustomLoss, MatchesTheBuiltInLoss) {
               solver.solve(model.problem(), elastic_net(0.05, 0)), 1e-7);
 }
 
+// So many columns are solved on a working set, after which the gap is measured.
+TEST(CustomLoss, MatchesTheBuiltInLossOnWideData) {
+  Draws draws(4);
+  const Model model{"squared", 400,  draws.normals(Index{20} * 400), draws.normals(20), {},
+                    {},        false};
+  OwnLoss own{[](double z, double y) { return Terms3{(z - y) * (z - y) / 2, z - y, 1}; }};
+  Solver solver;
+  solver.set_real("tolerance", 1e-13);
+  const Vector x = solver.solve(own.on(model), elastic_net(0.2, 0));
+  EXPECT_EQ(solver.integer("certified"), 0);
+  expect_near(x, solver.solve(model.problem(), elastic_net(0.2, 0)), 1e-6);
+}
+
 TEST(CustomLoss, StepsBackIntoItsDomain) {
   const Model model{"", 1, {1}, {1}, {}, {}, false};
   OwnLoss own{[](double z, double /*y*/) { return Terms3{z - std::log(z), 1 - 1 / z, 1 / z / z}; }};
