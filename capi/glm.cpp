@@ -2,7 +2,6 @@
 #include "problem_handle.hpp"
 #include "problems/glm/cox.hpp"
 #include "problems/glm/predict.hpp"
-#include "statistics/covariance.hpp"
 
 using namespace proxcubic;
 
@@ -78,19 +77,6 @@ pxc_error pxc_problem_set_events(pxc_problem* problem, int64_t count, const doub
             "count is ", count, ", but the matrix has ", cox->rows(), " rows");
     cox->set_events(optional_array("events", count, events),
                     optional_array("strata", count, strata));
-  });
-}
-
-pxc_error pxc_problem_covariance(const pxc_problem* problem, const pxc_penalty* penalty,
-                                 const char* kind, int64_t dimension, const double* x,
-                                 double* covariance) {
-  return guarded([&] {
-    const Glm& glm = glm_of(problem);
-    require(!problem->sharded(), "pxc_problem_covariance cannot be sharded");
-    require_dimension(problem_of(problem), dimension);
-    proxcubic::covariance(glm, penalty_of(penalty), string_argument("kind", kind),
-                          array_argument("x", dimension, x),
-                          table_argument("covariance", dimension, dimension, covariance));
   });
 }
 

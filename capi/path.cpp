@@ -1,7 +1,5 @@
 #include "paths/path.hpp"
 
-#include <cmath>
-
 #include "solver_handle.hpp"
 #include "statistics/cross_validation.hpp"
 
@@ -27,10 +25,9 @@ pxc_error pxc_path_scales(pxc_solver* solver, const pxc_problem* problem,
     const Penalty* h = present("penalty", penalty).penalty.get();
     agree_on_call(f, h, state.options, "the ratio or the count",
                   std::array{ratio, static_cast<double>(count)});
-    out[0] = largest_useful_scale(state, f, h);
-    for (Index k = 1; k < count; ++k) {
-      out[k] = out[0] * std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));
-    }
+    const double largest = largest_useful_scale(state, f, h);
+    require(largest > 0, "the largest useful scale is 0: no penalised coefficient lowers the loss");
+    std::ranges::copy(geometric_scales(largest, ratio, count), out.begin());
   });
 }
 
@@ -62,13 +59,11 @@ pxc_error pxc_cross_validate(pxc_solver* solver, const pxc_problem* problem,
             "pxc_cross_validate cannot be sharded; give a fold's rows the weight zero and call "
             "pxc_solve_path");
     const View given = scales_argument(count, scales);
-    require(folds >= 2 && folds <= glm.rows(), "folds is ", folds,
-            "; it must be from 2 to the number of rows, ", glm.rows());
+    const std::vector<Index> assigned = assign_folds(
+        glm, folds, optional_array("fold_of_row", glm.rows(), fold_of_row), state.options.seed);
     const FoldResults out{table_argument("losses", count, folds, losses),
                           table_argument("outcomes", count, folds, outcomes)};
-    const auto assigned = fold_of_row != nullptr
-                              ? std::vector<Index>(fold_of_row, fold_of_row + glm.rows())
-                              : stratified_folds(glm, folds, state.options.seed);
-    cross_validate(state, glm, penalty_of(penalty), given, folds, assigned, out);
+    const std::vector<Fold> held_out = folds_of_partition(glm, folds, assigned);
+    cross_validate(state, glm, penalty_of(penalty), given, {held_out}, out);
   });
 }

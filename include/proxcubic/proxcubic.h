@@ -236,7 +236,7 @@ pxc_error pxc_problem_set_events(pxc_problem *problem, int64_t count, const doub
  * inverse of the expected Hessian times any estimated dispersion, or "robust", for the sandwich
  * estimate. Weights count as repeated rows, or for "binomial" as trials. penalty is the one used in
  * the fit, and may be NULL. If a penalty, an active bound, a linearly dependent column or the loss
- * makes the result meaningless, this returns PXC_ERROR_ARGUMENT. */
+ * makes the result meaningless, or x is not a minimiser, this returns PXC_ERROR_ARGUMENT. */
 pxc_error pxc_problem_covariance(const pxc_problem *problem, const pxc_penalty *penalty,
                                  const char *kind, int64_t dimension, const double *x,
                                  double *covariance);
@@ -439,6 +439,104 @@ pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
                              const pxc_penalty *penalty, int64_t count, const double *scales,
                              int64_t folds, const int64_t *fold_of_row, double *losses,
                              int32_t *outcomes);
+
+/* ---- Statistics of a GLM ----
+ * Only pxc_find_separation takes a sharded problem. */
+
+/* What pxc_choose_scale found. Only the library creates this struct, and later versions may add
+ * fields at its end. The points go from the largest scale to the smallest. */
+typedef struct pxc_choice {
+  int64_t points;
+  int64_t best;                  /* the point of least mean; -1 if no two could be compared */
+  int64_t chosen;                /* the point that the rule takes; -1 likewise */
+  int32_t past_minimum;          /* 1 if the path was extended as far as could be of use */
+  int32_t cut_short;             /* 1 if an added point did not converge, and was dropped */
+  const double *scales;          /* these three have an entry for each point */
+  const double *means;           /* over the folds; NaN for a point that too few reached */
+  const double *standard_errors; /* of the means */
+  const double *losses;          /* points x folds, row-major; NaN for an unfinished fit */
+  const int32_t *outcomes;       /* likewise */
+  const int64_t *fold_of_row;    /* NULL if `uses` was given */
+  const double *solutions;       /* these three are as from pxc_solve_path; NULL unless with_path */
+  const double *objectives;
+  const int32_t *path_outcomes;
+} pxc_choice;
+
+/* Writes the held-out loss, lower being better, of the x that was fitted for this fold. */
+typedef int32_t (*pxc_score_fn)(void *user, int64_t fold, int64_t dimension, const double *x,
+                                double *loss);
+
+/* Chooses the scale of any penalty by cross-validation. rule is "min", for the least mean held-out
+ * loss, or "1se", for the largest scale within one standard error of that.
+ *
+ * scales has `count` entries that do not increase. If it is NULL, they fall geometrically to
+ * `ratio` times the first, which is that of pxc_path_scales if the penalty has one, and otherwise
+ * 1. A ratio of 0 stands for 0.001, and then points are added until the least loss is passed.
+ *
+ * folds and fold_of_row are as for pxc_cross_validate. For other splits, give `uses` instead, a
+ * row-major folds x rows matrix: an entry n > 0 trains n times on that row, -n tests n times on it,
+ * and 0 leaves it out. If score is not NULL, it replaces the mean loss, which then only breaks
+ * ties. If with_path is not 0, each point is also fitted to all rows. max_seconds applies
+ * separately to those fits and to the folds. The solver's outcome is the first along the path that
+ * is not PXC_CONVERGED, if there is one. */
+pxc_error pxc_choose_scale(pxc_solver *solver, const pxc_problem *problem,
+                           const pxc_penalty *penalty, const char *rule, int64_t count,
+                           const double *scales, double ratio, int64_t folds,
+                           const int64_t *fold_of_row, const int32_t *uses, pxc_score_fn score,
+                           void *user, int32_t with_path, pxc_choice **out);
+
+/* NULL is safe. */
+void pxc_choice_destroy(pxc_choice *choice);
+
+/* Finds the columns that alone separate the outcomes. count is the length of x without its
+ * intercepts. directions[j] is 1 or -1 if f never rises as coefficient j goes to infinity with that
+ * sign, and otherwise 0. The intercept then moves so as to keep z where the column equals
+ * thresholds[j]. For "cox" that is the column's value in the rows with an event, or NaN if it
+ * varies. It is NaN where the direction is 0. The solver's results are cleared. */
+pxc_error pxc_find_separation(pxc_solver *solver, const pxc_problem *problem, int64_t count,
+                              int32_t *directions, double *thresholds);
+
+/* As pxc_problem_covariance. weighting is "frequency" if weights count repeated rows, "precision"
+ * if they are inverse variances, or "sampling" if they are inverse chances of being in the sample.
+ * clusters is NULL, or has a number for each row; rows with the same number may be dependent.
+ * Clusters and "sampling" need the kind "robust". If column is not NULL, it receives the column of
+ * the matrix that caused a refusal, or -1. */
+pxc_error pxc_problem_weighted_covariance(const pxc_problem *problem, const pxc_penalty *penalty,
+                                          const char *kind, const char *weighting,
+                                          const int64_t *clusters, int64_t dimension,
+                                          const double *x, double *covariance, int64_t *column);
+
+/* For `count` estimates, whose standard errors come from that kind of covariance and weighting,
+ * writes two-sided p-values against zero, and the half-widths of confidence intervals at a level
+ * such as 0.95. It uses Student's t distribution if the covariance has an estimated dispersion, and
+ * otherwise the normal one. An error of NaN gives NaN. */
+pxc_error pxc_problem_wald_tests(const pxc_problem *problem, const char *kind,
+                                 const char *weighting, double level, int64_t count,
+                                 const double *estimates, const double *errors, double *p_values,
+                                 double *half_widths);
+
+/* Writes twice the weighted total of a built-in loss at x, less that of the saturated model. */
+pxc_error pxc_problem_deviance(const pxc_problem *problem, int64_t dimension, const double *x,
+                               double *deviance);
+
+/* "negative_binomial" only. As pxc_solve, but it also estimates the dispersion, by maximum
+ * likelihood between 1e-8 and 1e8. The problem keeps its own parameter, which is the first guess.
+ */
+pxc_error pxc_solve_with_dispersion(pxc_solver *solver, const pxc_problem *problem,
+                                    const pxc_penalty *penalty, int64_t dimension, double *x,
+                                    double *dispersion);
+
+/* "cox" only. count is the number of rows. Row i is at risk only after entries[i], which must be
+ * before its time. count 0 with NULL puts every row at risk from the start. */
+pxc_error pxc_problem_set_entries(pxc_problem *problem, int64_t count, const double *entries);
+
+/* "cox" only. Writes a row-major subjects x count matrix: the cumulative hazard H, under the fitted
+ * x, of a subject with the linear predictor z[i] at times[k]. A z of 0 gives the baseline hazard,
+ * and exp(-H) is the survival curve. stratum is 0 if the problem has no strata. */
+pxc_error pxc_problem_cumulative_hazard(const pxc_problem *problem, int64_t dimension,
+                                        const double *x, int64_t stratum, int64_t subjects,
+                                        const double *z, int64_t count, const double *times,
+                                        double *hazards);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

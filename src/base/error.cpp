@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::uint64_t kUnwritten = 0x7ff8'0bad'c0de'0001;
 
+}  // namespace
+
 Index edit_distance(std::string_view typed, std::string_view known) {
   std::vector<Index> row(known.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -26,8 +28,6 @@ Index edit_distance(std::string_view typed, std::string_view known) {
   }
   return row.back();
 }
-
-}  // namespace
 
 void append_real(std::string& out, double number) {
   std::array<char, 32> digits{};

@@ -55,6 +55,9 @@ void require_finite(std::string_view name, View values);
 void require_non_negative(std::string_view name, View values);  // and finite
 void require_non_negative(std::string_view name, double value);
 
+// Letter case does not count; `known` is in lower case.
+Index edit_distance(std::string_view typed, std::string_view known);
+
 // The position of `name` among `known`; otherwise an error that suggests the nearest.
 Index find_name(std::string_view kind, std::string_view name,
                 std::span<const std::string_view> known);

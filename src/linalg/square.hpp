@@ -23,6 +23,12 @@ class Square {
   Span column(Index j) { return Span(entries_).subspan(j * order_, order_); }
   View column(Index j) const { return View(entries_).subspan(j * order_, order_); }
 
+  void transpose() {
+    for (Index j = 0; j < order_; ++j) {
+      for (Index i = 0; i < j; ++i) std::swap((*this)(i, j), (*this)(j, i));
+    }
+  }
+
   // Copies the lower triangle to the upper, in tiles that stay in the cache.
   void mirror_lower() {
     constexpr Index kTile = 16;

@@ -5,10 +5,10 @@
 namespace proxcubic {
 
 // The risks are sums of the user's weights, which adds a constant to the loss.
-CoxLoss::CoxLoss(const Survival& data, Indices sorted_rows, double mean_weight)
+CoxLoss::CoxLoss(const Survival& data, PartialLikelihood likelihood, double mean_weight)
     : OutputLoss({.form = Form::kRiskSets, .conjugate = this}),
       data_(data),
-      likelihood_(data, sorted_rows),
+      likelihood_(std::move(likelihood)),
       least_(likelihood_.least() + likelihood_.event_weight() * std::log(mean_weight)),
       by_row_(data.times.size()) {
   require(likelihood_.event_weight() > 0,

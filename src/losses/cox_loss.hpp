@@ -10,7 +10,7 @@ namespace proxcubic {
 class CoxLoss final : LossConjugate, public OutputLoss {
  public:
   // Borrows the data, whose weights are the user's over `mean_weight`.
-  CoxLoss(const Survival& data, Indices sorted_rows, double mean_weight);
+  CoxLoss(const Survival& data, PartialLikelihood likelihood, double mean_weight);
 
   double evaluate(const LossRows& rows, View z, Span slopes, Span curvatures) const override;
   double third_derivative_bound(View /*targets*/) const override { return kInfinity; }

@@ -2,8 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <tuple>
-#include <utility>
 
 #include "linalg/exponentials.hpp"
 #include "linalg/vectors.hpp"
@@ -16,76 +14,31 @@ double efron_share(Index l, Index events) {
   return static_cast<double>(events - l) / static_cast<double>(events);
 }
 
+constexpr Index kPool = Merge::kPool;
+
 }  // namespace
 
-std::vector<Index> Survival::sorted_rows() const {
-  std::vector<Index> order = all_indices(std::ssize(times));
-  std::ranges::sort(order, {}, [this](Index i) { return std::tuple(stratum(i), -times[i], i); });
-  return order;
-}
-
-PartialLikelihood::PartialLikelihood(const Survival& data, Indices sorted_rows) {
-  std::size_t stratum_start = 0, needed = 0;
-  // Rows that are censored before their stratum's first event are in no risk set.
-  const auto end_stratum = [&] {
-    merges_.resize(stratum_start = needed);
-    rows_.resize(needed);
-  };
-  for (auto first = sorted_rows.begin(); first != sorted_rows.end();) {
-    const Index stratum = data.stratum(*first);
-    const auto end = std::find_if(first, sorted_rows.end(), [&](Index i) {
-      return data.times[i] != data.times[*first] || data.stratum(i) != stratum;
-    });
-    add_time(data, {first, end}, merges_.size() == stratum_start);
-    if (!merges_.empty() && merges_.back().events > 0) needed = merges_.size();
-    if (end == sorted_rows.end() || data.stratum(*end) != stratum) end_stratum();
-    first = end;
-  }
-  for (Vector* by_merge : {&contrasts_, &margin_differences_, &exponentials_})
-    by_merge->resize(merges_.size());
-}
-
-// A row that is censored at the time of an event is still at risk of it.
-void PartialLikelihood::add_time(const Survival& data, Indices tied_rows, bool starts_set) {
-  const auto add = [this](Index row, const Merge& merge) {
-    rows_.push_back(row);
-    merges_.push_back(merge);
-  };
-  Merge last;
-  Index last_row = 0;
-  for (const Index row : tied_rows) {
-    if (data.weight(row) == 0) continue;
-    if (data.event(row) == 0) {
-      add(row, {.weight = data.weight(row), .starts_set = std::exchange(starts_set, false)});
-    } else {
-      last.weight += data.weight(row);
-      ++last.events;
-      last_row = row;
+PartialLikelihood::PartialLikelihood(const Survival& data, Indices sorted_rows)
+    : sets_(data, sorted_rows) {
+  for (const Merge& merge : sets_.merges) {
+    if (merge.events > 0) event_weight_ += merge.weight;
+    for (Index l = 0; l < merge.events; ++l) {
+      least_ += merge.weight / static_cast<double>(merge.events) *
+                std::log(efron_share(l, merge.events) * merge.weight);
     }
   }
-  if (last.events == 0) return;
-  for (bool empty = true; const Index row : tied_rows) {
-    if (last.of_pool() && data.weight(row) * data.event(row) > 0)
-      add(row,
-          {.weight = data.weight(row), .into = kPool, .starts_set = std::exchange(empty, false)});
-  }
-  last.starts_set = starts_set;
-  add(last_row, last);
-  event_weight_ += last.weight;
-  for (Index l = 0; l < last.events; ++l) {
-    least_ += last.weight / static_cast<double>(last.events) *
-              std::log(efron_share(l, last.events) * last.weight);
-  }
+  for (Vector* by_merge : {&contrasts_, &margin_differences_, &exponentials_})
+    by_merge->resize(sets_.merges.size());
 }
 
 // A set's risk is kept as a multiple of the exponential of its largest z. Writes each joining
 // side's largest z less the set's, and returns the part of the value that is linear in z.
 long double PartialLikelihood::find_margin_differences(View z) const {
-  std::array<double, 2> largest_z{};
+  Vector largest_z(sets_.sets);
   long double value = 0;
-  for (std::size_t m = 0; m < merges_.size(); ++m) {
-    const Merge& merge = merges_[m];
-    const double own = merge.of_pool() ? largest_z[kPool] : z[rows_[m]];
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) {
+    const Merge& merge = sets_.merges[m];
+    const double own = merge.of_set() ? largest_z[merge.from] : z[sets_.rows[m]];
     const double largest = merge.starts_set ? own : largest_z[merge.into];
     margin_differences_[m] = own - largest;
     exponentials_[m] = -std::abs(margin_differences_[m]);
@@ -102,11 +55,11 @@ long double PartialLikelihood::find_margin_differences(View z) const {
 double PartialLikelihood::split_risks(View z, Splits& splits) const {
   long double value = find_margin_differences(z);
   simd::exp(exponentials_, exponentials_);
-  std::array<double, 2> risks{};
+  Vector risks(sets_.sets);
   Vector& excesses = contrasts_;  // of the merged risk over the joining side's, or the reverse
-  for (std::size_t m = 0; m < merges_.size(); ++m) {
-    const Merge& merge = merges_[m];
-    const double own = merge.of_pool() ? risks[kPool] : merge.weight;
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) {
+    const Merge& merge = sets_.merges[m];
+    const double own = merge.of_set() ? risks[merge.from] : merge.weight;
     const double before = merge.starts_set ? 0 : risks[merge.into];
     const bool is_larger = margin_differences_[m] >= 0;
     const double joining = is_larger ? own : own * exponentials_[m];
@@ -116,24 +69,24 @@ double PartialLikelihood::split_risks(View z, Splits& splits) const {
     excesses[m] = is_larger ? rest / own : (merged - own) / std::min(merged, own);
     if (merge.of_pool()) value += merge.weight * std::log(own / merge.weight);
   }
-  for (std::size_t m = 0; m < merges_.size(); ++m) exponentials_[m] = std::abs(excesses[m]);
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) exponentials_[m] = std::abs(excesses[m]);
   simd::log1p(exponentials_, exponentials_);
-  for (std::size_t m = 0; m < merges_.size(); ++m) {
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) {
     const double loss =
         std::copysign(exponentials_[m], excesses[m]) - std::min(margin_differences_[m], 0.0);
-    value += merges_[m].events > 0 ? merges_[m].weight * loss : 0;
+    value += sets_.merges[m].events > 0 ? sets_.merges[m].weight * loss : 0;
   }
   return static_cast<double>(value);
 }
 
 // The events that are expected of a set are divided between its two sides.
 double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
-  splits.resize(merges_.size());
+  splits.resize(sets_.merges.size());
   long double value = split_risks(z, splits);
   std::ranges::fill(slopes, 0.0);
-  std::array<double, 2> expected{};
-  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
-    const Merge& merge = merges_[m];
+  Vector expected(sets_.sets);
+  for (Index m = std::ssize(sets_.merges) - 1; m >= 0; --m) {
+    const Merge& merge = sets_.merges[m];
     Split& split = splits[m];
     const double inherited = expected[merge.into] * split.joining;
     split.curvature = inherited * split.rest;
@@ -150,10 +103,11 @@ double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
       value += weight * std::log1p(split.rest * (1 / kept - 1));
     }
     expected[merge.into] = expected[merge.into] * split.rest + split.expected_of_rest;
-    if (merge.of_pool()) {
-      expected[kPool] = inherited - split.expected_of_rest + merge.weight;
+    if (merge.of_set()) {
+      expected[merge.from] += inherited - split.expected_of_rest + merge.weight;
     } else {
-      slopes[rows_[m]] = inherited - (merge.into == kPool ? merge.weight : split.expected_of_rest);
+      slopes[sets_.rows[m]] +=
+          inherited - (merge.into == kPool ? merge.weight : split.expected_of_rest);
     }
   }
   return static_cast<double>(value);
@@ -162,10 +116,10 @@ double PartialLikelihood::evaluate(View z, Span slopes, Splits& splits) const {
 void PartialLikelihood::contrast(const Splits& splits, Sample merges, Index width, Span entries,
                                  Span means) const {
   for (Index k = 0; k < merges.size; ++k) {
-    const Merge& merge = merges_[merges[k]];
+    const Merge& merge = sets_.merges[merges[k]];
     double* own = &entries[k * width];
     double* mean = &means[merge.into * width];
-    if (merge.of_pool()) std::copy_n(&means[kPool * width], width, own);
+    if (merge.of_set()) std::copy_n(&means[merge.from * width], width, own);
     if (merge.starts_set) std::copy_n(own, width, mean);
     const double share = splits[merges[k]].joining;
 #pragma omp simd
@@ -177,19 +131,20 @@ void PartialLikelihood::contrast(const Splits& splits, Sample merges, Index widt
 }
 
 void PartialLikelihood::take_contrasts(const Splits& splits, View v) const {
-  std::ranges::transform(rows_, contrasts_.begin(), [v](Index row) { return v[row]; });
-  std::array<double, 2> means{};
-  contrast(splits, {0, std::ssize(merges_)}, 1, contrasts_, means);
+  std::ranges::transform(sets_.rows, contrasts_.begin(), [v](Index row) { return v[row]; });
+  Vector means(sets_.sets);
+  contrast(splits, {0, std::ssize(sets_.merges)}, 1, contrasts_, means);
 }
 
 void PartialLikelihood::multiply(const Splits& splits, Span v) const {
   take_contrasts(splits, v);
   std::ranges::fill(v, 0.0);
-  std::array<double, 2> sums{};
-  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
-    const Merge& merge = merges_[m];
+  Vector sums(sets_.sets);
+  for (Index m = std::ssize(sets_.merges) - 1; m >= 0; --m) {
+    const Merge& merge = sets_.merges[m];
     const double moved = splits[m].curvature * contrasts_[m];
-    (merge.of_pool() ? sums[kPool] : v[rows_[m]]) = sums[merge.into] * splits[m].joining + moved;
+    (merge.of_set() ? sums[merge.from] : v[sets_.rows[m]]) +=
+        sums[merge.into] * splits[m].joining + moved;
     sums[merge.into] = sums[merge.into] * splits[m].rest - moved;
   }
 }
@@ -198,12 +153,12 @@ void PartialLikelihood::multiply(const Splits& splits, Span v) const {
 void PartialLikelihood::score_residuals(const Splits& splits, Span column) const {
   multiply(splits, column);
   double lead = 0;  // of the pool's mean so far over those means
-  for (Index m = std::ssize(merges_) - 1; m >= 0; --m) {
-    const Merge& merge = merges_[m];
+  for (Index m = std::ssize(sets_.merges) - 1; m >= 0; --m) {
+    const Merge& merge = sets_.merges[m];
     if (merge.events > 0) lead = contrasts_[m] * splits[m].expected_of_rest / merge.weight;
-    if (merge.events == 1) column[rows_[m]] -= merge.weight * lead;
+    if (merge.events == 1) column[sets_.rows[m]] -= merge.weight * lead;
     if (merge.into != kPool) continue;
-    column[rows_[m]] -= merge.weight * (lead + splits[m].rest * contrasts_[m]);
+    column[sets_.rows[m]] -= merge.weight * (lead + splits[m].rest * contrasts_[m]);
     lead -= splits[m].joining * contrasts_[m];
   }
 }
@@ -213,15 +168,16 @@ void PartialLikelihood::score_residuals(const Splits& splits, Span column) const
 // If no t is below -depth >= -1, their divergence is at most (1 + depth) / 2 times the mean of t^2,
 // and those means add up to v . H v.
 double PartialLikelihood::fenchel_gap(const Splits& splits, View change) const {
+  if (!sets_.nested) return kInfinity;
   struct Side {
     double sum = 0, depth = 0;
   };
   std::array<Side, 2> sides;
   double square = 0, depth = 0;
-  for (std::size_t m = 0; m < merges_.size(); ++m) {
-    const Merge& merge = merges_[m];
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) {
+    const Merge& merge = sets_.merges[m];
     const Split& split = splits[m];
-    const Side own = merge.of_pool() ? sides[kPool] : Side{change[rows_[m]], 0};
+    const Side own = merge.of_pool() ? sides[kPool] : Side{change[sets_.rows[m]], 0};
     Side& set = sides[merge.into];
     if (merge.starts_set) set = {};
     const double moved = own.sum * split.rest - set.sum * split.joining;
@@ -234,6 +190,27 @@ double PartialLikelihood::fenchel_gap(const Splits& splits, View change) const {
     if (merge.events > 0) depth = std::max(depth, set.depth);
   }
   return depth <= 1 && square < kInfinity ? (1 + depth) / 2 * square : kInfinity;
+}
+
+Vector PartialLikelihood::log_hazard_jumps(View z) const {
+  Splits splits(sets_.merges.size());
+  split_risks(z, splits);
+  Vector log_risks(sets_.sets), jumps;
+  for (std::size_t m = 0; m < sets_.merges.size(); ++m) {
+    const Merge& merge = sets_.merges[m];
+    const Split& split = splits[m];
+    const double own =
+        merge.of_set() ? log_risks[merge.from] : z[sets_.rows[m]] + std::log(merge.weight);
+    double& merged = log_risks[merge.into];
+    merged =
+        split.joining >= split.rest ? own - std::log(split.joining) : merged - std::log(split.rest);
+    if (merge.events == 0) continue;
+    double sum = 0;
+    for (Index l = 0; l < merge.events; ++l)
+      sum += 1 / (split.rest + efron_share(l, merge.events) * split.joining);
+    jumps.push_back(std::log(sum * merge.weight / static_cast<double>(merge.events)) - merged);
+  }
+  return jumps;
 }
 
 }  // namespace proxcubic

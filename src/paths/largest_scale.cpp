@@ -47,9 +47,8 @@ double largest_useful_scale(const SolverState& outer, const Problem& problem,
   enough = enough > 0 ? 100 * enough : 1;
   for (int round = 0; round < 20 && !is_null_at(enough); ++round) enough *= 1e4;
   double scale = dual_norm();
-  require(scale > 0 && scale < kInfinity, "the largest useful scale is ", scale,
-          "; if it is zero, no penalised coefficient lowers the loss");
-  if (!kinks.shrinks_others()) return scale * (1 + kMargin);
+  require(scale < kInfinity, "the largest useful scale is ", scale);
+  if (scale == 0 || !kinks.shrinks_others()) return scale * (1 + kMargin);
 
   double too_little = 0;
   for (int round = 0; round < 100 && enough - too_little > 1e-8 * enough; ++round) {

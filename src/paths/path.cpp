@@ -36,6 +36,13 @@ class Predictor {
 
 }  // namespace
 
+Vector geometric_scales(double first, double ratio, Index count) {
+  Vector scales(count, first);
+  for (Index k = 1; k < count; ++k)
+    scales[k] *= std::pow(ratio, static_cast<double>(k) / static_cast<double>(count - 1));
+  return scales;
+}
+
 void FirstFailure::note(const Results& results) {
   if (outcome_ != Outcome::kConverged) return;
   outcome_ = results.outcome;

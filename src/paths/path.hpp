@@ -5,9 +5,13 @@
 
 namespace proxcubic {
 
-// The least scale at which every coefficient is zero that h can make so.
+// The least scale at which every coefficient is zero that h can make so. It is zero if no such
+// coefficient lowers the loss.
 double largest_useful_scale(const SolverState& outer, const Problem& problem,
                             const Penalty* penalty);
+
+// From `first` down to `ratio` times that.
+Vector geometric_scales(double first, double ratio, Index count);
 
 struct PathPoint {
   Index index = 0;

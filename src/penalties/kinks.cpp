@@ -17,6 +17,14 @@ std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size) {
   return kinked;
 }
 
+bool makes_zeros(const Penalty& penalty, Index size) {
+  const std::vector<bool> kinked = kinked_coordinates(penalty, size);
+  for (Index j = 0; j < size; ++j) {
+    if (kinked[j] && (penalty.bounds(j).lower > 0 || penalty.bounds(j).upper < 0)) return false;
+  }
+  return std::ranges::count(kinked, true) > 0;
+}
+
 Kinks::Kinks(const Penalty& penalty, Index size)
     : forms_(penalty.forms()), kinked_(kinked_coordinates(penalty, size)) {
   if (forms_.norm != nullptr) return;

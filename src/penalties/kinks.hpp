@@ -8,6 +8,9 @@ namespace proxcubic {
 // Which of the first `size` coordinates are known to have such a kink.
 std::vector<bool> kinked_coordinates(const Penalty& penalty, Index size);
 
+// True if a large enough multiple of h makes some coordinates zero, and every kinked one.
+bool makes_zeros(const Penalty& penalty, Index size);
+
 class Kinks {
  public:
   // Throws BadArgument unless a large enough multiple of h makes every kinked coordinate zero.

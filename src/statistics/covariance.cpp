@@ -1,17 +1,15 @@
 #include "statistics/covariance.hpp"
 
-#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/kinks.hpp"
+#include "statistics/sandwich.hpp"
 
 namespace proxcubic {
 namespace {
 
-struct Kind {
-  std::string_view name;
-  Variance variance;
-};
-constexpr std::array kKinds{Kind{"model", Variance::kModel}, Kind{"robust", Variance::kRobust}};
+// In the order of Variance and of Weighting.
+constexpr std::array<std::string_view, 2> kVariances{"model", "robust"};
+constexpr std::array<std::string_view, 3> kWeightings{"frequency", "precision", "sampling"};
 
 // The least pivot, relative to the column's sum of squares. A smaller one could be the rounding
 // error of a long sum.
@@ -27,8 +25,9 @@ void require_unpenalised(const Glm& glm, const Penalty& unbound, View x) {
             "without one");
     const double coefficient = x[glm.intercept() ? j + j / cols : j];
     const Interval bounds = penalty->bounds(j);
-    require(coefficient > bounds.lower && coefficient < bounds.upper, "the coefficient of column ",
-            j % cols, " (from 0) is at a bound, where it has no standard error");
+    if (coefficient > bounds.lower && coefficient < bounds.upper) continue;
+    throw BadColumn(j % cols, text("the coefficient of column ", j % cols,
+                                   " (from 0) is at a bound, where it has no standard error"));
   }
 }
 
@@ -44,10 +43,13 @@ Square inverse_hessian(const Information& information, const Glm& glm) {
     const double pivot = matrix(k, k);
     require(pivot > 0 || step > 0 || !glm.intercept(),
             "the loss has no curvature at x, as when the classes are separable");
-    require(pivot > kLeastPivot * std::max(information.sizes[k], information.hessian(k, k)),
-            "column ", k,
-            " (from 0) is dependent: on the rows that inform the fit, it is constant "
-            "or a combination of the columns before it, so its coefficient is not determined");
+    if (!(pivot > kLeastPivot * std::max(information.sizes[k], information.hessian(k, k)))) {
+      throw BadColumn(
+          k,
+          text("column ", k,
+               " (from 0) is dependent: on the rows that inform the fit, it is constant "
+               "or a combination of the columns before it, so its coefficient is not determined"));
+    }
     std::ranges::copy(matrix.column(k), column.begin());
     for (Index j = 0; j < order; ++j) {
       simd::add_scaled(-column[j] / pivot, column, matrix.column(j));
@@ -70,42 +72,62 @@ Square kronecker_product(const Square& outer, const Square& inner) {
   return out;
 }
 
-// Replaces a symmetric M by T M T', where map(segment) applies T to one output's part of a column.
-template <class Map>
-void transform_both_sides(Square& matrix, Index width, const Map& map) {
-  const Index order = matrix.order();
-  for (int side = 0; side < 2; ++side) {
-    for (Index first = 0; first < order * order; first += width)
-      map(Span(matrix.data() + first, width));
-    for (Index j = 0; j < order; ++j) {
-      for (Index i = 0; i < j; ++i) std::swap(matrix(i, j), matrix(j, i));
-    }
+// x is refused if a Newton step from it is long by three measures: beside the standard errors,
+// beside what the default tolerance leaves, and, for an exact fit, beside the margins.
+void require_stationary(const Information& information, const Square& inverse, Index rows) {
+  constexpr double kStandardErrors = 0.1, kOfResiduals = 1e-5, kOfMargins = 1e-10;
+  const double share =
+      std::max(kOfResiduals, kStandardErrors * kStandardErrors / static_cast<double>(rows));
+  View gradient = information.gradient;
+  for (const auto& [residuals, margins] : information.spreads) {
+    double squared_decrement = 0;
+    for (Index j = 0; j < inverse.order(); ++j)
+      squared_decrement += gradient[j] * simd::dot(inverse.column(j), gradient);
+    require(squared_decrement <= share * residuals + kOfMargins * margins,
+            "x does not minimise the loss, so standard errors at it would mislead; fit without a "
+            "penalty, and with a small tolerance");
+    gradient = gradient.subspan(inverse.order());
   }
 }
 
-Square sandwich(const Square& bread, Square meat) {
-  Vector product(bread.order());
-  meat.mirror_lower();
-  transform_both_sides(meat, bread.order(), [&](Span block) {
-    for (Index j = 0; j < bread.order(); ++j) product[j] = simd::dot(bread.column(j), block);
-    std::ranges::copy(product, block.begin());
-  });
-  return meat;
+// Takes each column from the design's coordinates to the user's, whose intercept differs.
+void shift_intercept(View shifts, Square& matrix) {
+  for (Index j = 0; j < matrix.order() && !shifts.empty(); ++j)
+    matrix.column(j).back() += simd::dot(shifts, matrix.column(j));
 }
 
 }  // namespace
 
-void covariance(const Glm& glm, const Penalty* penalty, std::string_view kind, View x, Span out) {
-  const Variance variance = find_entry("kind", kind, kKinds).variance;
+Variance CovarianceKind::parsed_variance() const {
+  return static_cast<Variance>(find_name("kind", variance, kVariances));
+}
+
+Weighting CovarianceKind::parsed_weighting() const {
+  return static_cast<Weighting>(find_name("weighting", weighting, kWeightings));
+}
+
+void covariance(const Glm& glm, const Penalty* penalty, const CovarianceKind& kind, View x,
+                Span out) {
+  Variance variance = kind.parsed_variance();
+  const Weighting weighting = kind.parsed_weighting();
+  require(
+      variance == Variance::kRobust || (weighting != Weighting::kSampling && kind.clusters.empty()),
+      "the kind \"model\" does not hold with sampling weights or clusters; use the kind "
+      "\"robust\"");
+  if (!kind.clusters.empty()) variance = Variance::kClustered;
   require_finite("x", x);
   if (penalty != nullptr) require_unpenalised(glm, *penalty, x);
-  Information information = glm.information(x, variance);
-  const Square inverse = inverse_hessian(information, glm);
-  Square matrix = variance == Variance::kModel ? kronecker_product(information.dispersion, inverse)
-                                               : sandwich(inverse, std::move(information.scores));
-  if (glm.intercept()) {
-    transform_both_sides(matrix, inverse.order(),
-                         [&](Span block) { block.back() += simd::dot(information.shifts, block); });
+  const Information information = glm.information(x, variance, weighting);
+  Square matrix = inverse_hessian(information, glm);
+  require_stationary(information, matrix,
+                     std::ssize(information.repeats) - std::ranges::count(information.repeats, 0));
+  shift_intercept(information.shifts, matrix);
+  if (variance == Variance::kModel) {
+    matrix.transpose();
+    shift_intercept(information.shifts, matrix);
+    matrix = kronecker_product(information.dispersion, matrix);
+  } else {
+    matrix = sandwich(matrix, information, kind.clusters);
   }
   matrix.mirror_lower();
   const View entries(matrix.data(), out.size());

@@ -12,33 +12,18 @@
 namespace proxcubic {
 namespace {
 
-struct Fold {
-  std::vector<Index> rows;  // those of positive weight
-  double weight = 0;
-};
-
-std::vector<Fold> gather_folds(const Glm& glm, Index count, Indices fold_of_row) {
-  std::vector<Fold> folds(count);
-  for (Index i = 0; i < glm.rows(); ++i) {
-    require(fold_of_row[i] >= 0 && fold_of_row[i] < count, "fold_of_row[", i, "] is ",
-            fold_of_row[i], "; it must be from 0 to folds - 1 = ", count - 1);
-    if (glm.weight(i) == 0) continue;
-    folds[fold_of_row[i]].rows.push_back(i);
-    folds[fold_of_row[i]].weight += glm.weight(i);
-  }
-  for (Index j = 0; j < count; ++j) {
-    require(!folds[j].rows.empty(), "fold ", j, " has no row of positive weight");
-  }
-  return folds;
+std::unique_ptr<Glm> with_weights(const Glm& glm, View weights) {
+  auto copy = glm.clone();
+  copy->set_weights(weights);
+  return copy;
 }
 
-std::unique_ptr<Glm> without(const Glm& glm, const Fold& fold) {
-  Vector weights(glm.rows());
-  for (Index i = 0; i < glm.rows(); ++i) weights[i] = glm.mean_weight() * glm.weight(i);
-  for (const Index i : fold.rows) weights[i] = 0;
-  auto training = glm.clone();
-  training->set_weights(weights);
-  return training;
+// The rows that the fold trains or tests on, if those are not simply all.
+std::unique_ptr<Glm> used_rows(const Glm& glm, const Fold& fold) {
+  if (fold.uses.empty()) return nullptr;
+  Vector weights = training_weights(glm, fold);
+  for (const Index i : fold.rows) weights[i] += glm.mean_weight() * glm.weight(i);
+  return with_weights(glm, weights);
 }
 
 // The mean loss on a fold. Where the loss couples rows, a fold's loss is defined as the loss on all
@@ -47,20 +32,23 @@ class HeldOutLoss {
  public:
   // Borrows the fold, and the GLM without it.
   HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& training)
-      : glm_(glm),
-        whole_(oracle_of(glm)),
+      : used_(glm.row_loss() == nullptr ? used_rows(glm, fold) : nullptr),
+        glm_(used_ ? *used_ : glm),
+        whole_(oracle_of(glm_)),
         training_(glm.row_loss() == nullptr ? oracle_of(training) : nullptr),
         fold_(fold),
+        weight_(tested_weight(glm, fold) * (glm.mean_weight() / glm_.mean_weight())),
         oracle_x_(glm.dimension()) {}
 
   double at(View x) {
+    if (fold_.rows.empty()) return kNaN;
     if (!training_) {
       const auto rows = static_cast<double>(fold_.rows.size());
-      return value(*whole_, x, Sample::of(fold_.rows)) * rows / fold_.weight;
+      return value(*whole_, x, Sample::of(fold_.rows)) * rows / weight_;
     }
     const double training_loss = value(*training_, x, training_->all());
     const double added = value(*whole_, x, whole_->all()) - training_loss;
-    return training_loss + added * static_cast<double>(glm_.rows()) / fold_.weight;
+    return training_loss + added * static_cast<double>(glm_.rows()) / weight_;
   }
 
  private:
@@ -71,11 +59,13 @@ class HeldOutLoss {
     return oracle.value(oracle_x_, sample);
   }
 
+  std::unique_ptr<Glm> used_;
   const Glm& glm_;
   ThreadPool pool_{1};
   ElasticNet no_penalty_{0, 0};
   std::unique_ptr<Oracle> whole_, training_;
   const Fold& fold_;
+  double weight_;
   Vector oracle_x_;
 };
 
@@ -105,7 +95,10 @@ std::vector<PathSegment> next_batch(Sample folds_left, Index points, Index worke
 
 }  // namespace
 
-std::vector<Index> stratified_folds(const Glm& glm, Index folds, Index seed) {
+std::vector<Index> assign_folds(const Glm& glm, Index folds, Indices given, Index seed) {
+  require(folds >= 2 && folds <= glm.rows(), "folds is ", folds,
+          "; it must be from 2 to the number of rows, ", glm.rows());
+  if (!given.empty()) return {given.begin(), given.end()};
   std::vector<Index> order = all_indices(glm.rows());
   Random(seed).shuffle<Index>(order);
   std::ranges::stable_sort(
@@ -115,10 +108,55 @@ std::vector<Index> stratified_folds(const Glm& glm, Index folds, Index seed) {
   return fold_of_row;
 }
 
+std::vector<Fold> folds_of_partition(const Glm& glm, Index count, Indices fold_of_row) {
+  std::vector<Fold> folds(count);
+  for (Index i = 0; i < glm.rows(); ++i) {
+    require(fold_of_row[i] >= 0 && fold_of_row[i] < count, "fold_of_row[", i, "] is ",
+            fold_of_row[i], "; it must be from 0 to folds - 1 = ", count - 1);
+    if (glm.weight(i) > 0) folds[fold_of_row[i]].rows.push_back(i);
+  }
+  for (Index j = 0; j < count; ++j) {
+    require(!folds[j].rows.empty(), "fold ", j, " has no row of positive weight");
+    folds[j].left_out = folds[j].rows;
+  }
+  return folds;
+}
+
+std::vector<Fold> folds_of_uses(const Glm& glm, Index count, std::span<const std::int32_t> uses) {
+  std::vector<Fold> folds(count);
+  for (Index j = 0; j < count; ++j) {
+    Fold& fold = folds[j];
+    fold.uses = uses.subspan(j * glm.rows(), glm.rows());
+    for (Index i = 0; i < glm.rows(); ++i) {
+      if (glm.weight(i) > 0 && fold.uses[i] < 0)
+        fold.rows.insert(fold.rows.end(), -Index{fold.uses[i]}, i);
+    }
+    require(!fold.rows.empty() && std::ranges::max(training_weights(glm, fold)) > 0, "fold ", j,
+            " needs rows of positive weight both to train on and to test on");
+  }
+  return folds;
+}
+
+Vector training_weights(const Glm& glm, const Fold& fold) {
+  Vector weights(glm.rows());
+  for (Index i = 0; i < glm.rows(); ++i) {
+    weights[i] =
+        glm.mean_weight() * glm.weight(i) * (fold.uses.empty() ? 1 : std::max(fold.uses[i], 0));
+  }
+  for (const Index i : fold.left_out) weights[i] = 0;
+  return weights;
+}
+
+double tested_weight(const Glm& glm, const Fold& fold) {
+  double total = 0;
+  for (const Index i : fold.rows) total += glm.weight(i);
+  return total;
+}
+
 void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, View scales,
-                    Index folds, Indices fold_of_row, const FoldResults& out) {
-  const std::vector<Fold> held_out = gather_folds(glm, folds, fold_of_row);
-  const auto started = Monitor::Clock::now();
+                    const Validation& validation, const FoldResults& out) {
+  const Index folds = std::ssize(validation.folds);
+  const Scorer& scorer = validation.scorer;
   const auto write = [&](Index point, Index fold, double loss, Outcome outcome) {
     out.losses[point * folds + fold] = loss;
     out.outcomes[point * folds + fold] = static_cast<std::int32_t>(outcome);
@@ -129,23 +167,28 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
     }
   };
   const auto validate = [&](const PathSegment& segment, SolverState& local) {
-    const auto training = without(glm, held_out[segment.fold]);
-    HeldOutLoss held_out_loss(glm, held_out[segment.fold], *training);
+    const Fold& fold = validation.folds[segment.fold];
+    const auto training = with_weights(glm, training_weights(glm, fold));
+    HeldOutLoss mean_loss(glm, fold, *training);
     bool interrupted = false;
     const auto score_point = [&](const PathPoint& point) {
-      write(segment.points[point.index], segment.fold,
-            interrupted ? kNaN : held_out_loss.at(point.x), point.outcome);
+      const Index k = segment.points[point.index];
+      if (scorer && !interrupted)
+        out.scores[k * folds + segment.fold] = scorer(segment.fold, point.x);
+      write(k, segment.fold, interrupted ? kNaN : mean_loss.at(point.x), point.outcome);
       interrupted = interrupts(point.outcome);
     };
     follow_path(local, *training, penalty,
-                scales.subspan(segment.points.first, segment.points.size), score_point, started);
+                scales.subspan(segment.points.first, segment.points.size), score_point,
+                validation.started);
   };
 
   // Folds run in batches, so that each has a fixed number of threads and a reproducible result.
   const ThreadPool pool(state.options.threads);
   const double cost =
       static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * costs::kLeastFitEntry;
-  const Index workers = glm.built_in() ? pool.parts_for(cost) : 1;  // a custom loss calls back
+  const bool calls_back = scorer || !glm.built_in();
+  const Index workers = calls_back ? 1 : pool.parts_for(cost);
   FirstFailure failure;
   std::optional<Outcome> interruption;
   Index first = 0;

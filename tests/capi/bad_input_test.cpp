@@ -97,6 +97,7 @@ TEST(BadInput, TargetsAndLosses) {
   expect_refused(glm("squared", {}), "targets is NULL");
   expect_refused(glm(nullptr, {0, 1, 1}), "loss is NULL");
   expect_refused(glm("Logistc", {0, 1, 1}), "did you mean \"logistic\"");
+  expect_refused(glm("gaussian", {0, 1, 1}), "did you mean \"squared\"? The losses are logistic, ");
   expect_refused(try_create<Problem>(pxc_problem_create_glm, nullptr, &kNaN, "squared", 0),
                  "matrix is NULL");
 }

@@ -21,6 +21,7 @@ struct Model {
   bool intercept = true;  // if the loss takes one
   Vector events = {};
   std::vector<Index> strata = {};
+  Vector entry_times = {};
 
   Index rows() const { return std::ssize(entries) / cols; }
   bool has_intercept() const { return intercept && loss != "cox"; }
@@ -50,6 +51,7 @@ struct Model {
                                       loss.c_str(), with);
     if (!events.empty())
       ok(pxc_problem_set_events(made.get(), rows(), events.data(), strata.data()));
+    if (!entry_times.empty()) ok(pxc_problem_set_entries(made.get(), rows(), entry_times.data()));
     if (parameter() > 0) ok(pxc_problem_set_loss_parameter(made.get(), parameter()));
     if (!weights.empty()) ok(pxc_problem_set_weights(made.get(), rows(), weights.data()));
     if (!offsets.empty()) {
@@ -98,6 +100,7 @@ struct Model {
     long double others = 0, tied = 0, count = 0, total = 0;
     for (Index j = 0; j < rows() && event(i); ++j) {
       if (weight(j) == 0 || targets[j] < targets[i]) continue;
+      if (!entry_times.empty() && entry_times[j] >= targets[i]) continue;
       if (!strata.empty() && strata[j] != strata[i]) continue;
       const bool is_tied = targets[j] == targets[i] && event(j);
       (is_tied ? tied : others) += weight(j) * std::exp(z[j] - z[i]);

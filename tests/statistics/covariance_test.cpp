@@ -83,6 +83,59 @@ TEST(Covariance, IsRefusedUnderAPenaltyOrAnActiveBound) {
   EXPECT_EQ(fitted.matrix, Vector(fitted.matrix.size()));
 }
 
+TEST(Covariance, IsRefusedAtAPenalisedXButNotAtTheDefaultTolerance) {
+  for (const char* loss : {"squared", "logistic", "gamma", "huber", "cox", "multiresponse"}) {
+    const Model model = sample_model(loss, 400);
+    Fitted fitted(model.problem());
+    fitted.x = Solver().solve(fitted.problem);
+    EXPECT_EQ(fitted.try_covariance("robust"), PXC_OK) << loss;
+    fitted.x = Solver().solve(fitted.problem, elastic_net(0.03, 0));
+    expect_refused(fitted.try_covariance("robust"), "does not minimise");
+  }
+  const Model exact{"squared", 1, {0, 1, 2, 3}, {0.1, 0.4, 0.7, 1}};
+  EXPECT_EQ(Fitted(exact.problem()).try_covariance("model"), PXC_OK);
+}
+
+// In the limit, the rows of a level without failures drop out.
+TEST(Covariance, UnderQuasiSeparationHasNoNegativeVariance) {
+  int given = 0;
+  for (Index seed = 0; seed < 20; ++seed) {
+    Draws draws(seed);
+    Model model{"logistic", 2}, others{"logistic", 1};
+    for (int i = 0; i < 100; ++i) {
+      model.entries.insert(model.entries.end(), {draws.normal(), i < 15 ? 1.0 : 0.0});
+      model.targets.push_back(i < 15 || draws.chance(0.5) ? 1 : 0);
+      if (i < 15) continue;
+      others.entries.push_back(model.entries[2 * Index{i}]);
+      others.targets.push_back(model.targets.back());
+    }
+    Fitted fitted(model.problem());
+    fitted.x = Solver().solve(fitted.problem);
+    if (fitted.try_covariance("robust") != PXC_OK) continue;  // its column has no curvature left
+    ++given;
+    const Vector errors = fitted.errors("robust");
+    EXPECT_GT(errors[1], 0);
+    expect_near({errors[0], errors[2]}, Fitted(others.problem()).errors("robust"), 1e-3);
+  }
+  EXPECT_GE(given, 5);
+}
+
+TEST(Covariance, ClustersOfOneRowAreIndependentRows) {
+  for (const char* loss : {"poisson", "cox", "multiresponse"}) {
+    const Model model = sample_model(loss);
+    Fitted fitted(model.problem());
+    std::vector<Index> clusters;
+    for (Index i = 0; i < model.rows(); ++i) clusters.push_back(7 - 3 * i);
+    expect_near(fitted.errors("robust", "frequency", clusters), fitted.errors("robust", "sampling"),
+                1e-10);
+    expect_refused(fitted.try_weighted("model", "frequency", clusters), "use the kind");
+    expect_refused(fitted.try_weighted("model", "sampling"), "use the kind");
+    expect_refused(fitted.try_weighted("robust", "sampling", std::vector<Index>(model.rows())),
+                   "one cluster");
+    expect_refused(fitted.try_weighted("robust", "samplng"), "\"sampling\"?");
+  }
+}
+
 TEST(Covariance, NamesADependentColumn) {
   for (const char* loss : {"logistic", "cox", "multiresponse"}) {
     for (const int fault : {0, 1, 2}) {
@@ -91,8 +144,9 @@ TEST(Covariance, NamesADependentColumn) {
         double* row = &model.entries[i * model.cols];
         row[3] = std::array{1 - row[0] - row[2] / 3, 0.1, model.weights[i] > 0 ? 0.7 : 0}[fault];
       }
-      expect_refused(Fitted(model.problem()).try_covariance("model"),
-                     "column 3 (from 0) is dependent");
+      Fitted fitted(model.problem());
+      expect_refused(fitted.try_weighted("model", "frequency"), "column 3 (from 0) is dependent");
+      EXPECT_EQ(fitted.column, 3);
     }
   }
   Model model = sample_model("cox");

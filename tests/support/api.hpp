@@ -22,6 +22,7 @@ struct Destroy {
   void operator()(pxc_problem* handle) const { pxc_problem_destroy(handle); }
   void operator()(pxc_penalty* handle) const { pxc_penalty_destroy(handle); }
   void operator()(pxc_solver* handle) const { pxc_solver_destroy(handle); }
+  void operator()(pxc_choice* handle) const { pxc_choice_destroy(handle); }
 };
 using Matrix = std::unique_ptr<pxc_matrix, Destroy>;
 using Problem = std::unique_ptr<pxc_problem, Destroy>;

@@ -19,8 +19,16 @@ struct Fitted {
     ok(try_covariance(kind));
     return matrix;
   }
-  Vector errors(const char* kind) {
-    ok(try_covariance(kind));
+  pxc_error try_weighted(const char* kind, const char* weighting,
+                         const std::vector<Index>& clusters = {}) {
+    matrix.assign(x.size() * x.size(), 0.0);
+    return pxc_problem_weighted_covariance(problem.get(), nullptr, kind, weighting,
+                                           clusters.empty() ? nullptr : clusters.data(),
+                                           std::ssize(x), x.data(), matrix.data(), &column);
+  }
+  Vector errors(const char* kind, const char* weighting = "frequency",
+                const std::vector<Index>& clusters = {}) {
+    ok(try_weighted(kind, weighting, clusters));
     Vector roots;
     for (std::size_t j = 0; j < x.size(); ++j) roots.push_back(std::sqrt(matrix[j * x.size() + j]));
     return roots;
@@ -29,6 +37,7 @@ struct Fitted {
   Problem problem;
   Solver solver;
   Vector x, matrix;
+  Index column = 0;
 };
 
 }  // namespace support

@@ -4,27 +4,22 @@
 #include "linalg/vectors.hpp"
 #include "problems/glm/cox_hessian.hpp"
 #include "problems/glm/glm_oracle.hpp"
+#include "problems/glm/predict.hpp"
 
 namespace proxcubic {
 namespace {
 
-// The sum of the outer products of the rows' score residuals (Lin and Wei, 1989).
-Square score_products(const Glm& glm, const CoxLoss& loss, const Splits& splits, Design& design) {
-  const Index order = design.width();
-  std::vector<Vector> residuals(order, Vector(glm.rows()));
-  Vector unit(order);
-  Square out;
-  out.assign_zero(order);
-  for (Index j = 0; j < order; ++j) {
+// The rows' weighted score residuals (Lin and Wei, 1989), in a column for each coefficient.
+std::vector<Vector> score_residuals(const CoxLoss& loss, const Splits& splits, Design& design) {
+  std::vector<Vector> residuals(design.width(), Vector(design.rows()));
+  Vector unit(design.width());
+  for (Index j = 0; j < design.width(); ++j) {
     unit[j] = 1;
     design.multiply(unit, residuals[j]);
     unit[j] = 0;
     loss.likelihood().score_residuals(splits, residuals[j]);
-    for (Index i = 0; i < glm.rows(); ++i)
-      residuals[j][i] *= glm.weight(i) > 0 ? std::sqrt(glm.mean_weight() / glm.weight(i)) : 0;
-    for (Index k = 0; k <= j; ++k) out(j, k) = simd::dot(residuals[j], residuals[k]);
   }
-  return out;
+  return residuals;
 }
 
 }  // namespace
@@ -47,15 +42,29 @@ void Cox::set_events(View events, Indices strata) {
   strata_ = std::move(new_strata);
 }
 
+void Cox::set_entries(View entries) {
+  for (Index i = 0; i < std::ssize(entries); ++i) {
+    require(entries[i] < targets()[i], "entries[", i, "] is ", entries[i],
+            "; it must be before that row's time, ", targets()[i]);
+  }
+  entries_ = Vector(entries.begin(), entries.end());
+}
+
+Vector Cox::margins(View x) const {
+  Vector z(rows());
+  predict(matrix(), std::nullopt, false, x, offsets(), z);
+  return z;
+}
+
 std::unique_ptr<Oracle> Cox::oracle(const Setting& setting) const {
-  const auto loss = std::make_shared<CoxLoss>(survival(), sorted_rows_, mean_weight());
+  const auto loss = std::make_shared<CoxLoss>(survival(), likelihood(), mean_weight());
   return glm_oracle(*this, setting, loss, [&](Design& design, Counts& counts) {
     return std::make_unique<CoxHessian>(*this, *loss, design, counts);
   });
 }
 
-Information Cox::information(View x, Variance variance) const {
-  const CoxLoss loss(survival(), sorted_rows_, mean_weight());
+Information Cox::information(View x, Variance variance, Weighting weighting) const {
+  const CoxLoss loss(survival(), likelihood(), mean_weight());
   ThreadPool pool(1);
   Design design(matrix(), weights(), coordinates(), Centring::kWithoutIntercept, pool);
   Vector z(rows()), slopes(rows());
@@ -74,8 +83,19 @@ Information Cox::information(View x, Variance variance) const {
     out.sizes.push_back(loss.likelihood().event_weight() * mean_weight() * scale);
   out.dispersion.assign_zero(1);
   out.dispersion(0, 0) = 1;
-  if (variance == Variance::kRobust)
-    out.scores = score_products(*this, loss, loss.splits_at(z), design);
+  out.gradient.resize(dimension());
+  design.add_transposed(slopes, out.gradient);
+  for (double& entry : out.gradient) entry *= mean_weight();
+  out.spreads = {{.residuals = loss.likelihood().event_weight() * mean_weight()}};
+  out.repeats = repeats_of_rows(*this, weighting);
+  if (variance == Variance::kModel) return out;
+  out.total_score = [residuals = score_residuals(loss, loss.splits_at(z), design),
+                     unit = mean_weight()](Indices cluster, Span total) {
+    std::ranges::fill(total, 0.0);
+    for (std::size_t j = 0; j < total.size(); ++j) {
+      for (const Index i : cluster) total[j] += unit * residuals[j][i];
+    }
+  };
   return out;
 }
 

@@ -12,16 +12,20 @@ class Cox final : public Glm {
 
   // Each is empty for its default, or has an entry for each row.
   void set_events(View events, Indices strata);
+  void set_entries(View entries);
+
+  Survival survival() const { return {targets(), events_, strata_, weights(), entries_}; }
+  PartialLikelihood likelihood() const { return {survival(), sorted_rows_}; }
+  // Each row's z at the user's x.
+  Vector margins(View x) const;
 
   double class_of(Index row) const override { return survival().event(row); }
   std::unique_ptr<Glm> clone() const override { return std::make_unique<Cox>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
-  Information information(View x, Variance variance) const override;
+  Information information(View x, Variance variance, Weighting weighting) const override;
 
  private:
-  Survival survival() const { return {targets(), events_, strata_, weights()}; }
-
-  Vector events_;
+  Vector events_, entries_;
   std::vector<Index> strata_, sorted_rows_;
 };
 

@@ -27,6 +27,15 @@ void CoxHessian::diagonal(const Point& point, Span diagonal) {
   for (double& entry : diagonal) entry /= static_cast<double>(design_.rows());
 }
 
+// It is about the share of events, until the model predicts their order almost perfectly.
+double CoxHessian::mean_curvature(const Point& point) const {
+  constexpr double kLargestOverestimate = 100;
+  double total = 0;
+  for (const Split& split : loss_.splits_at(point.margins)) total += split.curvature;
+  return std::min(likelihood_.event_weight(), kLargestOverestimate * total) /
+         static_cast<double>(design_.rows());
+}
+
 void CoxHessian::move_to(View z) {
   by_row_.resize(design_.rows());
   splits_ = loss_.splits_at(z);
@@ -53,7 +62,7 @@ void CoxHessian::select(Indices columns) {
   selection_ = {columns, slots_};
   zeros_.assign(columns.size() + 1, 0.0);
   ones_.resize(std::max(zeros_.size(), splits_.size()), 1.0);
-  means_.resize(2 * zeros_.size());
+  means_.resize(likelihood_.risk_sets().sets * zeros_.size());
 }
 
 std::shared_ptr<const Rows> CoxHessian::contrasts(Sample merges) {

@@ -22,9 +22,7 @@ class CoxHessian final : public GlmHessian, GramFactor {
   double block_cost(Indices coordinates) override;
   void add_product(Sample range, double scale, View v, Span sum, DualPoint* dual) override;
   void diagonal(const Point& point, Span diagonal) override;
-  double mean_curvature(const Point& /*point*/) const override {
-    return likelihood_.event_weight() / static_cast<double>(design_.rows());
-  }
+  double mean_curvature(const Point& point) const override;
 
   Index terms() const override { return 1; }
   bool block(Indices coordinates, bool precise, Square& out) override;

@@ -108,13 +108,13 @@ std::optional<Index> Glm::classes() const {
 
 double Glm::class_of(Index row) const { return has_two_classes() || classes() ? targets_[row] : 0; }
 
-Information Glm::information(View x, Variance variance) const {
+Information Glm::information(View x, Variance variance, Weighting weighting) const {
   require(!classes(),
           "the loss \"multinomial\" determines only differences between classes, so a coefficient "
           "has no standard error; fit two classes at a time with \"logistic\"");
   const Loss* scalar = loss_->traits().scalar;
   if (scalar == nullptr) throw BadArgument("a loss that couples its outputs has no covariance");
-  return row_information(*this, *scalar, x, variance);
+  return row_information(*this, *scalar, x, variance, weighting);
 }
 
 Vector Glm::units_for(View variances) const {

@@ -63,7 +63,7 @@ class Glm : public Problem, public ColumnSubsets {
   // A row's class, of which each fold should get an even share.
   virtual double class_of(Index row) const;
   // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
-  virtual Information information(View x, Variance variance) const;
+  virtual Information information(View x, Variance variance, Weighting weighting) const;
 
   Forms forms() const override { return {.columns = this, .glm = this}; }
   Index outputs() const override { return loss_ ? loss_->outputs() : 1; }

@@ -10,11 +10,12 @@ namespace {
 
 class RowInformation {
  public:
-  RowInformation(const Glm& glm, const Loss& loss, View x)
+  RowInformation(const Glm& glm, const Loss& loss, View x, Weighting weighting)
       : glm_(glm),
         loss_(loss),
         design_(glm.matrix(), glm.weights(), glm.coordinates(), Centring::kUsual, pool_),
-        weights_(glm.rows()) {
+        weights_(glm.rows()),
+        repeats_(repeats_of_rows(glm, weighting)) {
     const auto oracle = glm.oracle({pool_, ElasticNet(0, 0)});
     point_ = {.x = Vector(x.size()), .sample = oracle->all()};
     oracle->from_user(x, point_.x);
@@ -30,12 +31,26 @@ class RowInformation {
     for (const double scale : design_.scales()) out.sizes.push_back(total * scale);
     for (Index j = 0; j < design_.features() && glm_.intercept(); ++j)
       out.shifts.push_back(-design_.centres()[j] - design_.shift(j));
-    if (variance == Variance::kModel) {
-      out.dispersion = dispersion(curvatures);
-    } else {
-      out.scores = scores();
-    }
+    out.gradient.resize(glm_.dimension());
+    total_score(all_indices(glm_.rows()), out.gradient);
+    for (Index k = 0; k < glm_.outputs(); ++k) out.spreads.push_back(spread(k, curvatures));
+    if (variance == Variance::kModel) out.dispersion = dispersion(curvatures);
+    if (variance == Variance::kRobust) out.scores = scores();
+    out.repeats = repeats_;
     return out;
+  }
+
+  void total_score(Indices cluster, Span total) {
+    Vector sum(total.size());
+    design_.pass(Sample::of(cluster), {}, sum, [&](const Design::Batch& batch) {
+      for (Index at = 0; at < std::ssize(batch.r); ++at)
+        batch.r[at] = slope(at / batch.size, cluster[batch.first + at % batch.size]);
+      return 0.0;
+    });
+    for (Index j = 0; j < std::ssize(total); ++j) {
+      total[j] =
+          glm_.mean_weight() * sum[design_.coordinate(j / design_.width(), j % design_.width())];
+    }
   }
 
  private:
@@ -68,6 +83,16 @@ class RowInformation {
     return curvatures;
   }
 
+  Information::Spread spread(Index k, View curvatures) const {
+    double squared_slopes = 0, margins = 0;
+    for (Index i = 0; i < glm_.rows(); ++i) {
+      if (glm_.weight(i) > 0) squared_slopes += slope(k, i) * slope(k, i) / glm_.weight(i);
+      margins += curvatures[i] * std::pow(point_.margins[k * glm_.rows() + i], 2);
+    }
+    const double mean_curvature = simd::sum(curvatures) / static_cast<double>(glm_.rows());
+    return {glm_.mean_weight() * squared_slopes / mean_curvature, glm_.mean_weight() * margins};
+  }
+
   // Pearson's estimate, where the loss has one.
   Square dispersion(View curvatures) const {
     Square out;
@@ -76,10 +101,11 @@ class RowInformation {
       out(0, 0) = 1;
       return out;
     }
-    const double count = glm_.mean_weight() * static_cast<double>(glm_.rows());
+    const double count = simd::sum(repeats_);
     const double freedom = count - static_cast<double>(design_.width());
     require(freedom > kFewRoundings * count, "the dispersion cannot be estimated from ", count,
-            " rows with ", design_.width(), " coefficients; weights count as repeated rows");
+            " rows with ", design_.width(),
+            " coefficients; frequency weights count as repeated rows");
     for (Index k = 0; k < out.order(); ++k) {
       for (Index l = 0; l < out.order(); ++l) {
         for (Index i = 0; i < glm_.rows(); ++i)
@@ -96,9 +122,7 @@ class RowInformation {
     const double unit = glm_.mean_weight();
     for (Index i = 0; i < glm_.rows(); ++i) {
       const double score = unit * (slope(k, i) + sign * slope(l, i));
-      const double repeats =
-          loss_.likelihood() == Likelihood::kOfTrials ? 1 : unit * glm_.weight(i);
-      weights_[i] = score != 0 ? score * score / repeats : 0;
+      weights_[i] = score != 0 ? score * score / repeats_[i] : 0;
     }
     Square out = gram();
     out.mirror_lower();
@@ -137,15 +161,31 @@ class RowInformation {
   Design design_;
   Point point_;
   Vector weights_;  // of the next Gram matrix
+  Vector repeats_;
 };
 
 }  // namespace
 
-Information row_information(const Glm& glm, const Loss& loss, View x, Variance variance) {
-  require(variance == Variance::kRobust || loss.likelihood() != Likelihood::kNone,
+Vector repeats_of_rows(const Glm& glm, Weighting weighting) {
+  const Loss* loss = glm.scalar_loss();
+  const bool counts = weighting == Weighting::kFrequency &&
+                      (loss == nullptr || loss->likelihood() != Likelihood::kOfTrials);
+  Vector repeats(glm.rows());
+  for (Index i = 0; i < glm.rows(); ++i) {
+    if (glm.weight(i) > 0) repeats[i] = counts ? glm.mean_weight() * glm.weight(i) : 1;
+  }
+  return repeats;
+}
+
+Information row_information(const Glm& glm, const Loss& loss, View x, Variance variance,
+                            Weighting weighting) {
+  require(variance != Variance::kModel || loss.likelihood() != Likelihood::kNone,
           glm.name().empty() ? "a custom loss" : text("the loss \"", glm.name(), "\""),
           " is no known likelihood, so it implies no variance; use the kind \"robust\"");
-  return RowInformation(glm, loss, x).at_x(variance);
+  const auto rows = std::make_shared<RowInformation>(glm, loss, x, weighting);
+  Information out = rows->at_x(variance);
+  out.total_score = [rows](Indices cluster, Span total) { rows->total_score(cluster, total); };
+  return out;
 }
 
 }  // namespace proxcubic
