@@ -135,9 +135,13 @@ void add_model_options(CLI::App& command, Model& model) {
   group.value("--loss", "NAME",
               "logistic (default), multinomial, squared_hinge,\nsquared, huber, poisson, gamma, "
               "tweedie,\nnegative_binomial, binomial, cox",
-              [&](Text text) { model.loss = kLosses.at(choice(text, kLosses)); });
-  group.value("--loss-parameter", "X", "Tweedie power, dispersion or Huber threshold",
-              [&](Text text) { model.loss_parameter = non_negative(text); });
+              [&](Text text) { require_loss(model.loss = text); });
+  group.value("--loss-parameter", "X",
+              "Tweedie power, dispersion or Huber threshold;\nfor the dispersion, also: estimate",
+              [&](Text text) {
+                model.estimates_parameter = text == "estimate";
+                if (!model.estimates_parameter) model.loss_parameter = non_negative(text);
+              });
   group.value("--l1", "X", "Add X |w|_1",
               [&](Text text) { model.strengths.l1 = non_negative(text); });
   group.value("--l2", "X", "Add X/2 |w|^2",
@@ -157,6 +161,7 @@ void add_model_options(CLI::App& command, Model& model) {
 
 void add_path_options(CLI::App& command, PathOptions& path) {
   static constexpr double kMost = 1e6;
+  static constexpr std::array kRules{"min", "1se"};
   Group group(command, "Path");
   group.value("--path", "N", "Fit N ever weaker penalties, and keep the last",
               [&](Text text) { path.points = count_within(text, 1, kMost); });
@@ -170,9 +175,7 @@ void add_path_options(CLI::App& command, PathOptions& path) {
               [&](Text text) { path.folds = count_within(text, 2, kMost); });
   group.value("--cv-rule", "RULE",
               "min (default), or 1se: the strongest penalty\nwithin one standard error of the best",
-              [&](Text text) {
-                path.rule = static_cast<CvRule>(choice(text, std::array{"min", "1se"}));
-              });
+              [&](Text text) { path.rule = kRules.at(choice(text, kRules)); });
 }
 
 void add_column_options(CLI::App& command, ReadOptions& read) {
@@ -182,6 +185,8 @@ void add_column_options(CLI::App& command, ReadOptions& read) {
   group.text("--offset", "COLUMN", "Added to a.w + b; with LIBSVM, a file of them", read.offset);
   group.text("--event", "COLUMN", "For cox: 1, or 0 if censored; with LIBSVM, a file", read.event);
   group.text("--strata", "COLUMN", "For cox: each has its own baseline; likewise", read.strata);
+  group.text("--entry", "COLUMN", "For cox: at risk only after this time; likewise", read.entry);
+  group.text("--cluster", "COLUMN", "Robust errors allow for dependence; likewise", read.cluster);
   group.value("--missing", "RULE", "drop incomplete rows, or impute their gaps", [&](Text text) {
     read.missing =
         choice(text, std::array{"drop", "impute"}) == 0 ? Missing::drop : Missing::impute;
@@ -231,6 +236,9 @@ CLI::App& add_fit(CLI::App& app, Arguments& arguments) {
              [&] { arguments.resume = true; });
   group.text("--coefficients", "FILE", "Save every coefficient by name, as CSV",
              arguments.coefficients_file);
+  group.value("--weighting", "KIND",
+              "For their errors, the weights are: frequency\n(default), precision or sampling",
+              [&](Text text) { arguments.weighting = kWeightings.at(choice(text, kWeightings)); });
   group.text("--plot", "FILE.svg", "Draw the path and its held-out loss", arguments.plot_file);
   group.flag("--json", "Print the summary as one JSON object", [&] { arguments.json = true; });
   group.flag("--progress", "Show progress even without a terminal",
@@ -252,6 +260,8 @@ void add_predict(CLI::App& app, Arguments& arguments) {
   group.text("DATA", "", kDataHelp, arguments.data_file)->required();
   group.flag("--probabilities", "Add the probability of each class",
              [&] { arguments.probabilities = true; });
+  group.flag("--center", "For cox: relative to an average row's hazard",
+             [&] { arguments.center = true; });
   group.flag("--json", "Print one JSON object", [&] { arguments.json = true; });
   group.text("--offset", "FILE", "For a LIBSVM model fitted with offsets", arguments.read.offset);
   add_file_options(predict, arguments.read);
@@ -263,7 +273,8 @@ void require_options_that_agree(const CLI::App& fit, const Arguments& arguments)
   };
   constexpr const char* kSecondPass =
       " needs a second pass over the data, so it does not go with --stream";
-  for (const char* flag : {"--cv", "--cv-rule", "--path", "--path-ratio", "--plot"}) {
+  for (const char* flag :
+       {"--cv", "--cv-rule", "--path", "--path-ratio", "--plot", "--cluster", "--weighting"}) {
     require(flag, !arguments.stream, kSecondPass);
   }
   if (arguments.stream && arguments.read.missing == Missing::impute)
@@ -276,8 +287,13 @@ void require_options_that_agree(const CLI::App& fit, const Arguments& arguments)
     require(flag, !arguments.model_file.empty(), " needs --model");
     require(flag, !arguments.path.wanted(), " does not go with --path or --cv");
   }
-  for (const char* flag : {"--event", "--strata"}) {
+  for (const char* flag : {"--event", "--strata", "--entry"}) {
     require(flag, arguments.model.loss == "cox", " needs --loss cox");
+  }
+  if (arguments.model.estimates_parameter) {
+    require("--loss-parameter", arguments.model.loss == "negative_binomial",
+            " estimate needs --loss negative_binomial");
+    if (arguments.stream) refuse("--loss-parameter estimate", kSecondPass);
   }
   require("--cv-rule", arguments.path.folds > 0, " needs --cv");
   const std::string ending =

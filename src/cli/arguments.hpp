@@ -10,6 +10,7 @@
 #include "cli/input/options.hpp"
 #include "cli/model/model.hpp"
 #include "cli/model/path.hpp"
+#include "cli/model/standard_errors.hpp"
 
 namespace proxcubic::cli {
 
@@ -25,6 +26,7 @@ struct Arguments {
   Model model;  // the loss and the penalty to fit
   PathOptions path;
   std::string coefficients_file;
+  const char* weighting = kWeightings[0];
   std::string plot_file;
   std::vector<std::string> settings;
   std::optional<bool> progress;
@@ -33,6 +35,7 @@ struct Arguments {
   bool stream = false;
 
   bool probabilities = false;
+  bool center = false;
 };
 
 // How to read the data of a fit.

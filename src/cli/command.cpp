@@ -83,7 +83,8 @@ std::vector<Feature> fit_in_memory(const Arguments& arguments, const Team& team,
   }
   showing_notes(summary.notes, err, [&] {
     fit(team, solver, std::move(data), features,
-        {arguments.path, !arguments.coefficients_file.empty()}, watcher.value(), model, summary);
+        {arguments.path, !arguments.coefficients_file.empty(), arguments.weighting},
+        watcher.value(), model, summary);
   });
   return features;
 }
@@ -93,6 +94,8 @@ void require_shardable(const Arguments& arguments) {
     refuse("--cv cannot be sharded; use --path, or the command proxcubic");
   if (arguments.model.loss == "cox")
     refuse("--loss cox cannot be sharded; use the command proxcubic");
+  if (arguments.model.estimates_parameter)
+    refuse("--loss-parameter estimate cannot be sharded; use the command proxcubic");
   if (arguments.stream) refuse("--stream cannot be sharded; use the command proxcubic");
 }
 
@@ -130,6 +133,8 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
   if (arguments.probabilities && model.loss != "logistic" && model.loss != "multinomial") {
     refuse("--probabilities needs a logistic or multinomial model, and this one is ", model.loss);
   }
+  if (arguments.center && model.loss != "cox")
+    refuse("--center needs a cox model, and this one is ", model.loss);
   Notes notes;
   Dataset data;
   showing_notes(notes, console.err, [&] {
@@ -139,6 +144,7 @@ ExitStatus run_predict(const Arguments& arguments, const Console& console) {
     data = about_file(arguments.data_file, [&] {
       return read_new_data(open_file(arguments.data_file), arguments.read, model.schema, notes);
     });
+    if (model.loss == "cox") centre_hazards(model, arguments.center, data, notes);
   });
   const Predictions predictions = predict(model, std::move(data), arguments.probabilities);
   if (arguments.json) {

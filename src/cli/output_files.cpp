@@ -45,7 +45,8 @@ void require_safe_outputs(const Arguments& arguments, const Team& team) {
                   std::pair{"--plot", arguments.plot_file}}) {
     if (path.empty()) continue;
     if (path == "-") refuse(flag, " needs a file's name, such as /dev/stdout");
-    for (const std::string& input : {data, read.weights, read.offset, read.event, read.strata}) {
+    for (const std::string& input :
+         {data, read.weights, read.offset, read.event, read.strata, read.entry, read.cluster}) {
       std::error_code absent;
       if (std::filesystem::equivalent(path, own_path(team, input), absent)) {
         refuse(flag, ' ', path, " would overwrite the data");

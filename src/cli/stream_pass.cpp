@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iomanip>
 
+#include "cli/model/advice.hpp"
 #include "cli/output/checkpoint.hpp"
 #include "cli/stream/feed.hpp"
 #include "cli/stream/read_ahead.hpp"
@@ -152,6 +153,7 @@ class Pass {
                 std::setprecision(2), rows, " rows of each feature predicted best, and is used"));
     }
     Notes more;
+    note_assumed_parameter(model, more);
     feed.vocabulary().note_unused_options(more);
     if (!arguments_.coefficients_file.empty())
       more.push_back(join(kNoStandardErrors, "they need a second pass over the data"));

@@ -242,7 +242,7 @@ TEST_F(Fit, BadUsageGivesStatusTwoAndTheCause) {
       {"fit data.svm --l1 -1", "--l1: -1 is below 0"},
       {"fit data.svm --l2 0,1", "--l2: '0,1' is not a number"},
       {"fit data.svm --l2 nan", "--l2: 'nan' is not a number"},
-      {"fit data.svm --loss logit", "not one of logistic"},
+      {"fit data.svm --loss logit", "The losses are logistic"},
       {"fit data.svm --set tolerence=1", "tolerance"},
       {"fit data.svm --set seed=0.5", "whole number"},
       {"fit data.svm --set seed", "NAME=VALUE"},

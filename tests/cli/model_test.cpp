@@ -78,7 +78,7 @@ TEST_F(ModelFile, NumbersRoundTripExactly) {
 
 TEST_F(ModelFile, DamageIsNamed) {
   const std::vector<std::array<const char*, 3>> edits{
-      {"\"version\": 1", "\"version\": 3", "format version 3"},
+      {"\"version\": 1", "\"version\": 4", "format version 4"},
       {"proxcubic-model", "other", "not a model"},
       {"]]\n}", "]", "breaks off at byte"},
       {"multinomial", "probit", "\"loss\" must have a known value"},

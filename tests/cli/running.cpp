@@ -17,6 +17,11 @@ std::string contents_of(const std::filesystem::path& path) {
   return join(std::ifstream(path).rdbuf());
 }
 
+std::string real_table(const std::string& name) {
+  return contents_of(std::filesystem::path(__FILE__).parent_path() / "../statistics/tables" /
+                     (name + ".csv"));
+}
+
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
   std::ofstream(path) << bytes;
 }

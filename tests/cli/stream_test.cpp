@@ -168,5 +168,22 @@ TEST(Base64, AgreesWithTheStandardsExamples) {
   EXPECT_FALSE(from_base64("Zg!="));
 }
 
+// At the optimum, no shift of a category's levels into the intercept lowers the penalty.
+TEST_F(OnePass, NoPartOfTheInterceptStaysInTheLevels) {
+  std::string text = "g,y\n";
+  for (int i = 0; i < 40000; ++i)
+    text += join('k', i * 7919 % 3001, ',', i % 11 == 0 ? 1 : 0, '\n');
+  write_file("clicks", text);
+  for (const double l1 : {0.0, 1e-6}) {
+    const Model model = fitted(join("clicks --stream --l2 1e-5 --l1 ", l1));
+    double derivative = 0, slack = 1e-12;
+    for (const double w : std::span(model.x).first(3001)) {
+      derivative += 1e-5 * w + (w != 0 ? std::copysign(l1, w) : 0);
+      slack += w == 0 ? l1 : 0;
+    }
+    EXPECT_LE(std::abs(derivative), slack) << l1;
+  }
+}
+
 }  // namespace
 }  // namespace proxcubic::cli

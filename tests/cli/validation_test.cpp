@@ -60,8 +60,23 @@ TEST_F(Validation, AGivenRatioIsKeptAndAnEdgeIsNoted) {
   EXPECT_EQ(along_path(result, "l1").size(), 4U);
   EXPECT_THAT(result.err, HasSubstr("weakest penalty; a lower --path-ratio"));
   write_mixed_units(1, 0);
-  EXPECT_THAT(command("fit units --loss squared --cv 5 --l2 1e-3").err,
+  EXPECT_THAT(command("fit units --loss squared --cv 5 --l2 1e-3 --path-ratio 0.01").err,
               HasSubstr("strongest penalty; start from a larger --l2"));
+}
+
+TEST_F(Validation, ARidgeThatIsGivenTooWeakIsRaised) {
+  write_mixed_units(1, 0.1);
+  const auto chosen = [](const char* l2) {
+    return command(join("fit units --loss squared --cv 5 --json --l2 ", l2)).number("l2");
+  };
+  EXPECT_NEAR(chosen("1e-6") / chosen("100"), 1, 0.1);
+}
+
+TEST_F(Validation, TheTableIsShortAndHasTheChosenPoint) {
+  write_mixed_units(1e7, 3);
+  const std::string out = command("fit units --loss squared --cv 5").out;
+  EXPECT_LE(split(out.substr(0, out.find("\n\n")), '\n').size(), 13U);
+  EXPECT_THAT(out, HasSubstr("\n* "));
 }
 
 TEST_F(Validation, TheOneErrorRuleKeepsTheStrongestPenaltyThatIsNearlyBest) {

@@ -125,6 +125,8 @@ std::vector<Column> assign_roles(const Layout& layout, const ReadOptions& option
   assign("--offset", options.offset, Role::offset);
   assign("--event", options.event, Role::event);
   assign("--strata", options.strata, Role::stratum);
+  assign("--entry", options.entry, Role::entry);
+  assign("--cluster", options.cluster, Role::cluster);
   for (const std::string& name : options.categorical) assign("--categorical", name, Role::category);
   for (const std::string& name : options.ignored) assign("--ignore", name, Role::ignored);
 

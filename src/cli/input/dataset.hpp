@@ -35,7 +35,9 @@ struct Dataset {
   std::vector<double> weights;  // each of these is empty, or has an entry for each row
   std::vector<double> offsets;
   std::vector<double> events;
+  std::vector<double> entries;
   std::vector<double> strata;          // equal numbers for the rows of one stratum
+  std::vector<double> clusters;        // likewise
   std::vector<std::int64_t> left_out;  // the file's rows that are not here, from 0, ascending
   std::int64_t rows_before = 0;        // on other ranks, or in earlier chunks
   std::int64_t rows_after = 0;
@@ -50,7 +52,18 @@ struct Dataset {
 // Keeps the memory.
 void clear_rows(Dataset& data);
 
-enum class Role { number, category, target, weight, offset, ignored, event, stratum };
+enum class Role {
+  number,
+  category,
+  target,
+  weight,
+  offset,
+  ignored,
+  event,
+  stratum,
+  entry,
+  cluster
+};
 
 // With Missing::impute, the level of a missing value.
 inline constexpr std::string_view kMissingLevel;

@@ -40,12 +40,14 @@ struct ReadOptions {
   std::function<void(const Dataset&)> check_targets;
   bool is_shard = false;  // it may be empty, and the caller reads any files of weights and offsets
   Missing missing = Missing::refuse;
-  // Columns of a table, by name or number. With LIBSVM data, the four after the target name files.
+  // Columns of a table, by name or number. With LIBSVM data, the six after the target name files.
   std::string target;
   std::string weights;
   std::string offset;
   std::string event;
   std::string strata;
+  std::string entry;
+  std::string cluster;
   std::vector<std::string> categorical;
   std::vector<std::string> ignored;
 };

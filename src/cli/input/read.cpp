@@ -42,6 +42,8 @@ void read_side_files(const ReadOptions& options, Dataset& data, Notes& notes) {
   data.offsets = values("--offset", options.offset);
   data.events = values("--event", options.event);
   data.strata = values("--strata", options.strata);
+  data.entries = values("--entry", options.entry);
+  data.clusters = values("--cluster", options.cluster);
 }
 
 void detect_format(const Lines& lines, const ReadOptions& options, Schema& schema) {

@@ -47,9 +47,11 @@ class TableLearner {
     }
     note_marks();
     if (errors_.any() && options_.check_targets) check_targets();
-    errors_.require_none(imputes() ? "give --missing drop: no weight or offset can be imputed"
-                                   : "give --missing drop to leave out their rows, or --missing "
-                                     "impute to fill them in");
+    errors_.require_none(
+        imputes()
+            ? "give --missing drop: no weight or offset can be imputed, nor an entry or a cluster"
+            : "give --missing drop to leave out their rows, or --missing "
+              "impute to fill them in");
     missing_.report("left out", notes_);
     order_features();
     rows_.finish(schema_, places, data_);
@@ -119,6 +121,11 @@ class TableLearner {
       case Role::stratum:
         if (!imputes() && rows_.is_missing_at(c)) errors_.add_missing(c);
         return data_.strata.push_back(strata_.add(level_in(c), rows_.line()));
+      case Role::entry:
+        return data_.entries.push_back(errors_.number(c));
+      case Role::cluster:
+        if (rows_.is_missing_at(c)) errors_.add_missing(c);
+        return data_.clusters.push_back(clusters_.add(level_of(rows_.cell(c)), rows_.line()));
       case Role::ignored:
         return;
     }
@@ -268,6 +275,7 @@ class TableLearner {
   std::vector<FeatureKey> new_features_;
   Labels labels_;
   Labels strata_;
+  Labels clusters_;
   Dataset data_;
 };
 

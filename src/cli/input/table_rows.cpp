@@ -68,6 +68,7 @@ void TableRows::finish(const Schema& schema, std::span<const std::optional<std::
     if (role == Role::target) data.targets[place.row] = value;
     if (role == Role::weight) data.weights[place.row] = value;
     if (role == Role::offset) data.offsets[place.row] = value;
+    if (role == Role::entry) data.entries[place.row] = value;
     if (role == Role::number) {
       data.rows.values[data.rows.find(place.row, static_cast<std::int32_t>(first[c])).value()] =
           value;

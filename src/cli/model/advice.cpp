@@ -5,6 +5,7 @@
 #include <cmath>
 #include <iomanip>
 
+#include "cli/input/numbers.hpp"
 #include "cli/input/unicode.hpp"
 
 namespace proxcubic::cli {
@@ -55,6 +56,26 @@ void note_rare_classes(const Model& model, const Dataset& data, std::int64_t fol
                            ? "; fewer folds would judge it better"
                            : "; a class of one row is never seen by the fit that must predict it, "
                              "so remove it or merge it with another"));
+}
+
+void note_assumed_parameter(const Model& model, Notes& notes) {
+  const auto assumed = default_parameter(model.loss);
+  if (!assumed || model.loss_parameter || model.estimates_parameter) return;
+  notes.push_back(join("the ", model.loss, " loss's ", assumed->name, " is assumed to be ",
+                       assumed->value, "; give --loss-parameter X",
+                       model.loss == "negative_binomial" ? ", or --loss-parameter estimate" : ""));
+}
+
+void note_nearly_tied_times(const Dataset& data, Notes& notes) {
+  constexpr double kRounding = 1e-11;
+  std::vector<double> times = data.targets;
+  times.insert(times.end(), data.entries.begin(), data.entries.end());
+  std::ranges::sort(times);
+  const auto first = std::ranges::adjacent_find(
+      times, [](double a, double b) { return a < b && b - a <= kRounding * std::abs(b); });
+  if (first == times.end()) return;
+  notes.push_back(join("the times ", spell_number(first[0]), " and ", spell_number(first[1]),
+                       " differ only by rounding, and are not taken as tied; round the times"));
 }
 
 void note_huber_threshold(const Team& team, const Model& model, const Matrix& matrix,

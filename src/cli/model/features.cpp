@@ -55,6 +55,7 @@ std::vector<Feature> measure(const Team& team, const Schema& schema, const Datas
   const std::vector<std::size_t> first = schema.first_features();
   for (std::size_t c = 0; c < schema.columns.size(); ++c) {
     for (auto j = first[c + 1] - schema.columns[c].levels.size(); j < first[c + 1]; ++j) {
+      features[j].is_level = true;
       if (features[j].scale > 0) features[j].scale = 1;
     }
   }

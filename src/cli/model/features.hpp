@@ -21,6 +21,9 @@ struct Feature {
   // level, and 0 if the feature is constant.
   double scale = 0;
 
+  bool is_level = false;      // or the indicator of a missing number
+  bool is_unbounded = false;  // it separates the outcomes, and has no penalty
+
   bool penalised = true;
   double lower = -kInfinity;
   double upper = kInfinity;

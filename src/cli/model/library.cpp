@@ -136,6 +136,12 @@ Matrix::Matrix(SparseRows rows, std::size_t columns) : height_(rows.count()) {
   }
 }
 
+void require_loss(const std::string& name) {
+  const double one = 1;
+  const auto matrix = create<pxc_matrix>(pxc_matrix_create_dense, 1, 1, PXC_FLOAT64, &one, 1, 1);
+  create<pxc_problem>(pxc_problem_create_glm, matrix.get(), &one, name.c_str(), 0);
+}
+
 std::vector<double> evaluate(const Matrix& matrix, const char* loss, bool intercept,
                              std::span<const double> x, std::span<const double> offsets,
                              std::size_t blocks) {

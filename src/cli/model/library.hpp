@@ -20,6 +20,7 @@ struct Destroy {
   void operator()(pxc_problem* handle) const { pxc_problem_destroy(handle); }
   void operator()(pxc_penalty* handle) const { pxc_penalty_destroy(handle); }
   void operator()(pxc_solver* handle) const { pxc_solver_destroy(handle); }
+  void operator()(pxc_choice* handle) const { pxc_choice_destroy(handle); }
 };
 template <class Object>
 using Handle = std::unique_ptr<Object, Destroy>;
@@ -70,6 +71,9 @@ class Matrix {
   std::vector<std::int64_t> wide_indices_;
   Handle<pxc_matrix> handle_;
 };
+
+// Refuses an unknown loss in the library's words, which suggest a known one.
+void require_loss(const std::string& name);
 
 // pxc_predict, for an x of `blocks` blocks. `offsets` may be empty.
 std::vector<double> evaluate(const Matrix& matrix, const char* loss, bool intercept,

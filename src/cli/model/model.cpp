@@ -6,6 +6,14 @@
 
 namespace proxcubic::cli {
 
+std::optional<DefaultParameter> default_parameter(std::string_view loss) {
+  constexpr std::array kDefaults{DefaultParameter{"tweedie", "power", 1.5},
+                                 DefaultParameter{"negative_binomial", "dispersion", 1},
+                                 DefaultParameter{"huber", "threshold", 1}};
+  const auto* const found = std::ranges::find(kDefaults, loss, &DefaultParameter::loss);
+  return found != kDefaults.end() ? std::optional(*found) : std::nullopt;
+}
+
 std::int64_t Model::count_nonzeros(std::span<const double> values) const {
   const std::size_t features = schema.feature_count();
   std::int64_t count = 0;
@@ -27,10 +35,13 @@ Term TermNames::term(std::span<const double> x, std::size_t position) const {
           x[position]};
 }
 
-std::vector<Term> TermNames::largest(std::span<const double> x, std::size_t count) const {
+std::vector<Term> TermNames::largest(std::span<const double> x, std::size_t count,
+                                     std::span<const double> deviations) const {
   std::vector<std::pair<double, std::size_t>> ranked;
   for (std::size_t j = 0; j < x.size(); ++j) {
-    if (x[j] != 0 && j % in_block_.size() < features_) ranked.emplace_back(-std::abs(x[j]), j);
+    const std::size_t feature = j % in_block_.size();
+    if (x[j] != 0 && feature < features_)
+      ranked.emplace_back(-std::abs(x[j]) * (deviations.empty() ? 1 : deviations[feature]), j);
   }
   std::ranges::sort(ranked);
   ranked.resize(std::min(count, ranked.size()));

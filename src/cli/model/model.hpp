@@ -24,6 +24,13 @@ inline bool has_log_link(std::string_view loss) {
   return loss == "poisson" || loss == "gamma" || loss == "tweedie" || loss == "negative_binomial";
 }
 
+// The loss's parameter where none is given, and what it is called.
+struct DefaultParameter {
+  std::string_view loss, name;
+  double value;
+};
+std::optional<DefaultParameter> default_parameter(std::string_view loss);
+
 struct Strengths {
   double l1 = 0;
   double l2 = 0;
@@ -57,14 +64,16 @@ inline constexpr const char* kEndOfData = "end_of_data";
 struct Model {
   Schema schema;
   std::string loss = "logistic";
-  std::optional<double> loss_parameter;
+  std::optional<double> loss_parameter;  // empty for the default
+  bool estimates_parameter = false;
   Strengths strengths;
   std::vector<std::string> unpenalised;  // columns, as the user named them
   std::vector<Bound> bounds;
   bool standardize = false;
   bool intercept = true;
   std::string outcome;
-  std::vector<double> x;  // for each block, the coefficients and then any intercept
+  std::vector<double> x;              // for each block, the coefficients and then any intercept
+  std::optional<double> mean_margin;  // of a Cox model, over the rows of its fit
   std::optional<StreamState> stream;
 
   [[nodiscard]] bool succeeded() const { return outcome == "converged" || outcome == kEndOfData; }
@@ -88,8 +97,9 @@ class TermNames {
  public:
   explicit TermNames(const Model& model);
 
-  // The `count` largest coefficients that are not zero, by absolute value.
-  [[nodiscard]] std::vector<Term> largest(std::span<const double> x, std::size_t count) const;
+  // The `count` largest coefficients that are not zero, by their size times any deviation.
+  [[nodiscard]] std::vector<Term> largest(std::span<const double> x, std::size_t count,
+                                          std::span<const double> deviations = {}) const;
   [[nodiscard]] std::vector<Term> intercepts(std::span<const double> x) const;
   [[nodiscard]] Term term(std::span<const double> x, std::size_t position) const;
 

@@ -14,8 +14,6 @@
 
 namespace proxcubic::cli {
 
-enum class CvRule { least, one_standard_error };
-
 struct PathOptions {
   static constexpr std::int64_t kDefaultPoints = 100;
   static constexpr double kDefaultRatio = 1e-3;
@@ -23,7 +21,7 @@ struct PathOptions {
   std::optional<std::int64_t> points;
   std::optional<double> ratio;  // without one, cross-validation goes as far as it needs
   std::int64_t folds = 0;
-  CvRule rule = CvRule::least;
+  const char* rule = "min";
 
   [[nodiscard]] bool wanted() const { return points || folds > 0; }
 };
@@ -38,7 +36,7 @@ struct PathPoint {
   std::string outcome;  // the first of its fits that did not converge, if any
   double objective = 0;
   std::int64_t nonzeros = 0;
-  std::optional<HeldOutLoss> held_out;
+  std::optional<HeldOutLoss> held_out = {};
 
   [[nodiscard]] bool converged() const { return outcome == "converged"; }
 };
@@ -58,7 +56,6 @@ struct Path {
 
 // The model's strengths give the proportions of the penalty. The points' non-zeros are not counted.
 Path solve_path(pxc_solver* solver, const pxc_problem* problem, const Model& model,
-                const Dataset& data, Features features, const PathOptions& options,
-                Watcher& watcher, Notes& notes);
+                Features features, const PathOptions& options, Watcher& watcher, Notes& notes);
 
 }  // namespace proxcubic::cli

@@ -1,10 +1,32 @@
 #include "cli/model/predict.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "cli/model/library.hpp"
 
 namespace proxcubic::cli {
+
+void centre_hazards(const Model& model, bool wanted, Dataset& data, Notes& notes) {
+  constexpr double kExtreme = 20;
+  const auto own_mean = [&] {
+    const auto z =
+        evaluate(Matrix(data.rows, model.x.size()), nullptr, false, model.x, data.offsets, 1);
+    return std::accumulate(z.begin(), z.end(), 0.0) / std::max(1.0, static_cast<double>(z.size()));
+  };
+  const double mean = model.mean_margin ? *model.mean_margin : own_mean();
+  if (!wanted) {
+    if (std::abs(mean) < kExtreme) return;
+    notes.push_back(join("the hazards are near exp(", std::round(mean), "), as some column is far ",
+                         "from zero; --center makes them relative to an average row's"));
+    return;
+  }
+  if (!model.mean_margin)
+    notes.emplace_back("the model has no saved centre, so the hazards are centred on these rows");
+  data.offsets.resize(data.rows.count());
+  for (double& offset : data.offsets) offset -= mean;
+}
 
 Predictions predict(const Model& model, Dataset data, bool with_probabilities) {
   const auto rows = static_cast<std::size_t>(data.rows.count());

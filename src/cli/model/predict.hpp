@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "cli/input/failure.hpp"
 #include "cli/model/model.hpp"
 
 namespace proxcubic::cli {
@@ -16,6 +17,9 @@ struct Predictions {
   std::vector<std::size_t> classes;   // for a classifier: positions among the labels
   std::vector<double> probabilities;  // if asked for: of each class, row after row
 };
+
+// For a Cox model: makes the hazards relative to that at the mean z, or notes that they need it.
+void centre_hazards(const Model& model, bool wanted, Dataset& data, Notes& notes);
 
 Predictions predict(const Model& model, Dataset data, bool with_probabilities);
 

@@ -56,15 +56,11 @@ void require_suitable_events(const Dataset& data) {
     refuse("--event: data row ", data.row_number(i), " has ", spell_number(event),
            ", but an event is 1 and a censored row 0");
   }
-}
-
-std::vector<std::int64_t> number_strata(std::span<const double> values) {
-  std::map<double, std::int64_t> numbers;
-  std::vector<std::int64_t> strata;
-  for (const double value : values) {
-    strata.push_back(numbers.try_emplace(value, std::ssize(numbers)).first->second);
+  for (std::int64_t i = 0; i < std::ssize(data.entries); ++i) {
+    if (!(data.entries[i] >= data.targets[i])) continue;
+    refuse("--entry: data row ", data.row_number(i), " enters at ", spell_number(data.entries[i]),
+           ", which is not before its time of ", spell_number(data.targets[i]));
   }
-  return strata;
 }
 
 // An unpenalised feature is in no group.
@@ -111,6 +107,15 @@ void require_suitable_targets(const Model& model, const Dataset& data) {
   }
 }
 
+std::vector<std::int64_t> number_groups(std::span<const double> values) {
+  std::map<double, std::int64_t> numbers;
+  std::vector<std::int64_t> groups;
+  for (const double value : values) {
+    groups.push_back(numbers.try_emplace(value, std::ssize(numbers)).first->second);
+  }
+  return groups;
+}
+
 void normalise_events(Dataset& data, Notes& notes) {
   auto& events = data.events;
   if (events.empty()) {
@@ -139,9 +144,11 @@ Handle<pxc_problem> make_problem(const Model& model, const pxc_matrix* matrix,
     check(pxc_problem_set_offsets(problem.get(), std::ssize(data.offsets), data.offsets.data()));
   }
   if (model.loss == "cox") {
-    const std::vector<std::int64_t> strata = number_strata(data.strata);
+    const std::vector<std::int64_t> strata = number_groups(data.strata);
     check(pxc_problem_set_events(problem.get(), std::ssize(data.events), data.events.data(),
                                  strata.empty() ? nullptr : strata.data()));
+    check(pxc_problem_set_entries(problem.get(), std::ssize(data.entries),
+                                  data.entries.empty() ? nullptr : data.entries.data()));
   }
   return problem;
 }

@@ -11,6 +11,9 @@ namespace proxcubic::cli {
 // Refuses targets or events that the loss cannot take, in the user's terms.
 void require_suitable_targets(const Model& model, const Dataset& data);
 
+// Equal numbers for the rows of one stratum or cluster.
+std::vector<std::int64_t> number_groups(std::span<const double> values);
+
 // For Cox's loss: leaves 0 or 1 as the event of each row.
 void normalise_events(Dataset& data, Notes& notes);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <map>
 
 #include "cli/input/unicode.hpp"
 
@@ -11,143 +12,63 @@ namespace {
 // A level in a smaller fraction of the rows may lack a class by chance. A penalty handles that.
 constexpr double kRareFraction = 0.01;
 
-// Under such a loss, a feature whose rows all have the target zero has no finite best coefficient.
-bool counts_events(std::string_view loss) {
-  return (has_log_link(loss) && loss != "gamma") || loss == "cox";
-}
-
-// The range of each feature within each class. A proportion belongs to both classes unless it is 0
-// or 1, and a count to the second unless it is 0.
-class Ranges {
- public:
-  Ranges(const Team& team, const Model& model, const Dataset& data)
-      : classes_(std::max<std::size_t>(model.schema.labels.size(), 2)),
-        rows_(classes_),
-        stored_(classes_ * model.schema.feature_count()),
-        least_(stored_.size(), Feature::kInfinity),
-        most_(stored_.size(), -Feature::kInfinity) {
-    for (std::int64_t i = 0; i < data.rows.count(); ++i) {
-      if (data.weight(i) == 0) continue;
-      const double target = model.loss == "cox" ? data.events[i] : data.targets[i];
-      if (is_classifier(model.loss)) {
-        add(data.rows, i, static_cast<std::size_t>(target));
-        continue;
-      }
-      if (target > 0) add(data.rows, i, 1);
-      if (target == 0 || (model.loss == "binomial" && target < 1)) add(data.rows, i, 0);
-    }
-    team.sum(rows_);
-    team.sum(stored_);
-    team.all_reduce(least_, [](double a, double b) { return std::min(a, b); });
-    team.all_reduce(most_, [](double a, double b) { return std::max(a, b); });
-    for (std::size_t at = 0; at < stored_.size(); ++at) {
-      if (stored_[at] < rows_[at % classes_]) include(at, 0);
-    }
-  }
-
-  [[nodiscard]] bool has_rows(std::size_t k) const { return rows_[k] > 0; }
-  [[nodiscard]] bool lacks(std::size_t j, std::size_t k) const {
-    return least_[j * classes_ + k] == 0 && most_[j * classes_ + k] == 0;
-  }
-  // True if feature j in class k is never above its values in the others, or never below them.
-  [[nodiscard]] bool separates(std::size_t j, std::size_t k) const {
-    bool below = true;
-    bool above = true;
-    for (std::size_t other = 0; other < classes_ && (below || above); ++other) {
-      if (other == k) continue;
-      below = below && most_[j * classes_ + k] <= least_[j * classes_ + other];
-      above = above && least_[j * classes_ + k] >= most_[j * classes_ + other];
-    }
-    return below || above;
-  }
-  [[nodiscard]] std::size_t classes() const { return classes_; }
-
- private:
-  void add(const SparseRows& rows, std::int64_t i, std::size_t k) {
-    ++rows_[k];
-    for (auto entry = rows.starts[i]; entry < rows.starts[i + 1]; ++entry) {
-      const std::size_t at = rows.indices[entry] * classes_ + k;
-      ++stored_[at];
-      include(at, rows.values[entry]);
-    }
-  }
-  void include(std::size_t at, double value) {
-    least_[at] = std::min(least_[at], value);
-    most_[at] = std::max(most_[at], value);
-  }
-
-  std::size_t classes_;
-  std::vector<double> rows_;
-  std::vector<double> stored_;
-  std::vector<double> least_;
-  std::vector<double> most_;
-};
-
-std::vector<bool> which_are_levels(const Schema& schema) {
-  std::vector<bool> is_level(schema.indices.size());
-  for (const Column& column : schema.columns) {
-    if (column.role == Role::number) is_level.push_back(false);
-    is_level.insert(is_level.end(), column.levels.size(), true);
-  }
-  return is_level;
-}
-
-// How feature j separates, if it does.
-std::optional<std::string> how_it_separates(const Model& model, const Ranges& ranges, std::size_t j,
-                                            bool is_level) {
+// The outcome that a larger z makes likelier in this block, or else its opposite.
+std::string outcome_name(const Model& model, std::size_t block, bool of_larger_z) {
   const auto& labels = model.schema.labels;
-  const bool counts = counts_events(model.loss);
-  // Of two classes, the second is the one to name.
-  for (std::size_t k = ranges.classes(); k-- > (counts ? 1 : 0);) {
-    if (!ranges.has_rows(k)) continue;
-    const auto name = [&]() -> std::string {
-      if (!labels.empty()) return in_quotes(labels[k]);
-      if (counts) return model.loss == "cox" ? "event" : "target above 0";
-      return k == 1 ? "success" : "failure";
-    };
-    if (ranges.lacks(j, k) && (is_level || ranges.separates(j, k))) return "has no " + name();
-    if (!is_level && !counts && model.intercept && ranges.separates(j, k)) {
-      return "sets " + name() + " apart";
-    }
-  }
-  return std::nullopt;
+  if (model.blocks() > 1) return (of_larger_z ? "" : "class but ") + in_quotes(labels[block]);
+  if (!labels.empty()) return in_quotes(labels[of_larger_z ? 1 : 0]);
+  if (model.loss == "binomial") return of_larger_z ? "success" : "failure";
+  return model.loss == "cox" ? "event" : "target above 0";
+}
+
+std::string how_it_separates(const Model& model, const Feature& feature, std::size_t block,
+                             std::int32_t direction, double threshold) {
+  const bool has_classes = is_classifier(model.loss) || model.loss == "binomial";
+  if (threshold == 0 && (feature.is_level || !has_classes))
+    return "has no " + outcome_name(model, block, direction < 0);
+  if (model.loss == "cox")
+    return join("is the ", direction > 0 ? "highest" : "lowest", " of those at risk at each event");
+  return join("sets ", has_classes ? "" : "each ", outcome_name(model, block, true), " apart");
 }
 
 }  // namespace
 
-bool note_separation(const Team& team, const Model& model, Features features, const Dataset& data,
-                     Notes& notes) {
-  if (!is_classifier(model.loss) && model.loss != "binomial" && !counts_events(model.loss)) {
-    return false;
-  }
+void note_separation(pxc_solver* solver, const pxc_problem* problem, const Model& model,
+                     std::span<Feature> features, Notes& notes) {
   // Sparse data is full of rare features, which is why it is given a penalty.
-  if (model.schema.format == Format::libsvm && model.strengths.any()) return false;
+  if (model.schema.format == Format::libsvm && model.strengths.any()) return;
+  std::vector<std::int32_t> directions(model.blocks() * features.size());
+  std::vector<double> thresholds(directions.size());
+  check(pxc_find_separation(solver, problem, std::ssize(directions), directions.data(),
+                            thresholds.data()));
 
-  const Ranges ranges(team, model, data);
   const std::vector<std::string> names = model.schema.feature_names();
-  const std::vector<bool> is_level = which_are_levels(model.schema);
-  std::vector<std::pair<double, std::string>> ranked;  // numbers, then levels by their rows
-  bool unbounded = false;
+  std::multimap<double, std::string, std::greater<>> ranked;  // numbers, then levels by their rows
   for (std::size_t j = 0; j < features.size(); ++j) {
-    if (features[j].deviation == 0 || features[j].is_bounded()) continue;
-    const bool is_free = !model.strengths.any() || !features[j].penalised;
-    if (!is_free && is_level[j] && features[j].mean < kRareFraction) continue;
-    const auto how = how_it_separates(model, ranges, j, is_level[j]);
-    if (!how) continue;
-    ranked.emplace_back(is_level[j] ? features[j].mean : 1, join(in_quotes(names[j]), ' ', *how));
-    unbounded = unbounded || is_free;
+    Feature& feature = features[j];
+    const bool is_free = !model.strengths.any() || !feature.penalised;
+    if (feature.is_bounded() || (!is_free && feature.is_level && feature.mean < kRareFraction))
+      continue;
+    for (std::size_t k = model.blocks(); k-- > 0;) {
+      const std::size_t at = k * features.size() + j;
+      // If a level holds all the rows of some outcome, the other levels are named for lacking it.
+      if (directions[at] == 0 || (feature.is_level && thresholds[at] == 1)) continue;
+      ranked.emplace(feature.is_level ? feature.mean : 1,
+                     join(in_quotes(names[j]), ' ',
+                          how_it_separates(model, feature, k, directions[at], thresholds[at])));
+      feature.is_unbounded = is_free;
+      break;
+    }
   }
-  if (ranked.empty()) return false;
-
-  std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
+  if (ranked.empty()) return;
   std::vector<std::string> found;
   found.reserve(ranked.size());
   for (auto& entry : ranked) found.push_back(std::move(entry.second));
   notes.push_back(join("the outcomes are separated, as ", list_some(found),
-                       unbounded ? "; such a coefficient grows without end unless it is penalised, "
-                                   "as by --l2 or --cv"
-                                 : "; only the penalty keeps such a coefficient finite"));
-  return true;
+                       std::ranges::any_of(features, &Feature::is_unbounded)
+                           ? "; such a coefficient grows without end unless it is penalised, "
+                             "as by --l2 or --cv"
+                           : "; only the penalty keeps such a coefficient finite"));
 }
 
 }  // namespace proxcubic::cli

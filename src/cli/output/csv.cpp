@@ -1,5 +1,7 @@
 #include "cli/output/csv.hpp"
 
+#include <cmath>
+
 #include "cli/input/numbers.hpp"
 
 namespace proxcubic::cli {
@@ -20,11 +22,15 @@ std::string csv_cell(std::string text) {
 
 std::string coefficients_to_csv(const Model& model, const StandardErrors& errors) {
   const TermNames names(model);
-  std::string text = "name,coefficient,standard_error,robust_standard_error\n";
+  std::string text =
+      "name,coefficient,standard_error,robust_standard_error,p_value,lower_95,upper_95\n";
   for (std::size_t j = 0; j < model.x.size(); ++j) {
-    text += csv_cell(names.term(model.x, j).name) + ',' + spell_number(model.x[j]);
-    for (const auto* kind : {&errors.model, &errors.robust}) {
-      text += ',' + (kind->empty() ? "" : spell_number((*kind)[j]));
+    const auto at = [j](const std::vector<double>& all) { return all.empty() ? NAN : all[j]; };
+    const double x = model.x[j], half_width = at(errors.half_widths);
+    text += csv_cell(names.term(model.x, j).name);
+    for (const double value : {x, at(errors.model), at(errors.robust), at(errors.p_values),
+                               x - half_width, x + half_width}) {
+      text += ',' + (std::isnan(value) ? "" : spell_number(value));
     }
     text += '\n';
   }

@@ -15,9 +15,9 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::string_view kFormatName = "proxcubic-model";
-constexpr int kLatestVersion = 2;
-constexpr std::array kRoles{"number", "category", "target", "weight",
-                            "offset", "ignored",  "event",  "stratum"};
+constexpr int kLatestVersion = 3;
+constexpr std::array kRoles{"number",  "category", "target",  "weight", "offset",
+                            "ignored", "event",    "stratum", "entry",  "cluster"};
 constexpr std::array kMissingRules{"refuse", "drop", "impute"};
 
 // An object with a line for each member, in the order given.
@@ -32,6 +32,14 @@ class Document {
     add("l2", strengths.l2);
     add("group_lasso", strengths.group_lasso);
   }
+  void add_loss(const Model& model) {
+    add("loss", model.loss);
+    const auto assumed = default_parameter(model.loss);
+    if (!assumed) return;
+    add("loss_parameter", model.loss_parameter.value_or(assumed->value));
+    if (!model.loss_parameter || model.estimates_parameter)
+      add("loss_parameter_is", model.loss_parameter ? "estimated" : "assumed");
+  }
   std::string finish() { return std::move(text_) + "\n}\n"; }
 
  private:
@@ -44,7 +52,7 @@ Json to_json(const std::vector<Term>& terms) {
   return object;
 }
 
-// Version 1, unless a reader of version 1 would predict differently or reject the model.
+// The first version whose readers neither reject the model nor predict differently.
 int least_version(const Model& model) {
   const Schema& schema = model.schema;
   const auto handles_missing = [&](const Column& column) {
@@ -52,6 +60,8 @@ int least_version(const Model& model) {
     return schema.missing == Missing::impute && !column.levels.empty() &&
            column.levels.front() == kMissingLevel;
   };
+  if (std::ranges::any_of(schema.columns, [](const Column& c) { return c.role >= Role::entry; }))
+    return 3;
   const bool has_new_loss = model.loss == "binomial" || model.loss == "cox";
   return has_new_loss || std::ranges::any_of(schema.columns, handles_missing) ? 2 : 1;
 }
@@ -251,8 +261,7 @@ std::string model_to_json(const Model& model) {
   Document document;
   document.add("format", kFormatName);
   document.add("version", least_version(model));
-  document.add("loss", model.loss);
-  if (model.loss_parameter) document.add("loss_parameter", *model.loss_parameter);
+  document.add_loss(model);
   document.add(model.strengths);
   if (!model.unpenalised.empty()) document.add("unpenalized", model.unpenalised);
   if (!model.bounds.empty()) document.add("bounds", to_json(model.bounds));
@@ -280,6 +289,7 @@ std::string model_to_json(const Model& model) {
   }
   document.add("intercepts", intercepts);
   document.add("coefficients", coefficients);
+  if (model.mean_margin) document.add("center", *model.mean_margin);
   if (model.stream) {
     Json stream;
     stream["input"] = model.stream->input;
@@ -311,7 +321,11 @@ Model model_from_json(std::string_view text) {
   }
   Model model;
   model.loss = kLosses.at(root["loss"].choice(kLosses));
-  if (root.has("loss_parameter")) model.loss_parameter = root["loss_parameter"].real();
+  const std::string source = root.has("loss_parameter_is") ? root["loss_parameter_is"].text() : "";
+  model.estimates_parameter = source == "estimated";
+  if (root.has("loss_parameter") && source != "assumed")
+    model.loss_parameter = root["loss_parameter"].real();
+  if (root.has("center")) model.mean_margin = root["center"].real();
   model.strengths = {root["l1"].real(), root["l2"].real(), root["group_lasso"].real()};
   model.standardize = root["standardize"].boolean();
   model.outcome = root["outcome"].text();
@@ -334,6 +348,7 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("objective", summary.objective);
   document.add("duality_gap", summary.duality_gap);
   document.add("certified", summary.certified);
+  if (summary.deviance) document.add("deviance", *summary.deviance);
   document.add("iterations", summary.iterations);
   document.add("nonzeros", summary.nonzeros);
   document.add("solve_seconds", summary.solve_seconds);
@@ -350,10 +365,11 @@ std::string summary_to_json(const Model& model, const Summary& summary) {
   document.add("labels", model.schema.labels);
   document.add("one_hot", one_hot);
   document.add("notes", summary.notes);
-  document.add("loss", model.loss);
+  document.add_loss(model);
   document.add(model.strengths);
   document.add("intercepts", to_json(names.intercepts(model.x)));
-  document.add("largest_coefficients", to_json(names.largest(model.x, kLargestShown)));
+  document.add("largest_coefficients",
+               to_json(names.largest(model.x, kLargestShown, summary.deviations)));
   if (!summary.path.points.empty()) {
     document.add("chosen", summary.path.chosen);
     document.add("path", to_json(summary.path, names));

@@ -20,6 +20,15 @@ std::string cell(const Cell& value) {
   return join(' ', std::setw(kCellWidth - 1), value);
 }
 
+// A cross-validated path shows a few points at even steps, and those of note.
+bool is_shown(const Path& path, std::size_t k) {
+  constexpr std::size_t kSteps = 8;
+  const auto& points = path.points;
+  return !path.best || k % (1 + points.size() / (kSteps + 1)) == 0 || k + 1 == points.size() ||
+         k == path.chosen || k == path.best ||
+         &points[k] == std::to_address(std::ranges::find_if_not(points, &PathPoint::converged));
+}
+
 void write_path(std::ostream& out, const Path& path) {
   const bool has_groups = path.points.front().strengths.group_lasso > 0;
   const bool validated = path.points.front().held_out.has_value();
@@ -27,6 +36,7 @@ void write_path(std::ostream& out, const Path& path) {
       << cell("nonzeros") << cell("objective")
       << (validated ? cell("held-out") + cell("std. error") : "") << "  outcome\n";
   for (std::size_t k = 0; k < path.points.size(); ++k) {
+    if (!is_shown(path, k)) continue;
     const PathPoint& point = path.points[k];
     out << (k == path.chosen ? '*' : ' ') << std::setw(6) << k + 1 << cell(point.strengths.l1)
         << cell(point.strengths.l2) << (has_groups ? cell(point.strengths.group_lasso) : "")
@@ -71,7 +81,10 @@ void write_data(std::ostream& out, const Model& model, const Summary& summary) {
 
 std::string describe_settings(const Model& model) {
   std::string text = model.loss;
-  if (model.loss_parameter) text += join(" (", *model.loss_parameter, ")");
+  if (const auto assumed = default_parameter(model.loss)) {
+    text += join(" (", model.loss_parameter.value_or(assumed->value),
+                 model.estimates_parameter ? ", estimated)" : ")");
+  }
   text += join(", l1 = ", model.strengths.l1, ", l2 = ", model.strengths.l2);
   if (model.strengths.group_lasso > 0)
     text += join(", group lasso = ", model.strengths.group_lasso);
@@ -108,6 +121,7 @@ void write_summary(std::ostream& out, const Model& model, const Summary& summary
                " reductions of ", summary.traffic.bytes, " bytes in all");
   }
   write_line(out, "objective", std::setprecision(10), summary.objective);
+  if (summary.deviance) write_line(out, "deviance", std::setprecision(10), *summary.deviance);
   write_line(out, "duality gap", describe_gap(model, summary));
   if (!std::isnan(summary.progressive_loss))
     write_line(out, "new rows", "a mean loss of ", summary.progressive_loss,
@@ -116,7 +130,8 @@ void write_summary(std::ostream& out, const Model& model, const Summary& summary
              model.blocks() * model.schema.feature_count());
 
   const TermNames names(model);
-  write_terms(out, "Largest coefficients", names.largest(model.x, kLargestShown));
+  write_terms(out, "Largest coefficients",
+              names.largest(model.x, kLargestShown, summary.deviations));
   write_terms(out, "Unpenalised", names.intercepts(model.x));
 }
 
