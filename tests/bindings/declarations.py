@@ -16,6 +16,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTICE = "Written from proxcubic.h by tests/bindings/declarations.py --write."
+# A binding needs no function whose more general form it uses.
+SUPERSEDED = {"pxc_problem_covariance": "pxc_problem_weighted_covariance"}
 
 
 @dataclass
@@ -208,6 +210,7 @@ def faults(header: Header, binding: Binding) -> list[str]:
     code = re.sub(binding.comment, "", "\n".join(path.read_text() for path in sources))
     used = set(re.findall(r"\w+", code))
     names = [f.name for f in header.functions]
+    names = [name for name in names if SUPERSEDED.get(name) not in used]
     names += [name for name in header.constants if not name.startswith("PXC_VERSION_")]
     names += header.losses if binding.lists_losses else []
     found = [

@@ -11,6 +11,8 @@ using LinearAlgebra: Adjoint, Transpose
 using SparseArrays: SparseMatrixCSC, findnz, issparse, nonzeros, rowvals, sparse
 
 export Problem, GLMProblem, Shard, check_derivatives, covariance, predict
+export wald_tests, cumulative_hazard, survival_curves
+export choose_scale, solve_with_dispersion, find_separation
 export Stream, add_rows!, stream_state
 export ElasticNet, GroupLasso, Slope, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball
 export CustomPenalty
@@ -31,6 +33,7 @@ include("names.jl")
 include("result.jl")
 include("solver.jl")
 include("path.jl")
+include("statistics.jl")
 include("stream.jl")
 
 "The version of the library that is loaded."

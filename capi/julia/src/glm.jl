@@ -1,5 +1,5 @@
 """
-    GLMProblem(A, y, loss; intercept, parameter, weights, offsets, events, strata)
+    GLMProblem(A, y, loss; intercept, parameter, weights, offsets, events, strata, entries)
 
 The weighted mean loss of `A * w .+ b .+ offsets` against `y`. With an intercept, which is the
 default for all but `:cox`, x is `[w; b]` and no penalty acts on b. The problem refers to your
@@ -13,6 +13,7 @@ its two derivatives in z.
 
 - For `:binomial`, `y` holds proportions and `weights` the trials.
 - For `:cox`, `y` holds times, `events` is false for a censored row, and `strata` holds integers.
+  A row is at risk only after its time in `entries`.
 - For `:multinomial`, `y` holds classes from 1 to K. For `:squared`, it may be a matrix of K
   responses. `offsets` then has K columns, as has `reshape(x, :, K)`.
 """
@@ -26,12 +27,13 @@ struct GLMProblem <: AbstractProblem
     offsets::Union{Nothing,AbstractVecOrMat}
     events::Union{Nothing,AbstractVector}
     strata::Union{Nothing,AbstractVector{<:Integer}}
+    entries::Union{Nothing,AbstractVector}
 
     GLMProblem(A::AbstractMatrix, y::AbstractVecOrMat, loss; intercept=loss ∉ (:cox, "cox"),
                parameter=nothing, weights=nothing, offsets=nothing, events=nothing,
-               strata=nothing) =
+               strata=nothing, entries=nothing) =
         new(A, y, loss isa AbstractString ? Symbol(loss) : loss, intercept, parameter, weights,
-            offsets, events, strata)
+            offsets, events, strata, entries)
 end
 
 Base.show(io::IO, f::GLMProblem) =
@@ -80,28 +82,12 @@ end
 function handle(scope::Scope, f::GLMProblem)
     problem = create_glm(scope, f, f.y)
     f.events === f.strata === nothing || set_events(problem, f)
+    f.entries === nothing || check(pxc_problem_set_entries(problem, counted(f.entries)...))
     f.parameter === nothing || check(pxc_problem_set_loss_parameter(problem, f.parameter))
     check(pxc_problem_set_weights(problem, counted(f.weights)...))
     offsets = by_rows("offsets", f.offsets, size(f.A, 1))
     check(pxc_problem_set_offsets(problem, counted(offsets)...))
     return problem
-end
-
-"""
-    covariance(problem, x, penalty=nothing; kind=:model)
-
-The covariance matrix of a fitted `x`; the roots of its diagonal are the standard errors. `kind` is
-`:model` or `:robust`. Throws a [`ProxCubicError`](@ref) where the fit's `penalty`, an active bound,
-a dependent column or the loss makes it meaningless.
-"""
-function covariance(problem::GLMProblem, x::AbstractArray, penalty::MaybePenalty=nothing;
-                    kind::Union{Symbol,AbstractString}=:model)
-    matrix = zeros(length(x), length(x))
-    scoped() do scope
-        f, h = handle(scope, problem), handle(scope, penalty)
-        check(scope, pxc_problem_covariance(f, h, kind, counted(x)..., matrix))
-    end
-    return matrix
 end
 
 """

@@ -34,6 +34,23 @@ struct pxc_batch
     new_point::Int32
 end
 
+struct pxc_choice
+    points::Int64
+    best::Int64
+    chosen::Int64
+    past_minimum::Int32
+    cut_short::Int32
+    scales::Ptr{Float64}
+    means::Ptr{Float64}
+    standard_errors::Ptr{Float64}
+    losses::Ptr{Float64}
+    outcomes::Ptr{Int32}
+    fold_of_row::Ptr{Int64}
+    solutions::Ptr{Float64}
+    objectives::Ptr{Float64}
+    path_outcomes::Ptr{Int32}
+end
+
 macro pxc_value_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Ptr{pxc_batch}, Ptr{Float64}, Ptr{Float64}))))
 end
@@ -80,6 +97,10 @@ end
 
 macro pxc_interrupt_fn(f)
     esc(:(@cfunction($f, Int32, (Ptr{Cvoid},))))
+end
+
+macro pxc_score_fn(f)
+    esc(:(@cfunction($f, Int32, (Ptr{Cvoid}, Int64, Int64, Ptr{Float64}, Ptr{Float64}))))
 end
 
 pxc_version() =
@@ -325,3 +346,39 @@ pxc_solve_path(solver, problem, penalty, count, scales, dimension, solutions, ou
 pxc_cross_validate(solver, problem, penalty, count, scales, folds, fold_of_row, losses, outcomes) =
     ccall((:pxc_cross_validate, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Float64}, Int64, Ptr{Int64}, Ptr{Float64}, Ptr{Int32}),
           solver, problem, penalty, count, scales, folds, fold_of_row, losses, outcomes)
+
+pxc_choose_scale(solver, problem, penalty, rule, count, scales, ratio, folds, fold_of_row, uses, score, user, with_path, out) =
+    ccall((:pxc_choose_scale, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Cstring, Int64, Ptr{Float64}, Float64, Int64, Ptr{Int64}, Ptr{Int32}, Ptr{Cvoid}, Ptr{Cvoid}, Int32, Ptr{Ptr{pxc_choice}}),
+          solver, problem, penalty, rule, count, scales, ratio, folds, fold_of_row, uses, score, user, with_path, out)
+
+pxc_choice_destroy(choice) =
+    ccall((:pxc_choice_destroy, LIBRARY), Cvoid, (Ptr{pxc_choice},),
+          choice)
+
+pxc_find_separation(solver, problem, count, directions, thresholds) =
+    ccall((:pxc_find_separation, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Int32}, Ptr{Float64}),
+          solver, problem, count, directions, thresholds)
+
+pxc_problem_weighted_covariance(problem, penalty, kind, weighting, clusters, dimension, x, covariance, column) =
+    ccall((:pxc_problem_weighted_covariance, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Cstring, Cstring, Ptr{Int64}, Int64, Ptr{Float64}, Ptr{Float64}, Ptr{Int64}),
+          problem, penalty, kind, weighting, clusters, dimension, x, covariance, column)
+
+pxc_problem_wald_tests(problem, kind, weighting, level, count, estimates, errors, p_values, half_widths) =
+    ccall((:pxc_problem_wald_tests, LIBRARY), Int32, (Ptr{Cvoid}, Cstring, Cstring, Float64, Int64, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}),
+          problem, kind, weighting, level, count, estimates, errors, p_values, half_widths)
+
+pxc_problem_deviance(problem, dimension, x, deviance) =
+    ccall((:pxc_problem_deviance, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}),
+          problem, dimension, x, deviance)
+
+pxc_solve_with_dispersion(solver, problem, penalty, dimension, x, dispersion) =
+    ccall((:pxc_solve_with_dispersion, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}),
+          solver, problem, penalty, dimension, x, dispersion)
+
+pxc_problem_set_entries(problem, count, entries) =
+    ccall((:pxc_problem_set_entries, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}),
+          problem, count, entries)
+
+pxc_problem_cumulative_hazard(problem, dimension, x, stratum, subjects, z, count, times, hazards) =
+    ccall((:pxc_problem_cumulative_hazard, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Int64, Int64, Ptr{Float64}, Int64, Ptr{Float64}, Ptr{Float64}),
+          problem, dimension, x, stratum, subjects, z, count, times, hazards)

@@ -31,7 +31,7 @@ end
 
 @testset "ProxCubic" begin
     @testset "$topic" for topic in ["problem", "hessian", "penalties", "glm", "solver", "path",
-                                   "shard", "stream", "failures"]
+                                   "statistics", "shard", "stream", "failures"]
         include("$topic.jl")
     end
 end

@@ -1,8 +1,10 @@
 """Problems whose answers are known without the library."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.testing import assert_allclose
 from numpy.typing import ArrayLike, NDArray
 
@@ -19,6 +21,12 @@ CLASSES = np.digitize(Y, [-0.5, 1.0])
 COUNTS = _random.poisson(np.exp(Z / 2))
 WEIGHTS = _random.integers(1, 4, size=60)
 DESIGN = np.column_stack([A, np.ones(60)])
+
+
+def real_table(name: str) -> Any:
+    """One of the tables for which tests/statistics/tables/make.R prints R's values."""
+    path = Path(__file__).parents[3] / "tests/statistics/tables" / f"{name}.csv"
+    return pd.read_csv(path)
 
 
 def least_squares(matrix: Array, targets: Array) -> Array:

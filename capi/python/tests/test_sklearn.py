@@ -12,7 +12,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import LinearSVC
 from sklearn.utils import estimator_checks
 
-from proxcubic.sklearn import GLMClassifier, GLMClassifierCV, GLMRegressor, GLMRegressorCV
+from proxcubic.sklearn import (
+    CoxRegressor,
+    GLMClassifier,
+    GLMClassifierCV,
+    GLMRegressor,
+    GLMRegressorCV,
+)
 
 from .support import CLASSES, COUNTS, LABELS, WEIGHTS, A, Y
 
@@ -23,7 +29,9 @@ C = 1 / (0.1 * WEIGHTS.sum())  # scikit-learn's name for l2=0.1
 # Many of the checks' classes are separable, and the estimators rightly warn of that.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.filterwarnings("ignore:partial_fit starts afresh")
-@pytest.mark.parametrize("kind", [GLMClassifier, GLMRegressor, GLMClassifierCV, GLMRegressorCV])
+@pytest.mark.parametrize(
+    "kind", [GLMClassifier, GLMRegressor, GLMClassifierCV, GLMRegressorCV, CoxRegressor]
+)
 def test_no_check_of_scikit_learn_fails_or_is_skipped(kind: Any) -> None:
     checks = estimator_checks.check_estimator(kind(), on_fail=None)
     assert [(c["check_name"], c["exception"]) for c in checks if c["status"] != "passed"] == []
@@ -142,7 +150,9 @@ def test_a_fit_that_does_not_converge_warns(estimator: Any, y: Any, message: str
         (GLMRegressor("logistic"), "loss is 'logistic'"),
         (GLMClassifier("squared_hinge"), "Only binary"),
         (GLMRegressor(l1=-1), "l1"),
-        (GLMRegressorCV(l1=0, l2=1), "give scales"),
+        (GLMRegressor("gaussian"), 'did you mean "squared"'),
+        (GLMRegressor(lower=[0, 0]), "X has 5 columns"),
+        (GLMRegressorCV(cv_rule="2se"), "1se"),  # type: ignore[arg-type]
         (GLMRegressorCV(cv=[(np.arange(40), np.arange(20, 40))] * 2), "on which it trains"),
     ],
 )

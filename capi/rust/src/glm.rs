@@ -6,7 +6,7 @@ use crate::callback::{call, respond, Reply};
 use crate::error::require_length;
 use crate::ffi::{input, int, optional, output, zeros, Handle, User};
 use crate::problem::{self, Objective, Sealed};
-use crate::{penalty, sys, Matrix, Penalty, Result};
+use crate::{sys, Matrix, Penalty, Result};
 
 /// The loss of a linear predictor z against a target y.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,16 +34,6 @@ pub enum Loss {
     Multinomial,
     /// Cox's partial likelihood, with times y and no intercept. See [`Glm::set_events`].
     Cox,
-}
-
-/// How [`Glm::covariance`] estimates the variance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Covariance {
-    /// The inverse of the expected Hessian, times the dispersion if the loss has one.
-    Model,
-    /// The sandwich estimate, which does not rely on the model's variance.
-    Robust,
 }
 
 impl Loss {
@@ -87,6 +77,8 @@ pub struct LossTerms<'a> {
 pub struct Glm<'a> {
     pub(crate) handle: Handle<sys::pxc_problem>,
     pub(crate) rows: usize,
+    pub(crate) intercept: bool,
+    pub(crate) cols: usize,
     pub(crate) sum: Option<User<'a>>,
     _loss: Option<User<'a>>,
     arrays: PhantomData<Matrix<'a>>,
@@ -101,7 +93,7 @@ impl<'a> Glm<'a> {
     /// A model with a built-in loss. The targets are copied.
     pub fn new(matrix: &Matrix<'a>, targets: &[f64], loss: Loss, intercept: bool) -> Result<Self> {
         let (name, parameter) = loss.name_and_parameter();
-        let mut glm = Self::create(matrix, targets, 1, None, |matrix, targets, out| {
+        let mut glm = Self::create(matrix, targets, 1, intercept, None, |matrix, targets, out| {
             // SAFETY: `create` passes a matrix and a target for each of its rows.
             unsafe {
                 sys::pxc_problem_create_glm(matrix, targets, name.as_ptr(), intercept.into(), out)
@@ -123,7 +115,7 @@ impl<'a> Glm<'a> {
         intercept: bool,
     ) -> Result<Self> {
         // SAFETY: `create` passes a matrix and that many targets for each of its rows.
-        Self::create(matrix, targets, responses, None, |matrix, targets, out| unsafe {
+        Self::create(matrix, targets, responses, intercept, None, |matrix, targets, out| unsafe {
             let responses = int(responses);
             sys::pxc_problem_create_multiresponse(matrix, responses, targets, intercept.into(), out)
         })
@@ -143,7 +135,7 @@ impl<'a> Glm<'a> {
         let loss = User::new(loss);
         let (callback, user) = (Some(on_loss::<F, R> as _), loss.get());
         // SAFETY: as in `new`; and the model keeps `user`, an F, alive.
-        Self::create(matrix, targets, 1, Some(loss), |matrix, targets, out| unsafe {
+        Self::create(matrix, targets, 1, intercept, Some(loss), |matrix, targets, out| unsafe {
             sys::pxc_problem_create_custom_glm(
                 matrix,
                 targets,
@@ -187,32 +179,11 @@ impl<'a> Glm<'a> {
         })
     }
 
-    /// The covariance of a fitted x, row after row. The roots of its diagonal are the standard
-    /// errors. It is refused where the fit's penalty, an active bound, a dependent column or the loss
-    /// makes it meaningless.
-    pub fn covariance(
-        &self,
-        penalty: Option<&Penalty>,
-        kind: Covariance,
-        x: &[f64],
-    ) -> Result<Vec<f64>> {
-        let kind = match kind {
-            Covariance::Model => c"model",
-            Covariance::Robust => c"robust",
-        };
-        let mut matrix = zeros(x.len(), x.len())?;
-        // SAFETY: each array has the length that the dimension implies.
-        call(|| unsafe {
-            sys::pxc_problem_covariance(
-                self.handle.get(),
-                penalty::handle(penalty),
-                kind.as_ptr(),
-                int(x.len()),
-                x.as_ptr(),
-                matrix.as_mut_ptr(),
-            )
-        })?;
-        Ok(matrix)
+    /// For [`Loss::Cox`]: the time after which each row is at risk, or with `None` the start.
+    pub fn set_entries(&mut self, entries: Option<&[f64]>) -> Result<()> {
+        let (count, entries) = optional(entries);
+        // SAFETY: the array has `count` entries, and is copied.
+        call(|| unsafe { sys::pxc_problem_set_entries(self.handle.get_mut(), count, entries) })
     }
 
     /// The length of x.
@@ -229,6 +200,7 @@ impl<'a> Glm<'a> {
         matrix: &Matrix<'a>,
         targets: &[f64],
         responses: usize,
+        intercept: bool,
         loss: Option<User<'a>>,
         create: impl FnOnce(*const sys::pxc_matrix, *const f64, *mut *mut sys::pxc_problem) -> i32,
     ) -> Result<Self> {
@@ -237,7 +209,15 @@ impl<'a> Glm<'a> {
         let create = |out| create(matrix.handle.get(), targets.as_ptr(), out);
         // SAFETY: every caller creates a problem.
         let handle = unsafe { Handle::new(sys::pxc_problem_destroy, create) }?;
-        Ok(Self { handle, rows: matrix.rows(), sum: None, _loss: loss, arrays: PhantomData })
+        Ok(Self {
+            handle,
+            rows: matrix.rows(),
+            intercept,
+            cols: matrix.cols(),
+            sum: None,
+            _loss: loss,
+            arrays: PhantomData,
+        })
     }
 }
 

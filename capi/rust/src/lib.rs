@@ -30,6 +30,7 @@
 
 mod batch;
 mod callback;
+mod choice;
 mod error;
 mod ffi;
 mod glm;
@@ -41,12 +42,14 @@ mod problem;
 mod report;
 mod shard;
 mod solver;
+mod statistics;
 mod stream;
 
 pub use batch::{Batch, Samples};
 pub use callback::{Interrupt, Reply};
+pub use choice::{Candidate, Choice, Rule, Search};
 pub use error::{Error, ErrorKind, Result};
-pub use glm::{Covariance, Glm, Loss, LossTerms};
+pub use glm::{Glm, Loss, LossTerms};
 pub use matrix::{Element, Matrix, SparseIndex};
 pub use names::{options, results, OptionInfo, Readable, ResultInfo, Setting, ValueKind};
 pub use path::{PathPoint, Validation};
@@ -55,6 +58,7 @@ pub use problem::{Objective, Problem, ProblemBuilder};
 pub use report::{Outcome, Progress, Report};
 pub use shard::withdraw;
 pub use solver::Solver;
+pub use statistics::{Covariance, Separation, WaldTest, Weighting};
 pub use stream::Stream;
 
 use proxcubic_sys as sys;

@@ -1,7 +1,7 @@
 //! Regularisation paths: point k minimises f + scales\[k\] h.
 
 use crate::callback::call;
-use crate::error::{bad_argument, require_length};
+use crate::error::bad_argument;
 use crate::ffi::{int, optional, zeros};
 use crate::problem::{self, Sealed};
 use crate::{penalty, sys, Glm, Objective, Outcome, Penalty, Result, Solver};
@@ -98,11 +98,7 @@ impl Solver<'_> {
         if folds > glm.rows {
             return Err(bad_argument(format!("folds is {folds}, but there are {} rows", glm.rows)));
         }
-        if let Some(given) = fold_of_row {
-            require_length("fold_of_row", given, glm.rows, "one for each row")?;
-        }
-        let fold_of_row: Option<Vec<i64>> =
-            fold_of_row.map(|given| given.iter().copied().map(int).collect());
+        let fold_of_row = glm.folds_for_c(fold_of_row)?;
         let (mut losses, mut outcomes) = (zeros(scales.len(), folds)?, zeros(scales.len(), folds)?);
         // SAFETY: the handles are borrowed as in `solve`, and each output has room for every fit.
         call(|| unsafe {

@@ -9,7 +9,7 @@ from . import _header
 from ._batch import Batch
 from ._errors import DerivativeError, EndOfStream, Stop
 from ._glm import GLM, predict
-from ._inspection import check_derivatives, covariance
+from ._inspection import check_derivatives
 from ._names import Description, options, results
 from ._penalties import (
     CustomPenalty,
@@ -24,10 +24,11 @@ from ._penalties import (
     TotalVariation,
 )
 from ._problem import Problem
-from ._results import CrossValidation, Path, Result
+from ._results import Choice, CrossValidation, Path, Result, Separation
 from ._scipy import scipy_method
 from ._shard import Shard
 from ._solver import Solver, solve
+from ._statistics import covariance, cumulative_hazard, deviance, survival_curves, wald_tests
 from ._stream import Stream
 
 __version__: str = _header.pxc_version().decode()
@@ -35,6 +36,7 @@ __version__: str = _header.pxc_version().decode()
 __all__ = [
     "GLM",
     "Batch",
+    "Choice",
     "CrossValidation",
     "CustomPenalty",
     "DerivativeError",
@@ -49,6 +51,7 @@ __all__ = [
     "Penalty",
     "Problem",
     "Result",
+    "Separation",
     "Shard",
     "Simplex",
     "Slope",
@@ -58,9 +61,13 @@ __all__ = [
     "TotalVariation",
     "check_derivatives",
     "covariance",
+    "cumulative_hazard",
+    "deviance",
     "options",
     "predict",
     "results",
     "scipy_method",
     "solve",
+    "survival_curves",
+    "wald_tests",
 ]

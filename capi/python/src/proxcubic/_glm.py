@@ -42,6 +42,7 @@ class GLM(Smooth):
         offsets: one for each row, or a column for each block of x.
         events: for "cox", false where a row is censored.
         strata: for "cox", an integer for each row. Equal ones share a baseline hazard.
+        entries: for "cox", the time after which each row is at risk.
     """
 
     matrix: Any
@@ -54,6 +55,7 @@ class GLM(Smooth):
     offsets: ArrayLike | None = None
     events: ArrayLike | None = None
     strata: ArrayLike | None = None
+    entries: ArrayLike | None = None
 
     def _create(self, scope: Scope) -> Handle:
         rows, _ = shape_of(self.matrix)
@@ -70,6 +72,8 @@ class GLM(Smooth):
             events = optional_reals("events", self.events, (rows,))
             strata = None if self.strata is None else integers("strata", self.strata, (rows,))
             check(c.pxc_problem_set_events(handle, rows, events, strata))
+        if self.entries is not None:
+            check(c.pxc_problem_set_entries(handle, rows, reals("entries", self.entries, (rows,))))
         return handle
 
     def _constructor(self, scope: Scope, rows: int) -> tuple[Any, ...]:

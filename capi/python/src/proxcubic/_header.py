@@ -41,6 +41,25 @@ class pxc_batch(Structure):
     )
 
 
+class pxc_choice(Structure):
+    _fields_ = (
+        ("points", c_int64),
+        ("best", c_int64),
+        ("chosen", c_int64),
+        ("past_minimum", c_int32),
+        ("cut_short", c_int32),
+        ("scales", c_void_p),
+        ("means", c_void_p),
+        ("standard_errors", c_void_p),
+        ("losses", c_void_p),
+        ("outcomes", c_void_p),
+        ("fold_of_row", c_void_p),
+        ("solutions", c_void_p),
+        ("objectives", c_void_p),
+        ("path_outcomes", c_void_p),
+    )
+
+
 pxc_value_fn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_void_p, c_void_p)
 pxc_gradient_fn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_void_p, c_void_p)
 pxc_hvp_fn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p)
@@ -62,6 +81,7 @@ pxc_prox_fn = CFUNCTYPE(c_int32, c_void_p, c_int64, c_double, c_void_p, c_void_p
 pxc_progress_fn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_int64, c_void_p)
 pxc_log_fn = CFUNCTYPE(c_int32, c_void_p, c_char_p)
 pxc_interrupt_fn = CFUNCTYPE(c_int32, c_void_p)
+pxc_score_fn = CFUNCTYPE(c_int32, c_void_p, c_int64, c_int64, c_void_p, c_void_p)
 
 pxc_version = declare("pxc_version", c_char_p)
 pxc_last_error = declare("pxc_last_error", c_char_p)
@@ -496,4 +516,96 @@ pxc_cross_validate = declare(
     fold_of_row=c_void_p,
     losses=c_void_p,
     outcomes=c_void_p,
+)
+pxc_choose_scale = declare(
+    "pxc_choose_scale",
+    c_int32,
+    solver=c_void_p,
+    problem=c_void_p,
+    penalty=c_void_p,
+    rule=c_char_p,
+    count=c_int64,
+    scales=c_void_p,
+    ratio=c_double,
+    folds=c_int64,
+    fold_of_row=c_void_p,
+    uses=c_void_p,
+    score=c_void_p,
+    user=c_void_p,
+    with_path=c_int32,
+    out=c_void_p,
+)
+pxc_choice_destroy = declare("pxc_choice_destroy", None, choice=c_void_p)
+pxc_find_separation = declare(
+    "pxc_find_separation",
+    c_int32,
+    solver=c_void_p,
+    problem=c_void_p,
+    count=c_int64,
+    directions=c_void_p,
+    thresholds=c_void_p,
+)
+pxc_problem_weighted_covariance = declare(
+    "pxc_problem_weighted_covariance",
+    c_int32,
+    problem=c_void_p,
+    penalty=c_void_p,
+    kind=c_char_p,
+    weighting=c_char_p,
+    clusters=c_void_p,
+    dimension=c_int64,
+    x=c_void_p,
+    covariance=c_void_p,
+    column=c_void_p,
+)
+pxc_problem_wald_tests = declare(
+    "pxc_problem_wald_tests",
+    c_int32,
+    problem=c_void_p,
+    kind=c_char_p,
+    weighting=c_char_p,
+    level=c_double,
+    count=c_int64,
+    estimates=c_void_p,
+    errors=c_void_p,
+    p_values=c_void_p,
+    half_widths=c_void_p,
+)
+pxc_problem_deviance = declare(
+    "pxc_problem_deviance",
+    c_int32,
+    problem=c_void_p,
+    dimension=c_int64,
+    x=c_void_p,
+    deviance=c_void_p,
+)
+pxc_solve_with_dispersion = declare(
+    "pxc_solve_with_dispersion",
+    c_int32,
+    solver=c_void_p,
+    problem=c_void_p,
+    penalty=c_void_p,
+    dimension=c_int64,
+    x=c_void_p,
+    dispersion=c_void_p,
+)
+pxc_problem_set_entries = declare(
+    "pxc_problem_set_entries",
+    c_int32,
+    problem=c_void_p,
+    count=c_int64,
+    entries=c_void_p,
+)
+pxc_problem_cumulative_hazard = declare(
+    "pxc_problem_cumulative_hazard",
+    c_int32,
+    problem=c_void_p,
+    dimension=c_int64,
+    x=c_void_p,
+    stratum=c_int64,
+    subjects=c_int64,
+    z=c_void_p,
+    count=c_int64,
+    times=c_void_p,
+    hazards=c_void_p,
 )

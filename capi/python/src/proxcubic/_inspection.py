@@ -1,12 +1,9 @@
 """Looks at a problem at one point."""
 
-from typing import Literal
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _header as c
-from ._arrays import Array, reals
+from ._arrays import reals
 from ._glm import GLM
 from ._objective import pose
 from ._penalties import Penalty
@@ -23,23 +20,3 @@ def check_derivatives(problem: Problem | GLM, x: ArrayLike, penalty: Penalty | N
     with Scope() as scope:
         f, h, _ = pose(scope, problem, penalty)
         scope.run(c.pxc_problem_check_derivatives, f, h, len(x), x)
-
-
-def covariance(
-    problem: GLM,
-    x: ArrayLike,
-    penalty: Penalty | None = None,
-    *,
-    kind: Literal["model", "robust"] = "model",
-) -> Array:
-    """The covariance matrix of a fitted x; the roots of its diagonal are the standard errors.
-
-    Raises a `ValueError` where the fit's `penalty`, an active bound, a dependent column or the loss
-    makes it meaningless.
-    """
-    x = reals("x", x)
-    matrix = np.empty((len(x), len(x)))
-    with Scope() as scope:
-        f, h, _ = pose(scope, problem, penalty)
-        scope.run(c.pxc_problem_covariance, f, h, kind, len(x), x, matrix)
-    return matrix

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _header as c
-from ._arrays import Array
+from ._arrays import Array, Integers, load
 from ._errors import check
 from ._library import bare
 from ._names import read_results, traced_results
@@ -87,6 +87,58 @@ class CrossValidation:
     scales: Array
     losses: Array
     outcomes: NDArray[np.str_]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(CrossValidation):
+    """A cross-validation, from the largest scale to the smallest, and the point that it chose.
+
+    Attributes:
+        means, standard_errors: of each point's losses; NaN where too few folds reached it.
+        best, chosen: the point of least mean, and that which the rule takes. They are None if the
+            search was stopped before it could compare two.
+        past_minimum: whether the path was extended as far as could be of use.
+        cut_short: whether an added point did not converge, and was dropped.
+        fold_of_row: None if the folds were given as a matrix.
+    """
+
+    means: Array
+    standard_errors: Array
+    best: int | None
+    chosen: int | None
+    past_minimum: bool
+    cut_short: bool
+    fold_of_row: Integers | None
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """Each array has an entry for each coefficient but the intercepts.
+
+    Attributes:
+        directions: 1 or -1 if f never rises as the coefficient goes to infinity that way, else 0.
+        thresholds: the column's value at which the outcomes part.
+    """
+
+    directions: NDArray[np.int32]
+    thresholds: Array
+
+
+def read_choice(address: int, rows: int, folds: int) -> Choice:
+    found = c.pxc_choice.from_address(address)
+    points = found.points
+    return Choice(
+        load(found.scales, points),
+        load(found.losses, points * folds).reshape(points, folds),
+        outcome_names(load(found.outcomes, points * folds, np.int32).reshape(points, folds)),
+        load(found.means, points),
+        load(found.standard_errors, points),
+        found.best if found.best >= 0 else None,
+        found.chosen if found.chosen >= 0 else None,
+        bool(found.past_minimum),
+        bool(found.cut_short),
+        load(found.fold_of_row, rows, np.int64) if found.fold_of_row else None,
+    )
 
 
 def _outcome(code: int) -> str:

@@ -3,13 +3,14 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from ctypes import byref
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _header as c
-from ._arrays import Array, integers, load, reals
+from ._arrays import Array, Integers, integers, load, reals, store
 from ._errors import Stop, check
 from ._glm import GLM
 from ._library import Owned
@@ -17,8 +18,18 @@ from ._matrix import shape_of
 from ._names import read, write
 from ._objective import AnyProblem, pose, pose_penalty
 from ._penalties import Penalty
-from ._results import CrossValidation, Path, Result, final_result, outcome_names, result_so_far
-from ._scope import Scope, create
+from ._results import (
+    Choice,
+    CrossValidation,
+    Path,
+    Result,
+    Separation,
+    final_result,
+    outcome_names,
+    read_choice,
+    result_so_far,
+)
+from ._scope import Handle, Scope, create
 from ._signals import signals_arrive_here
 from ._stream import Stream
 
@@ -30,6 +41,24 @@ def _keeping(best_iterate: Array) -> Iterator[None]:
     except BaseException as error:
         vars(error)["best_iterate"] = best_iterate  # setattr fails on a frozen exception
         raise
+
+
+def _rows_of(problem: GLM) -> int:
+    if not isinstance(problem, GLM):
+        raise TypeError(f"problem must be a GLM, not {type(problem).__name__}")
+    return shape_of(problem.matrix)[0]
+
+
+def _partition(folds: ArrayLike, rows: int) -> tuple[int, Integers | None]:
+    """The number of folds, and each row's if they are given."""
+    if np.ndim(folds) == 0:
+        fold_of_row, count = None, int(integers("folds", folds, ()))
+    else:
+        fold_of_row = integers("folds", folds, (rows,))
+        count = int(fold_of_row.max(initial=-1)) + 1
+    if not 2 <= count <= rows:
+        raise ValueError(f"there are {count} folds; there must be from 2 to {rows}")
+    return count, fold_of_row
 
 
 class Solver:
@@ -133,17 +162,8 @@ class Solver:
 
         `folds` is their number, and rows are dealt by the option `seed`; or each row's, from 0.
         """
-        if not isinstance(problem, GLM):
-            raise TypeError(f"problem must be a GLM, not {type(problem).__name__}")
+        fold_count, fold_of_row = _partition(folds, _rows_of(problem))
         scales = reals("scales", scales).copy()
-        rows, _ = shape_of(problem.matrix)
-        if np.ndim(folds) == 0:
-            fold_of_row, fold_count = None, int(integers("folds", folds, ()))
-        else:
-            fold_of_row = integers("folds", folds, (rows,))
-            fold_count = int(fold_of_row.max(initial=-1)) + 1
-        if not 2 <= fold_count <= rows:
-            raise ValueError(f"there are {fold_count} folds; there must be from 2 to {rows}")
         losses = np.empty((len(scales), fold_count))
         codes = np.empty(losses.shape, np.int32)
         with self._solving() as scope:
@@ -151,6 +171,74 @@ class Solver:
             by_fold = fold_count, fold_of_row, losses, codes
             scope.run(c.pxc_cross_validate, self._handle, f, h, len(scales), scales, *by_fold)
         return CrossValidation(scales, losses, outcome_names(codes))
+
+    def choose_scale(
+        self,
+        problem: GLM,
+        penalty: Penalty,
+        scales: ArrayLike = 100,
+        *,
+        ratio: float | None = None,
+        rule: Literal["min", "1se"] = "min",
+        folds: ArrayLike = 5,
+        score: Callable[[int, Array], float] | None = None,
+    ) -> Choice:
+        """Chooses the scale of any penalty by cross-validation.
+
+        Args:
+            scales: those to try, falling; or their number, and they fall geometrically.
+            ratio: of the last of that number to the first. Without one it is 0.001, and points are
+                then added until the least loss is passed.
+            rule: the least mean loss, or the largest scale within one standard error of that.
+            folds: as for `cross_validate`; or a matrix with a row for each split, whose entries say
+                how often each row of the data is trained on, or if negative, tested on.
+            score: `score(fold, x)` replaces the mean held-out loss; lower is better.
+        """
+        rows = _rows_of(problem)
+        given = reals("scales", scales) if np.ndim(scales) else None
+        if ratio is not None and not ratio > 0:
+            raise ValueError(f"ratio is {ratio}; it must be above 0 and at most 1")
+        grid = scales if given is None else len(given), given, ratio or 0.0
+        uses, fold_of_row = None, None
+        if np.ndim(folds) == 2:
+            count = np.shape(folds)[0]
+            uses = integers("folds", folds, (count, rows)).astype(np.int32)
+        else:
+            count, fold_of_row = _partition(folds, rows)
+
+        def on_score(fold: int, dimension: int, x: int, loss: int) -> None:
+            assert score is not None
+            store(loss, "score", score(fold, load(x, dimension)))
+
+        with self._solving() as scope:
+            f, h, _ = pose(scope, problem, penalty)
+            callback = None if score is None else scope.callback(c.pxc_score_fn, on_score)
+            found = Handle()
+            scope.defer(lambda: c.pxc_choice_destroy(found))
+            rest = count, fold_of_row, uses, callback, None, False, byref(found)
+            scope.run(c.pxc_choose_scale, self._handle, f, h, rule, *grid, *rest)
+            return read_choice(found.value or 0, rows, count)
+
+    def solve_with_dispersion(
+        self, problem: GLM, penalty: Penalty | None = None, x0: ArrayLike | None = None
+    ) -> tuple[Result, float]:
+        """As `solve` for "negative_binomial", with the likeliest dispersion, which it returns."""
+        dispersion = np.empty(1)
+        with self._solving() as scope:
+            f, h, dimension = pose(scope, problem, penalty)
+            x = np.zeros(dimension) if x0 is None else reals("x0", x0).copy()
+            with _keeping(x):
+                scope.run(c.pxc_solve_with_dispersion, self._handle, f, h, len(x), x, dispersion)
+                return final_result(self._handle, x), float(dispersion[0])
+
+    def find_separation(self, problem: GLM) -> Separation:
+        """Finds the columns that alone separate the outcomes, so that no coefficient is best."""
+        with self._solving() as scope:
+            f, _, dimension = pose(scope, problem, None)
+            count = problem._penalised(dimension)
+            directions, thresholds = np.empty(count, np.int32), np.empty(count)
+            scope.run(c.pxc_find_separation, self._handle, f, count, directions, thresholds)
+        return Separation(directions, thresholds)
 
     @contextmanager
     def _alone(self) -> Iterator[None]:

@@ -52,6 +52,25 @@ pub struct pxc_batch {
     pub new_point: i32,
 }
 
+#[repr(C)]
+#[non_exhaustive]
+pub struct pxc_choice {
+    pub points: i64,
+    pub best: i64,
+    pub chosen: i64,
+    pub past_minimum: i32,
+    pub cut_short: i32,
+    pub scales: *const f64,
+    pub means: *const f64,
+    pub standard_errors: *const f64,
+    pub losses: *const f64,
+    pub outcomes: *const i32,
+    pub fold_of_row: *const i64,
+    pub solutions: *const f64,
+    pub objectives: *const f64,
+    pub path_outcomes: *const i32,
+}
+
 pub type pxc_value_fn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -129,6 +148,15 @@ pub type pxc_progress_fn = Option<
 >;
 pub type pxc_log_fn = Option<unsafe extern "C" fn(user: *mut c_void, line: *const c_char) -> i32>;
 pub type pxc_interrupt_fn = Option<unsafe extern "C" fn(user: *mut c_void) -> i32>;
+pub type pxc_score_fn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        fold: i64,
+        dimension: i64,
+        x: *const f64,
+        loss: *mut f64,
+    ) -> i32,
+>;
 
 extern "C" {
     pub fn pxc_version() -> *const c_char;
@@ -448,5 +476,81 @@ extern "C" {
         fold_of_row: *const i64,
         losses: *mut f64,
         outcomes: *mut i32,
+    ) -> pxc_error;
+    pub fn pxc_choose_scale(
+        solver: *mut pxc_solver,
+        problem: *const pxc_problem,
+        penalty: *const pxc_penalty,
+        rule: *const c_char,
+        count: i64,
+        scales: *const f64,
+        ratio: f64,
+        folds: i64,
+        fold_of_row: *const i64,
+        uses: *const i32,
+        score: pxc_score_fn,
+        user: *mut c_void,
+        with_path: i32,
+        out: *mut *mut pxc_choice,
+    ) -> pxc_error;
+    pub fn pxc_choice_destroy(choice: *mut pxc_choice);
+    pub fn pxc_find_separation(
+        solver: *mut pxc_solver,
+        problem: *const pxc_problem,
+        count: i64,
+        directions: *mut i32,
+        thresholds: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_weighted_covariance(
+        problem: *const pxc_problem,
+        penalty: *const pxc_penalty,
+        kind: *const c_char,
+        weighting: *const c_char,
+        clusters: *const i64,
+        dimension: i64,
+        x: *const f64,
+        covariance: *mut f64,
+        column: *mut i64,
+    ) -> pxc_error;
+    pub fn pxc_problem_wald_tests(
+        problem: *const pxc_problem,
+        kind: *const c_char,
+        weighting: *const c_char,
+        level: f64,
+        count: i64,
+        estimates: *const f64,
+        errors: *const f64,
+        p_values: *mut f64,
+        half_widths: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_deviance(
+        problem: *const pxc_problem,
+        dimension: i64,
+        x: *const f64,
+        deviance: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_solve_with_dispersion(
+        solver: *mut pxc_solver,
+        problem: *const pxc_problem,
+        penalty: *const pxc_penalty,
+        dimension: i64,
+        x: *mut f64,
+        dispersion: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_set_entries(
+        problem: *mut pxc_problem,
+        count: i64,
+        entries: *const f64,
+    ) -> pxc_error;
+    pub fn pxc_problem_cumulative_hazard(
+        problem: *const pxc_problem,
+        dimension: i64,
+        x: *const f64,
+        stratum: i64,
+        subjects: i64,
+        z: *const f64,
+        count: i64,
+        times: *const f64,
+        hazards: *mut f64,
     ) -> pxc_error;
 }

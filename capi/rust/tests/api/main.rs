@@ -8,6 +8,7 @@ mod penalty;
 mod problem;
 mod shard;
 mod solver;
+mod statistics;
 mod stream;
 
 use std::fmt::Debug;

@@ -6,6 +6,7 @@ if _find_spec("sklearn") is None:
     raise ImportError("proxcubic.sklearn needs scikit-learn 1.7 or later")
 
 from ._classifier import GLMClassifier, GLMClassifierCV
+from ._cox import CoxRegressor
 from ._regressor import GLMRegressor, GLMRegressorCV
 
-__all__ = ["GLMClassifier", "GLMClassifierCV", "GLMRegressor", "GLMRegressorCV"]
+__all__ = ["CoxRegressor", "GLMClassifier", "GLMClassifierCV", "GLMRegressor", "GLMRegressorCV"]

@@ -1,23 +1,25 @@
-"""What the four estimators share."""
+"""What the estimators share."""
 
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import assert_all_finite, check_array, validate_data
+from sklearn.utils.validation import assert_all_finite, check_array, check_X_y, validate_data
 
-from .._arrays import Array, reals
+from .._arrays import Array, numeric, reals
 from .._glm import GLM, predict
-from .._penalties import ElasticNet
+from .._penalties import ElasticNet, GroupLasso, Penalty
 from .._results import Result
 from .._solver import Solver
 from .._stream import Stream
+from ._categories import Categories, column_of_feature, encode, find_categories
 
 # What the library borrows as it is. It checks each entry itself, which spares a pass.
 _BORROWED = {
@@ -37,6 +39,17 @@ def explaining_entries(X: Any) -> Iterator[None]:
         raise
 
 
+def require_loss(loss: str, allowed: tuple[str, ...]) -> None:
+    if loss in allowed:
+        return
+    message = f"loss is {loss!r}; it must be one of {allowed}"
+    try:  # the library knows other tools' names
+        predict(np.ones((1, 1)), np.ones(2 if loss == "multinomial" else 1), loss, intercept=False)
+    except (TypeError, ValueError) as error:
+        message += f" ({error})"
+    raise ValueError(message)
+
+
 class Estimator(BaseEstimator, ABC):
     loss: str
     l1: float
@@ -46,16 +59,29 @@ class Estimator(BaseEstimator, ABC):
     tol: float
     max_iter: int
     options: dict[str, Any] | None
+    # A pickle from release 1.1 lacks these.
+    group_lasso: float = 0.0
+    feature_groups: ArrayLike | None = None
+    penalty_factors: ArrayLike | None = None
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
 
     coef_: Array
     intercept_: Array | float
     n_iter_: int
+    categories_: Categories
     _stream: tuple[Stream, Array | None, int]  # with its last x, and the drift that was reported
+    _scored_offset: Array | None = None  # a scorer cannot pass one to `predict`
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+    @property
+    def penalty(self) -> str | None:
+        """The kind of penalty. With "l1", `SelectFromModel` keeps every non-zero coefficient."""
+        return "l1" if self.l1 or self.group_lasso else "l2" if self.l2 else None
 
     def _remember(self, arguments: dict[str, Any]) -> None:
         """Keeps the `locals()` of a constructor as they are, which scikit-learn requires."""
@@ -69,15 +95,29 @@ class Estimator(BaseEstimator, ABC):
     def _keep(self, coefficients: Array, intercepts: Array) -> None:
         """Sets `coef_` and `intercept_` from a row and a number for each block of x."""
 
-    def _read(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> GLM:
+    def _read(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None, offset: ArrayLike | None
+    ) -> GLM:
         if self._streaming():
             del self._stream
-        return self._model(*self._validate(X, y, sample_weight))
+        return replace(self._model(*self._validate(X, y, sample_weight)), offsets=offset)
+
+    def _categories(self) -> Categories:
+        return getattr(self, "categories_", {})
+
+    def _encoded(self, X: Any, *, reset: bool) -> Any:
+        validate_data(self, X, reset=reset, skip_check_array=True)
+        return encode(X, self.categories_)
 
     def _validate(
         self, X: Any, y: Any, sample_weight: ArrayLike | None
     ) -> tuple[Any, Any, Array | None]:
-        X, y = validate_data(self, X, y, reset=not self._streaming(), **_BORROWED)
+        if reset := not self._streaming():
+            self.categories_ = find_categories(X)
+        if self._categories():
+            X, y = check_X_y(self._encoded(X, reset=reset), y, **_BORROWED)
+        else:
+            X, y = validate_data(self, X, y, reset=reset, **_BORROWED)
         if sample_weight is None:
             return X, y, None
         if np.isscalar(sample_weight):
@@ -87,6 +127,12 @@ class Estimator(BaseEstimator, ABC):
             raise ValueError("every sample_weight is zero")
         return X, y, reals("sample_weight", weights, (len(y),))
 
+    def _matrix(self, X: Any) -> Any:
+        """New rows, as the library takes them."""
+        if self._categories():
+            return self._encoded(X, reset=False)
+        return validate_data(self, X, reset=False, **_BORROWED)
+
     def _streaming(self) -> bool:
         return hasattr(self, "_stream")
 
@@ -94,26 +140,72 @@ class Estimator(BaseEstimator, ABC):
         solver = Solver(tolerance=self.tol, max_iterations=self.max_iter, subsolver=subsolver)
         return solver.set(standardize=self.standardize, **(self.options or {}))
 
-    def _fit(self, model: GLM, l1: float, l2: float) -> None:
+    def _by_coefficient(self, name: str, values: ArrayLike | None, blocks: int) -> Any:
+        """From one value for all of X's columns, or one for each."""
+        if values is None:
+            return None
+        columns, given = self.n_features_in_, numeric(name, values)
+        if given.shape not in ((), (columns,)):
+            raise ValueError(f"{name} has the shape {given.shape}, but X has {columns} columns")
+        owners = column_of_feature(columns, self._categories())
+        return np.tile(np.broadcast_to(given, columns)[owners], blocks)
+
+    def _penalty(self, model: GLM, scale: float = 1.0, least_blocks: int = 1) -> Penalty:
+        blocks = 1
+        if model.loss == "multinomial":
+            blocks = max(least_blocks, 2, int(np.asarray(model.targets).max()) + 1)
+        net: dict[str, Any] = {"l1": scale * self.l1, "l2": scale * self.l2}
+        net["factors"] = self._by_coefficient("penalty_factors", self.penalty_factors, blocks)
+        net["lower"] = self._by_coefficient("lower", self.lower, blocks)
+        net["upper"] = self._by_coefficient("upper", self.upper, blocks)
+        if not self.group_lasso:
+            return ElasticNet(**net)
+        given = self.feature_groups
+        labels = np.arange(self.n_features_in_) if given is None else given
+        groups = self._by_coefficient("feature_groups", labels, blocks)
+        grouped = (groups >= 0) & (True if net["factors"] is None else net["factors"] > 0)
+        numbers = np.full(len(groups), -1)
+        numbers[grouped] = np.unique(groups[grouped], return_inverse=True)[1]
+        return GroupLasso(scale * self.group_lasso, numbers, **net)
+
+    def _solve(self, solver: Solver, model: GLM, penalty: Penalty) -> Result:
+        return solver.solve(model, penalty)
+
+    def _fit(self, model: GLM, scale: float = 1.0) -> None:
         rows, cols = model.matrix.shape
         width = cols + bool(self.fit_intercept)
         # Of many minimisers, Krylov steps find the shortest in the columns' scales. A factorisation
         # would let rounding choose, and with it the predictions on new rows.
-        underdetermined = l1 == l2 == 0 and rows < width
-        solver = self._solver("lanczos" if underdetermined else "auto")
+        is_free = (self.penalty is None or scale == 0) and self.lower is self.upper is None
+        solver = self._solver("lanczos" if is_free and rows < width else "auto")
         with explaining_entries(model.matrix):
-            result = solver.solve(model, ElasticNet(l1=l1, l2=l2))
+            result = self._solve(solver, model, self._penalty(model, scale))
+        if is_free:
+            self._centre_levels(result.x.reshape(-1, width), model)
         self._take(result, cols)
         if result.outcome != "converged":
             self._warn(f"did not converge ({result.outcome}): {result.message}")
 
-    def _partial_fit(self, chunk: GLM) -> None:
+    def _centre_levels(self, blocks: Array, model: GLM) -> None:
+        """Without a penalty, makes each category's coefficients sum to zero, where that is free."""
+        if not self._categories() or not (self.fit_intercept or model.loss == "cox"):
+            return
+        owners = column_of_feature(self.n_features_in_, self.categories_)
+        weights = np.ones(model.matrix.shape[0]) if model.weights is None else model.weights
+        seen = model.matrix.T @ weights > 0
+        for column in self.categories_:
+            (levels,) = np.nonzero((owners == column) & seen)
+            means = blocks[:, levels].mean(axis=1, keepdims=True)
+            blocks[:, levels] -= means
+            blocks[:, len(owners) :] += means
+
+    def _partial_fit(self, chunk: GLM, offset: ArrayLike | None) -> None:
         if not self._streaming() and hasattr(self, "coef_"):
             warnings.warn("partial_fit starts afresh, since fit keeps no rows", stacklevel=3)
         stream, start, drift = getattr(self, "_stream", None) or (Stream(), None, 0)
-        solver, penalty = self._solver(), ElasticNet(l1=self.l1, l2=self.l2)
+        solver, penalty = self._solver(), self._penalty(chunk, least_blocks=stream._blocks)
         with explaining_entries(chunk.matrix):
-            solver.add_rows(stream, chunk, penalty)
+            solver.add_rows(stream, replace(chunk, offsets=offset), penalty)
         self._stream = stream, None, drift
         grown = start is None or len(start) != stream._dimension(stream._handle)
         result = solver.solve(stream, penalty, None if grown else start)
@@ -127,15 +219,19 @@ class Estimator(BaseEstimator, ABC):
             self._warn(f"was given rows that drift soon after row {result.drift}; shuffle them")
 
     def _take(self, result: Result, cols: int) -> None:
-        blocks = result.x.reshape(-1, cols + bool(self.fit_intercept))
-        self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
+        self._take_x(result.x, cols)
         self.n_iter_ = max(result.iterations, 1)  # scikit-learn counts the look at the start
+
+    def _take_x(self, x: Array, cols: int) -> None:
+        blocks = x.reshape(-1, cols + bool(self.fit_intercept))
+        self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
 
     def _warn(self, text: str) -> None:
         warnings.warn(f"{type(self).__name__} {text}", ConvergenceWarning, stacklevel=4)
 
-    def _predict(self, X: Any, loss: str | None) -> Array:
-        X = validate_data(self, X, reset=False, **_BORROWED)
+    def _predict(self, X: Any, loss: str | None, offset: ArrayLike | None) -> Array:
+        X = self._matrix(X)
         x = np.column_stack([np.atleast_2d(self.coef_), np.atleast_1d(self.intercept_)])
+        offset = self._scored_offset if offset is None else offset
         with explaining_entries(X):
-            return predict(X, x.ravel(), loss)
+            return predict(X, x.ravel(), loss, offsets=offset)

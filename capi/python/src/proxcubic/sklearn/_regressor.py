@@ -1,6 +1,6 @@
 """Models of numbers, counts and proportions."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Array
 from .._glm import GLM
-from ._estimator import Estimator
+from .._penalties import Penalty
+from .._results import Result
+from .._solver import Solver
+from ._estimator import Estimator, require_loss
 from ._search import Search
 
 _NON_NEGATIVE_LOSSES = ("binomial", "poisson", "gamma", "tweedie", "negative_binomial")
@@ -17,7 +20,9 @@ _LOSSES = ("squared", "huber", *_NON_NEGATIVE_LOSSES)
 
 
 class _Regressor(RegressorMixin, Estimator):
-    loss_parameter: float | None
+    loss_parameter: float | Literal["estimate"] | None
+
+    dispersion_: float
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -25,24 +30,29 @@ class _Regressor(RegressorMixin, Estimator):
         return tags
 
     def _model(self, X: Any, y: Any, weights: Array | None) -> GLM:
-        if self.loss not in _LOSSES:
-            raise ValueError(f"loss is {self.loss!r}; it must be one of {_LOSSES}")
+        require_loss(self.loss, _LOSSES)
         return GLM(
             X,
             np.asarray(y, np.float64),
             self.loss,
             intercept=self.fit_intercept,
-            parameter=self.loss_parameter,
+            parameter=None if self.loss_parameter == "estimate" else self.loss_parameter,
             weights=weights,
         )
+
+    def _solve(self, solver: Solver, model: GLM, penalty: Penalty) -> Result:
+        if self.loss_parameter != "estimate":
+            return solver.solve(model, penalty)
+        result, self.dispersion_ = solver.solve_with_dispersion(model, penalty)
+        return result
 
     def _keep(self, coefficients: Array, intercepts: Array) -> None:
         self.coef_, self.intercept_ = coefficients[0], float(intercepts[0])
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: Any, offset: ArrayLike | None = None) -> Array:
         """The mean of each row's target."""
         check_is_fitted(self, "coef_")
-        return self._predict(X, self.loss)
+        return self._predict(X, self.loss, offset)
 
 
 class GLMRegressor(_Regressor):
@@ -52,10 +62,13 @@ class GLMRegressor(_Regressor):
         loss: "squared" or "huber"; with a log link, "poisson", "gamma", "tweedie" or
             "negative_binomial"; or "binomial" for proportions, whose weights are the trials.
         loss_parameter: Tweedie's power, the negative binomial's dispersion or Huber's threshold.
-        standardize, tol, options: as for `GLMClassifier`.
+            For the dispersion it may be "estimate".
+
+    The other arguments are as for `GLMClassifier`.
 
     Attributes:
         coef_, intercept_: w and b.
+        dispersion_: if it was estimated.
         n_iter_: the iterations that the fit took.
     """
 
@@ -65,8 +78,13 @@ class GLMRegressor(_Regressor):
         *,
         l1: float = 0.0,
         l2: float = 0.0,
+        group_lasso: float = 0.0,
+        feature_groups: ArrayLike | None = None,
+        penalty_factors: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
         fit_intercept: bool = True,
-        loss_parameter: float | None = None,
+        loss_parameter: float | Literal["estimate"] | None = None,
         standardize: bool = False,
         tol: float = 1e-7,
         max_iter: int = 1000,
@@ -74,14 +92,28 @@ class GLMRegressor(_Regressor):
     ) -> None:
         self._remember(locals())
 
-    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
         """Fits the model, with a `ConvergenceWarning` unless it converges."""
-        self._fit(self._read(X, y, sample_weight), self.l1, self.l2)
+        self._fit(self._read(X, y, sample_weight, offset))
         return self
 
-    def partial_fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def partial_fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
         """Fits the model to these rows and those of earlier calls, as a `proxcubic.Stream`."""
-        self._partial_fit(self._model(*self._validate(X, y, sample_weight)))
+        if self.loss_parameter == "estimate":
+            raise ValueError("loss_parameter 'estimate' needs all the rows; give a number")
+        self._partial_fit(self._model(*self._validate(X, y, sample_weight)), offset)
         return self
 
 
@@ -97,8 +129,15 @@ class GLMRegressorCV(_Regressor, Search):
         scales: int | ArrayLike = 100,
         ratio: float = 1e-3,
         cv: Any = 5,
+        scoring: Any = None,
+        cv_rule: Literal["min", "1se"] = "min",
+        group_lasso: float = 0.0,
+        feature_groups: ArrayLike | None = None,
+        penalty_factors: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
         fit_intercept: bool = True,
-        loss_parameter: float | None = None,
+        loss_parameter: float | Literal["estimate"] | None = None,
         standardize: bool = False,
         tol: float = 1e-7,
         max_iter: int = 1000,

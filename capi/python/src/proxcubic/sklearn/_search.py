@@ -1,22 +1,27 @@
 """Chooses the penalty's strength by cross-validation."""
 
+from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import is_classifier
+from sklearn.metrics import check_scoring
 from sklearn.model_selection import check_cv
+from sklearn.utils import _safe_indexing, indexable
+from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._arrays import Array, reals
 from .._glm import GLM
-from .._penalties import ElasticNet
-from .._results import CrossValidation
-from .._solver import Solver
+from .._results import Choice
 from ._estimator import Estimator, explaining_entries
 
 Split = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+_DEFAULT_RATIO = 1e-3
 
 
 def _fold_of_row(splits: list[Split], rows: int) -> NDArray[np.intp] | None:
@@ -29,30 +34,37 @@ def _fold_of_row(splits: list[Split], rows: int) -> NDArray[np.intp] | None:
     return folds if (folds >= 0).all() else None
 
 
-def _hold_out(
-    solver: Solver, model: GLM, penalty: ElasticNet, scales: Array, split: Split
-) -> CrossValidation:
-    """Any one split, as the first of two folds. The rows outside it get no weight."""
-    rows = model.matrix.shape[0]
+def _uses(split: Split, rows: int) -> NDArray[np.intp]:
+    """How often each row is trained on, or if negative, tested on."""
     trained, tested = (np.bincount(np.arange(rows)[part], minlength=rows) for part in split)
     if (trained * tested).any():
         raise ValueError("cv has a split that tests a row on which it trains")
-    weights = (trained + tested) * np.asarray(1 if model.weights is None else model.weights)
-    both = solver.cross_validate(
-        replace(model, weights=weights), penalty, scales, folds=tested == 0
-    )
-    return CrossValidation(scales, both.losses[:, :1], both.outcomes[:, :1])
+    return trained - tested
 
 
 class Search(Estimator):
     scales: int | ArrayLike
     ratio: float
     cv: Any
+    # A pickle from release 1.1 lacks these.
+    scoring: Any = None
+    cv_rule: Literal["min", "1se"] = "min"
 
     scales_: Array
     losses_: Array
+    standard_errors_: Array
     l1_: float
     l2_: float
+    group_lasso_: float
+
+    def get_metadata_routing(self) -> Any:
+        """As in scikit-learn; `fit` asks for `groups` if `cv` does."""
+        request = super().get_metadata_routing()
+        wanted = get_routing_for_object(self.cv).consumes("split", ["groups"])
+        if wanted and request.fit.requests.get("groups") is None:
+            request = get_routing_for_object(request)  # a copy
+            request.fit.add_request(param="groups", alias=True)
+        return request
 
     def fit(
         self,
@@ -60,37 +72,81 @@ class Search(Estimator):
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        """Cross-validates each scale, and fits the best to all rows. `groups` is for `cv`."""
-        model = self._read(X, y, sample_weight)
+        """Cross-validates each scale, and fits the chosen one to all rows. `groups` is for `cv`."""
+        model = self._read(X, y, sample_weight, offset)
         splitter = check_cv(self.cv, model.targets, classifier=is_classifier(self))
+        splits = list(splitter.split(model.matrix, model.targets, groups))
+        scorer = self._scorer(model, splits, X, y, sample_weight) if self._needs_scorer() else None
         with explaining_entries(model.matrix):
-            self._search(model, list(splitter.split(model.matrix, model.targets, groups)))
-        best = float(self.scales_[np.argmin(self.losses_.mean(axis=1))])
-        self.l1_, self.l2_ = best * self.l1, best * self.l2
-        self._fit(model, self.l1_, self.l2_)
+            choice = self._choose(model, splits, scorer)
+            if self._estimates_dispersion() and choice.chosen is not None:
+                pilot = self._penalty(model, choice.scales[choice.chosen])
+                _, dispersion = self._solver().solve_with_dispersion(model, pilot)
+                choice = self._choose(replace(model, parameter=dispersion), splits, scorer)
+        scale = self._take_choice(choice)
+        self.l1_, self.l2_ = scale * self.l1, scale * self.l2
+        self.group_lasso_ = scale * self.group_lasso
+        self._fit(model, scale)
         return self
 
-    def _search(self, model: GLM, splits: list[Split]) -> None:
-        solver, penalty = self._solver(), ElasticNet(l1=self.l1, l2=self.l2)
-        if not isinstance(self.scales, Integral):
-            scales = np.sort(reals("scales", self.scales))[::-1]
-        elif self.l1 == 0:
-            raise ValueError(
-                "with l1=0 no scale is the largest useful one; give scales as an array"
-            )
-        else:
-            scales = solver.path_scales(model, penalty, count=int(self.scales), ratio=self.ratio)
+    def _needs_scorer(self) -> bool:
+        """The library's own log loss also copes with a fold that lacks a class."""
+        is_log_loss = hasattr(self, "predict_proba") and self.get_params()["class_weight"] is None
+        return self.scoring is not None and not (is_log_loss and self.scoring == "neg_log_loss")
 
-        folds = _fold_of_row(splits, model.matrix.shape[0])
-        if folds is None:
-            parts = [_hold_out(solver, model, penalty, scales, split) for split in splits]
-        else:
-            parts = [solver.cross_validate(model, penalty, scales, folds=folds)]
-        self.scales_, self.losses_ = scales, np.hstack([part.losses for part in parts])
-        outcomes = np.hstack([part.outcomes for part in parts])
-        if len(failed := outcomes[outcomes != "converged"]):
+    def _estimates_dispersion(self) -> bool:
+        return isinstance(getattr(self, "loss_parameter", None), str)
+
+    def _choose(self, model: GLM, splits: list[Split], scorer: Any) -> Choice:
+        rows = model.matrix.shape[0]
+        folds = _fold_of_row(splits, rows)
+        scales: Any = self.scales
+        if not isinstance(scales, Integral):
+            scales = np.sort(reals("scales", scales))[::-1]
+        return self._solver().choose_scale(
+            model,
+            self._penalty(model),
+            scales,
+            ratio=None if self.ratio == _DEFAULT_RATIO else self.ratio,
+            rule=self.cv_rule,
+            folds=np.array([_uses(split, rows) for split in splits]) if folds is None else folds,
+            score=scorer,
+        )
+
+    def _scorer(self, model: GLM, splits: list[Split], X: Any, y: Any, weights: Any) -> Any:
+        scorer, candidate = check_scoring(self, self.scoring), copy(self)
+        weights = np.full(model.matrix.shape[0], weights) if np.isscalar(weights) else weights
+        arrays = indexable(X, y, weights, model.offsets)
+
+        @lru_cache(maxsize=1)
+        def tested(fold: int) -> list[Any]:
+            return [None if a is None else _safe_indexing(a, splits[fold][1]) for a in arrays]
+
+        def loss(fold: int, x: Array) -> float:
+            rows, targets, its_weights, candidate._scored_offset = tested(fold)
+            candidate._take_x(x, model.matrix.shape[1])
+            weighted = {} if its_weights is None else {"sample_weight": its_weights}
+            return -float(scorer(candidate, rows, targets, **weighted))
+
+        return loss
+
+    def _take_choice(self, choice: Choice) -> float:
+        outcomes = choice.outcomes
+        failed = outcomes[outcomes != "converged"]
+        reasons = ", ".join(np.unique(failed))
+        if choice.chosen is None:
+            kind = TimeoutError if "time_limit" in failed else ValueError
+            raise kind(f"cross-validation could compare no two scales ({reasons or 'NaN losses'})")
+        self.scales_, self.losses_ = choice.scales, choice.losses
+        self.standard_errors_ = choice.standard_errors
+        at_edge = 0 < len(choice.scales) - 1 == choice.best and not choice.past_minimum
+        if len(failed):
             self._warn(
                 f"did not converge in {len(failed)} of the {outcomes.size} fits of its "
-                f"cross-validation ({', '.join(np.unique(failed))})"
+                f"cross-validation ({reasons})"
             )
+        elif at_edge and isinstance(self.scales, Integral):
+            self._warn("has its least loss at the smallest scale; a smaller one may do better")
+        return float(choice.scales[choice.chosen])
