@@ -66,6 +66,14 @@ pxc_error pxc_problem_set_hessian_norm(pxc_problem* problem, pxc_value_fn norm) 
   return guarded([&] { callbacks_of(problem, "Hessians' norms").hessian_norm = norm; });
 }
 
+pxc_error pxc_problem_set_least_batch(pxc_problem* problem, int64_t size) {
+  return guarded([&] {
+    CallbackProblem& callbacks = callbacks_of(problem, "batch sizes");
+    proxcubic::require_size("size", size, 1);
+    callbacks.least_batch = size;
+  });
+}
+
 pxc_error pxc_problem_set_hessian_diagonal(pxc_problem* problem, pxc_hessian_fn diagonal) {
   return guarded([&] { callbacks_of(problem, "Hessian").diagonal = diagonal; });
 }

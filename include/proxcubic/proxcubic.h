@@ -146,6 +146,11 @@ pxc_error pxc_problem_set_sparse_hessian(pxc_problem *problem, int64_t count, co
  * writes an upper bound on the spectral norm of that sample's Hessian at x. NULL removes it. */
 pxc_error pxc_problem_set_hessian_norm(pxc_problem *problem, pxc_value_fn norm);
 
+/* For a finite sum: the fewest samples that are worth a call, given the fixed cost of calling your
+ * functions. Mini-batches have at least this size, and are not used if the sum has fewer than 16
+ * times as many samples. The default is 1. */
+pxc_error pxc_problem_set_least_batch(pxc_problem *problem, int64_t size);
+
 /* Checks the callbacks at and near x. It compares the gradient with finite differences of values,
  * and Hessian-vector products with finite differences of gradients. It also checks a Hessian's
  * entries, pattern and diagonal, and that a preconditioner is symmetric and positive definite. On

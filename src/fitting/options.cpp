@@ -37,7 +37,7 @@ constexpr std::array kOptions{
     OptionInfo{"gap_tolerance", &Options::gap_tolerance, "0",
                "if positive, converged only when duality_gap is at most this", kFinite},
     OptionInfo{"max_iterations", &Options::max_iterations, "1000",
-               "limit on outer iterations; until it is set, L-BFGS steps do not count"},
+               "limit on outer iterations; until it is set, L-BFGS and SVRG steps do not count"},
     OptionInfo{"max_samples", &Options::max_samples, "0", "limit on samples_drawn; 0 for none"},
     OptionInfo{"max_seconds", &Options::max_seconds, "inf",
                "limit on wall-clock time, kept to about a pass or a factorisation"},

@@ -70,6 +70,17 @@ class SingleTerms {
   virtual bool term_norms(View metric, Span norms) = 0;
 };
 
+// The H_i in batches.
+class MiniBatches {
+ public:
+  virtual ~MiniBatches() = default;
+
+  // The product with the mean of the H_i at these sorted places among the terms.
+  virtual void apply_batch(Indices places, View v, Span product) = 0;
+  // The fewest terms that are worth a call.
+  virtual Index least_batch() const = 0;
+};
+
 // Products from a copy of the terms in float32.
 class Float32Products {
  public:
@@ -85,6 +96,7 @@ struct HessianForms {
   SparseForm* sparse = nullptr;
   Preconditioner* preconditioner = nullptr;
   SingleTerms* single_terms = nullptr;
+  MiniBatches* mini_batches = nullptr;
   Float32Products* float32 = nullptr;
 };
 

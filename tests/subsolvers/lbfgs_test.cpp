@@ -10,8 +10,9 @@ namespace {
 
 using support::Solver;
 
+// Too few terms for mini-batches.
 support::Dataset rare_features() {
-  support::Dataset data = support::random_dataset("logistic", 300, 120);
+  support::Dataset data = support::random_dataset("logistic", 250, 120);
   support::Draws draws(2);
   for (Index k = 0; k < std::ssize(data.entries); ++k) {
     const bool kept = draws.chance(3 / static_cast<double>(3 + k % data.cols));

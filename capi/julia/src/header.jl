@@ -137,6 +137,10 @@ pxc_problem_set_hessian_norm(problem, norm) =
     ccall((:pxc_problem_set_hessian_norm, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}),
           problem, norm)
 
+pxc_problem_set_least_batch(problem, size) =
+    ccall((:pxc_problem_set_least_batch, LIBRARY), Int32, (Ptr{Cvoid}, Int64),
+          problem, size)
+
 pxc_problem_check_derivatives(problem, penalty, dimension, x) =
     ccall((:pxc_problem_check_derivatives, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Float64}),
           problem, penalty, dimension, x)

@@ -1,7 +1,7 @@
 abstract type AbstractProblem end
 
 """
-    Problem(gradient!, dimension; samples=1, combined=false, functions...)
+    Problem(gradient!, dimension; samples=1, combined=false, least_batch=1, functions...)
 
 An f that is the mean of `samples` terms, or with `samples=:online` an expectation over a stream.
 Each function gives a mean over a [`Batch`](@ref):
@@ -21,6 +21,7 @@ All but the first are optional keywords. `hessian_pattern` is a matrix whose sto
 triangle of the Hessian's, such as `tril(A)`. Without `hessian`, the entries are recovered from a few
 products or differences of gradients.
 
+For a finite sum, `least_batch` is the fewest samples that are worth a call.
 Online, a number must give the same sample for as long as it is at or above `batch.oldest`.
 """
 struct Problem <: AbstractProblem
@@ -35,17 +36,19 @@ struct Problem <: AbstractProblem
     preconditioner::Any
     hessian::Any
     hessian_pattern::Union{Nothing,SparseMatrixCSC{Float64,Int64}}
+    least_batch::Int64
 
     function Problem(gradient!, dimension::Integer; samples=1, value=nothing, hvp=nothing,
                      hessian_norm=nothing, combined::Bool=false, hessian_diagonal=nothing,
-                     preconditioner=nothing, hessian=nothing, hessian_pattern=nothing)
+                     preconditioner=nothing, hessian=nothing, hessian_pattern=nothing,
+                     least_batch::Integer=1)
         combined && value !== nothing && bad_argument("a combined problem takes no `value`")
         samples === :online || (samples isa Integer && samples >= 0) ||
             bad_argument("samples is ", repr(samples), "; it must be a count or :online")
         count = samples === :online ? PXC_ONLINE : samples
         return validated(new(dimension, count, gradient!, value, hvp, hessian_norm, combined,
                              hessian_diagonal, preconditioner, hessian,
-                             owned_pattern(hessian_pattern, dimension)))
+                             owned_pattern(hessian_pattern, dimension), least_batch))
     end
 end
 
@@ -128,6 +131,7 @@ function handle(scope::Scope, f::Problem)
                      first_order..., given(f.hvp, @pxc_hvp_fn(on_hvp)), user_pointer(scope, f))
     norm = given(f.hessian_norm, @pxc_value_fn(on_hessian_norm))
     check(pxc_problem_set_hessian_norm(problem, norm))
+    check(pxc_problem_set_least_batch(problem, f.least_batch))
     diagonal = given(f.hessian_diagonal, @pxc_hessian_fn(on_diagonal))
     check(pxc_problem_set_hessian_diagonal(problem, diagonal))
     preconditioner = given(f.preconditioner, @pxc_hvp_fn(on_preconditioner))

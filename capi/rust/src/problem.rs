@@ -69,6 +69,7 @@ impl<'a> Problem<'a> {
             value: None,
             hvp: None,
             hessian_norm: None,
+            least_batch: 1,
             diagonal: None,
             preconditioner: None,
             matrix: None,
@@ -136,6 +137,7 @@ pub struct ProblemBuilder<'a> {
     value: Option<Box<Value<'a>>>,
     hvp: Option<Box<Hvp<'a>>>,
     hessian_norm: Option<Box<Value<'a>>>,
+    least_batch: usize,
     diagonal: Option<Box<Entries<'a>>>,
     preconditioner: Option<Box<Hvp<'a>>>,
     /// Dense, unless there is a pattern.
@@ -160,6 +162,12 @@ impl<'a> ProblemBuilder<'a> {
         mut hvp: impl FnMut(Batch<'_>, &[f64], &[f64], &mut [f64]) -> R + 'a,
     ) -> Self {
         self.hvp = Some(Box::new(move |batch, x, v, out| hvp(batch, x, v, out).into_result()));
+        self
+    }
+
+    /// For a finite sum: the fewest samples that are worth a call. The default is 1.
+    pub fn least_batch(mut self, size: usize) -> Self {
+        self.least_batch = size;
         self
     }
 
@@ -228,6 +236,7 @@ impl<'a> ProblemBuilder<'a> {
             return Err(bad_argument("a combined problem takes no closure for the value".into()));
         }
         let (d, n, combined) = (self.dimension, self.samples, self.combined);
+        let least_batch = int(self.least_batch);
         let value = self.value.is_some().then_some(on_scalar::<false> as _);
         let norm = self.hessian_norm.is_some().then_some(on_scalar::<true> as _);
         let hvp = self.hvp.is_some().then_some(on_product::<false> as _);
@@ -245,6 +254,7 @@ impl<'a> ProblemBuilder<'a> {
             })?;
             let f = handle.get_mut();
             call(|| sys::pxc_problem_set_hessian_norm(f, norm))?;
+            call(|| sys::pxc_problem_set_least_batch(f, least_batch))?;
             call(|| sys::pxc_problem_set_hessian_diagonal(f, diagonal))?;
             call(|| sys::pxc_problem_set_preconditioner(f, solve))?;
             call(|| match &(*user.cast::<Self>()).pattern {

@@ -130,6 +130,12 @@ void CallbackHessian::add_term(Index i, double scale, View v, Span sum) {
   simd::add_scaled(scale, product_, sum);
 }
 
+void CallbackHessian::apply_batch(Indices places, View v, Span product) {
+  batch_.resize(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k) batch_[k] = sample_[places[k]];
+  multiply(Sample::of(batch_), v, product);
+}
+
 bool CallbackHessian::term_norms(View metric, Span norms) {
   if (caller_.problem().hessian_norm == nullptr) return false;
   const double least = std::ranges::min(metric);

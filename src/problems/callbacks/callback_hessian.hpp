@@ -5,7 +5,10 @@
 
 namespace proxcubic {
 
-class CallbackHessian : public Hessian, public Preconditioner, public SingleTerms {
+class CallbackHessian : public Hessian,
+                        public Preconditioner,
+                        public SingleTerms,
+                        public MiniBatches {
  public:
   CallbackHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
       : caller_(caller), penalty_(penalty), interrupt_(interrupt) {}
@@ -23,6 +26,8 @@ class CallbackHessian : public Hessian, public Preconditioner, public SingleTerm
   bool depends_on_added() const override { return false; }
   Index terms() const override { return sample_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
+  void apply_batch(Indices places, View v, Span product) override;
+  Index least_batch() const override { return caller_.problem().least_batch; }
   bool term_norms(View metric, Span norms) override;
 
  protected:
@@ -42,7 +47,7 @@ class CallbackHessian : public Hessian, public Preconditioner, public SingleTerm
   const Point* point_ = nullptr;
   View metric_;
   Sample sample_;
-  std::vector<Index> drawn_;
+  std::vector<Index> drawn_, batch_;
   double step_length_ = 0;  // of a finite difference, in the metric
   Vector product_, forward_, backward_, other_gradient_, sample_gradient_;
 };

@@ -27,6 +27,7 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
     capabilities_.sample_store = this;
     if (problem.diagonal != nullptr) capabilities_.diagonal = this;
     hessian_forms_.single_terms = hessian_.get();
+    hessian_forms_.mini_batches = hessian_.get();
     if (problem.preconditioner != nullptr) hessian_forms_.preconditioner = hessian_.get();
     // A stream's Hessians are averaged as dense blocks.
     if (problem.samples != kOnline) hessian_forms_.sparse = hessian_->sparse_form();

@@ -26,6 +26,7 @@ struct Triplets {
 struct CallbackProblem final : Problem {
   Index size = 0;
   Index samples = 0;
+  Index least_batch = 1;
   pxc_value_fn value = nullptr;
   pxc_gradient_fn gradient = nullptr;
   pxc_value_gradient_fn value_gradient = nullptr;  // in place of those two

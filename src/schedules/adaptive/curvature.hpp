@@ -1,4 +1,5 @@
-// What stands for H_t in the adaptive schedule: the Hessian itself, or an L-BFGS matrix.
+// What stands for H_t in the adaptive schedule: the Hessian itself, mini-batches of it, or an
+// L-BFGS matrix.
 #pragma once
 
 #include "curvature/metric.hpp"
@@ -7,7 +8,7 @@
 
 namespace proxcubic {
 
-// The parts of the cubic model that carry over when one curvature takes over from the other.
+// The parts of the cubic model that carry over when one curvature takes over from another.
 struct ModelParts {
   Oracle& oracle;
   Stopping& stopping;

@@ -5,7 +5,8 @@
 namespace proxcubic {
 namespace {
 
-// L-BFGS steps get a third of a limit that the user has set, and do not count against the default.
+// SVRG and L-BFGS steps each get a third of a limit that the user has set, and do not count against
+// the default.
 constexpr Index kShareOfLimit = 3;
 constexpr Index kMostFreeSteps = 1'000'000;
 
@@ -21,31 +22,38 @@ LocalModel::LocalModel(const Settings& settings, Oracle& oracle, Random& random,
       newton_(settings, parts_, random) {
   if (settings.chooses_subsolver() && QuasiNewton::suits(oracle))
     quasi_newton_.emplace(parts_, random);
+  if ((settings.chooses_subsolver() || settings.subsolver == "svrg") &&
+      VarianceReduced::suits(oracle))
+    variance_reduced_.emplace(parts_, random);
 }
 
 void LocalModel::start(const Penalty& penalty) {
   parts_.penalty = &penalty;
   parts_.metric.set_penalty(penalty, !settings_.chooses_subsolver());
   newton_.start();
-  if (!quasi_newton_) return;
-  quasi_newton_->start(settings_.limits_iterations ? settings_.max_iterations / kShareOfLimit
-                                                   : kMostFreeSteps);
+  const Index most_steps =
+      settings_.limits_iterations ? settings_.max_iterations / kShareOfLimit : kMostFreeSteps;
+  if (variance_reduced_) variance_reduced_->start(most_steps);
+  if (quasi_newton_) quasi_newton_->start(most_steps);
 }
 
-// L-BFGS needs gradients on all terms, and is worse than a block that has already been built.
+// Neither of the other curvatures is as good as a block that has already been built. L-BFGS needs
+// gradients on all terms.
 void LocalModel::move_to(const Point& point) {
   retreats_ = 0;
   newton_.advance(point);
-  if (quasi_newton_ && parts_.oracle.is_whole(point.sample) && parts_.hessian.at_hand().empty() &&
-      quasi_newton_->pays(point)) {
+  if (!parts_.hessian.at_hand().empty()) return use_newton(point);
+  if (variance_reduced_ && variance_reduced_->pays(point)) {
+    curvature_ = &*variance_reduced_;
+  } else if (quasi_newton_ && parts_.oracle.is_whole(point.sample) && quasi_newton_->pays(point)) {
     curvature_ = &*quasi_newton_;
-    curvature_->move_to(point);
   } else {
-    use_newton(point);
+    return use_newton(point);
   }
+  curvature_->move_to(point);
 }
 
-// L-BFGS steps say nothing of eta, so after them it starts from its floor.
+// The other curvatures have their own metrics, so after them eta starts from its floor.
 void LocalModel::use_newton(const Point& point) {
   newton_.move_to(point);
   if (std::exchange(curvature_, &newton_) != &newton_) parts_.eta.drop_to_floor();
@@ -68,7 +76,9 @@ bool LocalModel::retreat(const Point& point) {
 }
 
 void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
-  if (quasi_newton_ && parts_.oracle.is_whole(to.sample)) quasi_newton_->record(found.gain);
+  const bool after_stage = variance_reduced_ && curvature_ == &*variance_reduced_;
+  if (quasi_newton_ && parts_.oracle.is_whole(to.sample) && !after_stage)
+    quasi_newton_->record(found.gain);
   newton_.track_error(found);
   curvature_->learn(from, to, found);
 }
@@ -107,7 +117,10 @@ void LocalModel::respond_to(const Verdict& verdict) {
   if (verdict.needs_better_hessian) newton_.refine();
   const bool overruled =
       advice_ == Curvature::Advice::kStop && !verdict.outcome && verdict.lower == nullptr;
-  if (quasi_newton_ && (verdict.refuted || overruled)) quasi_newton_->distrust_estimate();
+  if (verdict.refuted || overruled) {
+    if (variance_reduced_) variance_reduced_->give_up();
+    if (quasi_newton_) quasi_newton_->distrust_estimate();
+  }
   if (verdict.lower != nullptr) expire();
 }
 

@@ -1,11 +1,11 @@
-// The cubic model at an iterate. It chooses between the two curvatures, and hands over between
-// them.
+// The cubic model at an iterate. It chooses among the curvatures, and hands over between them.
 #pragma once
 
 #include <optional>
 
 #include "schedules/adaptive/newton.hpp"
 #include "schedules/adaptive/quasi_newton.hpp"
+#include "schedules/adaptive/variance_reduced.hpp"
 
 namespace proxcubic {
 
@@ -44,6 +44,7 @@ class LocalModel {
   ModelParts parts_;
   Newton newton_;
   std::optional<QuasiNewton> quasi_newton_;
+  std::optional<VarianceReduced> variance_reduced_;
   Curvature* curvature_ = &newton_;
   Curvature::Advice advice_ = {};
   int retreats_ = 0;  // at this iterate

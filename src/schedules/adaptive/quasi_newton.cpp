@@ -1,7 +1,5 @@
 #include "schedules/adaptive/quasi_newton.hpp"
 
-#include <numeric>
-
 #include "curvature/given_hessian.hpp"
 #include "linalg/vectors.hpp"
 #include "subsolvers/auto.hpp"
@@ -22,6 +20,9 @@ constexpr double kBlocksBeforeSwitch = 1.5;
 // beyond this condition number, less in proportion.
 constexpr double kShareOfFlattest = 0.3;
 constexpr double kBenignCondition = 1e3;
+
+// Beyond this factor, the Hessian is cheaper than the steps that a wider margin would take.
+constexpr double kMostHiddenFlatness = 100;
 
 // The last tenth of the steps, and at least three, must also have gained less than is allowed.
 constexpr Index kWindowsInSolve = 10;
@@ -96,7 +97,7 @@ void QuasiNewton::mark_free(View x) {
 
 // A new diagonal costs a call and undoes conjugacy, so it is read ever more rarely.
 void QuasiNewton::read_diagonal(const Point& point) {
-  const Index steps = std::ssize(gains_);
+  const Index steps = gains_.steps();
   if (steps < next_diagonal_) return;
   next_diagonal_ = steps + 1 + steps / kGrowthBetweenDiagonals;
   if (!oracle_.scales(point, diagonal_)) return;
@@ -133,13 +134,8 @@ void QuasiNewton::move_to(const Point& point) {
 }
 
 void QuasiNewton::record(double gain) {
-  gains_.push_back(gain);
+  gains_.record(gain);
   error_from_gains_ += gain;
-}
-
-double QuasiNewton::gain_of_last(Index steps, Index skipped) const {
-  const auto end = gains_.end() - std::min(skipped, std::ssize(gains_));
-  return std::accumulate(end - std::min(steps, end - gains_.begin()), end, 0.0);
 }
 
 double QuasiNewton::passes_for_block(const Point& point) {
@@ -150,19 +146,15 @@ double QuasiNewton::passes_for_block(const Point& point) {
 // cost still.
 bool QuasiNewton::pays(const Point& point) {
   const double allowed = parts_.stopping.state().allowed();
-  const Index steps = std::ssize(gains_);
-  given_up_ |= steps >= most_steps_;
+  const Index steps = gains_.steps();
+  given_up_ |= steps >= most_steps_ || parts_.hessian.prefers_blocks();
   if (given_up_ || steps < next_review_) return !given_up_;
-  const Index quarter = steps / 4;  // the rate is that between the last two quarters
   next_review_ = steps + 1 + steps / kWindowsInSolve;
-  if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gain_of_last(steps / 2);
+  if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gains_.of_last(steps / 2);
   const double price = passes_for_block(point), budget = kBlocksInSolve * price;
-  const double lately = gain_of_last(quarter), fall = gain_of_last(quarter, quarter) / lately;
-  const double steps_left =
-      static_cast<double>(quarter) * std::log(lately / allowed) / std::log(fall);
   given_up_ = price <= kPassesToStartWithBlock ||
               (static_cast<double>(steps) >= kBlocksBeforeSwitch * price &&
-               !(fall > 1 && steps_left < budget));
+               !(gains_.steps_until(allowed) < budget));
   if (given_up_) parts_.hessian.prefer_blocks();
   return !given_up_;
 }
@@ -195,20 +187,29 @@ double QuasiNewton::error_from_pairs() const {
 // Hestenes and Stiefel's estimate for conjugate gradients, and if gains are rising again, the pairs
 // are finding a flatter direction.
 bool QuasiNewton::pairs_show_error_below(double allowed) const {
-  if (gains_.empty() || !(error_from_pairs() <= allowed)) return false;
+  if (gains_.steps() == 0 || !(error_from_pairs() <= allowed)) return false;
   if (parts_.stopping.tolerance().in_last_digits(predicted_)) return true;
-  const Index steps = std::ssize(gains_);
+  const Index steps = gains_.steps();
   const bool explored =
       parts_.penalty->separable() == nullptr ||
       static_cast<double>(steps) * std::sqrt(lbfgs_->flattest()) >= kStepsPerRootOfCondition;
   return steps >= kShortestWindow && explored &&
-         predicted_ < std::ranges::min(View(gains_).last(kShortestWindow)) &&
-         gain_of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
+         predicted_ < std::ranges::min(gains_.all().last(kShortestWindow)) &&
+         gains_.of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
+}
+
+// A sum of fewer terms than coordinates has directions in which only h slopes, and which no step
+// need have met. Returns by what factor their curvature, the ridge, may be below the least seen.
+double QuasiNewton::hidden_flatness() const {
+  double factor = 1;
+  if (!oracle_.traits().has_few_terms() || parts_.penalty->separable() == nullptr) return factor;
+  for (std::size_t j = 0; j < ridge_.size(); ++j)
+    factor = std::max(factor, lbfgs_->flattest() * diagonal_[j] / ridge_[j]);
+  return factor;
 }
 
 // L-BFGS may end the solve without the Hessian if it also gives the tolerance its scale, its
-// estimate has not been refuted, and a check would be expensive. A sum of fewer terms than
-// coordinates is flat along directions in which only h slopes, and which no step need have met.
+// estimate has not been refuted, and a check would be expensive.
 Curvature::Advice QuasiNewton::advise(const Point& point) {
   const Tolerance& tolerance = parts_.stopping.tolerance();
   const double threshold = decrement_threshold(parts_.stopping.state());
@@ -216,18 +217,19 @@ Curvature::Advice QuasiNewton::advise(const Point& point) {
       std::max(predicted_, std::min(error_from_gains_, tolerance.if_vanished()));
   if (!(from_values <= threshold || pairs_show_error_below(threshold))) return Advice::kSearch;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
-  const double decrease = gain_of_last(std::max<Index>(1, std::ssize(gains_) - 1));
-  const bool low_rank = oracle_.traits().has_few_terms() && parts_.penalty->separable() != nullptr;
+  const double decrease = gains_.of_last(std::max<Index>(1, gains_.steps() - 1));
+  const double hidden = hidden_flatness();
   const double cheap_check =
-      std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.size()));
-  if (distrusted_ || low_rank ||
+      std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.steps()));
+  if (distrusted_ || hidden > kMostHiddenFlatness ||
       !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), decrease) ||
       (parts_.step.length > 0 && passes_for_block(point) <= cheap_check))
     return Advice::kNeedsExact;
-  if (pairs_show_error_below(std::min(threshold, tolerance.of_estimate(lbfgs_->flattest())))) {
-    final_error_ = error_from_pairs();
-  } else if (from_values <= threshold) {
-    final_error_ = from_values;
+  if (pairs_show_error_below(
+          std::min(threshold / hidden, tolerance.of_estimate(lbfgs_->flattest())))) {
+    final_error_ = hidden * error_from_pairs();
+  } else if (hidden * from_values <= threshold) {
+    final_error_ = hidden * from_values;
   }
   return final_error_ < kInfinity ? Advice::kStop : Advice::kSearch;
 }

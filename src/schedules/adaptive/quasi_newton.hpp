@@ -6,6 +6,7 @@
 
 #include "curvature/lbfgs.hpp"
 #include "schedules/adaptive/curvature.hpp"
+#include "schedules/adaptive/gains.hpp"
 #include "subsolvers/lbfgs_step.hpp"
 
 namespace proxcubic {
@@ -40,10 +41,10 @@ class QuasiNewton final : public Curvature {
   void add_pair(const Point& point);
   void mark_free(View x);
   void read_diagonal(const Point& point);
-  double gain_of_last(Index steps, Index skipped = 0) const;
   double passes_for_block(const Point& point);
   double error_from_pairs() const;
   bool pairs_show_error_below(double allowed) const;
+  double hidden_flatness() const;
   Advice advise(const Point& point);
 
   ModelParts& parts_;
@@ -57,7 +58,7 @@ class QuasiNewton final : public Curvature {
 
   Vector ridge_;  // as far as the pairs include it
   Vector centre_, gradient_, step_, change_, free_, diagonal_;
-  Vector gains_;  // of each step
+  Gains gains_;
   Index most_steps_ = 0, next_review_ = 0, next_diagonal_ = 0;
   double error_from_gains_ = kInfinity;
   double predicted_ = 0;            // by the last model

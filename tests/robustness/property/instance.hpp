@@ -69,6 +69,8 @@ struct Instance {
 Instance draw_small(Index seed);
 // From 20 to 300 columns, and up to 200 classes.
 Instance draw_large(Index seed);
+// Callbacks with enough terms for mini-batches.
+Instance draw_sum(Index seed);
 
 // Leaves the outcome in the solver, and throws on an error.
 Vector solve_instance(const Instance& p, Solver& solver);

@@ -15,12 +15,13 @@ constexpr Index kMostEntries = 150000;
 constexpr Index kMostCoefficients = 6000;
 constexpr Index kModerateColumns = 60;
 constexpr Index kModerateClasses = 6;
+constexpr Index kFewestTermsOfSum = 256;  // that is solved in mini-batches
 // Margins stay where a log link's mean is of ordinary size.
 constexpr double kLargestMargin = 5;
 
 class LargeGenerator {
  public:
-  explicit LargeGenerator(Index seed) : draws_(seed) {}
+  LargeGenerator(Index seed, bool is_sum) : draws_(seed), is_sum_(is_sum) {}
 
   Instance draw() {
     choose_kind();
@@ -68,6 +69,8 @@ class LargeGenerator {
     p_.h.kind = draws_.chance(0.15)
                     ? draws_.pick({"variation", "nuclear", "simplex", "l1_ball", "l2_ball"})
                     : draws_.pick({"none", "net", "net", "net", "net", "groups"});
+    if (is_sum_) p_.h.kind = draws_.pick({"none", "net", "net", "net", "groups"});
+    if (is_sum_ && p_.loss == "multinomial") p_.loss = "logistic";
     const bool scalar = p_.loss != "multinomial";
     const bool plants = scalar && (!p_.h.separable() || draws_.chance(0.25));
     p_.reference = plants ? Reference::kPlanted : Reference::kPolished;
@@ -75,6 +78,7 @@ class LargeGenerator {
     p_.form = "matrix";
     if (scalar && draws_.chance(0.06)) p_.form = "custom loss";
     if (scalar && draws_.chance(0.02)) p_.form = draws_.pick({"all", "no value", "no hvp"});
+    if (is_sum_) p_.form = draws_.pick({"all", "all", "all", "no value", "no hvp"});
     p_.intercept = !p_.by_callbacks() && draws_.chance(0.7);
     p_.layout = Layout::number(draws_.below(Layout::kCount));
     // Rounding the entries would move a planted minimiser.
@@ -98,6 +102,7 @@ class LargeGenerator {
     const double aspect = wide ? draws_.decades(-0.6, 0) : draws_.decades(0.1, 0.9);
     p_.rows = std::lround(aspect * static_cast<double>(p_.cols));
     if (!moderate() && p_.classes <= 3 && oddity(0.01, "tall")) p_.rows = 2000 + draws_.below(2000);
+    if (is_sum_) p_.rows = size_between(kFewestTermsOfSum, 4 * kFewestTermsOfSum, 1);
     p_.rows = std::clamp(p_.rows, 2 * p_.classes + 6, kMostEntries / p_.cols);
   }
 
@@ -109,7 +114,7 @@ class LargeGenerator {
       return std::exp2(std::round(most * (2 * draws_.uniform() - 1)));
     };
     column_unit_ = oddity(0.25, "all-scaled") ? power(20) : 1;
-    const bool scaled = !moderate() && oddity(0.3, "scaled");
+    const bool scaled = (is_sum_ || !moderate()) && oddity(0.3, "scaled");
     for (Index j = 0; j < p_.cols; ++j) {
       scales_.push_back(column_unit_ * (scaled ? power(planted() ? 3 : 13) : 1));
     }
@@ -267,6 +272,7 @@ class LargeGenerator {
   }
 
   Draws draws_;
+  bool is_sum_;
   Instance p_;
   double target_unit_ = 1;
   double column_unit_ = 1;
@@ -276,6 +282,8 @@ class LargeGenerator {
 
 }  // namespace
 
-Instance draw_large(Index seed) { return LargeGenerator(seed).draw(); }
+Instance draw_large(Index seed) { return LargeGenerator(seed, false).draw(); }
+
+Instance draw_sum(Index seed) { return LargeGenerator(seed, true).draw(); }
 
 }  // namespace support

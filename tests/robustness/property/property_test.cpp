@@ -122,6 +122,11 @@ TEST(RandomProblems, WeightlessRows) {
   expect_measured_rate(try_family({4, 3}, draw), {80, 7715});
 }
 
+TEST(RandomProblems, Sums) {
+  const auto draw = [](Index seed) { return std::optional(draw_sum(seed)); };
+  expect_measured_rate(try_family({20, 7}, draw), {3, 600});
+}
+
 // Callbacks with many coordinates. Each takes thirty times as long, and they are far harder.
 TEST(RandomProblems, Secants) {
   const auto draw = [](Index seed) { return std::optional(draw_small(-1 - seed)); };

@@ -139,6 +139,12 @@ pxc_problem_set_hessian_norm = declare(
     problem=c_void_p,
     norm=c_void_p,
 )
+pxc_problem_set_least_batch = declare(
+    "pxc_problem_set_least_batch",
+    c_int32,
+    problem=c_void_p,
+    size=c_int64,
+)
 pxc_problem_check_derivatives = declare(
     "pxc_problem_check_derivatives",
     c_int32,

@@ -39,6 +39,8 @@ class Problem(Smooth):
         samples: n if f is the mean of n terms, or "online" for a stream. Each function then takes a
             `Batch` as its last argument, and returns the mean over it. In a stream, a number must
             give the same sample for as long as it is at or above `batch.oldest`.
+        least_batch: for a finite sum, the fewest samples that are worth a call. Lower it if one
+            sample takes long to evaluate, as a sentence does in a sequence model.
     """
 
     dimension: int
@@ -53,6 +55,7 @@ class Problem(Smooth):
     preconditioner: Callable[..., ArrayLike] | None = None
     hessian_norm: Callable[..., ArrayLike] | None = None
     samples: int | Literal["online"] | None = None
+    least_batch: int = 1024
 
     def __post_init__(self) -> None:
         if self.value_and_gradient is None and self.gradient is None:
@@ -111,6 +114,7 @@ class Problem(Smooth):
             (c.pxc_problem_set_hessian_norm, c.pxc_value_fn, "hessian_norm", ()),
         ):
             check(setter(handle, self._callback(scope, kind, name, shape)))
+        check(c.pxc_problem_set_least_batch(handle, self.least_batch))
         self._set_hessian(scope, handle)
         return handle
 

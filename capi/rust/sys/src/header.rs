@@ -199,6 +199,7 @@ extern "C" {
     ) -> pxc_error;
     pub fn pxc_problem_set_hessian_norm(problem: *mut pxc_problem, norm: pxc_value_fn)
         -> pxc_error;
+    pub fn pxc_problem_set_least_batch(problem: *mut pxc_problem, size: i64) -> pxc_error;
     pub fn pxc_problem_check_derivatives(
         problem: *const pxc_problem,
         penalty: *const pxc_penalty,
