@@ -66,7 +66,7 @@ run_harness() {
 
 need library
 need_packages python3-venv
-if [[ ${1:-} == callbacks || ${1:-} == passes ]]; then
+if [[ ${1:-} =~ ^(callbacks|passes|sums)$ ]]; then
   venv=$cache/venv-callbacks requirements=$here/callbacks/requirements.txt
 elif [[ ${1:-} == streams ]]; then
   venv=$cache/venv-streams requirements=$here/streams-requirements.txt
@@ -76,7 +76,7 @@ else
   need_packages python3-dev fortunes r-cran-{glmnet,janeaustenr,kernlab,mlbench,modeldata} \
     r-bioc-{all,bladderbatch,hsmmsinglecell}
 fi
-[[ ${1:-} == callbacks || ${1:-} == streams ]] || need_packages dataset-fashion-mnist
+[[ ${1:-} =~ ^(callbacks|streams|sums)$ ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then
   build kernels >&2
   exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \

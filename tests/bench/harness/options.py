@@ -20,6 +20,7 @@ SUITES = {
     "accuracy": "check the listed optima, at the default tolerance and at a tight one",
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
     "passes": "passes over the logistic cases through callbacks, against three of those peers",
+    "sums": "passes over sums that are no GLMs, against tuned Prox-SVRG, Katyusha and AdaGrad",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
     "layouts": "the time and memory of data in columns against the same in rows",
     "threads": "one thread against all, on single fits and in cross-validation",

@@ -1,0 +1,148 @@
+"""Passes over the terms of sums that are no GLMs, beside first-order methods tuned on each."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from statistics import geometric_mean
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import proxcubic as pxc
+
+from ..cache import recall, remember
+from ..data import Array
+from ..library import Settings
+from ..options import Options
+from ..peers import stochastic
+from ..peers.black_box import FinishedError, Trial, methods
+from ..problem import TARGET
+from ..report import Report, Row
+from ..sums import SUMS, Sum
+
+ROUGH_TARGET = 1e-2
+MOST_PASSES = 3000
+MOST_ADAGRAD_PASSES = 30
+BATCH_SIZES = (32, 128)
+STEPS = (2, 0.5, 8)  # over the largest eigenvalue of the Hessian at the start
+RATES = (0.3, 1, 0.1)
+
+
+def _objective(f: Sum, x: Array) -> float:
+    return f.evaluate(x, np.arange(f.terms))[0] + f.penalty(x)
+
+
+class _SumTrial(Trial):
+    """A whole sum for L-BFGS-B, with the ridge as part of f. It keeps F after each pass."""
+
+    def __init__(self, f: Sum) -> None:
+        self._f, self._gradient = f, np.zeros(0)
+        self.start = np.zeros(f.design.shape[1])
+        self.l1 = np.full_like(self.start, f.l1)
+        if math.isfinite(f.lower):
+            self.bounds = self.start + f.lower, self.start + math.inf
+        self.objectives: list[float] = []
+
+    def value(self, x: Array) -> float:
+        value, self._gradient = self._f.evaluate(x, np.arange(self._f.terms))
+        self.objectives.append(value + self._f.penalty(x))
+        if len(self.objectives) >= MOST_PASSES:
+            raise FinishedError
+        return value + self._f.l2 * float(x @ x) / 2
+
+    def gradient(self, x: Array) -> Array:
+        return self._gradient + self._f.l2 * x
+
+    def hvp(self, x: Array, v: Array) -> Array:
+        return self._f.hvp(x, v, np.arange(self._f.terms)) + self._f.l2 * v
+
+    def penalty(self, x: Array) -> float:
+        return float(self.l1 @ np.abs(x))
+
+    def prox(self, v: Array, step: float) -> Array:
+        return np.maximum(self._f.lower, v - np.clip(v, -step * self.l1, step * self.l1))
+
+
+def _first_within(history: Iterable[tuple[float, float]], goal: float) -> float:
+    return next((passes for passes, objective in history if objective <= goal), math.inf)
+
+
+def _tuned(f: Sum, method: Callable[..., stochastic.Run], steps: Array, goal: float, cap: float) -> float:
+    """Return the fewest passes to the goal on a grid, or infinity if none is below the cap."""
+    best, start = math.inf, _objective(f, np.zeros(f.design.shape[1]))
+    for step, size in itertools.product(steps, BATCH_SIZES):
+        for passes, x in method(f, step, size):
+            objective = _objective(f, x)
+            if passes >= min(best, cap) or not objective < start:
+                break
+            if objective <= goal:
+                best = passes
+    return best
+
+
+def _peers(f: Sum) -> dict[str, float]:
+    """Return F*, as L-BFGS-B finds it when run to its end, and each peer's passes."""
+    trial = _SumTrial(f)
+    trial.run(methods()["L-BFGS-B"])
+    optimum = min(trial.objectives)
+    goal = optimum * (1 + TARGET)
+    counts = {"L-BFGS-B": _first_within(enumerate(trial.objectives, 1), goal)}
+    v = np.random.default_rng(0).normal(size=len(trial.start))
+    for _ in range(10):
+        v = trial.hvp(trial.start, v / np.linalg.norm(v))
+    steps = np.array(STEPS) / np.linalg.norm(v)
+    for name, method in ("Katyusha", stochastic.katyusha), ("Prox-SVRG", stochastic.prox_svrg):
+        counts[name] = _tuned(f, method, steps, goal, min(counts.values()))
+    rough = optimum * (1 + ROUGH_TARGET)
+    counts["AdaGrad"] = _tuned(f, stochastic.adagrad, np.array(RATES), rough, MOST_ADAGRAD_PASSES)
+    return counts | {"optimum": optimum}
+
+
+def _solve(f: Sum, settings: Settings) -> tuple[list[tuple[float, float]], str]:
+    """Return the passes and F after each iteration, and the outcome."""
+    history: list[tuple[float, float]] = []
+    passes = 0.0
+
+    def counted(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            nonlocal passes
+            *vectors, batch = arguments
+            passes += batch.size / f.terms
+            return function(*vectors, batch.indices)
+
+        return call
+
+    size = f.design.shape[1]
+    problem = pxc.Problem(
+        size, value_and_gradient=counted(f.evaluate), hvp=counted(f.hvp), samples=f.terms, least_batch=1
+    )
+    penalty = pxc.ElasticNet(f.l1, f.l2, lower=f.lower if math.isfinite(f.lower) else None)
+    solver = pxc.Solver(progress=lambda so_far: history.append((passes, _objective(f, so_far.x))))
+    result = solver.set(**settings).solve(problem, penalty)
+    return [*history, (passes, _objective(f, result.x))], result.outcome
+
+
+def run(options: Options, report: Report) -> None:
+    """Solve each sum, with batches of any size allowed."""
+    report.note(
+        "A stochastic peer has the best of a grid of steps and batch sizes, and is stopped once "
+        "another peer has beaten it. The ratio is proxcubic's passes to 1e-6 over the best peer's."
+    )
+    ratios = []
+    for name, make in SUMS.items():
+        f = make(np.random.default_rng(0))
+        with threadpool_limits(1), np.errstate(all="ignore"):
+            key = f.design.shape, f.l1, f.l2
+            peers = recall("sums", name, key) or _peers(f)
+            remember("sums", name, key, peers)
+            history, outcome = _solve(f, options.settings)
+        optimum, of_adagrad = peers.pop("optimum"), peers.pop("AdaGrad")
+        passes = _first_within(history, optimum * (1 + TARGET))
+        ratios.append(passes / min(peers.values()))
+        row: Row = {"sum": name, "terms": f.terms, "coordinates": f.design.shape[1]}
+        row |= {"proxcubic": passes, **peers, "ratio": ratios[-1], "to stop": history[-1][0]}
+        row |= {"outcome": outcome, "error": history[-1][1] / optimum - 1}
+        row["to 1e-2"] = _first_within(history, optimum * (1 + ROUGH_TARGET))
+        report.row("Passes over the terms", row | {"AdaGrad to 1e-2": of_adagrad})
+    report.note(f"Geometric mean of the ratios: {geometric_mean(ratios):.2f}.")
