@@ -39,10 +39,11 @@ packages_for() {
           zlib1g-dev) ;;
       tests)
         packages+=(abigail-tools libgmock-dev libgtest-dev libopenblas0-openmp
-          libopenblas0-serial libopenmpi-dev librapidcheck-dev openmpi-bin python3) ;;
+          libopenblas0-serial libopenmpi-dev librapidcheck-dev openmpi-bin python3 r-cran-mass
+          r-cran-survival) ;;
       sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16 mold) ;;
       lint) packages+=(clang-format-16 clang-tidy-16 git libbenchmark-dev python3-venv shellcheck) ;;
-      aarch64) packages+=(g++-aarch64-linux-gnu qemu-user) ;;
+      aarch64) packages+=(g++-aarch64-linux-gnu qemu-user r-cran-mass r-cran-survival) ;;
       mpich) packages+=(libmpich-dev mpich) ;;
       deb) packages+=(debhelper libopenmpi-dev) ;;
       wheel) packages+=(python3-venv) ;;

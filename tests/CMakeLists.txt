@@ -4,6 +4,13 @@ include(GoogleTest)
 
 set(PROXCUBIC_TEST_FILES "" CACHE STRING "Build only the *_test.cpp files that match this regex")
 
+# Public tables, from R's packages.
+find_program(RSCRIPT Rscript REQUIRED)
+set(tables ${CMAKE_CURRENT_BINARY_DIR}/tables)
+execute_process(COMMAND ${RSCRIPT} ${CMAKE_CURRENT_SOURCE_DIR}/statistics/tables.R ${tables}
+  COMMAND_ERROR_IS_FATAL ANY)
+add_compile_definitions(PROXCUBIC_TABLES="${tables}")
+
 # One program for each folder. The tests' own code is not optimised: it compiles in half the time.
 add_custom_target(library_tests)
 foreach(folder base linalg penalties losses problems curvature subsolvers stopping schedules methods

@@ -4,7 +4,7 @@
 source "$(dirname "$0")/../../tests/bindings/common.sh"
 
 check_declarations python
-need_packages cmake python3-venv
+need_packages cmake python3-venv r-cran-mass r-cran-survival
 need_python_tools python capi/python/tests/requirements.txt
 python=$python_tools/bin/python
 # Without the first, scikit-learn skips one of its checks.

@@ -172,7 +172,8 @@ def python(header: Header) -> str:
     lines += [f"{name} = {number}" for name, number in header.constants.items()]
     for name, members in header.structs.items():
         fields = (f'        ("{m.name}", {kind(m)}),' for m in members)
-        lines += [f"\n\nclass {name}(Structure):", "    _fields_ = (", *fields, "    )\n\n"]
+        lines += [f"\n\nclass {name}(Structure):", "    _fields_ = (", *fields, "    )"]
+    lines.append("\n")
     for f in header.callbacks:
         lines.append(call(f"{f.name} = CFUNCTYPE", [*map(kind, [f.result, *f.parameters])]))
     lines.append("")

@@ -79,7 +79,7 @@ TEST_F(Coefficients, AnOddsRatioHasItsTextbookError) {
                                           std::sqrt(1.0 / 3 + 1.0 / 5)}));
 }
 
-// The values are R's; see tests/statistics/tables.
+// The values are R's; see tests/statistics/r_values.R.
 TEST_F(Coefficients, TestsFollowTheKindOfWeightAndTheClusters) {
   write_file("cars", real_table("mtcars"));
   const std::string line = "cars --loss squared --target mpg --weights disp --coefficients c ";

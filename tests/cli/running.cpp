@@ -18,8 +18,7 @@ std::string contents_of(const std::filesystem::path& path) {
 }
 
 std::string real_table(const std::string& name) {
-  return contents_of(std::filesystem::path(__FILE__).parent_path() / "../statistics/tables" /
-                     (name + ".csv"));
+  return contents_of(std::filesystem::path(PROXCUBIC_TABLES) / (name + ".csv"));
 }
 
 void write_file(const std::filesystem::path& path, std::string_view bytes) {

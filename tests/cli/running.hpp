@@ -21,7 +21,7 @@ struct Result {
 };
 
 std::string contents_of(const std::filesystem::path& path);
-// One of tests/statistics/tables.
+// One of the tables of tests/statistics/tables.R.
 std::string real_table(const std::string& name);
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 Strings split(const std::string& text, char separator);

@@ -1,4 +1,4 @@
-// Three real tables, against values from R that tables/make.R prints.
+// Three real tables, against values from R that r_values.R prints.
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -13,7 +13,7 @@ namespace {
 class Table {
  public:
   explicit Table(const std::string& name) {
-    std::ifstream file(std::filesystem::path(__FILE__).parent_path() / "tables" / (name + ".csv"));
+    std::ifstream file(std::filesystem::path(PROXCUBIC_TABLES) / (name + ".csv"));
     std::string header, cell;
     std::getline(file, header);
     for (std::string line; std::getline(file, line);) {

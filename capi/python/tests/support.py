@@ -1,6 +1,8 @@
 """Problems whose answers are known without the library."""
 
+import subprocess
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -24,9 +26,11 @@ DESIGN = np.column_stack([A, np.ones(60)])
 
 
 def real_table(name: str) -> Any:
-    """One of the tables for which tests/statistics/tables/make.R prints R's values."""
-    path = Path(__file__).parents[3] / "tests/statistics/tables" / f"{name}.csv"
-    return pd.read_csv(path)
+    """One of the tables for which tests/statistics/r_values.R prints R's values."""
+    script = Path(__file__).parents[3] / "tests/statistics/tables.R"
+    with TemporaryDirectory() as folder:
+        subprocess.run(["Rscript", script, folder], check=True)
+        return pd.read_csv(Path(folder, f"{name}.csv"))
 
 
 def least_squares(matrix: Array, targets: Array) -> Array:
