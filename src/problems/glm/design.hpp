@@ -125,6 +125,7 @@ class Design : public Coordinates {
 
   // The work space of a pass.
   std::vector<Worker> workers_;
+  std::vector<Index> support_;
   Vector constants_, coefficients_, by_row_;
 };
 

@@ -4,6 +4,13 @@
 #include "problems/glm/design.hpp"
 
 namespace proxcubic {
+namespace {
+
+// With this many features, and so few of them in x, a product picks those out of dense rows.
+constexpr Index kLeastFeaturesSkipped = 256;
+constexpr Index kFeaturesPerNonzero = 24;
+
+}  // namespace
 
 struct Design::Pass {
   Sample sample;
@@ -132,17 +139,35 @@ bool Design::multiply_at_once(Sample sample, View x) {
     by_row_.assign(sample.size, 0.0);
     return true;
   }
-  if (!along_columns(sample)) return false;
-  const Index count = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
-  workers_.resize(std::max(std::ssize(workers_), count));
-  pool_.run(count, [&](Index index) {
-    Vector& sums = index > 0 ? workers_[index].sums : by_row_;
-    sums.assign(rows(), 0.0);
-    const Sample mine = share(features(), index, count);
-    if (count == 1) return data().multiply(sample, x, sums);
-    transpose_->add_transposed(mine, x.subspan(mine.first), sums);
-  });
-  for (Index index = 1; index < count; ++index) simd::add_scaled(1, workers_[index].sums, by_row_);
+  if (along_columns(sample)) {
+    const Index count = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
+    workers_.resize(std::max(std::ssize(workers_), count));
+    pool_.run(count, [&](Index index) {
+      Vector& sums = index > 0 ? workers_[index].sums : by_row_;
+      sums.assign(rows(), 0.0);
+      const Sample mine = share(features(), index, count);
+      if (count == 1) return data().multiply(sample, x, sums);
+      transpose_->add_transposed(mine, x.subspan(mine.first), sums);
+    });
+    for (Index index = 1; index < count; ++index)
+      simd::add_scaled(1, workers_[index].sums, by_row_);
+    return true;
+  }
+  if (sparse() || data().by_columns() || features() < kLeastFeaturesSkipped) return false;
+  support_.clear();
+  coefficients_.clear();
+  for (Index j = 0; j < features(); ++j) {
+    if (x[j] == 0) continue;
+    if (kFeaturesPerNonzero * std::ssize(support_) > features()) return false;
+    support_.push_back(j);
+    coefficients_.push_back(x[j]);
+  }
+  by_row_.resize(sample.size);
+  Vector entries(support_.size() + 1);
+  for (Index k = 0; k < sample.size; ++k) {
+    data().read(sample[k], {support_}, nullptr, entries.data());
+    by_row_[k] = simd::dot(coefficients_, entries);
+  }
   return true;
 }
 

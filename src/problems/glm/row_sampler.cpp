@@ -5,6 +5,7 @@
 namespace proxcubic {
 namespace {
 
+constexpr Index kCandidatesPerDraw = 4;
 // Shares of the mean that are added to every row's leverage and curvature. A row can matter though
 // it is short, or though its loss is flat at present.
 constexpr double kLeverageFloor = 0.5;
@@ -42,12 +43,39 @@ View RowSampler::leverages(Sample population, View metric) {
 }
 
 bool RowSampler::draw(Sample population, View curvatures, Index size, View metric, Random& random) {
-  if (size == population.size) return false;
-  const View leverage = size < population.size ? leverages(population, metric) : View();
-  const double mean = simd::sum(curvatures) / static_cast<double>(population.size);
+  // Dense rows seldom have a rare feature, so draw from a uniform sample a few times the size. But
+  // in a matrix stored by columns, reading that sample costs as much as reading all rows.
+  if (design_.sparse() || design_.run() > 1 || have_all_leverages_ ||
+      4 * kCandidatesPerDraw * size >= population.size)
+    return draw_from(population, curvatures, size, metric, random);
+  random.stratify({0, population.size}, kCandidatesPerDraw * size, candidates_);
+  // Threads move the dual points of different rows at once, so no row may occur twice.
+  candidates_.erase(std::unique(candidates_.begin(), candidates_.end()), candidates_.end());
+  const Index count = std::ssize(candidates_);
+  candidate_rows_.resize(count);
+  candidate_curvatures_.resize(count);
+  for (Index k = 0; k < count; ++k) {
+    candidate_rows_[k] = population[candidates_[k]];
+    candidate_curvatures_[k] = curvatures[candidates_[k]];
+  }
+  if (draw_from(Sample::of(candidate_rows_), candidate_curvatures_, size, metric, random)) {
+    for (Index& place : places_) place = candidates_[place];
+  } else {
+    places_.assign(candidates_.begin(), candidates_.end());
+    multiples_.assign(count, 1.0);
+  }
+  for (double& multiple : multiples_)
+    multiple *= static_cast<double>(population.size) / static_cast<double>(count);
+  return true;
+}
+
+bool RowSampler::draw_from(Sample rows, View curvatures, Index size, View metric, Random& random) {
+  if (size == rows.size) return false;
+  const View leverage = size < rows.size ? leverages(rows, metric) : View();
+  const double mean = simd::sum(curvatures) / static_cast<double>(rows.size);
   const double floor = leverage.empty() ? 0 : kCurvatureFloor * mean;
   const double total = leverage.empty()
-                           ? mean * static_cast<double>(population.size)
+                           ? mean * static_cast<double>(rows.size)
                            : simd::dot(leverage, curvatures) + floor * simd::sum(leverage);
   if (!(total > kLeastTotal && total < kInfinity)) return false;
   // Systematic sampling, with probabilities in proportion to curvature times leverage.
@@ -56,10 +84,10 @@ bool RowSampler::draw(Sample population, View curvatures, Index size, View metri
     return std::min(kLargestProbability,
                     rate * (curvatures[k] + floor) * (leverage.empty() ? 1 : leverage[k]));
   };
-  places_.resize(std::min(size, population.size) + 3);
+  places_.resize(std::min(size, rows.size) + 3);
   Index count = 0;
   double reached = random.uniform();
-  for (Index k = 0; k < population.size; ++k) {
+  for (Index k = 0; k < rows.size; ++k) {
     places_[count] = k;
     reached += probability(k);
     count = static_cast<Index>(reached);

@@ -21,10 +21,12 @@ class RowSampler {
 
  private:
   View leverages(Sample population, View metric);
+  bool draw_from(Sample rows, View curvatures, Index size, View metric, Random& random);
 
   Design& design_;
+  std::vector<Index> candidates_, candidate_rows_;
   Buffer<Index> places_;
-  Buffer<double> multiples_, leverages_, all_leverages_;
+  Buffer<double> multiples_, leverages_, all_leverages_, candidate_curvatures_;
   Index measured_ = 0;  // rows
   bool have_all_leverages_ = false;
 };
