@@ -1,6 +1,7 @@
 #include "problems/callbacks/derivative_check.hpp"
 
 #include "penalties/elastic_net.hpp"
+#include "penalties/penalty_sum.hpp"
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
 
@@ -14,8 +15,8 @@ pxc_error pxc_problem_check_derivatives(const pxc_problem* problem, const pxc_pe
     const View point = array_argument("x", dimension, x);
     require_finite("x", point);
     const Binding binding{f.penalised()};
-    const auto h =
-        penalty != nullptr ? penalty->penalty->bind(binding) : ElasticNet(0, 0).bind(binding);
+    const auto h = penalty != nullptr ? plain_part(penalty_of(penalty), binding.size)->bind(binding)
+                                      : ElasticNet(0, 0).bind(binding);
     check_derivatives(f, *h, point);
   });
 }

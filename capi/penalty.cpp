@@ -1,6 +1,8 @@
 #include "penalties/catalogue.hpp"
 #include "penalties/group_lasso.hpp"
+#include "penalties/penalty_sum.hpp"
 #include "penalty_handle.hpp"
+#include "problem_handle.hpp"
 
 namespace {
 
@@ -8,18 +10,36 @@ using proxcubic::array_argument;
 using proxcubic::ElasticNet;
 using proxcubic::GroupLasso;
 using proxcubic::optional_array;
+using proxcubic::PenaltySum;
 
 template <class Make>
 pxc_error create_penalty(pxc_penalty** out, const Make& make) {
   return proxcubic::create(out, [&] { return pxc_penalty{make()}; });
 }
 
-ElasticNet& net_of(pxc_penalty* handle, const char* wanted) {
-  proxcubic::Penalty* penalty = proxcubic::present("penalty", handle).penalty.get();
-  if (auto* groups = dynamic_cast<GroupLasso*>(penalty)) return groups->net();
-  if (auto* net = dynamic_cast<ElasticNet*>(penalty)) return *net;
-  throw proxcubic::BadArgument(
-      proxcubic::text("penalty takes no ", wanted, "; only the elastic net and group lasso do"));
+template <class Change>
+void change_net(pxc_penalty* handle, const char* wanted, const Change& change) {
+  const proxcubic::Blocks* blocks = proxcubic::present("penalty", handle).penalty->blocks();
+  proxcubic::require(blocks != nullptr, "penalty takes no ", wanted,
+                     "; only the elastic net and group lasso do");
+  if (blocks->groups() != nullptr) {
+    auto copy = std::make_shared<GroupLasso>(*blocks->groups());
+    change(copy->net());
+    handle->penalty = std::move(copy);
+  } else {
+    auto copy = std::make_shared<ElasticNet>(blocks->net());
+    change(*copy);
+    handle->penalty = std::move(copy);
+  }
+}
+
+proxcubic::AffineMap map_of(const pxc_matrix* handle, int64_t count, const double* shift) {
+  const proxcubic::Matrix& matrix = *proxcubic::present("matrix", handle).matrix;
+  proxcubic::require(count == matrix.rows->count(), "count is ", count, ", but the matrix has ",
+                     matrix.rows->count(), " rows");
+  const proxcubic::View given = optional_array("shift", count, shift);
+  proxcubic::require_finite("shift", given);
+  return {matrix.rows, matrix.shifts, {given.begin(), given.end()}};
 }
 
 }  // namespace
@@ -40,16 +60,20 @@ pxc_error pxc_penalty_create_group_lasso(double strength, double l1, double l2, 
 }
 
 pxc_error pxc_penalty_set_factors(pxc_penalty* penalty, int64_t count, const double* factors) {
-  return proxcubic::guarded(
-      [&] { net_of(penalty, "factors").set_factors(array_argument("factors", count, factors)); });
+  return proxcubic::guarded([&] {
+    change_net(penalty, "factors", [&](ElasticNet& net) {
+      net.set_factors(array_argument("factors", count, factors));
+    });
+  });
 }
 
 pxc_error pxc_penalty_set_bounds(pxc_penalty* penalty, int64_t count, const double* lower,
                                  const double* upper) {
   return proxcubic::guarded([&] {
     proxcubic::require_size("count", count, 0);
-    net_of(penalty, "bounds")
-        .set_bounds(optional_array("lower", count, lower), optional_array("upper", count, upper));
+    change_net(penalty, "bounds", [&](ElasticNet& net) {
+      net.set_bounds(optional_array("lower", count, lower), optional_array("upper", count, upper));
+    });
   });
 }
 
@@ -84,6 +108,33 @@ pxc_error pxc_penalty_create_l2_ball(double radius, pxc_penalty** out) {
 pxc_error pxc_penalty_create_custom(pxc_penalty_fn value, pxc_prox_fn prox, void* user,
                                     pxc_penalty** out) {
   return create_penalty(out, [&] { return proxcubic::make_custom({value, prox, user}); });
+}
+
+pxc_error pxc_penalty_create_linear_constraints(const pxc_matrix* matrix, int64_t count,
+                                                const double* lower, const double* upper,
+                                                pxc_penalty** out) {
+  return create_penalty(out, [&] {
+    proxcubic::AffineMap map = map_of(matrix, count, nullptr);
+    const auto box = std::make_shared<ElasticNet>(0, 0);
+    box->set_bounds(optional_array("lower", count, lower), optional_array("upper", count, upper));
+    return std::make_unique<PenaltySum>(box, std::move(map));
+  });
+}
+
+pxc_error pxc_penalty_create_composed(const pxc_penalty* g, const pxc_matrix* matrix, int64_t count,
+                                      const double* shift, pxc_penalty** out) {
+  return create_penalty(out, [&] {
+    return std::make_unique<PenaltySum>(proxcubic::present("g", g).penalty,
+                                        map_of(matrix, count, shift));
+  });
+}
+
+pxc_error pxc_penalty_create_sum(const pxc_penalty* first, const pxc_penalty* second,
+                                 pxc_penalty** out) {
+  return create_penalty(out, [&] {
+    return std::make_unique<PenaltySum>(proxcubic::present("first", first).penalty,
+                                        proxcubic::present("second", second).penalty);
+  });
 }
 
 void pxc_penalty_destroy(pxc_penalty* penalty) { proxcubic::destroy(penalty); }

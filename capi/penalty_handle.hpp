@@ -4,7 +4,7 @@
 #include "penalties/penalty.hpp"
 
 struct pxc_penalty {
-  std::unique_ptr<proxcubic::Penalty> penalty;
+  std::shared_ptr<const proxcubic::Penalty> penalty;  // sums share it, so a change replaces it
 };
 
 namespace proxcubic {

@@ -5,7 +5,8 @@
 using namespace proxcubic;
 
 static_assert(static_cast<int>(Outcome::kConverged) == PXC_CONVERGED &&
-              static_cast<int>(Outcome::kUnbounded) == PXC_UNBOUNDED && kOnline == PXC_ONLINE);
+              static_cast<int>(Outcome::kUnbounded) == PXC_UNBOUNDED &&
+              static_cast<int>(Outcome::kInfeasible) == PXC_INFEASIBLE && kOnline == PXC_ONLINE);
 
 pxc_error pxc_solver_create(pxc_solver** out) {
   return create(out, [] { return pxc_solver{}; });
@@ -58,4 +59,14 @@ pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_pe
 
 int32_t pxc_solver_outcome(const pxc_solver* solver) {
   return solver != nullptr ? static_cast<int32_t>(solver->state.results.outcome) : PXC_UNSOLVED;
+}
+
+pxc_error pxc_solver_get_multipliers(const pxc_solver* solver, int64_t capacity,
+                                     double* multipliers, int64_t* count) {
+  return guarded([&] {
+    const Vector& found = present("solver", solver).state.results.multipliers;
+    const Span out = array_argument("multipliers", capacity, multipliers);
+    present("count", count) = std::ssize(found);
+    if (out.size() >= found.size()) std::ranges::copy(found, out.begin());
+  });
 }

@@ -56,7 +56,8 @@ enum {
   PXC_TIME_LIMIT = 4,      /* max_seconds */
   PXC_STOPPED = 5,         /* a callback returned PXC_STOP */
   PXC_STALLED = 6,         /* no step lowers F, yet the tolerance is not met */
-  PXC_UNBOUNDED = 7        /* F keeps falling along a ray: there is no minimiser */
+  PXC_UNBOUNDED = 7,       /* F keeps falling along a ray: there is no minimiser */
+  PXC_INFEASIBLE = 8       /* the constraints cannot all be met; the message names rows */
 };
 
 typedef struct pxc_matrix pxc_matrix;
@@ -327,6 +328,27 @@ typedef int32_t (*pxc_prox_fn)(void *user, int64_t count, double step, const dou
 pxc_error pxc_penalty_create_custom(pxc_penalty_fn value, pxc_prox_fn prox, void *user,
                                     pxc_penalty **out);
 
+/* The next three build h = h0(x) + the sum of g_k(D_k x - shift_k). A matrix has one column for
+ * each penalised coordinate, and its arrays must stay valid for as long as the penalty is used.
+ * Other penalties are copied as they are now. Streams, sharded problems and covariances refuse
+ * these.
+ *
+ * lower <= matrix x <= upper. count is the number of rows. Limits may be infinite or equal, and
+ * either array may be NULL for no limit on that side. Unlike bounds, these constraints may be
+ * violated at the points that callbacks get; see the result "violation". */
+pxc_error pxc_penalty_create_linear_constraints(const pxc_matrix *matrix, int64_t count,
+                                                const double *lower, const double *upper,
+                                                pxc_penalty **out);
+
+/* g(matrix x - shift). count is the number of rows, and shift may be NULL. g is any penalty that
+ * has no matrix itself, and its arrays have one entry for each row. */
+pxc_error pxc_penalty_create_composed(const pxc_penalty *g, const pxc_matrix *matrix, int64_t count,
+                                      const double *shift, pxc_penalty **out);
+
+/* first + second. Either may be a sum. */
+pxc_error pxc_penalty_create_sum(const pxc_penalty *first, const pxc_penalty *second,
+                                 pxc_penalty **out);
+
 /* NULL is safe. */
 void pxc_penalty_destroy(pxc_penalty *penalty);
 
@@ -390,6 +412,13 @@ int32_t pxc_solver_outcome(const pxc_solver *solver);
  * solve. count is at most the result "iterations". */
 pxc_error pxc_solver_get_trace(const pxc_solver *solver, const char *name, int64_t count,
                                double *values);
+
+/* Writes the number of the last solve's multipliers: one for each row of each matrix in the
+ * penalty, in the order of the sum. If capacity is at least that, it also writes them. At a
+ * minimiser, f's gradient plus each transposed matrix times its multipliers, plus a subgradient of
+ * the terms without a matrix, is zero. multipliers may be NULL if capacity is 0. */
+pxc_error pxc_solver_get_multipliers(const pxc_solver *solver, int64_t capacity,
+                                     double *multipliers, int64_t *count);
 
 /* ---- A GLM on a stream of rows ----
  * Fits rows in one pass, in bounded memory. At any time, pxc_solve on the stream gives the model

@@ -43,6 +43,8 @@ constexpr std::array kResults{
     ResultInfo{
         "prior_rows", &Figures::prior_rows,
         "stream of rows: the strength of the automatic ridge, as a number of rows; 0 without one"},
+    ResultInfo{"violation", &Figures::violation,
+               "the most by which x misses a linear constraint, relative to the row's size"},
 };
 
 }  // namespace

@@ -24,6 +24,7 @@ class SparseCholesky {
 
   // For the whole pattern; a part costs no more. Infinite if the factor would be too large to hold.
   const Cost& cost() const { return cost_; }
+  Indices order() const { return order_; }
 
   // Factorises matrix + diag(added), without the rows and columns where `added` is infinite. If
   // rounding or negative curvature makes that fail, the diagonal is shifted until it succeeds.

@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "paths/path.hpp"
 #include "penalties/kinks.hpp"
+#include "penalties/penalty_sum.hpp"
 
 namespace proxcubic {
 namespace {
@@ -18,7 +19,8 @@ double largest_useful_scale(const SolverState& outer, const Problem& problem,
   state.options.threads = outer.options.threads;
   state.options.standardize = outer.options.standardize;
   state.observers.interrupt = outer.observers.interrupt;
-  Fit fit(state, problem, penalty);
+  const auto plain = plain_part(penalty, problem.penalised());
+  Fit fit(state, problem, plain.get());
   Oracle& oracle = fit.oracle();
   require(oracle.traits().samples != kOnline,
           "an online problem has no known largest scale; choose the scales yourself");

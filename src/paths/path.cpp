@@ -47,6 +47,7 @@ void FirstFailure::note(const Results& results) {
   if (outcome_ != Outcome::kConverged) return;
   outcome_ = results.outcome;
   message_ = results.figures.message;
+  own_message_ = results.own_message;
 }
 
 void FirstFailure::report(Results& results) const {
@@ -55,6 +56,7 @@ void FirstFailure::report(Results& results) const {
   results.figures.certified = 0;
   results.figures.outcome = outcome_name(outcome_);
   results.figures.message = message_;
+  results.own_message = own_message_;
 }
 
 void follow_path(SolverState& state, const Problem& problem, const Penalty* penalty, View scales,
@@ -74,7 +76,7 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
     if (interrupts(point.outcome)) {
       Vector own(x.size());
       oracle.from_user(x, own);
-      point.objective += (scale - scales[point.index - 1]) * fit.whole().penalty().value(own);
+      point.objective += (scale - scales[point.index - 1]) * fit.penalty_at(own);
     } else {
       if (predicts && point.outcome == Outcome::kConverged) {
         predictor.advance(scales[point.index - 1], scale, x);

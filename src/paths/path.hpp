@@ -36,6 +36,7 @@ class FirstFailure {
  private:
   Outcome outcome_ = Outcome::kConverged;
   const char* message_ = "";
+  std::shared_ptr<const std::string> own_message_;
 };
 
 }  // namespace proxcubic

@@ -43,8 +43,9 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
   void residual_jacobian(const ProxPoint& at, View direction, Span out) const override {
     std::ranges::fill(out.subspan(size_), 0.0);
     if (size_ == 0) return;
-    inner_->residual_jacobian({in_units(at.v, work1_), inner_weights(at.weights), last_prox_},
-                              in_units(direction, work3_), out.first(size_));
+    inner_->residual_jacobian(
+        {in_units(at.v, work1_), inner_weights(at.weights), last_prox_, at.relative_step},
+        in_units(direction, work3_), out.first(size_));
     for (Index j = 0; j < size_ && !units_are_one_; ++j) out[j] /= units_[j];
   }
 

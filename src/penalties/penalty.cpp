@@ -5,12 +5,6 @@
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
-namespace {
-
-// The finite-difference step, relative to v. It crosses few kinks, and leaves nine correct digits.
-constexpr double kRelativeStep = 1e-7;
-
-}  // namespace
 
 const ElasticNet* Penalty::separable() const {
   const Blocks* form = blocks();
@@ -28,7 +22,7 @@ void Penalty::residual_jacobian(const ProxPoint& at, View direction, Span out) c
     overlap += std::abs(direction[j] * at.v[j]);
     square += direction[j] * direction[j];
   }
-  const double step = overlap > 0 ? kRelativeStep * overlap / square : kRelativeStep;
+  const double step = overlap > 0 ? at.relative_step * overlap / square : at.relative_step;
   perturbed_.resize(out.size());
   for (std::size_t j = 0; j < out.size(); ++j) perturbed_[j] = at.v[j] + step * direction[j];
   prox(perturbed_, at.weights, out);

@@ -30,11 +30,14 @@ struct FlatDirections {
 // The inputs and the result of a call of prox().
 struct ProxPoint {
   View v, weights, x;
+  // Of a difference of proxes, relative to v. This crosses few kinks, and leaves nine digits.
+  double relative_step = 1e-7;
 };
 
 class ElasticNet;
 class GroupLasso;
 class Penalty;
+class PenaltySum;
 
 // h is a sum over disjoint blocks of coordinates, each of which can be minimised on its own: an
 // elastic net within bounds, plus a norm of each block.
@@ -79,6 +82,7 @@ class Penalty {
     const Blocks* blocks = nullptr;
     const Conjugate* conjugate = nullptr;
     const Norm* norm = nullptr;
+    const PenaltySum* sum = nullptr;
   };
 
   virtual ~Penalty() = default;

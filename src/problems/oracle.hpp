@@ -31,6 +31,7 @@ class Oracle {
     Index samples = 0;     // or kOnline
     bool has_value = true;
     bool quadratic = false;
+    bool varies = false;         // f may change between solves
     bool piecewise = false;      // the Hessian jumps
     bool differences = false;    // products are differences of gradients, sized by the metric
     bool only_products = false;  // nothing is known of the Hessian but products, a call each

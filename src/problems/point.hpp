@@ -16,6 +16,7 @@ struct Point {
   Sample sample = {};
   double value = kNaN;  // stays NaN if the oracle has no values
   Vector gradient = {};
+  Vector gradient_of_f = {};  // where an AugmentedOracle has added to it
   // A GLM's margins z, and its loss's weighted first and second derivatives in z, as OutputLoss
   // lays them out. Only the oracle that wrote them reads them.
   Buffer<double> margins = {}, slopes = {}, curvatures = {};

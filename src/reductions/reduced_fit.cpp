@@ -9,12 +9,24 @@ namespace {
 
 constexpr std::array kReductions{summary_of_rows, working_columns, by_dual_ascent, row_space};
 
+SplitPenalty split_of(const Penalty* penalty, Index size) {
+  if (penalty != nullptr && penalty->forms().sum != nullptr)
+    return penalty->forms().sum->split(size);
+  return {plain_part(penalty, size), {}};
+}
+
 }  // namespace
 
 ReducedFit::ReducedFit(SolverState& state, const Problem& problem, const Penalty* penalty,
                        Index points, Monitor::Clock::time_point started)
-    : state_(state), whole_(state, problem, penalty, started), points_left_(points) {
+    : state_(state),
+      split_(split_of(penalty, problem.penalised())),
+      whole_(state, problem, split_.plain.get(), started),
+      points_left_(points) {
   const Options& options = state.options;
+  if (!split_.terms.empty())
+    composite_.emplace(whole_.oracle(), options,
+                       MappedTerms(split_, problem.penalised(), whole_.units()));
   // These options speak of the whole problem.
   if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0 ||
       options.max_iterations == 0)
@@ -35,9 +47,7 @@ std::optional<Outcome> ReducedFit::reduce(Span x) {
   }
 }
 
-Outcome ReducedFit::minimise(double scale, Span x) {
-  scale_ = scale;
-  state_.results = {};
+Outcome ReducedFit::minimise_plain(Span x) {
   std::optional<Outcome> outcome = reduce(x);
   --points_left_;
   // The whole problem can still say what F is at the start.
@@ -46,15 +56,49 @@ Outcome ReducedFit::minimise(double scale, Span x) {
   if (!outcome) {
     reduction_.reset();
     tried_ = kReductions.size();
-    outcome = whole_.resume(scale, x).outcome;
+    outcome = whole_.resume(scale_, x).outcome;
   }
-  announce(state_.observers, *outcome, state_.results);
   return *outcome;
+}
+
+// A minimiser of the plain part that meets the constraints is the answer, with the same gap.
+Outcome ReducedFit::minimise_composite(Span x) {
+  composite_->set_scale(scale_);
+  if (composite_->may_be_inactive()) {
+    const Vector start(x.begin(), x.end());
+    const Outcome outcome = minimise_plain(x);
+    state_.results.figures.violation = composite_->violation_at(x);
+    if (interrupts(outcome) ||
+        (outcome == Outcome::kConverged && state_.results.figures.violation == 0))
+      return outcome;
+    if (outcome != Outcome::kConverged) std::ranges::copy(start, x.begin());
+    reduction_.reset();
+    tried_ = kReductions.size();
+    for (Figures& figures : state_.results.trace)
+      figures.certified = 0, figures.duality_gap = kInfinity;
+    state_.results.figures.certified = 0;
+  }
+  lacks_gap_ = false;
+  return *whole_.resume(*composite_, scale_, x).outcome;
+}
+
+Outcome ReducedFit::minimise(double scale, Span x) {
+  scale_ = scale;
+  state_.results = {};
+  const Outcome outcome = composite_ ? minimise_composite(x) : minimise_plain(x);
+  state_.results.multipliers.resize(split_.multipliers);
+  if (composite_) composite_->describe(state_.results);
+  announce(state_.observers, outcome, state_.results);
+  return outcome;
+}
+
+double ReducedFit::penalty_at(View x) {
+  return whole_.penalty().value(x) + (composite_ ? composite_->terms_at(x) : 0);
 }
 
 void ReducedFit::prefer_null_model(Span x) {
   Oracle& oracle = whole_.oracle();
-  if (oracle.dual() == nullptr || state_.options.gap_tolerance > 0) return;
+  if (composite_ || oracle.dual() == nullptr || state_.options.gap_tolerance > 0) return;
   const Index size = whole_.problem().penalised();
   Point null{.x = Vector(x.size()), .sample = oracle.all()};
   oracle.from_user(x, null.x);

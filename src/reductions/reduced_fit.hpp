@@ -1,6 +1,7 @@
 // A fit, or the points of a path, by way of a smaller problem where one serves.
 #pragma once
 
+#include "reductions/composite/composite_method.hpp"
 #include "reductions/reduction.hpp"
 
 namespace proxcubic {
@@ -19,13 +20,20 @@ class ReducedFit {
   // Adds the duality gap to the results, where either of those has left it out.
   void add_gap(View x);
 
+  // With a sum of penalties, this fit has only the plain part.
   Fit& whole() { return whole_; }
+  // All of h at scale one, in the oracle's coordinates.
+  double penalty_at(View x);
 
  private:
   std::optional<Outcome> reduce(Span x);
+  Outcome minimise_plain(Span x);
+  Outcome minimise_composite(Span x);
 
   SolverState& state_;
+  SplitPenalty split_;
   Fit whole_;
+  std::optional<CompositeMethod> composite_;
   Index points_left_;
   std::size_t tried_ = 0;  // of the reductions
   std::unique_ptr<Reduction> reduction_;

@@ -1,13 +1,16 @@
 // What a solve reports.
 #pragma once
 
+#include <memory>
+#include <string>
+
 #include "base/types.hpp"
 #include "stopping/outcome.hpp"
 
 namespace proxcubic {
 
 // The state after an iteration. The table in fitting/results.cpp gives each field its meaning, and
-// every string is static.
+// every string is static, but for a message that the Results own.
 struct Figures {
   const char* outcome = "unsolved";
   const char* message = "no solve has ended";
@@ -19,12 +22,15 @@ struct Figures {
   Index reductions = 0, reduced_bytes = 0, certified = 0;
   double progressive_loss = kNaN, prior_rows = 0;
   Index drift = 0;
+  double violation = 0;
 };
 
 struct Results {
   Outcome outcome = Outcome::kUnsolved;
   Figures figures;
   std::vector<Figures> trace;
+  Vector multipliers;
+  std::shared_ptr<const std::string> own_message;
 };
 
 // With its name and its message.

@@ -20,6 +20,7 @@ constexpr std::array kMessages{
     "no step lowers the objective; check the callbacks with pxc_problem_check_derivatives, check "
     "that f is convex, or loosen a tolerance that rounding errors do not allow",
     "the objective keeps falling as x grows, so there is no minimiser; add a penalty or bounds",
+    "the constraints cannot all be met",
 };
 
 constexpr auto kHeading =
@@ -42,6 +43,8 @@ void set_outcome(Results& results, Outcome outcome) {
   if (outcome != Outcome::kConverged) results.figures.certified = 0;
   results.figures.outcome = outcome_name(outcome);
   results.figures.message = kMessages[static_cast<std::size_t>(outcome)];
+  if (outcome == Outcome::kInfeasible && results.own_message)
+    results.figures.message = results.own_message->c_str();
 }
 
 void announce(const Observers& observers, Outcome outcome, Results& results) {
@@ -84,6 +87,14 @@ void Monitor::describe(const Point& point) {
   figures().duality_gap = kInfinity;
   figures().nonzeros = count_nonzeros(View(point.x).first(penalised_)) + request_.other_nonzeros;
   figures().batch_size = point.sample.size;
+  if (request_.amend) request_.amend(point, figures());
+}
+
+void Monitor::set_request(InnerRequest request) {
+  request_ = std::move(request);
+  if (request_.amend) figures().residual = kInfinity;
+  figures().duality_gap = kInfinity;
+  figures().certified = 0;
 }
 
 void Monitor::keep(const Point& point) {
@@ -92,7 +103,7 @@ void Monitor::keep(const Point& point) {
 }
 
 void Monitor::count() {
-  if (request_.expand) {
+  if (request_.expand || request_.amend) {
     figures().duality_gap = kInfinity;
     figures().certified = 0;
   }
@@ -146,6 +157,11 @@ Index Monitor::samples_left() const {
   return settings_.max_samples - results_.figures.samples_drawn;
 }
 
+double Monitor::work() const {
+  return static_cast<double>(results_.figures.gradient_samples + results_.figures.hvp_samples) /
+         static_cast<double>(oracle_.traits().samples);
+}
+
 bool Monitor::out_of_time() const {
   if (observers_.interrupt) observers_.interrupt();
   if (settings_.max_seconds == kInfinity) return false;
@@ -159,7 +175,8 @@ std::optional<Outcome> Monitor::limit(Index samples) const {
   const Figures& last = results_.figures;
   const bool whole = last.batch_size == oracle_.traits().samples;
   if ((whole && last.residual < request_.pause_at_error) ||
-      static_cast<double>(last.inner_iterations) > request_.pause_after_inner)
+      static_cast<double>(last.inner_iterations) > request_.pause_after_inner ||
+      work() > request_.pause_after_work)
     return Outcome::kUnsolved;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;

@@ -43,11 +43,15 @@ struct InnerRequest {
   // iterations is above the second.
   double pause_at_error = 0;
   double pause_after_inner = kInfinity;
+  double pause_after_work = kInfinity;  // see Monitor::work
 
   // Set for a smaller problem that stands in for the user's, whose gaps the user is not told.
   // It brings the user's x up to date, and returns it.
   std::function<View()> expand = {};
   Index other_nonzeros = 0;  // that the user's x has besides
+
+  // Set for a Lagrangian, whose gaps the user is not told either. It turns the figures into F's.
+  std::function<void(const Point&, Figures&)> amend = {};
 };
 
 // Ends the results with their outcome, and logs it.
@@ -63,6 +67,10 @@ class Monitor {
           const Penalty& penalty, Index penalised, Span x, Results& results,
           Clock::time_point started, InnerRequest request = {});
 
+  // For a method that makes inner solves itself.
+  void set_request(InnerRequest request);
+  View best() const { return x_; }
+
   // Takes an evaluated point as the best so far.
   void keep(const Point& point);
   // Ends an iteration with that point, and tells the user. If the iteration led to a worse point,
@@ -72,6 +80,8 @@ class Monitor {
   // `samples`.
   std::optional<Outcome> limit(Index samples = 0) const;
   Index samples_left() const;
+  // The gradients and products so far, in passes over all of f's terms.
+  double work() const;
 
   // The same on every rank. Throws StopRequested if the user has asked to stop.
   bool out_of_time() const;

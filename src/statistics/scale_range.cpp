@@ -6,6 +6,7 @@
 #include "linalg/vectors.hpp"
 #include "paths/path.hpp"
 #include "penalties/kinks.hpp"
+#include "penalties/penalty_sum.hpp"
 #include "reductions/reduced_fit.hpp"
 
 namespace proxcubic {
@@ -15,7 +16,8 @@ constexpr double kWeakEffect = 1e-2;   // relative to the strongest column's, in
 constexpr double kInsensitive = 1e-2;  // relative to the largest sensitivity
 
 bool has_largest_scale(const Glm& glm, const Penalty& penalty) {
-  return makes_zeros(*penalty.bind({glm.penalised()}), glm.penalised());
+  return makes_zeros(*plain_part(&penalty, glm.penalised())->bind({glm.penalised()}),
+                     glm.penalised());
 }
 
 // The largest unit of a penalised column over the smallest. A column's unit is its deviation over
@@ -29,7 +31,7 @@ double ratio_of_units(const Glm& glm, const Penalty& unbound) {
     for (Index e = 0; e < count; ++e)
       nonzero_weights[columns[e]] += values[e] != 0 ? glm.weight(i) : 0;
   }
-  const auto penalty = unbound.bind({glm.penalised()});
+  const auto penalty = plain_part(&unbound, glm.penalised())->bind({glm.penalised()});
   const std::vector<bool> kinked = kinked_coordinates(*penalty, glm.penalised());
   double least = kInfinity, most = 0;
   for (Index j = 0; j < glm.penalised(); ++j) {
@@ -60,7 +62,7 @@ class Sensitivity {
     Vector x(glm_.dimension()), own(x.size());
     if (fit.minimise(std::pow(10, power), x) == Outcome::kStopped) throw StopRequested();
     fit.whole().oracle().from_user(x, own);
-    return values_[power] = fit.whole().penalty().value(own);
+    return values_[power] = fit.penalty_at(own);
   }
 
   SolverState state_;

@@ -16,11 +16,13 @@ enum class Outcome : std::int32_t {
   kStopped,
   kStalled,
   kUnbounded,
+  kInfeasible,
 };
 
 inline const char* outcome_name(Outcome outcome) {
-  constexpr std::array kNames{"unsolved",   "converged", "iteration_limit", "sample_limit",
-                              "time_limit", "stopped",   "stalled",         "unbounded"};
+  constexpr std::array kNames{"unsolved",     "converged",  "iteration_limit",
+                              "sample_limit", "time_limit", "stopped",
+                              "stalled",      "unbounded",  "infeasible"};
   return kNames[static_cast<std::size_t>(outcome)];
 }
 

@@ -15,6 +15,7 @@ class Tolerance {
  public:
   Tolerance(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}
 
+  void set(double tolerance) { tolerance_ = tolerance; }
   void restart() { progress_ = 0; }
   void add_progress(double decrease) { progress_ += decrease; }
 

@@ -71,12 +71,14 @@ if [[ ${1:-} =~ ^(callbacks|passes|sums)$ ]]; then
 elif [[ ${1:-} == streams ]]; then
   venv=$cache/venv-streams requirements=$here/streams-requirements.txt
   need_packages time
+elif [[ ${1:-} == constraints ]]; then
+  venv=$cache/venv-constraints requirements=$here/constraints-requirements.txt
 else
   venv=$cache/venv requirements=$here/requirements.txt
   need_packages python3-dev fortunes r-cran-{glmnet,janeaustenr,kernlab,mlbench,modeldata} \
     r-bioc-{all,bladderbatch,hsmmsinglecell}
 fi
-[[ ${1:-} =~ ^(callbacks|streams|sums)$ ]] || need_packages dataset-fashion-mnist
+[[ ${1:-} =~ ^(callbacks|constraints|streams|sums)$ ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then
   build kernels >&2
   exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \

@@ -15,4 +15,6 @@ add_test(NAME docs.tables COMMAND ${tables})
 add_custom_target(docs_tables COMMAND ${tables} --write)
 
 add_custom_target(docs_picture COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/deblur_picture.py
-  $<TARGET_FILE:example_deblur> ${PROJECT_SOURCE_DIR}/docs/deblur.png)
+  $<TARGET_FILE:example_deblur> ${PROJECT_SOURCE_DIR}/docs/deblur.png
+  COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/deblur_picture.py
+  $<TARGET_FILE:example_denoise> ${PROJECT_SOURCE_DIR}/docs/denoise.png)

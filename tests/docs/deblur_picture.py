@@ -1,4 +1,4 @@
-"""Draws the tutorial's picture from the example's output: deblur_picture.py PROGRAM PNG"""
+"""Draws a picture of the manual from an example's output: deblur_picture.py PROGRAM PNG"""
 
 import struct
 import subprocess

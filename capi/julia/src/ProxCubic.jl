@@ -15,7 +15,7 @@ export wald_tests, cumulative_hazard, survival_curves
 export choose_scale, solve_with_dispersion, find_separation
 export Stream, add_rows!, stream_state
 export ElasticNet, GroupLasso, Slope, TotalVariation, NuclearNorm, Simplex, L1Ball, L2Ball
-export CustomPenalty
+export CustomPenalty, LinearConstraints, Composed
 export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
 
 const LIBRARY = "libproxcubic.so.1"

@@ -17,6 +17,7 @@ const PXC_TIME_LIMIT = Int32(4)
 const PXC_STOPPED = Int32(5)
 const PXC_STALLED = Int32(6)
 const PXC_UNBOUNDED = Int32(7)
+const PXC_INFEASIBLE = Int32(8)
 const PXC_CONTINUE = Int32(0)
 const PXC_STOP = Int32(1)
 const PXC_END_OF_STREAM = Int32(2)
@@ -253,6 +254,18 @@ pxc_penalty_create_custom(value, prox, user, out) =
     ccall((:pxc_penalty_create_custom, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
           value, prox, user, out)
 
+pxc_penalty_create_linear_constraints(matrix, count, lower, upper, out) =
+    ccall((:pxc_penalty_create_linear_constraints, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}, Ptr{Ptr{Cvoid}}),
+          matrix, count, lower, upper, out)
+
+pxc_penalty_create_composed(g, matrix, count, shift, out) =
+    ccall((:pxc_penalty_create_composed, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Ptr{Cvoid}}),
+          g, matrix, count, shift, out)
+
+pxc_penalty_create_sum(first, second, out) =
+    ccall((:pxc_penalty_create_sum, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
+          first, second, out)
+
 pxc_penalty_destroy(penalty) =
     ccall((:pxc_penalty_destroy, LIBRARY), Cvoid, (Ptr{Cvoid},),
           penalty)
@@ -326,6 +339,10 @@ pxc_solver_outcome(solver) =
 pxc_solver_get_trace(solver, name, count, values) =
     ccall((:pxc_solver_get_trace, LIBRARY), Int32, (Ptr{Cvoid}, Cstring, Int64, Ptr{Float64}),
           solver, name, count, values)
+
+pxc_solver_get_multipliers(solver, capacity, multipliers, count) =
+    ccall((:pxc_solver_get_multipliers, LIBRARY), Int32, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Int64}),
+          solver, capacity, multipliers, count)
 
 pxc_problem_create_stream(size, state, out) =
     ccall((:pxc_problem_create_stream, LIBRARY), Int32, (Int64, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),

@@ -147,3 +147,44 @@ handle(scope::Scope, h::CustomPenalty) =
     create_penalty(scope, pxc_penalty_create_custom,
                    h.value === nothing ? C_NULL : @pxc_penalty_fn(on_penalty_value),
                    @pxc_prox_fn(on_prox), user_pointer(scope, h))
+
+for_rows(name, values, matrix) =
+    (values === nothing || require_length(name, values, size(matrix, 1), "one for each row");
+     reals(values))
+
+"""
+    LinearConstraints(matrix; lower=nothing, upper=nothing)
+
+The constraints `lower .<= matrix * x .<= upper`. The vectors may hold infinities. The matrix is
+dense or sparse, and is not copied.
+"""
+struct LinearConstraints <: Penalty
+    matrix::AbstractMatrix
+    lower::MaybeReals
+    upper::MaybeReals
+    LinearConstraints(matrix; lower=nothing, upper=nothing) =
+        validated(new(matrix, owned(lower), owned(upper)))
+end
+handle(scope::Scope, h::LinearConstraints) =
+    create_penalty(scope, pxc_penalty_create_linear_constraints, handle(scope, h.matrix),
+                   size(h.matrix, 1), for_rows("lower", h.lower, h.matrix),
+                   for_rows("upper", h.upper, h.matrix))
+
+"`Composed(g, matrix; shift=nothing)` is `g(matrix * x - shift)`, for a g without a matrix."
+struct Composed <: Penalty
+    g::Penalty
+    matrix::AbstractMatrix
+    shift::MaybeReals
+    Composed(g, matrix; shift=nothing) = validated(new(g, matrix, owned(shift)))
+end
+handle(scope::Scope, h::Composed) =
+    create_penalty(scope, pxc_penalty_create_composed, handle(scope, h.g), handle(scope, h.matrix),
+                   size(h.matrix, 1), for_rows("shift", h.shift, h.matrix))
+
+struct PenaltySum <: Penalty
+    first::Penalty
+    second::Penalty
+end
+Base.:+(first::Penalty, second::Penalty) = PenaltySum(first, second)
+handle(scope::Scope, h::PenaltySum) =
+    create_penalty(scope, pxc_penalty_create_sum, handle(scope, h.first), handle(scope, h.second))

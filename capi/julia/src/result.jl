@@ -1,15 +1,17 @@
 const OUTCOMES = Dict(PXC_UNSOLVED => :unsolved, PXC_CONVERGED => :converged,
                       PXC_ITERATION_LIMIT => :iteration_limit, PXC_SAMPLE_LIMIT => :sample_limit,
                       PXC_TIME_LIMIT => :time_limit, PXC_STOPPED => :stopped,
-                      PXC_STALLED => :stalled, PXC_UNBOUNDED => :unbounded)
+                      PXC_STALLED => :stalled, PXC_UNBOUNDED => :unbounded,
+                      PXC_INFEASIBLE => :infeasible)
 
 outcome(code::Int32) = get(OUTCOMES, code, :unknown)
 
 """
 What a solve found. Its properties are the best iterate `x`, and each of [`results`](@ref), such as
 `objective` and `iterations`. `outcome` is `:converged`, `:iteration_limit`, `:sample_limit`,
-`:time_limit`, `:stopped`, `:stalled` or `:unbounded`. `trace[:objective]` holds that result, and
-likewise any numeric one, after each iteration.
+`:time_limit`, `:stopped`, `:stalled`, `:unbounded` or `:infeasible`. `trace[:objective]` holds that
+result, and likewise any numeric one, after each iteration. `multipliers` has an entry for each row
+of each matrix in the penalty.
 """
 struct Result
     properties::Dict{Symbol,Any}
@@ -22,9 +24,18 @@ function Result(solver::Ptr{Cvoid}, x::Vector{Float64}, names)
     return Result(properties)
 end
 
+function multipliers(solver::Ptr{Cvoid})
+    count = Ref{Int64}(0)
+    check(pxc_solver_get_multipliers(solver, 0, C_NULL, count))
+    values = zeros(count[])
+    check(pxc_solver_get_multipliers(solver, length(values), values, count))
+    return values
+end
+
 function final_result(solver::Ptr{Cvoid}, x::Vector{Float64})
     names = results()
     result = Result(solver, x, names)
+    getfield(result, :properties)[:multipliers] = multipliers(solver)
     trace = getfield(result, :properties)[:trace] = Dict{Symbol,Vector{Float64}}()
     for r in names
         r.type === String && continue

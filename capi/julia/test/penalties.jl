@@ -20,3 +20,9 @@ ridge = CustomPenalty((x, v, step) -> x .= v ./ (1 + step); value=x -> x ⋅ x /
 @test fails(() -> ElasticNet(lower=[0, 0], upper=[1]), "upper has 1 entries")
 @test fails(() -> GroupLasso(1, [1, -1]), "groups[2] is -1")
 @test fails(() -> GroupLasso(1, [1, 2]; weights=[1]), "weights")
+
+rows = LinearConstraints([1 1 1; 1 -1 0]; lower=[3, -5], upper=[3, 5])
+@test near(solve(bowl([1.0, 2, 3]), rows).multipliers, [1, 0])
+@test solve(bowl([1.0, 2, 3]), ElasticNet(upper=fill(0.9, 3)) + rows).outcome === :infeasible
+@test near(prox(ElasticNet(l1=1) + Composed(ElasticNet(l1=1), [1 -1]; shift=[1]), [9, 3]), [7, 3])
+@test fails(() -> LinearConstraints([1 1]; lower=[0, 0]), "one for each row")

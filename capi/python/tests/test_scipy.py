@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.optimize import Bounds, OptimizeResult, minimize
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, minimize
 from scipy.sparse.linalg import aslinearoperator
 
 import proxcubic as pxc
@@ -113,3 +113,16 @@ def test_one_variable_may_be_written_with_scalars() -> None:
 def test_what_it_cannot_do_is_refused(changes: dict[str, Any], message: str) -> None:
     with pytest.raises(ValueError, match=message):
         run(**changes)
+
+
+def test_linear_constraints_agree_with_slsqp() -> None:
+    rows = [LinearConstraint(np.ones(D), 3, 3), LinearConstraint(STRETCH[:5], lb=0)]
+    given: dict[str, Any] = {"args": (CENTRE,), "jac": jac, "bounds": Bounds(-0.3, 2)}
+    ours = minimize(fun, np.zeros(D), method=pxc.scipy_method, constraints=rows, **given)
+    theirs = minimize(fun, np.zeros(D), method="SLSQP", constraints=rows, tol=1e-13, **given)
+    assert ours.success
+    assert ours.multipliers.shape == (6,)
+    assert_allclose(ours.x, theirs.x, atol=1e-4)
+    too_much = LinearConstraint(sparse.csr_array(np.ones((1, D))), lb=100)
+    ours = minimize(fun, np.zeros(D), method=pxc.scipy_method, constraints=too_much, **given)
+    assert (ours.success, ours.status) == (False, 4)

@@ -4,13 +4,13 @@ use std::ptr;
 use crate::callback::{call, respond, Interrupt, Reply};
 use crate::error::require_length;
 use crate::ffi::{input, int, optional, output, Handle, User};
-use crate::{sys, Result};
+use crate::{sys, Matrix, Result};
 
 /// The part h of a solve, which acts on all of x but the intercepts. Threads may share a penalty.
 #[derive(Debug)]
 pub struct Penalty<'a> {
     handle: Handle<sys::pxc_penalty>,
-    _closures: Option<User<'a>>,
+    closures: Vec<User<'a>>,
 }
 
 // SAFETY: threads may share a const handle, and the closures are `Fn + Send + Sync`.
@@ -31,7 +31,7 @@ macro_rules! create {
         };
         // SAFETY: this creates a penalty.
         let handle = unsafe { Handle::new(sys::pxc_penalty_destroy, create) };
-        handle.map(|handle| Penalty { handle, _closures: None })
+        handle.map(|handle| Penalty { handle, closures: Vec::new() })
     }};
 }
 
@@ -118,6 +118,43 @@ impl<'a> Penalty<'a> {
         })
     }
 
+    /// The constraints `lower` ≤ `matrix` x ≤ `upper`, with a limit for each row or none on that side.
+    ///
+    /// The matrix's data must outlive the penalty:
+    ///
+    /// ```compile_fail,E0505
+    /// # use proxcubic::{Matrix, Penalty};
+    /// let values = vec![1.0, 2.0];
+    /// let h = Penalty::linear_constraints(&Matrix::row_major(1, 2, &values)?, Some(&[0.0]), None)?;
+    /// drop(values);
+    /// drop(h);
+    /// # Ok::<(), proxcubic::Error>(())
+    /// ```
+    pub fn linear_constraints(
+        matrix: &Matrix<'a>,
+        lower: Option<&[f64]>,
+        upper: Option<&[f64]>,
+    ) -> Result<Self> {
+        let (lower, upper) = (for_rows("lower", lower, matrix)?, for_rows("upper", upper, matrix)?);
+        let rows = int(matrix.rows());
+        create!(sys::pxc_penalty_create_linear_constraints, matrix.handle.get(), rows, lower, upper)
+    }
+
+    /// g(`matrix` x - `shift`), for a penalty g that has no matrix itself.
+    pub fn composed(g: Self, matrix: &Matrix<'a>, shift: Option<&[f64]>) -> Result<Self> {
+        let (rows, shift) = (int(matrix.rows()), for_rows("shift", shift, matrix)?);
+        let (inner, map) = (g.handle.get(), matrix.handle.get());
+        let penalty = create!(sys::pxc_penalty_create_composed, inner, map, rows, shift)?;
+        Ok(Self { closures: g.closures, ..penalty })
+    }
+
+    /// The sum of the two. Its [multipliers](crate::Solver::multipliers) are in that order.
+    pub fn plus(mut self, mut other: Self) -> Result<Self> {
+        let sum = create!(sys::pxc_penalty_create_sum, self.handle.get(), other.handle.get())?;
+        self.closures.append(&mut other.closures);
+        Ok(Self { closures: self.closures, ..sum })
+    }
+
     /// Elastic net and group lasso: factor j multiplies l1 and l2 at coordinate j.
     pub fn set_factors(&mut self, factors: Option<&[f64]>) -> Result<()> {
         let (count, factors) = optional(factors);
@@ -140,8 +177,15 @@ impl<'a> Penalty<'a> {
         let value = closures.value.is_some().then_some(on_value as _);
         let user = User::new(closures);
         let penalty = create!(sys::pxc_penalty_create_custom, value, Some(on_prox), user.get())?;
-        Ok(Self { _closures: Some(user), ..penalty })
+        Ok(Self { closures: vec![user], ..penalty })
     }
+}
+
+fn for_rows(name: &str, values: Option<&[f64]>, matrix: &Matrix) -> Result<*const f64> {
+    if let Some(values) = values {
+        require_length(name, values, matrix.rows(), "one for each row")?;
+    }
+    Ok(optional(values).1)
 }
 
 type Value<'a> = dyn Fn(&[f64]) -> Result<f64, Interrupt> + Send + Sync + 'a;

@@ -20,6 +20,8 @@ pub enum Outcome {
     Stalled,
     /// The objective keeps falling along a ray: there is no minimiser.
     Unbounded,
+    /// The constraints cannot all be met. The message names rows at fault.
+    Infeasible,
     /// An outcome from a library that is newer than this crate.
     #[doc(hidden)]
     Unknown,
@@ -36,6 +38,7 @@ impl Outcome {
             sys::PXC_STOPPED => Self::Stopped,
             sys::PXC_STALLED => Self::Stalled,
             sys::PXC_UNBOUNDED => Self::Unbounded,
+            sys::PXC_INFEASIBLE => Self::Infeasible,
             _ => Self::Unknown,
         }
     }
@@ -62,6 +65,8 @@ pub struct Report {
     pub iterations: usize,
     /// Non-zero entries of x, intercepts aside.
     pub nonzeros: usize,
+    /// The most by which x misses a linear constraint, relative to the row's size.
+    pub violation: f64,
 }
 
 impl Report {
@@ -75,6 +80,7 @@ impl Report {
             certified: solver.get::<i64>("certified")? != 0,
             iterations: solver.get::<i64>("iterations")? as usize,
             nonzeros: solver.get::<i64>("nonzeros")? as usize,
+            violation: solver.get("violation")?,
         })
     }
 }

@@ -142,6 +142,21 @@ impl<'a> Solver<'a> {
         Outcome::from_code(unsafe { sys::pxc_solver_outcome(self.handle.get()) })
     }
 
+    /// The last solve's multipliers: one for each row of each matrix in the penalty.
+    pub fn multipliers(&self) -> Result<Vec<f64>> {
+        let (solver, mut count) = (self.handle.get(), 0);
+        // SAFETY: with no capacity, only the count is written.
+        call(|| unsafe {
+            sys::pxc_solver_get_multipliers(solver, 0, ptr::null_mut(), &mut count)
+        })?;
+        let mut values = zeros(count as usize, 1)?;
+        // SAFETY: there is room for `count` values.
+        call(|| unsafe {
+            sys::pxc_solver_get_multipliers(solver, count, values.as_mut_ptr(), &mut count)
+        })?;
+        Ok(values)
+    }
+
     /// What a numeric result was after each iteration of the last solve.
     pub fn trace(&self, name: &str) -> Result<Vec<f64>> {
         let (name, count) = (c_string(name)?, self.get::<i64>("iterations")?);

@@ -28,8 +28,9 @@ class AdaptiveSchedule final : public Schedule {
     report_ = {};
     gap_ = kInfinity;
     stopping_.start(penalty, x_0);
+    if (oracle_.traits().varies) stopping_.tolerance().set(settings_.tolerance);
     model_.start(penalty);
-    if (!whole(point) || point.x != x_0_) begin(x_0, point);
+    if (!whole(point) || point.x != x_0_ || oracle_.traits().varies) begin(x_0, point);
     monitor.keep(point);
   }
 

@@ -21,6 +21,7 @@ SUITES = {
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
     "passes": "passes over the logistic cases through callbacks, against three of those peers",
     "sums": "passes over sums that are no GLMs, against tuned Prox-SVRG, Katyusha and AdaGrad",
+    "constraints": "linear constraints and penalties on maps, against PIQP, OSQP and Clarabel",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
     "layouts": "the time and memory of data in columns against the same in rows",
     "threads": "one thread against all, on single fits and in cross-validation",

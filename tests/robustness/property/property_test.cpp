@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "closed_form.hpp"
+#include "composite.hpp"
 #include "glm_judge.hpp"
 #include "routes.hpp"
 #include "weightless.hpp"
@@ -163,6 +164,19 @@ TEST(RandomProblems, Barriers) { try_shape(Shape::kBarrier, {8, 2000}); }
 TEST(RandomProblems, Powers) { try_shape(Shape::kPower, {13, 2000}); }
 TEST(RandomProblems, LowRank) { try_shape(Shape::kLowRank, {12, 2000}); }
 TEST(RandomProblems, Chains) { try_shape(Shape::kChain, {0, 2000}); }
+
+void try_composites(CompositeFamily family, Measured measured) {
+  const Tally tally = try_family({3, static_cast<Index>(family)}, [family](Index seed) {
+    return std::optional(draw_composite(family, seed));
+  });
+  expect_measured_rate(tally, measured);
+}
+
+TEST(RandomProblems, LinearConstraints) {
+  try_composites(CompositeFamily::kConstraints, {3, 6667});
+}
+TEST(RandomProblems, MappedPenalties) { try_composites(CompositeFamily::kPenalties, {87, 6667}); }
+TEST(RandomProblems, Infeasible) { try_composites(CompositeFamily::kInfeasible, {1, 6667}); }
 
 }  // namespace
 }  // namespace support

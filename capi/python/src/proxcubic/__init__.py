@@ -12,11 +12,13 @@ from ._glm import GLM, predict
 from ._inspection import check_derivatives
 from ._names import Description, options, results
 from ._penalties import (
+    Composed,
     CustomPenalty,
     ElasticNet,
     GroupLasso,
     L1Ball,
     L2Ball,
+    LinearConstraints,
     NuclearNorm,
     Penalty,
     Simplex,
@@ -37,6 +39,7 @@ __all__ = [
     "GLM",
     "Batch",
     "Choice",
+    "Composed",
     "CrossValidation",
     "CustomPenalty",
     "DerivativeError",
@@ -46,6 +49,7 @@ __all__ = [
     "GroupLasso",
     "L1Ball",
     "L2Ball",
+    "LinearConstraints",
     "NuclearNorm",
     "Path",
     "Penalty",

@@ -21,6 +21,7 @@ PXC_TIME_LIMIT = 4
 PXC_STOPPED = 5
 PXC_STALLED = 6
 PXC_UNBOUNDED = 7
+PXC_INFEASIBLE = 8
 PXC_CONTINUE = 0
 PXC_STOP = 1
 PXC_END_OF_STREAM = 2
@@ -39,6 +40,8 @@ class pxc_batch(Structure):
         ("oldest", c_int64),
         ("new_point", c_int32),
     )
+
+
 
 
 class pxc_choice(Structure):
@@ -361,6 +364,31 @@ pxc_penalty_create_custom = declare(
     user=c_void_p,
     out=c_void_p,
 )
+pxc_penalty_create_linear_constraints = declare(
+    "pxc_penalty_create_linear_constraints",
+    c_int32,
+    matrix=c_void_p,
+    count=c_int64,
+    lower=c_void_p,
+    upper=c_void_p,
+    out=c_void_p,
+)
+pxc_penalty_create_composed = declare(
+    "pxc_penalty_create_composed",
+    c_int32,
+    g=c_void_p,
+    matrix=c_void_p,
+    count=c_int64,
+    shift=c_void_p,
+    out=c_void_p,
+)
+pxc_penalty_create_sum = declare(
+    "pxc_penalty_create_sum",
+    c_int32,
+    first=c_void_p,
+    second=c_void_p,
+    out=c_void_p,
+)
 pxc_penalty_destroy = declare("pxc_penalty_destroy", None, penalty=c_void_p)
 pxc_solver_create = declare("pxc_solver_create", c_int32, out=c_void_p)
 pxc_solver_destroy = declare("pxc_solver_destroy", None, solver=c_void_p)
@@ -463,6 +491,14 @@ pxc_solver_get_trace = declare(
     name=c_char_p,
     count=c_int64,
     values=c_void_p,
+)
+pxc_solver_get_multipliers = declare(
+    "pxc_solver_get_multipliers",
+    c_int32,
+    solver=c_void_p,
+    capacity=c_int64,
+    multipliers=c_void_p,
+    count=c_void_p,
 )
 pxc_problem_create_stream = declare(
     "pxc_problem_create_stream",

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from . import _header as c
 from ._arrays import Array, integers, load, optional_reals, reals, store
 from ._errors import check
+from ._matrix import lend, shape_of
 from ._scope import Handle, Scope
 
 
@@ -23,6 +24,15 @@ class Penalty(ABC):
 
     def _create(self, scope: Scope, count: int) -> Handle:
         return scope.create(c.pxc_penalty_destroy, *self._constructor(scope, count))
+
+    def __add__(self, other: "Penalty") -> "Penalty":
+        """The sum of the two. Its multipliers are in the order of its terms."""
+        if not isinstance(other, Penalty):
+            return NotImplemented
+        return _Sum(self._terms() + other._terms())
+
+    def _terms(self) -> tuple["Penalty", ...]:
+        return (self,)
 
 
 def _each(name: str, values: ArrayLike | None, count: int) -> Array | None:
@@ -168,3 +178,51 @@ class CustomPenalty(Penalty):
         value = None if self.value is None else scope.callback(c.pxc_penalty_fn, self._store_value)
         prox = scope.callback(c.pxc_prox_fn, self._store_prox)
         return c.pxc_penalty_create_custom, value, prox, None
+
+
+@dataclass(frozen=True, eq=False)
+class LinearConstraints(Penalty):
+    """The constraints `lower` <= `matrix` @ x <= `upper`.
+
+    The matrix is dense or sparse, with a column for each penalised coordinate. Each limit is one
+    number, or one for each row, and may be infinite. None is no limit.
+    """
+
+    matrix: Any
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+
+    def _constructor(self, scope: Scope, count: int) -> tuple[Any, ...]:
+        rows, _ = shape_of(self.matrix)
+        limits = _each("lower", self.lower, rows), _each("upper", self.upper, rows)
+        return c.pxc_penalty_create_linear_constraints, lend(scope, self.matrix), rows, *limits
+
+
+@dataclass(frozen=True, eq=False)
+class Composed(Penalty):
+    """`penalty`(`matrix` @ x - `shift`), for a penalty that has no matrix itself."""
+
+    penalty: Penalty
+    matrix: Any
+    shift: ArrayLike | None = None
+
+    def _constructor(self, scope: Scope, count: int) -> tuple[Any, ...]:
+        if not isinstance(self.penalty, Penalty):
+            raise TypeError(f"penalty must be a Penalty, not {type(self.penalty).__name__}")
+        rows, _ = shape_of(self.matrix)
+        g, shift = self.penalty._create(scope, rows), _each("shift", self.shift, rows)
+        return c.pxc_penalty_create_composed, g, lend(scope, self.matrix), rows, shift
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum(Penalty):
+    terms: tuple[Penalty, ...]
+
+    def _terms(self) -> tuple[Penalty, ...]:
+        return self.terms
+
+    def _constructor(self, scope: Scope, count: int) -> tuple[Any, ...]:
+        middle = len(self.terms) // 2  # halves keep the recursion shallow
+        halves = self.terms[:middle], self.terms[middle:]
+        parts = [half[0] if len(half) == 1 else _Sum(half) for half in halves]
+        return c.pxc_penalty_create_sum, *(part._create(scope, count) for part in parts)

@@ -23,6 +23,7 @@ _OUTCOMES = {
     c.PXC_STOPPED: "stopped",
     c.PXC_STALLED: "stalled",
     c.PXC_UNBOUNDED: "unbounded",
+    c.PXC_INFEASIBLE: "infeasible",
 }
 
 
@@ -31,12 +32,14 @@ class Result(SimpleNamespace):
 
     Attributes:
         x: the best iterate; for `progress`, the current one.
-        outcome: "converged", "iteration_limit", "sample_limit", "time_limit", "stopped", "stalled"
-            or "unbounded"; for `progress`, "unsolved".
+        outcome: "converged", "iteration_limit", "sample_limit", "time_limit", "stopped", "stalled",
+            "unbounded" or "infeasible"; for `progress`, "unsolved".
+        multipliers: one for each row of each matrix in the penalty; empty for `progress`.
         trace: each numeric result after each iteration, by name; empty for `progress`.
     """
 
     x: Array
+    multipliers: Array
     trace: dict[str, Array]
     outcome: str
     message: str
@@ -61,6 +64,7 @@ class Result(SimpleNamespace):
     progressive_loss: float
     drift: int
     prior_rows: float
+    violation: float
 
     def __repr__(self) -> str:
         shown = ("outcome", "objective", "iterations", "x")
@@ -150,12 +154,22 @@ def outcome_names(codes: NDArray[np.int32]) -> NDArray[np.str_]:
 
 
 def result_so_far(solver: Handle, x: Array) -> Result:
-    return Result(x=x, trace={}, **read_results(solver))
+    return Result(x=x, multipliers=np.empty(0), trace={}, **read_results(solver))
+
+
+def _multipliers(solver: Handle) -> Array:
+    count = c_int64()
+    check(c.pxc_solver_get_multipliers(solver, 0, None, byref(count)))
+    multipliers = np.empty(count.value)
+    if count.value > 0:
+        check(c.pxc_solver_get_multipliers(solver, count.value, multipliers, byref(count)))
+    return multipliers
 
 
 def final_result(solver: Handle, x: Array) -> Result:
     result = result_so_far(solver, x)
     result.outcome = _outcome(c.pxc_solver_outcome(solver))
+    result.multipliers = _multipliers(solver)
     names, count = traced_results(), result.iterations
     table = np.empty((len(names), count))
     get_trace, length, stride = bare(c.pxc_solver_get_trace), c_int64(count), table.strides[0]

@@ -1,8 +1,10 @@
 """The solver as a method of `scipy.optimize.minimize`."""
 
 import inspect
+import operator
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,13 @@ from ._arrays import Array, reals
 from ._errors import Stop
 from ._matrix import is_sparse
 from ._pattern import OutsidePattern
-from ._penalties import ElasticNet
+from ._penalties import ElasticNet, LinearConstraints, Penalty
 from ._problem import Problem
 from ._results import Result
 from ._solver import Solver
 
 # As SciPy's own methods have them. Any other outcome is a limit.
-_STATUS = {"converged": 0, "stalled": 2, "unbounded": 3, "stopped": 99}
+_STATUS = {"converged": 0, "stalled": 2, "unbounded": 3, "infeasible": 4, "stopped": 99}
 _LIMIT_STATUS = 1
 
 
@@ -48,6 +50,20 @@ def _limits(bounds: Any, dimension: int) -> tuple[Array, Array]:
     lower = [-np.inf if low is None else low for low, _ in pairs]
     upper = [np.inf if high is None else high for _, high in pairs]
     return reals("bounds", lower, (dimension,)), reals("bounds", upper, (dimension,))
+
+
+def _linear(constraints: Any) -> list[Penalty]:
+    from scipy.optimize import LinearConstraint
+
+    given = constraints if isinstance(constraints, list | tuple) else [constraints]
+    given = [each for each in given if each]
+    if not all(isinstance(each, LinearConstraint) for each in given):
+        raise ValueError(
+            "proxcubic.scipy_method takes bounds and LinearConstraint, but no other constraints"
+        )
+    if any(np.any(each.keep_feasible) for each in given):
+        raise ValueError("proxcubic.scipy_method keeps only bounds feasible; unset keep_feasible")
+    return [LinearConstraints(each.A, each.lb, each.ub) for each in given]
 
 
 def _with_hessian(problem: Problem, hess: _Counted, x: Array) -> Problem:
@@ -104,9 +120,10 @@ def scipy_method(
 ) -> Any:
     """Pass this as the `method` of `scipy.optimize.minimize`, for a smooth convex function.
 
-    It needs `jac`. `hess` may return an array, a sparse matrix or a `LinearOperator`. The options
-    are `maxiter`, `disp` and any of `proxcubic.options()`; `tol` bounds the relative error of
-    `fun`. Returns an `OptimizeResult`.
+    It needs `jac`. `hess` may return an array, a sparse matrix or a `LinearOperator`.
+    `constraints` are one or more `LinearConstraint`. The options are `maxiter`, `disp` and any of
+    `proxcubic.options()`; `tol` bounds the relative error of `fun`. Returns an `OptimizeResult`,
+    whose `violation` and `multipliers` are those of a `proxcubic.Result`.
     """
     from scipy.optimize import OptimizeResult
 
@@ -114,13 +131,14 @@ def scipy_method(
         raise ValueError("proxcubic.scipy_method needs the gradient: pass jac")
     if not (hess is None or callable(hess)):
         raise ValueError(f"hess is {hess!r}; give a function, or none to have it estimated")
-    if constraints:
-        raise ValueError("proxcubic.scipy_method takes bounds, but no other constraints")
 
     x = reals("x0", x0)
     lower, upper = _limits(bounds, len(x))
     x = np.clip(x, lower, upper)
-    box = None if bounds is None else ElasticNet(lower=lower, upper=upper)
+    terms = _linear(constraints)
+    if bounds is not None:
+        terms.append(ElasticNet(lower=lower, upper=upper))
+    penalty = reduce(operator.add, terms) if terms else None
 
     value, gradient = _Counted(fun, args), _Counted(jac, args)
     second = None if (given := hess or hessp) is None else _Counted(given, args)
@@ -140,7 +158,7 @@ def scipy_method(
         if maxiter is not None:
             solver.set(max_iterations=maxiter - progress.iterations)
         try:
-            result = solver.solve(problem, box, x)
+            result = solver.solve(problem, penalty, x)
             break
         except OutsidePattern as error:
             # SciPy drops zeros, so the Hessian at the start may not have shown every entry.
@@ -156,6 +174,8 @@ def scipy_method(
         success=result.outcome == "converged",
         status=_STATUS.get(result.outcome, _LIMIT_STATUS),
         message=result.message,
+        violation=result.violation,
+        multipliers=result.multipliers,
         nit=progress.iterations,
         nfev=value.calls,
         njev=gradient.calls,

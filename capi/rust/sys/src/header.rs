@@ -19,6 +19,7 @@ pub const PXC_TIME_LIMIT: i32 = 4;
 pub const PXC_STOPPED: i32 = 5;
 pub const PXC_STALLED: i32 = 6;
 pub const PXC_UNBOUNDED: i32 = 7;
+pub const PXC_INFEASIBLE: i32 = 8;
 pub const PXC_CONTINUE: i32 = 0;
 pub const PXC_STOP: i32 = 1;
 pub const PXC_END_OF_STREAM: i32 = 2;
@@ -354,6 +355,25 @@ extern "C" {
         user: *mut c_void,
         out: *mut *mut pxc_penalty,
     ) -> pxc_error;
+    pub fn pxc_penalty_create_linear_constraints(
+        matrix: *const pxc_matrix,
+        count: i64,
+        lower: *const f64,
+        upper: *const f64,
+        out: *mut *mut pxc_penalty,
+    ) -> pxc_error;
+    pub fn pxc_penalty_create_composed(
+        g: *const pxc_penalty,
+        matrix: *const pxc_matrix,
+        count: i64,
+        shift: *const f64,
+        out: *mut *mut pxc_penalty,
+    ) -> pxc_error;
+    pub fn pxc_penalty_create_sum(
+        first: *const pxc_penalty,
+        second: *const pxc_penalty,
+        out: *mut *mut pxc_penalty,
+    ) -> pxc_error;
     pub fn pxc_penalty_destroy(penalty: *mut pxc_penalty);
     pub fn pxc_solver_create(out: *mut *mut pxc_solver) -> pxc_error;
     pub fn pxc_solver_destroy(solver: *mut pxc_solver);
@@ -430,6 +450,12 @@ extern "C" {
         name: *const c_char,
         count: i64,
         values: *mut f64,
+    ) -> pxc_error;
+    pub fn pxc_solver_get_multipliers(
+        solver: *const pxc_solver,
+        capacity: i64,
+        multipliers: *mut f64,
+        count: *mut i64,
     ) -> pxc_error;
     pub fn pxc_problem_create_stream(
         size: i64,

@@ -61,3 +61,30 @@ fn closures_give_a_penalty_or_a_constraint() -> Result<()> {
     assert_prox(Penalty::constraint(|v, x| x[0] = v[0].min(1.0))?, &[3.0], &[1.0]);
     Ok(())
 }
+
+#[test]
+fn linear_constraints_have_multipliers_or_are_infeasible() -> Result<()> {
+    let values = [1.0, 1.0, 1.0, 1.0, -1.0, 0.0];
+    let matrix = Matrix::row_major(2, 3, &values)?;
+    let rows = || Penalty::linear_constraints(&matrix, Some(&[3.0, -5.0]), Some(&[3.0, 5.0]));
+    let (mut solver, mut x) = (Solver::new()?, [0.0; 3]);
+    let report = solver.solve(&mut bowl(&[1.0, 2.0, 3.0]), Some(&rows()?), &mut x)?;
+    assert!(report.outcome == Outcome::Converged && report.violation <= 1e-7);
+    let multipliers = solver.multipliers()?;
+    assert!((multipliers[0] - 1.0).abs() < 1e-6 && multipliers[1..] == [0.0]);
+
+    let small = rows()?.plus(Penalty::simplex(1.0)?)?;
+    let report = solver.solve(&mut bowl(&[1.0, 2.0, 3.0]), Some(&small), &mut x)?;
+    assert_eq!(report.outcome, Outcome::Infeasible);
+    assert_refused(Penalty::linear_constraints(&matrix, Some(&[0.0]), None), "one for each row");
+    Ok(())
+}
+
+#[test]
+fn a_sum_keeps_the_closures_of_its_terms() -> Result<()> {
+    let (values, limit) = ([1.0, -1.0], Box::new(1.0));
+    let at_most = Penalty::constraint(move |v, z| z[0] = v[0].min(*limit))?;
+    let gap = Penalty::composed(at_most, &Matrix::row_major(1, 2, &values)?, Some(&[1.0]))?;
+    assert_prox(Penalty::elastic_net(1.0, 0.0)?.plus(gap)?, &[9.0, 3.0], &[6.0, 4.0]);
+    Ok(())
+}
