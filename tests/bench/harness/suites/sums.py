@@ -117,7 +117,7 @@ def _solve(f: Sum, settings: Settings) -> tuple[list[tuple[float, float]], str]:
     problem = pxc.Problem(
         size, value_and_gradient=counted(f.evaluate), hvp=counted(f.hvp), samples=f.terms, least_batch=1
     )
-    penalty = pxc.ElasticNet(f.l1, f.l2, lower=f.lower if math.isfinite(f.lower) else None)
+    penalty = pxc.ElasticNet(l1=f.l1, l2=f.l2, lower=f.lower if math.isfinite(f.lower) else None)
     solver = pxc.Solver(progress=lambda so_far: history.append((passes, _objective(f, so_far.x))))
     result = solver.set(**settings).solve(problem, penalty)
     return [*history, (passes, _objective(f, result.x))], result.outcome
