@@ -71,7 +71,6 @@ class InexactHessian {
     return prefers_blocks_ && price < kInfinity ? 0 : price - spent_;
   }
   // Convergence without blocks has proved too slow, so any that fits in memory is worth its cost.
-  bool prefers_blocks() const { return prefers_blocks_; }
   void prefer_blocks() { prefers_blocks_ = true; }
 
   // Whether, since renew(), any draw left terms out, and anything was taken in float32.

@@ -147,7 +147,7 @@ double QuasiNewton::passes_for_block(const Point& point) {
 bool QuasiNewton::pays(const Point& point) {
   const double allowed = parts_.stopping.state().allowed();
   const Index steps = gains_.steps();
-  given_up_ |= steps >= most_steps_ || parts_.hessian.prefers_blocks();
+  given_up_ |= steps >= most_steps_;
   if (given_up_ || steps < next_review_) return !given_up_;
   next_review_ = steps + 1 + steps / kWindowsInSolve;
   if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gains_.of_last(steps / 2);

@@ -12,7 +12,7 @@ namespace {
 // all coordinates, so very many coordinates allow fewer.
 constexpr Index kUsualBatch = 128, kSmallestBatch = 8;
 constexpr Index kUsualBatches = 128, kFewestBatches = 16;
-constexpr Index kMostEntriesOfStage = Index{1} << 24;
+constexpr Index kMostEntriesOfStage = Index{1} << 21;
 
 // The preconditioner's products together read a third of a pass, each of them on at least four
 // terms for every column. It is renewed after 0, 1, 2, 4, 8 ... steps on a sample.
@@ -22,8 +22,8 @@ constexpr Index kMostEntriesOfSketch = Index{1} << 20;
 
 constexpr double kPassesOfIteration = 2;
 
-// The rate of convergence is judged after as many steps as a block costs, within these limits.
-constexpr Interval kStepsBeforeReview{16, 64};
+// The rate of convergence is judged after this many steps, and whenever their number has doubled.
+constexpr Index kStepsBeforeReview = 16;
 
 // Along directions that it is far from solving, a stage is worth as many gradient steps as its
 // total step size, times the preconditioner's spread. L-BFGS needs only the root of that many
@@ -37,6 +37,9 @@ constexpr Index kShorteningOfLastStage = 4;
 // Without a ridge, a stage is taken to gain at least the inverse of this, times the share that it
 // gains along the flattest step seen.
 constexpr double kMarginOfEstimate = 30;
+
+// True for 0, 1, 2, 4, 8 ...
+bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(steps)) <= 1; }
 
 }  // namespace
 
@@ -60,11 +63,9 @@ bool VarianceReduced::pays(const Point& point) {
   const double pass = oracle_.traits().sample_cost * static_cast<double>(oracle_.traits().samples);
   const double block =
       block_price(parts_.hessian, *parts_.penalty, point.x) / pass / kPassesOfIteration;
-  const auto steps = static_cast<double>(gains_.steps());
-  const bool slow =
-      steps >= std::clamp(block, kStepsBeforeReview.lower, kStepsBeforeReview.upper) &&
-      !(gains_.steps_until(parts_.stopping.state().allowed()) < kBlocksInSolve * block);
-  if (slow && steps >= block) parts_.hessian.prefer_blocks();
+  const bool slow = gains_.steps() >= kStepsBeforeReview && has_doubled(gains_.steps()) &&
+                    !(gains_.steps_until(parts_.stopping.state().allowed()) <
+                      kBlocksInSolve * std::max(block, static_cast<double>(gains_.steps())));
   given_up_ = slow || block <= 1;
   return !given_up_;
 }
@@ -105,8 +106,8 @@ void VarianceReduced::move_to(const Point& point) {
     stage_.forget_pairs();
   }
   oracle_.hessian(point, terms_, parts_.metric.weights(), random_);
-  const bool due = std::popcount(static_cast<std::uint64_t>(gains_.steps())) <= 1;
-  if (due && !expects_to_stop() && !renew_preconditioner()) return give_up();
+  if (has_doubled(gains_.steps()) && !expects_to_stop() && !renew_preconditioner())
+    return give_up();
   parts_.stopping.measure(point, parts_.metric.weights(), nullptr);
   Eta& eta = parts_.eta;
   eta.set_floor(negligible_eta(parts_.stopping.tolerance(), parts_.metric.residual(point)));
