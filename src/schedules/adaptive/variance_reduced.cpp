@@ -23,7 +23,7 @@ constexpr Index kMostEntriesOfSketch = Index{1} << 20;
 constexpr double kPassesOfIteration = 2;
 
 // The rate of convergence is judged after this many steps, and whenever their number has doubled.
-constexpr Index kStepsBeforeReview = 16;
+constexpr Index kStepsBeforeReview = 64;
 
 // Along directions that it is far from solving, a stage is worth as many gradient steps as its
 // total step size, times the preconditioner's spread. L-BFGS needs only the root of that many
