@@ -133,7 +133,7 @@ def _portfolio(random: np.random.Generator) -> Sum:
 
 
 def _displacements(random: np.random.Generator) -> Sum:
-    """A smooth field from readings in three dimensions, some far off, by their smoothed distance."""
+    """A smooth field from readings in three dimensions, by their smoothed distance from it."""
     places, centres = random.uniform(size=(6000, 2)), random.uniform(size=(80, 2))
     basis = np.exp(-60 * ((places[:, None] - centres) ** 2).sum(axis=2))
     design = np.kron(basis, np.eye(3))

@@ -68,7 +68,9 @@ def _first_within(history: Iterable[tuple[float, float]], goal: float) -> float:
     return next((passes for passes, objective in history if objective <= goal), math.inf)
 
 
-def _tuned(f: Sum, method: Callable[..., stochastic.Run], steps: Array, goal: float, cap: float) -> float:
+def _tuned(
+    f: Sum, method: Callable[..., stochastic.Run], steps: Array, goal: float, cap: float
+) -> float:
     """Return the fewest passes to the goal on a grid, or infinity if none is below the cap."""
     best, start = math.inf, _objective(f, np.zeros(f.design.shape[1]))
     for step, size in itertools.product(steps, BATCH_SIZES):
@@ -115,7 +117,11 @@ def _solve(f: Sum, settings: Settings) -> tuple[list[tuple[float, float]], str]:
 
     size = f.design.shape[1]
     problem = pxc.Problem(
-        size, value_and_gradient=counted(f.evaluate), hvp=counted(f.hvp), samples=f.terms, least_batch=1
+        size,
+        value_and_gradient=counted(f.evaluate),
+        hvp=counted(f.hvp),
+        samples=f.terms,
+        least_batch=1,
     )
     penalty = pxc.ElasticNet(l1=f.l1, l2=f.l2, lower=f.lower if math.isfinite(f.lower) else None)
     solver = pxc.Solver(progress=lambda so_far: history.append((passes, _objective(f, so_far.x))))
