@@ -4,8 +4,8 @@
 
 namespace proxcubic {
 
-TiltedOracle::TiltedOracle(Oracle& f, const Point& point, Tilt tilt)
-    : DecoratedOracle(f), tilt_(std::move(tilt)), tilted_(point) {
+TiltedOracle::TiltedOracle(Oracle& f, Point point, Tilt tilt)
+    : DecoratedOracle(f), tilt_(std::move(tilt)), tilted_(std::move(point)) {
   capabilities_ = {.margins = this, .columns = f.columns(), .dual = this, .diagonal = f.diagonal()};
   hessian_forms_ = f.hessian_forms();
   tilted_.value += tilt_.value;

@@ -21,7 +21,7 @@ struct Tilt {
 class TiltedOracle final : public DecoratedOracle, Margins, Dual {
  public:
   // f has margins and a dual. The point is f's own, evaluated on all terms.
-  TiltedOracle(Oracle& f, const Point& point, Tilt tilt);
+  TiltedOracle(Oracle& f, Point point, Tilt tilt);
 
   // Adds the tilt's value and gradient to f's.
   const Point& tilted_point() const { return tilted_; }

@@ -234,36 +234,47 @@ std::optional<Outcome> ModelSteps::minimise() {
     minimise_model(hessian, steps == 0);
     if (feasibility_.message()) return Outcome::kInfeasible;
     monitor.figures().inner_iterations += solution_.steps;
-    if (solution_.x.empty()) {
-      if (!has_products_left()) return {};
-      if (feasibility_.is_infeasible()) return Outcome::kInfeasible;
-      if (feasibility_.is_unbounded_along(solver_->last_direction())) return Outcome::kUnbounded;
-    }
+    if (solution_.x.empty() && !has_products_left()) return {};
+    if (const auto outcome = reason_for_no_solution()) return outcome;
     const double multiple = solution_.x.empty() ? 0 : search_line();
     if (multiple == 0) {
       ++failures;
       damping_ = std::max(kDampingAfterFailure, damping_ / kDampingAfterFailure);
       continue;
     }
-    std::swap(problem_.current, trial_);
-    problem_.y = solution_.y;
-    const double length = norm(move_, problem_.metric());
-    const double damping = std::max(damping_, least_damping_);
-    const double eta = length > 0 ? 2 * damping / length : 0;
-    double error = error_after_step(hessian, multiple == 1);
-    if (damping > 0) error = std::max(error, std::abs(solution_.decrease));
-    adapt_damping(multiple);
-    const bool converged = conclude(error);
-    monitor.record({.residual = monitor.figures().residual,
-                    .eta = eta,
-                    .step_length = multiple * length,
-                    .subsolver = "interior_point"});
-    if (converged) return Outcome::kConverged;
+    if (take_step(hessian, multiple)) return Outcome::kConverged;
     if (open_gaps_ > kMostOpenGaps + 1) return Outcome::kStalled;  // short of gap_tolerance
     if (problem_.f().dual() != nullptr && feasibility_.is_unbounded_along(problem_.current.point.x))
       return Outcome::kUnbounded;
   }
   return {};
+}
+
+// If the model has no solution, the outcome that explains why, if one is known.
+std::optional<Outcome> ModelSteps::reason_for_no_solution() {
+  if (!solution_.x.empty()) return {};
+  if (feasibility_.is_infeasible()) return Outcome::kInfeasible;
+  if (feasibility_.is_unbounded_along(solver_->last_direction())) return Outcome::kUnbounded;
+  return {};
+}
+
+// Moves to the point that the search found, and reports it. True if the solve has converged.
+bool ModelSteps::take_step(const SparseSymmetric& hessian, double multiple) {
+  Monitor& monitor = problem_.monitor();
+  std::swap(problem_.current, trial_);
+  problem_.y = solution_.y;
+  const double length = norm(move_, problem_.metric());
+  const double damping = std::max(damping_, least_damping_);
+  const double eta = length > 0 ? 2 * damping / length : 0;
+  double error = error_after_step(hessian, multiple == 1);
+  if (damping > 0) error = std::max(error, std::abs(solution_.decrease));
+  adapt_damping(multiple);
+  const bool converged = conclude(error);
+  monitor.record({.residual = monitor.figures().residual,
+                  .eta = eta,
+                  .step_length = multiple * length,
+                  .subsolver = "interior_point"});
+  return converged;
 }
 
 }  // namespace proxcubic

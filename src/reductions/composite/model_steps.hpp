@@ -35,6 +35,8 @@ class ModelSteps {
   bool keep_if_better(const ConeSolver::Status& status);
   double search_line();
   void adapt_damping(double multiple);
+  std::optional<Outcome> reason_for_no_solution();
+  bool take_step(const SparseSymmetric& hessian, double multiple);
   double error_after_step(const SparseSymmetric& hessian, bool whole_step);
   bool conclude(double error);
   void round_to_kinks(double allowed);

@@ -34,9 +34,8 @@ constexpr double kLeastWorthOfStage = 20;
 // A stage that is expected only to show that the solve is over reads one batch in this many.
 constexpr Index kShorteningOfLastStage = 4;
 
-// Without a ridge, a stage is taken to gain at least the inverse of this, times the share that it
-// gains along the flattest step seen.
-constexpr double kMarginOfEstimate = 30;
+// A direction is allowed for that is between these factors flatter than the flattest step seen.
+constexpr Interval kMargins{2, 30};
 
 // True for 0, 1, 2, 4, 8 ...
 bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(steps)) <= 1; }
@@ -115,10 +114,12 @@ void VarianceReduced::move_to(const Point& point) {
 }
 
 // Along a direction that is too flat for it to solve, a stage gains only that share of the error. A
-// ridge bounds how flat a direction can be.
+// ridge bounds how flat a direction can be, unless a step has met a flatter one, as it can where
+// batches have raised the preconditioner's diagonal.
 double VarianceReduced::margin(double total_step_size) const {
-  return 1 + std::min(over_ridge_, kMarginOfEstimate * full_total_step_size_ / least_solved_) /
-                 total_step_size;
+  const double least = kMargins.lower * full_total_step_size_ / least_solved_;
+  const double most = kMargins.upper * full_total_step_size_ / std::min(1.0, least_solved_);
+  return 1 + std::clamp(over_ridge_, least, most) / total_step_size;
 }
 
 double VarianceReduced::error_estimate() const {

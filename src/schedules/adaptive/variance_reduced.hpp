@@ -58,7 +58,7 @@ class VarianceReduced final : public Curvature {
       kInfinity;  // the largest ratio of the preconditioner's diagonal to the ridge
   // The least curvature along a step: over the least that its stage solves for, and over the
   // metric.
-  double least_solved_ = 1, flattest_ = 1;
+  double least_solved_ = kInfinity, flattest_ = 1;
   double full_total_step_size_ = 0;  // of the last stage that read all terms
   double final_error_ = kInfinity;   // the estimate, if the last advice was to stop
   bool given_up_ = false;

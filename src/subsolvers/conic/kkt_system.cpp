@@ -29,6 +29,24 @@ SparsePattern kkt_pattern(const ConeProgram& program, const SparsePattern& hessi
   return {order, rows, cols};
 }
 
+void scale_to_unit_sums(const SparseMatrix& rows, View of_columns, Span of_rows) {
+  for (Index i = 0; i < rows.rows(); ++i) {
+    const double sum = rows.row_times_absolute(i, of_columns);
+    of_rows[i] = sum > 0 ? 1 / sum : 1;
+  }
+}
+
+// The factor on the columns' units that gives H's diagonal a geometric mean of one.
+double objective_unit(View of_columns, View diagonal) {
+  double logarithms = 0, count = 0;
+  for (std::size_t j = 0; j < of_columns.size(); ++j) {
+    if (diagonal[j] == 0) continue;
+    logarithms += std::log(diagonal[j] * of_columns[j] * of_columns[j]);
+    ++count;
+  }
+  return count > 0 ? std::exp(-logarithms / (2 * count)) : 1;
+}
+
 }  // namespace
 
 KktSystem::KktSystem(const ConeProgram& program, const SparsePattern& hessian)
@@ -63,25 +81,10 @@ void KktSystem::equilibrate() {
   const SparseMatrix& rows = program_.rows;
   units_.assign(order(), 1.0);
   const Span of_columns = Span(units_).first(size_), of_rows = Span(units_).subspan(size_);
-  const auto scale_rows = [&] {
-    for (Index i = 0; i < rows.rows(); ++i) {
-      const double sum = rows.row_times_absolute(i, of_columns);
-      of_rows[i] = sum > 0 ? 1 / sum : 1;
-    }
-  };
-  const auto objective_unit = [&] {
-    double logarithms = 0, count = 0;
-    for (Index j = 0; j < size_; ++j) {
-      if (hessian_diagonal_[j] == 0) continue;
-      logarithms += std::log(hessian_diagonal_[j] * of_columns[j] * of_columns[j]);
-      ++count;
-    }
-    return count > 0 ? std::exp(-logarithms / (2 * count)) : 1;
-  };
   Vector sums(size_), counts(size_);
   for (int pass = 0; pass < kScalingPasses; ++pass) {
-    scale_rows();
-    const double unit = objective_unit();
+    scale_to_unit_sums(rows, of_columns, of_rows);
+    const double unit = objective_unit(of_columns, hessian_diagonal_);
     for (Index j = 0; j < size_; ++j) {
       sums[j] = unit * std::sqrt(hessian_diagonal_[j]);
       counts[j] = sums[j] > 0 ? 1 : 0;
@@ -98,13 +101,19 @@ void KktSystem::equilibrate() {
       if (std::isnormal(counts[j] / sums[j])) of_columns[j] = counts[j] / sums[j];
     }
   }
-  const double unit = objective_unit();
+  const double unit = objective_unit(of_columns, hessian_diagonal_);
   for (double& entry : of_columns) entry *= unit;
   for (Index i = 0; i < rows.rows(); ++i) {
     double square = 0;
     for (const auto& [j, value] : rows.row(i)) square += std::pow(value * of_columns[j], 2);
     of_rows[i] = square > 0 ? 1 / std::sqrt(square) : 1;
   }
+  even_out_norms(of_rows);
+}
+
+// The rows of one norm must share their unit.
+void KktSystem::even_out_norms(Span of_rows) const {
+  const SparseMatrix& rows = program_.rows;
   for (const ConeProgram::Norm& norm : program_.norms) {
     const Span members = of_rows.subspan(norm.first, norm.size);
     double least = kInfinity;

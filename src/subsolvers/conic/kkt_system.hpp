@@ -36,6 +36,7 @@ class KktSystem {
 
  private:
   void equilibrate();
+  void even_out_norms(Span of_rows) const;
   double residual(View right, View solution);
 
   const ConeProgram& program_;

@@ -42,8 +42,6 @@ class pxc_batch(Structure):
     )
 
 
-
-
 class pxc_choice(Structure):
     _fields_ = (
         ("points", c_int64),
