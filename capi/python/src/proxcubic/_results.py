@@ -39,7 +39,6 @@ class Result(SimpleNamespace):
     """
 
     x: Array
-    multipliers: Array
     trace: dict[str, Array]
     outcome: str
     message: str
@@ -65,6 +64,7 @@ class Result(SimpleNamespace):
     drift: int
     prior_rows: float
     violation: float
+    multipliers = np.empty(0)  # a result that release 1.1.0 pickled has none
 
     def __repr__(self) -> str:
         shown = ("outcome", "objective", "iterations", "x")
