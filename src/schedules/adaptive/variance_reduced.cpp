@@ -36,6 +36,8 @@ constexpr Index kShorteningOfLastStage = 4;
 
 // A direction is allowed for that is between these factors flatter than the flattest step seen.
 constexpr Interval kMargins{2, 30};
+// Dependent coordinates give far flatter directions, which fast steps never meet.
+constexpr double kMarginOfHidden = 1e3;
 
 // True for 0, 1, 2, 4, 8 ...
 bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(steps)) <= 1; }
@@ -118,7 +120,8 @@ void VarianceReduced::move_to(const Point& point) {
 // batches have raised the preconditioner's diagonal.
 double VarianceReduced::margin(double total_step_size) const {
   const double least = kMargins.lower * full_total_step_size_ / least_solved_;
-  const double most = kMargins.upper * full_total_step_size_ / std::min(1.0, least_solved_);
+  const double most =
+      full_total_step_size_ * std::max(kMarginOfHidden, kMargins.upper / least_solved_);
   return 1 + std::clamp(over_ridge_, least, most) / total_step_size;
 }
 
