@@ -9,7 +9,7 @@ namespace proxcubic {
 double deviance(const Glm& glm, View x) {
   require(glm.built_in().has_value(), "a custom loss has no known saturated model");
   require_finite("x", x);
-  if (const auto* cox = dynamic_cast<const Cox*>(&glm)) {
+  if (const Cox* cox = glm.survival_model()) {
     Vector slopes(glm.rows());
     Splits splits;
     return 2 * glm.mean_weight() * cox->likelihood().evaluate(cox->margins(x), slopes, splits);

@@ -125,7 +125,7 @@ std::vector<Separation> separations_in_time(const Cox& cox) {
 }  // namespace
 
 std::vector<Separation> find_separation(const Problem& whole, const Glm& glm) {
-  if (const auto* cox = dynamic_cast<const Cox*>(&glm)) return separations_in_time(*cox);
+  if (const Cox* cox = glm.survival_model()) return separations_in_time(*cox);
   std::vector<Separation> found(whole.penalised());
   if (!glm.classes() && glm.scalar_loss() == nullptr) return found;
   const Index cols = glm.matrix().rows->cols();

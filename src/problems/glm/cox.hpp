@@ -20,6 +20,7 @@ class Cox final : public Glm {
   Vector margins(View x) const;
 
   double class_of(Index row) const override { return survival().event(row); }
+  const Cox* survival_model() const override { return this; }
   std::unique_ptr<Glm> clone() const override { return std::make_unique<Cox>(*this); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
   Information information(View x, Variance variance, Weighting weighting) const override;

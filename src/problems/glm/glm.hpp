@@ -9,6 +9,8 @@
 
 namespace proxcubic {
 
+class Cox;
+
 // Copies share the matrix and the loss.
 class Glm : public Problem, public ColumnSubsets {
  public:
@@ -65,6 +67,8 @@ class Glm : public Problem, public ColumnSubsets {
   // At the user's x. Throws BadArgument if the loss gives the coefficients no such variance.
   virtual Information information(View x, Variance variance, Weighting weighting) const;
 
+  // The times, events and risk sets, or null if the targets are no survival times.
+  virtual const Cox* survival_model() const { return nullptr; }
   Forms forms() const override { return {.columns = this, .glm = this}; }
   Index outputs() const override { return loss_ ? loss_->outputs() : 1; }
   Index dimension() const override { return coordinates().dimension(); }
