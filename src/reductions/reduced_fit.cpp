@@ -7,7 +7,8 @@ namespace proxcubic {
 
 namespace {
 
-constexpr std::array kReductions{summary_of_rows, working_columns, by_dual_ascent, row_space};
+constexpr std::array kReductions{summary_by_gram, summary_of_rows, working_columns, by_dual_ascent,
+                                 row_space};
 
 SplitPenalty split_of(const Penalty* penalty, Index size) {
   if (penalty != nullptr && penalty->forms().sum != nullptr)

@@ -24,7 +24,9 @@ std::unique_ptr<Reduction> working_columns(Fit& whole, Index points);
 std::unique_ptr<Reduction> row_space(Fit& whole, Index points);
 // A ridge on sparse rows that hardly overlap: solves one row at a time, while that is quick.
 std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index points);
-// The squared loss on many rows: solves all points but the last on a summary of them.
+// The squared loss on many rows: solves a path on a summary of them, made from their Gram matrix.
+std::unique_ptr<Reduction> summary_by_gram(Fit& whole, Index points);
+// The same where that has too few digits: all points but the last, from a QR factorisation.
 std::unique_ptr<Reduction> summary_of_rows(Fit& whole, Index points);
 
 }  // namespace proxcubic

@@ -4,9 +4,11 @@
 
 #include "base/costs.hpp"
 #include "base/error.hpp"
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "paths/path.hpp"
 #include "penalties/elastic_net.hpp"
+#include "problems/glm/cross_products.hpp"
 #include "statistics/parallel_solves.hpp"
 
 namespace proxcubic {
@@ -26,13 +28,42 @@ std::unique_ptr<Glm> used_rows(const Glm& glm, const Fold& fold) {
   return with_weights(glm, weights);
 }
 
+// For least squares, the cross products of each fold's test rows, or nothing if those do not pay.
+std::vector<CrossProducts> sum_folds(const Glm& glm, std::span<const Fold> folds, Index points,
+                                     ThreadPool& pool) {
+  std::vector<CrossProducts> sums;
+  const auto count = static_cast<double>(folds.size());
+  const bool partition = std::ranges::all_of(folds, [](const Fold& f) { return f.uses.empty(); });
+  const double entries = count * std::pow(glm.matrix().rows->cols() + glm.outputs(), 2);
+  if (entries > static_cast<double>(std::min(kMostWorkEntries, glm.matrix().rows->stored())) ||
+      !CrossProducts::pay(glm, static_cast<double>(points) * (partition ? count : 1)))
+    return sums;
+  for (const Fold& fold : folds) sums.emplace_back(glm, Sample::of(fold.rows), pool);
+  return sums;
+}
+
+// In a partition, a fold trains on the test rows of all the others.
+std::shared_ptr<CrossProducts> sum_of_others(std::span<const CrossProducts> sums, Index fold) {
+  std::shared_ptr<CrossProducts> total;
+  for (Index j = 0; j < std::ssize(sums); ++j) {
+    if (j == fold) continue;
+    if (total) {
+      total->add(sums[j]);
+    } else {
+      total = std::make_shared<CrossProducts>(sums[j]);
+    }
+  }
+  return total;
+}
+
 // The mean loss on a fold. Where the loss couples rows, a fold's loss is defined as the loss on all
 // rows minus that on the others (Verweij and van Houwelingen, 1993).
 class HeldOutLoss {
  public:
-  // Borrows the fold, and the GLM without it.
-  HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& training)
-      : used_(glm.row_loss() == nullptr ? used_rows(glm, fold) : nullptr),
+  // Borrows the fold, the GLM without it, and the fold's cross products unless those are null.
+  HeldOutLoss(const Glm& glm, const Fold& fold, const Glm& training, const CrossProducts* sums)
+      : sums_(sums),
+        used_(glm.row_loss() == nullptr ? used_rows(glm, fold) : nullptr),
         glm_(used_ ? *used_ : glm),
         whole_(oracle_of(glm_)),
         training_(glm.row_loss() == nullptr ? oracle_of(training) : nullptr),
@@ -42,6 +73,7 @@ class HeldOutLoss {
 
   double at(View x) {
     if (fold_.rows.empty()) return kNaN;
+    if (const auto loss = sums_ != nullptr ? sums_->mean_loss(x) : std::nullopt) return *loss;
     if (!training_) {
       const auto rows = static_cast<double>(fold_.rows.size());
       return value(*whole_, x, Sample::of(fold_.rows)) * rows / weight_;
@@ -59,6 +91,7 @@ class HeldOutLoss {
     return oracle.value(oracle_x_, sample);
   }
 
+  const CrossProducts* sums_;
   std::unique_ptr<Glm> used_;
   const Glm& glm_;
   ThreadPool pool_{1};
@@ -166,10 +199,12 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
       for (Index j = first; j < end; ++j) write(k, j, kNaN, outcome);
     }
   };
+  std::vector<CrossProducts> sums;
   const auto validate = [&](const PathSegment& segment, SolverState& local) {
     const Fold& fold = validation.folds[segment.fold];
     const auto training = with_weights(glm, training_weights(glm, fold));
-    HeldOutLoss mean_loss(glm, fold, *training);
+    if (fold.uses.empty()) training->set_cross_products(sum_of_others(sums, segment.fold));
+    HeldOutLoss mean_loss(glm, fold, *training, sums.empty() ? nullptr : &sums[segment.fold]);
     bool interrupted = false;
     const auto score_point = [&](const PathPoint& point) {
       const Index k = segment.points[point.index];
@@ -184,13 +219,25 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
   };
 
   // Folds run in batches, so that each has a fixed number of threads and a reproducible result.
-  const ThreadPool pool(state.options.threads);
+  ThreadPool pool(state.options.threads);
   const double cost =
       static_cast<double>(glm.matrix().rows->stored()) * std::ssize(scales) * costs::kLeastFitEntry;
   const bool calls_back = scorer || !glm.built_in();
   const Index workers = calls_back ? 1 : pool.parts_for(cost);
   FirstFailure failure;
   std::optional<Outcome> interruption;
+  pool.interrupt().check = [&] {
+    if (state.observers.interrupt) state.observers.interrupt();
+    const std::chrono::duration<double> spent = Monitor::Clock::now() - validation.started;
+    if (spent.count() < state.options.max_seconds) return;
+    interruption = Outcome::kTimeLimit;
+    throw StopRequested();
+  };
+  try {
+    sums = sum_folds(glm, validation.folds, std::ssize(scales), pool);
+  } catch (const StopRequested&) {
+    interruption = interruption.value_or(Outcome::kStopped);
+  }
   Index first = 0;
   while (first < folds && !interruption) {
     const std::vector<PathSegment> batch =

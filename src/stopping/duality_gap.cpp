@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/limits.hpp"
+#include "linalg/cholesky.hpp"
 #include "linalg/conjugate_gradients.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/group_lasso.hpp"
@@ -97,9 +98,10 @@ double DualityGap::of_tangent(const Point& point, const Penalty& penalty) {
   return total(point, penalty);
 }
 
-double DualityGap::of_dual_point(const Point& point, const Penalty& penalty,
-                                 const DualPoint& dual) {
+double DualityGap::of_dual_point(const Point& point, const Penalty& penalty, const DualPoint& dual,
+                                 View radii) {
   start(point, penalty, false);
+  simd::add_scaled(1, radii, radii_);
   dual_ = dual;
   oracle_.dual()->average(dual_, slope_);
   return total(point, penalty);
@@ -146,9 +148,21 @@ void DualityGap::move() {
   simd::add_scaled(1, product_, slope_);
 }
 
-// Conjugate gradients for the move along the flat directions that takes their slopes to zero.
+// The move along the flat directions that takes their slopes to zero. The block of the intercepts
+// alone needs no data, where conjugate gradients would take a pass for each.
 void DualityGap::solve_on_flats(const FlatDirections& flat, const CubicModel& model) {
   move_.assign(slope_.size(), 0.0);
+  const Index intercepts = oracle_.traits().intercepts;
+  if (flat.joint.empty() && std::ssize(flat.coordinates) == intercepts) {
+    Square block;
+    model.hessian.last_drawn()->block(flat.coordinates, true, block);
+    Vector damping(intercepts);
+    simd::add_scaled(kLeastDamping, model.metric.last(intercepts), damping);
+    Cholesky factor;
+    factor.factorise(block, damping, all_indices(intercepts));
+    simd::add_scaled(-1, View(slope_).last(intercepts), Span(move_).last(intercepts));
+    return factor.solve(Span(move_).last(intercepts));
+  }
   Vector residual(slope_.size());
   simd::add_scaled(-1, slope_, residual);
   const auto multiply = [&](View v, Span product) {

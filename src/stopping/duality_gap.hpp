@@ -27,8 +27,9 @@ class DualityGap {
   // The bound from the tangent at a point that is evaluated on all terms, or infinity.
   double of_tangent(const Point& point, const Penalty& penalty);
 
-  // The bound from a given dual point.
-  double of_dual_point(const Point& point, const Penalty& penalty, const DualPoint& dual);
+  // The bound from a given dual point, whose gradient may have further errors within these radii.
+  double of_dual_point(const Point& point, const Penalty& penalty, const DualPoint& dual,
+                       View radii = {});
 
   // The last bound came from this multiple of this dual point.
   const DualPoint& dual() const { return dual_; }

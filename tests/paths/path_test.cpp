@@ -209,6 +209,33 @@ TEST(Path, SummarisesTheRowsOfTallLeastSquares) {
   }
 }
 
+// The Gram matrix of these columns keeps few of the digits that the last points need, or none.
+TEST(Path, ProvesLeastSquaresOnNearlyEqualColumns) {
+  for (const double difference : {0.1, 1e-6, 1e-8}) {
+    Draws draws(3);
+    Model model{"squared", 3};
+    for (const double noise : draws.normals(1500)) {
+      const double common = draws.uniform(), own = draws.uniform();
+      model.entries.insert(model.entries.end(), {common, common + difference * own, 1e6 + noise});
+      model.targets.push_back(common + own + noise + 0.1 * draws.uniform());
+    }
+    Vector scales{0.1};
+    while (scales.back() > 1e-3 * difference) scales.push_back(scales.back() / 2);
+    Solver solver, single;
+    const Path path(solver, model.problem(), elastic_net(1, 0), scales);
+    for (Index k = 0; k < std::ssize(scales); ++k) {
+      if (path.outcomes[k] == PXC_STALLED && difference == 1e-8) continue;  // on all rows too
+      long double objective = model.mean_loss(path.at(k));
+      for (const double w : model.coefficients(path.at(k))) objective += scales[k] * std::abs(w);
+      single.solve(model.problem(), elastic_net(scales[k], 0));
+      EXPECT_LT(objective, single.real("objective") * (1 + 2e-7)) << difference << ", point " << k;
+      EXPECT_NEAR(path.objectives[k] / static_cast<double>(objective), 1, 1e-7);
+    }
+    // An iteration on the summary counts its few rows.
+    EXPECT_EQ(solver.integer("gradient_samples") < model.rows(), difference == 0.1);
+  }
+}
+
 TEST(Path, CanBeStoppedWhileItSummarises) {
   const Model model = sample_model("squared", 2500, 9);
   Solver solver;
@@ -285,16 +312,17 @@ struct Validation {
 };
 
 TEST(CrossValidation, MatchesFitsOnTheOtherRows) {
-  for (const char* loss : {"gamma", "multinomial", "binomial", "multiresponse"}) {
-    const Model model = sample_model(loss);
+  for (const char* loss : {"gamma", "multinomial", "binomial", "multiresponse", "squared"}) {
+    const Model model = sample_model(loss, 90);
     std::vector<Index> fold_of_row(model.rows());
     for (Index i = 0; i < model.rows(); ++i) fold_of_row[i] = i % 5 % 3;
-    const Vector scales{0.1, 0.01};
+    const Vector scales{0.1, 0.05, 0.02, 0.01};  // enough to pay for the folds' cross products
     Solver solver;
-    solver.set_real("tolerance", 1e-13).set_int("standardize", 1);
+    const bool squared = loss == std::string("squared") || loss == std::string("multiresponse");
+    solver.set_real("tolerance", squared ? 1e-10 : 1e-13).set_int("standardize", 1);
     const Validation validation(solver, model, scales, 3, fold_of_row.data());
     ok(validation.code);
-    for (Index entry = 0; entry < 6; ++entry) {
+    for (Index entry = 0; entry < 12; ++entry) {
       Model rest{loss, model.cols};
       Model held = model;
       for (Index i = 0; i < model.rows(); ++i) {

@@ -85,12 +85,14 @@ std::unique_ptr<Glm> Glm::with_matrix(std::shared_ptr<const Matrix> matrix) cons
   std::unique_ptr<Glm> copy = clone();
   copy->matrix_ = weights_.empty() ? matrix : std::make_shared<Matrix>(*matrix, weights());
   copy->unweighted_ = std::move(matrix);
+  copy->sums_.reset();
   return copy;
 }
 
 std::unique_ptr<Glm> Glm::with_columns(Indices columns) const {
   std::unique_ptr<Glm> copy = clone();
   copy->unweighted_ = copy->matrix_ = std::make_shared<Matrix>(*matrix_, columns);
+  copy->sums_.reset();
   return copy;
 }
 

@@ -10,6 +10,7 @@
 namespace proxcubic {
 
 class Cox;
+class CrossProducts;
 
 // Copies share the matrix and the loss.
 class Glm : public Problem, public ColumnSubsets {
@@ -27,6 +28,9 @@ class Glm : public Problem, public ColumnSubsets {
   void set_loss_parameter(double value);
   // Only if there are classes(). For a share of some data that lacks the last classes.
   void set_classes(Index classes);
+  // Those of the weighted rows, for a caller that has them at hand. Nothing may be set afterwards.
+  void set_cross_products(std::shared_ptr<const CrossProducts> sums) { sums_ = std::move(sums); }
+  const std::shared_ptr<const CrossProducts>& cross_products() const { return sums_; }
 
   virtual std::unique_ptr<Glm> clone() const { return std::make_unique<Glm>(*this); }
   // The same on another matrix with as many rows.
@@ -84,6 +88,7 @@ class Glm : public Problem, public ColumnSubsets {
  private:
   std::shared_ptr<const Matrix> unweighted_, matrix_;
   std::shared_ptr<const OutputLoss> loss_;
+  std::shared_ptr<const CrossProducts> sums_;
   std::optional<BuiltInLoss> built_in_;
   Vector targets_, weights_, offsets_;
   double mean_weight_ = 1;

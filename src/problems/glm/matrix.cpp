@@ -143,6 +143,12 @@ Matrix::Matrix(const Matrix& unweighted, View weights)
     sizes = unweighted.sizes;
     return;
   }
+  const double largest = simd::largest(weights);
+  if (std::ranges::all_of(weights, [largest](double w) { return w == 0 || w == largest; })) {
+    sizes = root_mean_squares(moments);
+    for (double& size : sizes) size /= std::sqrt(largest);
+    return;
+  }
   Vector has_weight(weights.size());
   for (std::size_t i = 0; i < weights.size(); ++i) has_weight[i] = weights[i] > 0 ? 1 : 0;
   sizes = root_mean_squares(one_pass_moments(*rows, has_weight));

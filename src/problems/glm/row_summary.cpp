@@ -40,26 +40,13 @@ class Table {
 
  private:
   double share(Index row) const { return glm_.weight(row) / static_cast<double>(glm_.rows()); }
-  double target(Index row, Index k) const {
-    const Index at = row * glm_.outputs() + k;
-    return glm_.targets()[at] - (glm_.offsets().empty() ? 0 : glm_.offsets()[at]);
-  }
+  double target(Index row, Index k) const { return target_less_offset(glm_, row, k); }
 
   const Glm& glm_;
   const Rows& data_;
   std::vector<Index> columns_;
   Vector means_, origins_, ones_;
 };
-
-// Beside a large mean, a summary's rounding errors would pass for a column's spread.
-bool keeps_digits(const Glm& glm) {
-  const Moments& moments = glm.matrix().moments;
-  const auto spread = [](double mean, double variance) {
-    return variance >= kFarFromZero * mean * mean;
-  };
-  return count_nonzeros(glm.matrix().shifts) == 0 &&
-         std::ranges::equal(moments.means, moments.variances, spread);
-}
 
 // Turns R, with a row of zeros below it, into rows of these means whose covariance is R'R. A
 // reflection that takes the last axis to the diagonal makes each column's sum zero.
@@ -76,7 +63,43 @@ void spread_about(View means, Span rows) {
   }
 }
 
+// From R, end to end, and the means of the columns and the targets.
+std::unique_ptr<Glm> summary_from(const Glm& glm, Vector factor, View means) {
+  const Index width = std::ssize(means), cols = width - glm.outputs();
+  const auto rows = std::make_shared<Vector>(std::move(factor));
+  rows->resize((width + 1) * width);
+  spread_about(means, *rows);
+  Vector targets;
+  for (Index i = 0; i <= width; ++i)
+    std::copy_n(&(*rows)[i * width + cols], glm.outputs(), std::back_inserter(targets));
+  const auto matrix =
+      std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows));
+  simd::add_scaled(1, glm.matrix().shifts, matrix->shifts);
+  return std::make_unique<Glm>(matrix, targets, glm.intercept(), BuiltInLoss{std::string(kSquared)},
+                               glm.outputs());
+}
+
 }  // namespace
+
+bool summary_keeps_digits(const Glm& glm) {
+  const Moments& moments = glm.matrix().moments;
+  const auto spread = [](double mean, double variance) {
+    return variance >= kFarFromZero * mean * mean;
+  };
+  return std::ranges::equal(moments.means, moments.variances, spread);
+}
+
+std::unique_ptr<Glm> summarise_rows(const Glm& glm, const CrossProducts& products) {
+  const Moments& moments = glm.matrix().moments;
+  Vector means = moments.means, factor = products.covariance_factor();
+  for (Index k = 0; k < glm.outputs(); ++k) means.push_back(products.target_mean(k));
+  // A column that is constant in these rows must not keep the noise of another set's centre.
+  for (std::size_t j = 0; j < moments.variances.size(); ++j) {
+    for (std::size_t at = j; at < factor.size() && moments.variances[j] == 0; at += means.size())
+      factor[at] = 0;
+  }
+  return summary_from(glm, std::move(factor), means);
+}
 
 bool summary_pays(const Glm& glm, double passes) {
   const Rows& data = *glm.matrix().rows;
@@ -85,33 +108,24 @@ bool summary_pays(const Glm& glm, double passes) {
   return glm.name() == kSquared &&
          kLeastShrinkageOfRows * width * width <= static_cast<double>(data.stored()) &&
          glm.rows() > kRowsOfPiece &&
-         costs::qr_row(width) < costs::kDenseEntry * entries * passes && keeps_digits(glm);
+         costs::qr_row(width) < costs::kDenseEntry * entries * passes && summary_keeps_digits(glm);
 }
 
 std::unique_ptr<Glm> summarise_rows(const Glm& glm, const Interrupt& interrupt) {
   const Table table(glm);
   const Index width = table.width();
-  const auto rows = std::make_shared<Vector>();
+  Vector rows;
   for (Index first = 0; first < glm.rows(); first += kRowsOfPiece) {
     interrupt.poll();
-    rows->resize(width * width);
+    rows.resize(width * width);
     for (Index i = first; i < std::min(glm.rows(), first + kRowsOfPiece); ++i) {
       if (glm.weight(i) == 0) continue;
-      rows->resize(rows->size() + width);
-      table.read(i, Span(*rows).last(width));
+      rows.resize(rows.size() + width);
+      table.read(i, Span(rows).last(width));
     }
-    triangularise(width, *rows);
+    triangularise(width, rows);
   }
-  rows->resize((width + 1) * width);
-  spread_about(table.means(), *rows);
-  const Index cols = width - glm.outputs();
-  Vector targets;
-  for (Index i = 0; i <= width; ++i)
-    std::copy_n(&(*rows)[i * width + cols], glm.outputs(), std::back_inserter(targets));
-  const auto matrix =
-      std::make_shared<Matrix>(dense_rows(width + 1, cols, rows->data(), width, 1, rows));
-  return std::make_unique<Glm>(matrix, targets, glm.intercept(), BuiltInLoss{std::string(kSquared)},
-                               glm.outputs());
+  return summary_from(glm, std::move(rows), table.means());
 }
 
 }  // namespace proxcubic
