@@ -4,7 +4,11 @@ namespace proxcubic {
 
 void ScalarHessian::describe(Oracle::Traits& traits, HessianForms& forms) {
   traits.largest_block = design_.largest_block();
-  traits.thins = design_.run() == 1 || design_.suits_float32_copy(design_.rows());
+  // Thinning costs iterations, and on short sparse rows those cost more than the sweeps it saves.
+  constexpr double kLeastEntriesToThin = 20;
+  traits.thins = design_.sparse()
+                     ? design_.data().entries_per_row() >= kLeastEntriesToThin
+                     : design_.run() == 1 || design_.suits_float32_copy(design_.rows());
   forms.factor = this;
   forms.float32 = this;
 }
