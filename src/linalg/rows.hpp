@@ -58,7 +58,14 @@ class Rows {
   virtual void multiply_squares(Sample sample, View w, Span z) const = 0;
   // g += the sum of r_k a_k
   virtual void add_transposed(Sample sample, View r, Span g) const = 0;
-  // The first and the third for several vectors, in one traversal. Those of z and r lie end to end,
+  // The first and the third for one row.
+  virtual double dot(Index row, View w) const {
+    double z = 0;
+    multiply({row, 1}, w, {&z, 1});
+    return z;
+  }
+  virtual void add_row(Index row, double r, Span g) const { add_transposed({row, 1}, {&r, 1}, g); }
+  // The same for several vectors, in one traversal. Those of z and r lie end to end,
   // and so do those of w and g for a dense matrix. For a sparse one, these are interleaved.
   virtual void multiply_several(Sample sample, Index vectors, View w, Span z) const = 0;
   virtual void add_transposed_several(Sample sample, Index vectors, View r, Span g) const = 0;

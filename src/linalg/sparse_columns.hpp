@@ -39,6 +39,8 @@ class SparseColumns final : public Rows {
   void multiply_squares(Sample sample, View w, Span z) const override {
     by_rows().multiply_squares(sample, w, z);
   }
+  double dot(Index row, View w) const override { return by_rows().dot(row, w); }
+  void add_row(Index row, double r, Span g) const override { by_rows().add_row(row, r, g); }
   void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
     by_rows().multiply_several(sample, vectors, w, z);
   }

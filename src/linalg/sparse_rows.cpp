@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
-#include "linalg/for_groups.hpp"
+#include "linalg/interleaved.hpp"
 #include "linalg/sparse_columns.hpp"
 #include "linalg/sparse_line.hpp"
 #include "linalg/vectors.hpp"
@@ -62,27 +62,22 @@ class SparseRows final : public Rows,
     });
   }
 
+  double dot(Index i, View w) const override { return line(i).dot(w.data()); }
+  void add_row(Index i, double r, Span g) const override { line(i).add_to(r, g.data()); }
+
   void multiply_several(Sample sample, Index vectors, View w, Span z) const override {
+    Widened row(*this, vectors);
     for (Index k = 0; k < sample.size; ++k) {
-      for_groups<kMostInterleaved>(0, vectors, [&](Index first, auto count) {
-        std::array<double, count()> sums{};
-        each(sample[k], [&](Index j, double a) {
-          for (Index c = 0; c < count(); ++c) sums[c] += a * w[j * vectors + first + c];
-        });
-        for (Index c = 0; c < count(); ++c) z[(first + c) * sample.size + k] = sums[c];
-      });
+      simd::interleaved_dots(row.read(sample[k]), w.data(), row.by_vector);
+      for (Index c = 0; c < vectors; ++c) z[c * sample.size + k] = row.by_vector[c];
     }
   }
 
   void add_transposed_several(Sample sample, Index vectors, View r, Span g) const override {
+    Widened row(*this, vectors);
     for (Index k = 0; k < sample.size; ++k) {
-      for_groups<kMostInterleaved>(0, vectors, [&](Index first, auto count) {
-        std::array<double, count()> factors;
-        for (Index c = 0; c < count(); ++c) factors[c] = r[(first + c) * sample.size + k];
-        each(sample[k], [&](Index j, double a) {
-          for (Index c = 0; c < count(); ++c) g[j * vectors + first + c] += a * factors[c];
-        });
-      });
+      for (Index c = 0; c < vectors; ++c) row.by_vector[c] = r[c * sample.size + k];
+      simd::add_to_interleaved(row.read(sample[k]), row.by_vector, g.data());
     }
   }
 
@@ -186,16 +181,21 @@ class SparseRows final : public Rows,
 
   std::shared_ptr<const Rows> selected_rows(Indices rows) const {
     const auto copy = std::make_shared<OwnArrays<T, Int>>();
-    copy->starts.assign(1, 0);
-    for (const Index i : rows)
-      copy->starts.push_back(copy->starts.back() + (arrays_.starts[i + 1] - arrays_.starts[i]));
+    copy->starts.resize(rows.size() + 1);
+    for (Index k = 0, end = 0; const Index i : rows)
+      copy->starts[++k] = static_cast<Int>(end += line(i).size);
     copy->values.resize(copy->starts.back());
     copy->indices.resize(copy->starts.back());
-    for (Index end = 0; const Index i : rows) {
-      each(i, [&](Index j, T a) {
-        copy->values[end] = a;
-        copy->indices[end++] = static_cast<Int>(j);
-      });
+    for (Index k = 0, last = std::ssize(rows) - 1; k <= last; ++k) {
+      __builtin_prefetch(arrays_.starts + rows[std::min(k + 2 * kRowsAhead, last)]);
+      prefetch(rows[std::min(k + kRowsAhead, last)]);
+      const Line row = line(rows[k]);
+      T* values = copy->values.data() + copy->starts[k];
+      Int* indices = copy->indices.data() + copy->starts[k];
+      for (Index e = 0; e < row.size; ++e) {
+        values[e] = row.values[e];
+        indices[e] = row.indices[e] - static_cast<Int>(kBase);
+      }
     }
     return sparse_rows(copy->arrays(std::ssize(rows), cols()), copy);
   }
@@ -230,7 +230,7 @@ class SparseRows final : public Rows,
   }
 
  private:
-  static constexpr Index kMostInterleaved = 6;  // vectors whose sums stay in registers
+  static constexpr Index kRowsAhead = 8;  // that are prefetched in a list
   static constexpr Index kRowsOfPiece = 64, kEntriesOfPiece = 2048;
 
   using Line = SparseLine<T, Int, kBase>;
@@ -238,6 +238,21 @@ class SparseRows final : public Rows,
     const Index first = arrays_.starts[i] - kBase;
     return {arrays_.values + first, arrays_.indices + first, arrays_.starts[i + 1] - kBase - first};
   }
+
+  // One row at a time in the widest types, and a number for each of several vectors.
+  struct Widened {
+    Widened(const SparseRows& all, Index vectors) : rows(all), by_vector(vectors) {}
+    simd::WideLine read(Index i) {
+      const std::size_t size = std::max<std::size_t>(rows.line(i).size, values.size());
+      indices.resize(size);
+      values.resize(size);
+      return {values.data(), indices.data(), rows.read(i, {}, indices.data(), values.data())};
+    }
+
+    const SparseRows& rows;
+    Vector by_vector, values;
+    std::vector<Index> indices;
+  };
 
   // Consecutive rows whose entries are taken in one loop, or if there are no starts, row by row.
   struct Piece {

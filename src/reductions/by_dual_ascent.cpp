@@ -1,6 +1,7 @@
 // Epochs of dual ascent, until the gap closes or they prove to be slow. An iteration is the epochs
 // up to a measurement of the gap.
 
+#include "base/costs.hpp"
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
@@ -12,11 +13,14 @@
 namespace proxcubic {
 namespace {
 
-// Newton's method does better with fewer columns, since it samples rows and may afford a block.
-constexpr Index kLeastColumnsForAscent = 1024, kMostRowsPerColumn = 4;
+// Newton's method does better with fewer coefficients, or if a factor costs only a few passes.
+constexpr Index kLeastCoefficientsForAscent = 1024;
+constexpr double kLeastPassesOfFactor = 12;
 // Otherwise it costs about this many epochs on long rows. A row's turn costs so many entries more.
-constexpr double kEpochsOfNewton = 35, kEntriesOfTurn = 80;
-constexpr double kLeastEntriesPerRow = 32;
+constexpr double kEpochsOfNewton = 70, kEntriesOfTurn = 16;
+// Rows that outnumber the columns overlap, so the epochs grow with |row|^2 / (n ridge).
+constexpr Index kRowsPerColumnOfOverlap = 4;
+constexpr double kMostStiffnessOfOverlap = 16;
 
 constexpr std::size_t kEpochsOfRate = 3;
 constexpr int kMostOpenProofs = 4;
@@ -28,8 +32,11 @@ class ByDualAscent final : public Reduction, private Method {
 
   std::optional<Outcome> minimise(double scale, Span x) override {
     // No dual point is known that gives the user's start.
-    if (!std::isnormal(scale) || (!ascent_ && count_nonzeros(x) > 0)) return {};
-    if (!ascent_) ascent_.emplace(glm_, whole_.options().seed);
+    if (!std::isnormal(scale) || (!ascent_ && (count_nonzeros(x) > 0 || is_stiff(scale))))
+      return {};
+    if (!ascent_)
+      ascent_ = (glm_.classes() ? class_ascent : scalar_ascent)(glm_, whole_.options().seed,
+                                                                whole_.pool());
     const Index turns = ascent_->turns();
     const std::optional<Outcome> outcome = whole_.resume(*this, scale, x).outcome;
     Results& results = whole_.results();
@@ -39,6 +46,14 @@ class ByDualAscent final : public Reduction, private Method {
   }
 
  private:
+  bool is_stiff(double scale) const {
+    const View sizes = glm_.matrix().sizes;
+    const double ridge = scale * whole_.penalty().ridge(0);
+    return glm_.rows() > kRowsPerColumnOfOverlap * std::ssize(sizes) &&
+           simd::dot(sizes, sizes) >
+               kMostStiffnessOfOverlap * ridge * static_cast<double>(glm_.rows());
+  }
+
   // Leaves the problem unsolved if Newton's method should go on.
   Outcome minimise(View start, const Penalty& penalty, Monitor& monitor) override {
     ascent_->set_ridge(penalty.ridge(0));
@@ -76,10 +91,11 @@ class ByDualAscent final : public Reduction, private Method {
 
   // False if the estimates fall too slowly.
   bool ascend(double shortfall) {
-    const double affordable =
-        kEpochsOfNewton / (1 + kEntriesOfTurn / glm_.matrix().rows->entries_per_row());
+    const double entries =
+        glm_.matrix().rows->entries_per_row() * static_cast<double>(glm_.outputs());
+    const double affordable = kEpochsOfNewton / (1 + kEntriesOfTurn / entries);
     while (true) {
-      const auto [objective, gap] = ascent_->epoch(whole_.pool().interrupt());
+      const auto [objective, gap] = ascent_->epoch();
       estimates_.push_back(gap);
       const double fall_needed = shortfall * gap / whole_.options().tolerance /
                                  excess_scale(objective, oracle_.dual()->least_value());
@@ -109,7 +125,7 @@ class ByDualAscent final : public Reduction, private Method {
   Fit& whole_;
   Oracle& oracle_;
   const Glm& glm_;
-  std::optional<DualAscent> ascent_;
+  std::unique_ptr<DualAscent> ascent_;
   Vector estimates_;  // of the gap, by epoch
   Point point_;
   DualPoint dual_;
@@ -122,15 +138,16 @@ std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index /*points*/) {
   const auto* glm = whole.problem().forms().glm;
   const Options& options = whole.options();
   // These options speak of Newton steps.
-  if (glm == nullptr || glm->scalar_loss() == nullptr || !options.chooses_subsolver() ||
-      options.method != "ipcnm" || whole.oracle().dual() == nullptr || !whole.penalty().smooth())
+  if (glm == nullptr || (glm->scalar_loss() == nullptr && !glm->classes()) ||
+      !options.chooses_subsolver() || options.method != "ipcnm" ||
+      whole.oracle().dual() == nullptr || !whole.penalty().smooth())
     return nullptr;
-  const Rows& data = *glm->matrix().rows;
-  const bool wide =
-      data.cols() >= std::max(kLeastColumnsForAscent, data.count() / kMostRowsPerColumn) &&
-      data.entries_per_row() >= kLeastEntriesPerRow;
-  if (!data.sparse() || !wide || !whole.penalty().separable()->uniform() ||
-      !std::isnormal(whole.penalty().ridge(0)) || count_nonzeros(glm->matrix().shifts) > 0)
+  const double pass = whole.oracle().traits().sample_cost * static_cast<double>(glm->rows());
+  const bool large = glm->penalised() >= kLeastCoefficientsForAscent &&
+                     costs::cholesky(glm->dimension()) > kLeastPassesOfFactor * pass;
+  if (!glm->matrix().rows->sparse() || !large || !whole.penalty().separable()->uniform() ||
+      !std::isnormal(whole.penalty().ridge(0)) ||
+      (!glm->intercept() && count_nonzeros(glm->matrix().shifts) > 0))
     return nullptr;
   return std::make_unique<ByDualAscent>(whole, *glm);
 }

@@ -84,7 +84,7 @@ void expect_rows(const Rows& rows, const Entries& a) {
   const std::vector<Index> listed{last, 0, last, last / 2, 0};
   for (const Sample sample : {Sample{0, last + 1}, Sample{1, last}, Sample::of(listed)}) {
     expect_products(rows, a, sample);
-    for (const Index vectors : {1, 3, 14}) expect_several_products(rows, a, sample, vectors);
+    for (const Index vectors : {1, 3, 14, 25}) expect_several_products(rows, a, sample, vectors);
   }
   expect_moments(rows, a, {});
   expect_moments(rows, a, support::Draws(4).normals(rows.count()));

@@ -239,9 +239,10 @@ Model like_texts(const char* loss, bool intercept) {
   return model;
 }
 
-TEST(DualAscent, ProvesTheWholeOptimumOfEveryScalarLoss) {
-  for (const char* loss : {"logistic", "squared", "poisson", "gamma", "tweedie",
-                           "negative_binomial", "huber", "squared_hinge", "binomial"}) {
+TEST(DualAscent, ProvesTheWholeOptimumOfEveryScalarLossAndOfClasses) {
+  for (const char* loss :
+       {"logistic", "squared", "poisson", "gamma", "tweedie", "negative_binomial", "huber",
+        "squared_hinge", "binomial", "multinomial"}) {
     for (const Order order : {Order::kCsr, Order::kCsc}) {
       SCOPED_TRACE(loss + (", order " + std::to_string(static_cast<int>(order))));
       const Model model = like_texts(loss, order == Order::kCsr);
@@ -252,6 +253,38 @@ TEST(DualAscent, ProvesTheWholeOptimumOfEveryScalarLoss) {
       EXPECT_NEAR(objective_at(model, x, 0, 3e-3), solver.real("objective"), 1e-12);
       EXPECT_EQ(solver.integer("hvp_samples"), 0);
       EXPECT_GT(solver.integer("gradient_samples"), solver.integer("inner_iterations") * 100);
+    }
+  }
+}
+
+// Short rows sorted by class, of which there are many, and some are rare.
+TEST(DualAscent, ProvesTheOptimumOfShortRowsOnAnyThreads) {
+  for (const char* loss : {"logistic", "multinomial"}) {
+    const Index rows = loss == std::string("logistic") ? 30000 : 3000, cols = 3000;
+    Draws draws(9);
+    Vector values, targets;
+    std::vector<Index> starts{0}, indices;
+    for (Index i = 0; i < rows; ++i) {
+      const double place = static_cast<double>(i) / static_cast<double>(rows);
+      targets.push_back(std::floor((rows > cols ? 2 : 13) * place * place * place));
+      for (Index j = i % 3; j < cols; j += 1 + static_cast<Index>(600 * draws.uniform())) {
+        indices.push_back(j);
+        values.push_back(draws.uniform() * (j % 5 == 0 ? place : 0.5));
+      }
+      starts.push_back(std::ssize(values));
+    }
+    const auto matrix = create<Matrix>(pxc_matrix_create_csr, rows, cols, PXC_FLOAT64,
+                                       values.data(), PXC_INT64, starts.data(), indices.data(), 0);
+    const auto problem =
+        create<Problem>(pxc_problem_create_glm, matrix.get(), targets.data(), loss, 1);
+    const Penalty ridge = elastic_net(0, 1 / static_cast<double>(rows));
+    const double optimum = whole_optimum(problem, ridge);
+    for (const Index threads : {1, 2}) {
+      Solver solver;
+      const Vector x = solver.set_int("threads", threads).solve(problem, ridge);
+      expect_proved(solver, optimum);
+      EXPECT_EQ(solver.integer("hvp_samples"), 0);
+      EXPECT_EQ(solver.solve(problem, ridge), x);
     }
   }
 }

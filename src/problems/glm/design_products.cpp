@@ -201,10 +201,8 @@ void Design::average(View r, Span mean) {
 }
 
 void Design::add_outer_product(Index row, double scale, View v, Span result) const {
-  double factor = 0;
-  data().multiply({row, 1}, v, {&factor, 1});
-  factor = scale * (factor + constant_term(v, 0));
-  data().add_transposed({row, 1}, {&factor, 1}, result);
+  const double factor = scale * (data().dot(row, v) + constant_term(v, 0));
+  data().add_row(row, factor, result);
   if (has_centres_) simd::add_scaled(-factor, centres_, result);
   if (intercept()) result.back() += factor;
 }

@@ -2,198 +2,209 @@
 
 #include <utility>
 
-#include "base/limits.hpp"
+#include "base/costs.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
-
-// Along such a move of its margin, a smooth loss is nearly quadratic and its slope stays feasible.
-constexpr double kShortMove = 0.5;
-constexpr double kShareOfMismatch = 0.25;  // that a row with a piecewise loss may leave
 
 // The intercept acts as a column with this share of a row's mean square; a longer one would make
 // all rows overlap. But an epoch should divide its error by this much.
 constexpr double kShareForIntercept = 0.1;
 constexpr double kLeastGainOfIntercept = 30;
 
-// Rows that are nearly copies hold most of the error. Those with this multiple of the mean gap get
-// further turns, up to a share of an epoch, and those with this share of it need not move.
+// Rows that are nearly copies hold most of the error. Those with this multiple of the mean gap
+// get further turns, up to a share of an epoch, and those with this share of it need not move.
 constexpr double kGapOfBusy = 2, kShareOfExtraTurns = 0.5;
 constexpr double kGapOfIdle = 0.005;
 
-constexpr std::size_t kRowsAhead = 4;  // that are being loaded
+// With fewer multiplications than this, a row takes longer to find in memory than to use.
+constexpr double kMostWorkOfShortRow = 32;
+constexpr Index kRowsOfBucket = 128;
+constexpr Index kOddMultiple = 37;
+constexpr Index kLeastBuckets = 64;
+constexpr Index kBucketsAtOnce = 16;
+constexpr Index kRowsAhead = 4;  // that are being loaded
+constexpr Index kRowsBetweenPolls = 4096;
+constexpr Index kMostCopies = 4;  // each makes the turns shorter
 
 }  // namespace
 
-DualAscent::DualAscent(const Glm& glm, Index seed)
+DualAscent::Copy::Copy(Index cols, Index pitch)
+    : storage(1, (cols + 2) * pitch),
+      coefficients(storage.vector(0).first(cols * pitch)),
+      intercepts(storage.vector(0).subspan(cols * pitch, pitch)),
+      intercept_rates(storage.vector(0).last(pitch)),
+      values(cols + 1),
+      indices(cols + 1) {}
+
+DualAscent::DualAscent(const Glm& glm, Index pitch, Index seed, ThreadPool& pool)
     : glm_(glm),
-      loss_(*glm.scalar_loss()),
-      data_(*glm.matrix().rows),
-      quadratic_(loss_.third_derivative_bound(0) == 0),
-      piecewise_(loss_.piecewise()),
+      pool_(pool),
+      data_(glm.matrix().rows),
+      pitch_(pitch),
       random_(seed),
-      rows_(glm.rows()),
-      x_(glm.dimension()) {
-  Vector sums(glm.rows()), squares(glm.rows());
-  add_column_sums(*data_.transposed(), {}, sums, squares, nullptr);
+      intercept_rates_(pitch) {
+  glm_rows_.reserve(glm.rows());
   for (Index i = 0; i < glm.rows(); ++i) {
-    if (glm.weight(i) == 0) squares[i] = 0;
-    rows_[i].square = squares[i];
-    if (glm.weight(i) > 0) order_.push_back(i);
+    if (glm.weight(i) > 0) glm_rows_.push_back(i);
   }
-  mean_square_ = simd::sum(squares) / static_cast<double>(order_.size());
-  renew_tangents();
+  if (data_->entries_per_row() * static_cast<double>(glm.outputs()) < kMostWorkOfShortRow &&
+      count() >= kLeastBuckets * kRowsOfBucket) {
+    bucket_rows_ = kRowsOfBucket;
+    random_.shuffle<Index>(glm_rows_);
+    data_ = data_->transposed()->selected(glm_rows_)->transposed();
+  }
+  order_ = all_indices((count() + bucket_rows_ - 1) / bucket_rows_);
+  gains_.resize(order_.size());
+  targets_ = entries_at(glm.targets(), glm_rows_);
+  weights_ = entries_at(glm.weights(), glm_rows_);
+  for (const Index i : glm.offsets().empty() ? Indices() : glm_rows_)
+    std::copy_n(&glm.offsets()[i * glm.outputs()], glm.outputs(), std::back_inserter(offsets_));
+  squares_.resize(data_->count());
+  Vector sums(data_->count());
+  add_column_sums(*data_->transposed(), {}, sums, squares_, &pool);
+  if (bucket_rows_ == 1) squares_ = entries_at(squares_, glm_rows_);
+  mean_square_ = simd::sum(squares_) / static_cast<double>(count());
+
+  const double cost = costs::kSparseEntry * static_cast<double>(data_->stored() * glm.outputs());
+  for (Index k = 0; k < std::min(pool.parts_for(cost), kMostCopies); ++k)
+    copies_.emplace_back(data_->cols(), pitch);
 }
 
 void DualAscent::set_ridge(double ridge) {
   const double last = std::exchange(rate_, 1 / (ridge * static_cast<double>(glm_.rows())));
-  for (Index j = 0; j < data_.cols() && last > 0; ++j) x_[j] *= rate_ / last;
+  for (Copy& copy : copies_) {
+    for (double& entry : copy.coefficients) entry *= last > 0 ? rate_ / last : 0;
+  }
   negligible_ = 0;
 }
 
-DualAscent::Tangent DualAscent::tangent(Index i, double z) const {
-  double value = 0, slope = 0, curvature = 0;
-  loss_.evaluate({&z, 1}, glm_.targets().subspan(i, 1),
-                 {{&value, 1}, {&slope, 1}, {&curvature, 1}});
-  return {z, glm_.weight(i) * slope, glm_.weight(i) * curvature};
+void DualAscent::prefetch_row(Index i) const {
+  data_->prefetch(stored_row(i));
+  __builtin_prefetch(&squares_[i]);
+  prefetch(i);
 }
 
-// Newton's method, inside a bracket, for the z at which the mismatch below is zero.
-DualAscent::Tangent DualAscent::settle(Index i, double margin, double stiffness) const {
-  const auto mismatch = [&](const Tangent& at) {
-    return at.z - margin + stiffness * (at.slope - rows_[i].dual);
-  };
-  Tangent at = rows_[i].at;
-  const double first = mismatch(at);
-  // The mismatch rises at least as fast as z.
-  Interval bracket{std::min(at.z, at.z - first), std::max(at.z, at.z - first)};
-  for (int tangents = 0; tangents < kMostAttempts; ++tangents) {
-    const double z = at.z - mismatch(at) / (1 + stiffness * at.curvature);
-    const bool inside = tangents == 0 || (z > bracket.lower && z < bracket.upper);
-    if (tangents > 0 && inside && !piecewise_ && std::abs(z - at.z) <= kShortMove) break;
-    at = tangent(i, inside ? z : (bracket.lower + bracket.upper) / 2);
-    if (piecewise_ && std::abs(mismatch(at)) <= kShareOfMismatch * std::abs(first)) break;
-    (mismatch(at) < 0 ? bracket.lower : bracket.upper) = at.z;
+// Returns the mean loss.
+double DualAscent::review_all() {
+  const Index parts = std::ssize(copies_);
+  std::vector<Vector> totals(parts);  // of u, of the curvatures, and the loss
+  pool_.run(parts, [&](Index part) {
+    Vector own(2 * pitch_ + 1);
+    own.back() = review(share(count(), part, parts), Span(own).first(pitch_),
+                        Span(own).subspan(pitch_, pitch_));
+    totals[part] = std::move(own);
+  });
+  for (Index part = 1; part < parts; ++part) simd::add_scaled(1, totals[part], totals[0]);
+  sums_.assign(totals[0].begin(), totals[0].begin() + pitch_);
+  curvatures_.assign(totals[0].begin() + pitch_, totals[0].end() - 1);
+  return totals[0].back() / static_cast<double>(glm_.rows());
+}
+
+void DualAscent::move_multipliers() {
+  for (Index k = 0; k < glm_.outputs(); ++k) {
+    intercept_rates_[k] = std::max(kShareForIntercept * rate_ * mean_square_,
+                                   curvatures_[k] > 0 ? kLeastGainOfIntercept / curvatures_[k] : 0);
+    for (Copy& copy : copies_) copy.intercepts[k] -= intercept_rates_[k] * sums_[k];
   }
-  return at;
 }
 
-void DualAscent::take_turn(Index i) {
-  ++turns_;
-  Row& row = rows_[i];
-  double margin = 0;
-  data_.multiply({i, 1}, x_, {&margin, 1});
-  margin += intercept_ + (glm_.offsets().empty() ? 0 : glm_.offsets()[i]);
-  const double stiffness = rate_ * row.square + rate_of_intercept_;
-  const auto newton_move = [&] {
-    return (margin - row.at.z - stiffness * (row.at.slope - row.dual)) /
-           (1 + stiffness * row.at.curvature);
-  };
-  double move = newton_move();
-  if (piecewise_ || (!quadratic_ && std::abs(move) > kShortMove)) {
-    row.at = settle(i, margin, stiffness);
-    move = piecewise_ ? 0 : std::clamp(newton_move(), -kShortMove, kShortMove);
+// Gives every copy the mean of them all.
+void DualAscent::merge(Index threads) {
+  const double cost = 2 * costs::kVectorEntry * static_cast<double>(threads);
+  pool_.loop_over((data_->cols() + 1) * pitch_, cost, [&](Index first, Index end) {
+    const auto piece = [&](Index k) {
+      return copies_[k].storage.vector(0).subspan(first, end - first);
+    };
+    for (Index k = 1; k < threads; ++k) simd::add_scaled(1, piece(k), piece(0));
+    for (double& entry : piece(0)) entry *= 1 / static_cast<double>(threads);
+    for (Index k = 1; k < threads; ++k) std::ranges::copy(piece(0), piece(k).begin());
+  });
+}
+
+// Rows that always follow each other converge several times more slowly. So the buckets take turns,
+// and each starts at a place that its neighbour in the shuffled list decides.
+double DualAscent::interleave(Indices buckets, Copy& copy) {
+  std::array<Index, kBucketsAtOnce> rows, starts;
+  const Index last = std::ssize(buckets) - 1;
+  for (Index b = 0; b <= last; ++b) starts[b] = buckets[b] + kOddMultiple * buckets[last - b];
+  double gain = 0;
+  for (Index k = 0; k < kRowsOfBucket; ++k) {
+    Index size = 0;
+    for (Index b = 0; b <= last; ++b) {
+      const Index first = buckets[b] * kRowsOfBucket;
+      const Index row = first + (starts[b] + k) % kRowsOfBucket;
+      const Index later = first + (starts[b] + k + kRowsAhead) % kRowsOfBucket;
+      if (row < count()) rows[size++] = row;
+      if (later < count()) prefetch_row(later);
+    }
+    gain += take_turns(Indices(rows).first(size), 0, copy);
   }
-  row.at.z += move;
-  row.at.slope += move * row.at.curvature;
-  const double change = row.at.slope - row.dual;
-  // The dual's gain, with a stand-in where the loss has no curvature at this z.
-  const double curvature = row.at.curvature > 0 ? row.at.curvature : glm_.weight(i);
-  row.gap = change * (stiffness + 1 / curvature) * change / 2;
-  if (row.gap <= negligible_) return;
-  row.dual += change;
-  const double factor = -rate_ * change;
-  data_.add_transposed({i, 1}, {&factor, 1}, x_);
-  intercept_ -= rate_of_intercept_ * change;
+  return gain;
 }
 
-// Returns the mean loss there.
-double DualAscent::renew_tangents() {
-  RowValues z, values, slopes, curvatures;
-  double total = 0;
-  for (Index first = 0; first < glm_.rows(); first += kBatchRows) {
-    const auto size = static_cast<std::size_t>(std::min(kBatchRows, glm_.rows() - first));
-    for (std::size_t k = 0; k < size; ++k) z[k] = rows_[first + k].at.z;
-    loss_.evaluate(View(z).first(size), glm_.targets().subspan(first, size),
-                   {{values.data(), size}, {slopes.data(), size}, {curvatures.data(), size}});
-    for (Index k = 0; k < static_cast<Index>(size); ++k) {
-      const double weight = glm_.weight(first + k);
-      if (weight == 0) continue;
-      rows_[first + k].at = {z[k], weight * slopes[k], weight * curvatures[k]};
-      total += weight * values[k];
+double DualAscent::visit_share(Indices buckets, Index part) {
+  const Index size = std::ssize(buckets), step = bucket_rows_ > 1 ? kBucketsAtOnce : 1;
+  double gain = 0;
+  for (Index k = 0; k < size; k += step) {
+    if (k * bucket_rows_ % kRowsBetweenPolls == 0) pool_.poll(part);
+    const Indices some = buckets.subspan(k, std::min(step, size - k));
+    if (bucket_rows_ > 1) {
+      gain += interleave(some, copies_[part]);
+    } else {
+      prefetch_row(buckets[std::min(k + kRowsAhead, size - 1)]);
+      gain += gains_[some[0]] = take_turns(some, negligible_, copies_[part]);
     }
   }
-  return total / static_cast<double>(glm_.rows());
+  return gain;
 }
 
-void DualAscent::move_multiplier() {
-  double sum = 0, curvature = 0;
-  for (const Row& row : rows_) {
-    sum += row.dual;
-    curvature += row.at.curvature;
-  }
-  rate_of_intercept_ = std::max(kShareForIntercept * rate_ * mean_square_,
-                                curvature > 0 ? kLeastGainOfIntercept / curvature : 0);
-  intercept_ -= rate_of_intercept_ * sum;
+// Returns the dual's gain.
+double DualAscent::visit(std::span<Index> buckets) {
+  const Index threads = std::ssize(copies_);
+  random_.shuffle(buckets);
+  std::array<double, kMostCopies> gains{};
+  pool_.run(threads, [&](Index part) {
+    copies_[part].rate = static_cast<double>(threads) * rate_;
+    for (Index k = 0; k < pitch_; ++k)
+      copies_[part].intercept_rates[k] = static_cast<double>(threads) * intercept_rates_[k];
+    const Sample mine = share(std::ssize(buckets), part, threads);
+    gains[part] = visit_share(buckets.subspan(mine.first, mine.size), part);
+  });
+  if (threads > 1) merge(threads);
+  turns_ += std::min(count(), std::ssize(buckets) * bucket_rows_);
+  return simd::sum(gains);
 }
 
-// Returns the sum of their gaps.
-double DualAscent::take_turns(std::span<Index> order, const Interrupt& interrupt) {
-  interrupt.poll();
-  random_.shuffle(order);
-  double gap = 0;
-  for (std::size_t k = 0; k < order.size(); ++k) {
-    const Index later = order[std::min(k + kRowsAhead, order.size() - 1)];
-    data_.prefetch(later);
-    __builtin_prefetch(&rows_[later]);
-    take_turn(order[k]);
-    gap += rows_[order[k]].gap;
-  }
-  return gap;
-}
-
-DualAscent::Estimate DualAscent::epoch(const Interrupt& interrupt) {
-  const auto count = static_cast<double>(glm_.rows());
-  if (glm_.intercept()) move_multiplier();
-  const auto extra = static_cast<std::size_t>(kShareOfExtraTurns * count);
+DualAscent::Estimate DualAscent::epoch() {
+  const auto rows = static_cast<double>(glm_.rows());
+  const auto buckets = static_cast<double>(order_.size());
+  if (epochs_ == 0) review_all();
+  if (glm_.intercept()) move_multipliers();
+  const auto extra = static_cast<std::size_t>(kShareOfExtraTurns * buckets);
   for (std::size_t turns = busy_.size(); turns > 0 && turns <= extra; turns += busy_.size())
-    take_turns(busy_, interrupt);
-  const double gap = take_turns(order_, interrupt) / count;
-  negligible_ = kGapOfIdle * gap;
+    visit(busy_);
+  const double gain = visit(order_);
+  ++epochs_;
+  negligible_ = kGapOfIdle * gain / buckets;
   busy_.clear();
   std::ranges::copy_if(order_, std::back_inserter(busy_),
-                       [&](Index i) { return rows_[i].gap > kGapOfBusy * gap; });
-  if (glm_.intercept()) x_.back() = intercept_;
-  const View w = View(x_).first(data_.cols());
-  return {renew_tangents() + simd::dot(w, w) / (2 * rate_ * count), gap};
+                       [&](Index bucket) { return gains_[bucket] > kGapOfBusy * gain / buckets; });
+  const View w = copies_[0].coefficients;
+  return {review_all() + simd::dot(w, w) / (2 * rate_ * rows), gain / rows};
 }
 
-// A row that reaches an end of its slopes leaves the rest of the sum to the others.
-void DualAscent::dual_point(DualPoint& dual) const {
-  const auto limits = [this](Index i) {
-    const auto [lower, upper] = loss_.slopes(glm_.targets()[i]);
-    return Interval{glm_.weight(i) * lower, glm_.weight(i) * upper};
-  };
-  dual.assign(rows_.size(), 0.0);
-  Vector shares(rows_.size());
-  for (const Index i : order_) {
-    dual[i] = std::clamp(rows_[i].dual, limits(i).lower, limits(i).upper);
-    shares[i] = rows_[i].at.curvature;
+View DualAscent::x() {
+  const Index width = glm_.coordinates().width();
+  const View by_column = copies_[0].storage.vector(0);  // the intercepts follow the coefficients
+  x_.resize(glm_.dimension());
+  for (Index j = 0; j < width; ++j) {
+    for (Index k = 0; k < glm_.outputs(); ++k) x_[k * width + j] = by_column[j * pitch_ + k];
   }
-  bool balanced = !glm_.intercept();
-  for (int round = 0; round < kMostBalancings && !balanced; ++round) {
-    const double move = simd::sum(dual) / simd::sum(shares);
-    if (!std::isfinite(move)) return;
-    balanced = true;
-    for (const Index i : order_) {
-      const double moved = dual[i] - move * shares[i];
-      dual[i] = std::clamp(moved, limits(i).lower, limits(i).upper);
-      if (dual[i] == moved) continue;
-      shares[i] = 0;
-      balanced = false;
-    }
-  }
+  for (Index k = 0; k < glm_.outputs() && glm_.intercept(); ++k)
+    x_[(k + 1) * width - 1] -= simd::dot(glm_.matrix().shifts, View(x_).subspan(k * width));
+  return x_;
 }
 
 }  // namespace proxcubic
