@@ -50,6 +50,7 @@ endif()
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+include(cmake/platform.cmake)
 include(cmake/blas.cmake)
 pkg_check_modules(PROXCUBIC_HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
 # Headers only. Before 3.4, its sparse Cholesky was under the LGPL.
@@ -69,7 +70,7 @@ if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(proxcubic_core PRIVATE -ffp-contract=off)
 endif()
 target_link_libraries(proxcubic_core
-  PUBLIC PkgConfig::PROXCUBIC_BLAS PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
+  PUBLIC proxcubic_blas PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
 add_library(proxcubic_capi OBJECT ${capi_sources})
@@ -80,16 +81,19 @@ endif()
 
 # Both libraries are made of the same objects.
 set(objects $<TARGET_OBJECTS:proxcubic_core> $<TARGET_OBJECTS:proxcubic_capi>)
-set(system_libraries ${PROXCUBIC_BLAS_LDFLAGS} ${PROXCUBIC_HIGHWAY_LDFLAGS} -lstdc++ -lm -pthread)
-set(symbol_map ${PROJECT_SOURCE_DIR}/cmake/proxcubic.map)
+set(runtimes ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(FILTER runtimes INCLUDE REGEX "^(std)?c\\+\\+")
+list(APPEND runtimes m ${CMAKE_DL_LIBS})
+list(TRANSFORM runtimes PREPEND -l)
+set(system_libraries ${blas_flags} ${PROXCUBIC_HIGHWAY_LDFLAGS} ${runtimes} -pthread)
 
 add_library(proxcubic SHARED ${objects})
 add_library(proxcubic::proxcubic ALIAS proxcubic)
 proxcubic_link_blas(proxcubic)
 target_link_libraries(proxcubic PRIVATE PkgConfig::PROXCUBIC_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
-target_link_options(proxcubic PRIVATE LINKER:--version-script=${symbol_map})
+proxcubic_export_api(proxcubic)
 set_target_properties(proxcubic PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${symbol_map})
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} ${shared_library_naming})
 
 add_library(proxcubic_static STATIC ${objects})
 add_library(proxcubic::static ALIAS proxcubic_static)

@@ -16,6 +16,8 @@ cp "$here"/../../capi/examples/*.c "$here/find_package/CMakeLists.txt" .
 [[ $(moved/bin/proxcubic --version) == *"$2"* ]]
 [[ $(ldd moved/bin/proxcubic) == *"$work/moved/"* ]]
 test -s moved/share/man/man1/proxcubic.1
+grep 'Mozilla Public License Version 2.0' moved/share/doc/proxcubic/NOTICES-library
+grep '^==== libcli11' moved/share/doc/proxcubic/NOTICES-command
 
 cmake -S . -B build -DCMAKE_PREFIX_PATH="$work/moved"
 cmake --build build

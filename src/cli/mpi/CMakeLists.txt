@@ -4,7 +4,7 @@ target_compile_definitions(proxcubic_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPI
 set_target_properties(proxcubic_mpi PROPERTIES
   OUTPUT_NAME proxcubic-mpi
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-  INSTALL_RPATH "$ORIGIN/${library_folder}")
+  INSTALL_RPATH "${own_folder}/${library_folder}")
 
 install(TARGETS proxcubic_mpi COMPONENT mpi)
 install(FILES proxcubic-mpi.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT mpi)
