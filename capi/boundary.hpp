@@ -4,6 +4,7 @@
 #include <proxcubic/proxcubic.h>
 
 #include <cfenv>
+#include <exception>
 #include <memory>
 #include <span>
 
@@ -28,12 +29,15 @@ class QuietArithmetic {
 };
 
 template <class Body>
-pxc_error guarded(const Body& body) noexcept {
+pxc_error guarded(const Body& body) {
   const QuietArithmetic quiet;
   try {
     body();
     return PXC_OK;
   } catch (...) {
+    // pthread_exit unwinds with a foreign exception, and aborts if that is swallowed. Python calls
+    // it at exit, in a daemon thread's callback. So no caller of this may be noexcept.
+    if (!std::current_exception()) throw;
     return report_exception();
   }
 }
@@ -78,7 +82,7 @@ std::span<T> table_argument(const char* name, Index count, Index width, T* first
 
 // Gives the caller a new handle, built from what `make` returns.
 template <class Handle, class Make>
-pxc_error create(Handle** out, const Make& make) noexcept {
+pxc_error create(Handle** out, const Make& make) {
   return guarded([&] {
     present("out", out) = nullptr;
     *out = std::make_unique<Handle>(make()).release();

@@ -15,7 +15,7 @@ pxc_error share_error(Rounds& rounds, pxc_error code) {
 }  // namespace
 
 pxc_error proxcubic::solving_shard(pxc_solver* solver, const pxc_problem& problem,
-                                   const SolveBody& body) noexcept {
+                                   const SolveBody& body) {
   Rounds rounds(problem.shard);
   return share_error(rounds, solving(solver, [&](SolverState& state) {
                        body(state, ShardedProblem(*problem.problem, rounds));

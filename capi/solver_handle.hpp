@@ -23,7 +23,7 @@ inline SolverState& idle_state(pxc_solver* solver) {
 
 // Runs body(state) with exclusive use of the solver, and leaves that unsolved after an error.
 template <class Body>
-pxc_error solving(pxc_solver* solver, const Body& body) noexcept {
+pxc_error solving(pxc_solver* solver, const Body& body) {
   return guarded([&] {
     SolverState& state = idle_state(solver);
     require(!solver->running->exchange(true), "solver is running a solve on another thread");
@@ -42,12 +42,11 @@ pxc_error solving(pxc_solver* solver, const Body& body) noexcept {
 }
 
 using SolveBody = std::function<void(SolverState&, const Problem&)>;
-pxc_error solving_shard(pxc_solver* solver, const pxc_problem& problem,
-                        const SolveBody& body) noexcept;
+pxc_error solving_shard(pxc_solver* solver, const pxc_problem& problem, const SolveBody& body);
 
 // Likewise body(state, f), where f is the whole problem even if the handle holds a shard of it.
 template <class Body>
-pxc_error solving(pxc_solver* solver, const pxc_problem* problem, const Body& body) noexcept {
+pxc_error solving(pxc_solver* solver, const pxc_problem* problem, const Body& body) {
   if (problem != nullptr && problem->sharded())
     return solving_shard(solver, *problem, std::cref(body));
   return solving(solver, [&](SolverState& state) { body(state, problem_of(problem)); });

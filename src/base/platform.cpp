@@ -1,12 +1,14 @@
 #include "base/platform.hpp"
 
-#ifdef __linux__
+#ifndef _WIN32
+#include <dlfcn.h>
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
 #endif
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdlib>
 #include <filesystem>
@@ -29,7 +31,33 @@ double quota_of_group(const fs::path& group) {
   return quota > 0 && period > 0 ? quota / period : kInfinity;
 }
 
+#ifndef _WIN32
+void (*pause_at_exit)() = nullptr;
+
+// This runs after the host's atexit functions, which may still solve.
+[[gnu::destructor]] void finalise() {
+  if (pause_at_exit != nullptr) pause_at_exit();
+}
+#endif
+
 }  // namespace
+
+void* loaded_function([[maybe_unused]] const char* name) {
+#ifdef _WIN32
+  return nullptr;
+#else
+  return dlsym(RTLD_DEFAULT, name);
+#endif
+}
+
+// Windows has no fork, and ends the other threads before it finalises a library.
+PauseForForkAndExit::PauseForForkAndExit([[maybe_unused]] void (*pause)(),
+                                         [[maybe_unused]] void (*resume)()) {
+#ifndef _WIN32
+  pthread_atfork(pause, resume, resume);
+  pause_at_exit = pause;
+#endif
+}
 
 // Each line is "NUMBER:CONTROLLERS:PATH", and version 2 names no controller. A container may have
 // its own group mounted as the top, which the walk reaches too.
@@ -52,13 +80,14 @@ std::optional<Index> cpu_quota(std::string_view root) {
 
 Index usable_cores() {
 #ifdef __linux__
-  static const std::optional<Index> quota =
-      cpu_quota("/");  // reading it takes longer than a small solve
+  // Reading it takes longer than a small solve. A fork could copy the lock of an initialiser.
+  static constinit std::atomic<Index> quota = 0;
+  if (quota == 0) quota = cpu_quota("/").value_or(CPU_SETSIZE);
   cpu_set_t allowed;
   const Index cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                           ? CPU_COUNT(&allowed)
                           : std::max<Index>(1, std::thread::hardware_concurrency());
-  return std::min(cores, quota.value_or(cores));
+  return std::min(cores, quota.load());
 #else
   return std::max<Index>(1, std::thread::hardware_concurrency());
 #endif
@@ -74,7 +103,7 @@ Index default_thread_count() {
   return cores;
 }
 
-void keep_off_this_core([[maybe_unused]] std::jthread& thread) {
+void keep_off_this_core([[maybe_unused]] std::thread& thread) {
 #ifdef __linux__
   cpu_set_t allowed;
   const int here = sched_getcpu();

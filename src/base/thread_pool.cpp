@@ -44,9 +44,14 @@ void ThreadPool::dispatch(const Task& task) {
   unfinished_ = static_cast<int>(task.parts - 1);
   for (Worker& worker : workers_) worker.offered = worker.part < task.parts;
   wake();
-  perform(0);
-  for (Worker& worker : workers_) claim(worker);
-  for (int left = unfinished_; left > 0; left = unfinished_) await_change(unfinished_, left);
+  try {
+    task.call(task.job, 0);
+  } catch (...) {  // not stored, since a callback that ends its thread must go on unwinding
+    abandoned_ = true;
+    await_parts();
+    throw;
+  }
+  await_parts();
   for (const auto& failure : failures_) {
     if (failure) std::rethrow_exception(failure);
   }
@@ -57,8 +62,7 @@ void ThreadPool::add_worker() {
   std::list<Worker> added(1);
   Worker& worker = added.front();
   worker.part = std::ssize(workers_) + 1;
-  worker.thread = std::jthread([this, &worker] { work(worker); });
-  keep_off_this_core(worker.thread);
+  keep_off_this_core(worker.thread.emplace([this, &worker] { work(worker); }));
   workers_.splice(workers_.end(), added);
 }
 
@@ -67,18 +71,18 @@ void ThreadPool::wake() {
   generation_.notify_all();
 }
 
-void ThreadPool::perform(Index part) noexcept {
-  try {
-    task_.call(task_.job, part);
-  } catch (...) {
-    failures_[part] = std::current_exception();
-    if (part == 0) abandoned_ = true;
-  }
+void ThreadPool::await_parts() noexcept {
+  for (Worker& worker : workers_) claim(worker);
+  for (int left = unfinished_; left > 0; left = unfinished_) await_change(unfinished_, left);
 }
 
 void ThreadPool::claim(Worker& worker) noexcept {
   if (!worker.offered.exchange(false)) return;
-  perform(worker.part);
+  try {
+    task_.call(task_.job, worker.part);
+  } catch (...) {
+    failures_[worker.part] = std::current_exception();
+  }
   --unfinished_;
   unfinished_.notify_one();
 }

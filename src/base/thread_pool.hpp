@@ -6,9 +6,10 @@
 #include <exception>
 #include <list>
 #include <numeric>
-#include <thread>
+#include <optional>
 
 #include "base/interrupt.hpp"
+#include "base/thread.hpp"
 #include "base/types.hpp"
 
 namespace proxcubic {
@@ -58,13 +59,13 @@ class ThreadPool {
   struct Worker {
     Index part = 0;
     std::atomic<bool> offered = false;  // whoever clears this performs the part
-    std::jthread thread;
+    std::optional<JoiningThread> thread;
   };
 
   void dispatch(const Task& task);
   void add_worker();
   void wake();
-  void perform(Index part) noexcept;
+  void await_parts() noexcept;
   void claim(Worker& worker) noexcept;
   void work(Worker& self);
 

@@ -1,14 +1,13 @@
 // What a call to OpenBLAS needs in order to be safe in any host.
 #pragma once
 
-#include <mutex>
-
 namespace proxcubic {
 
 // While one of these lives, OpenBLAS runs on the calling thread. Its own pool would compete with
 // ours, make results depend on its size and, in the OpenMP build, hang after a fork. The
-// constructor also reserves OpenBLAS's work space, or throws std::bad_alloc. Hold it around BLAS
-// calls only, never around a user's callback.
+// constructor waits while OpenBLAS has as many callers as it can serve, and reserves a work space
+// or throws std::bad_alloc. A fork waits for all of these to end. So hold only one on a thread,
+// around BLAS calls only, and never around a user's callback.
 class SerialBlas {
  public:
   SerialBlas();
@@ -17,7 +16,6 @@ class SerialBlas {
   SerialBlas& operator=(const SerialBlas&) = delete;
 
  private:
-  std::unique_lock<std::recursive_mutex> exclusive_use_;
   int openmp_threads_ = 0;
 };
 

@@ -8,6 +8,7 @@
 
 #include "base/error.hpp"
 #include "base/platform.hpp"
+#include "base/thread.hpp"
 
 namespace proxcubic {
 namespace {
@@ -44,13 +45,14 @@ class ObserverRelay {
 
   // Runs a job, and ends the others if it fails.
   template <class Job>
-  void run(const Job& job) noexcept {
+  void run(const Job& job) {
     try {
       job();
     } catch (const StopRequested&) {
       end(nullptr);
     } catch (...) {
       end(std::current_exception());
+      if (!std::current_exception()) throw;  // a callback is ending its thread
     }
   }
 
@@ -141,7 +143,7 @@ bool solve_in_parallel(SolverState& outer, std::span<SolverState> states,
     states[k].observers = relay.observers_for(states[k].results, k < local_jobs);
   {
     std::latch affinity_set(1);  // a thread's affinity cannot be set after it ends
-    std::vector<std::jthread> workers;
+    std::vector<JoiningThread> workers;
     relay.run([&] {
       for (Index k = local_jobs; k < std::ssize(states); ++k) {
         keep_off_this_core(workers.emplace_back([&, k] {

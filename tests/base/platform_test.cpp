@@ -18,7 +18,7 @@ class CpuQuota : public testing::Test {
     std::filesystem::create_directories((root_ / name).parent_path());
     std::ofstream(root_ / name) << content;
   }
-  std::optional<Index> quota() const { return cpu_quota(root_.native()); }
+  std::optional<Index> quota() const { return cpu_quota(root_.string()); }
 
  private:
   std::filesystem::path root_ = testing::TempDir() + "cgroups" + std::to_string(getpid());

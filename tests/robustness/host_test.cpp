@@ -1,5 +1,7 @@
-// The library as a guest: the host's BLAS setting, forks, floating-point traps, and memory.
+// The library as a guest: the host's BLAS setting, forks, threads that end, floating-point traps,
+// and memory.
 #include <cblas.h>
+#include <pthread.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -7,6 +9,7 @@
 #include <cfenv>
 #include <fstream>
 #include <future>
+#include <thread>
 
 #include "blas_solves.hpp"
 #include "support/expect.hpp"
@@ -61,12 +64,77 @@ TEST_F(Blas, AForkedChildSolvesAgain) {
   EXPECT_EQ(solve_through_blas(), x);
 }
 
+// A small solve whose time goes to many short calls of LAPACK.
+Vector shrink_singular_values(Index order) {
+  Terms near_sines = separable(order * order, [](Index j, double w) {
+    const double miss = w - std::sin(static_cast<double>(j * j));
+    return Jet{miss * miss / 2, miss, 1};
+  });
+  return Solver()
+      .set_int("threads", 1)
+      .solve(near_sines.problem(),
+             create<Penalty>(pxc_penalty_create_nuclear_norm, 1, order, order));
+}
+
+TEST_F(Blas, AForkBesideASolvingThreadHangsNoChild) {
+  const char* asked = std::getenv("PROXCUBIC_FORKS");
+  const int forks = asked != nullptr ? std::stoi(asked) : 100;
+  const Vector x = shrink_singular_values(4);
+  const std::jthread beside([](const std::stop_token& stop) {
+    while (!stop.stop_requested()) shrink_singular_values(4);
+  });
+  for (int k = 0; k < forks; ++k) {
+    const pid_t child = fork();
+    if (child == 0) {
+      alarm(60);  // turns a hang into a failure
+      _exit(shrink_singular_values(4) == x ? 0 : 1);
+    }
+    int status = -1;
+    waitpid(child, &status, 0);
+    ASSERT_EQ(status, 0) << "child " << k;
+  }
+}
+
 TEST_F(Blas, ThreadedSolvesSideBySideRepeatTheirBits) {
   const Vector x = solve_through_blas();
   for (int round = 0; round < 6; ++round) {
     auto beside = std::async(std::launch::async, [] { return solve_through_blas(); });
     EXPECT_EQ(solve_through_blas(), x);
     EXPECT_EQ(beside.get(), x);
+  }
+}
+
+// Python does this at exit, in the callback of a daemon thread.
+TEST(Threads, ACallbackMayEndItsThread) {
+  const Dataset data = random_dataset("logistic", 3000, 200);
+  const Problem problem = data.glm();
+  const Penalty penalty = elastic_net(1, 0);
+  const Vector scales{1e-2, 1e-3};
+  std::vector<Index> folds(3000);
+  std::fill_n(folds.begin(), 1500, 1);
+  std::vector<std::int32_t> outcomes(4);
+  const auto end_at_last_poll = [](void* left) {
+    if (--*static_cast<int*>(left) == 0) pthread_exit(nullptr);
+    return 0;
+  };
+  for (const bool in_folds : {false, true}) {
+    Solver solver;
+    int left = 0, ended = 0;
+    ok(pxc_solver_set_interrupt(solver.set_int("threads", 2).get(), end_at_last_poll, &left));
+    for (bool returned = false; !returned; ended += returned ? 0 : 1) {
+      left = 1 << ended;
+      std::thread([&] {
+        Vector out(pxc_problem_dimension(problem.get()));
+        EXPECT_EQ(in_folds ? pxc_cross_validate(solver.get(), problem.get(), penalty.get(), 2,
+                                                scales.data(), 2, folds.data(), out.data(),
+                                                outcomes.data())
+                           : solver.try_solve(problem, elastic_net(1e-3, 0), out),
+                  PXC_OK);
+        returned = true;
+      }).join();
+      EXPECT_EQ(returned, left > 0);
+    }
+    EXPECT_GT(ended, 1);
   }
 }
 
