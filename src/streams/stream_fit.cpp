@@ -47,7 +47,8 @@ class BufferFit {
   }
 
   Outcome minimise(bool roughly, bool with_prior);
-  void move_rows_to_summary(GlmStream& stream, bool is_part);
+  // If `poll` throws, the stream is unchanged.
+  void move_rows_to_summary(GlmStream& stream, bool is_part, std::function<void()> poll);
   void report(Figures& figures) const {
     figures.progressive_loss = forecasts_.loss;
     figures.drift = forecasts_.drift;
@@ -127,7 +128,8 @@ std::vector<Index> BufferFit::high_leverage_rows(const Point& point) {
   return rows;
 }
 
-void BufferFit::move_rows_to_summary(GlmStream& stream, bool is_part) {
+void BufferFit::move_rows_to_summary(GlmStream& stream, bool is_part, std::function<void()> poll) {
+  pool_.interrupt().check = std::move(poll);
   Point point{.x = Vector(x_.size()), .sample = oracle_->all()};
   oracle_->from_user(x_, point.x);
   std::vector<Index> kept, leaving;
@@ -176,6 +178,11 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
   const bool in_parts = net != nullptr && stream.shape.features > kFewestFeaturesOfParts;
   const bool with_prior = needs_prior(stream, penalty);
   Outcome outcome = Outcome::kSampleLimit;
+  const auto timed_out = [&] { return seconds() >= state.options.max_seconds; };
+  const auto poll = [&] {
+    if (state.observers.interrupt) state.observers.interrupt();
+    if (timed_out()) throw StopRequested();
+  };
   const auto summarise = [&](GlmStream& rows, const Penalty* h) {
     SolverState quiet{state.options, {.interrupt = state.observers.interrupt}, {}, {}};
     quiet.options.max_iterations = std::min(state.options.max_iterations, kMostStepsOfFit);
@@ -187,10 +194,15 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
     figures.iterations = std::ssize(state.results.trace);
     if (interrupts(ended)) {
       outcome = ended;
-    } else {
-      fit.move_rows_to_summary(rows, in_parts);
+      return false;
     }
-    return !interrupts(ended);
+    try {
+      fit.move_rows_to_summary(rows, in_parts, poll);
+      return true;
+    } catch (const StopRequested&) {
+      outcome = timed_out() ? Outcome::kTimeLimit : Outcome::kStopped;
+      return false;
+    }
   };
   while (!stream.hold(chunk, in_parts, figures.samples_drawn)) {
     if (!in_parts) {

@@ -191,6 +191,29 @@ TEST(GlmStream, ReadingSavingAndStoppingChangeNothing) {
   EXPECT_EQ(Solver().solve(stream), wanted);
 }
 
+// The last poll comes after the fit, while the rows' Hessian is added to the summary.
+TEST(GlmStream, SummarisingRowsCanBeStopped) {
+  const Feed feed = mixed_rows("multinomial", 70000);
+  Index polls_left = 0;
+  Solver solver;
+  const auto count_down = [](void* left) -> std::int32_t {
+    return --*static_cast<Index*>(left) == 0 ? PXC_STOP : PXC_CONTINUE;
+  };
+  ok(pxc_solver_set_interrupt(solver.set_int("threads", 1).get(), count_down, &polls_left));
+  const auto whole = create<Problem>(pxc_problem_create_stream, 0, nullptr);
+  ok(feed.try_add(solver, whole, {}, 0, feed.rows()));
+  const Index iterations = solver.integer("iterations");
+
+  polls_left = -polls_left;
+  const auto stopped = create<Problem>(pxc_problem_create_stream, 0, nullptr);
+  ok(feed.try_add(solver, stopped, {}, 0, feed.rows()));
+  EXPECT_EQ(solver.outcome(), "stopped");
+  EXPECT_EQ(solver.integer("iterations"), iterations);
+  const Index taken = solver.integer("samples_drawn");
+  ok(feed.try_add(solver, stopped, {}, taken, feed.rows() - taken));
+  EXPECT_EQ(state_of(stopped), state_of(whole));
+}
+
 TEST(GlmStream, ProgressSeesTheResultsAndTheOptionsAreKept) {
   Solver solver;
   const auto progress = [](void* user, const pxc_solver* so_far, Index, const double*) {
