@@ -1,5 +1,6 @@
 #include "cli/stream_pass.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <iomanip>
@@ -13,7 +14,7 @@ namespace proxcubic::cli {
 namespace {
 
 constexpr double kSecondsBetweenLines = 1;
-constexpr double kSecondsToFinish = 1;  // for the rows that were read, once the pass is cut short
+constexpr double kSecondsToFinish = 1;  // for the rows that were read, and again for the last solve
 
 class Pass {
  public:
@@ -28,7 +29,8 @@ class Pass {
         max_seconds_(real_result(solver, "max_seconds")) {}
 
   Model run(ReadAhead& file, const Model& wanted) {
-    fingerprint_ = join(std::hex, file.fingerprint());
+    for (const std::uint64_t hash : file.fingerprints())
+      fingerprints_.push_back(join(std::hex, hash));
     const std::optional<Model> saved = arguments_.resume ? load_saved(wanted) : std::nullopt;
     Feed feed = about_file(saved ? arguments_.model_file : arguments_.data_file,
                            [&] { return Feed(solver_, wanted, saved); });
@@ -48,7 +50,8 @@ class Pass {
     summary_.notes.push_back(std::move(text));
   }
 
-  // A file that starts as the saved one did is taken to be that file.
+  // A file that starts as the saved one did is taken to be that file. A pass that was cut short may
+  // have seen fewer lines.
   std::optional<Model> load_saved(const Model& wanted) {
     const std::string& path = arguments_.model_file;
     if (std::error_code absent; !std::filesystem::exists(path, absent)) {
@@ -56,7 +59,9 @@ class Pass {
       return std::nullopt;
     }
     Model saved = load_saved_stream(path, wanted);
-    if (saved.stream.value().input == fingerprint_) {
+    const auto candidates =
+        std::span(fingerprints_).last(saved.succeeded() ? 1 : fingerprints_.size());
+    if (std::ranges::count(candidates, saved.stream.value().input) > 0) {
       first_ = saved.stream.value().rows_read;
       note(join("the fit resumes from ", path, ", after row ", first_, " of the data"));
     } else {
@@ -66,21 +71,32 @@ class Pass {
     return saved;
   }
 
-  // Returns why the pass was cut short, or nothing.
+  // Returns why the pass was cut short, or nothing. A pipe will not give again the rows that were
+  // read by then, so those are still fitted.
   std::string read(ReadAhead& file, Feed& feed) {
+    std::string cut_short = read_until(max_seconds_, file, feed);
+    if (cut_short.empty()) return cut_short;
+    file.stop();
+    Watcher::forget_stop();
+    read_until(watcher_.seconds() + kSecondsToFinish, file, feed);
+    return cut_short;
+  }
+
+  std::string read_until(double deadline, ReadAhead& file, Feed& feed) {
     const std::int64_t most = int_result(solver_, "max_samples");
     const std::int64_t end = most > 0 ? first_ + std::min(most, INT64_MAX - first_) : INT64_MAX;
     for (bool ended = false; !ended;) {
-      if (Watcher::stop_requested()) return "stopped";
-      if (watcher_.seconds() >= max_seconds_) return "time_limit";
       if (Chunk* chunk = file.next()) {
         for (std::string& text : chunk->notes) note(std::move(text));
         about_file(arguments_.data_file, [&] { feed.add(*chunk, first_, end); });
         ended = chunk->data.all_rows() >= end;
       }
       ended = ended || file.ended();
+      // These come after the read, since either may be why the file ended.
+      if (Watcher::stop_requested()) return "stopped";
+      if (watcher_.seconds() >= deadline) return "time_limit";
       check(pxc_solver_set_real(solver_, "max_seconds",
-                                std::max(0.0, max_seconds_ - watcher_.seconds())));
+                                std::max(0.0, deadline - watcher_.seconds())));
       const std::int64_t before = feed.rows_read();
       if (!feed.flush(ended)) return string_result(solver_, "outcome");
       if (feed.rows_read() <= std::max(before, first_)) continue;
@@ -113,7 +129,7 @@ class Pass {
   }
 
   void attach_state(const Feed& feed, Model& model) const {
-    model.stream.value().input = fingerprint_;
+    model.stream.value().input = fingerprints_.back();
     model.stream.value().rows_read = std::max(first_, feed.rows_read());
     model.stream.value().bytes = feed.state();
   }
@@ -174,7 +190,7 @@ class Pass {
   std::ostream& err_;
   Summary& summary_;
   double max_seconds_;
-  std::string fingerprint_;
+  std::vector<std::string> fingerprints_;
   std::int64_t first_ = 0;  // the file's rows that a resumed stream already has
   double last_shown_ = 0, last_saved_ = 0;
   bool noted_drift_ = false;
@@ -184,8 +200,11 @@ class Pass {
 
 void fit_stream(const Arguments& arguments, pxc_solver* solver, std::optional<Watcher>& watcher,
                 std::ostream* progress, std::ostream& err, Model& model, Summary& summary) {
-  ReadAhead file(arguments.data_file, options_to_fit(arguments), model.schema);
-  watcher.emplace(solver, nullptr);
+  ReadAhead file(arguments.data_file, [&watcher, limit = real_result(solver, "max_seconds")] {
+    return Watcher::stop_requested() || watcher->seconds() >= limit;
+  });
+  watcher.emplace(solver, nullptr);  // only now, since opening a pipe waits for its writer
+  file.start(options_to_fit(arguments), model.schema);
   model = Pass(arguments, solver, *watcher, progress, err, summary).run(file, model);
 }
 

@@ -83,6 +83,49 @@ TEST_F(Process, AStreamThatIsStoppedOnASilentPipeIsSavedAndGoesOn) {
   EXPECT_EQ(result.number("rows"), 100000);
 }
 
+// Each input lacks its end: in the middle of a row, of a quoted cell, or of the compressed data.
+TEST_F(Process, AStreamOnASilentPipeKeepsItsWholeRowsAtTheTimeLimit) {
+  std::string rows, table = "x,y\n";
+  for (int k = 0; k < 90; ++k) {
+    rows += join(k % 2, " 1:", k % 7, '\n');
+    table += join(k % 7, ',', k % 2, '\n');
+  }
+  const std::string packed = gzip(rows);
+  for (const std::string& input :
+       {table + "\"3\n", packed.substr(0, packed.size() - 4), rows + "1 1:"}) {
+    write_file("input", input);
+    const Result result = shell(R"(rm -f pipe && mkfifo pipe && exec 3<>pipe && cat input >&3
+      "$P" fit - --stream --l2 1 --set max_seconds=0.5 --model m --json <pipe)");
+    EXPECT_EQ(result.status, kNotConverged) << result.err;
+    EXPECT_EQ(result.number("rows"), 90);
+    EXPECT_EQ(model_from_json(contents_of("m")).outcome, "time_limit");
+  }
+  write_file("all", rows + rows + rows);
+  EXPECT_EQ(command("fit all --stream --l2 1 --model m --resume --json").number("rows"), 270);
+}
+
+// A pipe holds at most 1 MiB, so once the blank lines are written, the rows have been read.
+TEST_F(Process, AStreamThatIsStoppedKeepsTheRowsThatItHasRead) {
+  const Result result = shell(R"(mkfifo pipe
+    "$P" fit - --stream --l2 1 --json <pipe &
+    exec 3>pipe
+    seq 5000 | awk '{ print $1 % 2, "1:" $1 % 7 }' >&3
+    yes '' | head -n 1100000 >&3
+    kill $! ; wait $!)");
+  EXPECT_EQ(result.status, kNotConverged) << result.err;
+  EXPECT_EQ(result.number("rows"), 5000);
+}
+
+TEST_F(Process, TheDraftOfAKilledRunIsRemovedByTheNext) {
+  const Result result = shell(R"(mkdir saved && cd saved
+    fit() { "$P" fit ../data.csv --loss squared --l2 1 --model m >/dev/null 2>&1; }
+    (ulimit -c 0 && ulimit -f 0 && fit)
+    ls -A | grep -c draft
+    touch .proxcubic-config && exec 3>.proxcubic-draft-in1use && flock 3
+    fit && LC_ALL=C ls -A)");
+  EXPECT_EQ(result.out, "1\n.proxcubic-config\n.proxcubic-draft-in1use\nm\n");
+}
+
 TEST_F(Process, AFitThatRunsOutOfMemoryNamesTheStreamThatDoesNot) {
 #if PROXCUBIC_SANITIZED
   GTEST_SKIP() << "a sanitizer reserves more address space than the cap";

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <type_traits>
 
 namespace proxcubic::cli {
 
@@ -24,7 +25,7 @@ class Converter {
   struct Close {
     void operator()(iconv_t state) const { iconv_close(state); }
   };
-  std::unique_ptr<void, Close> state_;
+  std::unique_ptr<std::remove_pointer_t<iconv_t>, Close> state_;
 };
 
 }  // namespace proxcubic::cli

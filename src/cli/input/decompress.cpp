@@ -89,7 +89,13 @@ class Decompressed final : public Source {
     stream.next_out = chunk_.data();
     stream.avail_out = kChunkBytes;
     while (stream.avail_out > 0 && !finished_) {
-      if (stream.avail_in == 0) refill();
+      try {
+        if (stream.avail_in == 0) refill();
+      } catch (const CutShort&) {
+        codec_.step(false);  // it may hold output that had no room
+        if (stream.avail_out == kChunkBytes) throw;
+        break;
+      }
       const bool at_end = stream.avail_in == 0;
       const auto room = stream.avail_out;
       finished_ = codec_.step(at_end) && at_end;

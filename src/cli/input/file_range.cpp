@@ -35,7 +35,7 @@ class RangeSource final : public Source {
   }
 
   std::string_view take(std::int64_t& left) {
-    const std::int64_t count = std::min(left, std::ssize(chunk_));
+    const std::int64_t count = std::min<std::int64_t>(left, std::ssize(chunk_));
     if (!file_.read(chunk_.data(), count)) refuse("it cannot be read to its end");
     left -= count;
     return {chunk_.data(), static_cast<std::size_t>(count)};
@@ -43,7 +43,7 @@ class RangeSource final : public Source {
 
   std::string_view read() override {
     if (blank_lines_ == 0) return take(left_);
-    const std::int64_t count = std::min(blank_lines_, std::ssize(chunk_));
+    const std::int64_t count = std::min<std::int64_t>(blank_lines_, std::ssize(chunk_));
     blank_lines_ -= count;
     std::ranges::fill(chunk_, '\n');
     return {chunk_.data(), static_cast<std::size_t>(count)};

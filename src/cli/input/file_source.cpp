@@ -14,8 +14,9 @@ namespace {
 
 class FileSource final : public Source {
  public:
-  FileSource(const std::string& path, std::stop_token stop)
-      : file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb")), stop_(std::move(stop)) {
+  FileSource(const std::string& path, std::function<bool()> should_stop)
+      : file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb")),
+        should_stop_(std::move(should_stop)) {
     if (!file_) refuse(std::generic_category().message(errno));
   }
 
@@ -27,19 +28,22 @@ class FileSource final : public Source {
   };
 
   // Polls, since a read from a pipe could block for ever and ignore a stop.
-  void await_bytes() const {
+  bool await_bytes() {
     constexpr int kMillisecondsOfWait = 50;
     pollfd wanted{fileno(file_.get()), POLLIN, 0};
-    while (!stop_.stop_requested()) {
-      if (poll(&wanted, 1, kMillisecondsOfWait) > 0) return;
-    }
-    refuse("the reading was stopped");
+    do {
+      stopped_ = stopped_ || should_stop_();
+    } while (!stopped_ && poll(&wanted, 1, kMillisecondsOfWait) <= 0);
+    return !stopped_;
   }
 
   std::string_view read() override {
     std::size_t count = 0;
     while (!ended_ && count < chunk_.size()) {
-      if (stop_.stop_possible()) await_bytes();
+      if (should_stop_ && !await_bytes()) {
+        if (count == 0) throw CutShort();
+        break;
+      }
       const ssize_t more = ::read(fileno(file_.get()), &chunk_[count], chunk_.size() - count);
       if (more < 0 && errno != EINTR) refuse(std::generic_category().message(errno));
       if (more > 0) count += static_cast<std::size_t>(more);
@@ -50,14 +54,14 @@ class FileSource final : public Source {
 
   std::vector<char> chunk_ = std::vector<char>(kChunkBytes);
   std::unique_ptr<std::FILE, Close> file_;
-  std::stop_token stop_;
-  bool ended_ = false;
+  std::function<bool()> should_stop_;
+  bool ended_ = false, stopped_ = false;
 };
 
 }  // namespace
 
-SourcePtr open_file(const std::string& path, std::stop_token stop) {
-  return std::make_unique<FileSource>(path, std::move(stop));
+SourcePtr open_file(const std::string& path, std::function<bool()> should_stop) {
+  return std::make_unique<FileSource>(path, std::move(should_stop));
 }
 
 }  // namespace proxcubic::cli

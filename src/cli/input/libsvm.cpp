@@ -82,7 +82,7 @@ void take_own_weights(LeadingPairs& pairs, const Schema& schema, const ReadOptio
 class LibsvmChunks final : public ChunkReader {
  public:
   LibsvmChunks(Lines& lines, const ReadOptions& options, Notes& notes)
-      : options_(options), notes_(notes), parser_(lines, options.limits, 0, pairs_) {
+      : lines_(lines), options_(options), notes_(notes), parser_(lines, options.limits, 0, pairs_) {
     if (!options.weights.empty()) weights_.emplace("--weights", options.weights, options, notes);
     if (!options.offset.empty()) offsets_.emplace("--offset", options.offset, options, notes);
   }
@@ -94,8 +94,9 @@ class LibsvmChunks final : public ChunkReader {
     Schema so_far;
     if (pairs_.undecided()) learn_indices(data.rows, options_, so_far);
     take_own_weights(pairs_, so_far, options_, data, notes_);
-    if (weights_) data.weights = weights_->next(data.rows.count(), !more);
-    if (offsets_) data.offsets = offsets_->next(data.rows.count(), !more);
+    const bool are_last = !more && !lines_.cut_short();
+    if (weights_) data.weights = weights_->next(data.rows.count(), are_last);
+    if (offsets_) data.offsets = offsets_->next(data.rows.count(), are_last);
     chunk.new_labels = labels_.take_new();
     if (std::vector<double> no_targets; !more) labels_.finish(no_targets, notes_);
     for (std::int32_t& index : data.rows.indices) {
@@ -118,6 +119,7 @@ class LibsvmChunks final : public ChunkReader {
     return tabled_[index];
   }
 
+  const Lines& lines_;
   const ReadOptions& options_;
   Notes& notes_;
   Labels labels_;

@@ -52,6 +52,9 @@ std::optional<std::string_view> Lines::read() {
     if (!is_plain_ascii(*line)) line = clean(*line);
     ++lines_read_;
     return line;
+  } catch (const CutShort&) {
+    cut_short_ = true;
+    return std::nullopt;
   } catch (const BadInput& error) {
     refuse("line ", lines_read_ + 1, ": ", error.what());
   }

@@ -32,6 +32,8 @@ class Lines {
 
   // Of the line that next() gave last.
   [[nodiscard]] std::int64_t number() const { return number_; }
+  // Whether the lines ended because the source was stopped. A last part of a line is then dropped.
+  [[nodiscard]] bool cut_short() const { return cut_short_; }
 
  private:
   std::optional<std::string_view> read();
@@ -51,6 +53,7 @@ class Lines {
   std::string cleaned_;  // a line that is not plain ASCII
   std::optional<Converter> windows_1252_;
   std::int64_t lines_read_ = 0;
+  bool cut_short_ = false;
 
   std::vector<Line> sample_;
   std::size_t replayed_ = 0;

@@ -88,13 +88,15 @@ ChunkedFile::ChunkedFile(SourcePtr bytes, ReadOptions options, Schema& schema)
 }
 
 // FNV-1a
-std::uint64_t ChunkedFile::fingerprint() const {
+std::vector<std::uint64_t> ChunkedFile::fingerprints() const {
+  std::vector<std::uint64_t> hashes;
   std::uint64_t hash = 0xcbf29ce484222325;
   for (const Lines::Line& line : lines_.sample()) {
     for (const char c : line.text + '\n')
       hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+    hashes.push_back(hash);
   }
-  return hash;
+  return hashes;
 }
 
 bool ChunkedFile::read(std::size_t size, Chunk& chunk) {

@@ -19,8 +19,8 @@ class ChunkedFile final : public ChunkReader {
   // Fills in what the start of the file shows of the schema.
   ChunkedFile(SourcePtr bytes, ReadOptions options, Schema& schema);
 
-  // Of the first lines.
-  [[nodiscard]] std::uint64_t fingerprint() const;
+  // Of the first line, of the first two, and so on for all those that show the format.
+  [[nodiscard]] std::vector<std::uint64_t> fingerprints() const;
   // The chunk need not be empty, and its memory is used again.
   bool read(std::size_t size, Chunk& chunk) override;
 

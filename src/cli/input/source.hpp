@@ -1,16 +1,22 @@
 // Streams of bytes, stacked: a file, then decompression, then conversion to UTF-8.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
-#include <stop_token>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "cli/input/failure.hpp"
 #include "cli/input/options.hpp"
 
 namespace proxcubic::cli {
+
+// A source was stopped before its end. It throws this once it has given all the bytes that it read.
+struct CutShort : BadInput {
+  CutShort() : BadInput("the reading was stopped before any data came") {}
+};
 
 class Source {
  public:
@@ -41,8 +47,8 @@ class Source {
 };
 using SourcePtr = std::unique_ptr<Source>;
 
-// "-" is standard input. Once `stop` is requested, reading fails.
-SourcePtr open_file(const std::string& path, std::stop_token stop = {});
+// "-" is standard input. The source is cut short once `should_stop` gives true.
+SourcePtr open_file(const std::string& path, std::function<bool()> should_stop = {});
 
 // One of `count` nearly equal ranges of whole lines in a regular file.
 struct FileRange {

@@ -37,7 +37,8 @@ bool TableRows::next() {
     ++count_;
     return true;
   }
-  if (record_.runs_on()) refuse("line ", line(), ": a quote is never closed");
+  if (record_.runs_on() && !lines_.cut_short())
+    refuse("line ", line(), ": a quote is never closed");
   return false;
 }
 

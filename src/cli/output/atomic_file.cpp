@@ -1,6 +1,7 @@
 #include "cli/output/atomic_file.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,6 +18,9 @@ namespace proxcubic::cli {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr mode_t kReadAndWrite = 0666, kAllPermissions = 0777;
+constexpr std::string_view kDraftStem = ".proxcubic-draft", kRandomSuffix = "-XXXXXX";
 
 void require_success(bool succeeded) {
   if (!succeeded) refuse("cannot be written: ", std::generic_category().message(errno));
@@ -69,25 +73,49 @@ class OpenFile {
     if (stat(target.c_str(), &status) != 0) {
       const mode_t mask = umask(0);
       umask(mask);
-      fchmod(descriptor_, DEFFILEMODE & ~mask);
+      fchmod(descriptor_, kReadAndWrite & ~mask);
       return;
     }
     constexpr auto kUnchanged = static_cast<uid_t>(-1);
     for (const uid_t owner : {status.st_uid, kUnchanged}) {
       if (fchown(descriptor_, owner, status.st_gid) == 0) break;
     }
-    fchmod(descriptor_, status.st_mode & ACCESSPERMS);
+    fchmod(descriptor_, status.st_mode & kAllPermissions);
   }
 
  private:
   int descriptor_;
 };
 
+// Completes the name and returns the new file, whose lock shows that its writer is alive.
+int create_locked(const std::string& stem, std::string& name) {
+  while (true) {
+    name = join(stem, kRandomSuffix);
+    const int descriptor = mkstemp(name.data());
+    if (descriptor < 0 || flock(descriptor, LOCK_EX) != 0 || access(name.c_str(), F_OK) == 0)
+      return descriptor;
+    close(descriptor);  // another run removed it before it was locked
+  }
+}
+
+// Removes the drafts of runs that were killed.
+void remove_abandoned_drafts(const fs::path& folder) {
+  std::error_code failed;
+  for (fs::directory_iterator entry(folder, failed), end; entry != end; entry.increment(failed)) {
+    const std::string name = entry->path().filename().string();
+    if (!name.starts_with(kDraftStem) || name.size() != kDraftStem.size() + kRandomSuffix.size())
+      continue;
+    const int descriptor = open(entry->path().c_str(), O_WRONLY | O_NOFOLLOW | O_NONBLOCK);
+    if (descriptor < 0) continue;
+    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) unlink(entry->path().c_str());
+    close(descriptor);
+  }
+}
+
 // A new file, which is removed unless it is kept or renamed.
 class TemporaryFile {
  public:
-  explicit TemporaryFile(const fs::path& stem)
-      : name_(stem.string() + "-XXXXXX"), file_(mkstemp(name_.data())) {}
+  explicit TemporaryFile(const fs::path& stem) : file_(create_locked(stem.string(), name_)) {}
   TemporaryFile(const TemporaryFile&) = delete;
   TemporaryFile& operator=(const TemporaryFile&) = delete;
   ~TemporaryFile() {
@@ -95,7 +123,7 @@ class TemporaryFile {
   }
 
   static TemporaryFile beside(const fs::path& target) {
-    return TemporaryFile(target.parent_path() / ".proxcubic");
+    return TemporaryFile(target.parent_path() / kDraftStem);
   }
 
   [[nodiscard]] const OpenFile& file() const { return file_; }
@@ -138,6 +166,7 @@ void require_writable(const std::string& path) {
     if (absent) refuse("cannot be written: ", absent.message());  // such as a name that is too long
     const TemporaryFile trial = TemporaryFile::beside(target);
   }
+  if (!is_stream(path)) remove_abandoned_drafts(target.parent_path() / ".");
 }
 
 void write_atomically(const std::string& path, std::string_view contents) {

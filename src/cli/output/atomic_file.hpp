@@ -9,7 +9,8 @@ namespace proxcubic::cli {
 // A pipe, a device, or a name such as /dev/stdout for something that is already open.
 bool is_stream(const std::string& path);
 
-// Refuses a path that could not be written, so that the error comes before the fit.
+// Refuses a path that could not be written, so that the error comes before the fit. Also removes
+// the drafts that killed runs have left in its folder.
 void require_writable(const std::string& path);
 
 // A link is followed, and a stream is written to as it is. A file that may be changed but not

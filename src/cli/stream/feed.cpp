@@ -60,12 +60,28 @@ std::size_t Feed::blocks() const {
   return dimension == 0 ? 0 : dimension / (columns_ + (wanted_.intercept ? 1 : 0));
 }
 
+void Feed::drop_first(std::int64_t count) {
+  const auto drop = [](auto& values, std::int64_t first) {
+    if (!values.empty()) values.erase(values.begin(), values.begin() + first);
+  };
+  SparseRows& rows = waiting_.rows;
+  const std::int64_t entries = rows.starts[count];
+  drop(rows.indices, entries);
+  drop(rows.values, entries);
+  drop(rows.starts, count);
+  for (std::int64_t& start : rows.starts) start -= entries;
+  for (auto* values : {&waiting_.targets, &waiting_.weights, &waiting_.offsets})
+    drop(*values, count);
+  drop(places_, count);
+}
+
 bool Feed::flush(bool all) {
   SparseRows& rows = waiting_.rows;
   const std::size_t columns = std::max<std::size_t>(1, vocabulary_.features());
   if (!all && rows.values.size() + places_.size() < columns) return true;
   if (!places_.empty()) {
-    if (std::ranges::count(waiting_.weights, 1) == rows.count()) waiting_.weights.clear();
+    const bool unweighted = std::ranges::count(waiting_.weights, 1) == rows.count();
+    if (unweighted) waiting_.weights.clear();
     const std::vector<std::int32_t> starts(rows.starts.begin(), rows.starts.end());
     const auto matrix =
         create<pxc_matrix>(pxc_matrix_create_csr, rows.count(), columns, PXC_FLOAT64,
@@ -79,6 +95,8 @@ bool Feed::flush(bool all) {
     columns_ = columns;
     if (const std::int64_t taken = int_result(solver_, "samples_drawn"); taken < rows.count()) {
       rows_read_ = places_[taken];
+      if (unweighted) waiting_.weights.assign(rows.count(), 1);
+      drop_first(taken);
       return false;
     }
   }

@@ -12,8 +12,9 @@ class Feed {
 
   // Queues the rows of the file's next chunk that are in [first, end), counted from 0 in the file.
   void add(Chunk& chunk, std::int64_t first, std::int64_t end);
-  // Passes the queued rows to the library, and returns false if it was stopped. A call takes time
-  // proportional to the number of features, so it waits for as many entries unless `all` is set.
+  // Passes the queued rows to the library, and returns false if it was stopped; the rest then stay
+  // queued. A call takes time proportional to the number of features, so it waits for as many
+  // entries unless `all` is set.
   bool flush(bool all);
 
   // The number of the file's rows that the library has consumed.
@@ -27,6 +28,7 @@ class Feed {
 
  private:
   [[nodiscard]] std::size_t blocks() const;
+  void drop_first(std::int64_t count);
 
   pxc_solver* solver_;
   Model wanted_;

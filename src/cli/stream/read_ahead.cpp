@@ -14,20 +14,34 @@ constexpr std::chrono::milliseconds kLongestWait(50);
 
 }  // namespace
 
-ReadAhead::ReadAhead(const std::string& path, const ReadOptions& options, Schema& schema)
-    : path_(path),
-      file_(about_file(path,
-                       [&] {
-                         return std::make_unique<ChunkedFile>(open_file(path, stop_.get_token()),
-                                                              options, schema);
-                       })),
-      ring_(kChunksAhead),
-      thread_([this] { read_all(); }) {}
+ReadAhead::ReadAhead(const std::string& path, std::function<bool()> should_stop)
+    : path_(path), ring_(kChunksAhead) {
+  bytes_ = about_file(path, [&] {
+    return open_file(path, [this, asked = std::move(should_stop)] { return stopped_ || asked(); });
+  });
+}
+
+ReadAhead::~ReadAhead() {
+  stop();
+  {
+    const std::scoped_lock lock(mutex_);
+    closing_ = true;
+  }
+  changed_.notify_all();
+  if (thread_.joinable()) thread_.join();
+}
+
+void ReadAhead::start(const ReadOptions& options, Schema& schema) {
+  file_ = about_file(
+      path_, [&] { return std::make_unique<ChunkedFile>(std::move(bytes_), options, schema); });
+  thread_ = std::thread([this] { read_all(); });
+}
 
 void ReadAhead::read_all() {
   std::unique_lock lock(mutex_);
-  const auto has_room = [&] { return filled_ - returned_ < ring_.size(); };
-  while (!all_read_ && changed_.wait(lock, stop_.get_token(), has_room)) {
+  while (!all_read_) {
+    changed_.wait(lock, [&] { return closing_ || filled_ - returned_ < ring_.size(); });
+    if (closing_) return;
     Chunk& chunk = ring_[filled_ % ring_.size()];
     lock.unlock();
     try {

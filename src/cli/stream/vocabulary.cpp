@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 
 #include "cli/input/columns.hpp"
-#include "cli/input/labels.hpp"
 #include "cli/input/numbers.hpp"
 #include "cli/input/unicode.hpp"
 #include "cli/model/centring.hpp"
@@ -89,8 +87,10 @@ void Vocabulary::restore(const Model& saved) {
     keys_.push_back(sorted[place]);
   }
   labels_.clear();
-  for (const std::int32_t place : saved.stream.value().classes)
+  for (const std::int32_t place : saved.stream.value().classes) {
+    classes_.emplace(label_key(saved.schema.labels[place]), labels_.size());
     labels_.push_back(saved.schema.labels[place]);
+  }
   for (std::size_t c = 0; c < saved.schema.columns.size(); ++c)
     wanted_.schema.columns[c].role = saved.schema.columns[c].role;
 }
@@ -110,17 +110,18 @@ std::int32_t Vocabulary::number_feature(FeatureKey key) {
 
 // A sorted file may show one of two classes long before the other, so its sign is guessed.
 double Vocabulary::number_class(const std::string& label) {
-  const LabelKey key = label_key(label);
-  auto place = std::ranges::find_if(
-      labels_, [&](const std::string& known) { return !known.empty() && label_key(known) == key; });
-  if (place == labels_.end()) place = std::ranges::find(labels_, "");
-  if (place == labels_.end()) place = labels_.emplace(place);
-  if (place->empty()) *place = label;
+  const auto [entry, is_new] = classes_.try_emplace(label_key(label), labels_.size());
+  if (is_new) {
+    if (has_two_classes() && (labels_[0].empty() || labels_[1].empty()))
+      entry->second = labels_[0].empty() ? 0 : 1;
+    labels_.resize(std::max(labels_.size(), entry->second + 1));
+    labels_[entry->second] = label;
+  }
   if (is_reversed() && (wanted_.schema.has_offset || !bounded_.empty())) {
     refuse("the class ", in_quotes(label), " comes too late for --offset or --bound to be given ",
            "the right sign; shuffle the rows");
   }
-  return static_cast<double>(place - labels_.begin());
+  return static_cast<double>(entry->second);
 }
 
 bool Vocabulary::is_reversed() const {
@@ -145,8 +146,10 @@ void Vocabulary::translate(Chunk& chunk) {
   const bool is_first_and_alone = has_two_classes() && labels_[0].empty() && labels_[1].empty() &&
                                   !ascending.empty() &&
                                   key_of(ascending.front()) == key_of(ascending.back());
-  if (is_first_and_alone && parse_number(spellings.front()).value_or(0) > 0)
+  if (is_first_and_alone && parse_number(spellings.front()).value_or(0) > 0) {
     labels_[1] = spellings.front();
+    classes_.emplace(label_key(labels_[1]), 1);
+  }
   const std::size_t known = class_numbers_.size();
   class_numbers_.resize(known + spellings.size());
   for (const std::int32_t k : ascending) class_numbers_[known + k] = number_class(spellings[k]);

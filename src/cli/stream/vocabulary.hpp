@@ -2,7 +2,10 @@
 // model sorts them, and each file that is read has its own numbering.
 #pragma once
 
+#include <map>
+
 #include "cli/input/chunks.hpp"
+#include "cli/input/labels.hpp"
 #include "cli/model/features.hpp"
 #include "cli/model/library.hpp"
 
@@ -45,6 +48,7 @@ class Vocabulary {
   std::vector<std::int32_t> restored_;  // numbers, in the order of their keys
   // With two classes, the first is negative. Either may still be empty.
   std::vector<std::string> labels_;
+  std::map<LabelKey, std::size_t> classes_;  // positions in labels_
 
   std::vector<std::int32_t> feature_numbers_;  // indexed by the file's numbers
   std::vector<double> class_numbers_;
