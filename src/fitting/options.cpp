@@ -1,6 +1,7 @@
 #include "fitting/options.hpp"
 
 #include <charconv>
+#include <sstream>
 
 #include "base/error.hpp"
 #include "subsolvers/subsolver.hpp"
@@ -76,21 +77,26 @@ constexpr std::array kOptions{
                "theory: the iteration at which the bound is to hold; 0 for max_iterations"},
 };
 
-template <class Number>
-Number parse(std::string_view digits) {
-  Number number{};
-  std::from_chars(digits.begin(), digits.end(), number);
-  return number;
+Value default_of(const OptionInfo& option) {
+  const std::string_view spelling = option.default_value;
+  if (std::holds_alternative<Index Options::*>(option.field)) {
+    Index integer = 0;
+    std::from_chars(spelling.data(), spelling.data() + spelling.size(), integer);
+    return integer;
+  }
+  if (!std::holds_alternative<double Options::*>(option.field)) return spelling;
+  if (spelling == "inf") return kInfinity;
+  std::istringstream digits{std::string(spelling)};  // libc++ 19 has no from_chars for doubles
+  digits.imbue(std::locale::classic());
+  double real = 0;
+  digits >> real;
+  return real;
 }
 
 }  // namespace
 
 Options::Options() {
-  for (const OptionInfo& option : kOptions) {
-    const std::array<Value, 3> readings{parse<Index>(option.default_value),
-                                        parse<double>(option.default_value), option.default_value};
-    option.set(*this, readings[option.field.index()]);
-  }
+  for (const OptionInfo& option : kOptions) option.set(*this, default_of(option));
   limits_iterations = false;
 }
 

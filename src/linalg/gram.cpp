@@ -155,7 +155,7 @@ bool Gram::build(Sample sample, View weights, Indices columns, View centres, boo
   }
   const Index parts = std::clamp<Index>(kMostWorkEntries / (order * order), 1,
                                         std::min(pool_.parts_for(cost), sample.size));
-  work_spaces_.resize(std::max(std::ssize(work_spaces_), parts));
+  work_spaces_.resize(std::max<Index>(std::ssize(work_spaces_), parts));
   pool_.run(parts, [&, by_entry = scattered](Index index) {
     const Sample mine = share(sample.size, index, parts);
     const Sample rows = sample.part(mine.first, mine.size);

@@ -157,7 +157,7 @@ class MergeWriter {
     filled_.assign(kBlockSets + blocks.size(), false);
     spread(whole_blocks, 0, std::ssize(blocks) - 1, kBlockSets);
     for (Index b = 0; b < std::ssize(blocks); ++b) {
-      const Index low = b * kBlock, high = std::min(low + kBlock, std::ssize(times)) - 1;
+      const Index low = b * kBlock, high = std::min<Index>(low + kBlock, std::ssize(times)) - 1;
       const Index sets = kTimeSets - low;
       std::fill_n(filled_.begin() + kTimeSets, kBlock, false);
       blocks[b].to_end.push_back({low, high, 0, kBlockSets + b});

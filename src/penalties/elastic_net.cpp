@@ -84,7 +84,7 @@ void ElasticNet::find_active(View x, View gradient, double ratio,
   constexpr Index kChunk = 32;  // a vectorised test skips the chunks without an active coordinate
   active.clear();
   for (Index first = 0; first < std::ssize(x); first += kChunk) {
-    const Index end = std::min(first + kChunk, std::ssize(x));
+    const Index end = std::min<Index>(first + kChunk, std::ssize(x));
     if (uniform() && end <= size_) {
       double found = 0;
 #pragma omp simd reduction(+ : found)

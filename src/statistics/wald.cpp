@@ -21,8 +21,8 @@ double incomplete_beta(double a, double b, double odds) {
       fraction *= c * d;
     }
   }
-  return fraction / (a * std::beta(a, b)) *
-         std::exp(-a * std::log1p(odds) - b * std::log1p(1 / odds));
+  const double beta = std::exp(std::lgamma(a) + std::lgamma(b) - std::lgamma(a + b));
+  return fraction / (a * beta) * std::exp(-a * std::log1p(odds) - b * std::log1p(1 / odds));
 }
 
 // Of Student's t distribution.

@@ -78,7 +78,7 @@ double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
   const bool screened = hessian.oracle().margins() != nullptr;
   const Index entrants = kMostEntrants + (screened ? support / 4 : support);
   const auto coordinates =
-      all_indices(sparse ? std::min(std::ssize(x), support + entrants) : std::ssize(x));
+      all_indices(sparse ? std::min<Index>(std::ssize(x), support + entrants) : std::ssize(x));
   // Coordinate steps on a factor cost less than products do.
   if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
   const double price = hessian.block_cost(coordinates) + costs::cholesky(std::ssize(coordinates));

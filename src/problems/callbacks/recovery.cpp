@@ -99,7 +99,7 @@ void Recovery::check_pattern() {
   for (const Index i : movable_) {
     if (const double error = mismatch(i); error > tolerance) suspects.emplace_back(error, i);
   }
-  const auto last = suspects.begin() + std::min(kSuspectRows, std::ssize(suspects));
+  const auto last = suspects.begin() + std::min<Index>(kSuspectRows, std::ssize(suspects));
   std::ranges::partial_sort(suspects, last, std::greater());
   for (auto suspect = suspects.begin(); suspect != last; ++suspect) check_row(suspect->second);
 }

@@ -37,7 +37,7 @@ double Design::run_pass(Sample sample, View x, Span result, const Visitor& visit
                   .by_columns = multiplied && along_columns(sample) && !result.empty()};
   const double cost = static_cast<double>(outputs()) * row_cost();
   const Index count = threaded ? pool_.parts_for(cost * static_cast<double>(sample.size)) : 1;
-  workers_.resize(std::max(std::ssize(workers_), count));
+  workers_.resize(std::max<Index>(std::ssize(workers_), count));
   pool_.run(count, [&](Index index) {
     Worker& worker = workers_[index];
     const bool own_sums = pass.transposes && !pass.by_columns && (index > 0 || interleaves());
@@ -141,7 +141,7 @@ bool Design::multiply_at_once(Sample sample, View x) {
   }
   if (along_columns(sample)) {
     const Index count = pool_.parts_for(row_cost() * static_cast<double>(rows()) / 2);
-    workers_.resize(std::max(std::ssize(workers_), count));
+    workers_.resize(std::max<Index>(std::ssize(workers_), count));
     pool_.run(count, [&](Index index) {
       Vector& sums = index > 0 ? workers_[index].sums : by_row_;
       sums.assign(rows(), 0.0);

@@ -73,7 +73,7 @@ Index Rounds::least(double key) {
   std::array<double, 256> keys{};
   std::pair best{kInfinity, Index{0}};
   for (Index first = 0; first < ranks_counted_; first += std::ssize(keys)) {
-    const Index count = std::min(std::ssize(keys), ranks_counted_ - first);
+    const Index count = std::min<Index>(std::ssize(keys), ranks_counted_ - first);
     for (Index k = 0; k < count; ++k) keys[k] = first + k == rank() ? key : 0;
     reduce(Span(keys).first(count));
     for (Index k = 0; k < count; ++k) best = std::min(best, {keys[k], first + k});

@@ -17,7 +17,7 @@ class Gains {
 
   double of_last(Index count, Index skipped = 0) const {
     const auto end = gains_.end() - std::min(skipped, steps());
-    return std::accumulate(end - std::min(count, end - gains_.begin()), end, 0.0);
+    return std::accumulate(end - std::min<Index>(count, end - gains_.begin()), end, 0.0);
   }
 
   // Until gains are this small, at their rate between the last two quarters of the steps.
