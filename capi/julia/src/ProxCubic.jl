@@ -18,7 +18,9 @@ export ElasticNet, GroupLasso, Slope, TotalVariation, NuclearNorm, Simplex, L1Ba
 export CustomPenalty, LinearConstraints, Composed
 export Solver, solve, solve!, path_scales, solve_path, cross_validate, ProxCubicError
 
-const LIBRARY = "libproxcubic.so.1"
+const LIBRARY =
+    Sys.iswindows() ? "libproxcubic-1.dll" : Sys.isapple() ? "libproxcubic.1.dylib" : "libproxcubic.so.1"
+const SEARCH_PATH = Sys.iswindows() ? "PATH" : Sys.isapple() ? "DYLD_LIBRARY_PATH" : "LD_LIBRARY_PATH"
 
 include("header.jl")
 include("errors.jl")
@@ -44,7 +46,7 @@ function advice_on_loading(cause::AbstractString)
     mend = too_old ?
         "this Julia brings a runtime library that is too old; use a later Julia, or name the " *
         "system's copy of that library in LD_PRELOAD" :
-        "install libproxcubic1, or add <prefix>/lib to LD_LIBRARY_PATH before Julia starts"
+        "install $LIBRARY, or add its folder to $SEARCH_PATH before Julia starts"
     return "$mend: $cause"
 end
 

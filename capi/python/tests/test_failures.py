@@ -4,6 +4,9 @@ import ctypes
 import operator
 import os
 import signal
+import subprocess
+import sys
+import textwrap
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -140,6 +143,58 @@ def test_a_signal_cuts_a_callback_short() -> None:
         pxc.solve(pxc.Problem(1, gradient=gradient))
     signal.signal(signal.SIGUSR1, before)
     assert not finished
+
+
+def python(program: str) -> subprocess.CompletedProcess[str]:
+    start = "import faulthandler, signal, threading, time, numpy as np, proxcubic as pxc\n"
+    command = [sys.executable, "-c", start + textwrap.dedent(program)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
+
+
+def test_a_solve_leaves_a_handler_that_is_written_in_c() -> None:
+    ended = python("""
+        signal.signal(signal.SIGTERM, lambda *_: print("Python's handler"))
+        faulthandler.register(signal.SIGTERM, chain=True)
+        pxc.solve(pxc.Problem(1, gradient=lambda x: x - 1))
+        signal.raise_signal(signal.SIGTERM)
+    """)
+    assert "most recent call first" in ended.stderr
+    assert ended.stdout == "Python's handler\n"
+
+
+def test_a_solve_leaves_the_flags_of_a_handler() -> None:
+    def action() -> list[int]:
+        words = (ctypes.c_int32 * 128)()
+        assert ctypes.CDLL(None).sigaction(signal.SIGUSR1, None, words) == 0
+        return [*words[:4], words[34]]  # glibc's handler, mask and flags
+
+    before = signal.signal(signal.SIGUSR1, raising(TimeoutError()))
+    interrupting = action()
+    signal.siginterrupt(signal.SIGUSR1, False)
+    restarting = action()
+    pxc.solve(MODEL)
+    assert action() == restarting != interrupting
+    signal.signal(signal.SIGUSR1, before)
+
+
+def test_python_exits_while_daemon_threads_solve() -> None:
+    ended = python("""
+        def gradient(x):
+            time.sleep(0.001)
+            return np.exp(x) - 2
+
+        def work(problem, solved):
+            while True:
+                pxc.solve(problem)
+                solved.set()
+
+        A = np.random.default_rng(0).normal(size=(1000, 400))
+        for problem in pxc.Problem(50, gradient=gradient), pxc.GLM(A, A[:, 0], "huber"):
+            solved = threading.Event()
+            threading.Thread(target=work, args=(problem, solved), daemon=True).start()
+            solved.wait()
+    """)
+    assert (ended.returncode, ended.stderr) == (0, "")
 
 
 def truncated() -> Any:

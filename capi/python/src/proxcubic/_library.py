@@ -2,6 +2,7 @@
 
 import ctypes
 import operator
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-_NAME = "libproxcubic.so.1"
+_NAMES = {"darwin": "libproxcubic.1.dylib", "win32": "libproxcubic-1.dll"}
+_NAME = _NAMES.get(sys.platform, "libproxcubic.so.1")
 _INTEGERS, _LEAST_LIMIT = (ctypes.c_int32, ctypes.c_int64), 2**31
 
 
@@ -17,7 +19,8 @@ def _load() -> ctypes.CDLL:
     """The library inside the package, or else the system's. CDLL releases the GIL in each call."""
     inside = Path(__file__).with_name(_NAME)
     try:
-        return ctypes.CDLL(str(inside) if inside.exists() else _NAME)
+        # On Windows, mode 0 searches the PATH.
+        return ctypes.CDLL(str(inside)) if inside.exists() else ctypes.CDLL(_NAME, winmode=0)
     except OSError as error:
         raise ImportError(f"proxcubic could not load its library: {error}") from error
 

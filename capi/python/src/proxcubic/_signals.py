@@ -4,7 +4,9 @@ Python runs a handler on entering a function, before any `try` in it. If that fu
 callback, ctypes prints the exception, drops it, and gives the library an undefined status.
 """
 
+import ctypes
 import importlib
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -14,7 +16,19 @@ from typing import Any
 _SIGNALS = [int(number) for number in signal.valid_signals()]
 # The public module wraps this one's answers in enums, which for all signals outlasts a small solve.
 _bare = importlib.import_module("_signal")
-_handler_of, _set_handler = _bare.getsignal, _bare.signal
+_handler_of = _bare.getsignal
+_sigaction = ctypes.PyDLL(None).sigaction if os.name == "posix" else lambda *_: None
+_Action = ctypes.c_int64 * 64  # room for any system's struct sigaction
+
+
+def _set_handler(number: int, handler: Callable[[int, Any], object]) -> None:
+    """Changes Python's handler alone. `signal.signal` also resets the C handler and its flags."""
+    action = _Action()
+    _sigaction(number, None, action)
+    try:
+        _bare.signal(number, handler)
+    finally:
+        _sigaction(number, action, None)
 
 
 def signals_arrive_here() -> bool:
