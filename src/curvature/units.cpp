@@ -24,6 +24,7 @@ void Units::probe(MiniBatches& hessian, Index terms, Index batch_size, Random& r
   std::vector<Index> batch;
   trace_ = 0;
   for (Index k = 0; k < kProbes; ++k) {
+    interrupt_.poll();
     // Entries of equal size would cancel in a term that reads the difference of two coordinates.
     for (std::size_t j = 0; j < dimension; ++j)
       test[j] = random.sign() * (0.5 + random.uniform()) / std::sqrt(squares_[j]);

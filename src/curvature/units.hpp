@@ -6,6 +6,7 @@
 // are far too long for the batches that hold it.
 #pragma once
 
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "problems/hessian.hpp"
 
@@ -13,6 +14,8 @@ namespace proxcubic {
 
 class Units {
  public:
+  explicit Units(const Interrupt& interrupt) : interrupt_(interrupt) {}
+
   // Improves the estimate, from the Hessian of so many terms.
   void update(MiniBatches& hessian, Index terms, View ridge, Random& random);
 
@@ -23,6 +26,7 @@ class Units {
   void probe(MiniBatches& hessian, Index terms, Index batch_size, Random& random);
   double equilibrate(MiniBatches& hessian, Index terms, Random& random);
 
+  const Interrupt& interrupt_;
   Vector squares_;  // of the units
   // Of the Hessian in those units: each row's norm, the number of batches behind it, and the trace.
   Vector norms_, counts_;

@@ -12,6 +12,10 @@
 namespace proxcubic {
 namespace {
 
+bool makes_zeros(const Penalty& penalty) {
+  return !penalty.smooth() && penalty.blocks() != nullptr;
+}
+
 std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
   if (setting.penalty.smooth()) {
     if (setting.oracle.hessian_forms().preconditioner == nullptr) return lanczos_subsolver(setting);
@@ -24,10 +28,9 @@ std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
 class Auto final : public Subsolver {
  public:
   explicit Auto(const SubsolverSetting& setting) : by_products_(product_subsolver(setting)) {
-    const bool smooth = setting.penalty.smooth();
-    if (!smooth && setting.penalty.blocks() != nullptr) {
+    if (makes_zeros(setting.penalty)) {
       by_block_ = coordinate_subsolver(setting);
-    } else if (smooth &&
+    } else if (setting.penalty.smooth() &&
                setting.oracle.traits().dimension <= setting.oracle.traits().largest_block) {
       by_block_ = direct_subsolver(setting);
     }
@@ -69,16 +72,19 @@ class Auto final : public Subsolver {
 
 }  // namespace
 
-double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
-  const bool sparse = !penalty.smooth() && penalty.blocks() != nullptr;
+// A block for a sparse x holds its support and room for entrants, which are fewer where the columns
+// have been screened.
+Index block_order(const Oracle& oracle, const Penalty& penalty, View x) {
+  if (!makes_zeros(penalty)) return std::ssize(x);
   const Index support = count_nonzeros(x);
+  const Index entrants = kMostEntrants + (oracle.margins() != nullptr ? support / 4 : support);
+  return std::min<Index>(std::ssize(x), support + entrants);
+}
+
+double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
+  const bool sparse = makes_zeros(penalty), screened = hessian.oracle().margins() != nullptr;
   const Oracle::Traits& traits = hessian.traits();
-  // A block for a sparse x holds its support and room for entrants, which are fewer where the
-  // columns have been screened.
-  const bool screened = hessian.oracle().margins() != nullptr;
-  const Index entrants = kMostEntrants + (screened ? support / 4 : support);
-  const auto coordinates =
-      all_indices(sparse ? std::min<Index>(std::ssize(x), support + entrants) : std::ssize(x));
+  const auto coordinates = all_indices(block_order(hessian.oracle(), penalty, x));
   // Coordinate steps on a factor cost less than products do.
   if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
   const double price = hessian.block_cost(coordinates) + costs::cholesky(std::ssize(coordinates));

@@ -11,7 +11,9 @@ inline constexpr double kBlocksInSolve = 2;
 // A block that costs no more than this many passes is built at once.
 inline constexpr double kPassesOfCheapBlock = 20;
 
-// The cost of the block that a step from x would need, with its factor; infinite if too large.
+// The order of the block that a step from x would need.
+Index block_order(const Oracle& oracle, const Penalty& penalty, View x);
+// The cost of that block, with its factor; infinite if too large.
 double block_price(InexactHessian& hessian, const Penalty& penalty, View x);
 
 }  // namespace proxcubic

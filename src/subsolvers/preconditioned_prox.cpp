@@ -1,12 +1,12 @@
 #include "subsolvers/preconditioned_prox.hpp"
 
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/elastic_net.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr int kMostTrials = 30;
 constexpr double kSquaredError = 1e-2;  // relative to the step, whose gradient is far noisier
 
 }  // namespace
@@ -15,9 +15,11 @@ constexpr double kSquaredError = 1e-2;  // relative to the step, whose gradient 
 // a and has that residual as its gradient.
 double PreconditionedProx::try_multipliers(const Penalty& penalty, double step_size, View gradient,
                                            View u) {
-  forward_.assign(gradient.begin(), gradient.end());
-  preconditioner_.add_columns(1 / step_size, multipliers_, forward_);
-  for (std::size_t j = 0; j < u.size(); ++j) forward_[j] = u[j] - forward_[j] / weights_[j];
+  preconditioner_.combine(multipliers_, forward_);
+  const View diagonal = preconditioner_.diagonal();
+#pragma omp simd
+  for (std::size_t j = 0; j < u.size(); ++j)
+    forward_[j] = u[j] - (step_size * gradient[j] + forward_[j]) / diagonal[j];
   penalty.prox(forward_, weights_, x_);
   subtract(x_, u, move_);
   preconditioner_.project(move_, residual_);
@@ -30,9 +32,9 @@ double PreconditionedProx::try_multipliers(const Penalty& penalty, double step_s
 void PreconditionedProx::mark_free(const Penalty& penalty) {
   const ElasticNet& net = penalty.blocks()->net();
   for (Index j = 0; j < std::ssize(x_); ++j) {
-    const ScalarPenalty h = net.at(j);
-    const bool zeroed = x_[j] == 0 && (forward_[j] != 0 || h.l1 > 0);
-    preconditioner_.set_free(j, !zeroed && x_[j] > h.lower && x_[j] < h.upper);
+    const Interval piece = net.at(j).piece(x_[j]);
+    const bool zeroed = x_[j] == 0 && forward_[j] != 0;  // as by the norm of its group
+    preconditioner_.set_free(j, piece.lower < piece.upper && !zeroed);
   }
 }
 
@@ -43,7 +45,8 @@ void PreconditionedProx::step(const Penalty& penalty, View ridge, double step_si
     preconditioner_.solve(gradient);
     return simd::add_scaled(-step_size, gradient, x);
   }
-  for (Vector* vector : {&subgradient_, &weights_, &x_, &move_}) vector->resize(x.size());
+  for (Vector* vector : {&subgradient_, &weights_, &forward_, &x_, &move_})
+    vector->resize(x.size());
   for (std::size_t j = 0; j < x.size(); ++j) {
     weights_[j] = preconditioner_.diagonal()[j] / step_size;
     move_[j] = -step_size * (gradient[j] + subgradient_[j]);
@@ -54,7 +57,7 @@ void PreconditionedProx::step(const Penalty& penalty, View ridge, double step_si
   preconditioner_.solve_capacitance(multipliers_);
 
   double best = -kInfinity;
-  for (int trial = 0; trial < kMostTrials; ++trial) {
+  for (int trial = 0; trial < kMostAttempts; ++trial) {
     const double dual = try_multipliers(penalty, step_size, gradient, x);
     const double square =
         step_size * simd::weighted_square(move_, weights_) + simd::dot(multipliers_, multipliers_);

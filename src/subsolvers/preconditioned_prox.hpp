@@ -17,6 +17,8 @@ class PreconditionedProx {
   // gradient is overwritten, and `ridge` is read only if h is smooth. Leaves the coordinates that
   // are at no kink or bound as P's free ones.
   void step(const Penalty& penalty, View ridge, double step_size, Span gradient, Vector& x);
+  // The next step has other coordinates, or another penalty.
+  void restart() { subgradient_.clear(); }
 
  private:
   double try_multipliers(const Penalty& penalty, double step_size, View gradient, View u);

@@ -1,12 +1,7 @@
 #include "subsolvers/svrg_stage.hpp"
 
-#include <ranges>
-
 namespace proxcubic {
 namespace {
-
-constexpr std::size_t kMostPairs = 5;
-constexpr double kShortMove = 1e-2;  // of a pair's step, over which h is differenced
 
 // The step size is this share of one over the batches' mean smoothness along the iterates. The
 // iterates' squared error is then about half this share of their squared distance from the anchor.
@@ -16,51 +11,11 @@ constexpr double kMemoryOfDiagonal = 0.7;     // from one stage to the next
 
 }  // namespace
 
-void SvrgStage::add_pair(Vector step, Vector change, double curvature) {
-  pairs_.push_front({std::move(step), std::move(change), curvature});
-  if (pairs_.size() > kMostPairs) pairs_.pop_back();
-}
-
-// L-BFGS's first loop. It moves the anchor along earlier steps, where the changes of the gradient
-// stand for products. Only free coordinates decide how far. The anchor may leave a kink or cross a
-// bound, since the stage's first step returns to it.
-void SvrgStage::move_anchor(const CubicModel& model) {
-  const View centre = model.centre;
-  for (Pair& pair : pairs_) {
-    iterate_.assign(centre.begin(), centre.end());
-    double slope = 0;
-    for (Index j = 0; j < model.dimension(); ++j) {
-      const auto [lower, upper] = model.penalty.bounds(j);
-      if (centre[j] == 0 || centre[j] <= lower || centre[j] >= upper) continue;
-      iterate_[j] += kShortMove * pair.step[j];
-      slope +=
-          pair.step[j] * (gradient_[j] + model.ridge[j] * (x_[j] - (centre[j] + iterate_[j]) / 2));
-    }
-    slope += model.penalty.change(centre, iterate_) / kShortMove;
-    pair.multiple = -slope / pair.curvature;
-    simd::add_scaled(pair.multiple, pair.step, x_);
-    simd::add_scaled(pair.multiple, pair.change, gradient_);
-  }
-}
-
-// The second loop, for a smooth h. It makes the stage's move conjugate to the earlier steps.
-void SvrgStage::conjugate_move(const CubicModel& model) {
-  for (const Pair& pair : pairs_ | std::views::reverse) {
-    double overlap = simd::dot(pair.change, mean_move_);
-    for (Index j = 0; j < model.dimension(); ++j)
-      overlap += model.ridge[j] * pair.step[j] * mean_move_[j];
-    const double multiple = -overlap / pair.curvature;
-    simd::add_scaled(multiple, pair.step, x_);
-    simd::add_scaled(pair.multiple + multiple, pair.step, mean_move_);
-  }
-}
-
 // With v = move_, leaves H_B v in product_, and B v in estimate_, where B is H_B with the ridge and
 // the damping. Returns the batch's smoothness along v: B v . P^-1 B v / v . B v, or NaN.
-double SvrgStage::read_batch(const CubicModel& model, MiniBatches& terms, Indices batch,
-                             double damping) {
+double SvrgStage::read_batch(const CubicModel& model, Indices batch, double damping) {
   model.hessian.poll();
-  terms.apply_batch(batch, move_, product_);
+  working_.apply_batch(batch, move_, product_);
   for (Index j = 0; j < model.dimension(); ++j)
     estimate_[j] = product_[j] + (model.ridge[j] + damping * model.metric[j]) * move_[j];
   const double curvature = simd::dot(move_, estimate_);
@@ -69,36 +24,37 @@ double SvrgStage::read_batch(const CubicModel& model, MiniBatches& terms, Indice
   const View diagonal = preconditioner_.diagonal();
   for (Index j = 0; j < model.dimension(); ++j) {
     const double stable = step_size_ / curvature * estimate_[j] * estimate_[j];
-    if (stable > diagonal[j] && preconditioner_.raise(j, stable)) raised_[j] = stable;
+    if (stable > diagonal[j] && preconditioner_.raise(j, stable))
+      raised_[working_.coordinates()[j]] = stable;
   }
   return preconditioner_.inverse_square(estimate_) / curvature;
 }
 
-// Lines 4 to 12. Moves x_ to the mean of the later half of the iterates.
-void SvrgStage::average_iterates(const CubicModel& model, MiniBatches& terms, Batches& batches) {
+// Lines 4 to 12. Moves x_ to the mean of the later half of the iterates, and returns the total step
+// size.
+double SvrgStage::average_iterates(const CubicModel& model, Batches& batches) {
   const Index dimension = model.dimension(), skipped = batches.count() / 2;
   const double share = 1 / static_cast<double>(batches.count() - skipped);
   for (Vector* vector : {&product_, &mean_move_, &mean_product_}) vector->assign(dimension, 0.0);
-  raised_.resize(dimension);
-  for (Index j = 0; j < dimension; ++j) preconditioner_.raise(j, raised_[j] *= kMemoryOfDiagonal);
+  prox_.restart();
   // At the anchor no product is needed, so the first batch measures a trial step instead.
   iterate_ = x_;
   estimate_ = gradient_;
   prox_.step(model.penalty, model.ridge, 1, estimate_, iterate_);
   subtract(iterate_, x_, move_);
   iterate_ = x_;
-  step_size_ = total_step_size_ = 0;
-  double sum_of_smoothness = 0, sum_of_weights = 0;
+  step_size_ = 0;
+  double total_step_size = 0, sum_of_smoothness = 0, sum_of_weights = 0;
   for (Index k = 0; k < batches.count(); ++k) {
     const double damping = model.damping(distance(iterate_, model.centre, model.metric));
-    const double smoothness = read_batch(model, terms, batches.batch(k), damping);
+    const double smoothness = read_batch(model, batches.batch(k), damping);
     if (std::isnormal(smoothness)) {
       sum_of_smoothness = kMemoryOfSmoothness * sum_of_smoothness + smoothness;
       sum_of_weights = kMemoryOfSmoothness * sum_of_weights + 1;
     }
     step_size_ =
         sum_of_smoothness > 0 ? kShareOfStableStep * sum_of_weights / sum_of_smoothness : 1;
-    total_step_size_ += step_size_;
+    total_step_size += step_size_;
     // A batch that would make this step unstable is given less weight.
     const double weight = k == 0 ? 0 : std::fmin(1, 2 / (step_size_ * smoothness));
     if (k >= skipped) {
@@ -114,32 +70,47 @@ void SvrgStage::average_iterates(const CubicModel& model, MiniBatches& terms, Ba
   }
   simd::add_scaled(1, mean_move_, x_);
   simd::add_scaled(1, mean_product_, gradient_);
+  return total_step_size;
 }
 
-void SvrgStage::minimise(const CubicModel& model, MiniBatches& terms, Batches& batches,
-                         Step& step) {
-  const View centre = model.centre;
-  x_.assign(centre.begin(), centre.end());
-  gradient_.assign(model.gradient.begin(), model.gradient.end());
-  move_anchor(model);
-  average_iterates(model, terms, batches);
-  if (model.penalty.smooth()) {
-    conjugate_move(model);
-  } else {  // one more prox step restores the zeros that averaging has blurred
-    const double damping = model.damping(distance(x_, centre, model.metric));
-    for (Index j = 0; j < model.dimension(); ++j)
-      gradient_[j] += damping * model.metric[j] * (x_[j] - centre[j]);
-    prox_.step(model.penalty, model.ridge, step_size_, gradient_, x_);
-  }
+// Averaging has blurred them, so this takes one more prox step.
+void SvrgStage::restore_zeros(const CubicModel& model) {
+  const double damping = model.damping(distance(x_, model.centre, model.metric));
+  for (Index j = 0; j < model.dimension(); ++j)
+    gradient_[j] += damping * model.metric[j] * (x_[j] - model.centre[j]);
+  prox_.step(model.penalty, model.ridge, step_size_, gradient_, x_);
+}
+
+SvrgStage::Result SvrgStage::minimise(const CubicModel& model, const Anchor& anchor,
+                                      const Nystrom& preconditioner, MiniBatches& terms,
+                                      Batches& batches, Step& step) {
+  const CubicModel part = working_.choose(model, terms, anchor);
+  const Indices coordinates = working_.coordinates();
+  raised_.resize(model.dimension());
+  for (double& entry : raised_) entry *= kMemoryOfDiagonal;
+  preconditioner_.assign(preconditioner, coordinates, raised_);
+  x_ = entries_at(anchor.x, coordinates);
+  gradient_ = entries_at(anchor.gradient, coordinates);
+  const double total_step_size = average_iterates(part, batches);
+  if (!part.penalty.smooth()) restore_zeros(part);
+
+  step = {.x = anchor.x, .iterations = 1};
+  for (Index k = 0; const Index j : coordinates) step.x[j] = x_[k++];
   // The curvature is that at which the model would be least at this point of its line.
-  const double length = distance(x_, centre, model.metric);
-  const double slope = dot_difference(model.gradient, centre, x_) +
-                       model.penalty.change(centre, x_) +
-                       simd::weighted_square_difference(x_, centre, model.ridge) / 2 +
-                       model.damping(length) * length * length;
-  step = {.x = x_, .curvature = std::max(0.0, -slope), .iterations = 1};
+  const double length = distance(x_, part.centre, part.metric);
+  const double slope = dot_difference(part.gradient, part.centre, x_) +
+                       part.penalty.change(part.centre, x_) +
+                       simd::weighted_square_difference(x_, part.centre, part.ridge) / 2 +
+                       part.damping(length) * length * length;
+  step.curvature = std::max(0.0, -slope);
   model.measure(step);
   step.accurate = std::isfinite(step.decrease);
+  const auto square_from = [this](View start) {
+    subtract(x_, start, move_);
+    return preconditioner_.square(move_);
+  };
+  return {total_step_size, square_from(part.centre),
+          square_from(entries_at(anchor.x, coordinates))};
 }
 
 }  // namespace proxcubic

@@ -106,6 +106,19 @@ TEST(MiniBatches, HandOverAtTheCostOfAFewPasses) {
   EXPECT_LT(extra_passes(correlated(300, 400), "secant"), 12);
 }
 
+TEST(MiniBatches, FindASmallSupportAmongManyCoordinates) {
+  const support::Dataset data = correlated(1000, 300);
+  const auto lasso = support::elastic_net(5e-2, 0);
+  support::Terms terms = data.terms();
+  Solver exact;
+  const Vector best = exact.set_real("tolerance", 1e-12).solve(data.glm(), lasso);
+  const Solver solver;
+  const Vector x = solver.solve(terms.problem(), lasso);
+  EXPECT_EQ(solver.string("subsolver_used"), "svrg");
+  EXPECT_NEAR(solver.real("objective") / exact.real("objective"), 1, 1e-7);
+  EXPECT_EQ(count_nonzeros(x), count_nonzeros(best));
+}
+
 TEST(MiniBatches, AreNoSmallerThanTheUserAsks) {
   const support::Dataset data = correlated(2000, 60);
   for (const Index least : {100, 200}) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/types.hpp"
+#include "subsolvers/auto.hpp"
 
 namespace proxcubic {
 
@@ -28,7 +28,17 @@ class Gains {
     return static_cast<double>(quarter) * std::log(lately / gain) / std::log(fall);
   }
 
+  // For a block of the Hessian that costs as much as `price` steps. None is built before the steps
+  // have cost more, and then only if their rate predicts a greater cost still.
+  bool favour_blocks(double price, double allowed) const {
+    return static_cast<double>(steps()) >= kBlocksBeforeSwitch * price &&
+           !(steps_until(allowed) < kBlocksInSolve * price);
+  }
+
  private:
+  // Conjugate gradients may show little progress until they end, which costs about one block.
+  static constexpr double kBlocksBeforeSwitch = 1.5;
+
   Vector gains_;
 };
 

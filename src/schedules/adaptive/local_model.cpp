@@ -45,7 +45,9 @@ void LocalModel::move_to(const Point& point) {
   if (!parts_.hessian.at_hand().empty()) return use_newton(point);
   if (variance_reduced_ && variance_reduced_->pays(point)) {
     curvature_ = &*variance_reduced_;
-  } else if (quasi_newton_ && parts_.oracle.is_whole(point.sample) && quasi_newton_->pays(point)) {
+  } else if (quasi_newton_ && parts_.oracle.is_whole(point.sample) &&
+             !(variance_reduced_ && variance_reduced_->needs_blocks()) &&
+             quasi_newton_->pays(point)) {
     curvature_ = &*quasi_newton_;
   } else {
     return use_newton(point);

@@ -13,9 +13,6 @@ constexpr double kPassesToStartWithBlock = 8;
 constexpr double kPassesToEndWithBlock = 32;
 constexpr double kShareToEndWithBlock = 0.25;
 
-// Conjugate gradients may show little progress until they end, which costs about one block.
-constexpr double kBlocksBeforeSwitch = 1.5;
-
 // Directions that no step has met are taken to have this share of the least curvature seen, and
 // beyond this condition number, less in proportion.
 constexpr double kShareOfFlattest = 0.3;
@@ -142,8 +139,6 @@ double QuasiNewton::passes_for_block(const Point& point) {
   return block_price(parts_.hessian, *parts_.penalty, point.x) / parts_.hessian.pass_cost();
 }
 
-// No block is built before the steps have cost more, and then only if their rate predicts a greater
-// cost still.
 bool QuasiNewton::pays(const Point& point) {
   const double allowed = parts_.stopping.state().allowed();
   const Index steps = gains_.steps();
@@ -151,10 +146,8 @@ bool QuasiNewton::pays(const Point& point) {
   if (given_up_ || steps < next_review_) return !given_up_;
   next_review_ = steps + 1 + steps / kWindowsInSolve;
   if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gains_.of_last(steps / 2);
-  const double price = passes_for_block(point), budget = kBlocksInSolve * price;
-  given_up_ = price <= kPassesToStartWithBlock ||
-              (static_cast<double>(steps) >= kBlocksBeforeSwitch * price &&
-               !(gains_.steps_until(allowed) < budget));
+  const double price = passes_for_block(point);
+  given_up_ = price <= kPassesToStartWithBlock || gains_.favour_blocks(price, allowed);
   if (given_up_) parts_.hessian.prefer_blocks();
   return !given_up_;
 }

@@ -8,36 +8,23 @@
 namespace proxcubic {
 namespace {
 
-// A stage has batches of the usual size, or else the usual number of smaller ones. A step works on
-// all coordinates, so very many coordinates allow fewer.
-constexpr Index kUsualBatch = 128, kSmallestBatch = 8;
-constexpr Index kUsualBatches = 128, kFewestBatches = 16;
-constexpr Index kMostEntriesOfStage = Index{1} << 21;
-
-// The preconditioner's products together read a third of a pass, each of them on at least four
-// terms for every column. It is renewed after 0, 1, 2, 4, 8 ... steps on a sample.
-constexpr Index kLargestRank = 30;
-constexpr Index kSketchesInPass = 3, kTermsPerColumn = 4;
-constexpr Index kMostEntriesOfSketch = Index{1} << 20;
-
 constexpr double kPassesOfIteration = 2;
 
-// The rate of convergence is judged after this many steps, and whenever their number has doubled.
-constexpr Index kStepsBeforeReview = 64;
+// A stage solves the model along a step if the step's curvature, relative to the preconditioner's,
+// times the total step size is above this range. Below the range it is far from doing so.
+constexpr Interval kSolved{0.5, 2};
 
 // Along directions that it is far from solving, a stage is worth as many gradient steps as its
 // total step size, times the preconditioner's spread. L-BFGS needs only the root of that many
 // steps, at half the cost each, and has no noise.
-constexpr double kMostSolvedOfWeakStage = 0.5;
-constexpr double kLeastWorthOfStage = 20;
+constexpr double kLeastWorthOfStage = 30;
 
 // A stage that is expected only to show that the solve is over reads one batch in this many.
 constexpr Index kShorteningOfLastStage = 4;
 
-// A direction is allowed for that is between these factors flatter than the flattest step seen.
-constexpr Interval kMargins{2, 30};
-// Dependent coordinates give far flatter directions, which fast steps never meet.
-constexpr double kMarginOfHidden = 1e3;
+// Unless a ridge rules it out, the error may lie along a direction that no step has met, and of
+// which a stage solves only one part in this many.
+constexpr double kHiddenFlatness = 1e3;
 
 // True for 0, 1, 2, 4, 8 ...
 bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(steps)) <= 1; }
@@ -45,68 +32,63 @@ bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(
 }  // namespace
 
 bool VarianceReduced::suits(const Oracle& oracle) {
-  const MiniBatches* hessian = oracle.hessian_forms().mini_batches;
-  return hessian != nullptr && oracle.traits().only_products &&
-         oracle.traits().samples / kFewestBatches >=
-             std::max(hessian->least_batch(), 2 * kSmallestBatch);
+  return oracle.hessian_forms().mini_batches != nullptr && oracle.traits().only_products &&
+         plan_stage(oracle, oracle.traits().samples).batches > 0;
 }
 
 void VarianceReduced::start(Index most_steps) {
-  given_up_ = parts_.penalty->blocks() == nullptr;
-  steps_left_ = most_steps;
-  terms_ = 0;
+  solve_ = {.steps_left = most_steps, .given_up = parts_.penalty->blocks() == nullptr};
 }
 
+void VarianceReduced::give_way_to_blocks() {
+  solve_.given_up = solve_.needs_blocks = true;
+  parts_.hessian.prefer_blocks();
+}
+
+// A block from a sample of the terms is cheap, but misses rare features. So it is taken only if it
+// costs less than an iteration, and slow stages are compared with a block from all terms.
 bool VarianceReduced::pays(const Point& point) {
-  given_up_ |= steps_left_ == 0;
-  if (given_up_) return false;
-  if (point.sample.size < kFewestBatches * hessian_.least_batch()) return false;
-  const double pass = oracle_.traits().sample_cost * static_cast<double>(oracle_.traits().samples);
-  const double block =
-      block_price(parts_.hessian, *parts_.penalty, point.x) / pass / kPassesOfIteration;
-  const bool slow = gains_.steps() >= kStepsBeforeReview && has_doubled(gains_.steps()) &&
-                    !(gains_.steps_until(parts_.stopping.state().allowed()) <
-                      kBlocksInSolve * std::max(block, static_cast<double>(gains_.steps())));
-  given_up_ = slow || block <= 1;
-  return !given_up_;
-}
-
-Index VarianceReduced::batch_count() const {
-  const Index usual =
-      std::max(terms_ / kUsualBatch, std::min(kUsualBatches, terms_ / kSmallestBatch));
-  const Index most =
-      std::min(terms_ / hessian_.least_batch(), kMostEntriesOfStage / oracle_.dimension());
-  return std::max(kFewestBatches, std::min(usual, most));
+  solve_.given_up |= solve_.steps_left == 0;
+  if (solve_.given_up || plan_stage(oracle_, point.sample.size).batches == 0) return false;
+  const Oracle::Traits& traits = oracle_.traits();
+  if (point.sample.size != solve_.terms) {
+    const double pass = traits.sample_cost * static_cast<double>(traits.samples);
+    solve_.given_up =
+        block_price(parts_.hessian, *parts_.penalty, point.x) <= kPassesOfIteration * pass;
+  } else if (const Index order = block_order(oracle_, *parts_.penalty, point.x);
+             order <= traits.largest_block &&
+             gains_.favour_blocks(static_cast<double>(order) / kPassesOfIteration,
+                                  parts_.stopping.state().allowed())) {
+    give_way_to_blocks();
+  }
+  return !solve_.given_up;
 }
 
 bool VarianceReduced::renew_preconditioner() {
   const View ridge = parts_.metric.ridge();
-  if (gains_.steps() == 0) units_.update(hessian_, terms_, ridge, random_);
-  const Index reads = terms_ / kSketchesInPass, dimension = oracle_.dimension();
-  const auto by_reads = static_cast<Index>(std::sqrt(reads / kTermsPerColumn));
-  const Index rank = std::max<Index>(
-      1, std::min({kLargestRank, by_reads, dimension, kMostEntriesOfSketch / dimension}));
+  if (gains_.steps() == 0) units_.update(hessian_, solve_.terms, ridge, random_);
   std::vector<Index> sample;
-  random_.stratify({0, terms_}, std::max(reads / rank, hessian_.least_batch()), sample);
+  random_.stratify({0, solve_.terms}, plan_.terms_of_sketch, sample);
   const auto multiply = [&](View v, Span product) {
     parts_.hessian.poll();
     hessian_.apply_batch(sample, v, product);
-    for (Index j = 0; j < dimension; ++j) product[j] += ridge[j] * v[j];
+    for (std::size_t j = 0; j < v.size(); ++j) product[j] += ridge[j] * v[j];
   };
-  if (!preconditioner_.approximate(multiply, units_.diagonal(), rank, random_)) return false;
+  if (!preconditioner_.approximate(multiply, units_.diagonal(), plan_.rank, random_)) return false;
   parts_.metric.assume(units_.diagonal());
   over_ridge_ = 0;
-  for (Index j = 0; j < dimension; ++j)
+  for (std::size_t j = 0; j < ridge.size(); ++j)
     over_ridge_ = std::max(over_ridge_, preconditioner_.diagonal()[j] / ridge[j]);
   return true;
 }
 
 void VarianceReduced::move_to(const Point& point) {
-  if (std::exchange(terms_, point.sample.size) != point.sample.size) {
+  if (std::exchange(solve_.terms, point.sample.size) != point.sample.size) {
+    plan_ = plan_stage(oracle_, solve_.terms);
     gains_.clear();
-    stage_.forget_pairs();
+    recent_steps_.clear();
   }
-  oracle_.hessian(point, terms_, parts_.metric.weights(), random_);
+  oracle_.hessian(point, solve_.terms, parts_.metric.weights(), random_);
   if (has_doubled(gains_.steps()) && !expects_to_stop() && !renew_preconditioner())
     return give_up();
   parts_.stopping.measure(point, parts_.metric.weights(), nullptr);
@@ -115,36 +97,32 @@ void VarianceReduced::move_to(const Point& point) {
   if (!(eta.value() > eta.floor())) eta.drop_to_floor();
 }
 
-// Along a direction that is too flat for it to solve, a stage gains only that share of the error. A
-// ridge bounds how flat a direction can be, unless a step has met a flatter one, as it can where
-// batches have raised the preconditioner's diagonal.
-double VarianceReduced::margin(double total_step_size) const {
-  const double least = kMargins.lower * full_total_step_size_ / least_solved_;
-  const double most =
-      full_total_step_size_ * std::max(kMarginOfHidden, kMargins.upper / least_solved_);
-  return 1 + std::clamp(over_ridge_, least, most) / total_step_size;
-}
-
-double VarianceReduced::error_estimate() const {
-  return margin(stage_.total_step_size()) * std::abs(parts_.step.decrease);
+// Along a direction of curvature c that it is far from solving, a stage moves by about its total
+// step size times the slope, and the error is at most slope^2 / c. The flattest step seen counts
+// beside the ridge, since batches may have raised the preconditioner's diagonal.
+double VarianceReduced::error_of_stage() const {
+  const double over_curvature = std::min(over_ridge_, kHiddenFlatness * full_total_step_size_) +
+                                kSolved.upper * full_total_step_size_ / solve_.least_solved;
+  const double squared_slope = last_.square_from_anchor / std::pow(last_.total_step_size, 2);
+  return std::abs(parts_.step.decrease) + over_curvature * squared_slope;
 }
 
 // Where F may be mostly a constant, or has no values, the step must be short as well.
 bool VarianceReduced::meets_tolerance() const {
   const StoppingState& stopping = parts_.stopping.state();
   const Tolerance& tolerance = stopping.tolerance;
-  const double error = error_estimate();
-  return error <= decrement_threshold(stopping) &&
-         (error <= stopping.target(flattest_) ||
-          tolerance.known_without_hessian(parts_.step.decrease, flattest_, tolerance.progress()));
+  const double flattest = solve_.flattest;
+  return error_ <= decrement_threshold(stopping) &&
+         (error_ <= stopping.target(flattest) ||
+          tolerance.known_without_hessian(parts_.step.decrease, flattest, tolerance.progress()));
 }
 
-// If gains go on falling as they last did, even a short stage's estimate will be small enough.
+// If errors go on falling as the gains last did, even a short stage's estimate will be small
+// enough.
 bool VarianceReduced::expects_to_stop() const {
   if (gains_.steps() < 2) return false;
-  const double next_gain = gains_.of_last(1) * gains_.of_last(1) / gains_.of_last(1, 1);
-  return margin(full_total_step_size_) * next_gain * 2 <=
-         decrement_threshold(parts_.stopping.state());
+  const double next_error = error_ * gains_.of_last(1) / gains_.of_last(1, 1);
+  return kShorteningOfLastStage * next_error <= decrement_threshold(parts_.stopping.state());
 }
 
 // True if the cubic term makes the step noticeably shorter.
@@ -154,25 +132,26 @@ bool VarianceReduced::damped() const {
 }
 
 Curvature::Advice VarianceReduced::minimise(const Point& point) {
-  final_error_ = kInfinity;
-  Step& step = parts_.step;
-  if (!given_up_) {
-    batches_.draw(terms_, batch_count(), random_);
-    const bool shortened = expects_to_stop();
-    if (shortened) batches_.keep_first(batches_.count() / kShorteningOfLastStage);
-    stage_.minimise(parts_.model_at(point, parts_.eta.value()), hessian_, batches_, step);
-    if (!shortened) full_total_step_size_ = stage_.total_step_size();
-    given_up_ = !step.accurate;
-  }
-  if (given_up_) return Advice::kNeedsExact;
+  stops_ = false;
+  if (solve_.given_up) return Advice::kNeedsExact;
+  batches_.draw(solve_.terms, plan_.batches, random_);
+  const bool shortened = expects_to_stop();
+  if (shortened) batches_.keep_first(plan_.batches / kShorteningOfLastStage);
+  const CubicModel model = parts_.model_at(point, parts_.eta.value());
+  last_ = stage_.minimise(model, recent_steps_.minimise(model), preconditioner_, hessian_, batches_,
+                          parts_.step);
+  solve_.given_up = !parts_.step.accurate;
+  if (solve_.given_up) return Advice::kNeedsExact;
+  if (!shortened) full_total_step_size_ = last_.total_step_size;
+  error_ = error_of_stage();
   if (!oracle_.is_whole(point.sample) || gains_.steps() < 2 || damped() || !meets_tolerance())
     return Advice::kSearch;
   if (!oracle_.traits().has_value) {  // the tolerance then needs x . H x
     parts_.stopping.measure(point, parts_.metric.weights(), &parts_.hessian);
-    oracle_.hessian(point, terms_, parts_.metric.weights(), random_);
+    oracle_.hessian(point, solve_.terms, parts_.metric.weights(), random_);
     if (!meets_tolerance()) return Advice::kSearch;
   }
-  final_error_ = error_estimate();
+  stops_ = true;
   return Advice::kStop;
 }
 
@@ -182,15 +161,15 @@ bool VarianceReduced::remove_damping(const Point& /*point*/) {
   return true;
 }
 
-// Pairs from earlier points may no longer fit the Hessian.
+// Steps from earlier points may no longer fit the Hessian.
 bool VarianceReduced::retreat(const Point& /*point*/) {
-  given_up_ = !stage_.has_pairs();
-  stage_.forget_pairs();
-  return !given_up_;
+  solve_.given_up = recent_steps_.empty();
+  recent_steps_.clear();
+  return !solve_.given_up;
 }
 
 void VarianceReduced::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
-  --steps_left_;
+  --solve_.steps_left;
   gains_.record(found.gain);
   parts_.eta.adapt(found, parts_.step.length);
   Vector step, change;
@@ -199,19 +178,23 @@ void VarianceReduced::learn(const Point& from, const Point& to, const LineSearch
   const double curvature =
       simd::dot(step, change) + simd::weighted_square(step, parts_.metric.ridge());
   if (!(curvature > 0)) return give_up();
-  const double solved = curvature * stage_.total_step_size() / preconditioner_.square(step);
-  least_solved_ = std::min(least_solved_, solved);
-  flattest_ = std::min(flattest_, curvature / simd::weighted_square(step, parts_.metric.weights()));
-  // Where the stage solves the model, a pair would add nothing but the error of an older Hessian.
-  if (solved < 2) stage_.add_pair(std::move(step), std::move(change), curvature);
-  if (solved < kMostSolvedOfWeakStage &&
-      full_total_step_size_ * preconditioner_.spread() < kLeastWorthOfStage &&
-      oracle_.is_whole(to.sample))
-    give_up();
+  const double square = last_.square_from_centre * found.multiple * found.multiple;
+  const double solved = curvature / square * last_.total_step_size;
+  solve_.least_solved = std::min(solve_.least_solved, solved);
+  solve_.flattest =
+      std::min(solve_.flattest, curvature / simd::weighted_square(step, parts_.metric.weights()));
+  // Where the stage solves the model, a step would add nothing but the error of an older Hessian.
+  if (solved < kSolved.upper) recent_steps_.add(std::move(step), std::move(change));
+  const double worth = full_total_step_size_ * preconditioner_.spread();
+  if (!(solved < kSolved.lower && worth < kLeastWorthOfStage && oracle_.is_whole(to.sample)))
+    return;
+  give_up();
+  // The Hessian is ill-conditioned, so L-BFGS would take as many passes as a small block does.
+  if (block_order(oracle_, *parts_.penalty, to.x) <= kLargestReadInFull) give_way_to_blocks();
 }
 
 void VarianceReduced::estimate_error(StepReport& report) const {
-  report.decrement = final_error_;
+  report.decrement = stops_ ? error_ : kInfinity;
   report.uses_lbfgs = true;
 }
 

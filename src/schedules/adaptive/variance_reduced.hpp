@@ -5,6 +5,7 @@
 #include "curvature/units.hpp"
 #include "schedules/adaptive/curvature.hpp"
 #include "schedules/adaptive/gains.hpp"
+#include "subsolvers/stage_plan.hpp"
 #include "subsolvers/svrg_stage.hpp"
 
 namespace proxcubic {
@@ -17,13 +18,16 @@ class VarianceReduced final : public Curvature {
       : parts_(parts),
         oracle_(parts.oracle),
         hessian_(*oracle_.hessian_forms().mini_batches),
-        random_(random) {}
+        random_(random),
+        units_(oracle_.traits().pool->interrupt()) {}
 
   // For a new minimisation. The preconditioner carries over.
   void start(Index most_steps);
   // False from the time that stages fail, or dense blocks of the Hessian are the cheaper way.
   bool pays(const Point& point);
-  void give_up() { given_up_ = true; }
+  void give_up() { solve_.given_up = true; }
+  // True if the stages were so slow that L-BFGS is not worth a try.
+  bool needs_blocks() const { return solve_.needs_blocks; }
 
   void move_to(const Point& point) override;
   Advice minimise(const Point& point) override;
@@ -34,10 +38,19 @@ class VarianceReduced final : public Curvature {
   std::string_view subsolver_name() const override { return "svrg"; }
 
  private:
-  Index batch_count() const;
+  // What one minimisation has shown.
+  struct Solve {
+    Index steps_left = 0;
+    Index terms = 0;  // of the present sample
+    // The least curvature along a step: over the least that its stage solves for, and over the
+    // metric.
+    double least_solved = kInfinity, flattest = 1;
+    bool given_up = false, needs_blocks = false;
+  };
+
+  void give_way_to_blocks();
   bool renew_preconditioner();
-  double margin(double total_step_size) const;
-  double error_estimate() const;
+  double error_of_stage() const;
   bool meets_tolerance() const;
   bool expects_to_stop() const;
   bool damped() const;
@@ -48,20 +61,18 @@ class VarianceReduced final : public Curvature {
   Random& random_;
   Units units_;
   Nystrom preconditioner_;
-  SvrgStage stage_{preconditioner_};
+  RecentSteps recent_steps_;
+  SvrgStage stage_;
   Batches batches_;
 
-  Index terms_ = 0;  // of the present sample
-  Gains gains_;      // on that sample
-  Index steps_left_ = 0;
-  double over_ridge_ =
-      kInfinity;  // the largest ratio of the preconditioner's diagonal to the ridge
-  // The least curvature along a step: over the least that its stage solves for, and over the
-  // metric.
-  double least_solved_ = kInfinity, flattest_ = 1;
+  Solve solve_;
+  StagePlan plan_;
+  Gains gains_;  // on the present sample
+  SvrgStage::Result last_;
   double full_total_step_size_ = 0;  // of the last stage that read all terms
-  double final_error_ = kInfinity;   // the estimate, if the last advice was to stop
-  bool given_up_ = false;
+  double over_ridge_ = kInfinity;    // the preconditioner's diagonal over the ridge, at most
+  double error_ = kInfinity;         // as the last stage estimated it
+  bool stops_ = false;               // the last advice was to stop
 };
 
 }  // namespace proxcubic

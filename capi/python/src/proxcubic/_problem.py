@@ -55,7 +55,7 @@ class Problem(Smooth):
     preconditioner: Callable[..., ArrayLike] | None = None
     hessian_norm: Callable[..., ArrayLike] | None = None
     samples: int | Literal["online"] | None = None
-    least_batch: int = 1024
+    least_batch: int = 8192
 
     def __post_init__(self) -> None:
         if self.value_and_gradient is None and self.gradient is None:
