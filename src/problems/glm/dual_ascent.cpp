@@ -26,7 +26,9 @@ constexpr Index kLeastBuckets = 64;
 constexpr Index kBucketsAtOnce = 16;
 constexpr Index kRowsAhead = 4;  // that are being loaded
 constexpr Index kRowsBetweenPolls = 4096;
-constexpr Index kMostCopies = 4;  // each makes the turns shorter
+
+// Each copy makes the turns shorter, and on wide data that costs as much as the thread saves.
+constexpr Index kMostCopies = 4, kColumnsPerRowOfCopy = 2;
 
 }  // namespace
 
@@ -68,7 +70,9 @@ DualAscent::DualAscent(const Glm& glm, Index pitch, Index seed, ThreadPool& pool
   mean_square_ = simd::sum(squares_) / static_cast<double>(count());
 
   const double cost = costs::kSparseEntry * static_cast<double>(data_->stored() * glm.outputs());
-  for (Index k = 0; k < std::min(pool.parts_for(cost), kMostCopies); ++k)
+  const Index useful =
+      std::clamp<Index>(kColumnsPerRowOfCopy * count() / data_->cols(), 1, kMostCopies);
+  for (Index k = 0; k < std::min(pool.parts_for(cost), useful); ++k)
     copies_.emplace_back(data_->cols(), pitch);
 }
 

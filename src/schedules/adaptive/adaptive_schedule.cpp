@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/vectors.hpp"
+#include "schedules/adaptive/forecast.hpp"
 #include "schedules/adaptive/growing_sample.hpp"
 #include "schedules/adaptive/local_model.hpp"
 
@@ -30,6 +31,8 @@ class AdaptiveSchedule final : public Schedule {
     stopping_.start(penalty, x_0);
     if (oracle_.traits().varies) stopping_.tolerance().set(settings_.tolerance);
     model_.start(penalty);
+    guess_ = forecast(point);
+    if (guess_ != nullptr) return monitor.keep(point);
     if (!whole(point) || point.x != x_0_ || oracle_.traits().varies) begin(x_0, point);
     monitor.keep(point);
   }
@@ -48,13 +51,15 @@ class AdaptiveSchedule final : public Schedule {
   }
 
   void minimise_model(const Point& point) override {
-    advice_ = model_.minimise(point);
+    if (!model_.uses_newton()) guess_ = nullptr;
+    advice_ = model_.minimise(guess_ != nullptr ? *guess_ : point);
     iteration_.eta = model_.parts().eta.value();
     iteration_.inner_iterations += model_.parts().step.iterations;
     iteration_.subsolver = model_.subsolver_name();
   }
 
   bool take_step(Point& point) override {
+    if (guess_ != nullptr) return step_from_guess(point);
     if (whole(point) && model_.remove_damping(point)) return false;
     const Step& step = model_.parts().step;
     const LineSearch::Result found = search_line(point);
@@ -99,6 +104,47 @@ class AdaptiveSchedule final : public Schedule {
 
  private:
   bool whole(const Point& point) const { return oracle_.is_whole(point.sample); }
+
+  // Given the last answer. A guess pays where a block makes steps cheaper than passes, and is safe
+  // where a gap decides when to stop.
+  const Point* forecast(const Point& point) {
+    const Oracle::Traits& traits = oracle_.traits();
+    if (!whole(point) || traits.varies || traits.piecewise || !stopping_.state().gaps.available) {
+      forecast_.forget();
+      return nullptr;
+    }
+    forecast_.record(point);
+    const InexactHessian& hessian = model_.parts().hessian;
+    if (hessian.at_hand().empty() || settings_.max_iterations == 0) return nullptr;
+    const Point* guess = forecast_.near(x_0_, model_.parts().metric.weights());
+    if (guess == nullptr) return nullptr;
+    next_.x = guess->x;
+    penalty_->project(next_.x);
+    return next_.x == guess->x ? guess : nullptr;
+  }
+
+  // There is no line to search. False if the step is no better than the last answer.
+  bool step_from_guess(Point& point) {
+    guess_ = nullptr;
+    const Step& step = model_.parts().step;
+    next_.x = step.x;
+    next_.sample = point.sample;
+    const bool finite = all_finite(step.x) && oracle_.evaluate(next_);
+    const double gain = point.value - next_.value - penalty_->change(point.x, next_.x);
+    if (!(finite && gain > 0)) {
+      model_.move_to(point);
+      return false;
+    }
+    report_ = {.predicted = std::max(step.decrease, 0.0),
+               .length = step.length,
+               .gained = gain,
+               .inner_iterations = step.iterations,
+               .solved = step.accurate};
+    iteration_.step_length = step.length;
+    std::swap(point, next_);
+    stopping_.tolerance().add_progress(gain);
+    return true;
+  }
 
   LineSearch::Result search_line(const Point& point) {
     const Step& step = model_.parts().step;
@@ -192,6 +238,8 @@ class AdaptiveSchedule final : public Schedule {
   Stopping stopping_;
   LocalModel model_;
   LineSearch line_;
+  Forecast forecast_;
+  const Point* guess_ = nullptr;  // the centre of the first model, if that is not the point
   Vector x_0_;
   Point next_;
   StepReport report_;

@@ -35,6 +35,7 @@ class LocalModel {
   CubicModel undamped_at(const Point& point) { return parts_.model_at(point, parts_.eta.floor()); }
   const ModelParts& parts() const { return parts_; }
   Subsolver& subsolver() { return newton_.subsolver(); }
+  bool uses_newton() const { return curvature_ == &newton_; }
   std::string_view subsolver_name() const { return curvature_->subsolver_name(); }
 
  private:
