@@ -24,7 +24,9 @@ const Point* Forecast::near(View start, View metric) {
   const double last = dot_difference(gradient_change_, answers_[1].x, answers_[0].x);
   const double next = dot_difference(gradient_change_, answers_[0].x, start) / last;
   const double before = dot_difference(gradient_change_, answers_[2].x, answers_[1].x) / last;
-  const auto even = [](double step) { return step > 1 / kMostUnevenness && step < kMostUnevenness; };
+  const auto even = [](double step) {
+    return step > 1 / kMostUnevenness && step < kMostUnevenness;
+  };
   if (!even(next) || !even(before)) return nullptr;
   const double second = -next * (next + 1 + before) / before;
   const double third = next * (next + 1) / (before * (1 + before));
