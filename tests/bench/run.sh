@@ -23,6 +23,8 @@ install_python_packages() {
       "${pip[@]}" "$package" || echo "could not install $package" >&2
     done
   fi
+  # scikit-survival asks for an older scikit-learn, but its Cox solver runs on the current one.
+  if grep -q scikit-survival "$1"; then "${pip[@]}" --upgrade --no-deps scikit-learn; fi
   cp "$1" "$venv/requirements.txt"
 }
 
@@ -75,7 +77,8 @@ elif [[ ${1:-} == constraints ]]; then
   venv=$cache/venv-constraints requirements=$here/constraints-requirements.txt
 else
   venv=$cache/venv requirements=$here/requirements.txt
-  need_packages python3-dev fortunes r-cran-{glmnet,janeaustenr,kernlab,mlbench,modeldata} \
+  need_packages python3-dev bible-kjv edict fortunes wordnet-base \
+    r-cran-{ggplot2,glmnet,janeaustenr,kernlab,mlbench,modeldata} \
     r-bioc-{all,bladderbatch,hsmmsinglecell}
 fi
 [[ ${1:-} =~ ^(callbacks|constraints|streams|sums)$ ]] || need_packages dataset-fashion-mnist

@@ -120,4 +120,28 @@ UNTOUCHED = [
     Case("shuttle-l2", "r:shuttle", "multinomial", l2=1e-4, patience=15),
 ]
 
+# A single L1 fit has two or three thousandths of the largest useful strength.
+MIDSIZE = [
+    Case("diamonds-path", "r:diamonds", "squared", l1=1, path_ratio=1e-3, patience=15),
+    Case("nouns-l1", "nouns", "logistic", l1=8.2e-6, patience=15),
+    Case("nouns-l2", "nouns", "logistic", l2=1e-5, patience=15),
+    Case("verbs-classes", "verbs", "multinomial", l2=1e-5, patience=15),
+    Case("plurals-l2", "plurals", "logistic", l2=3e-5, patience=15),
+    Case("plurals-path", "plurals-standardised", "logistic", l1=1, path_ratio=1e-2, patience=15),
+    Case("initials-classes", "initials", "multinomial", l2=3e-5, patience=15),
+    Case("late-l2", "late", "logistic", l2=1e-5, patience=15),
+    Case("late-l1", "late", "logistic", l1=2.4e-5, patience=15),
+    Case("minutes-poisson", "minutes", "poisson", l2=1e-4, patience=15),
+]
+
+# Like those, from sources on which proxcubic was not run until its tuning was over.
+MIDSIZE_UNTOUCHED = [
+    Case("wages-path", "wages", "squared", l1=1, path_ratio=1e-3, patience=15),
+    Case("fertility-path", "fertility", "logistic", l1=1, path_ratio=1e-2, patience=15),
+    Case("translations-l1", "translations", "logistic", l1=7.9e-5, patience=15),
+    Case("syllables-l2", "syllables", "poisson", l2=1e-5, patience=15),
+    Case("ratings-l2", "ratings", "squared", l2=1e-4, patience=15),
+    Case("verses-classes", "verses", "multinomial", l2=1e-5, patience=15),
+]
+
 MODELS = [*PATHS, *COX_PATHS, *RESPONSE_PATHS, *GROUPS, *MULTINOMIAL]

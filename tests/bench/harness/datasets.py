@@ -11,6 +11,7 @@ import numpy as np
 
 from .cache import cache_path, write_whole
 from .data import Array, Data
+from .midsize_data import READERS
 from .packaged import PREFIX, read_packaged
 from .synthetic import Synthetic
 
@@ -35,12 +36,19 @@ def load(source: str | Synthetic) -> Data:
         return Data(load("fashion").matrix, _read_fashion("labels-idx1", header=8))
     parsed = cache_path("arrays", f"{source}.pickle")
     if not parsed.exists():
-        read = read_packaged if source.startswith(PREFIX) else _read_libsvm
-        data = _fashion() if source == "fashion" else read(source)
+        data = _read(source)
         data = data.stored_as("csr" if data.density < SPARSE_BELOW else "rows")
         write_whole(parsed, lambda path: path.write_bytes(pickle.dumps(vars(data))))
     with parsed.open("rb") as file:
         return Data(**pickle.load(file))
+
+
+def _read(source: str) -> Data:
+    if source in READERS:
+        return READERS[source]()
+    if source == "fashion":
+        return _fashion()
+    return read_packaged(source) if source.startswith(PREFIX) else _read_libsvm(source)
 
 
 def _read_fashion(part: str, header: int) -> Array:

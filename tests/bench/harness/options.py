@@ -16,6 +16,7 @@ SUITES = {
     "speed": "time to 1e-6 against the peers, on the listed and the held-out cases (the default)",
     "models": "the same for paths, the group lasso and the multinomial loss",
     "real": "the same on microarrays, texts, tables and classes, tuned on and untouched",
+    "midsize": "the same on real problems that take 0.1 to 4 seconds, tuned on and untouched",
     "calibrate": "find the peers' tolerances anew; otherwise done once, when first needed",
     "accuracy": "check the listed optima, at the default tolerance and at a tight one",
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",

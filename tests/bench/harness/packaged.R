@@ -1,5 +1,5 @@
 # Usage: Rscript packaged.R NAME FOLDER
-# Writes a data set from Debian's packages: its labels, and a table or one text to a line.
+# Writes a data set from Debian's packages: its labels or values, and a table or one text to a line.
 arguments <- commandArgs(trailingOnly = TRUE)
 
 take <- function(name, package, object = name) {
@@ -64,12 +64,17 @@ sets <- list(
   },
   musk = function() by_column(take("musk", "kernlab"), "Class"),
   vowel = function() by_column(take("Vowel", "mlbench")[-1], "Class"),
-  shuttle = function() by_column(take("Shuttle", "mlbench"), "Class")
+  shuttle = function() by_column(take("Shuttle", "mlbench"), "Class"),
+  diamonds = function() {
+    stones <- as.data.frame(ggplot2::diamonds)
+    for (grade in c("cut", "color", "clarity")) class(stones[[grade]]) <- "factor"
+    list(values = log(stones$price), table = scale(model.matrix(~ (. - price)^2, stones)[, -1]))
+  }
 )
 
 set <- suppressMessages(sets[[arguments[1]]]())
 setwd(arguments[2])
-writeBin(as.numeric(factor(set$labels)) - 1, "labels")
+writeBin(if (is.null(set$values)) as.numeric(factor(set$labels)) - 1 else set$values, "labels")
 if (is.null(set$texts)) {
   writeBin(as.numeric(t(set$table)), "rows")
 } else {

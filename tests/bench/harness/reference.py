@@ -3,6 +3,7 @@
 import numpy as np
 
 from .cache import recall, remember
+from .cases import MIDSIZE, MIDSIZE_UNTOUCHED
 from .data import Array
 from .fitting import fit
 from .isolation import isolated
@@ -24,7 +25,8 @@ def optima(problem: Problem) -> Array:
 
 def _tight_solve(problem: Problem) -> tuple[str, Array]:
     case = problem.case
-    if case.loss in ("multinomial", "cox", "multiresponse"):  # peers take too long to get there
+    is_long = case in MIDSIZE + MIDSIZE_UNTOUCHED
+    if is_long or case.loss in ("multinomial", "cox", "multiresponse"):  # peers take too long
         return "proxcubic", fit(problem, {"tolerance": 1e-13})[1]
     sparse = case.l1 or case.group
     newton = "sklearn newton-cg" if problem.cols > problem.rows else "sklearn newton-cholesky"

@@ -1,17 +1,29 @@
 """The other solvers, each set up to minimise the same F."""
 
 import importlib
+import os
 import warnings
 from functools import cache
 
 from ..problem import Problem
 from .peer import Peer
 
-PACKAGES = ("sklearn", "liblinear", "glmnet", "adelie", "glum", "celer", "skglm")
+PACKAGES = (
+    "sklearn",
+    "liblinear",
+    "glmnet",
+    "adelie",
+    "glum",
+    "celer",
+    "skglm",
+    "cyanure",
+    "sksurv",
+)
 
 
 @cache
 def _load() -> tuple[list[Peer], dict[str, str]]:
+    os.environ["OMP_PROC_BIND"] = "FALSE"  # or importing adelie confines this process to one core
     peers, versions = [], {}
     for package in PACKAGES:
         try:

@@ -18,6 +18,7 @@ FAMILIES = {
     "poisson": adelie.glm.poisson,
     "multiresponse": adelie.glm.multigaussian,
     "cox": adelie.glm.cox,
+    "multinomial": adelie.glm.multinomial,
 }
 # Importing adelie sends every package's log to the terminal.
 logging.disable(logging.CRITICAL)
@@ -27,6 +28,8 @@ def _family_arguments(problem: Problem) -> tuple[Any, ...]:
     data = problem.data
     if problem.case.loss == "cox":
         return np.zeros(problem.rows), data.targets, data.events
+    if problem.case.loss == "multinomial":
+        return (np.eye(problem.outputs)[data.targets.astype(int)],)
     return (np.maximum(data.targets, 0) if problem.case.loss == "logistic" else data.targets,)
 
 
@@ -35,7 +38,7 @@ def _setup(steps: int, problem: Problem) -> Fit:
     targets = _family_arguments(problem)
     wrap = adelie.matrix.sparse if data.is_sparse else adelie.matrix.dense
     strength, mix = strength_and_mix(problem)
-    strength /= problem.responses  # its loss is their mean
+    strength /= problem.outputs  # its loss is their mean
     scales, points = approach(problem, steps), len(problem.scales)
 
     def unpack(state: Any) -> Array:
@@ -49,6 +52,7 @@ def _setup(steps: int, problem: Problem) -> Fit:
             wrap(data.matrix, n_threads=problem.threads),
             FAMILIES[case.loss](*targets),
             groups=problem.group_starts,
+            penalty=problem.group_weights.ravel(),
             alpha=mix,
             offsets=data.offsets,
             lmda_path=strength * scales,
@@ -65,11 +69,17 @@ def _setup(steps: int, problem: Problem) -> Fit:
     return fit
 
 
+def _accepts(problem: Problem) -> bool:
+    # A feature's coefficients in all classes are one group, so it has no plain L1 term for them.
+    case = problem.case
+    return case.loss in FAMILIES and not (case.loss == "multinomial" and case.l1)
+
+
 PEERS = [
-    Peer("adelie", lambda p: p.case.loss in FAMILIES, partial(_setup, 1), ("columns", "csc"), 1e-4),
+    Peer("adelie", _accepts, partial(_setup, 1), ("columns", "csc"), 1e-4),
     Peer(
         "adelie by path",
-        lambda p: p.case.loss in FAMILIES and not p.case.path_ratio,
+        lambda p: _accepts(p) and not p.case.path_ratio,
         partial(_setup, 8),
         ("columns", "csc"),
         1e-4,

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import sklearn
-from sklearn.linear_model import ElasticNet, LogisticRegression, PoissonRegressor
+from sklearn.linear_model import ElasticNet, LogisticRegression, PoissonRegressor, Ridge, enet_path
 
 from ..problem import Answer, Problem
 from .peer import UNLIMITED, Fit, Peer, estimator_answer, is_single, strength_and_mix
@@ -43,6 +43,35 @@ def _coordinate_descent(problem: Problem, *, gram: bool) -> Fit:
         return estimator_answer(problem, model.fit(problem.data.matrix, problem.data.targets))
 
     return fit
+
+
+def _gram_path(problem: Problem) -> Fit:
+    matrix, targets = problem.data.matrix, problem.data.targets
+    strength, mix = strength_and_mix(problem)
+    settings = {"l1_ratio": mix, "alphas": strength * problem.scales, "max_iter": UNLIMITED}
+
+    def fit(tolerance: float) -> Answer:
+        means, mean = (problem.case.intercept * table.mean(0) for table in (matrix, targets))
+        w = enet_path(matrix - means, targets - mean, precompute=True, tol=tolerance, **settings)[1]
+        return lambda: problem.pack(w.T, mean - means @ w)
+
+    return fit
+
+
+def _ridge(problem: Problem) -> Fit:
+    data, case = problem.data, problem.case
+
+    def fit(tolerance: float) -> Answer:
+        model = Ridge(problem.rows * case.l2, fit_intercept=case.intercept, tol=tolerance)
+        return estimator_answer(problem, model.fit(data.matrix, data.targets))
+
+    return fit
+
+
+def _is_tall_path(problem: Problem) -> bool:
+    case = problem.case
+    is_net = case.loss == "squared" and not case.group
+    return is_net and case.path_ratio > 0 and problem.cols < problem.rows
 
 
 def _is_smooth(problem: Problem) -> bool:
@@ -84,5 +113,12 @@ PEERS = [
         lambda p: is_single(p, "squared") and p.cols < p.rows,
         partial(_coordinate_descent, gram=True),
         ("columns",),
+    ),
+    Peer("sklearn gram-path", _is_tall_path, _gram_path, ("columns",), 1e-3),
+    Peer(
+        "sklearn ridge",
+        lambda p: is_single(p, "squared") and not p.case.l1,
+        _ridge,
+        ("rows", "csr"),
     ),
 ]

@@ -1,7 +1,7 @@
 """Calibrates the peers anew, as after an upgrade or on other hardware."""
 
 from ..calibration import calibrate
-from ..cases import HELD_OUT, MODELS, REAL, UNTOUCHED, listed
+from ..cases import HELD_OUT, MIDSIZE, MIDSIZE_UNTOUCHED, MODELS, REAL, UNTOUCHED, listed
 from ..comparison import report_calibration
 from ..datasets import load
 from ..options import Options
@@ -11,6 +11,7 @@ from ..report import Report
 
 def run(options: Options, report: Report) -> None:
     """Calibrate each chosen case."""
-    for case in options.select(listed() + HELD_OUT + MODELS + REAL + UNTOUCHED):
+    cases = [*listed(), *HELD_OUT, *MODELS, *REAL, *UNTOUCHED, *MIDSIZE, *MIDSIZE_UNTOUCHED]
+    for case in options.select(cases):
         calibrate(Problem(case, load(case.source)))
         report_calibration(case, report)

@@ -6,7 +6,7 @@ from statistics import median
 
 import proxcubic as pxc
 
-from ..cases import PATHS, REAL, Case, listed
+from ..cases import MIDSIZE, PATHS, REAL, Case, listed
 from ..datasets import load
 from ..fitting import fit, glm, penalty
 from ..options import Options
@@ -74,7 +74,8 @@ def run(options: Options, report: Report) -> None:
         "The control runs a one-thread fit on each thread at once. "
         "Its gain in throughput is what the machine gives to work that shares nothing."
     )
-    for case in options.select([*listed(), *PATHS, *(case for case in REAL if case.path_ratio)]):
+    fits = [*listed(), *(case for case in MIDSIZE if not case.path_ratio)]
+    for case in options.select([*fits, *PATHS, *(case for case in REAL if case.path_ratio)]):
         if case.path_ratio:
             report.row("Cross-validation", _cross_validation(case, options))
         else:
