@@ -86,7 +86,7 @@ class Rows {
 
   // The transpose, on the same storage.
   virtual std::shared_ptr<const Rows> transposed() const = 0;
-  // Copies of the sorted columns, and of all as shifted_entry() leaves the stored ones.
+  // Copies of some columns, sorted unless sparse, and of all as shifted_entry() leaves them.
   virtual std::shared_ptr<const Rows> selected(Indices columns) const = 0;
   virtual std::shared_ptr<const Rows> shifted(View shifts, View noise) const = 0;
 

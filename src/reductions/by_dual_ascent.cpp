@@ -144,6 +144,7 @@ std::unique_ptr<Reduction> by_dual_ascent(Fit& whole, Index /*points*/) {
     return nullptr;
   const double pass = whole.oracle().traits().sample_cost * static_cast<double>(glm->rows());
   const bool large = glm->penalised() >= kLeastCoefficientsForAscent &&
+                     glm->outputs() <= kLargestBlock &&
                      costs::cholesky(glm->dimension()) > kLeastPassesOfFactor * pass;
   if (!glm->matrix().rows->sparse() || !large || !whole.penalty().separable()->uniform() ||
       !std::isnormal(whole.penalty().ridge(0)) ||

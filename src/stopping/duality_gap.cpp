@@ -153,7 +153,8 @@ void DualityGap::move() {
 void DualityGap::solve_on_flats(const FlatDirections& flat, const CubicModel& model) {
   move_.assign(slope_.size(), 0.0);
   const Index intercepts = oracle_.traits().intercepts;
-  if (flat.joint.empty() && std::ssize(flat.coordinates) == intercepts) {
+  if (flat.joint.empty() && std::ssize(flat.coordinates) == intercepts &&
+      intercepts <= oracle_.traits().largest_block) {
     Square block;
     model.hessian.last_drawn()->block(flat.coordinates, true, block);
     Vector damping(intercepts);
