@@ -68,7 +68,7 @@ run_harness() {
 
 need library
 need_packages python3-venv
-if [[ ${1:-} =~ ^(callbacks|passes|sums)$ ]]; then
+if [[ ${1:-} =~ ^(callbacks|control|float32|passes|sums)$ ]]; then
   venv=$cache/venv-callbacks requirements=$here/callbacks/requirements.txt
 elif [[ ${1:-} == streams ]]; then
   venv=$cache/venv-streams requirements=$here/streams-requirements.txt
@@ -81,7 +81,7 @@ else
     r-cran-{ggplot2,glmnet,janeaustenr,kernlab,mlbench,modeldata} \
     r-bioc-{all,bladderbatch,hsmmsinglecell}
 fi
-[[ ${1:-} =~ ^(callbacks|constraints|streams|sums)$ ]] || need_packages dataset-fashion-mnist
+[[ ${1:-} =~ ^(callbacks|constraints|control|float32|streams|sums)$ ]] || need_packages dataset-fashion-mnist
 if [[ ${1:-} == kernels ]]; then
   build kernels >&2
   exec "$root/build/bench/tests/bench/kernels" --benchmark_report_aggregates_only=true \
@@ -91,9 +91,15 @@ install_python_packages "$requirements" >&2
 [[ ${PROXCUBIC_LIBRARY:-} ]] || build_library >&2
 
 case ${1:-} in
-  callbacks)
+  callbacks | float32)
     build_problems
     OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 run_harness "$@"
+    ;;
+  control)
+    export PROXCUBIC_CONTROL=$cache/control
+    cc -O3 -march=native -fopenmp-simd -I"$root/include" "$here/control.c" \
+      "$PROXCUBIC_LIBRARY" -o "$PROXCUBIC_CONTROL"
+    OPENBLAS_NUM_THREADS=1 run_harness "$@"
     ;;
   passes)
     build_oracle

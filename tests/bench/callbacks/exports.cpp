@@ -63,6 +63,9 @@ Instance* bench_create(Index index, Description* description) {
 void bench_destroy(Instance* instance) { delete instance; }
 
 void bench_restart(Instance* instance, double target) { instance->meter.restart(target); }
+void bench_set_rounding(Instance* instance, Rounding rounding) {
+  instance->meter.set_rounding(rounding);
+}
 double bench_seconds(const Instance* instance) { return instance->meter.seconds(); }
 
 int32_t bench_value(Instance* instance, const pxc_batch*, const double* x, double* value) {

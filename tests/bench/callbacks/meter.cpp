@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 namespace {
 
@@ -20,21 +21,27 @@ void timed(double& total, const auto& work) {
 
 }  // namespace
 
-Meter::Meter(Problem& problem) : problem_(problem), x_(problem.start), best_(problem.start) {
+Meter::Meter(Problem& problem) : problem_(problem), asked_(problem.start), best_(problem.start) {
   restart(-kInfinity);
 }
 
 void Meter::restart(double target) {
-  std::ranges::fill(x_, NAN);
+  std::ranges::fill(asked_, NAN);
   target_ = target;
   tally_ = {};
   origin_ = now();
 }
 
+void Meter::set_rounding(Rounding rounding) {
+  if (std::exchange(rounding_, rounding) != rounding) std::ranges::fill(asked_, NAN);
+}
+
 double Meter::value(View x) {
   timed(tally_.callback_seconds, [&] { move_to(x); });
   count_and_judge();
-  return value_;
+  double value = value_;
+  round_from(Rounding::kOutputs, {&value, 1});
+  return value;
 }
 
 void Meter::gradient(View x, Span out) {
@@ -42,6 +49,7 @@ void Meter::gradient(View x, Span out) {
     move_to(x);
     std::ranges::fill(out, value_ < kInfinity ? 0 : NAN);
     problem_.f->add_gradient(out);
+    round_from(Rounding::kOutputs, out);
   });
   count_and_judge();
 }
@@ -51,6 +59,7 @@ void Meter::product(View x, View v, Span out) {
     move_to(x);
     std::ranges::fill(out, value_ < kInfinity ? 0 : NAN);
     problem_.f->add_product(v, out);
+    round_from(Rounding::kOutputs, out);
   });
   ++tally_.calls;
   ++tally_.products;
@@ -58,10 +67,17 @@ void Meter::product(View x, View v, Span out) {
 
 double Meter::seconds() const { return now() - origin_; }
 
+void Meter::round_from(Rounding least, Span entries) const {
+  if (rounding_ < least) return;
+  for (double& entry : entries) entry = static_cast<float>(entry);
+}
+
 void Meter::move_to(View x) {
-  if (std::ranges::equal(x, x_)) return;
-  std::ranges::copy(x, x_.begin());
-  value_ = problem_.f->move_to(x);
+  if (std::ranges::equal(x, asked_)) return;
+  std::ranges::copy(x, asked_.begin());
+  x_ = asked_;
+  round_from(Rounding::kInputsToo, x_);
+  value_ = problem_.f->move_to(x_);
   if (!std::isfinite(value_)) value_ = kInfinity;
   counted_ = false;
 }
@@ -70,10 +86,10 @@ void Meter::count_and_judge() {
   if (std::exchange(counted_, true)) return;
   ++tally_.calls;
   const double spent = seconds();
-  const double objective = value_ + problem_.h.value(x_);
+  const double objective = value_ + problem_.h.value(asked_);
   if (objective < tally_.lowest) {
     tally_.lowest = objective;
-    best_ = x_;
+    best_ = asked_;
   }
   if (objective <= target_ && tally_.calls_to_target == 0) {
     tally_.calls_to_target = tally_.calls;

@@ -12,6 +12,9 @@ struct Tally {
   double lowest = kInfinity;
 };
 
+// What is rounded to float32. The judge always sees f in float64.
+enum class Rounding : int32_t { kNothing, kOutputs, kInputsToo };
+
 // Stands between a problem and every solver: counts and times the calls, and judges each point.
 //
 // The counting rule: a product is one call. Values and gradients are one call for each point, for
@@ -22,6 +25,8 @@ class Meter {
 
   // Starts a new tally and its clock.
   void restart(double target);
+
+  void set_rounding(Rounding rounding);
 
   double value(View x);
   void gradient(View x, Span out);
@@ -35,9 +40,11 @@ class Meter {
  private:
   void move_to(View x);
   void count_and_judge();
+  void round_from(Rounding least, Span entries) const;
 
   Problem& problem_;
-  Vector x_, best_;
+  Rounding rounding_ = Rounding::kNothing;
+  Vector asked_, x_, best_;  // x_ is the point asked for, after any rounding
   double value_ = 0;
   bool counted_ = false;  // whether x_ has been
   double target_ = 0;

@@ -2,8 +2,9 @@
 
 import ctypes
 import os
-from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int64, c_void_p
+from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int32, c_int64, c_void_p
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 from typing import Any
 
@@ -27,6 +28,14 @@ class Tally(ctypes.Structure):
         ("seconds_to_target", c_double),
         ("lowest", c_double),
     )
+
+
+class Rounding(IntEnum):
+    """What is rounded to float32; see callbacks/meter.hpp."""
+
+    NOTHING = 0
+    OUTPUTS = 1
+    INPUTS_TOO = 2
 
 
 class _Description(ctypes.Structure):
@@ -110,6 +119,10 @@ class Instance:
         """Start a new tally, which notes when F is first at most `target`."""
         self._code.bench_restart(self, c_double(target))
 
+    def set_rounding(self, rounding: Rounding) -> None:
+        """Say what the callbacks round to float32."""
+        self._code.bench_set_rounding(self, c_int32(rounding))
+
     def seconds(self) -> float:
         """Read the tally's clock."""
         return float(self._code.bench_seconds(self))
@@ -117,6 +130,11 @@ class Instance:
     def value(self, x: Array) -> float:
         """Evaluate f."""
         return float(self._evaluate(self._code.bench_value, 1, x)[0])
+
+    def objective(self, x: Array) -> float:
+        """Evaluate F in float64, and end any rounding."""
+        self.set_rounding(Rounding.NOTHING)
+        return self.value(x) + self.penalty(x)
 
     def gradient(self, x: Array) -> Array:
         """Evaluate the gradient of f."""

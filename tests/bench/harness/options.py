@@ -20,6 +20,8 @@ SUITES = {
     "calibrate": "find the peers' tolerances anew; otherwise done once, when first needed",
     "accuracy": "check the listed optima, at the default tolerance and at a tight one",
     "callbacks": "calls and seconds on CUTEst's problems and applications, against eight peers",
+    "float32": "the same problems with outputs rounded to float32, against float64 and L-BFGS-B",
+    "control": "microseconds and allocations of warm solves in a control loop, against DAQP",
     "passes": "passes over the logistic cases through callbacks, against three of those peers",
     "sums": "passes over sums that are no GLMs, against tuned Prox-SVRG, Katyusha and AdaGrad",
     "constraints": "linear constraints and penalties on maps, against PIQP, OSQP and Clarabel",

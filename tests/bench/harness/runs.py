@@ -57,7 +57,7 @@ def run_proxcubic(instance: Instance, target: float, settings: Settings) -> Run:
     instance.restart(target)
     found = pxc.solve(instance.problem(), instance.h, instance.start, **({"threads": 1} | settings))
     run = _tallied(instance, found.outcome)
-    return replace(run, answer=instance.value(found.x) + instance.penalty(found.x))
+    return replace(run, answer=instance.objective(found.x))
 
 
 class MeteredTrial(Trial):

@@ -73,10 +73,11 @@ def _is_smooth(trial: Trial) -> bool:
     return _is_separable(trial) and trial.bounds is None and not trial.l1.any()
 
 
-class _Boxed:
+class Boxed:
     """A trial as a smooth, finite function within bounds. With an L1 term, x is plus - minus."""
 
     def __init__(self, trial: Trial) -> None:
+        """Take the start and the bounds from the trial."""
         self._trial, self._is_split = trial, bool(trial.l1.any())
         self._highest = -math.inf
         self.start, self.bounds = trial.start, trial.bounds
@@ -84,9 +85,13 @@ class _Boxed:
             self.start = np.r_[trial.start, -trial.start].clip(min=0)
             self.bounds = np.zeros_like(self.start), np.full_like(self.start, np.inf)
 
+    def x_of(self, point: Array) -> Array:
+        """Return the trial's x."""
+        return np.asarray(np.subtract(*point.reshape(2, -1))) if self._is_split else point
+
     def __call__(self, point: Array) -> tuple[float, Array]:
-        trial = self._trial
-        x = np.subtract(*point.reshape(2, -1)) if self._is_split else point
+        """Return the value and the gradient."""
+        trial, x = self._trial, self.x_of(point)
         value, gradient = trial.value(x), trial.gradient(x)
         if value == math.inf:  # at which these peers' line searches would give up
             return self._highest + abs(self._highest) + 1, np.zeros_like(point)
@@ -98,7 +103,7 @@ class _Boxed:
 
 
 def _scipy(method: str, trial: Trial, *, products: bool = False, **options: float) -> None:
-    boxed = _Boxed(trial)
+    boxed = Boxed(trial)
     optimize.minimize(
         boxed,
         boxed.start,
@@ -111,7 +116,7 @@ def _scipy(method: str, trial: Trial, *, products: bool = False, **options: floa
 
 
 def _nlopt(nlopt: Any, trial: Trial) -> None:
-    boxed = _Boxed(trial)
+    boxed = Boxed(trial)
 
     def objective(point: Array, gradient: Array) -> float:
         value, gradient[:] = boxed(point)
