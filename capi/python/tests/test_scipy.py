@@ -103,16 +103,38 @@ def test_one_variable_may_be_written_with_scalars() -> None:
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"jac": None}, "pass jac"),
         ({"hess": "2-point"}, "hess is '2-point'"),
         ({"constraints": {"type": "eq", "fun": sum}}, "no other constraints"),
-        ({"bounds": [(0, 1)]}, "bounds has the shape"),
-        ({"options": {"gtol": 1}}, "gtol"),
+        ({"bounds": [(0, 1)] * 2}, "bounds has the shape"),
+        ({"options": {"xtol": 1}}, "xtol"),
     ],
 )
 def test_what_it_cannot_do_is_refused(changes: dict[str, Any], message: str) -> None:
     with pytest.raises(ValueError, match=message):
         run(**changes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"jac": None},
+        {"jac": None, "bounds": [(None, 0.1), (0.2, None), (0.3, 0.3)] * 10},
+        {"jac": None, "options": {"eps": 1e-6}},
+        {"jac": lambda x, centre: jac(x, centre)[:, None]},
+        {"bounds": [(0, None)]},
+        {"bounds": [(np.zeros(1), 0.5)] * D},
+        {"options": {"maxiter": 1e4, "maxfun": 1e5, "maxcor": 20, "maxls": 30}},
+        {"options": {"gtol": 1e-9, "ftol": 0}},
+    ],
+)
+def test_it_takes_what_lbfgsb_takes(changes: dict[str, Any]) -> None:
+    found = run(**changes)
+    assert found.success
+    assert_allclose(found.x, run(bounds=changes.get("bounds"), method="L-BFGS-B").x, atol=1e-4)
+
+
+def test_gtol_bounds_the_gradient() -> None:
+    assert abs(run(tol=1e-3, options={"gtol": 1e-11}).jac).max() <= 1e-11
 
 
 def test_linear_constraints_agree_with_slsqp() -> None:

@@ -23,6 +23,10 @@ from ._solver import Solver
 _STATUS = {"converged": 0, "stalled": 2, "unbounded": 3, "infeasible": 4, "stopped": 99}
 _LIMIT_STATUS = 1
 
+_IGNORED = ("maxcor", "maxls", "iprint", "workers")  # they tune L-BFGS-B, and change no answer
+_LEAST_FTOL = 1e-14  # users of L-BFGS-B set a smaller one to switch its test off
+_NO_LIMIT = 2**62
+
 
 class _Counted:
     """One of the user's functions, with its `args`. `at` spares a second call at the same x."""
@@ -46,10 +50,34 @@ class _Counted:
 def _limits(bounds: Any, dimension: int) -> tuple[Array, Array]:
     if hasattr(bounds, "lb"):
         return np.broadcast_to(bounds.lb, dimension), np.broadcast_to(bounds.ub, dimension)
-    pairs = [(None, None)] * dimension if bounds is None else list(bounds)
-    lower = [-np.inf if low is None else low for low, _ in pairs]
-    upper = [np.inf if high is None else high for _, high in pairs]
+    pairs = [(None, None)] if bounds is None else list(bounds)
+    pairs *= dimension if len(pairs) == 1 else 1
+    lower = [-np.inf if low is None else np.squeeze(low) for low, _ in pairs]
+    upper = [np.inf if high is None else np.squeeze(high) for _, high in pairs]
     return reals("bounds", lower, (dimension,)), reals("bounds", upper, (dimension,))
+
+
+def _differences(value: _Counted, limits: tuple[Array, Array], **steps: Any) -> _Counted:
+    from scipy.optimize._numdiff import approx_derivative
+
+    def gradient(x: Array) -> Array:
+        with np.errstate(invalid="ignore", divide="ignore"):  # where the bounds leave no room
+            slopes = approx_derivative(lambda at: np.squeeze(value(at)), x, bounds=limits, **steps)
+        return np.where(limits[0] < limits[1], slopes, 0)
+
+    return _Counted(gradient, ())
+
+
+def _translated(options: dict[str, Any]) -> dict[str, Any]:
+    """Turns the options of L-BFGS-B into the solver's."""
+    ours = {name: value for name, value in options.items() if name not in _IGNORED}
+    if (gtol := ours.pop("gtol", None)) is not None:
+        ours["gradient_tolerance"] = gtol
+    if (ftol := ours.pop("ftol", None)) is not None:
+        ours["tolerance"] = max(ftol, _LEAST_FTOL)
+    if (maxfun := ours.pop("maxfun", None)) is not None:
+        ours["max_samples"] = int(min(maxfun, _NO_LIMIT))
+    return ours
 
 
 def _linear(constraints: Any) -> list[Penalty]:
@@ -114,21 +142,22 @@ def scipy_method(
     constraints: Any = (),
     callback: Callable[..., object] | None = None,
     tol: float | None = None,
-    maxiter: int | None = None,
+    maxiter: float | None = None,
     disp: bool = False,
+    eps: ArrayLike | None = None,
+    finite_diff_rel_step: ArrayLike | None = None,
     **options: Any,
 ) -> Any:
     """Pass this as the `method` of `scipy.optimize.minimize`, for a smooth convex function.
 
-    It needs `jac`. `hess` may return an array, a sparse matrix or a `LinearOperator`.
-    `constraints` are one or more `LinearConstraint`. The options are `maxiter`, `disp` and any of
-    `proxcubic.options()`; `tol` bounds the relative error of `fun`. Returns an `OptimizeResult`,
-    whose `violation` and `multipliers` are those of a `proxcubic.Result`.
+    Without `jac`, the gradient comes from SciPy's central differences. `hess` may return an array,
+    a sparse matrix or a `LinearOperator`. `constraints` are one or more `LinearConstraint`. The
+    options are those of L-BFGS-B and any of `proxcubic.options()`. `tol` or `ftol` bounds the
+    relative error of `fun`, and `gtol` must be met as well. Returns an `OptimizeResult`, whose
+    `violation` and `multipliers` are those of a `proxcubic.Result`.
     """
     from scipy.optimize import OptimizeResult
 
-    if not callable(jac):
-        raise ValueError("proxcubic.scipy_method needs the gradient: pass jac")
     if not (hess is None or callable(hess)):
         raise ValueError(f"hess is {hess!r}; give a function, or none to have it estimated")
 
@@ -140,23 +169,26 @@ def scipy_method(
         terms.append(ElasticNet(lower=lower, upper=upper))
     penalty = reduce(operator.add, terms) if terms else None
 
-    value, gradient = _Counted(fun, args), _Counted(jac, args)
+    value = _Counted(fun, args)
+    if callable(jac):
+        gradient = _Counted(jac, args)
+    else:
+        gradient = _differences(value, (lower, upper), abs_step=eps, rel_step=finite_diff_rel_step)
     second = None if (given := hess or hessp) is None else _Counted(given, args)
     problem = Problem(
         len(x),
         value=lambda x: np.squeeze(value.at(x)),
-        gradient=lambda x: np.atleast_1d(gradient.at(x)),
+        gradient=lambda x: np.ravel(gradient.at(x)),
     )
     if second is not None:
         problem = _with_hessian(problem, second, x) if hess else replace(problem, hvp=second)
 
     progress = _Progress(callback, OptimizeResult)
-    solver = Solver(progress=progress, log=print if disp else None, **options)
-    if tol is not None:
-        solver.set(tolerance=tol)
+    solver = Solver(progress=progress, log=print if disp else None)
+    solver.set(**({} if tol is None else {"tolerance": tol}) | _translated(options))
     while True:
         if maxiter is not None:
-            solver.set(max_iterations=maxiter - progress.iterations)
+            solver.set(max_iterations=int(min(maxiter, _NO_LIMIT)) - progress.iterations)
         try:
             result = solver.solve(problem, penalty, x)
             break
@@ -166,7 +198,7 @@ def scipy_method(
             problem = replace(problem, hessian_pattern=problem.hessian_pattern + abs(second.last))
             x = vars(error)["best_iterate"]
 
-    slope = np.array(gradient.at(result.x), dtype=np.float64, ndmin=1)
+    slope = np.array(gradient.at(result.x), dtype=np.float64).ravel()
     return OptimizeResult(
         x=result.x,
         fun=result.objective,
