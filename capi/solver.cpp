@@ -51,6 +51,12 @@ pxc_error pxc_solve(pxc_solver* solver, const pxc_problem* problem, const pxc_pe
     if (const auto* stream = dynamic_cast<const GlmStream*>(&f))
       return solve_stream(state, *stream, penalty_of(penalty), start);
     agree_on_call(f, penalty_of(penalty), state.options, "the start x", start);
+    if (WarmFit::suits(state.options, f, penalty_of(penalty))) {
+      if (!solver->warm) solver->warm = std::make_unique<WarmFit>();
+      return solver->warm->minimise(state, *f.forms().callbacks,
+                                    penalty != nullptr ? penalty->penalty : nullptr, start);
+    }
+    solver->warm.reset();
     ReducedFit fit(state, f, penalty_of(penalty));
     fit.minimise(1, start);
     fit.add_gap(start);

@@ -2,13 +2,14 @@
 
 #include <atomic>
 
-#include "fitting/fit.hpp"
 #include "fitting/sharding.hpp"
+#include "fitting/warm_fit.hpp"
 #include "penalty_handle.hpp"
 #include "problem_handle.hpp"
 
 struct pxc_solver {
   proxcubic::SolverState state;
+  std::unique_ptr<proxcubic::WarmFit> warm;  // after a solve with the option warm_start
   std::unique_ptr<std::atomic<bool>> running = std::make_unique<std::atomic<bool>>(false);
 };
 
@@ -27,7 +28,7 @@ pxc_error solving(pxc_solver* solver, const Body& body) {
   return guarded([&] {
     SolverState& state = idle_state(solver);
     require(!solver->running->exchange(true), "solver is running a solve on another thread");
-    state.results = {};
+    state.results.clear();
     try {
       body(state);
     } catch (...) {

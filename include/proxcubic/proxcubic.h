@@ -318,7 +318,7 @@ pxc_error pxc_penalty_create_simplex(double total, pxc_penalty **out);
 pxc_error pxc_penalty_create_l1_ball(double radius, pxc_penalty **out);
 pxc_error pxc_penalty_create_l2_ball(double radius, pxc_penalty **out);
 
-/* Writes h(x), which is infinite outside its domain. */
+/* Writes h(x). Outside h's domain it may write infinity, or leave the constraint out. */
 typedef int32_t (*pxc_penalty_fn)(void *user, int64_t count, const double *x, double *value);
 /* Writes to x the minimiser of step h(x) + |x - v|^2 / 2. x and v do not overlap. */
 typedef int32_t (*pxc_prox_fn)(void *user, int64_t count, double step, const double *v, double *x);

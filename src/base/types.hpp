@@ -24,6 +24,8 @@ inline constexpr double kFewRoundings = 8 * kEpsilon;
 struct Interval {
   double lower = -kInfinity;
   double upper = kInfinity;
+
+  bool operator==(const Interval&) const = default;
 };
 
 // Terms of a sum, or rows of a matrix: a range, or a borrowed list.

@@ -36,6 +36,7 @@ constexpr double kBestContraction = 0.05;  // of a sampled Hessian, and so its h
 constexpr double kTrustInOld = 0.01;
 constexpr Index kOldestAge = 25;
 constexpr double kStaleError = 1e-2;
+constexpr double kConfirmingContraction = 0.1;
 
 constexpr double kLeastPivotInFloat32 = 1e-5;  // a hundred times its rounding
 
@@ -83,6 +84,20 @@ void HessianSchedule::advance(const Point& point, View metric, bool for_decremen
       (unfit && next_error_ < kEndError)) {
     renew(point, metric);
   }
+}
+
+void HessianSchedule::restart_warm() {
+  warm_ = true;
+  expired_ = false;  // the last step of a solve may gain nothing, through no fault of the Hessian
+  age_ = 1;
+  regret_ = 0;
+}
+
+void HessianSchedule::note_prediction(double error) {
+  if (!warm_ || age_ == 0 || !(error < kConfirmingContraction * error_ && error_ < kInfinity))
+    return;
+  error_since_ = 0;
+  age_ = 1;
 }
 
 void HessianSchedule::refine() {

@@ -27,6 +27,12 @@ class HessianSchedule {
   // The objective has changed, as along a path or with a new sample, so errors start over.
   void restart() { error_ = kInfinity; }
 
+  // The same, where f itself may have changed. From now on the Hessian
+  // does not age while its steps keep cutting the error.
+  void restart_warm();
+  // Given the relative decrease that the model at a new iterate predicts.
+  void note_prediction(double error);
+
   // Learns from a step: the model's relative decrease, the one that would have ended the solve, and
   // the curvature seen along the step over the curvature expected.
   void observe(double error, double goal, double agreement);
@@ -48,6 +54,7 @@ class HessianSchedule {
   int refinements_ = 0;
   bool precise_ = false;
   bool expired_ = false;
+  bool warm_ = false;
   double error_ = 1;       // at the last iterate
   double next_error_ = 1;  // a guess at the present one
   double goal_ = 0;

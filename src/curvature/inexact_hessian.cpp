@@ -47,7 +47,9 @@ void InexactHessian::correct(View step, View gradient_change) {
   constexpr double kMostMismatch = 1e3;  // beyond this, an update would cost the block its digits
   const Index order = std::ssize(coordinates_);
   if (order == 0) return;
-  Correction update{Vector(order), Vector(order)};
+  Correction& update = last_correction_;
+  update.change.resize(order);
+  update.predicted.resize(order);
   step_.resize(order);
   for (Index k = 0; k < order; ++k) {
     step_[k] = step[coordinates_[k]];
@@ -59,7 +61,8 @@ void InexactHessian::correct(View step, View gradient_change) {
   if (!(kMostMismatch * update.seen > update.expected &&
         kMostMismatch * update.expected > update.seen))
     return;
-  add_to_block(corrections_.emplace_back(std::move(update)), 1);
+  add_to_block(update, 1);
+  if (oracle_.dual() != nullptr) corrections_.push_back(update);  // only a gap takes them back
 }
 
 void InexactHessian::undo_corrections() {

@@ -72,6 +72,7 @@ class InexactHessian {
   }
   // Convergence without blocks has proved too slow, so any that fits in memory is worth its cost.
   void prefer_blocks() { prefers_blocks_ = true; }
+  bool prefers_blocks() const { return prefers_blocks_; }
 
   // Whether, since renew(), any draw left terms out, and anything was taken in float32.
   bool sampled() const { return sampled_; }
@@ -114,6 +115,7 @@ class InexactHessian {
   Factor factor_;
   bool constant_factor_ = false;
   std::vector<Correction> corrections_;
+  Correction last_correction_;
   Vector step_;
 };
 

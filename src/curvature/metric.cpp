@@ -28,6 +28,12 @@ constexpr double kMostChangeByDifferences = 1e7;
 constexpr double kLeastShareOfEstimate = 1e-24;  // for a column whose rows have all underflowed
 constexpr double kMostDistortion = 1e13;         // a digit above the least damping
 
+// Once a search has had to cut a step to the first share, no coordinate's slope over its weight may
+// exceed the second share of the largest recent move.
+constexpr double kFarOvershoot = 1e-2;
+constexpr double kShareOfMove = 0.1;
+constexpr double kMemoryOfReach = 0.7;
+
 bool usable(double entry) { return entry > kLeastCurvature && entry < kInfinity; }
 
 // With less curvature than this, a step along coordinate j would gain more than `objective_scale`.
@@ -55,7 +61,8 @@ Metric::Metric(Oracle& oracle, Random& random)
 void Metric::set_penalty(const Penalty& penalty, bool conforms) {
   penalty_ = &penalty;
   conforms_ = conforms || penalty.blocks() != nullptr;
-  ridge_ = ridge_of(penalty, oracle_.dimension());
+  ridge_.resize(oracle_.dimension());
+  for (Index j = 0; j < oracle_.dimension(); ++j) ridge_[j] = penalty.ridge(j);
 }
 
 // A rough bound on how far F can fall.
@@ -80,7 +87,28 @@ void Metric::combine(const Point& point) {
     const double least = implied_curvature(point, net, j, most);
     if (usable(least)) weights_[j] = std::max(weights_[j], least);
   }
+  raise_where_flat(point, weights_);
   conform();
+}
+
+void Metric::note_step(View from, View to, double multiple) {
+  const bool is_given = oracle_.diagonal() != nullptr || !oracle_.traits().only_products;
+  if (oracle_.margins() != nullptr || !is_given || (reach_ == 0 && multiple >= kFarOvershoot))
+    return;
+  reach_ *= kMemoryOfReach;
+  for (std::size_t j = 0; j < from.size(); ++j)
+    reach_ = std::max(reach_, kShareOfMove * std::abs(to[j] - from[j]));
+}
+
+// Curvature that has all but vanished at a point says nothing of what a step will meet, and with
+// such an entry in the metric, the cubic term does not hold that coordinate back.
+void Metric::raise_where_flat(const Point& point, Span diagonal) {
+  if (penalty_->blocks() == nullptr || reach_ == 0) return;
+  forward_ = point.gradient;
+  penalty_->blocks()->to_least_subgradient(point.x, forward_);
+  const double most = simd::largest(diagonal);
+  for (std::size_t j = 0; j < diagonal.size(); ++j)
+    diagonal[j] = std::clamp(std::abs(forward_[j]) / reach_, diagonal[j], most);
 }
 
 void Metric::assume(View weights) {
@@ -103,17 +131,16 @@ void Metric::conform() {
   std::swap(weights_, prox_weights_);
 }
 
-// Curvature below the least damping, or below the error of differences, holds back a slope that
+// Curvature below the least damping, or below the error of products, holds back a slope that
 // might act over all of x. And a prox with one weight for all loses the steps of soft coordinates
 // in x's last digits, or altogether.
 double Metric::hidden_decrease(double length, double size, double flattest) const {
   if (distortion_ > kMostDistortion) return kInfinity;
   const double hidden =
       kLeastDamping * length * std::sqrt(size) + kFewRoundings * kFewRoundings * size * distortion_;
-  if (!oracle_.traits().differences) return hidden;
-  const double held_back = kErrorOfDifferences * std::sqrt(size);
-  return hidden +
-         length * (flattest < kErrorOfDifferences ? held_back : std::min(held_back, length));
+  const double error = oracle_.traits().error_of_products();
+  const double held_back = error * std::sqrt(size);
+  return hidden + length * (flattest < error ? held_back : std::min(held_back, length));
 }
 
 double Metric::residual(const Point& point) {
@@ -210,8 +237,10 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
   uses_gradient_ |= estimates_ == 0 && std::exchange(started_, true);
   const Index dimension = oracle_.dimension();
   if (dimension <= kLargestReadInFull || std::ssize(hessian.at_hand()) == dimension) {
-    const Square& block = hessian.block(all_indices(dimension));
-    Vector estimate(dimension);
+    if (all_.empty()) all_ = all_indices(dimension);
+    const Square& block = hessian.block(all_);
+    Vector& estimate = landed_;
+    estimate.resize(dimension);
     for (Index j = 0; j < dimension; ++j) estimate[j] = std::abs(block(j, j));
     // Differences that were taken with the wrong scales are taken again.
     return another_estimate(adopt(estimate, point) > kSettledChange &&

@@ -20,6 +20,12 @@ class Metric {
   // must be at that point. Returns true if the Hessian has to be renewed for the new metric.
   bool update(const Point& point, InexactHessian& hessian);
 
+  // After a search that took this multiple of a step.
+  void note_step(View from, View to, double multiple);
+  bool has_overshot() const { return reach_ > 0; }
+  // Raises a diagonal of the Hessian at the point wherever a slope has next to no curvature.
+  void raise_where_flat(const Point& point, Span diagonal);
+
   // Takes weights from elsewhere. The next update starts from them.
   void assume(View weights);
   bool estimated() const { return started_; }
@@ -57,6 +63,8 @@ class Metric {
   Random& random_;
   const Penalty* penalty_ = nullptr;
   Vector diagonal_, ridge_, weights_, prox_weights_, forward_, landed_;
+  double reach_ = 0;  // the limit on a slope over its weight, or zero for none
+  std::vector<Index> all_;
   int updates_ = 0;
   int estimates_ = 0;
   bool conforms_ = true;

@@ -13,8 +13,9 @@ namespace proxcubic {
 namespace {
 
 void check_online(const Options& options, const StreamState& stream, Index dimension) {
-  require(options.gap_tolerance == 0,
-          "the option \"gap_tolerance\" needs a finite sum; on a stream, set \"max_samples\"");
+  require(options.gap_tolerance == 0 && options.gradient_tolerance == 0, "the option \"",
+          options.gap_tolerance > 0 ? "gap" : "gradient",
+          "_tolerance\" needs a finite sum; on a stream, set \"max_samples\"");
   const Index last = std::ssize(stream.pool.x);
   require(options.resume == 0 || last == 0 || last == dimension,
           "the option \"resume\" is set, but the last online problem had ", last,
@@ -54,6 +55,13 @@ class Polling {
   Interrupt& interrupt_;
 };
 
+// What the choice of a subsolver depends on.
+std::array<bool, 5> kind_of(const Penalty& penalty) {
+  const Penalty::Forms forms = penalty.forms();
+  return {penalty.smooth(), penalty.separable() != nullptr, forms.blocks != nullptr,
+          forms.is_callback, forms.is_expensive};
+}
+
 Outcome run_method(Method& method, View start, const Penalty& penalty, Monitor& monitor) {
   try {
     return method.minimise(start, penalty, monitor);
@@ -74,7 +82,8 @@ Fit::Fit(SolverState& state, const Options& options, const Problem& problem, con
       units_(std::move(units)),
       pool_(std::move(pool)),
       penalty_(bind(1)),
-      oracle_(problem.oracle({*pool_, *penalty_, !options.theory()})) {}
+      oracle_(problem.oracle(
+          {*pool_, *penalty_, !options.theory() && options.gradient_tolerance == 0})) {}
 
 Fit::Fit(SolverState& state, const Options& options, const Problem& problem, const Penalty* penalty,
          Clock::time_point started)
@@ -93,6 +102,18 @@ Fit::Fit(const Fit& whole, const Problem& problem, const Penalty* penalty, Vecto
 std::unique_ptr<Penalty> Fit::bind(double scale) const {
   const Binding binding{problem_.penalised(), scale, units_};
   return described_ != nullptr ? described_->bind(binding) : ElasticNet(0, 0).bind(binding);
+}
+
+bool Fit::change_penalty(const Penalty* described) {
+  described_ = described;
+  std::unique_ptr<Penalty> changed = bind(1);
+  if (kind_of(*changed) != kind_of(*penalty_)) return false;
+  for (Index j = 0; j < problem_.dimension(); ++j) {
+    if (changed->bounds(j) != penalty_->bounds(j)) return false;
+  }
+  if (!first_penalty_) first_penalty_ = std::move(penalty_);
+  penalty_ = std::move(changed);
+  return true;
 }
 
 double Fit::allowed_error() const {
@@ -143,7 +164,7 @@ double Fit::measure_gap(double scale, View x) {
 }
 
 Outcome Fit::minimise(double scale, Span x) {
-  state_.results = {};
+  state_.results.clear();
   const Outcome outcome = *resume(scale, x).outcome;
   announce(state_.observers, outcome, state_.results);
   return outcome;

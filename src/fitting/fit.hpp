@@ -37,6 +37,10 @@ class Fit {
   // A smaller problem that stands in for another fit's, and shares its results, clock and threads.
   Fit(const Fit& whole, const Problem& problem, const Penalty* penalty, Vector units);
 
+  // For the solves to come. False if the penalty is of another kind, or has other bounds.
+  bool change_penalty(const Penalty* described);
+  void restart_clock() { started_ = Clock::now(); }
+
   // Minimises f + scale h from x, which holds the best iterate however that ends.
   Outcome minimise(double scale, Span x);
   // The same as an inner solve, which adds to the results and does not announce an outcome.
@@ -77,6 +81,7 @@ class Fit {
   Vector units_;
   std::shared_ptr<ThreadPool> pool_;
   std::unique_ptr<Penalty> penalty_, scaled_;
+  std::unique_ptr<Penalty> first_penalty_;  // once it is changed; the oracle reads its bounds
   std::unique_ptr<Oracle> oracle_;
   std::unique_ptr<Method> method_;
   Vector start_;

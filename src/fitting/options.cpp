@@ -37,6 +37,9 @@ constexpr std::array kOptions{
                kFinite},
     OptionInfo{"gap_tolerance", &Options::gap_tolerance, "0",
                "if positive, converged only when duality_gap is at most this", kFinite},
+    OptionInfo{"gradient_tolerance", &Options::gradient_tolerance, "0",
+               "if positive, converged also needs F's least subgradient to have no larger entry",
+               kFinite},
     OptionInfo{"max_iterations", &Options::max_iterations, "1000",
                "limit on outer iterations; until it is set, L-BFGS and SVRG steps do not count"},
     OptionInfo{"max_samples", &Options::max_samples, "0", "limit on samples_drawn; 0 for none"},
@@ -57,6 +60,11 @@ constexpr std::array kOptions{
                &Options::resume,
                "0",
                "1 continues the last online solve from its next sample",
+               {0, 1}},
+    OptionInfo{"warm_start",
+               &Options::warm_start,
+               "0",
+               "1 keeps the curvature and work space of callbacks from one solve to the next",
                {0, 1}},
     OptionInfo{"hessian_lipschitz", &Options::hessian_lipschitz, "0",
                "theory: L3, the Hessian's Lipschitz constant; 0 lets a GLM derive it", kFinite},
@@ -87,6 +95,7 @@ Value default_of(const OptionInfo& option) {
   if (!std::holds_alternative<double Options::*>(option.field)) return spelling;
   if (spelling == "inf") return kInfinity;
   std::istringstream digits{std::string(spelling)};  // libc++ 19 has no from_chars for doubles
+  digits.exceptions(std::ios::badbit);               // or a failed allocation would leave a zero
   digits.imbue(std::locale::classic());
   double real = 0;
   digits >> real;
@@ -97,7 +106,7 @@ Value default_of(const OptionInfo& option) {
 
 Options::Options() {
   for (const OptionInfo& option : kOptions) option.set(*this, default_of(option));
-  limits_iterations = false;
+  limits_iterations = insists = false;
 }
 
 const char* type_name(std::size_t alternative) {
@@ -123,6 +132,7 @@ void OptionInfo::set(Options& options, Value value) const {
   } else if (const auto* real = std::get_if<1>(&value)) {
     check_range(*real);
     options.*std::get<1>(field) = *real;
+    options.insists |= std::get<1>(field) == &Options::tolerance;
   } else {
     check_choice(std::get<2>(value));
     options.*std::get<2>(field) = std::get<2>(value);

@@ -44,6 +44,8 @@ void agree_on_call(const Problem& problem, const Penalty* penalty, const Options
   }
   claims.push_back({"whether the option \"max_iterations\" is set",
                     digest(Index{options.limits_iterations ? 1 : 0})});
+  claims.push_back(
+      {"whether the option \"tolerance\" is set", digest(Index{options.insists ? 1 : 0})});
   rounds->agree(claims);
   require(options.subsolver != "svrg",
           "the subsolver \"svrg\" cannot be sharded, since it reads one term at a time; use "

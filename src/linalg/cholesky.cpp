@@ -1,17 +1,43 @@
 #include "linalg/cholesky.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "linalg/blas.hpp"
 #include "linalg/simd.hpp"
 
 namespace proxcubic {
+namespace {
 
-bool Cholesky::factorise(const Square& matrix, View added, Indices kept) {
-  const Index order = std::ssize(kept);
+// Up to this order, a call of a kernel for each column would cost more than its arithmetic.
+constexpr Index kLargestInline = 40;
+
+// Both sweeps update the entries still to come, so that none waits for a sum.
+void solve_small(const Square& lower, Span b) {
+  const Index order = lower.order();
+  std::array<double, kLargestInline> inverses{};
+  for (Index j = 0; j < order; ++j) inverses[j] = 1 / lower(j, j);
+  for (Index j = 0; j < order; ++j) {
+    const double entry = b[j] *= inverses[j];
+    for (Index i = j + 1; i < order; ++i) b[i] -= entry * lower(i, j);
+  }
+  for (Index j = order - 1; j >= 0; --j) {
+    const double entry = b[j] *= inverses[j];
+    for (Index i = 0; i < j; ++i) b[i] -= entry * lower(j, i);
+  }
+}
+
+}  // namespace
+
+void Cholesky::resize(Index order) {
   lower_.resize(order);
   diagonal_.resize(order);
   removed_column_.resize(order);
+}
+
+bool Cholesky::factorise(const Square& matrix, View added, Indices kept) {
+  const Index order = std::ssize(kept);
+  resize(order);
   double shift = 1e-15;  // relative to the diagonal
   for (int attempt = 0;; ++attempt, shift *= attempt < 12 ? 30 : 1e10) {
     const bool diagonal_only = attempt == 40;
@@ -32,6 +58,7 @@ bool Cholesky::factorise(const Square& matrix, View added, Indices kept) {
 
 void Cholesky::solve(Span b) const {
   const Index order = lower_.order();
+  if (order <= kLargestInline) return solve_small(lower_, b);
   for (Index j = 0; j < order; ++j) {
     b[j] /= lower_(j, j);
     if (b[j] != 0) simd::add_scaled(-b[j], lower_.column(j).subspan(j + 1), b.subspan(j + 1));

@@ -7,6 +7,8 @@ namespace proxcubic {
 
 class Cholesky {
  public:
+  // After this, no factor up to that order allocates.
+  void resize(Index order);
   // Factorises the rows and columns `kept` of matrix + diag(added). If rounding or negative
   // curvature makes that fail, the diagonal is shifted until it succeeds. False if the shift is
   // more than rounding can explain; the factor is usable either way.

@@ -25,6 +25,8 @@ class SparsePattern {
     return starts_[i] + (std::ranges::lower_bound(row(i), j) - row(i).begin());
   }
 
+  bool operator==(const SparsePattern& other) const = default;
+
  private:
   std::vector<Index> starts_;
   std::vector<Column> columns_;

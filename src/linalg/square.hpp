@@ -15,6 +15,7 @@ class Square {
   void resize(Index order) {
     if (order != order_) assign_zero(order);
   }
+  bool operator==(const Square& other) const = default;
   Index order() const { return order_; }
   double* data() { return entries_.data(); }
   const double* data() const { return entries_.data(); }

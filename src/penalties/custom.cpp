@@ -3,11 +3,16 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "linalg/vectors.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
+#include "penalties/recent_values.hpp"
 
 namespace proxcubic {
 namespace {
+
+// With this step a prox is the projection on h's domain.
+constexpr double kVanishingStep = kEpsilon * kEpsilon;
 
 bool is_finite(double entry) { return std::isfinite(entry); }
 
@@ -30,7 +35,29 @@ class Custom final : public Penalty {
 
   double value(View x) const override {
     if (callbacks_.value == nullptr) return 0;
-    if (!std::ranges::all_of(x, is_finite)) return kInfinity;
+    return recent_.at(x, [&] { return call_value(x); });
+  }
+
+  void prox(View v, View weights, Span x) const override { call_prox(scale_ / weights[0], v, x); }
+
+  // A finite value does not show that x is in the domain, since users leave out its indicator.
+  void project(Span x) const override {
+    recent_.clear();  // a solve begins with this, and the callbacks' data may have changed
+    const bool has_finite_value = callbacks_.value != nullptr && is_finite(value(x));
+    call_prox(has_finite_value ? kVanishingStep : 1, x, prox_result_);
+    if (is_moderate(prox_result_) && !is_finite(value(prox_result_))) {
+      throw CallbackFailed(
+          "the penalty value callback wrote infinity at a point from the prox callback; it must "
+          "allow for rounding, or be NULL for a constraint");
+    }
+    std::ranges::copy(prox_result_, x.begin());
+  }
+
+  Forms forms() const override { return {.is_callback = true, .is_expensive = true}; }
+
+ private:
+  double call_value(View x) const {
+    if (!all_finite(x)) return kInfinity;
     double result = 0;
     mark_unwritten({&result, 1});
     check_callback_status("penalty value",
@@ -42,25 +69,9 @@ class Custom final : public Penalty {
                               "; it must write a number, or +infinity outside the domain"));
   }
 
-  void prox(View v, View weights, Span x) const override { call_prox(scale_ / weights[0], v, x); }
-
-  void project(Span x) const override {
-    if (callbacks_.value != nullptr && is_finite(value(x))) return;
-    call_prox(1, x, prox_result_);
-    if (is_moderate(prox_result_) && !is_finite(value(prox_result_))) {
-      throw CallbackFailed(
-          "the penalty value callback wrote infinity at a point from the prox callback; it must "
-          "allow for rounding, or be NULL for a constraint");
-    }
-    std::ranges::copy(prox_result_, x.begin());
-  }
-
-  Forms forms() const override { return {}; }
-
- private:
   // The callback gets only finite input and a positive step, so its output must be finite.
   void call_prox(double step, View v, Span x) const {
-    if (!is_finite(step) || !std::ranges::all_of(v, is_finite)) {
+    if (!is_finite(step) || !all_finite(v)) {
       std::ranges::fill(x, kNaN);
       return;
     }
@@ -68,16 +79,17 @@ class Custom final : public Penalty {
     mark_unwritten(x);
     check_callback_status(
         "prox", callbacks_.prox(callbacks_.user, std::ssize(x), step, v.data(), x.data()));
+    if (all_finite(x)) return;
     require_written("prox", x);
-    if (const auto bad = std::ranges::find_if_not(x, is_finite); bad != x.end()) {
-      throw CallbackFailed(text("the prox callback wrote ", *bad, " to x[", bad - x.begin(),
-                                "]; it must write finite numbers"));
-    }
+    const auto bad = std::ranges::find_if_not(x, is_finite);
+    throw CallbackFailed(text("the prox callback wrote ", *bad, " to x[", bad - x.begin(),
+                              "]; it must write finite numbers"));
   }
 
   PenaltyCallbacks callbacks_;
   double scale_;
   mutable Vector prox_result_;
+  mutable RecentValues recent_;
 };
 
 }  // namespace

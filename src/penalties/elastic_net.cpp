@@ -130,8 +130,8 @@ void ElasticNet::prox(View v, View weights, Span x) const {
 }
 
 void ElasticNet::project(Span x) const {
-  if (lower_.empty() && upper_.empty()) return;
-  for (Index j = 0; j < size_; ++j) x[j] = std::clamp(x[j], at(j).lower, at(j).upper);
+  for (Index j = 0; j < std::ssize(lower_); ++j) x[j] = std::max(x[j], lower_[j]);
+  for (Index j = 0; j < std::ssize(upper_); ++j) x[j] = std::min(x[j], upper_[j]);
 }
 
 FenchelGap ElasticNet::fenchel_gap(View x, View gradient, View radii) const {
@@ -152,6 +152,13 @@ FenchelGap ElasticNet::fenchel_gap(View x, View gradient, View radii) const {
     total.gap += at(j).fenchel_gap(x[j], total.scale * gradient[j], total.scale * radii[j]);
   }
   return total;
+}
+
+bool ElasticNet::is_level(View x, View gradient) const {
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    if (gradient[j] != 0 && at(j).flat(x[j], gradient[j])) return false;
+  }
+  return true;
 }
 
 FlatDirections ElasticNet::flat_directions(View x, View gradient) const {

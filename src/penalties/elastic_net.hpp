@@ -117,6 +117,7 @@ class ElasticNet final : public Penalty, public Blocks, public Conjugate {
   }
   FenchelGap fenchel_gap(View x, View gradient, View radii) const override;
   FlatDirections flat_directions(View x, View gradient) const override;
+  bool is_level(View x, View gradient) const override;
 
  private:
   double l1_;

@@ -71,9 +71,10 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
   }
 
   Forms forms() const override {
-    Forms result;
-    if (inner_->conjugate() != nullptr) result.conjugate = this;
-    if (inner_->forms().norm != nullptr) result.norm = this;
+    const Forms inner = inner_->forms();
+    Forms result{.is_callback = inner.is_callback, .is_expensive = inner.is_expensive};
+    if (inner.conjugate != nullptr) result.conjugate = this;
+    if (inner.norm != nullptr) result.norm = this;
     return result;
   }
 

@@ -12,6 +12,7 @@
 #include "linalg/simd.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
+#include "penalties/recent_values.hpp"
 
 namespace proxcubic {
 namespace {
@@ -50,8 +51,10 @@ class NuclearNorm final : public Penalty, private Conjugate {
   }
 
   double value(View x) const override {
-    if (!decompose('N', x)) return kNaN;
-    return strength_ * std::accumulate(singular_values_.rbegin(), singular_values_.rend(), 0.0);
+    return recent_.at(x, [&] {
+      if (!decompose('N', x)) return kNaN;
+      return strength_ * std::accumulate(singular_values_.rbegin(), singular_values_.rend(), 0.0);
+    });
   }
 
   void prox(View v, View weights, Span x) const override {
@@ -66,12 +69,15 @@ class NuclearNorm final : public Penalty, private Conjugate {
     spectrum_ = singular_values_;
     const double threshold = strength_ / weights[0];
     lapack_int rank = 0;
+    double sum = 0;
     for (; rank < order_ && singular_values_[rank] > threshold; ++rank) {
+      sum += singular_values_[rank] - threshold;
       for (Index i = Index{rank} * cols_; i < Index{rank + 1} * cols_; ++i)
         tall_[i] = left_[i] * (singular_values_[rank] - threshold);
     }
     std::ranges::fill(x, 0.0);
     multiply({tall_, cols_}, {right_, order_}, rank, 1, cols_, x);
+    recent_.keep(x, strength_ * sum);
   }
 
   // The residual is U c(S) V', where c caps the singular values at the threshold. In the bases U
@@ -106,7 +112,9 @@ class NuclearNorm final : public Penalty, private Conjugate {
     multiply({left_, cols_}, {wide_, order_}, order_, 1, cols_, out);
   }
 
-  Forms forms() const override { return strength_ > 0 ? Forms{.conjugate = this} : Forms{}; }
+  Forms forms() const override {
+    return strength_ > 0 ? Forms{.conjugate = this, .is_expensive = true} : Forms{};
+  }
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // The conjugate is zero where the spectral norm is at most the strength.
@@ -155,6 +163,7 @@ class NuclearNorm final : public Penalty, private Conjugate {
   mutable Vector spectrum_;  // of the last prox, whose vectors stay in left_ and right_
   mutable Vector tall_, wide_, core_;
   mutable std::vector<lapack_int> integer_work_;
+  mutable RecentValues recent_;
 };
 
 }  // namespace

@@ -2,9 +2,30 @@
 
 #include <cmath>
 
-#include "penalties/elastic_net.hpp"
+#include "penalties/group_lasso.hpp"
 
 namespace proxcubic {
+
+void Blocks::to_least_subgradient(View x, Span gradient) const {
+  if (const GroupLasso* all = groups()) {
+    for (Index g = 0; g < all->group_count(); ++g) all->add_subgradient(g, x, gradient);
+    return;
+  }
+  const ElasticNet& terms = net();
+  for (Index j = 0; j < std::ssize(x); ++j)
+    gradient[j] = terms.at(j).subgradient(x[j], gradient[j]);
+}
+
+bool Conjugate::is_level(View x, View gradient) const {
+  const FlatDirections flat = flat_directions(x, gradient);
+  double slope = 0, size = 0;
+  for (std::size_t j = 0; j < flat.joint.size(); ++j) {
+    slope += flat.joint[j] * gradient[j];
+    size += std::abs(flat.joint[j] * gradient[j]);
+  }
+  return std::abs(slope) <= kFewRoundings * size &&
+         std::ranges::all_of(flat.coordinates, [&](Index j) { return gradient[j] == 0; });
+}
 
 const ElasticNet* Penalty::separable() const {
   const Blocks* form = blocks();

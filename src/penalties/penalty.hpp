@@ -50,6 +50,9 @@ class Blocks {
   virtual const GroupLasso* groups() const = 0;
   // h on these coordinates alone, with all others at zero.
   virtual std::unique_ptr<Penalty> subset(Indices coordinates) const = 0;
+
+  // Turns the gradient at x of a smooth function into the least subgradient of that plus h.
+  void to_least_subgradient(View x, Span gradient) const;
 };
 
 // h's conjugate is known, so there is a duality gap.
@@ -62,6 +65,8 @@ class Conjugate {
   virtual FenchelGap fenchel_gap(View x, View gradient, View radii) const = 0;
   // Leaves out any coordinate at a bound that blocks descent.
   virtual FlatDirections flat_directions(View x, View gradient) const = 0;
+  // True if the gradient is zero along all of those.
+  virtual bool is_level(View x, View gradient) const;
 };
 
 // h is a norm of all the coordinates that it acts on.
@@ -77,12 +82,14 @@ class Norm {
 // which may therefore keep mutable work space. Vectors cover all of x, intercepts included.
 class Penalty {
  public:
-  // Each is null if h has no such form.
+  // Each pointer is null if h has no such form.
   struct Forms {
     const Blocks* blocks = nullptr;
     const Conjugate* conjugate = nullptr;
     const Norm* norm = nullptr;
     const PenaltySum* sum = nullptr;
+    bool is_callback = false;   // the prox is the user's, and may be inexact
+    bool is_expensive = false;  // the prox may cost as much as a gradient
   };
 
   virtual ~Penalty() = default;

@@ -90,6 +90,15 @@ class SampleStore {
   virtual void release_before(Index oldest) = 0;
 };
 
+// The oracle, or the user behind it, reuses what was computed at the last point.
+class PointCache {
+ public:
+  virtual ~PointCache() = default;
+
+  // f may have changed, so no point is the same as an earlier one.
+  virtual void forget_points() = 0;
+};
+
 // Each is null if the oracle lacks it. A dual and columns come only with margins, and margins only
 // with a diagonal.
 struct Capabilities {
@@ -98,6 +107,7 @@ struct Capabilities {
   Dual* dual = nullptr;
   Diagonal* diagonal = nullptr;
   SampleStore* sample_store = nullptr;
+  PointCache* point_cache = nullptr;
 };
 
 }  // namespace proxcubic

@@ -14,9 +14,6 @@ inline constexpr Index kLargestBlock = 4096;
 // Up to this order, even callbacks are asked for the whole Hessian at every step.
 inline constexpr Index kLargestReadInFull = 64;
 
-// The length of a finite difference of gradients relative to x, and so its relative error.
-inline constexpr double kErrorOfDifferences = 1e-7;
-
 // The mean of some terms' Hessians H_i.
 class Hessian {
  public:
@@ -47,6 +44,8 @@ class SparseForm {
   virtual const SparseSymmetric& sparse() = 0;
   // How many of the user's callbacks that takes.
   virtual Index calls_for_sparse() const = 0;
+  // The relative error of the last entries, where that is more than rounding; else zero.
+  virtual double error_of_entries() const { return 0; }
 };
 
 class Preconditioner {

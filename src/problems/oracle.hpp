@@ -5,6 +5,7 @@
 #include "base/thread_pool.hpp"
 #include "problems/capabilities.hpp"
 #include "problems/hessian.hpp"
+#include "problems/precision.hpp"
 
 namespace proxcubic {
 
@@ -44,7 +45,12 @@ class Oracle {
     Index ranks = 1;
     ThreadPool* pool = nullptr;
     Rounds* rounds = nullptr;  // null unless f is sharded
+    // Oracles that stand for the same f share it.
+    std::shared_ptr<Precision> precision = std::make_shared<Precision>();
 
+    double error_of_products() const {
+      return differences ? precision->of_differences() : precision->of_outputs();
+    }
     // Then the Hessian of a sum over rows is singular.
     bool has_few_terms() const { return samples > 1 && samples < dimension && !shares_quadratic; }
   };
@@ -56,6 +62,7 @@ class Oracle {
 
   const Traits& traits() const { return traits_; }
   Index dimension() const { return traits_.dimension; }
+  const Precision& precision() const { return *traits_.precision; }
   Sample all() const { return {0, traits_.samples}; }
   bool is_whole(Sample sample) const {
     return sample.indices == nullptr && sample.size == traits_.samples;
@@ -66,6 +73,7 @@ class Oracle {
   Dual* dual() const { return capabilities_.dual; }
   Diagonal* diagonal() const { return capabilities_.diagonal; }
   SampleStore* sample_store() const { return capabilities_.sample_store; }
+  PointCache* point_cache() const { return capabilities_.point_cache; }
   const HessianForms& hessian_forms() const { return hessian_forms_; }
 
   // Fills in the point from its x and sample. False if the value or gradient is not finite, or if

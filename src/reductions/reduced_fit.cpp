@@ -29,8 +29,8 @@ ReducedFit::ReducedFit(SolverState& state, const Problem& problem, const Penalty
     composite_.emplace(whole_.oracle(), options,
                        MappedTerms(split_, problem.penalised(), whole_.units()));
   // These options speak of the whole problem.
-  if (options.theory() || options.gap_tolerance > 0 || options.max_samples > 0 ||
-      options.max_iterations == 0)
+  if (options.theory() || options.gap_tolerance > 0 || options.gradient_tolerance > 0 ||
+      options.max_samples > 0 || options.max_iterations == 0)
     tried_ = kReductions.size();
 }
 
@@ -99,7 +99,9 @@ double ReducedFit::penalty_at(View x) {
 
 void ReducedFit::prefer_null_model(Span x) {
   Oracle& oracle = whole_.oracle();
-  if (composite_ || oracle.dual() == nullptr || state_.options.gap_tolerance > 0) return;
+  if (composite_ || oracle.dual() == nullptr || state_.options.gap_tolerance > 0 ||
+      state_.options.gradient_tolerance > 0)
+    return;
   const Index size = whole_.problem().penalised();
   Point null{.x = Vector(x.size()), .sample = oracle.all()};
   oracle.from_user(x, null.x);

@@ -27,10 +27,17 @@ struct Figures {
 
 struct Results {
   Outcome outcome = Outcome::kUnsolved;
-  Figures figures;
-  std::vector<Figures> trace;
-  Vector multipliers;
-  std::shared_ptr<const std::string> own_message;
+  Figures figures = {};
+  std::vector<Figures> trace = {};
+  Vector multipliers = {};
+  std::shared_ptr<const std::string> own_message = {};
+  Outcome explained = Outcome::kUnsolved;  // whose usual message that replaces
+
+  // Keeps the memory of the trace.
+  void clear() {
+    trace.clear();
+    *this = {.trace = std::move(trace)};
+  }
 };
 
 // With its name and its message.

@@ -43,7 +43,7 @@ void set_outcome(Results& results, Outcome outcome) {
   if (outcome != Outcome::kConverged) results.figures.certified = 0;
   results.figures.outcome = outcome_name(outcome);
   results.figures.message = kMessages[static_cast<std::size_t>(outcome)];
-  if (outcome == Outcome::kInfeasible && results.own_message)
+  if (outcome == results.explained && results.own_message)
     results.figures.message = results.own_message->c_str();
 }
 
@@ -100,6 +100,11 @@ void Monitor::set_request(InnerRequest request) {
 void Monitor::keep(const Point& point) {
   describe(point);
   oracle_.to_user(point.x, x_);
+}
+
+void Monitor::explain(Outcome outcome, std::string message) {
+  results_.own_message = std::make_shared<const std::string>(std::move(message));
+  results_.explained = outcome;
 }
 
 void Monitor::count() {

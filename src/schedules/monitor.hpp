@@ -92,6 +92,9 @@ class Monitor {
   void keep_certificate(const Certificate& certificate) { certificate_ = certificate; }
   const std::optional<Certificate>& certificate() const { return certificate_; }
 
+  // Replaces the usual message, if the solve ends with this outcome.
+  void explain(Outcome outcome, std::string message);
+
   // Brings the results and the user's x up to date.
   void finish();
 

@@ -45,9 +45,17 @@ void DualityGap::start(const Point& point, const Penalty& penalty, bool by_entry
   // Along a flat direction a radius excuses a slope, so it has to be tight.
   const FlatDirections flat = penalty.conjugate()->flat_directions(target_, slope_);
   by_entry |= !flat.joint.empty() || std::ssize(flat.coordinates) > oracle_.traits().intercepts;
-  if (Margins* margins = oracle_.margins())
-    return margins->gradient_rounding(point, by_entry, radii_);
-  for (std::size_t j = 0; j < radii_.size(); ++j) radii_[j] = kFewRoundings * std::abs(slope_[j]);
+  oracle_.margins()->gradient_rounding(point, by_entry, radii_);
+}
+
+// Callbacks are taken to be exact but for their last digits.
+double DualityGap::of_callbacks(const Point& point, const Conjugate& conjugate) {
+  if (!conjugate.is_level(point.x, point.gradient)) return kInfinity;
+  radii_.resize(point.x.size());
+  for (std::size_t j = 0; j < radii_.size(); ++j)
+    radii_[j] = kFewRoundings * std::abs(point.gradient[j]);
+  const auto [scale, gap] = conjugate.fenchel_gap(point.x, point.gradient, radii_);
+  return scale == 1 && gap < kInfinity ? std::max(0.0, gap) * (1 + kRoundingOfGap) : kInfinity;
 }
 
 // True if the slope along each flat direction is within this share of its rounding error.
@@ -89,11 +97,12 @@ double DualityGap::total(const Point& point, const Penalty& penalty) {
 double DualityGap::of_loss(const Point& point, double scale) {
   if (Dual* dual = oracle_.dual()) return dual->fenchel_gap(point, dual_, scale);
   if (scale != 1) return kInfinity;
-  return oracle_.margins() != nullptr ? oracle_.margins()->tangent_rounding(point) : 0;
+  return oracle_.margins()->tangent_rounding(point);
 }
 
 double DualityGap::of_tangent(const Point& point, const Penalty& penalty) {
   if (penalty.conjugate() == nullptr) return kInfinity;
+  if (oracle_.margins() == nullptr) return of_callbacks(point, *penalty.conjugate());
   start(point, penalty, false);
   return total(point, penalty);
 }

@@ -48,6 +48,7 @@ class DualityGap {
 
  private:
   void start(const Point& point, const Penalty& penalty, bool by_entry);
+  double of_callbacks(const Point& point, const Conjugate& conjugate);
   double reduction_needed(const Point& point, const Penalty& penalty, double target);
   double harmless_angle(const Point& point, const Penalty& penalty, double target) const;
   void aim_inside(const Penalty& penalty);

@@ -16,9 +16,10 @@ constexpr int kMostDirectionProbes = 4;
 constexpr double kFailingShare =
     1.0 / 32;  // of the error allowed, since a certain gain understates it
 
-// Moves, as shares of x. The shortest is well above the errors that Newton steps leave, the first
-// is far above the error allowed, and none reaches zero, where many a domain ends.
+// Moves, as shares of x. The shortest is well above the noise and the errors that Newton steps
+// leave, the first is far above the error allowed, and none reaches zero, where many a domain ends.
 constexpr double kShortestMove = 1e-11;
+constexpr double kMoveOverNoise = 30;
 constexpr double kFirstMove = 1.0 / 16;
 constexpr double kLongestMoveInwards = 0.9;
 
@@ -93,7 +94,7 @@ void FirstOrderTest::measure_subgradient(const Point& point) {
     const double slope = weights_[j] * (x[j] - trial_.x[j]);
     least_gain_ += kFewRoundings * std::abs(gradient_[j] * x[j]);
     const double move =
-        std::clamp(share / std::abs(slope), kShortestMove * std::abs(x[j]), kFirstMove * size(j));
+        std::clamp(share / std::abs(slope), shortest_move_ * std::abs(x[j]), kFirstMove * size(j));
     if (slope != 0) weights_[j] = bounded(std::abs(slope) / move);
   }
 }
@@ -141,13 +142,13 @@ double FirstOrderTest::search_by_coordinates(const Point& point) {
 bool FirstOrderTest::size_step(View x) {
   const double reach = std::sqrt(simd::dot(x, x));
   const double steepness = std::sqrt(simd::dot(gradient_, gradient_));
-  double weight = steepness / std::max(allowed_ / steepness, kShortestMove * reach);
+  double weight = steepness / std::max(allowed_ / steepness, shortest_move_ * reach);
   for (int attempt = 0; attempt < kMostAttempts && std::isnormal(weight); ++attempt) {
     std::ranges::fill(weights_, weight);
     const double gain = step(x, gradient_);
     const double length = distance(x, trial_.x, weights_) / std::sqrt(weight);
     if (!(length <= longest_share_ * reach)) return false;
-    const double growth = std::max(allowed_ / std::max(0.0, gain), kShortestMove * reach / length);
+    const double growth = std::max(allowed_ / std::max(0.0, gain), shortest_move_ * reach / length);
     if (gain > 0 && growth <= 2) return true;
     weight /= std::clamp(growth, 2.0, kMostGrowth);
   }
@@ -157,7 +158,8 @@ bool FirstOrderTest::size_step(View x) {
 // Moves the gradient towards the trial's gradient, to where the prox-gradient step is orthogonal to
 // their difference. That is piecewise linear in the share, so secant steps find it.
 void FirstOrderTest::aggregate(View x) {
-  Vector difference, mean = gradient_;
+  Vector &difference = difference_, &mean = mean_;
+  mean = gradient_;
   subtract(trial_.gradient, gradient_, difference);
   double last_share = 0;
   double last_overlap = dot_difference(difference, x, trial_.x);
@@ -192,11 +194,16 @@ double FirstOrderTest::search_by_directions(const Point& point) {
 double FirstOrderTest::search(const Point& point, const Penalty& penalty, double allowed,
                               bool only_if_steep) {
   longest_share_ = only_if_steep ? kSteepMove : 1;
+  const Precision& precision = oracle_.precision();
+  shortest_move_ = std::clamp(kMoveOverNoise * (precision.gradients + precision.prox),
+                              kShortestMove, kSteepMove);
   penalty_ = &penalty;
   allowed_ = allowed;
   gradient_ = point.gradient;
   trial_.sample = point.sample;
-  for (Vector* vector : {&weights_, &forward_, &trial_.x}) vector->resize(point.x.size());
+  for (Vector* vector : {&weights_, &forward_, &difference_, &mean_, &trial_.x, &trial_.gradient,
+                         &best_.x, &best_.gradient})
+    vector->resize(point.x.size());
   measure_subgradient(point);
   const double gain = search_by_coordinates(point);
   return gain > 0 ? gain : search_by_directions(point);

@@ -35,8 +35,9 @@ class FirstOrderTest {
   const Penalty* penalty_ = nullptr;
   double allowed_ = 0;
   double longest_share_ = 1;  // of x, for a step of the second search
+  double shortest_move_ = 0;  // likewise, for any step
   double least_gain_ = 0;     // that fails the point
-  Vector gradient_, weights_, forward_;
+  Vector gradient_, weights_, forward_, difference_, mean_;
   Point trial_, best_;
   std::vector<bool> held_;
 };

@@ -1,8 +1,10 @@
-// How a solve ends.
+// How a solve ends, and what `converged` has to meet.
 #pragma once
 
 #include <array>
 #include <cstdint>
+
+#include "base/types.hpp"
 
 namespace proxcubic {
 
@@ -17,6 +19,12 @@ enum class Outcome : std::int32_t {
   kStalled,
   kUnbounded,
   kInfeasible,
+};
+
+// The options of these names. The last two are zero if they are not in force.
+struct Tolerances {
+  double relative = 0, gap = 0, gradient = 0;
+  bool insists = false;  // on the first, even where noise does not allow it
 };
 
 inline const char* outcome_name(Outcome outcome) {

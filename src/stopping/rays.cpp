@@ -8,6 +8,7 @@ namespace proxcubic {
 namespace {
 
 constexpr double kFar = 1e20;  // so many times x is as good as infinitely far
+constexpr double kShareLeft = 1e-3;
 
 // The prox of a huge multiple of h, far out along x, keeps only what h lets go on for ever.
 Vector recession(const Penalty& penalty, View x) {
@@ -21,20 +22,48 @@ Vector recession(const Penalty& penalty, View x) {
   return direction;
 }
 
+// f's slope at x plus a multiple of the direction, times that move; NaN where there is none.
+double slope_along(View direction, double multiple, Oracle& oracle, const Penalty& penalty,
+                   const Point& point, Point& out) {
+  out = {.x = point.x, .sample = point.sample};
+  simd::add_scaled(multiple, direction, out.x);
+  penalty.project(out.x);
+  if (out.x == point.x || !all_finite(out.x) || !oracle.evaluate(out)) return kNaN;
+  return dot_difference(out.gradient, point.x, out.x);
+}
+
 }  // namespace
 
 bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point) {
   const Vector direction = recession(penalty, point.x);
-  Point out{.sample = point.sample};
+  Point out;
   const auto slope_at = [&](double multiple) {
-    out.x = point.x;
-    simd::add_scaled(multiple, direction, out.x);
-    penalty.project(out.x);
-    if (out.x == point.x || !all_finite(out.x) || !oracle.evaluate(out)) return kNaN;
-    return dot_difference(out.gradient, point.x, out.x);
+    return slope_along(direction, multiple, oracle, penalty, point, out);
   };
   // Far out the slope underflows. A hinge is flat there too, but has been since the point itself.
-  return (oracle.dual() != nullptr || slope_at(1) < 0) && slope_at(kFar) <= 0;
+  if (oracle.dual() != nullptr) return slope_at(kFar) <= 0;
+  // If the ray leaves much of F, there is more to gain in other directions.
+  return slope_at(1) < 0 && slope_at(kFar) <= 0 &&
+         !(out.value > kShareLeft * std::abs(point.value));
+}
+
+bool is_on_linear_ray(Oracle& oracle, const Penalty& penalty, const Point& point, double fall) {
+  const Vector direction = recession(penalty, point.x);
+  if (!(simd::dot(point.gradient, direction) < -fall / 2)) return false;
+  const double to_diverged = kDiverged / std::sqrt(simd::dot(direction, direction));
+  Point near;
+  if (slope_along(direction, to_diverged, oracle, penalty, point, near) < 0) return true;
+  near.x = point.x;
+  const double rounding = 2 * std::max(kFewRoundings, oracle.precision().gradients);
+  Random random(0);
+  for (std::size_t j = 0; j < direction.size(); ++j)
+    near.x[j] += random.sign() * rounding * direction[j];
+  penalty.project(near.x);
+  if (!oracle.evaluate(near)) return true;
+  double change = 0;
+  for (std::size_t j = 0; j < direction.size(); ++j)
+    change += std::abs((near.gradient[j] - point.gradient[j]) * direction[j]);
+  return change >= fall;
 }
 
 bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point,

@@ -2,12 +2,15 @@
 
 #include "linalg/vectors.hpp"
 #include "stopping/duality_gap.hpp"
+#include "stopping/rays.hpp"
 
 namespace proxcubic {
 namespace {
 
-constexpr double kDivergedSquare = 1e160;  // of x's length, relative to the start's
 constexpr double kVanishingValue = 1e-10;  // of F's decrease, and far below the default tolerance
+
+constexpr double kErrorOfLinear = 1e-2;
+constexpr double kGrowthBetweenRays = 3;
 
 constexpr int kMostGapFailures = 2;
 
@@ -15,6 +18,11 @@ constexpr int kMostGapFailures = 2;
 // solve has stalled.
 constexpr int kStepsToSettle = 3;
 constexpr int kStepsToStall = 10;
+
+// Over many L-BFGS steps F falls slowly, so one more may be within the noise for each so many.
+constexpr Index kStepsPerNoisyStep = 10;
+constexpr double kTinyStep = 1e-6;  // of x
+constexpr Index kManySteps = 100;
 
 // The margin that is asked of a decrement, and the subsolver's iterations that may be spent on that
 // margin and on making the step short.
@@ -42,7 +50,14 @@ double first_order_scale(const Point& point) {
 
 bool diverges(const StoppingState& state, View x) {
   return state.oracle.dual() == nullptr &&
-         simd::dot(x, x) > kDivergedSquare * (1 + state.start_square);
+         simd::dot(x, x) > kDiverged * kDiverged * (1 + state.start_square);
+}
+
+bool falls_linearly(const StoppingState& state, const Point& point) {
+  const double fall = state.tolerance.progress(), start = state.tolerance.objective() + fall;
+  return state.oracle.dual() == nullptr && fall > kGrowthBetweenRays * state.last_linear_fall &&
+         !(std::abs(start) > kErrorOfLinear * fall) &&
+         std::abs(simd::dot(point.gradient, point.x) + fall) < kErrorOfLinear * fall;
 }
 
 double remaining_excess(const StoppingState& state) {
@@ -71,7 +86,7 @@ bool gap_is_closed(const StoppingState& state) {
 }
 
 bool relies_on_estimate(const StoppingState& state) {
-  return state.gap_tolerance == 0 &&
+  return state.asked.gap == 0 && state.for_gradient == kInfinity &&
          (!state.gaps.available || state.gaps.failures >= kMostGapFailures);
 }
 
@@ -101,8 +116,13 @@ bool estimate_is_final(const StoppingState& state) {
   const bool settled = steps.futile_steps >= kStepsToSettle;
   // The curvature of one piece says nothing of the next.
   if (state.oracle.traits().piecewise) return settled;
+  // Where steps have crawled on, one small decrement among them is chance.
+  if (!state.gaps.available && steps.crawl > decrement_threshold(state)) return false;
   if (steps.extra_iterations >= kIterationsForShortStep) return true;
   if (state.gaps.available) return steps.idle_steps >= kStepsToSettle;
+  // Along a null direction, the slope is a rounding error and the step's length says nothing.
+  if (settled && last.predicted <= kEpsilon * std::sqrt(state.tolerance.size()) * last.length)
+    return true;
   const double target = state.last_target();
   return last.decrement <= target && (settled || steps.extra_iterations >= kIterationsForMargin ||
                                       last.predicted <= kMargin * target);
@@ -130,8 +150,30 @@ bool has_stalled(const StoppingState& state) {
           state.steps.idle_steps >= kStepsToSettle);
 }
 
+bool is_tiny(const StoppingState& state) {
+  const bool has_had_time = !state.last.uses_lbfgs || state.steps.count > kStepsToStall;
+  return has_had_time && state.last.gained > 0 &&
+         state.last.length <= kTinyStep * std::sqrt(state.tolerance.size());
+}
+
+bool is_at_noise_floor(const StoppingState& state) {
+  const Index patience = state.last.uses_lbfgs ? state.steps.count / kStepsPerNoisyStep : 0;
+  return state.last.gained == 0 || state.noise.steps > kStepsToSettle + patience;
+}
+
+bool has_vanished_in_float32(const StoppingState& state) {
+  const Tolerance& tolerance = state.tolerance;
+  const double square = std::pow(state.oracle.precision().format, 2);
+  const StepReport& last = state.last;
+  const bool crawls = last.uses_lbfgs && state.steps.count >= kManySteps &&
+                      kStepsPerNoisyStep * last.gained < std::abs(tolerance.objective());
+  return state.asked.gap == 0 && (crawls || last.gained == 0) &&
+         std::abs(tolerance.objective()) <
+             square * std::min(tolerance.size() / 10, kManySteps * tolerance.progress());
+}
+
 bool fits_exactly(const StoppingState& state) {
-  return state.gap_tolerance == 0 && state.oracle.dual() != nullptr &&
+  return state.asked.gap == 0 && state.oracle.dual() != nullptr &&
          state.penalty->conjugate() != nullptr &&
          state.tolerance.scale() <= state.tolerance.exact_fit();
 }

@@ -9,6 +9,9 @@ namespace proxcubic {
 
 // x is on its way to overflow.
 bool diverges(const StoppingState& state, View x);
+// F has fallen far below its start, as a linear function along x would, and much further than when
+// that was last looked into.
+bool falls_linearly(const StoppingState& state, const Point& point);
 // F less its infimum if that is known, and else the predicted decrease.
 double remaining_excess(const StoppingState& state);
 // That has shrunk by all of float64's digits since the start, or since it last did so.
@@ -24,7 +27,7 @@ bool gap_is_closed(const StoppingState& state);
 
 // The Newton decrement, which stands in for the gap.
 
-// There is no gap, or it has repeatedly failed to close.
+// There is no gap, or it has repeatedly failed to close; and any gradient_tolerance is met.
 bool relies_on_estimate(const StoppingState& state);
 // The largest decrement that meets the tolerance, or zero while the gap decides.
 double decrement_threshold(const StoppingState& state);
@@ -43,6 +46,13 @@ GainLimits first_order_limits(const StoppingState& state, const Point& point);
 // No further progress.
 
 bool has_stalled(const StoppingState& state);
+// The last step moved only the last digits of x in float32, and is not one of the first L-BFGS
+// steps.
+bool is_tiny(const StoppingState& state);
+// Given that noise hid the last step, more steps would gain nothing.
+bool is_at_noise_floor(const StoppingState& state);
+// Steps have failed or are slow, and F is as small as if x were a zero of F, rounded to float32.
+bool has_vanished_in_float32(const StoppingState& state);
 // All that is left of F is below the rounding error of f(0).
 bool fits_exactly(const StoppingState& state);
 // The user could not compute F from x to the tolerance, given this rounding error in f.

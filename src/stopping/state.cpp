@@ -10,6 +10,8 @@ constexpr double kFastestRate = 0.1;
 // The first step from a warm start often leaves only this share, and an early gap costs no pass.
 constexpr double kOptimisticFirstRate = 0.003;
 
+constexpr double kMemoryOfCrawl = 0.8;
+
 constexpr double kShareOfFutileStep = 1e-3;  // of the decrease that is aimed at
 
 }  // namespace
@@ -21,7 +23,10 @@ void StoppingState::restart(const Penalty& h, View x_0) {
   last = {};
   steps = {};
   gaps = {};
+  noise = {};
+  for_gradient = kInfinity;
   last_vanished = kInfinity;
+  last_linear_fall = 0;
   tried_origin = false;
 }
 
@@ -29,6 +34,7 @@ void StoppingState::record(const StepReport& step) {
   const bool first = last.predicted == 0;
   const double rate = std::fmin(1, step.predicted / last.predicted);
   last = step;
+  ++steps.count;
   gaps.current = kInfinity;
   steps.expected_error = step.predicted * (step.gained > 0 ? std::max(kFastestRate, rate) : 1);
   steps.optimistic_error = first ? kOptimisticFirstRate * step.predicted : steps.expected_error;
@@ -39,11 +45,20 @@ void StoppingState::record(const StepReport& step) {
   const bool idle = !significant && !falling && !step.uses_lbfgs;
   const bool futile = !step.solved || step.gained <= std::max(kShareOfFutileStep * wanted,
                                                               kEpsilon * tolerance.scale());
+  steps.crawl *= rate < kFastestRate ? rate : kMemoryOfCrawl;
+  if (!first && rate > 0.5 && !step.uses_lbfgs) steps.crawl += std::min(step.predicted, allowed());
   steps.idle_steps = idle ? steps.idle_steps + 1 : 0;
   steps.futile_steps = idle && futile ? steps.futile_steps + 1 : 0;
   steps.solved_models = step.solved ? steps.solved_models + 1 : 0;
   if (significant) steps.extra_iterations = 0;
   if (significant || falling) steps.least_predicted = step.predicted;
+}
+
+void StoppingState::record_within_noise() {
+  if (last.predicted < noise.least_predicted / 2 ||
+      tolerance.objective() < noise.objective - tolerance.noise())
+    noise = {0, std::min(last.predicted, noise.least_predicted), tolerance.objective()};
+  ++noise.steps;
 }
 
 }  // namespace proxcubic

@@ -2,6 +2,7 @@
 // ones.
 #pragma once
 
+#include "stopping/outcome.hpp"
 #include "stopping/tolerance.hpp"
 
 namespace proxcubic {
@@ -12,6 +13,7 @@ struct StepReport {
   double length = 0;             // of its step
   double gained = 0;             // by the step that was taken; zero if F could not be lowered
   double decrement = kInfinity;  // a bound on an undamped Newton model's decrease, if one is known
+  double rough_error = 0;        // a guess at F(x) - F*, for when noise prevents a better one
   Index inner_iterations = 0;
   bool solved = false;         // the subsolver reached its accuracy
   bool exact_hessian = false;  // no better one is to be had
@@ -26,8 +28,18 @@ struct StepHistory {
   double optimistic_error = kInfinity;  // the same, but far less after a first step
   double least_predicted = kInfinity;
   int idle_steps = 0, futile_steps = 0;  // in a row
-  int solved_models = 1;                 // in a row
-  Index extra_iterations = 0;            // of the subsolver, since the decrement met the tolerance
+  // The predictions of recent steps that did not halve it, each counted up to the error allowed.
+  double crawl = 0;
+  Index count = 0;
+  int solved_models = 1;       // in a row
+  Index extra_iterations = 0;  // of the subsolver, since the decrement met the tolerance
+};
+
+// Steps whose slope or predicted decrease was within the noise, since F or the least of their
+// predictions last fell clearly.
+struct NoiseHistory {
+  int steps = 0;
+  double least_predicted = kInfinity, objective = kInfinity;
 };
 
 struct GapHistory {
@@ -41,18 +53,24 @@ struct GapHistory {
 struct StoppingState {
   const Oracle& oracle;
   const Penalty* penalty = nullptr;
-  double gap_tolerance = 0;
+  Tolerances asked = {};
   Tolerance tolerance;
   double start_square = 0;  // x_0 . x_0
 
   StepReport last = {};
   StepHistory steps = {};
   GapHistory gaps = {};
+  NoiseHistory noise = {};
+  // While the gradient is above its tolerance, an error in F that is small enough to meet that.
+  double for_gradient = kInfinity;
   double last_vanished = kInfinity;  // remaining_excess() when it last counted as vanished
+  double last_linear_fall = 0;       // F's fall when it was last tested for a linear ray
   bool tried_origin = false;
 
   // The error in F that `converged` allows.
-  double allowed() const { return gap_tolerance > 0 ? gap_tolerance : tolerance.allowed(); }
+  double allowed() const {
+    return std::min(for_gradient, asked.gap > 0 ? asked.gap : tolerance.allowed());
+  }
   // The decrement that is aimed at, for steps of this curvature relative to the metric.
   double target(double curvature) const {
     return std::min(allowed() / 2, tolerance.of_short_step(curvature));
@@ -61,6 +79,7 @@ struct StoppingState {
 
   void restart(const Penalty& h, View x_0);
   void record(const StepReport& step);
+  void record_within_noise();
 };
 
 }  // namespace proxcubic

@@ -1,7 +1,9 @@
 #include "stopping/stopping.hpp"
 
+#include <cstdio>
 #include <utility>
 
+#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "stopping/rays.hpp"
 
@@ -16,21 +18,40 @@ constexpr double kNearlyClosed = 20;  // times the error allowed
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
 
+constexpr double kShareOfTarget = 0.1;
+
+// First-order steps look for a gain of this multiple of what noise can feign.
+constexpr double kProbeOverNoise = 100;
+constexpr double kLargestUsefulError = 1e-2;
+
+std::string to_one_digit(double number) {
+  std::array<char, 16> digits{};
+  std::snprintf(digits.data(), digits.size(), "%.0e", number);
+  return digits.data();
+}
+
 }  // namespace
 
-Stopping::Stopping(Oracle& oracle, double tolerance, double gap_tolerance)
+Stopping::Stopping(Oracle& oracle, const Tolerances& asked)
     : oracle_(oracle),
-      state_{.oracle = oracle,
-             .gap_tolerance = gap_tolerance,
-             .tolerance = Tolerance(oracle, gap_tolerance > 0 ? 0 : tolerance)},
+      state_{.oracle = oracle, .tolerance = Tolerance(oracle, 0)},
       duality_gap_(oracle),
-      first_order_(oracle) {}
+      first_order_(oracle),
+      noise_(oracle) {
+  set_tolerances(asked);
+}
+
+void Stopping::set_tolerances(const Tolerances& asked) {
+  state_.asked = asked;
+  state_.tolerance.set(asked.gap > 0 ? 0 : asked.relative);
+  largest_slope_ = 0;
+}
 
 void Stopping::start(const Penalty& penalty, View x_0) {
   state_.restart(penalty, x_0);
   bool& available = state_.gaps.available;
   available = oracle_.dual() != nullptr && penalty.conjugate() != nullptr;
-  if (!available || state_.gap_tolerance > 0) return;
+  if (!available || state_.asked.gap > 0) return;
   const auto flat = penalty.conjugate()->flat_directions(x_0, Vector(x_0.size())).coordinates;
   available = std::ssize(flat) <= oracle_.traits().intercepts + kMostFlatCoordinates;
 }
@@ -47,6 +68,15 @@ void Stopping::measure(const Point& point, View metric, InexactHessian* hessian,
     state_.tolerance.set_curvature(simd::dot(point.x, product), current);
   }
   state_.tolerance.measure(point, state_.penalty->value(point.x), metric);
+  if (state_.asked.gradient > 0) test_gradient(point, metric);
+}
+
+// A slope s along a coordinate of curvature c leaves an error of at least s^2 / (2 c).
+void Stopping::test_gradient(const Point& point, View metric) {
+  const double most = state_.asked.gradient;
+  largest_slope_ = subgradient_.largest_entry(point, *state_.penalty, metric);
+  const double guess = most / std::ranges::max(metric) * most / 2;
+  state_.for_gradient = largest_slope_ <= most ? kInfinity : guess;
 }
 
 // Without a bound on its rounding errors, a gradient of zero does not show that the error is zero.
@@ -61,7 +91,12 @@ bool Stopping::test_rays(const Point& point, Verdict& verdict) {
   bool vanished = excess_has_vanished(state_);
   if (vanished) state_.last_vanished = remaining_excess(state_);
   vanished &= knows_infimum || !(remaining_excess(state_) <= state_.allowed()) || point.value == 0;
-  if (diverges(state_, point.x) || (vanished && falls_for_ever(oracle_, *state_.penalty, point))) {
+  const Penalty& penalty = *state_.penalty;
+  const bool linear = falls_linearly(state_, point);
+  if (linear) state_.last_linear_fall = state_.tolerance.progress();
+  if (diverges(state_, point.x) ||
+      (linear && is_on_linear_ray(oracle_, penalty, point, state_.last_linear_fall)) ||
+      (vanished && falls_for_ever(oracle_, penalty, point))) {
     verdict.outcome = Outcome::kUnbounded;
     return true;
   }
@@ -77,7 +112,7 @@ bool Stopping::test_gap(const Point& point, const CubicModel& model, Subsolver& 
                         Verdict& verdict) {
   GapHistory& gaps = state_.gaps;
   if (!gaps.available) {
-    if (state_.gap_tolerance > 0) gaps.current = duality_gap_.of_tangent(point, *state_.penalty);
+    if (state_.asked.gap > 0) gaps.current = duality_gap_.of_tangent(point, *state_.penalty);
   } else if (gap_is_due(state_)) {
     const auto gap = duality_gap_.of_newton_step(
         point, model, subsolver, {state_.allowed(), state_.last.gained == 0, gaps.failures > 0});
@@ -91,7 +126,7 @@ bool Stopping::test_gap(const Point& point, const CubicModel& model, Subsolver& 
 
 void Stopping::record_open_gap(Verdict& verdict) {
   GapHistory& gaps = state_.gaps;
-  if (state_.gap_tolerance == 0 && gaps.current <= kTightestGap * state_.tolerance.scale()) {
+  if (state_.asked.gap == 0 && gaps.current <= kTightestGap * state_.tolerance.scale()) {
     gaps.at_rounding_floor = true;
     gaps.available = false;
     return;
@@ -108,24 +143,81 @@ void Stopping::record_open_gap(Verdict& verdict) {
   verdict.needs_better_hessian = true;
 }
 
+// Bounds or a ridge give callbacks a gap too. It is of first order and so rarely small, but a step
+// that has solved a quadratic leaves next to none, and then no further call is needed.
+bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
+  if (oracle_.margins() != nullptr || state_.last.uses_lbfgs || state_.asked.gap > 0 ||
+      !oracle_.traits().has_value)
+    return false;
+  const double gap = duality_gap_.of_tangent(point, *state_.penalty);
+  if (!(gap <= kShareOfTarget * std::min(state_.last_target(), state_.tolerance.share_of_scale())))
+    return false;
+  state_.gaps.current = gap + state_.tolerance.noise();
+  verdict = {Outcome::kConverged, false, state_.tolerance.relative(gap)};
+  return true;
+}
+
 // A small decrement ends the solve, unless first-order steps gain more than it allows.
 void Stopping::test_estimate(const Point& point, Verdict& verdict) {
+  if (tangent_suffices(point, verdict)) return;
   if (!decrement_meets_tolerance(state_)) return;
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
   if (!estimate_is_final(state_)) return;
-  const GainLimits limits = first_order_limits(state_, point);
-  const double gain =
-      first_order_.search(point, *state_.penalty, limits.probe, state_.last.uses_lbfgs);
-  if (gain == 0) {
+  if (!refutes(point, first_order_limits(state_, point), verdict))
     verdict.outcome = Outcome::kConverged;
-    return;
-  }
+}
+
+// True if first-order steps gain more than the limits allow.
+bool Stopping::refutes(const Point& point, const GainLimits& limits, Verdict& verdict) {
+  const double probe = std::max(limits.probe, kProbeOverNoise * noise_.of_prox());
+  const double gain = first_order_.search(point, *state_.penalty, probe, state_.last.uses_lbfgs);
+  if (gain == 0) return false;
+  StepHistory& steps = state_.steps;
   state_.tolerance.add_progress(gain);
   steps.extra_iterations = 0;
   if (gain > limits.progress) steps.idle_steps = steps.futile_steps = 0;
   verdict.lower = &first_order_.best();
   verdict.refuted = true;
+  return true;
+}
+
+// Once noise hides the slope, the solve ends with the accuracy that it has.
+void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& verdict) {
+  const StepReport& last = state_.last;
+  if (has_vanished_in_float32(state_)) {
+    verdict.outcome = Outcome::kConverged;
+    verdict.message = "the objective is zero, as far as callbacks in float32 can tell";
+    return;
+  }
+  // Steps that are tiny and make no progress give cause to measure the noise, as a stall does.
+  const bool hidden = noise_.hides(point, model, last.predicted);
+  const bool suspect = !noise_.is_known() && is_tiny(state_);
+  if (hidden || suspect) state_.record_within_noise();
+  if (!hidden && (has_stalled(state_) || (suspect && is_at_noise_floor(state_)))) {
+    state_.noise = {};
+    if (has_stalled(state_)) noise_.make_due();
+    verdict.found_noise = noise_.explains_failure(point, model);
+    if (verdict.found_noise) state_.steps.idle_steps = state_.steps.futile_steps = 0;
+  }
+  if (!hidden || !(is_at_noise_floor(state_) || has_stalled(state_))) return;
+  const double fall = std::exchange(state_.noise, {}).objective - state_.tolerance.objective();
+  if (!noise_.confirms(point, model, last.predicted, fall)) return;
+  const double error = std::max({last.rough_error, last.predicted, noise_.of_prox()});
+  const double probe = kProbeOverNoise * error;
+  if (refutes(point, {probe, probe}, verdict)) return;
+  const Tolerances& asked = state_.asked;
+  const bool is_met = asked.gap == 0 && error <= state_.allowed();
+  verdict.residual = state_.tolerance.relative(error);
+  // With values, a large relative error is what F* = 0 gives.
+  const bool is_useful = oracle_.traits().has_value || verdict.residual <= kLargestUsefulError;
+  const bool falls_short = !is_met && (asked.insists || asked.gap > 0 || !is_useful);
+  verdict.outcome = falls_short ? Outcome::kStalled : Outcome::kConverged;
+  if (is_met) return;
+  verdict.message =
+      text("noise in the callbacks, as from float32, limits the relative error to about ",
+           to_one_digit(verdict.residual),
+           falls_short ? "; loosen the tolerance, or compute more digits" : "");
 }
 
 Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicModel& model,
@@ -134,6 +226,7 @@ Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicM
   Verdict verdict{.residual = state_.tolerance.relative(state_.steps.expected_error)};
   if (!test_rays(point, verdict) && !test_gap(point, model, subsolver, verdict))
     test_estimate(point, verdict);
+  if (!verdict.outcome && verdict.lower == nullptr) test_noise(point, model, verdict);
   if (verdict.lower != nullptr) state_.gaps.current = kInfinity;
   if (!verdict.outcome && has_stalled(state_))
     verdict.outcome = fits_exactly(state_) ? Outcome::kConverged : Outcome::kStalled;
@@ -141,6 +234,16 @@ Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicM
     const Point& answer = verdict.lower != nullptr ? *verdict.lower : point;
     if (rounding_exceeds_tolerance(state_, margins->tangent_rounding(answer)))
       verdict.outcome = Outcome::kStalled;
+  }
+  if (largest_slope_ > state_.asked.gradient &&
+      (verdict.outcome == Outcome::kConverged || verdict.outcome == Outcome::kStalled)) {
+    const bool may_go_on =
+        verdict.outcome == Outcome::kConverged && verdict.message.empty() && step.gained > 0;
+    verdict.outcome = may_go_on ? std::nullopt : std::optional(Outcome::kStalled);
+    verdict.certified = false;
+    verdict.message =
+        text("the gradient stays at about ", to_one_digit(largest_slope_),
+             ", above gradient_tolerance; noise or rounding errors may not allow less");
   }
   verdict.needs_better_hessian |= step.gained == 0;
   return verdict;

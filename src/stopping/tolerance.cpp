@@ -22,6 +22,7 @@ constexpr double kShareOfSize = 1e-2;
 // A value that is this far above F's fall may be mostly a constant, and one that is
 // this share of it is zero.
 constexpr double kMostOverProgress = 1e3;
+constexpr double kWidestMargin = 100;
 constexpr double kVanishedShare = 1e-22;
 
 // An x . H x that is this far above the value shows directions stiff enough to hide the rest of F.
@@ -31,6 +32,7 @@ constexpr double kMostOverValue = 1e5;
 constexpr double kDigitsOfX = 128 * kEpsilon;
 constexpr double kDigitsOfValue = 512 * kEpsilon;
 constexpr double kDigitsOfFit = 16 * kEpsilon;
+constexpr double kLargestNoise = 4;  // over its typical size
 
 }  // namespace
 
@@ -60,7 +62,12 @@ void Tolerance::measure(const Point& point, double penalty, View metric) {
   const bool falls_to_zero = dual != nullptr && dual->least_value() == 0;
   const double cancelled =
       falls_to_zero ? std::min(size_, std::sqrt(size_ * scale_) + kDigitsOfValue * size_) : size_;
-  noise_ = kDigitsOfValue * (std::fmax(0, std::abs(point.value)) + penalty + cancelled);
+  const Precision& precision = oracle_.precision();
+  noise_ = std::max(kDigitsOfValue, kLargestNoise * precision.values) *
+           (std::fmax(0, std::abs(point.value)) + std::abs(penalty) + cancelled);
+  if (oracle_.margins() != nullptr) return;
+  noise_of_slopes_ = std::max(kDigitsOfValue, kLargestNoise * precision.gradients) *
+                     (std::sqrt(size_) + dual_norm(point.gradient, metric));
 }
 
 double Tolerance::exact_fit() const {
@@ -87,9 +94,13 @@ double Tolerance::of_short_step(double curvature) const {
   return std::fmax(tolerance_ * share * std::fmin(1, curvature) * size_, last_digit());
 }
 
-bool Tolerance::known_without_hessian(double decrease, double flattest, double fall) const {
-  return oracle_.traits().has_value && std::abs(objective_) <= kMostOverProgress * fall &&
+bool Tolerance::known_without_hessian(double decrease, double flattest) const {
+  return oracle_.traits().has_value &&
          (flattest * size_ <= kMostOverValue * std::abs(objective_) || in_last_digits(decrease));
+}
+
+double Tolerance::margin_of_fall(double fall) const {
+  return std::fmax(1, std::fmin(kWidestMargin, std::abs(objective_) / (kMostOverProgress * fall)));
 }
 
 double Tolerance::if_vanished() const {

@@ -38,10 +38,15 @@ class Tolerance {
   double of_short_step(double curvature) const;
 
   // Where the metric is only a guess from L-BFGS pairs: whether it can stand in for the Hessian's
-  // diagonal, and the error then allowed, given the least curvature seen relative to it. `fall` is
-  // what their steps have gained.
-  bool known_without_hessian(double decrease, double flattest, double fall) const;
+  // diagonal, and the error then allowed, given the least curvature seen relative to it.
+  bool known_without_hessian(double decrease, double flattest) const;
+  bool known_without_hessian(double decrease, double flattest, double fall) const {
+    return known_without_hessian(decrease, flattest) && margin_of_fall(fall) == 1;
+  }
   double of_estimate(double flattest) const;
+
+  // The factor by which such an estimate is widened if the steps have gained only this much of F.
+  double margin_of_fall(double fall) const;
 
   // |F|, if it has fallen so far that F* can only be zero; else infinity.
   double if_vanished() const;
@@ -59,9 +64,12 @@ class Tolerance {
   // much.
   double lost_penalty() const { return lost_penalty_; }
 
-  // A change in F that the rounding errors in its value could hide.
+  // A change in F that the rounding errors in its value and any noise could hide.
   double noise() const { return noise_; }
+  // The same for a slope, along a step of unit length in the metric.
+  double noise_of_slopes() const { return noise_of_slopes_; }
 
+  double objective() const { return objective_; }
   double progress() const { return progress_; }  // F's fall since the start
   double size() const { return size_; }          // x's squared length in the metric
   double scale() const { return scale_; }
@@ -78,7 +86,7 @@ class Tolerance {
   double scale_ = 0;
   double resolution_ = 0;
   double lost_penalty_ = 0;
-  double noise_ = 0;
+  double noise_ = 0, noise_of_slopes_ = 0;
 };
 
 // An eta that damps no plausible step by more than rounding does. `residual` is the length of a

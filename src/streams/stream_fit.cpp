@@ -155,8 +155,9 @@ void BufferFit::move_rows_to_summary(GlmStream& stream, bool is_part, std::funct
 }
 
 void require_stream_options(const Options& options) {
-  require(options.gap_tolerance == 0,
-          "the option \"gap_tolerance\" needs all the rows, which a stream does not keep");
+  require(options.gap_tolerance == 0 && options.gradient_tolerance == 0, "the option \"",
+          options.gap_tolerance > 0 ? "gap" : "gradient",
+          "_tolerance\" needs all the rows, which a stream does not keep");
 }
 
 }  // namespace

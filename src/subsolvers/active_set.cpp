@@ -4,6 +4,13 @@
 
 namespace proxcubic {
 
+void ActiveSet::reserve(Index dimension) {
+  free_.reserve(dimension);
+  candidates_.reserve(dimension);
+  pieces_.reserve(dimension);
+  descent_.reserve(dimension);
+}
+
 void ActiveSet::choose(const CubicModel& model, View x, View gradient) {
   const ElasticNet& net = *model.penalty.separable();
   if (net.is_ridge()) {

@@ -17,6 +17,8 @@ class ActiveSet {
     double first_fraction = 1;
   };
 
+  void reserve(Index dimension);
+
   // From all coordinates, given the gradient at x of everything but h.
   void choose(const CubicModel& model, View x, View gradient);
   // Or from some: add() makes j free unless it is fixed. A subgradient of zero keeps a coordinate

@@ -43,6 +43,8 @@ std::unique_ptr<Subsolver> projected_cg_subsolver(const SubsolverSetting& settin
 std::unique_ptr<Subsolver> semismooth_subsolver();
 // For a sparse Hessian and a separable h. Where the factor would be too large, it takes products.
 std::unique_ptr<Subsolver> sparse_newton_subsolver(const SubsolverSetting& setting);
+// For a separable h, in solves that keep a block of the whole Hessian.
+std::unique_ptr<Subsolver> dense_newton_subsolver(const SubsolverSetting& setting);
 
 void require_smooth(std::string_view subsolver, const Penalty& penalty);
 

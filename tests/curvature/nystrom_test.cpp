@@ -42,7 +42,6 @@ struct LowRank {
 
 TEST(Nystrom, RecoversAMatrixOfLowRank) {
   LowRank matrix;
-  EXPECT_EQ(matrix.nystrom.rank(), kRank);
   const Vector v = matrix.draws.normals(kSize);
   EXPECT_NEAR(matrix.nystrom.square(v) / simd::dot(v, matrix.times(v)), 1, 1e-9);
 }

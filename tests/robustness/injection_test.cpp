@@ -312,5 +312,50 @@ TEST(CallbackFaults, InEachCallOfACustomLossAndPenalty) {
                      saboteur);
 }
 
+// f = x . H x / 2 + q . x, with H tridiagonal. The callbacks allocate nothing themselves.
+constexpr Index kControls = 30;
+double control_hessian(Index i, Index j) { return i == j ? 2.1 : std::abs(i - j) == 1 ? -1 : 0; }
+
+std::int32_t control(void* linear, const pxc_batch* /*batch*/, const double* x, double* value,
+                     double* gradient) {
+  const Vector& q = *static_cast<const Vector*>(linear);
+  *value = 0;
+  for (Index i = 0; i < kControls; ++i) {
+    gradient[i] = q[i];
+    for (Index j = 0; j < kControls; ++j) gradient[i] += control_hessian(i, j) * x[j];
+    *value += (gradient[i] + q[i]) * x[i] / 2;
+  }
+  return PXC_CONTINUE;
+}
+
+std::int32_t control_matrix(void* /*user*/, const pxc_batch* /*batch*/, const double* /*x*/,
+                            double* out) {
+  for (Index k = 0; k < kControls * kControls; ++k)
+    out[k] = control_hessian(k / kControls, k % kControls);
+  return PXC_CONTINUE;
+}
+
+TEST(Allocations, AWarmSolveMakesNone) {
+  for (int variant = 0; variant < 6; ++variant) {
+    Vector q(kControls), x(kControls);
+    const auto f = create<Problem>(pxc_problem_create_combined, kControls, 1, control, nullptr, &q);
+    if (variant < 3) ok(pxc_problem_set_dense_hessian(f.get(), control_matrix));
+    const Penalty h = variant % 3 == 0   ? box(Vector(kControls, -1), Vector(kControls, 1))
+                      : variant % 3 == 1 ? elastic_net(0.3, 0)
+                                         : Penalty();
+    Solver solver;
+    solver.set_int("warm_start", 1);
+    for (Index step = 0; step < 40; ++step) {
+      for (Index j = 0; j < kControls; ++j)
+        q[j] = std::sin(static_cast<double>(j * j + 7 * step) / 9);
+      if (step > 0) fail_allocation(0, true);
+      const pxc_error code = pxc_solve(solver.get(), f.get(), h.get(), kControls, x.data());
+      ASSERT_FALSE(stop_failing()) << "variant " << variant << ", step " << step;
+      ASSERT_EQ(code, PXC_OK);
+      EXPECT_EQ(solver.outcome(), "converged");
+    }
+  }
+}
+
 }  // namespace
 }  // namespace support

@@ -22,22 +22,39 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
   }
   if (caller_.problem().hvp != nullptr) return;
   if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
-  // About the square root of the rounding error, relative to x or else to a Newton step.
-  step_length_ = std::max(kErrorOfDifferences * norm(point.x, metric),
-                          1e-8 * dual_norm(point.gradient, metric));
-  if (!(step_length_ > 0 && step_length_ < kInfinity)) step_length_ = 1e-8;
+  // About the square root of the noise, relative to x or else to a Newton step.
+  const double share = traits_.precision->of_differences();
+  step_length_ = share * std::max(norm(point.x, metric), dual_norm(point.gradient, metric) / 10);
+  if (!(step_length_ > 0 && step_length_ < kInfinity)) step_length_ = share / 10;
 }
 
-void CallbackHessian::multiply(Sample sample, View v, Span product) {
+// float32 has a narrow range, so there v is scaled by a power of two to a length of about one.
+void CallbackHessian::call_hvp(Sample sample, View v, Span product) {
+  const double square = simd::dot(v, v);
+  const bool scales = traits_.precision->format > 0 && std::isnormal(square);
+  const double factor = scales ? std::ldexp(1.0, std::ilogb(square) / 2) : 1;
+  if (scales) {
+    forward_.assign(v.size(), 0.0);
+    simd::add_scaled(1 / factor, v, forward_);
+  }
+  if (!caller_.hvp(sample, point_->x, scales ? forward_ : v, product) &&
+      square <= kSafeSquares.upper)
+    throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
+  for (std::size_t j = 0; j < product.size() && scales; ++j) product[j] *= factor;
+}
+
+void CallbackHessian::apply_far(View v, Span product) {
+  multiply(sample_, v,
+           norm(point_->x, metric_) + dual_norm(point_->gradient, metric_) + step_length_, product);
+}
+
+void CallbackHessian::multiply(Sample sample, View v, double step_length, Span product) {
   // The NaN tells the subsolver that its direction has overflowed.
   if (!all_finite(v)) return std::fill(product.begin(), product.end(), kNaN);
-  if (caller_.problem().hvp != nullptr) {
-    if (caller_.hvp(sample, point_->x, v, product) || simd::dot(v, v) > kSafeSquares.upper) return;
-    throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
-  }
+  if (caller_.problem().hvp != nullptr) return call_hvp(sample, v, product);
   const double length = norm(v, metric_);
   if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
-  double step = step_length_ / length;
+  double step = step_length / length;
   for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
@@ -86,13 +103,13 @@ View CallbackHessian::gradient_at_x(Sample sample) {
 bool CallbackHessian::block(Indices coordinates, bool /*precise*/, Square& out) {
   const Index order = std::ssize(coordinates);
   out.assign_zero(order);
-  Vector unit(point_->x.size());
-  product_.resize(unit.size());
+  unit_.assign(point_->x.size(), 0.0);
+  product_.resize(unit_.size());
   for (Index j = 0; j < order; ++j) {
-    interrupt_.poll();
-    unit[coordinates[j]] = 1;
-    apply(unit, product_);
-    unit[coordinates[j]] = 0;
+    traits_.pool->interrupt().poll();
+    unit_[coordinates[j]] = 1;
+    apply(unit_, product_);
+    unit_[coordinates[j]] = 0;
     // The mean of the two triangles, since differences are not quite symmetric.
     for (Index i = 0; i < order; ++i) {
       out(std::max(i, j), std::min(i, j)) += product_[coordinates[i]] / (i == j ? 1 : 2);

@@ -10,10 +10,12 @@ class CallbackHessian : public Hessian,
                         public SingleTerms,
                         public MiniBatches {
  public:
-  CallbackHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
-      : caller_(caller), penalty_(penalty), interrupt_(interrupt) {}
+  CallbackHessian(Caller& caller, const Penalty& penalty, const Oracle::Traits& traits)
+      : caller_(caller), penalty_(penalty), traits_(traits) {}
 
   virtual void draw(const Point& point, Index size, View metric, Random& random);
+  // f may have changed.
+  virtual void forget_points() {}
   virtual SparseForm* sparse_form() { return nullptr; }
   // How many calls a block of this order takes.
   virtual Index calls_for_block(Index order) const { return order; }
@@ -35,21 +37,25 @@ class CallbackHessian : public Hessian,
   View x() const { return point_->x; }
   Sample sample() const { return sample_; }
   View metric() const { return metric_; }
+  // As apply(), but a difference is as long as x. That keeps all digits if f is quadratic.
+  void apply_far(View v, Span product);
 
  private:
-  void multiply(Sample sample, View v, Span product);
+  void multiply(Sample sample, View v, Span product) { multiply(sample, v, step_length_, product); }
+  void multiply(Sample sample, View v, double step_length, Span product);
+  void call_hvp(Sample sample, View v, Span product);
   bool difference(Sample sample, View v, double step, Span product);
   View gradient_at_x(Sample sample);
 
   Caller& caller_;
   const Penalty& penalty_;
-  const Interrupt& interrupt_;
+  const Oracle::Traits& traits_;
   const Point* point_ = nullptr;
   View metric_;
   Sample sample_;
   std::vector<Index> drawn_, batch_;
   double step_length_ = 0;  // of a finite difference, in the metric
-  Vector product_, forward_, backward_, other_gradient_, sample_gradient_;
+  Vector unit_, product_, forward_, backward_, other_gradient_, sample_gradient_;
 };
 
 }  // namespace proxcubic

@@ -7,24 +7,25 @@
 namespace proxcubic {
 namespace {
 
-class CallbackOracle final : public Oracle, Diagonal, SampleStore {
+class CallbackOracle final : public Oracle, Diagonal, SampleStore, PointCache {
  public:
   CallbackOracle(const CallbackProblem& problem, const Problem::Setting& setting)
-      : penalty_(setting.penalty),
-        caller_(problem, counts_),
-        hessian_(callback_hessian(caller_, setting.penalty, setting.pool.interrupt())) {
+      : penalty_(setting.penalty), caller_(problem, counts_) {
     const auto size = static_cast<double>(problem.size);
     const bool has_matrix = problem.matrix != nullptr || problem.triplets;
     traits_ = {.dimension = problem.size,
                .samples = problem.samples,
                .has_value = problem.has_value(),
+               .varies = problem.varies,
                .differences = problem.hvp == nullptr && problem.matrix == nullptr,
                .only_products = !has_matrix && problem.preconditioner == nullptr,
                .largest_block = has_matrix ? kLargestBlock : kLargestBlock / 2,
                .sample_cost = problem.samples == 1 ? costs::callback_function(size)
                                                    : costs::callback_term(size),
                .pool = &setting.pool};
+    hessian_ = callback_hessian(caller_, setting.penalty, traits_);
     capabilities_.sample_store = this;
+    capabilities_.point_cache = this;
     if (problem.diagonal != nullptr) capabilities_.diagonal = this;
     hessian_forms_.single_terms = hessian_.get();
     hessian_forms_.mini_batches = hessian_.get();
@@ -94,6 +95,10 @@ class CallbackOracle final : public Oracle, Diagonal, SampleStore {
   void from_user(View user, Span x) const override { std::ranges::copy(user, x.begin()); }
   void to_user(View x, Span user) const override { std::ranges::copy(x, user.begin()); }
   void release_before(Index oldest) override { caller_.release_before(oldest); }
+  void forget_points() override {
+    caller_.forget_points();
+    hessian_->forget_points();
+  }
 
  private:
   const Penalty& penalty_;

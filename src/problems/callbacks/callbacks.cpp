@@ -42,6 +42,12 @@ bool LastArguments::replace(Sample sample, View point) {
   return true;
 }
 
+void Caller::forget_points() {
+  for (LastArguments* last : {&last_value_, &last_gradient_, &last_hvp_, &last_norm_,
+                              &last_diagonal_, &last_preconditioner_, &last_matrix_})
+    last->clear();
+}
+
 template <class Call>
 bool Caller::call(const char* name, LastArguments& last, Sample sample, View x, Span out,
                   const Call& invoke) {

@@ -21,6 +21,8 @@ struct Triplets {
 
   SparsePattern pattern;
   std::vector<Index> places;
+
+  bool operator==(const Triplets& other) const = default;
 };
 
 struct CallbackProblem final : Problem {
@@ -37,6 +39,7 @@ struct CallbackProblem final : Problem {
   pxc_hessian_fn matrix = nullptr;  // dense, unless there are triplets
   std::shared_ptr<const Triplets> triplets;
   void* user = nullptr;
+  bool varies = false;  // see Oracle::Traits
 
   bool has_value() const { return value != nullptr || value_gradient != nullptr; }
   Index matrix_entries() const { return triplets ? std::ssize(triplets->places) : size * size; }
@@ -60,6 +63,7 @@ class LastArguments {
  public:
   // Stores the arguments. False if they equal the stored ones.
   bool replace(Sample sample, View point);
+  void clear() { x_.clear(); }
 
  private:
   Vector x_;
@@ -73,6 +77,8 @@ class Caller {
   Caller(const CallbackProblem& problem, Counts& counts) : problem_(problem), counts_(counts) {}
 
   const CallbackProblem& problem() const { return problem_; }
+  // The next call of each callback is at a new point.
+  void forget_points();
   void release_before(Index oldest) { oldest_ = oldest; }
 
   // These return false if the output is not finite.

@@ -20,6 +20,7 @@ class MatrixHessian : public CallbackHessian {
     ready_ = false;
   }
   Index calls_for_block(Index /*order*/) const override { return 1; }
+  void forget_points() override { cached_ = ready_ = false; }
 
  protected:
   void make_ready() {
@@ -90,10 +91,10 @@ class DenseHessian final : public MatrixHessian {
   Vector roots_;
 };
 
-class SparseHessian : public MatrixHessian, private SparseForm {
+class SparseHessian : public MatrixHessian, protected SparseForm {
  public:
-  SparseHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
-      : MatrixHessian(caller, penalty, interrupt), matrix_(caller.problem().triplets->pattern) {}
+  SparseHessian(Caller& caller, const Penalty& penalty, const Oracle::Traits& traits)
+      : MatrixHessian(caller, penalty, traits), matrix_(caller.problem().triplets->pattern) {}
 
   SparseForm* sparse_form() final { return this; }
   Index calls_for_sparse() const final { return calls_for_block(matrix_.order()); }
@@ -141,14 +142,17 @@ class GivenSparseHessian final : public SparseHessian {
 
 class RecoveredHessian final : public SparseHessian {
  public:
-  RecoveredHessian(Caller& caller, const Penalty& penalty, const Interrupt& interrupt)
-      : SparseHessian(caller, penalty, interrupt),
-        recovery_(matrix(), penalty, !exact(), [this, &interrupt](View v, Span product) {
-          interrupt.poll();
-          CallbackHessian::apply(v, product);  // NOLINT(bugprone-parent-virtual-call)
-        }) {}
+  RecoveredHessian(Caller& caller, const Penalty& penalty, const Oracle::Traits& traits)
+      : SparseHessian(caller, penalty, traits),
+        recovery_(matrix(), penalty, *traits.precision, !exact(),
+                  [this, &traits](View v, bool far, Span product) {
+                    traits.pool->interrupt().poll();
+                    if (far) return apply_far(v, product);
+                    CallbackHessian::apply(v, product);  // NOLINT(bugprone-parent-virtual-call)
+                  }) {}
 
   Index calls_for_block(Index /*order*/) const override { return recovery_.products(); }
+  double error_of_entries() const override { return recovery_.error(); }
 
   // The diagonal of the last matrix, or zero, since not every step needs a new one. For a small
   // matrix of finite differences the metric measures its own scales, until they stop changing.
@@ -173,14 +177,14 @@ class RecoveredHessian final : public SparseHessian {
 }  // namespace
 
 std::unique_ptr<CallbackHessian> callback_hessian(Caller& caller, const Penalty& penalty,
-                                                  const Interrupt& interrupt) {
+                                                  const Oracle::Traits& traits) {
   const bool given = caller.problem().matrix != nullptr;
   if (caller.problem().triplets) {
-    if (given) return std::make_unique<GivenSparseHessian>(caller, penalty, interrupt);
-    return std::make_unique<RecoveredHessian>(caller, penalty, interrupt);
+    if (given) return std::make_unique<GivenSparseHessian>(caller, penalty, traits);
+    return std::make_unique<RecoveredHessian>(caller, penalty, traits);
   }
-  if (given) return std::make_unique<DenseHessian>(caller, penalty, interrupt);
-  return std::make_unique<CallbackHessian>(caller, penalty, interrupt);
+  if (given) return std::make_unique<DenseHessian>(caller, penalty, traits);
+  return std::make_unique<CallbackHessian>(caller, penalty, traits);
 }
 
 }  // namespace proxcubic

@@ -7,6 +7,6 @@ namespace proxcubic {
 
 // The Hessian in the fullest form that the caller's problem offers.
 std::unique_ptr<CallbackHessian> callback_hessian(Caller& caller, const Penalty& penalty,
-                                                  const Interrupt& interrupt);
+                                                  const Oracle::Traits& traits);
 
 }  // namespace proxcubic

@@ -2,16 +2,12 @@
 
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "problems/callbacks/callbacks.hpp"
 
 namespace proxcubic {
 namespace {
-
-// Thresholds on mismatch(), for exact products and for finite differences. Below the lower one the
-// Hessian has not changed, and above the upper one an entry may be missing.
-constexpr Interval kMismatchIfExact{1e-14, 1e-6};
-constexpr Interval kMismatchOfDifferences{1e-6, 1e-3};
 
 // A missing entry causes a mismatch in its own two rows, and in at most two more.
 constexpr Index kSuspectRows = 4;
@@ -29,11 +25,12 @@ std::vector<Index> movable_coordinates(const Penalty& penalty, Index dimension) 
 
 }  // namespace
 
-Recovery::Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differences,
-                   Multiply multiply)
+Recovery::Recovery(SparseSymmetric& matrix, const Penalty& penalty, const Precision& precision,
+                   bool differences, Multiply multiply)
     : matrix_(matrix),
       movable_(movable_coordinates(penalty, matrix.order())),
       colouring_(colour_symmetric(matrix.pattern(), movable_)),
+      precision_(precision),
       differences_(differences),
       multiply_(std::move(multiply)),
       probe_(matrix.order()),
@@ -41,29 +38,44 @@ Recovery::Recovery(SparseSymmetric& matrix, const Penalty& penalty, bool differe
       seed_(matrix.order()),
       product_(matrix.order()) {}
 
+// On mismatch(), from a product's relative error. Below the lower one the Hessian has not changed,
+// and above the upper one an entry may be missing.
+Interval Recovery::thresholds() const {
+  const double error =
+      differences_ ? precision_.of_differences() : std::max(kFewRoundings, precision_.of_outputs());
+  return {10 * error, 10 * std::sqrt(error)};
+}
+
 // One random product shows whether the Hessian has changed, and then whether the pattern is
 // complete. While the Hessian keeps changing, this test runs only at updates 1, 2, 4, 8 and so on.
 void Recovery::update(View metric) {
   if (!std::has_single_bit(++changes_)) return recover(metric);
   probe(metric);
-  const double unchanged = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).lower;
-  if (recovered_ &&
-      std::ranges::all_of(movable_, [&](Index i) { return mismatch(i) <= unchanged; })) {
-    changes_ = 0;
-    return;
+  if (!recovered_ || !fits_probe()) {
+    recover(metric);
+    return check_pattern();
   }
-  recover(metric);
-  check_pattern();
+  changes_ = 0;
+  // f seems to be quadratic, and then long differences give twice as many digits as short ones.
+  if (!differences_ || std::exchange(tried_far_, true)) return;
+  recover(metric, true);
+  if (!fits_probe()) recover(metric);
 }
 
-void Recovery::recover(View metric) {
+bool Recovery::fits_probe() const {
+  const double unchanged = thresholds().lower;
+  return std::ranges::all_of(movable_, [&](Index i) { return mismatch(i) <= unchanged; });
+}
+
+void Recovery::recover(View metric, bool far) {
   const SparsePattern& pattern = matrix_.pattern();
   recovered_ = false;
+  is_far_ = far;
   for (const std::vector<Index>& group : colouring_.groups) {
     std::ranges::fill(seed_, 0.0);
     // Powers of two, so that the entries do not depend on the metric's last digits.
     for (const Index j : group) seed_[j] = std::ldexp(1.0, -std::ilogb(metric[j]) / 2);
-    multiply_(seed_, product_);
+    multiply_(seed_, far, product_);
     for (const Index j : group) {
       for (const Index i : pattern.row(j)) {
         if (colouring_.colours[i] < colouring_.colours[j]) continue;
@@ -79,7 +91,7 @@ void Recovery::probe(View metric) {
   for (const Index j : movable_) {
     probe_[j] = random_.sign() * (1 + random_.uniform()) / std::sqrt(metric[j]);
   }
-  multiply_(probe_, probe_product_);
+  multiply_(probe_, false, probe_product_);
 }
 
 // The error of the matrix's product with the probe in one row, relative to the size of its terms.
@@ -94,7 +106,7 @@ double Recovery::mismatch(Index row) const {
 }
 
 void Recovery::check_pattern() {
-  const double tolerance = (differences_ ? kMismatchOfDifferences : kMismatchIfExact).upper;
+  const double tolerance = thresholds().upper;
   std::vector<std::pair<double, Index>> suspects;
   for (const Index i : movable_) {
     if (const double error = mismatch(i); error > tolerance) suspects.emplace_back(error, i);
@@ -131,7 +143,7 @@ void Recovery::check_row(Index row) {
 double Recovery::partial_product(Index row, Indices columns) {
   std::ranges::fill(seed_, 0.0);
   for (const Index j : columns) seed_[j] = probe_[j];
-  multiply_(seed_, product_);
+  multiply_(seed_, false, product_);
   return product_[row];
 }
 

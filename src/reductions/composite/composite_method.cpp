@@ -51,6 +51,8 @@ CompositeMethod::CompositeMethod(Oracle& f, const Settings& settings, MappedTerm
   require(f.traits().samples != kOnline, "an online problem cannot have", kTerms);
   require(!settings.theory(), "the schedule \"theory\" cannot be used with", kTerms);
   require(settings.subsolver != "svrg", "the subsolver \"svrg\" cannot be used with", kTerms);
+  require(settings.gradient_tolerance == 0, "the option \"gradient_tolerance\" cannot be used with",
+          kTerms);
   require(settings.gap_tolerance == 0 || f.dual() != nullptr,
           "the option \"gap_tolerance\" needs a built-in loss when there are", kTerms);
 }
@@ -121,7 +123,9 @@ Outcome CompositeMethod::minimise(View start, const Penalty& penalty, Monitor& m
 
 void CompositeMethod::describe(Results& results) {
   results.multipliers = problem_.terms().user_multipliers(problem_.y);
+  if (feasibility_.message() == nullptr) return;
   results.own_message = feasibility_.message();
+  results.explained = Outcome::kInfeasible;
 }
 
 }  // namespace proxcubic

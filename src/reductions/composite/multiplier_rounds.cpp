@@ -52,6 +52,7 @@ MultiplierRounds::MultiplierRounds(Composite& problem, Feasibility& feasibility)
       settings_(problem.settings()),
       oracle_(problem.f(), problem.terms(), parameters_) {
   settings_.gap_tolerance = 0;
+  settings_.warm_start = 0;
   auto schedule = adaptive_schedule(settings_, oracle_);
   method_ = settings_.method == "aipcnm" ? aipcnm(std::move(schedule), adaptive_momentum(oracle_))
                                          : ipcnm(std::move(schedule));

@@ -1,5 +1,6 @@
 #include "schedules/adaptive/adaptive_schedule.hpp"
 
+#include <bit>
 #include <cmath>
 
 #include "linalg/vectors.hpp"
@@ -10,6 +11,8 @@
 namespace proxcubic {
 namespace {
 
+constexpr double kShareOfLastSteps = 1e-3;  // of the error allowed
+
 class AdaptiveSchedule final : public Schedule {
  public:
   AdaptiveSchedule(const Settings& settings, Oracle& oracle)
@@ -17,7 +20,7 @@ class AdaptiveSchedule final : public Schedule {
         oracle_(oracle),
         random_(settings.seed),
         sample_(oracle, random_),
-        stopping_(oracle, settings.tolerance, settings.gap_tolerance),
+        stopping_(oracle, settings.tolerances()),
         model_(settings, oracle, random_, stopping_),
         line_(oracle) {}
 
@@ -26,10 +29,14 @@ class AdaptiveSchedule final : public Schedule {
     monitor_ = &monitor;
     x_0_.assign(x_0.begin(), x_0.end());
     grow_ = false;
+    iterations_ = 0;
     report_ = {};
     gap_ = kInfinity;
     stopping_.start(penalty, x_0);
-    if (oracle_.traits().varies) stopping_.tolerance().set(settings_.tolerance);
+    if (oracle_.traits().varies) {
+      stopping_.set_tolerances(settings_.tolerances());
+      if (PointCache* cache = oracle_.point_cache()) cache->forget_points();
+    }
     model_.start(penalty);
     guess_ = forecast(point);
     if (guess_ != nullptr) return monitor.keep(point);
@@ -45,7 +52,9 @@ class AdaptiveSchedule final : public Schedule {
       return limit;
     }
     if (grow_) evaluate_on(sample, point);  // g_t
-    model_.move_to(point);                  // H_t
+    stopping_.noise().observe(point);
+    model_.move_to(point);  // H_t
+    if (std::has_single_bit(++iterations_)) stopping_.noise().measure_prox(point, model_.at(point));
     iteration_ = {};
     return {};
   }
@@ -63,12 +72,17 @@ class AdaptiveSchedule final : public Schedule {
     if (whole(point) && model_.remove_damping(point)) return false;
     const Step& step = model_.parts().step;
     const LineSearch::Result found = search_line(point);
-    if (found.gain == 0 && advice_ == Curvature::Advice::kSearch && model_.retreat(point))
+    if (looks_into_noise(point, found)) return false;
+    if (found.gain == 0 && advice_ == Curvature::Advice::kSearch &&
+        !stopping_.noise().hides(point, model_.at(point), step.decrease) && model_.retreat(point))
       return false;
     report_ = model_.report(found);
     iteration_.counts = settings_.limits_iterations || !report_.uses_lbfgs || found.gain == 0;
     if (found.gain == 0) return true;
-    if (Margins* margins = oracle_.margins()) margins->anticipate_kinks(point, next_);
+    // The last steps do without, since such curvature would hide a part of the Newton decrement.
+    if (Margins* margins = oracle_.margins();
+        margins && step.decrease > kShareOfLastSteps * stopping_.state().allowed())
+      margins->anticipate_kinks(point, next_);
     model_.learn(point, next_, found);
     iteration_.step_length = found.multiple * step.length;
     std::swap(point, next_);
@@ -148,11 +162,29 @@ class AdaptiveSchedule final : public Schedule {
 
   LineSearch::Result search_line(const Point& point) {
     const Step& step = model_.parts().step;
-    if (advice_ == Curvature::Advice::kStop ||
-        stopping_.tolerance().imperceptible(step.decrease, step.length))
-      return {};
+    const bool imperceptible = stopping_.state().for_gradient == kInfinity &&
+                               stopping_.tolerance().imperceptible(step.decrease, step.length);
+    if (advice_ == Curvature::Advice::kStop || imperceptible) return {};
     return line_.search(point, model_.at(point), step, model_.search_request(point, report_.gained),
                         next_);
+  }
+
+  // Measures the noise if the search gave cause. True if the step is to be tried again.
+  bool looks_into_noise(const Point& point, const LineSearch::Result& found) {
+    Noise& noise = stopping_.noise();
+    const bool failed = found.gain == 0, contradicts = found.contradiction > 0;
+    if (!contradicts && !(failed && advice_ == Curvature::Advice::kSearch) &&
+        !model_.doubts_differences(found))
+      return false;
+    const bool was_cut_short = contradicts && noise.is_due();
+    const CubicModel model = model_.at(point);
+    const bool raised = contradicts
+                            ? noise.explains_contradiction(point, model, found.contradiction,
+                                                           model_.parts().step.decrease)
+                            : noise.explains_failure(point, model);
+    if (raised) model_.expire();
+    if (raised && failed) model_.move_to(point);
+    return failed && (raised || was_cut_short);
   }
 
   Verdict judge(Point& point) {
@@ -160,6 +192,8 @@ class AdaptiveSchedule final : public Schedule {
     const Verdict verdict =
         stopping_.judge(point, report_, model_.undamped_at(point), model_.subsolver());
     model_.respond_to(verdict);
+    if (verdict.outcome && !verdict.message.empty())
+      monitor_->explain(*verdict.outcome, verdict.message);
     if (verdict.lower != nullptr) monitor_->keep(point = *verdict.lower);
     // An earlier gap still holds if values show that F has risen by no more than its noise.
     const double rise = oracle_.traits().has_value ? stopping_.tolerance().noise() : kInfinity;
@@ -189,8 +223,11 @@ class AdaptiveSchedule final : public Schedule {
 
   // A warm start reads all terms at once, since a sample would lead it away from the optimum.
   void begin(View start, Point& point) {
-    Vector origin(start.size());
-    penalty_->project(origin);
+    Vector& origin = origin_;
+    if (start.data() != origin.data()) {
+      origin.assign(start.size(), 0.0);
+      penalty_->project(origin);
+    }
     const bool cold = std::ranges::equal(start, origin);
     point.x.assign(start.begin(), start.end());
     if (!cold && settings_.max_iterations > 0) remove_null_space_component(point.x);
@@ -240,13 +277,14 @@ class AdaptiveSchedule final : public Schedule {
   LineSearch line_;
   Forecast forecast_;
   const Point* guess_ = nullptr;  // the centre of the first model, if that is not the point
-  Vector x_0_;
+  Vector x_0_, origin_;
   Point next_;
   StepReport report_;
   Curvature::Advice advice_ = {};
   Iteration iteration_;
   double gap_ = kInfinity;
   bool grow_ = false;
+  std::size_t iterations_ = 0;
 };
 
 }  // namespace
@@ -258,7 +296,7 @@ std::unique_ptr<Schedule> adaptive_schedule(const Settings& settings, Oracle& or
 double duality_gap_at(const Point& point, const Penalty& penalty, const Settings& settings,
                       Oracle& oracle) {
   Random random(settings.seed);
-  Stopping stopping(oracle, settings.tolerance, settings.gap_tolerance);
+  Stopping stopping(oracle, settings.tolerances());
   stopping.start(penalty, point.x);
   const double of_tangent = stopping.tangent_gap(point);
   if (!stopping.state().gaps.available) return of_tangent;

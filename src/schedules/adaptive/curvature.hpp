@@ -48,6 +48,8 @@ class Curvature {
   // After a search that went from one point to the other.
   virtual void learn(const Point& from, const Point& to, const LineSearch::Result& found) = 0;
 
+  // False if a search must not go beyond the step.
+  virtual bool may_extend() const { return true; }
   // Fills in the decrement, and how H_t was obtained.
   virtual void estimate_error(StepReport& report) const = 0;
   virtual std::string_view subsolver_name() const = 0;

@@ -26,6 +26,7 @@ constexpr double kAlmostLinear = 2 * kSlopeShare;
 
 constexpr double kNoiseMargin = 10;    // a change this many times the noise shows in the values
 constexpr double kEndOfBracket = 0.1;  // no trial goes nearer to an end than this share
+constexpr double kShareOfChord = 0.1;  // that a trial's projection may add
 constexpr int kMostTrials = 80;
 
 }  // namespace
@@ -60,6 +61,24 @@ LineSearch::Trial LineSearch::trial_from(double t, OnLine f) const {
   return trial;
 }
 
+// A convex f lies below its chord to a longer trial. It changes by no less than its first slope
+// predicts, and by no more than its last.
+void LineSearch::check_convexity(bool has_gradient) {
+  const double change = to_->value - from_->value, t = evaluated_at_;
+  const double above_chord = change - t / longer_.t * longer_.change;
+  if (t < longer_.t && above_chord > request_.noise + kShareOfChord * std::abs(change) &&
+      std::isfinite(above_chord))
+    contradiction_ = std::max(contradiction_, above_chord);
+  longer_ = {t, change};
+  if (!has_gradient) return;
+  const double least = dot_difference(from_->gradient, from_->x, to_->x);
+  const double most = dot_difference(to_->gradient, from_->x, to_->x);
+  const double noise = request_.noise_of_slopes * t * step_->length;
+  if (least - most > noise) contradiction_ = std::max(contradiction_, least - most);
+  const double outside = std::max(least - change, change - most);
+  if (outside > noise + request_.noise) contradiction_ = std::max(contradiction_, outside);
+}
+
 // Callbacks are not asked for the gradient where the value has risen.
 LineSearch::Trial LineSearch::evaluated_trial(double t) {
   const bool spare_gradient = oracle_.traits().has_value && !by_margins_;
@@ -67,6 +86,7 @@ LineSearch::Trial LineSearch::evaluated_trial(double t) {
       from_->value - t * (rise_of_h_ + (t - 1) * ridge_ / 2) + kNoiseMargin * request_.noise;
   const bool finite = evaluate(t, spare_gradient ? ceiling : kInfinity, *to_);
   if (to_->x == from_->x) return {t, 0, first_slope_, true};
+  if (!by_margins_) check_convexity(finite);
   const Trial trial = trial_from(t, {to_->value, finite ? simd::dot(to_->gradient, move_) : kNaN});
   const bool long_step =
       kSufficientShare * predicted(t) > request_.last_gain || t * trial.slope > request_.last_gain;
@@ -104,8 +124,11 @@ bool LineSearch::satisfies(const Trial& trial) const {
 // long by many orders of magnitude, so while the low end is zero each cut is deeper than the last.
 LineSearch::Trial LineSearch::zoom(Trial low, Trial high) {
   double deepest_cut = kEndOfBracket;
-  for (int trials = 0; trials < kMostTrials && high.t - low.t > kFewRoundings * high.t; ++trials) {
+  const double unresolved = oracle_.precision().gradients * request_.size / step_->length;
+  for (int trials = 0; trials < kMostTrials; ++trials) {
+    if (contradiction_ > 0 && request_.ends_at_contradiction) return low;
     const double width = high.t - low.t;
+    if (!(width > std::fmax(kFewRoundings * high.t, unresolved))) break;
     const double rise = std::isfinite(high.slope)
                             ? high.slope - low.slope
                             : 2 * ((high.change - low.change) / width - low.slope);
@@ -160,7 +183,11 @@ void LineSearch::extrapolate(Result& result) {
     const double share = request_.only_if_linear ? kAlmostLinear * result.multiple
                          : trials < 2            ? kWorthAnotherGradient / (1 + trials)
                                                  : kEpsilon;
-    if (!(possible_gain > share * step_->decrease) || !all_finite(spare_.x)) return;
+    // Along a null direction the slope is mere rounding.
+    const double rounding =
+        by_margins_ ? 0 : kEpsilon * request_.size * result.multiple * step_->length;
+    if (!(possible_gain > std::max(share * step_->decrease, rounding)) || !all_finite(spare_.x))
+      return;
     oracle_.traits().pool->interrupt().poll();
     const double ceiling = to_->value - rise_of_h + request_.noise;
     if (!oracle_.evaluate(spare_, oracle_.traits().has_value ? ceiling : kInfinity)) return;
@@ -177,6 +204,8 @@ void LineSearch::extrapolate(Result& result) {
 
 LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model, const Step& step,
                                       const Request& request, Point& to) {
+  contradiction_ = 0;
+  longer_ = {};
   if (!(step.decrease > 0 && step.decrease < kInfinity)) return {};
   from_ = &from;
   to_ = &to;
@@ -189,7 +218,14 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
   ridge_ = simd::weighted_square(move_, model.ridge);
   first_slope_ = simd::dot(from.gradient, move_) + rise_of_h_ - ridge_ / 2;
   if (!(first_slope_ < 0)) return {};
+  Result result = search_along_step();
+  result.contradiction = contradiction_;
+  return result;
+}
 
+LineSearch::Result LineSearch::search_along_step() {
+  const Step& step = *step_;
+  Point& to = *to_;
   const Trial start{0, 0, first_slope_, true};
   const Trial full = evaluated_trial(1);
   const bool poor =
@@ -198,12 +234,12 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
   Trial found = full;
   if (!full.sufficient || poor) {
     found = zoom(start, full);
-  } else if (request.may_extend && straight &&
+  } else if (request_.may_extend && straight &&
              -full.slope > kWorthAnotherGradient * step.decrease) {
     found = expand(full);
   }
   if (found.t == 0 || (found.t != evaluated_at_ && !evaluate(found.t, kInfinity, to)) ||
-      to.x == from.x)
+      to.x == from_->x)
     return {};
   // Far beyond the step, the cached margins have too few digits, so the evaluated point is checked.
   if (found.t > 1 && !trial_from(found.t, {to.value, simd::dot(to.gradient, move_)}).sufficient)
@@ -217,8 +253,8 @@ LineSearch::Result LineSearch::search(const Point& from, const CubicModel& model
                 .ratio = -within.change / predicted(within.t)};
   if (step.curvature > 0)
     result.agreement = ((within.slope - first_slope_) / within.t - ridge_) / step.curvature;
-  const bool falls_on = !request.only_if_linear || full.slope < kSlopeShare * first_slope_;
-  if (request.may_extend && !straight && found.t == 1 && falls_on) extrapolate(result);
+  const bool falls_on = !request_.only_if_linear || full.slope < kSlopeShare * first_slope_;
+  if (request_.may_extend && !straight && found.t == 1 && falls_on) extrapolate(result);
   return result;
 }
 

@@ -12,6 +12,9 @@ constexpr Index kMostFreeSteps = 1'000'000;
 
 constexpr int kMostRetreats = 4;
 
+constexpr double kWrongCurvature = 0.3;  // as a relative error
+constexpr double kShortStep = 1e-2;      // of x
+
 constexpr double kSettledPieces = 1e-3;  // a step that predicts less than this share of the last
 
 }  // namespace
@@ -34,7 +37,7 @@ void LocalModel::start(const Penalty& penalty) {
   const Index most_steps =
       settings_.limits_iterations ? settings_.max_iterations / kShareOfLimit : kMostFreeSteps;
   if (variance_reduced_) variance_reduced_->start(most_steps);
-  if (quasi_newton_) quasi_newton_->start(most_steps);
+  if (quasi_newton_) quasi_newton_->start(most_steps, newton_.keeps_block());
 }
 
 // Neither of the other curvatures is as good as a block that has already been built. L-BFGS needs
@@ -83,6 +86,11 @@ void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Res
     quasi_newton_->record(found.gain);
   newton_.track_error(found);
   curvature_->learn(from, to, found);
+  if (found.gain <= parts_.stopping.state().allowed()) return;
+  // The first far overshoot changes the metric by so much that eta starts over.
+  const bool had_overshot = parts_.metric.has_overshot();
+  parts_.metric.note_step(from.x, to.x, found.multiple);
+  if (parts_.metric.has_overshot() != had_overshot) parts_.eta = {};
 }
 
 // Once the pieces of a loss have almost settled, a longer step would move every row off its kink,
@@ -91,10 +99,14 @@ LineSearch::Request LocalModel::search_request(const Point& point, double last_g
   const Tolerance& tolerance = parts_.stopping.tolerance();
   const bool settled = parts_.oracle.traits().piecewise &&
                        tolerance.relative(parts_.step.decrease) < kSettledPieces * newton_.error();
-  return {.noise = tolerance.noise(),
-          .last_gain = last_gain,
-          .may_extend = parts_.oracle.is_whole(point.sample) && !settled,
-          .only_if_linear = curvature_ != &newton_};
+  return {
+      .noise = tolerance.noise(),
+      .noise_of_slopes = tolerance.noise_of_slopes(),
+      .size = std::sqrt(tolerance.size()),
+      .last_gain = last_gain,
+      .ends_at_contradiction = parts_.stopping.noise().is_due(),
+      .may_extend = parts_.oracle.is_whole(point.sample) && !settled && curvature_->may_extend(),
+      .only_if_linear = curvature_ != &newton_};
 }
 
 StepReport LocalModel::report(const LineSearch::Result& found) const {
@@ -115,6 +127,12 @@ StepReport LocalModel::report(const LineSearch::Result& found) const {
   return report;
 }
 
+bool LocalModel::doubts_differences(const LineSearch::Result& found) const {
+  return parts_.oracle.traits().differences && curvature_ == &newton_ &&
+         !parts_.stopping.noise().is_known() && std::abs(found.agreement - 1) > kWrongCurvature &&
+         parts_.step.length < kShortStep * std::sqrt(parts_.stopping.tolerance().size());
+}
+
 void LocalModel::respond_to(const Verdict& verdict) {
   if (verdict.needs_better_hessian) newton_.refine();
   const bool overruled =
@@ -123,7 +141,7 @@ void LocalModel::respond_to(const Verdict& verdict) {
     if (variance_reduced_) variance_reduced_->give_up();
     if (quasi_newton_) quasi_newton_->distrust_estimate();
   }
-  if (verdict.lower != nullptr) expire();
+  if (verdict.lower != nullptr || verdict.found_noise) expire();
 }
 
 }  // namespace proxcubic

@@ -26,6 +26,8 @@ class LocalModel {
   // How to search along the step, after one that gained `last_gain`; and what that search showed.
   LineSearch::Request search_request(const Point& point, double last_gain) const;
   StepReport report(const LineSearch::Result& found) const;
+  // True if differences of gradients were wrong about the curvature along a short step.
+  bool doubts_differences(const LineSearch::Result& found) const;
   // After the stopping tests have judged the new point.
   void respond_to(const Verdict& verdict);
   // The point has moved other than by a step, so the next Hessian and metric are new.

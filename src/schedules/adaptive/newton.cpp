@@ -22,12 +22,32 @@ constexpr double kTrustedCurvature = 1e-9;
 constexpr double kLeastTrustedCurvature = 1e-13;
 constexpr double kShareOfFlattest = 1e-3;
 
+// Under warm_start, even a first solve builds a block that costs no more than this.
+constexpr double kPassesOfKeptBlock = 64;
+constexpr double kExactAgreement = 1e-6;  // of the curvature along a step with the model's
+
 }  // namespace
+
+bool Newton::keeps_block() const {
+  const Oracle& oracle = parts_.oracle;
+  return settings_.warm_start != 0 && oracle.traits().varies && settings_.chooses_subsolver() &&
+         oracle.dimension() <= oracle.traits().largest_block &&
+         oracle.hessian_forms().sparse == nullptr &&
+         oracle.hessian_forms().preconditioner == nullptr;
+}
 
 void Newton::start() {
   const Penalty& penalty = *parts_.penalty;
-  if (!subsolver_ || penalty.smooth() != smooth_)
-    subsolver_ = make_subsolver(settings_.subsolver, {penalty, parts_.oracle, random_});
+  const SubsolverSetting setting{penalty, parts_.oracle, random_};
+  if (!subsolver_ || penalty.smooth() != smooth_) {
+    subsolver_ = keeps_block() && penalty.separable() != nullptr
+                     ? dense_newton_subsolver(setting)
+                     : make_subsolver(settings_.subsolver, setting);
+  }
+  if (keeps_block()) {
+    if (all_.empty()) all_ = all_indices(parts_.oracle.dimension());
+    schedule_.restart_warm();
+  }
   smooth_ = penalty.smooth();
   schedule_.restart();
   error_ = 1;
@@ -40,6 +60,10 @@ void Newton::advance(const Point& point) {
 void Newton::move_to(const Point& point) {
   Metric& metric = parts_.metric;
   while (metric.update(point, parts_.hessian)) schedule_.renew(point, metric.weights());
+  InexactHessian& hessian = parts_.hessian;
+  if (keeps_block() && (hessian.prefers_blocks() ||
+                        hessian.block_cost(all_) <= kPassesOfKeptBlock * hessian.pass_cost()))
+    hessian.lower_block(all_);
   same_hessian_ = false;
   parts_.stopping.measure(point, metric.weights(), &parts_.hessian, schedule_.current());
   parts_.step.length = residual_ = metric.residual(point);
@@ -77,6 +101,7 @@ Curvature::Advice Newton::minimise(const Point& point) {
     subsolver_->minimise(model, accuracy, step);
     step.iterations += first_iterations;
   }
+  schedule_.note_prediction(stopping.tolerance.relative(step.decrease));
   ill_conditioned_ |= step.iterations >= (tiny ? 10 : 1) * kManyIterations;
   return step.accurate && step.decrease <= stopping.allowed() ? Advice::kLastStep : Advice::kSearch;
 }
@@ -118,17 +143,18 @@ void Newton::estimate_error(StepReport& report) const {
   report.exact_hessian = schedule_.exact();
   const Step& step = parts_.step;
   const double trust = schedule_.trust(step.weakest_pivot);
+  const Tolerance& tolerance = parts_.stopping.tolerance();
+  const double hidden = parts_.metric.hidden_decrease(step.length, tolerance.size(), flattest_);
+  report.rough_error = report.predicted + hidden;
   if (!step.accurate || damped() || trust == 0) return;
   // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
-  const Tolerance& tolerance = parts_.stopping.tolerance();
   const double found =
       report.predicted + kEpsilon * kEpsilon * (tolerance.size() + tolerance.scale());
   const auto dimension = static_cast<double>(parts_.oracle.dimension());
   if (parts_.penalty->blocks() != nullptr &&
       residual_ * residual_ > kErrorOfMetric * dimension * found)
     return;
-  report.decrement = report.predicted / trust +
-                     parts_.metric.hidden_decrease(step.length, tolerance.size(), flattest_);
+  report.decrement = report.predicted / trust + hidden;
 }
 
 void Newton::track_error(const LineSearch::Result& found) {
@@ -153,7 +179,9 @@ void Newton::learn(const Point& from, const Point& to, const LineSearch::Result&
   if (step.iterations >= kManyIterations) parts_.metric.expire();
   if (ill_conditioned_ && hessian.at_hand().empty()) parts_.metric.sharpen();
   const bool improvable = !traits.quadratic || hessian.sampled();
-  if (hessian.at_hand().empty() || !improvable ||
+  // A step that was predicted exactly has nothing to add, and would only cost a kept factor.
+  const bool predicted = keeps_block() && std::abs(found.agreement - 1) < kExactAgreement;
+  if (hessian.at_hand().empty() || !improvable || predicted ||
       step.decrease < kEpsilon * parts_.stopping.tolerance().noise())
     return;
   subtract(to.x, from.x, move_);

@@ -20,6 +20,8 @@ class Newton final : public Curvature {
 
   // For a new minimisation. The Hessian carries over.
   void start();
+  // True under the option warm_start, if the whole Hessian fits in a dense block.
+  bool keeps_block() const;
   // At every new iterate, whichever curvature will serve there: keeps or drops the Hessian's block.
   void advance(const Point& point);
   // Likewise after every step: follows the error, from which the accuracies are set.
@@ -55,6 +57,7 @@ class Newton final : public Curvature {
   bool smooth_ = false;        // the penalty that the subsolver was made for
   bool same_hessian_ = false;  // as in the subsolver's last call
   bool ill_conditioned_ = false;
+  std::vector<Index> all_;
   Vector move_, gradient_change_;
 };
 

@@ -39,6 +39,15 @@ constexpr Index kGrowthBetweenDiagonals = 3;  // the steps so far grow by a thir
 
 constexpr double kMostFallOfRidge = 2;  // pairs overstate the curvature by as much
 
+// Unless h is separable, a step with the matrix takes dozens of proxes and of products with the
+// pairs. Above this dimension that is too slow, even with a cheap prox. But every kLongSolve steps,
+// momentum gives way to the matrix if it would still take more steps than the second number.
+constexpr Index kLargestWithManyProxes = 1000;
+constexpr double kMostMomentumSteps = 3000;
+
+constexpr double kInwards = 0.5;            // of x
+constexpr double kFarthestMinimiser = 1e4;  // likewise
+
 constexpr double kForcing = 0.1;  // see Accuracy::relative
 
 }  // namespace
@@ -55,30 +64,50 @@ QuasiNewton::QuasiNewton(ModelParts& parts, Random& random)
           oracle_, [this](View v, Span product) { lbfgs_->matrix().apply(v, product); })),
       products_(*with_matrix_, random) {}
 
-void QuasiNewton::start(Index most_steps) {
+void QuasiNewton::start(Index most_steps, bool keeps_block) {
   const Penalty& penalty = *parts_.penalty;
   const double old_ridge = simd::sum(ridge_);
-  ridge_ = penalty.separable() != nullptr ? ridge_of(penalty, oracle_.dimension())
-                                          : Vector(oracle_.dimension());
+  ridge_.assign(oracle_.dimension(), 0.0);
+  if (penalty.separable() != nullptr) std::ranges::copy(parts_.metric.ridge(), ridge_.begin());
   if (old_ridge > kMostFallOfRidge * simd::sum(ridge_)) lbfgs_.reset();
+  if (oracle_.traits().varies) centre_.clear();  // a pair needs the same f at both ends
+  if (momentum_) momentum_->restart();
+  if (keeps_block && steps_of_cold_solve_ == 0) steps_of_cold_solve_ = gains_.steps();
+  if (!parts_.hessian.at_hand().empty()) ++solves_with_block_;
   most_steps_ = most_steps;
   gains_.clear();
   next_review_ = next_diagonal_ = 0;
   error_from_gains_ = kInfinity;
+  rise_inwards_.reset();
   given_up_ = false;
 }
 
 // A multiple of the identity: the metric's largest weight, since underestimated curvature makes the
 // step overshoot; or else one that makes the step as long as x.
-void QuasiNewton::make_first_matrix(const Point& point) {
+double QuasiNewton::first_curvature(const Point& point) const {
+  if (momentum_) return momentum_->curvature();
   double curvature = parts_.metric.estimated() ? std::ranges::max(parts_.metric.weights()) : 0;
   const double slope = std::sqrt(simd::dot(point.gradient, point.gradient));
   for (const double length :
        {std::sqrt(simd::dot(point.x, point.x)), 2 * std::abs(point.value) / slope, 1.0}) {
     if (!std::isnormal(curvature)) curvature = slope / length;
   }
-  lbfgs_.emplace(oracle_.dimension(), std::isnormal(curvature) ? curvature : 1);
-  for (Vector* vector : {&step_, &change_, &diagonal_}) vector->resize(point.x.size());
+  return std::isnormal(curvature) ? curvature : 1;
+}
+
+// Where the matrix is affordable, momentum only finds its first scale, which pairs would take from
+// directions that h forbids.
+bool QuasiNewton::prefers_momentum() const {
+  const Penalty& penalty = *parts_.penalty;
+  if (penalty.separable() != nullptr || lbfgs_) return false;
+  if (!penalty.forms().is_expensive) {
+    if (oracle_.diagonal() != nullptr) return false;
+    if (oracle_.dimension() <= kLargestWithManyProxes)
+      return !momentum_ || !momentum_->has_overshot();
+  }
+  const Index steps = gains_.steps();
+  return steps == 0 || steps % kLongSolve != 0 ||
+         gains_.steps_until(parts_.stopping.state().allowed()) < kMostMomentumSteps;
 }
 
 void QuasiNewton::mark_free(View x) {
@@ -98,6 +127,7 @@ void QuasiNewton::read_diagonal(const Point& point) {
   if (steps < next_diagonal_) return;
   next_diagonal_ = steps + 1 + steps / kGrowthBetweenDiagonals;
   if (!oracle_.scales(point, diagonal_)) return;
+  parts_.metric.raise_where_flat(point, diagonal_);
   simd::add_scaled(1, ridge_, diagonal_);
   lbfgs_->take_shape(diagonal_);
 }
@@ -112,10 +142,12 @@ void QuasiNewton::add_pair(const Point& point) {
   lbfgs_->learn(step_, change_, free_);
 }
 
-void QuasiNewton::move_to(const Point& point) {
+void QuasiNewton::update_matrix(const Point& point) {
   if (!lbfgs_) {
-    make_first_matrix(point);
-  } else if (point.x != centre_) {
+    lbfgs_.emplace(oracle_.dimension(), first_curvature(point));
+    momentum_.reset();
+    for (Vector* vector : {&step_, &change_}) vector->resize(point.x.size());
+  } else if (!centre_.empty() && point.x != centre_) {
     add_pair(point);
   }
   if (oracle_.diagonal() != nullptr) read_diagonal(point);
@@ -124,6 +156,16 @@ void QuasiNewton::move_to(const Point& point) {
   const LbfgsMatrix& matrix = lbfgs_->matrix();
   std::ranges::transform(matrix.shape(), diagonal_.begin(),
                          [scale = matrix.scale()](double shape) { return scale * shape; });
+}
+
+void QuasiNewton::move_to(const Point& point) {
+  diagonal_.resize(point.x.size());
+  if (prefers_momentum()) {
+    if (!momentum_) momentum_.emplace(first_curvature(point));
+    std::ranges::fill(diagonal_, momentum_->curvature());
+  } else {
+    update_matrix(point);
+  }
   parts_.metric.assume(diagonal_);
   parts_.stopping.measure(point, parts_.metric.weights(), nullptr);
   parts_.eta.set_floor(negligible_eta(parts_.stopping.tolerance(), parts_.step.length));
@@ -147,7 +189,11 @@ bool QuasiNewton::pays(const Point& point) {
   next_review_ = steps + 1 + steps / kWindowsInSolve;
   if (steps >= kLongSolve) error_from_gains_ = kMarginOfLongSolve * gains_.of_last(steps / 2);
   const double price = passes_for_block(point);
-  given_up_ = price <= kPassesToStartWithBlock || gains_.favour_blocks(price, allowed);
+  // In warm solves a block saves about half of the steps. The first is bought on trust, and a later
+  // one if the last has paid for itself.
+  const bool pays_off = price <= static_cast<double>(solves_with_block_ * steps_of_cold_solve_) / 2;
+  if (pays_off) solves_with_block_ = 0;
+  given_up_ = price <= kPassesToStartWithBlock || pays_off || gains_.favour_blocks(price, allowed);
   if (given_up_) parts_.hessian.prefer_blocks();
   return !given_up_;
 }
@@ -156,7 +202,9 @@ Curvature::Advice QuasiNewton::minimise(const Point& point) {
   parts_.hessian.charge(parts_.hessian.pass_cost());
   const CubicModel model = parts_.model_at(point, parts_.eta.value());
   Step& step = parts_.step;
-  if (model.penalty.separable() != nullptr) {
+  if (momentum_) {
+    predicted_ = momentum_->minimise(model, step);
+  } else if (model.penalty.separable() != nullptr) {
     predicted_ = separable_step_.minimise(model, lbfgs_->matrix(), step);
   } else {
     products_.renew(point, model.metric);
@@ -165,15 +213,31 @@ Curvature::Advice QuasiNewton::minimise(const Point& point) {
         {.relative = kForcing}, step);
     predicted_ = std::abs(step.decrease);  // rounding can make it negative
   }
-  final_error_ = kInfinity;
-  return step.accurate ? advise(point) : Advice::kNeedsExact;
+  final_error_ = gains_.steps() == 0 ? error_if_stationary(point) : kInfinity;
+  if (final_error_ < kInfinity) return Advice::kStop;
+  const Advice advice = step.accurate ? advise(point) : Advice::kNeedsExact;
+  distrusted_ |= momentum_ && advice == Advice::kNeedsExact;
+  return advice;
+}
+
+// One step size that has failed may lose the slopes of soft coordinates in x's rounding.
+bool QuasiNewton::retreat(const Point& /*point*/) {
+  if (!momentum_) return false;
+  if (momentum_->restart()) return true;
+  distrusted_ = true;
+  return false;
+}
+
+// The next pair, which move_to() takes, corrects what a step with the matrix got wrong.
+void QuasiNewton::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
+  if (momentum_) momentum_->learn(from, to, found.multiple);
 }
 
 // A step predicts residual^2 / 2 over the diagonal's curvature, but the residual may lie along the
 // flattest direction.
 double QuasiNewton::error_from_pairs() const {
-  return predicted_ / (kShareOfFlattest * lbfgs_->flattest()) *
-         std::max(1.0, lbfgs_->condition() / kBenignCondition);
+  const double condition = momentum_ ? 1 / flattest() : lbfgs_->condition();
+  return predicted_ / (kShareOfFlattest * flattest()) * std::max(1.0, condition / kBenignCondition);
 }
 
 // Unless x has no digits left to gain, the last steps must agree with that estimate. Their sum is
@@ -185,7 +249,7 @@ bool QuasiNewton::pairs_show_error_below(double allowed) const {
   const Index steps = gains_.steps();
   const bool explored =
       parts_.penalty->separable() == nullptr ||
-      static_cast<double>(steps) * std::sqrt(lbfgs_->flattest()) >= kStepsPerRootOfCondition;
+      static_cast<double>(steps) * std::sqrt(flattest()) >= kStepsPerRootOfCondition;
   return steps >= kShortestWindow && explored &&
          predicted_ < std::ranges::min(gains_.all().last(kShortestWindow)) &&
          gains_.of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
@@ -197,8 +261,41 @@ double QuasiNewton::hidden_flatness() const {
   double factor = 1;
   if (!oracle_.traits().has_few_terms() || parts_.penalty->separable() == nullptr) return factor;
   for (std::size_t j = 0; j < ridge_.size(); ++j)
-    factor = std::max(factor, lbfgs_->flattest() * diagonal_[j] / ridge_[j]);
+    factor = std::max(factor, flattest() * diagonal_[j] / ridge_[j]);
   return factor;
+}
+
+// F may be far above its fall because it is mostly a constant, or because the start was good. Then
+// the fall from another start tells which. It costs a call, once in a solve.
+double QuasiNewton::rise_inwards(const Point& point) {
+  if (rise_inwards_) return *rise_inwards_;
+  step_.assign(point.x.size(), 0.0);
+  simd::add_scaled(kInwards, point.x, step_);
+  parts_.penalty->project(step_);
+  const double rise =
+      oracle_.value(step_, point.sample) - point.value + parts_.penalty->change(point.x, step_);
+  return rise_inwards_.emplace(std::isfinite(rise) ? std::abs(rise) : 0);
+}
+
+// By convexity, the error is at most the least subgradient times the distance to a minimiser. At a
+// start that is stationary but for rounding, steps would show nothing, and that bound is small even
+// for a distance far beyond x's length. Infinite at any other start.
+double QuasiNewton::error_if_stationary(const Point& point) {
+  const Penalty& penalty = *parts_.penalty;
+  const Tolerance& tolerance = parts_.stopping.tolerance();
+  if (penalty.blocks() == nullptr || distrusted_ || !oracle_.traits().has_value) return kInfinity;
+  step_ = point.gradient;
+  penalty.blocks()->to_least_subgradient(point.x, step_);
+  const double error = kFarthestMinimiser * std::sqrt(simd::dot(step_, step_)) *
+                       std::sqrt(simd::dot(point.x, point.x));
+  const auto is_allowed_in = [&](double scale) {
+    return relies_on_estimate(parts_.stopping.state()) &&
+           error <= parts_.stopping.state().asked.relative * scale;
+  };
+  if (count_nonzeros(point.x) == 0 || !is_allowed_in(std::abs(tolerance.objective())) ||
+      !is_allowed_in(rise_inwards(point)))
+    return kInfinity;
+  return std::min(error, decrement_threshold(parts_.stopping.state()));
 }
 
 // L-BFGS may end the solve without the Hessian if it also gives the tolerance its scale, its
@@ -211,15 +308,16 @@ Curvature::Advice QuasiNewton::advise(const Point& point) {
   if (!(from_values <= threshold || pairs_show_error_below(threshold))) return Advice::kSearch;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
   const double decrease = gains_.of_last(std::max<Index>(1, gains_.steps() - 1));
-  const double hidden = hidden_flatness();
+  const double flatness = hidden_flatness(), margin = tolerance.margin_of_fall(decrease);
+  const double hidden = flatness * margin;
   const double cheap_check =
       std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.steps()));
-  if (distrusted_ || hidden > kMostHiddenFlatness ||
-      !tolerance.known_without_hessian(predicted_, lbfgs_->flattest(), decrease) ||
+  if (distrusted_ || flatness > kMostHiddenFlatness ||
+      !tolerance.known_without_hessian(predicted_, flattest()) ||
       (parts_.step.length > 0 && passes_for_block(point) <= cheap_check))
     return Advice::kNeedsExact;
-  if (pairs_show_error_below(
-          std::min(threshold / hidden, tolerance.of_estimate(lbfgs_->flattest())))) {
+  if (margin > 1 && tolerance.margin_of_fall(rise_inwards(point)) > 1) return Advice::kNeedsExact;
+  if (pairs_show_error_below(std::min(threshold / hidden, tolerance.of_estimate(flattest())))) {
     final_error_ = hidden * error_from_pairs();
   } else if (hidden * from_values <= threshold) {
     final_error_ = hidden * from_values;
@@ -229,6 +327,7 @@ Curvature::Advice QuasiNewton::advise(const Point& point) {
 
 void QuasiNewton::estimate_error(StepReport& report) const {
   report.decrement = final_error_;
+  report.rough_error = predicted_ / flattest();
   report.uses_lbfgs = true;
 }
 

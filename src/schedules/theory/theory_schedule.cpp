@@ -24,7 +24,7 @@ class TheorySchedule final : public Schedule {
         stream_(oracle, state),
         hessian_(oracle, random_),
         metric_(oracle, random_),
-        stopping_(oracle, settings.tolerance, settings.gap_tolerance),
+        stopping_(oracle, settings.tolerances()),
         ones_(oracle.dimension(), 1.0) {}
 
   void start(View x_0, const Penalty& penalty, Monitor& monitor, Point& point) override {
@@ -219,6 +219,8 @@ class TheorySchedule final : public Schedule {
     Verdict verdict = stopping_.judge(point, report, model, *newton_subsolver_);
     const bool may_go_on = step_.decrease > 0 || theory_.accelerated;  // however slowly
     if (verdict.outcome == Outcome::kStalled && may_go_on) verdict.outcome.reset();
+    if (verdict.outcome && !verdict.message.empty())
+      monitor_->explain(*verdict.outcome, verdict.message);
     return verdict;
   }
 

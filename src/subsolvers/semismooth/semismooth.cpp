@@ -35,6 +35,8 @@ constexpr double kFractionOfGap = 0.1;
 // The fraction of a decisive decrease that the gap and an exact Newton decrement may leave.
 constexpr double kFractionLeft = 1e-3;
 
+double prox_precision(const CubicModel& model) { return model.hessian.traits().precision->prox; }
+
 class Semismooth final : public Subsolver {
  public:
   void minimise(const CubicModel& model, const Accuracy& accuracy, Step& step) override {
@@ -152,10 +154,11 @@ class Semismooth final : public Subsolver {
       const bool rough = accuracy.is_rough(decrease) && !has_block;
       const bool exact = decrease < accuracy.decisive && has_block;
       // A step that met a kink shows that J is still changing.
-      step.iterations += system_.solve(
-          {model, {v_, weights_, x_}, model.damping(length > 0 ? length : guess_)}, gradient_,
-          {test, decrease, least_progress(rough, met_kink), exact,
-           accuracy.max_products - step.iterations});
+      const ProxPoint prox{v_, weights_, x_, error_of_differences(prox_precision(model))};
+      step.iterations +=
+          system_.solve({model, prox, model.damping(length > 0 ? length : guess_)}, gradient_,
+                        {test, decrease, least_progress(rough, met_kink), exact,
+                         accuracy.max_products - step.iterations});
       const double predicted = -simd::dot(gradient_, system_.direction()) / 2;
       decrement_ = exact && system_.exact() ? predicted : kInfinity;
       if (!(predicted > 0 && predicted < kInfinity)) return predicted == 0 && system_.convex();
@@ -227,9 +230,10 @@ class Semismooth final : public Subsolver {
   // True if each partial derivative is within the rounding of its multiplier and a product with x.
   bool within_rounding(const CubicModel& model) const {
     const double length = norm(x_, model.metric) + dual_norm(model.gradient, model.metric);
+    const double rounding = kFewRoundings + prox_precision(model);
     for (Index j = 0; j < model.dimension(); ++j) {
       const double size = weights_[j] * std::abs(v_[j]) + std::sqrt(model.metric[j]) * length;
-      if (!(std::abs(gradient_[j]) <= kFewRoundings * size)) return false;
+      if (!(std::abs(gradient_[j]) <= rounding * size)) return false;
     }
     return true;
   }

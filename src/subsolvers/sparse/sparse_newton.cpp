@@ -51,8 +51,8 @@ class SparseNewton final : public Subsolver {
     const bool found = search_damping(model, accuracy, step, [&](double damping) {
       // If differencing errors have made the matrix indefinite, more damping avoids long steps that
       // gain nothing.
-      const bool noisy = model.hessian.traits().differences && system_->was_indefinite();
-      model_.set_damping(noisy ? std::max(damping, kErrorOfDifferences) : damping);
+      const double error = model.hessian.forms().sparse->error_of_entries();
+      model_.set_damping(system_->was_indefinite() ? std::max(damping, error) : damping);
       step.accurate = solve(goal, step.iterations);
       step.length = model_.length();
       step.decrease = model_.decrease();

@@ -60,8 +60,9 @@ bool StaleStep::predicted(const Pair& pair, const CubicModel& model) const {
   for (Index j = 0; j < model.dimension(); ++j) {
     curvature += pair.step[j] * matrix_->row_times(j, pair.step);
   }
+  const double error = model.hessian.traits().error_of_products();
   return std::abs(simd::dot(pair.step, pair.change) - curvature) <=
-         kMismatchOfQuadratic * curvature;
+         std::max(kMismatchOfQuadratic, 10 * error) * curvature;
 }
 
 double StaleStep::dot_on_face(View a, View b) const {

@@ -39,13 +39,7 @@ bool WorkingSet::leaves_out_little(const CubicModel& model, Indices cached) {
 
 void WorkingSet::least_subgradient(const CubicModel& model, View point, View point_gradient) {
   subgradient_.assign(point_gradient.begin(), point_gradient.end());
-  if (const GroupLasso* all = model.penalty.blocks()->groups()) {
-    for (Index g = 0; g < all->group_count(); ++g) all->add_subgradient(g, point, subgradient_);
-    return;
-  }
-  const ElasticNet& net = model.penalty.blocks()->net();
-  for (Index j = 0; j < model.dimension(); ++j)
-    subgradient_[j] = net.at(j).subgradient(point[j], point_gradient[j]);
+  model.penalty.blocks()->to_least_subgradient(point, subgradient_);
 }
 
 View WorkingSet::outside(const CubicModel& model, View point, View point_gradient) {

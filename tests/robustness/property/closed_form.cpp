@@ -75,7 +75,7 @@ std::string ClosedForm::describe() const {
   std::ostringstream out;
   out.precision(3);
   out << dimension << " coordinates [" << (has_value ? "value, " : "") << "gradient"
-      << (has_hvp ? ", hvp] " : "] ") << method << oddities;
+      << (has_hvp ? ", hvp] " : "] ") << method << oddities << name_of(condition);
   if (shape == Shape::kPower) out << " power " << power;
   if (constant != 0) out << " constant " << constant;
   return out.str();
@@ -106,7 +106,7 @@ Vector solve_instance(const ClosedForm& p, Solver& solver) {
   Penalty h;
   if (p.total > 0) h = create<Penalty>(pxc_penalty_create_simplex, p.total);
   if (!p.lower.empty()) h = box(p.lower, p.upper);
-  return solver.set_string("method", p.method).solve(f.problem(), h, p.start);
+  return solve_under(p.condition, f, h, p.start, solver.set_string("method", p.method));
 }
 
 Measurement measure(const ClosedForm& p, const Vector& answer) {
@@ -133,7 +133,8 @@ Measurement measure(const ClosedForm& p, const Vector& answer) {
   const Real both = rounding + rounding_at(f, x);
   // Below the minimiser by more than a rounded constraint explains, the formula would be wrong.
   const bool confirmed = error >= -both * kConstraintRounding / kTermRounding;
-  return {error, scale_at(f.value), allowed + rounding, kOwnRoundingShare * both, confirmed};
+  return {error,  scale_at(f.value), allowed + rounding, kOwnRoundingShare * both, confirmed, false,
+          at_zero};
 }
 
 }  // namespace support

@@ -1,6 +1,7 @@
 // Callback problems that are not GLMs, and whose minimisers are known in closed form.
 #pragma once
 
+#include "conditions.hpp"
 #include "verdict.hpp"
 
 namespace support {
@@ -34,6 +35,7 @@ struct ClosedForm {
   bool has_value = true;
   bool has_hvp = true;
   const char* method = "ipcnm";
+  Condition condition = Condition::kPlain;
   std::string oddities;
 
   std::string describe() const;
@@ -47,7 +49,7 @@ Measurement measure(const ClosedForm& p, const Vector& answer);
 
 inline Judgement judge(const ClosedForm& p) {
   return judge_solve([&](Solver& solver) { return solve_instance(p, solver); },
-                     [&](const Vector& x) { return measure(p, x); });
+                     [&](const Vector& x) { return measure(p, x); }, is_noisy(p.condition));
 }
 
 }  // namespace support

@@ -119,7 +119,7 @@ Measurement measure(const Instance& p, const Vector& answer) {
           // The library has to take a callback's word, which knows nothing of rounded margins.
           p.form == "matrix" ? kOwnRoundingShare * rounding : rounding,
           optimum.settled && error >= -slack,
-          may_lack_minimiser(p) && error <= allowed + kNearInfimum * at_zero};
+          may_lack_minimiser(p) && error <= allowed + kNearInfimum * at_zero, at_zero};
 }
 
 }  // namespace support

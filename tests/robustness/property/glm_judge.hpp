@@ -10,7 +10,7 @@ Measurement measure(const Instance& p, const Vector& answer);
 
 inline Judgement judge(const Instance& p) {
   return judge_solve([&](Solver& solver) { return solve_instance(p, solver); },
-                     [&](const Vector& x) { return measure(p, x); });
+                     [&](const Vector& x) { return measure(p, x); }, is_noisy(p.condition));
 }
 
 }  // namespace support

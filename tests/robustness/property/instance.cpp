@@ -13,7 +13,7 @@ std::string Instance::describe() const {
   out << loss << ' ' << rows << 'x' << cols << (intercept ? "+1" : "")
       << (classes > 1 ? " in " + std::to_string(classes) + " classes" : "") << " [" << form << "] "
       << h.kind << (h.l1 > 0 ? " l1" : "") << (h.l2 > 0 ? " l2 " : " ") << method << '/'
-      << subsolver << oddities;
+      << subsolver << oddities << name_of(condition);
   return out.str();
 }
 

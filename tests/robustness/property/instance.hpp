@@ -3,6 +3,7 @@
 
 #include <string_view>
 
+#include "conditions.hpp"
 #include "support/layouts.hpp"
 
 namespace support {
@@ -50,6 +51,7 @@ struct Instance {
   const char* schedule = "adaptive";
   double strong_convexity = 0;
   bool standardize = false;  // the judge does not know of it
+  Condition condition = Condition::kPlain;
   std::string oddities;
 
   Index block() const { return cols + (intercept ? 1 : 0); }

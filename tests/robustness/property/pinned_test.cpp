@@ -58,6 +58,8 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"the same, beside an intercept", {255469, 1134096, 1320347, 1587162, 1653884, 3744810}},
       {"the same, among three levels of stiffness", {1513361, 1956776, 2198034, 2593734}},
       {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482, 5029114}},
+      {"a ray that leaves most of the error, after a far start", {310055072}},
+      {"one small decrement among steps that crawl", {-310069701}},
       {"a ray on which the intercept loses all digits", {1682008, 1796155}},
   };
   for (const auto& [kind, seeds] : kinds) {
@@ -136,6 +138,10 @@ TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
       [&](Solver& solver) { return solve_instance(p, solver.set_int("max_iterations", 1000)); },
       [&](const Vector& x) { return measure(p, x); });
   EXPECT_LE(judged.verdict, Verdict::kStoppedAtOptimum) << judged.detail;
+}
+
+TEST(PinnedSeeds, AnticipatedKinksDoNotHideAnError) {
+  for (const Index seed : {701419, 310057777}) expect_optimum(draw_large(seed), seed);
 }
 
 // Release 1.1.0 certified these far from the optimum, with a wrong deviation under standardize.

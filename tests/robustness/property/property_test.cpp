@@ -165,6 +165,39 @@ TEST(RandomProblems, Powers) { try_shape(Shape::kPower, {13, 2000}); }
 TEST(RandomProblems, LowRank) { try_shape(Shape::kLowRank, {12, 2000}); }
 TEST(RandomProblems, Chains) { try_shape(Shape::kChain, {0, 2000}); }
 
+// Callbacks of every kind above: small GLMs, closed forms, and now and then 66 coordinates.
+void try_conditions(Condition first, Condition second, Measured of_glms, Measured of_shapes) {
+  const auto condition = [=](Index seed) { return seed / 7 % 2 == 0 ? first : second; };
+  const auto draw_glm = [=](Index seed) {
+    Instance p = draw_small(seed % 200 == 1 ? -1 - seed : seed);
+    p.condition = condition(seed);
+    return p.by_callbacks() ? std::optional(p) : std::nullopt;
+  };
+  const auto draw_shape = [=](Index seed) {
+    ClosedForm p = draw_closed_form(static_cast<Shape>(seed / 10 % 5), seed);
+    p.condition = condition(seed);
+    return std::optional(p);
+  };
+  expect_measured_rate(try_family({4, 1}, draw_glm), of_glms);
+  expect_measured_rate(try_family({10, 6}, draw_shape), of_shapes);
+}
+
+TEST(RandomProblems, Noise) {
+  try_conditions(Condition::kFloat32, Condition::kJitter, {500, 5000}, {500, 5000});
+}
+TEST(RandomProblems, WarmStarts) {
+  try_conditions(Condition::kWarm, Condition::kRestart, {500, 5000}, {500, 5000});
+}
+
+// With so many coordinates, a custom prox gets steps with momentum.
+TEST(RandomProblems, Momentum) {
+  const auto draw = [](Index seed) {
+    Instance p = draw_small(-1 - seed);
+    return by_custom_prox(p) ? std::optional(p) : std::nullopt;
+  };
+  expect_measured_rate(try_family({100, 50}, draw), {200, 1000});
+}
+
 void try_composites(CompositeFamily family, Measured measured) {
   const Tally tally = try_family({3, static_cast<Index>(family)}, [family](Index seed) {
     return std::optional(draw_composite(family, seed));

@@ -110,7 +110,8 @@ Vector solve_instance(const Instance& p, Solver& solver) {
   solver.set_real("strong_convexity", p.strong_convexity);
   solver.set_int("standardize", p.standardize ? 1 : 0);
   Regulariser h = p.h;
-  if (p.by_callbacks()) return solver.solve(terms_of(p).problem(), penalty_of(h), p.start);
+  if (p.by_callbacks())
+    return solve_under(p.condition, terms_of(p), penalty_of(h), p.start, solver);
 
   const Stored matrix(p.entries, p.cols, p.layout);
   const Instance* user = &p;

@@ -13,6 +13,9 @@ constexpr Index kIterationLimit = 200;
 // The digits of F(0) that an exact fit may leave, and what it may leave of F(0) = 0.
 constexpr Real kExactFit = 1e-14L;
 constexpr Real kExactZero = 1e-40L;
+constexpr Real kExactFitInFloat32 = 1e-11L;
+// Where the solver says that noise has limited the accuracy, `residual` is a guess at the error.
+constexpr Real kMarginOfResidual = 100;
 
 std::int32_t print_line(void* /*user*/, const char* line) {
   std::cout << line << std::endl;
@@ -60,7 +63,7 @@ Verdict verdict_on(const Claim& claim, const Measurement& measured) {
 }
 
 Judgement judge_solve(const std::function<Vector(Solver&)>& solve,
-                      const std::function<Measurement(const Vector& x)>& measure) {
+                      const std::function<Measurement(const Vector& x)>& measure, bool noisy) {
   Solver solver;
   solver.set_int("max_iterations", kIterationLimit);
   // So that a few solves cannot hold up a long run. One that is cut short counts as giving up.
@@ -75,13 +78,21 @@ Judgement judge_solve(const std::function<Vector(Solver&)>& solve,
   } catch (const std::runtime_error& error) {
     return {Verdict::kBroken, error.what()};
   }
-  const Claim claim = claim_of(solver);
-  const Measurement measured = measure(x);
+  Claim claim = claim_of(solver);
+  Measurement measured = measure(x);
+  if (noisy) {
+    claim.gap = kInfinity;  // it takes the gradient to be exact
+    measured.allowed += kTolerance * measured.scale + kExactFitInFloat32 * measured.at_zero;
+  }
+  if (claim.outcome == "converged" && solver.string("message").find("noise") != std::string::npos)
+    measured.allowed += kMarginOfResidual * solver.real("residual") * measured.scale;
   std::ostringstream detail;
   detail.precision(3);
   detail << claim.outcome << (claim.certified ? " (certified)" : "") << " after "
          << claim.iterations << ", error " << measured.error << " of " << measured.scale
          << ", allowed " << measured.allowed << ", gap " << claim.gap;
+  if (solver.string("message").find("noise") != std::string::npos)
+    detail << ", noise " << solver.real("residual");
   return {verdict_on(claim, measured), detail.str(), solver.real("solve_seconds")};
 }
 

@@ -29,6 +29,7 @@ struct Measurement {
   Real own_rounding = 0;  // of `error`
   bool confirmed = true;  // the judge's point is believed to be optimal
   bool at_infimum_without_minimiser = false;  // as far as the judge can tell
+  Real at_zero = 0;                           // F(0) - F*, where F* can be zero
 };
 
 enum class Verdict : std::uint8_t {
@@ -61,6 +62,7 @@ struct Judgement {
 
 // Solves with the test's limits, and prints the solver's log if PROXCUBIC_LOG is set.
 Judgement judge_solve(const std::function<Vector(Solver&)>& solve,
-                      const std::function<Measurement(const Vector& x)>& measure);
+                      const std::function<Measurement(const Vector& x)>& measure,
+                      bool noisy = false);
 
 }  // namespace support
