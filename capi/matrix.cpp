@@ -16,10 +16,9 @@ pxc_matrix with_values(std::int32_t type, const void* values, Index entries, con
           "; it must be PXC_FLOAT64 or PXC_FLOAT32");
   const auto on_threads = [&](Index threads) -> pxc_matrix {
     ThreadPool pool(threads);
-    return {std::make_shared<Matrix>(type == PXC_FLOAT64
-                                         ? make(static_cast<const double*>(values), pool)
-                                         : make(static_cast<const float*>(values), pool),
-                                     &pool)};
+    return {Matrix::of_user(type == PXC_FLOAT64 ? make(static_cast<const double*>(values), pool)
+                                                : make(static_cast<const float*>(values), pool),
+                            &pool)};
   };
   try {
     return on_threads(entries < kLeastEntriesForThreads ? 1 : default_thread_count());

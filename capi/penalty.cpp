@@ -34,7 +34,7 @@ void change_net(pxc_penalty* handle, const char* wanted, const Change& change) {
 }
 
 proxcubic::AffineMap map_of(const pxc_matrix* handle, int64_t count, const double* shift) {
-  const proxcubic::Matrix& matrix = *proxcubic::present("matrix", handle).matrix;
+  const proxcubic::Matrix& matrix = proxcubic::present("matrix", handle).matrix->measured();
   proxcubic::require(count == matrix.rows->count(), "count is ", count, ", but the matrix has ",
                      matrix.rows->count(), " rows");
   const proxcubic::View given = optional_array("shift", count, shift);

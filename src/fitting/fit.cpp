@@ -97,7 +97,9 @@ Fit::Fit(SolverState& state, const Problem& problem, const Penalty* penalty,
 
 Fit::Fit(const Fit& whole, const Problem& problem, const Penalty* penalty, Vector units)
     : Fit(whole.state_, whole.options_, problem, penalty, whole.started_, std::move(units),
-          whole.pool_) {}
+          whole.pool_) {
+  observers_ = whole.observers_;
+}
 
 std::unique_ptr<Penalty> Fit::bind(double scale) const {
   const Binding binding{problem_.penalised(), scale, units_};
@@ -178,8 +180,8 @@ InnerResult Fit::resume(double scale, Span x, const InnerRequest& request) {
 InnerResult Fit::resume(Method& method, double scale, Span x, const InnerRequest& request) {
   if (scale != 1) scaled_ = bind(scale);
   const Penalty& penalty = scale != 1 ? *scaled_ : *penalty_;
-  Monitor monitor(options_, state_.observers, *oracle_, penalty, problem_.penalised(), x,
-                  state_.results, started_, request);
+  Monitor monitor(options_, *observers_, *oracle_, penalty, problem_.penalised(), x, state_.results,
+                  started_, request);
   const Polling polling(pool_->interrupt(), [&monitor] { monitor.poll(); });
   Rounds* rounds = oracle_->traits().rounds;
   if (rounds != nullptr) rounds->resize(sharded_oracle_capacity(oracle_->dimension()));

@@ -40,6 +40,10 @@ class Fit {
   // For the solves to come. False if the penalty is of another kind, or has other bounds.
   bool change_penalty(const Penalty* described);
   void restart_clock() { started_ = Clock::now(); }
+  // In place of the solver's own, for this fit and those made from it. It borrows them.
+  void set_observers(const Observers& observers) { observers_ = &observers; }
+  const Observers& observers() const { return *observers_; }
+  Clock::time_point started() const { return started_; }
 
   // Minimises f + scale h from x, which holds the best iterate however that ends.
   Outcome minimise(double scale, Span x);
@@ -75,6 +79,7 @@ class Fit {
 
   Clock::time_point started_;
   SolverState& state_;
+  const Observers* observers_ = &state_.observers;
   const Options& options_;
   const Problem& problem_;
   const Penalty* described_;

@@ -80,6 +80,18 @@ void triangularise(Index width, Span rows) {
     std::fill_n(&rows[i * width], std::min(i, width), 0.0);
 }
 
+Vector decompose_singular(Square& matrix) {
+  const Index order = matrix.order();
+  const auto n = static_cast<lapack_int>(order);
+  Vector values(order), right(order * order), work(order * (5 * order + 8));
+  std::vector<lapack_int> integer_work(8 * order);
+  const SerialBlas serial;
+  const lapack_int failure = LAPACKE_dgesdd_work(
+      LAPACK_COL_MAJOR, 'O', n, n, matrix.data(), n, values.data(), nullptr, n, right.data(), n,
+      work.data(), static_cast<lapack_int>(work.size()), integer_work.data());
+  return failure == 0 ? values : Vector();
+}
+
 void PivotedLu::factorise() {
   const SerialBlas serial;
   const auto n = static_cast<lapack_int>(matrix.order());

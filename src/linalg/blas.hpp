@@ -28,6 +28,10 @@ Pivots factorise_pivoted(Square& matrix);
 // and then zeros.
 void triangularise(Index width, Span rows);
 
+// Replaces the columns by the left singular vectors. Returns the singular values, or nothing if
+// they were not found.
+Vector decompose_singular(Square& matrix);
+
 // The LU factors of a small matrix, with partial pivoting. A singular one gives infinite solutions.
 struct PivotedLu {
   void factorise();  // in place

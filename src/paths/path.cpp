@@ -74,9 +74,7 @@ void follow_path(SolverState& state, const Problem& problem, const Penalty* pena
   for (; point.index < std::ssize(scales); ++point.index) {
     const double scale = scales[point.index];
     if (interrupts(point.outcome)) {
-      Vector own(x.size());
-      oracle.from_user(x, own);
-      point.objective += (scale - scales[point.index - 1]) * fit.penalty_at(own);
+      point.objective += (scale - scales[point.index - 1]) * fit.penalty_at(x);
     } else {
       if (predicts && point.outcome == Outcome::kConverged) {
         predictor.advance(scales[point.index - 1], scale, x);

@@ -5,13 +5,14 @@
 #include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
+#include "penalties/face.hpp"
 #include "penalties/root.hpp"
 #include "penalties/simplex.hpp"
 
 namespace proxcubic {
 namespace {
 
-class Ball : public Penalty, private Conjugate {
+class Ball : public Penalty, public Conjugate, public Subsets {
  public:
   explicit Ball(double radius) : radius_(radius) { require_non_negative("radius", radius); }
 
@@ -41,7 +42,6 @@ class Ball : public Penalty, private Conjugate {
     if (norm(x) > radius_) prox(Vector(x.begin(), x.end()), Vector(x.size(), 1.0), x);
   }
 
-  Forms forms() const final { return {.conjugate = this}; }
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const final { return {}; }
 
   // The conjugate is the radius times the dual norm.
@@ -68,7 +68,7 @@ class Ball : public Penalty, private Conjugate {
   double radius_;
 };
 
-class L1Ball final : public Ball {
+class L1Ball final : public Ball, private Polyhedral {
  public:
   L1Ball(double radius, Index size) : Ball(radius), projector_(size) {}
 
@@ -76,7 +76,23 @@ class L1Ball final : public Ball {
     return embed(std::make_unique<L1Ball>(radius(), binding.size), binding);
   }
 
+  Forms forms() const override { return {.conjugate = this, .subsets = this, .polyhedral = this}; }
+  std::unique_ptr<Penalty> subset(Indices /*coordinates*/) const override {
+    return make_l1_ball(radius());
+  }
+
  private:
+  void find_excesses(View x, View gradient, View radii, Span excesses) const override {
+    double on_support = 0;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      excesses[j] = std::abs(gradient[j]) + radii[j];
+      if (x[j] != 0) on_support = std::max(on_support, excesses[j]);
+    }
+    for (double& excess : excesses) excess -= on_support;
+  }
+
+  void find_face(View x, Face& face) const override { face.assign_fixed_sum(x); }
+
   double norm(View x) const override {
     double sum = 0;
     for (const double entry : x) sum += std::abs(entry);
@@ -110,6 +126,12 @@ class L2Ball final : public Ball {
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     return embed(std::make_unique<L2Ball>(radius()), binding);
   }
+
+  Forms forms() const override { return {.conjugate = this, .subsets = this}; }
+  std::unique_ptr<Penalty> subset(Indices /*coordinates*/) const override {
+    return make_l2_ball(radius());
+  }
+  bool radial() const override { return true; }
 
  private:
   // Scaling by a power of two prevents overflow and underflow, and adds no rounding error.

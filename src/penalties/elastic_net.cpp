@@ -69,6 +69,11 @@ ElasticNet ElasticNet::bound(const Binding& binding) const {
   copy.l1_ *= binding.scale;
   copy.l2_ *= binding.scale;
   copy.units_.assign(binding.units.begin(), binding.units.end());
+  if (!factors_.empty() && std::ranges::count(factors_, factors_[0]) == binding.size) {
+    copy.l1_ *= factors_[0];
+    copy.l2_ *= factors_[0];
+    copy.factors_.clear();
+  }
   const auto infinite = [](double limit) { return std::isinf(limit); };
   if (std::ranges::all_of(lower_, infinite)) copy.lower_.clear();
   if (std::ranges::all_of(upper_, infinite)) copy.upper_.clear();
@@ -77,6 +82,15 @@ ElasticNet ElasticNet::bound(const Binding& binding) const {
 
 std::unique_ptr<Penalty> ElasticNet::bind(const Binding& binding) const {
   return std::make_unique<ElasticNet>(bound(binding));
+}
+
+bool ElasticNet::least_at_zero_outside(Indices coordinates) const {
+  for (Index j = 0; j < std::max(std::ssize(lower_), std::ssize(upper_)); ++j) {
+    const bool excludes_zero =
+        (!lower_.empty() && lower_[j] > 0) || (!upper_.empty() && upper_[j] < 0);
+    if (excludes_zero && !std::ranges::binary_search(coordinates, j)) return false;
+  }
+  return true;
 }
 
 void ElasticNet::find_active(View x, View gradient, double ratio,

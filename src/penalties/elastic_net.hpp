@@ -68,7 +68,7 @@ struct ScalarPenalty {
   double fenchel_gap(double x, double slope, double radius) const;
 };
 
-class ElasticNet final : public Penalty, public Blocks, public Conjugate {
+class ElasticNet final : public Penalty, public Blocks, public Conjugate, public Subsets {
  public:
   ElasticNet(double l1, double l2);
 
@@ -94,6 +94,8 @@ class ElasticNet final : public Penalty, public Blocks, public Conjugate {
   // True if h is a ridge term or nothing.
   bool is_ridge() const { return l1_ == 0 && lower_.empty() && upper_.empty(); }
 
+  bool has_l1() const { return l1_ > 0; }
+
   // The number of penalised coordinates if all have the same l1 > 0 and no bounds; else zero.
   Index lasso_alike() const {
     return uniform() && l1_ > 0 && lower_.empty() && upper_.empty() ? size_ : 0;
@@ -109,12 +111,13 @@ class ElasticNet final : public Penalty, public Blocks, public Conjugate {
   Interval bounds(Index j) const override { return {at(j).lower, at(j).upper}; }
   double ridge(Index j) const override { return at(j).l2; }
 
-  Forms forms() const override { return {.blocks = this, .conjugate = this}; }
+  Forms forms() const override { return {.blocks = this, .conjugate = this, .subsets = this}; }
   const ElasticNet& net() const override { return *this; }
   const GroupLasso* groups() const override { return nullptr; }
   std::unique_ptr<Penalty> subset(Indices coordinates) const override {
     return std::make_unique<ElasticNet>(restricted(coordinates));
   }
+  bool least_at_zero_outside(Indices coordinates) const override;
   FenchelGap fenchel_gap(View x, View gradient, View radii) const override;
   FlatDirections flat_directions(View x, View gradient) const override;
   bool is_level(View x, View gradient) const override;

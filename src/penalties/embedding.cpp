@@ -4,12 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "base/buffer.hpp"
 #include "base/error.hpp"
+#include "penalties/face.hpp"
 
 namespace proxcubic {
 namespace {
 
-class Embedding final : public Penalty, private Conjugate, private Norm {
+class Embedding final : public Penalty, private Conjugate, private Norm, private Polyhedral {
  public:
   Embedding(std::unique_ptr<Penalty> inner, const Binding& binding, bool isotropic)
       : inner_(std::move(inner)),
@@ -75,12 +77,27 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
     Forms result{.is_callback = inner.is_callback, .is_expensive = inner.is_expensive};
     if (inner.conjugate != nullptr) result.conjugate = this;
     if (inner.norm != nullptr) result.norm = this;
+    if (inner.polyhedral != nullptr) result.polyhedral = this;
     return result;
   }
 
   double dual_norm(View gradient) const override {
     for (Index j = 0; j < size_; ++j) work2_[j] = gradient[j] / units_[j];
     return inner_->forms().norm->dual_norm(work2_);
+  }
+
+  void find_excesses(View x, View gradient, View radii, Span excesses) const override {
+    for (Index j = 0; j < size_; ++j) {
+      work2_[j] = gradient[j] / units_[j];
+      work3_[j] = radii[j] / units_[j];
+    }
+    inner_->forms().polyhedral->find_excesses(x.first(size_), work2_, work3_,
+                                              excesses.first(size_));
+  }
+
+  void find_face(View x, Face& face) const override {
+    inner_->forms().polyhedral->find_face(in_units(x, work1_), face);
+    for (auto& [j, direction] : face.members) direction /= units_[j];
   }
 
   FenchelGap fenchel_gap(View x, View gradient, View radii) const override {
@@ -105,7 +122,7 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
   }
 
  private:
-  View in_units(View x, Vector& out) const {
+  View in_units(View x, Span out) const {
     if (units_are_one_) return x.first(size_);
     for (Index j = 0; j < size_; ++j) out[j] = units_[j] * x[j];
     return out;
@@ -122,8 +139,8 @@ class Embedding final : public Penalty, private Conjugate, private Norm {
   bool isotropic_;
   bool units_are_one_;
   Vector units_;
-  mutable Vector work1_, work2_, work3_;
-  mutable Vector last_prox_;  // kept, since rounding in the units would break its ties
+  mutable Buffer<double> work1_, work2_, work3_;
+  mutable Buffer<double> last_prox_;  // kept, since rounding in the units would break its ties
 };
 
 }  // namespace

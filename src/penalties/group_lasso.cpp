@@ -82,6 +82,7 @@ void GroupLasso::complete_groups(std::vector<Index>& coordinates) const {
 std::unique_ptr<Penalty> GroupLasso::bind(const Binding& binding) const {
   require(size() == binding.size, "the penalty has groups for ", size(),
           " coordinates but acts on ", binding.size, " (intercepts do not count)");
+  if (count_nonzeros(strengths_) == 0) return net_.bind(binding);
   auto copy = std::make_unique<GroupLasso>(*this);
   copy->net_ = net_.bound(binding);
   copy->units_ = positive_units(binding);

@@ -10,7 +10,7 @@ namespace proxcubic {
 // The groups partition the penalised coordinates: each coordinate that the user left out is a group
 // of its own, with strength zero. The functions on one group take vectors over all of x, and touch
 // only that group's entries.
-class GroupLasso final : public Penalty, public Blocks, public Conjugate {
+class GroupLasso final : public Penalty, public Blocks, public Conjugate, public Subsets {
  public:
   // groups[j] is in 0 .. group_count - 1, or -1. An empty `weights` means sqrt(group size).
   GroupLasso(double strength, ElasticNet net, Indices groups, Index group_count, View weights);
@@ -52,10 +52,13 @@ class GroupLasso final : public Penalty, public Blocks, public Conjugate {
   Interval bounds(Index j) const override { return net_.bounds(j); }
   double ridge(Index j) const override { return net_.ridge(j); }
 
-  Forms forms() const override { return {.blocks = this, .conjugate = this}; }
+  Forms forms() const override { return {.blocks = this, .conjugate = this, .subsets = this}; }
   const GroupLasso* groups() const override { return this; }
   std::unique_ptr<Penalty> subset(Indices coordinates) const override {
     return std::make_unique<GroupLasso>(restricted(coordinates));
+  }
+  bool least_at_zero_outside(Indices coordinates) const override {
+    return net_.least_at_zero_outside(coordinates);
   }
   FenchelGap fenchel_gap(View x, View gradient, View radii) const override;
   FlatDirections flat_directions(View x, View gradient) const override;

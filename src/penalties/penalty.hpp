@@ -38,6 +38,7 @@ class ElasticNet;
 class GroupLasso;
 class Penalty;
 class PenaltySum;
+struct Face;
 
 // h is a sum over disjoint blocks of coordinates, each of which can be minimised on its own: an
 // elastic net within bounds, plus a norm of each block.
@@ -48,11 +49,33 @@ class Blocks {
   virtual const ElasticNet& net() const = 0;
   // Null if every block is one coordinate, and has no norm.
   virtual const GroupLasso* groups() const = 0;
-  // h on these coordinates alone, with all others at zero.
-  virtual std::unique_ptr<Penalty> subset(Indices coordinates) const = 0;
 
   // Turns the gradient at x of a smooth function into the least subgradient of that plus h.
   void to_least_subgradient(View x, Span gradient) const;
+};
+
+// h on some sorted coordinates, with all others at zero, is a penalty of the same kind. A penalty
+// has this form as the user described it, and may lose it in bind().
+class Subsets {
+ public:
+  virtual ~Subsets() = default;
+
+  virtual std::unique_ptr<Penalty> subset(Indices coordinates) const = 0;
+  // True if zeroing all other coordinates never raises h, nor leaves its domain.
+  virtual bool least_at_zero_outside(Indices /*coordinates*/) const { return true; }
+  // True if h depends on the Euclidean length alone.
+  virtual bool radial() const { return false; }
+};
+
+// h is piecewise linear and makes zeros, but is no sum over blocks.
+class Polyhedral {
+ public:
+  virtual ~Polyhedral() = default;
+
+  // Says how far each coordinate's gradient is beyond what lets it stay at zero. For any gradient
+  // within the radii, a subset with x's support and all positive excesses has h's own Fenchel gap.
+  virtual void find_excesses(View x, View gradient, View radii, Span excesses) const = 0;
+  virtual void find_face(View x, Face& face) const = 0;
 };
 
 // h's conjugate is known, so there is a duality gap.
@@ -88,6 +111,8 @@ class Penalty {
     const Conjugate* conjugate = nullptr;
     const Norm* norm = nullptr;
     const PenaltySum* sum = nullptr;
+    const Subsets* subsets = nullptr;
+    const Polyhedral* polyhedral = nullptr;
     bool is_callback = false;   // the prox is the user's, and may be inexact
     bool is_expensive = false;  // the prox may cost as much as a gradient
   };

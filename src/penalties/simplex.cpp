@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "penalties/catalogue.hpp"
 #include "penalties/embedding.hpp"
+#include "penalties/face.hpp"
 
 namespace proxcubic {
 
@@ -57,7 +58,7 @@ void simplex_residual_jacobian(const ProxPoint& at, View direction, Span out) {
 
 namespace {
 
-class Simplex final : public Penalty, private Conjugate {
+class Simplex final : public Penalty, private Conjugate, private Subsets, private Polyhedral {
  public:
   Simplex(double total, Index size) : total_(total), projector_(size) {}
 
@@ -85,7 +86,25 @@ class Simplex final : public Penalty, private Conjugate {
 
   Interval bounds(Index /*j*/) const override { return {0, kInfinity}; }
 
-  Forms forms() const override { return {.conjugate = this}; }
+  Forms forms() const override { return {.conjugate = this, .subsets = this, .polyhedral = this}; }
+
+  std::unique_ptr<Penalty> subset(Indices /*coordinates*/) const override {
+    return make_simplex(total_);
+  }
+  bool least_at_zero_outside(Indices /*coordinates*/) const override { return false; }
+
+  // Without a support, the largest entry of the gradient stands in for its least one there.
+  void find_excesses(View x, View gradient, View radii, Span excesses) const override {
+    for (std::size_t j = 0; j < x.size(); ++j) excesses[j] = radii[j] - gradient[j];
+    double on_support = std::ranges::min(excesses);
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      if (x[j] != 0) on_support = std::max(on_support, excesses[j]);
+    }
+    for (double& excess : excesses) excess -= on_support;
+  }
+
+  void find_face(View x, Face& face) const override { face.assign_fixed_sum(x); }
+
   FlatDirections flat_directions(View /*x*/, View /*gradient*/) const override { return {}; }
 
   // A linear function is least at a vertex.

@@ -1,10 +1,13 @@
 // SLOPE, the sorted L1 norm: the sum of weights_k times the k-th largest |x_j|.
 #include <cmath>
 
+#include "base/buffer.hpp"
 #include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "penalties/catalogue.hpp"
+#include "penalties/elastic_net.hpp"
 #include "penalties/embedding.hpp"
+#include "penalties/face.hpp"
 
 namespace proxcubic {
 namespace {
@@ -13,10 +16,14 @@ namespace {
 // conquer, as for any submodular function. The coordinates of a range of ranks are given their best
 // common magnitude. Those for which a larger one lowers the objective, if any, take the first ranks
 // of the range, and the two halves are then independent problems.
-class Slope final : public Penalty, private Conjugate, private Norm {
+class Slope final : public Penalty,
+                    private Conjugate,
+                    private Norm,
+                    private Subsets,
+                    private Polyhedral {
  public:
   explicit Slope(Vector strengths) : strengths_(std::move(strengths)) {
-    for (Vector* magnitudes : {&work1_, &work2_}) magnitudes->resize(strengths_.size());
+    for (auto* magnitudes : {&work1_, &work2_}) magnitudes->resize(strengths_.size());
     ranked_.resize(strengths_.size());
     for (auto* list : {&pending_, &clusters_}) list->reserve(strengths_.size());
   }
@@ -24,6 +31,8 @@ class Slope final : public Penalty, private Conjugate, private Norm {
   std::unique_ptr<Penalty> bind(const Binding& binding) const override {
     require(size() == binding.size, "the penalty has weights for ", size(),
             " coordinates but acts on ", binding.size, " (intercepts do not count)");
+    if (size() > 0 && strengths_.front() == strengths_.back())
+      return ElasticNet(strengths_.front(), 0).bind(binding);
     Vector scaled = strengths_;
     for (double& strength : scaled) strength *= binding.scale;
     return embed(std::make_unique<Slope>(std::move(scaled)), binding);
@@ -79,7 +88,56 @@ class Slope final : public Penalty, private Conjugate, private Norm {
   }
 
   Forms forms() const override {
-    return size() > 0 && strengths_[0] > 0 ? Forms{.conjugate = this, .norm = this} : Forms{};
+    if (size() == 0 || strengths_[0] == 0) return {.subsets = this};
+    return {.conjugate = this, .norm = this, .subsets = this, .polyhedral = this};
+  }
+
+  // Zeros take the last ranks.
+  std::unique_ptr<Penalty> subset(Indices coordinates) const override {
+    return std::make_unique<Slope>(
+        Vector(strengths_.begin(), strengths_.begin() + std::ssize(coordinates)));
+  }
+
+  // The gradient is feasible if no sum of its k largest entries exceeds that of the strengths. A
+  // subset that has those of the worst k decides this (Larsson, Bogdan and Wallin, 2020). No entry
+  // below the least strength is among them.
+  void find_excesses(View /*x*/, View gradient, View radii, Span excesses) const override {
+    for (Index j = 0; j < size(); ++j) {
+      excesses[j] = std::abs(gradient[j]) + radii[j];
+      work2_[j] = excesses[j] <= strengths_.back() ? 0 : excesses[j];
+    }
+    const View sorted = sorted_abs(work2_, work1_);
+    Index worst = 0;
+    double gain = 0;  // since the worst k so far
+    for (Index k = 0; k < size() && sorted[k] > 0; ++k) {
+      gain += sorted[k] - strengths_[k];
+      if (gain <= 0) continue;
+      worst = k + 1;
+      gain = 0;
+    }
+    const double threshold = std::max(worst < size() ? sorted[worst] : 0, strengths_.back());
+    for (double& excess : excesses) excess -= threshold;
+  }
+
+  // A change of units leaves rounding errors between equal magnitudes.
+  void find_face(View x, Face& face) const override {
+    face.members.clear();
+    face.clusters.clear();
+    face.constraint = Face::Constraint::kFallingLevels;
+    for (Index j = 0; j < size(); ++j) {
+      if (std::abs(x[j]) > 0) face.members.push_back({j, std::copysign(1.0, x[j])});
+    }
+    const auto magnitude = [x](const Face::Member& member) {
+      return std::abs(x[member.coordinate]);
+    };
+    std::ranges::sort(face.members, std::greater(), magnitude);
+    for (Index k = 0; k < std::ssize(face.members); ++k) {
+      const double level = magnitude(face.members[k]);
+      if (k == 0 || level < (1 - kFewRoundings) * face.clusters.back().level)
+        face.clusters.push_back({{k, 0}, level});
+      ++face.clusters.back().range.size;
+      face.clusters.back().slope += strengths_[k];
+    }
   }
 
   double dual_norm(View gradient) const override {
@@ -107,8 +165,8 @@ class Slope final : public Penalty, private Conjugate, private Norm {
 
  private:
   struct Entry {
-    double excess = 0;
-    Index coordinate = 0;
+    double excess;
+    Index coordinate;
   };
 
   // A magnitude, stored as an offset from the |v| of largest weight. Otherwise its rounding error
@@ -123,7 +181,7 @@ class Slope final : public Penalty, private Conjugate, private Norm {
   }
 
   // Largest first. A NaN, which cannot be sorted, counts as infinite.
-  static View sorted_abs(View x, Vector& magnitudes) {
+  static View sorted_abs(View x, Span magnitudes) {
     std::ranges::transform(x, magnitudes.begin(),
                            [](double entry) { return std::fmin(std::abs(entry), kInfinity); });
     const auto zeros = std::ranges::partition(magnitudes, [](double entry) { return entry > 0; });
@@ -164,8 +222,8 @@ class Slope final : public Penalty, private Conjugate, private Norm {
   }
 
   Vector strengths_;
-  mutable Vector work1_, work2_;
-  mutable std::vector<Entry> ranked_;
+  mutable Buffer<double> work1_, work2_;
+  mutable Buffer<Entry> ranked_;
   mutable std::vector<Sample> pending_, clusters_;  // ranges of ranked_
 };
 

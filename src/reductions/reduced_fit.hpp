@@ -3,6 +3,7 @@
 
 #include "reductions/composite/composite_method.hpp"
 #include "reductions/reduction.hpp"
+#include "reductions/used_columns.hpp"
 
 namespace proxcubic {
 
@@ -20,18 +21,27 @@ class ReducedFit {
   // Adds the duality gap to the results, where either of those has left it out.
   void add_gap(View x);
 
-  // With a sum of penalties, this fit has only the plain part.
+  // This fit may lack the empty columns. With a sum of penalties, it has only the plain part.
   Fit& whole() { return whole_; }
-  // All of h at scale one, in the oracle's coordinates.
+  // All of h at scale one.
   double penalty_at(View x);
 
  private:
+  // Between the user's x and that of whole(). The first gives x itself if they are the same.
+  template <class Entries>
+  Entries narrow(Entries x);
+  void widen(Span x) const;
+  Vector in_oracle_coordinates(View x);
+
   std::optional<Outcome> reduce(Span x);
   Outcome minimise_plain(Span x);
   Outcome minimise_composite(Span x);
 
   SolverState& state_;
   SplitPenalty split_;
+  std::unique_ptr<UsedColumns> used_;
+  Vector narrow_x_;
+  Observers widening_;  // shows the user's x to the user's observers
   Fit whole_;
   std::optional<CompositeMethod> composite_;
   Index points_left_;

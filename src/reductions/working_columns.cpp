@@ -13,7 +13,8 @@
 namespace proxcubic {
 namespace {
 
-constexpr Index kLeastShrinkage = 3;
+// Of the columns. The subsolver for blocks has a working set of its own.
+constexpr double kMostShareForBlocks = 1.0 / 3, kMostShare = 0.75;
 constexpr Index kRowsPerColumnOfTall = 4;
 // A column that enters later costs a new copy, and along a path more are sure to.
 constexpr double kSpareShare = 0.5, kSpareShareOfPath = 1;
@@ -32,6 +33,7 @@ class WorkingColumns final : public Reduction {
         oracle_(whole.oracle()),
         glm_(whole.problem().forms().glm),
         subsets_(*whole.problem().forms().columns),
+        polyhedral_(whole.penalty().forms().polyhedral),
         outputs_(subsets_.outputs()),
         cols_(whole.problem().penalised() / outputs_),
         squares_(oracle_.dimension()),
@@ -72,6 +74,8 @@ class WorkingColumns final : public Reduction {
     const double last = std::exchange(last_scale_, scale);
     if (!inner_) {
       if (!read_gradient(x)) return false;
+      // The simplex would spread a start of zero over all columns.
+      if (polyhedral_ != nullptr && count_nonzeros(x) == 0) std::ranges::fill(point_.x, 0.0);
       oracle_.to_user(point_.x, x);  // now within the bounds, in the columns left out too
       return choose(scale, false);
     }
@@ -84,6 +88,7 @@ class WorkingColumns final : public Reduction {
     point_.sample = oracle_.all();
     oracle_.from_user(x, point_.x);
     whole_.penalty().project(point_.x);
+    radii_.assign(polyhedral_ != nullptr ? x.size() : 0, 0.0);
     count_pass();
     return oracle_.evaluate(point_);
   }
@@ -96,7 +101,14 @@ class WorkingColumns final : public Reduction {
 
   // Of each column, the largest over its coordinates.
   Span distances_at(double scale) {
-    find_distances(whole_.penalty(), point_.x, point_.gradient, 1 / scale, squares_, distances_);
+    if (polyhedral_ == nullptr) {
+      find_distances(whole_.penalty(), point_.x, point_.gradient, 1 / scale, squares_, distances_);
+    } else {
+      Vector gradient(distances_.size()), radii(distances_.size());
+      simd::add_scaled(1 / scale, point_.gradient, gradient);
+      simd::add_scaled(1 / scale, radii_, radii);
+      polyhedral_->find_excesses(point_.x, gradient, radii, distances_);
+    }
     for (Index k = 1; k < outputs_; ++k) {
       for (Index j = 0; j < cols_; ++j)
         distances_[j] = std::max(distances_[j], distances_[k * cols_ + j]);
@@ -120,30 +132,23 @@ class WorkingColumns final : public Reduction {
     overflows_ = !admit(distances, {oracle_.traits().samples, spare_}, columns_);
     inner_.reset();
     clearance_ = 0;
-    if (kLeastShrinkage * std::ssize(columns_) > cols_) return false;
+    const double most = polyhedral_ != nullptr ? kMostShare : kMostShareForBlocks;
+    if (static_cast<double>(columns_.size()) > most * static_cast<double>(cols_)) return false;
     if (columns_.empty()) columns_.push_back(0);
 
     unchecked_ = true;
-    coordinates_.clear();
-    places_.clear();
-    const Index width = oracle_.dimension() / outputs_;
-    for (Index k = 0; k < outputs_; ++k) {
-      for (const Index j : columns_) {
-        coordinates_.push_back(k * cols_ + j);
-        places_.push_back(k * width + j);
-      }
-      if (width > cols_) places_.push_back(k * width + cols_);
-    }
+    kept_ = Coordinates(outputs_, cols_, oracle_.dimension() > outputs_ * cols_).subset(columns_);
     problem_ = subsets_.selected(columns_);
-    penalty_ = whole_.described()->blocks()->subset(coordinates_);
-    inner_.emplace(whole_, *problem_, penalty_.get(), entries_at(whole_.units(), coordinates_));
+    penalty_ = whole_.described()->forms().subsets->subset(kept_.coordinates);
+    inner_.emplace(whole_, *problem_, penalty_.get(),
+                   entries_at(whole_.units(), kept_.coordinates));
     return true;
   }
 
   InnerResult solve_subset(double scale, Span x) {
-    Vector inner_x = entries_at(x, places_);
+    Vector inner_x = entries_at(x, kept_.places);
     const auto expand = [&] {
-      for (std::size_t k = 0; k < places_.size(); ++k) x[places_[k]] = inner_x[k];
+      for (std::size_t k = 0; k < kept_.places.size(); ++k) x[kept_.places[k]] = inner_x[k];
       return View(x);
     };
     Figures& figures = whole_.results().figures;
@@ -166,8 +171,8 @@ class WorkingColumns final : public Reduction {
 
   // Whether the dual point is feasible for every column outside the set.
   bool covers(const Certificate& certificate, double scale) {
-    for (std::size_t k = 0; k < coordinates_.size(); ++k)
-      point_.x[coordinates_[k]] = certificate.point->x[k];
+    for (std::size_t k = 0; k < kept_.coordinates.size(); ++k)
+      point_.x[kept_.coordinates[k]] = certificate.point->x[k];
     fresh_ = false;
     if (clearance_ > 0 && drift(*certificate.dual, certificate.scale / scale) <= clearance_)
       return true;
@@ -176,11 +181,14 @@ class WorkingColumns final : public Reduction {
     oracle_.dual()->average(*certificate.dual, point_.gradient);
     oracle_.margins()->gradient_rounding(*certificate.point, false, radii_);
     for (std::size_t j = 0; j < radii_.size(); ++j) {
-      double& entry = point_.gradient[j];
-      entry = certificate.scale * (entry + std::copysign(radii_[j], entry));
+      point_.gradient[j] *= certificate.scale;
+      radii_[j] *= certificate.scale;
     }
+    // Each block's distance takes its gradient at the worst, and gives a safe sphere.
+    for (std::size_t j = 0; j < radii_.size() && polyhedral_ == nullptr; ++j)
+      point_.gradient[j] += std::copysign(radii_[j], point_.gradient[j]);
     const double nearest = nearest_outside(scale);
-    if (nearest < 0 && glm_ != nullptr) {
+    if (nearest < 0 && glm_ != nullptr && polyhedral_ == nullptr) {
       clearance_ = std::sqrt(-nearest);
       centre_.assign(certificate.dual->begin(), certificate.dual->end());
       for (double& entry : centre_) entry *= certificate.scale / scale;
@@ -209,6 +217,7 @@ class WorkingColumns final : public Reduction {
   Oracle& oracle_;
   const Glm* glm_;  // null if it is sharded
   const ColumnSubsets& subsets_;
+  const Polyhedral* polyhedral_;  // null if h is a sum over blocks
   Index outputs_, cols_;
   Vector squares_, distances_, radii_;
   Point point_;         // the last x that was checked, with its gradient or its dual point's
@@ -219,9 +228,9 @@ class WorkingColumns final : public Reduction {
   double clearance_ = 0;  // its radius
 
   std::vector<Index> columns_;
-  std::vector<Index> coordinates_, places_;  // of the subset, in the oracle's x and in the user's
-  bool overflows_ = false;                   // violators were left out, so the next solve is rough
-  bool unchecked_ = false;                   // no pass has followed the choice of these columns
+  Coordinates::Subset kept_;
+  bool overflows_ = false;  // violators were left out, so the next solve is rough
+  bool unchecked_ = false;  // no pass has followed the choice of these columns
   std::unique_ptr<Problem> problem_;
   std::unique_ptr<Penalty> penalty_;
   std::optional<Fit> inner_;
@@ -233,11 +242,14 @@ std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
   const Problem& problem = whole.problem();
   const ColumnSubsets* subsets = problem.forms().columns;
   const Index cols = subsets != nullptr ? problem.penalised() / subsets->outputs() : 0;
-  if (cols < kLeastColumnsToReduce || whole.penalty().blocks() == nullptr ||
-      whole.penalty().smooth())
+  const Penalty::Forms forms = whole.penalty().forms();
+  const bool makes_zeros =
+      forms.polyhedral != nullptr || (forms.blocks != nullptr && !whole.penalty().smooth());
+  if (cols < kLeastColumnsToReduce || !makes_zeros || whole.described()->forms().subsets == nullptr)
     return nullptr;
   // One fit of tall data gains more from samples of the rows, and keeps most columns.
-  if (points == 1 && problem.terms() > kRowsPerColumnOfTall * cols) return nullptr;
+  if (points == 1 && forms.blocks != nullptr && problem.terms() > kRowsPerColumnOfTall * cols)
+    return nullptr;
   return std::make_unique<WorkingColumns>(whole, points > 1 ? kSpareShareOfPath : kSpareShare);
 }
 

@@ -59,10 +59,9 @@ class Sensitivity {
   double h_at(int power) {
     if (const auto known = values_.find(power); known != values_.end()) return known->second;
     ReducedFit fit(state_, glm_, &penalty_, 1, started_);
-    Vector x(glm_.dimension()), own(x.size());
+    Vector x(glm_.dimension());
     if (fit.minimise(std::pow(10, power), x) == Outcome::kStopped) throw StopRequested();
-    fit.whole().oracle().from_user(x, own);
-    return values_[power] = fit.penalty_at(own);
+    return values_[power] = fit.penalty_at(x);
   }
 
   SolverState state_;

@@ -40,7 +40,7 @@ GlmShape GlmStream::shape_with(const Glm& chunk) const {
                .parameter = loss->parameter.value_or(kNaN),
                .intercept = chunk.intercept() ? 1 : 0,
                .outputs = classes ? std::max<Index>(*classes, 2) : chunk.outputs(),
-               .features = std::max(shape.features, chunk.matrix().rows->cols())};
+               .features = std::max(shape.features, chunk.coordinates().features())};
   require(own.features <= kMostFeatures, "the chunk has over 2^30 columns");
   if (shape.loss.empty()) return own;
   const auto require_same = [](bool same, const char* what) {
@@ -70,10 +70,10 @@ bool GlmStream::full(bool in_parts) const {
 }
 
 bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
-  const Matrix& matrix = chunk.matrix();
+  const Matrix& matrix = chunk.unmeasured_matrix();
   const Index offsets = chunk.offsets().empty() ? 0 : chunk.outputs();
   const bool sparse = matrix.rows->sparse();
-  Buffer<Index> columns(matrix.rows->cols() + 1);
+  Buffer<Index> columns(std::min(matrix.rows->cols(), matrix.rows->stored()) + 1);
   Buffer<double> values(columns.size());
   for (; next < chunk.rows(); ++next) {
     const Index i = next;
@@ -84,7 +84,7 @@ bool GlmStream::hold(const Glm& chunk, bool in_parts, Index& next) {
     Index size = 0;
     for (Index k = 0; k < stored; ++k) {
       columns[size] = sparse ? columns[k] : k;
-      values[size] = values[k] + matrix.shifts[columns[size]];
+      values[size] = values[k] + (matrix.shifts.empty() ? 0 : matrix.shifts[columns[size]]);
       __builtin_prefetch(&tallies[columns[size]]);
       size += values[size] != 0 ? 1 : 0;
     }

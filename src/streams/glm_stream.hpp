@@ -10,8 +10,9 @@
 
 namespace proxcubic {
 
-// Above this many features, a stream is summarised in parts of this size; see stream_part.hpp.
-inline constexpr Index kFewestFeaturesOfParts = Index{1} << 15;
+// Above this many features, a stream is summarised in parts of this size; see stream_part.hpp. A
+// full buffer gives the better model, but has too few entries for each of so many features.
+inline constexpr Index kFewestFeaturesOfParts = Index{1} << 18;
 inline constexpr Index kRoomOfPart = Index{1} << 18;
 
 struct GlmStream final : Problem {

@@ -46,7 +46,8 @@ class BufferFit {
     forecasts_.add(*held_, *oracle_, stream.fresh(), has_model ? summary_.anchor : View());
   }
 
-  Outcome minimise(bool roughly, bool with_prior);
+  // The request is for a rough solve.
+  Outcome minimise(bool roughly, bool with_prior, InnerRequest request = {});
   // If `poll` throws, the stream is unchanged.
   void move_rows_to_summary(GlmStream& stream, bool is_part, std::function<void()> poll);
   void report(Figures& figures) const {
@@ -74,7 +75,7 @@ class BufferFit {
   double prior_rows_ = 0;
 };
 
-Outcome BufferFit::minimise(bool roughly, bool with_prior) {
+Outcome BufferFit::minimise(bool roughly, bool with_prior, InnerRequest request) {
   options_.max_samples = 0;
   std::optional<ElasticNet> stand_in;
   if (with_prior) {
@@ -88,11 +89,10 @@ Outcome BufferFit::minimise(bool roughly, bool with_prior) {
   ridge_ = ridge_of(fit.penalty(), stream_.dimension());
   if (!roughly) return fit.minimise(1, x_);
   const double error = static_cast<double>(stream_.dimension()) / static_cast<double>(stream_.rows);
-  const double enough = std::min(kRoughestSolve, kShareOfSamplingError * error);
+  request.pause_at_error = std::min(kRoughestSolve, kShareOfSamplingError * error);
   solver_.results = {};
   // What is minimised is not quite F, so it is the rows that limit the accuracy, and no gap holds.
-  Outcome outcome =
-      fit.resume(1, x_, {.pause_at_error = enough}).outcome.value_or(Outcome::kSampleLimit);
+  Outcome outcome = fit.resume(1, x_, request).outcome.value_or(Outcome::kSampleLimit);
   if (outcome == Outcome::kConverged) outcome = Outcome::kSampleLimit;
   solver_.results.figures.duality_gap = kInfinity;
   announce(solver_.observers, outcome, solver_.results);
@@ -160,6 +160,40 @@ void require_stream_options(const Options& options) {
           "_tolerance\" needs all the rows, which a stream does not keep");
 }
 
+// Null unless the stream is wide enough for parts, and h is a sum over coordinates.
+const ElasticNet* penalty_of_parts(const GlmStream& stream, const Penalty* penalty) {
+  static const ElasticNet kNone(0, 0);
+  if (stream.shape.features <= kFewestFeaturesOfParts) return nullptr;
+  return penalty != nullptr ? penalty->separable() : &kNone;
+}
+
+// Fits the features of the held rows, as one part, and gives each other its own minimiser.
+void solve_in_part(SolverState& state, const GlmStream& stream, const ElasticNet& net,
+                   bool with_prior, Span x) {
+  StreamPart part(stream, stream.held.rows());
+  Vector own_x = entries_at(x, part.user_places());
+  const auto widen = [&](View own) {
+    for (std::size_t k = 0; k < own.size(); ++k) x[part.user_places()[k]] = own[k];
+  };
+  Vector units;
+  if (state.options.standardize != 0 && !with_prior)
+    units = units_for(stream.moments().variances, stream.penalised());
+  const ElasticNet h = with_prior && stream.prior_rows > 0 ? prior(stream, stream.prior_rows) : net;
+  const double of_others = part.minimise_others(h.bound({stream.penalised(), 1, units}), x);
+  widen(Vector(own_x.size()));
+  const Index other_nonzeros = count_nonzeros(x);
+  widen(own_x);
+
+  const ElasticNet own = net.restricted(part.coordinates());
+  BufferFit fit(state, part.stream(), &own, own_x);
+  fit.minimise(true, with_prior,
+               {.expand = [&] { return widen(own_x), View(x); },
+                .other_nonzeros = other_nonzeros,
+                .amend = [of_others](const Point& /*point*/,
+                                     Figures& figures) { figures.objective += of_others; }});
+  fit.report(state.results.figures);
+}
+
 }  // namespace
 
 void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Penalty* penalty) {
@@ -174,9 +208,8 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
     return figures.solve_seconds =
                std::chrono::duration<double>(Monitor::Clock::now() - started).count();
   };
-  const ElasticNet none(0, 0);
-  const ElasticNet* net = penalty != nullptr ? penalty->separable() : &none;
-  const bool in_parts = net != nullptr && stream.shape.features > kFewestFeaturesOfParts;
+  const ElasticNet* net = penalty_of_parts(stream, penalty);
+  const bool in_parts = net != nullptr;
   const bool with_prior = needs_prior(stream, penalty);
   Outcome outcome = Outcome::kSampleLimit;
   const auto timed_out = [&] { return seconds() >= state.options.max_seconds; };
@@ -210,10 +243,13 @@ void add_rows(SolverState& state, GlmStream& stream, const Glm& chunk, const Pen
       if (!summarise(stream, penalty)) break;
       continue;
     }
-    StreamPart part(stream);
+    stream.summary.grow(stream.shape);
+    Index rows = 0;
+    while (rows < stream.held.rows() && stream.room_of(rows) < kRoomOfPart) ++rows;
+    StreamPart part(stream, rows);
     const ElasticNet own = net->restricted(part.coordinates());
     if (!summarise(part.stream(), &own)) break;
-    part.write_back();
+    part.write_back(stream);
   }
   seconds();
   figures.progressive_loss = stream.forecasts.loss;
@@ -226,11 +262,15 @@ void solve_stream(SolverState& state, const GlmStream& stream, const Penalty* pe
   require_stream_options(state.options);
   require(stream.held.rows() > 0,
           "the stream has no rows yet; give it some with pxc_problem_add_rows");
-  BufferFit fit(state, stream, penalty, x);
-  fit.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead,
-               needs_prior(stream, penalty));
+  const bool with_prior = needs_prior(stream, penalty);
+  if (const ElasticNet* net = penalty_of_parts(stream, penalty)) {
+    solve_in_part(state, stream, *net, with_prior, x);
+  } else {
+    BufferFit fit(state, stream, penalty, x);
+    fit.minimise(stream.summary.weight > 0 || stream.dimension() > kLargestHead, with_prior);
+    fit.report(state.results.figures);
+  }
   state.results.figures.samples_drawn = stream.rows;
-  fit.report(state.results.figures);
 }
 
 }  // namespace proxcubic

@@ -1,38 +1,11 @@
 #include "streams/stream_part.hpp"
 
-#include <bit>
 #include <numeric>
+
+#include "base/index_set.hpp"
 
 namespace proxcubic {
 namespace {
-
-// A set of features that is small enough for the cache, and tells each member's rank.
-class FeatureSet {
- public:
-  explicit FeatureSet(Index features) : words_(features / kBits + 1), ranks_(words_.size()) {}
-
-  void add(Index j) { words_[j / kBits] |= Word{1} << (j % kBits); }
-  // Ascending. Ranks are valid from here on.
-  std::vector<Index> members() {
-    std::vector<Index> found;
-    for (Index k = 0; k < std::ssize(words_); ++k) {
-      ranks_[k] = static_cast<std::int32_t>(found.size());
-      for (Word rest = words_[k]; rest != 0; rest &= rest - 1)
-        found.push_back(k * kBits + std::countr_zero(rest));
-    }
-    return found;
-  }
-  std::int32_t rank(std::uint32_t j) const {
-    return ranks_[j / kBits] + std::popcount(words_[j / kBits] & ((Word{1} << (j % kBits)) - 1));
-  }
-
- private:
-  using Word = std::uint64_t;
-  static constexpr std::uint32_t kBits = 64;
-
-  std::vector<Word> words_;
-  std::vector<std::int32_t> ranks_;
-};
 
 template <class T>
 std::vector<T> gathered(const std::vector<T>& all, Indices places) {
@@ -52,10 +25,8 @@ void copy_start(const std::vector<T>& from, Index count, std::vector<T>& to) {
 
 }  // namespace
 
-StreamPart::StreamPart(GlmStream& whole) : whole_(whole) {
+StreamPart::StreamPart(const GlmStream& whole, Index rows) : whole_(whole), rows_(rows) {
   const RowBuffer& held = whole.held;
-  whole.summary.grow(whole.shape);
-  while (rows_ < held.rows() && whole.room_of(rows_) < kRoomOfPart) ++rows_;
   later_rows_.resize(held.rows() - rows_);
   std::iota(later_rows_.begin(), later_rows_.end(), rows_);
 
@@ -67,9 +38,11 @@ StreamPart::StreamPart(GlmStream& whole) : whole_(whole) {
 
   part_.shape = whole.shape;
   part_.shape.features = std::ssize(features_);
-  for (Index k = 0; k < whole.shape.outputs; ++k) {
-    for (const Index j : features_) places_.push_back(k * whole.shape.features + j);
-  }
+  Coordinates::Subset kept =
+      Coordinates(whole.shape.outputs, whole.shape.features, whole.shape.intercept != 0)
+          .subset(features_);
+  places_ = std::move(kept.coordinates);
+  user_places_ = std::move(kept.places);
   for (Index j = whole.penalised(); j < whole.dimension(); ++j) places_.push_back(j);
   restrict_summary();
 
@@ -82,16 +55,14 @@ StreamPart::StreamPart(GlmStream& whole) : whole_(whole) {
 
 // The head and the centres tie their features to the others.
 void StreamPart::choose_features(Index entries) {
-  const GlmShape& shape = whole_.shape;
   const auto columns = std::span(whole_.held.columns).first(entries);
-  FeatureSet chosen(shape.features);
+  IndexSet chosen(whole_.shape.features);
   chosen.add(0);
   for (const std::int32_t j : columns) chosen.add(j);
-  for (const Index j : whole_.summary.head)
-    chosen.add(j < shape.penalised() ? j % shape.features : 0);
-  for (Index j = 0; j < shape.features; ++j) {
-    if (whole_.summary.centres[j] != 0) chosen.add(j);
-  }
+  const Summary& summary = whole_.summary;
+  for (const Index j : summary.head)
+    chosen.add(j < summary.shape.penalised() ? j % summary.shape.features : 0);
+  for (const Index j : summary.centred) chosen.add(j);
   features_ = chosen.members();
   part_.held.columns.resize(entries);
   std::ranges::transform(columns, part_.held.columns.begin(),
@@ -99,35 +70,73 @@ void StreamPart::choose_features(Index entries) {
   part_.tallies = gathered(whole_.tallies, features_);
 }
 
+// The summary may not have grown to the stream's shape, and is zero beyond its own.
 void StreamPart::restrict_summary() {
   const Summary& all = whole_.summary;
   Summary& some = part_.summary;
-  some.shape = part_.shape;
+  some.grow(part_.shape);
   some.weight = all.weight;
   some.value = all.value;
-  some.centres = gathered(all.centres, features_);
-  for (const auto array : {&Summary::anchor, &Summary::gradient, &Summary::tail})
-    some.*array = gathered(all.*array, places_);
+  const Index known = std::ranges::lower_bound(features_, all.shape.features) - features_.begin();
+  for (Index p = 0; p < known; ++p) some.centres[p] = all.centres[features_[p]];
+  for (const auto array : {&Summary::anchor, &Summary::gradient, &Summary::tail}) {
+    for (Index k = 0; k < all.shape.outputs; ++k) {
+      for (Index p = 0; p < known; ++p)
+        (some.*array)[k * some.shape.features + p] =
+            (all.*array)[k * all.shape.features + features_[p]];
+      if (all.shape.intercept != 0)
+        (some.*array)[some.shape.intercept_of(k)] = (all.*array)[all.shape.intercept_of(k)];
+    }
+  }
   for (const Index j : all.head)
-    some.head.push_back(std::ranges::lower_bound(places_, j) - places_.begin());
+    some.head.push_back(std::ranges::lower_bound(places_, all.shape.place_in(whole_.shape, j)) -
+                        places_.begin());
   some.block = all.block;
+  some.list_centred();
 }
 
-void StreamPart::write_back() noexcept {
-  Summary& all = whole_.summary;
+double StreamPart::minimise_others(const ElasticNet& h, Span x) const {
+  const Summary& all = whole_.summary;
+  const GlmShape& shape = whole_.shape;
+  double added = 0;
+  for (Index k = 0; k < shape.outputs; ++k) {
+    auto next_own = features_.begin();
+    for (Index j = 0; j < shape.features; ++j) {
+      if (next_own != features_.end() && *next_own == j) {
+        ++next_own;
+        continue;
+      }
+      const bool known = k < all.shape.outputs && j < all.shape.features;
+      const auto entry = [&](View array) { return known ? array[k * all.shape.features + j] : 0; };
+      const double anchor = entry(all.anchor), slope = entry(all.gradient) / whole_.weight;
+      const double curvature = entry(all.tail) / whole_.weight;
+      const ScalarPenalty term = h.at(k * shape.features + j);
+      double best = term.minimiser(curvature * anchor - slope, curvature);
+      if (!std::isfinite(best)) best = std::clamp(term.l1 > 0 ? 0 : anchor, term.lower, term.upper);
+      x[k * (shape.features + shape.intercept) + j] = best;
+      added += (best - anchor) * (slope + curvature * (best - anchor) / 2) + term.change(0, best);
+    }
+  }
+  return added;
+}
+
+void StreamPart::write_back(GlmStream& whole) noexcept {
+  Summary& all = whole.summary;
   Summary& some = part_.summary;
   all.weight = some.weight;
   all.value = some.value;
   scatter(some.centres, features_, all.centres);
+  for (Index& j : some.centred) j = features_[j];
+  all.centred = std::move(some.centred);
   for (const auto array : {&Summary::anchor, &Summary::gradient, &Summary::tail})
     scatter(some.*array, places_, all.*array);
   for (Index& j : some.head) j = places_[j];
   all.head = std::move(some.head);
   all.block = std::move(some.block);
-  whole_.held.keep(later_rows_);
-  whole_.fitted -= std::min(whole_.fitted, rows_);
-  whole_.forecasts = part_.forecasts;
-  whole_.prior_rows = part_.prior_rows;
+  whole.held.keep(later_rows_);
+  whole.fitted -= std::min(whole.fitted, rows_);
+  whole.forecasts = part_.forecasts;
+  whole.prior_rows = part_.prior_rows;
 }
 
 }  // namespace proxcubic

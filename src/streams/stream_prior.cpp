@@ -20,7 +20,7 @@ bool needs_prior(const GlmStream& stream, const Penalty* penalty) {
   if (penalty == nullptr) return true;
   const auto bound = penalty->bind({stream.penalised()});
   if (!bound->smooth()) return false;
-  for (Index j = 0; j < stream.penalised(); ++j) {
+  for (Index j = 0; j < (bound->separable()->uniform() ? 1 : stream.penalised()); ++j) {
     if (bound->ridge(j) > 0) return false;
   }
   return true;

@@ -178,6 +178,7 @@ GlmStream load_stream(Bytes bytes) {
   reader.field(sum);
   require_intact(reader.bytes.empty() && sum == checksum(bytes.first(bytes.size() - sizeof sum)));
   check(stream);
+  stream.summary.list_centred();
   return stream;
 }
 

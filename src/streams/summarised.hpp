@@ -17,7 +17,7 @@ class SummarisedGlm final : public Problem {
   Index terms() const override { return held_.terms(); }
   Index penalised() const override { return held_.penalised(); }
   Forms forms() const override { return {}; }
-  Vector standard_units() const override { return held_.units_for(moments_.variances); }
+  Vector standard_units() const override { return units_for(moments_.variances, penalised()); }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 
   // The oracle of the held rows alone, in the same coordinates as the summary.

@@ -45,6 +45,7 @@ void Summary::recentre(Vector new_centres) {
   Vector shifts;
   subtract(centres, new_centres, shifts);
   centres = std::move(new_centres);
+  list_centred();
   for (Index k = 0; k < shape.outputs * shape.intercept; ++k) {
     const Index first = k * shape.features, intercept = shape.intercept_of(k);
     anchor[intercept] -= simd::dot(shifts, View(anchor).subspan(first));
@@ -58,6 +59,13 @@ void Summary::recentre(Vector new_centres) {
     for (Index q = 0; q < block.order(); ++q) {
       for (Index p = begin; p < end; ++p) block(p, q) += shifts[head[p] - first] * block(ones, q);
     }
+  }
+}
+
+void Summary::list_centred() {
+  centred.clear();
+  for (Index j = 0; j < std::ssize(centres); ++j) {
+    if (centres[j] != 0) centred.push_back(j);
   }
 }
 

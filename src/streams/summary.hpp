@@ -17,6 +17,7 @@ struct Summary {
   void grow(const GlmShape& larger);
   // Rewrites the quadratic for an oracle that subtracts other centres from the columns.
   void recentre(Vector new_centres);
+  void list_centred();
   // Fills the head up to `room` coordinates, with the intercepts and the commonest features.
   void admit(std::span<const FeatureTally> tallies, Index room);
   // Adds the expansion at a point of `total` times the oracle's mean over the point's sample.
@@ -31,9 +32,10 @@ struct Summary {
   void add_block(double scale, Indices coordinates, Square& sum) const;
 
   GlmShape shape;
-  double weight = 0;  // of the rows
-  Vector centres;     // of the columns: an intercept here is the user's plus centres . w
-  Vector anchor;      // the last model, where the summary has this value and gradient
+  double weight = 0;           // of the rows
+  Vector centres;              // of the columns: an intercept here is the user's plus centres . w
+  std::vector<Index> centred;  // the columns whose centres are not zero
+  Vector anchor;               // the last model, where the summary has this value and gradient
   double value = 0;
   Vector gradient;
   std::vector<Index> head;  // ascending

@@ -22,6 +22,9 @@ std::unique_ptr<Subsolver> product_subsolver(const SubsolverSetting& setting) {
     return std::make_unique<SmoothCg>();
   }
   if (setting.penalty.separable() != nullptr) return projected_cg_subsolver(setting);
+  // Without a gap, the stopping rules need the exact decrements that semismooth steps give.
+  if (setting.penalty.forms().polyhedral != nullptr && setting.oracle.dual() != nullptr)
+    return polyhedral_subsolver();
   return semismooth_subsolver();
 }
 
@@ -85,8 +88,12 @@ double block_price(InexactHessian& hessian, const Penalty& penalty, View x) {
   const bool sparse = makes_zeros(penalty), screened = hessian.oracle().margins() != nullptr;
   const Oracle::Traits& traits = hessian.traits();
   const auto coordinates = all_indices(block_order(hessian.oracle(), penalty, x));
-  // Coordinate steps on a factor cost less than products do.
-  if (sparse && hessian.factor_cost(coordinates) < kInfinity) return 0;
+  // Coordinate steps on a factor cost less than products do. But sweeps converge slowly on a ridge
+  // whose bounds leave free nearly all coordinates, and more of them than there are terms.
+  const bool few_free = penalty.separable() == nullptr || penalty.separable()->has_l1() ||
+                        !screened ||
+                        count_nonzeros(x) < std::max(traits.samples, traits.dimension / 4 * 3);
+  if (sparse && few_free && hessian.factor_cost(coordinates) < kInfinity) return 0;
   const double price = hessian.block_cost(coordinates) + costs::cholesky(std::ssize(coordinates));
   // Shards have no factor. Each product would be a round of communication, and a block is two.
   return sparse && traits.ranks > 1 && screened && price < kInfinity ? 0 : price;

@@ -41,6 +41,7 @@ std::unique_ptr<Subsolver> svrg_subsolver(const SubsolverSetting& setting);
 // These have no name among the options. `auto` picks them, and `direct` the last.
 std::unique_ptr<Subsolver> projected_cg_subsolver(const SubsolverSetting& setting);
 std::unique_ptr<Subsolver> semismooth_subsolver();
+std::unique_ptr<Subsolver> polyhedral_subsolver();
 // For a sparse Hessian and a separable h. Where the factor would be too large, it takes products.
 std::unique_ptr<Subsolver> sparse_newton_subsolver(const SubsolverSetting& setting);
 // For a separable h, in solves that keep a block of the whole Hessian.

@@ -38,7 +38,7 @@ CubicModel WorkingModel::choose(const CubicModel& whole, MiniBatches& terms, con
     coordinates_ = all_indices(dimension);
     return whole;
   }
-  penalty_ = whole.penalty.blocks()->subset(coordinates_);
+  penalty_ = whole.penalty.forms().subsets->subset(coordinates_);
   centre_ = entries_at(whole.centre, coordinates_);
   gradient_ = entries_at(whole.gradient, coordinates_);
   metric_ = entries_at(whole.metric, coordinates_);

@@ -172,6 +172,34 @@ TEST(WorkingColumns, ProveGroupsWithMoreCoefficientsThanRows) {
   }
 }
 
+Penalty falling_weights(Index count, double first) {
+  Vector weights(count);
+  for (Index k = 0; k < count; ++k) weights[k] = first / (1 + std::log1p(k) / 8);
+  return create<Penalty>(pxc_penalty_create_slope, count, weights.data());
+}
+
+// Each answer is the start of prox-gradient steps on all columns, which must prove it too.
+TEST(WorkingColumns, ServeEveryPolyhedralPenalty) {
+  for (const char* loss : {"squared", "logistic", "multinomial", "cox"}) {
+    const Model model = sample_model(loss, 40, 600);
+    const std::array penalties{falling_weights(model.penalised(), 0.1),
+                               create<Penalty>(pxc_penalty_create_l1_ball, 0.7),
+                               create<Penalty>(pxc_penalty_create_simplex, 0.5)};
+    for (Index k = 0; k < 6; ++k) {
+      SCOPED_TRACE(loss + (", case " + std::to_string(k)));
+      Solver solver, reference;
+      const Vector x =
+          solver.set_int("standardize", k % 2).solve(model.problem(), penalties[k / 2]);
+      reference.set_int("standardize", k % 2).set_real("gap_tolerance", 1e-10);
+      reference.set_string("subsolver", "gradient").solve(model.problem(), penalties[k / 2], x);
+      EXPECT_EQ(reference.integer("certified"), 1);
+      expect_proved(solver, reference.real("objective"));
+      EXPECT_EQ(solver.string("subsolver_used"), "polyhedral");
+      EXPECT_LT(solver.integer("inner_iterations"), 1500);
+    }
+  }
+}
+
 TEST(WorkingColumns, ServeShardsInFewRounds) {
   for (const char* loss : {"logistic", "multinomial"}) {
     const Model all = sample_model(loss, 60, 3000);
@@ -214,8 +242,82 @@ TEST(RowSpace, ProvesTheWholeOptimumInEveryLayout) {
   }
 }
 
-// The rows' Gram matrix keeps none of the small columns' digits.
-TEST(RowSpace, LeavesToTheWholeProblemWhatItsBasisCannotResolve) {
+// Two columns have no ridge, one is held at a bound, and one has a bound that it may not reach.
+TEST(RowSpace, LeavesOutsideTheColumnsThatHaveMoreThanARidge) {
+  for (const char* loss : {"squared", "poisson", "multiresponse", "cox"}) {
+    for (const Order order : {Order::kRows, Order::kCsr}) {
+      SCOPED_TRACE(loss + (", order " + std::to_string(static_cast<int>(order))));
+      const Model model =
+          order < Order::kCsr ? sample_model(loss, 40, 900) : with_rare_columns(loss);
+      Vector factors(model.penalised(), 1.0), lower(factors.size(), -kInfinity);
+      factors[2] = factors[3] = 0;
+      lower[1] = 0.5;
+      lower[0] = 0;
+      const Penalty penalty = box(lower, Vector(lower.size(), kInfinity), 0, 0.3);
+      ok(pxc_penalty_set_factors(penalty.get(), model.penalised(), factors.data()));
+      const Stored stored(model.entries, model.cols, {.order = order});
+      Solver solver;
+      const Vector x = solver.solve(model.problem(stored), penalty);
+      expect_proved(solver, whole_optimum(model.problem(), penalty));
+      EXPECT_EQ(x[1], 0.5);
+      EXPECT_GE(x[0], 0);
+    }
+  }
+}
+
+TEST(RowSpace, ServesAnL2Ball) {
+  const Model model = sample_model("logistic", 40, 900);
+  const Vector ridge =
+      Solver().set_real("tolerance", 1e-12).solve(model.problem(), elastic_net(0, 1));
+  const double at_ridge = objective_at(model, ridge, 0, 0);
+  const double radius = std::sqrt(2 * (objective_at(model, ridge, 0, 1) - at_ridge));
+  Solver solver;
+  solver.solve(model.problem(), create<Penalty>(pxc_penalty_create_l2_ball, radius));
+  expect_proved(solver, at_ridge);
+}
+
+TEST(RowSpace, ServesSparseColumnsInUnevenUnits) {
+  for (const char* loss : {"squared", "logistic"}) {
+    Model model = sample_model(loss, 50, 1000);
+    Draws draws(3);
+    for (Index j = 0; j < model.cols; ++j) {
+      const double unit = draws.decades(-3, 3);
+      for (Index i = 0; i < 50; ++i)
+        model.entries[i * model.cols + j] = draws.chance(0.04) ? unit : 0;
+    }
+    Solver dense, sparse;
+    dense.set_real("tolerance", 1e-10).solve(model.problem(), elastic_net(0, 0.01));
+    const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+    const Vector x = sparse.solve(model.problem(stored), elastic_net(0, 0.01));
+    expect_proved(sparse, dense.real("objective"));
+    EXPECT_NEAR(objective_at(model, x, 0, 0.01) / dense.real("objective"), 1, 1e-6);
+    EXPECT_LT(sparse.integer("iterations"), 30);
+  }
+}
+
+TEST(RelaxedBounds, CostNothingWhileTheyAreInactiveAndHoldOtherwise) {
+  const Model model = sample_model("logistic", 40, 900);
+  Solver unbounded, solver;
+  const Vector free = unbounded.solve(model.problem(), elastic_net(0, 0.3));
+  const auto within = [](double most) {
+    return box(Vector(900, -most), Vector(900, most), 0, 0.3);
+  };
+  EXPECT_EQ(solver.solve(model.problem(), within(10)), free);
+  expect_proved(solver, whole_optimum(model.problem(), within(10)));
+  EXPECT_EQ(solver.integer("hvp_samples"), unbounded.integer("hvp_samples"));
+
+  double most = free[0] / 2;
+  const auto progress = [](void* limit, const pxc_solver*, Index /*dimension*/, const double* x) {
+    EXPECT_LE(x[0], *static_cast<double*>(limit));
+    return std::int32_t{PXC_CONTINUE};
+  };
+  ok(pxc_solver_set_progress(solver.get(), progress, &most));
+  EXPECT_EQ(solver.solve(model.problem(), within(most))[0], most);
+  expect_proved(solver, whole_optimum(model.problem(), within(most)));
+}
+
+// The rows' Gram matrix would keep none of the small columns' digits.
+TEST(RowSpace, LeavesOutsideAColumnThatDwarfsTheOthers) {
   Model model = sample_model("squared", 20, 400);
   for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 9] *= 1e10;
   Solver solver;
@@ -289,6 +391,24 @@ TEST(DualAscent, ProvesTheOptimumOfShortRowsOnAnyThreads) {
   }
 }
 
+TEST(DualAscent, TakesFactorsAndAColumnOfOnesForTheIntercept) {
+  Model model = like_texts("logistic", false);
+  Vector factors(model.cols);
+  for (Index j = 0; j < model.cols; ++j) factors[j] = j == 7 ? 0 : static_cast<double>(1 + j % 3);
+  for (Index i = 0; i < model.rows(); ++i) model.entries[i * model.cols + 7] = 2;
+  const Penalty penalty = elastic_net(0, 3e-3);
+  ok(pxc_penalty_set_factors(penalty.get(), model.cols, factors.data()));
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  Solver solver;
+  const Vector x = solver.solve(model.problem(stored), penalty);
+  expect_proved(solver, whole_optimum(model.problem(), penalty));
+  EXPECT_EQ(solver.integer("hvp_samples"), 0);
+  EXPECT_EQ(solver.integer("nonzeros"), model.cols - std::ranges::count(x, 0.0));
+  double objective = objective_at(model, x, 0, 0);
+  for (Index j = 0; j < model.cols; ++j) objective += 3e-3 * factors[j] * x[j] * x[j] / 2;
+  EXPECT_NEAR(objective, solver.real("objective"), 1e-12);
+}
+
 TEST(DualAscent, FollowsAPath) {
   const Model model = like_texts("logistic", true);
   const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
@@ -336,6 +456,127 @@ TEST(DualAscent, KeepsItsProgressAtAStop) {
     EXPECT_LE(objective, at_start + 1e-12);
   }
   EXPECT_LT(objective - optimum, 0.05 * (at_start - optimum));
+}
+
+// The model's column j becomes column j * stride + 1.
+Model with_empty_columns(Model model, Index stride) {
+  Vector entries(model.entries.size() * stride);
+  for (std::size_t k = 0; k < model.entries.size(); ++k) entries[k * stride + 1] = model.entries[k];
+  model.entries = std::move(entries);
+  model.cols *= stride;
+  return model;
+}
+
+// The wider matrix has more columns than entries.
+TEST(EmptyColumns, ChangeNoFit) {
+  for (const char* loss : {"logistic", "multinomial", "cox"}) {
+    for (const auto& [stride, order] : {std::pair(50, Order::kCsc), std::pair(100, Order::kCsr)}) {
+      const Model lean = sample_model(loss), model = with_empty_columns(lean, stride);
+      const Stored stored(model.entries, model.cols, {.order = order});
+      const auto penalty = [](Index kind, Index size) {
+        if (kind == 0) return elastic_net(0.01, 0.01);
+        if (kind == 1) return falling_weights(size, 0.02);
+        return kind == 2 ? create<Penalty>(pxc_penalty_create_l2_ball, 0.5) : Penalty();
+      };
+      for (Index kind = 0; kind < 4; ++kind) {
+        SCOPED_TRACE(loss + (", penalty " + std::to_string(kind)));
+        Solver solver;
+        Vector seen;
+        const auto progress = [](void* last, const pxc_solver*, Index dimension, const double* x) {
+          static_cast<Vector*>(last)->assign(x, x + dimension);
+          return std::int32_t{PXC_CONTINUE};
+        };
+        ok(pxc_solver_set_progress(solver.get(), progress, &seen));
+        const Vector x = solver.solve(model.problem(stored), penalty(kind, model.penalised()),
+                                      Vector(model.outputs() * model.width(), 0.01));
+        expect_proved(solver, whole_optimum(lean.problem(), penalty(kind, lean.penalised())));
+        EXPECT_EQ(seen, x);
+        EXPECT_EQ(x[0] + x[2], 0);
+        if (kind != 1) {
+          const double strength = kind == 0 ? 0.01 : 0;
+          EXPECT_NEAR(objective_at(model, x, strength, strength), solver.real("objective"), 1e-12);
+        }
+      }
+    }
+  }
+}
+
+TEST(EmptyColumns, StayWhereZeroIsNotBest) {
+  const Model model = with_empty_columns(sample_model("squared"), 100);
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  Vector lower(model.cols, -kInfinity);
+  lower[5] = 2;
+  const std::array penalties{box(lower, Vector(model.cols, kInfinity), 0.01),
+                             create<Penalty>(pxc_penalty_create_simplex, 50.0)};
+  for (const Penalty& penalty : penalties) {
+    Solver solver;
+    solver.solve(model.problem(stored), penalty);
+    expect_proved(solver, whole_optimum(model.problem(), penalty));
+  }
+}
+
+TEST(EmptyColumns, AreNotReadByAPrediction) {
+  const Model model = with_empty_columns(sample_model("squared", 2), 100);
+  const Stored stored(model.entries, model.cols, {.order = Order::kCsr});
+  Vector x(model.width(), kNaN), z(2);
+  for (Index j = 1; j < model.cols; j += 100) x[j] = j == 101 ? 2 : 0;
+  x.back() = 1;
+  ok(pxc_predict(stored.get(), nullptr, 1, model.width(), x.data(), 2, nullptr, z.data()));
+  EXPECT_EQ(z[1], 1 + 2 * model.entries[model.cols + 101]);
+  x[201] = kNaN;
+  EXPECT_NE(pxc_predict(stored.get(), nullptr, 1, model.width(), x.data(), 2, nullptr, z.data()),
+            PXC_OK);
+}
+
+// Powers of t, which lies between -9 and -3, or Chebyshev's polynomials on that interval. These t
+// have five bits, so their powers are exact, and both span the same space.
+Model polynomials(const char* loss, bool raw) {
+  constexpr Index kDegree = 10;
+  Model model = sample_model(loss, 120, kDegree);
+  for (Index i = 0; i < model.rows(); ++i) {
+    const double t = -3 - static_cast<double>(i % 25) / 4;
+    for (Index j = 0; j < kDegree; ++j) {
+      const auto degree = static_cast<double>(j + 1);
+      model.entries[i * kDegree + j] =
+          raw ? std::pow(t, degree) : std::cos(degree * std::acos((t + 6) / 3));
+    }
+  }
+  return model;
+}
+
+TEST(OrthogonalColumns, ProveFitsOfRawPowers) {
+  for (const char* loss :
+       {"squared", "logistic", "poisson", "multinomial", "multiresponse", "cox"}) {
+    SCOPED_TRACE(loss);
+    const Model model = polynomials(loss, true);
+    Solver solver;
+    const Vector x = solver.solve(model.problem());
+    expect_proved(solver, whole_optimum(polynomials(loss, false).problem(), {}));
+    EXPECT_NEAR(objective_at(model, x, 0, 0), solver.real("objective"), 1e-9);
+    EXPECT_LT(solver.integer("iterations"), 70);
+  }
+}
+
+TEST(OrthogonalColumns, TakeARidgeAndARepeatedColumn) {
+  Model model = polynomials("squared", true);
+  Solver solver;
+  const Vector plain = solver.solve(model.problem());
+  double below = solver.real("objective");
+  for (const double l2 : {1e-20, 1e-16, 1e-12}) {
+    const Vector x = solver.solve(model.problem(), elastic_net(0, l2));
+    EXPECT_EQ(solver.integer("certified"), 1);
+    EXPECT_NEAR(objective_at(model, x, 0, l2), solver.real("objective"), 1e-9);
+    EXPECT_GT(solver.real("objective"), std::exchange(below, solver.real("objective")));
+    EXPECT_LT(solver.real("objective"), objective_at(model, plain, 0, l2) + 1e-7);
+  }
+  Model repeated = model;
+  repeated.entries.clear();
+  ++repeated.cols;
+  for (std::size_t k = 0; k < model.entries.size(); ++k)
+    repeated.entries.insert(repeated.entries.end(), k % 10 == 2 ? 2 : 1, model.entries[k]);
+  const Vector x = solver.solve(repeated.problem());
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_NEAR(objective_at(repeated, x, 0, 0), objective_at(model, plain, 0, 0), 1e-7);
 }
 
 TEST(Start, LosesWhatTheLossCannotSee) {

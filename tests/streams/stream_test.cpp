@@ -276,20 +276,40 @@ double held_out_loss(const Feed& fresh, const Vector& x) {
   return total / static_cast<double>(fresh.rows());
 }
 
+// A very wide stream solves one by one the features that are in no held row. With a penalty on
+// groups it solves all at once, and groups of one coefficient give the same F.
+void expect_as_on_all_features(const Problem& stream) {
+  constexpr double kL1 = 1e-6, kL2 = 2e-5;
+  const Index features = pxc_problem_dimension(stream.get()) - 1;
+  std::vector<Index> groups(features);
+  for (Index j = 0; j < features; ++j) groups[j] = j;
+  const auto singles = create<Penalty>(pxc_penalty_create_group_lasso, kL1, 0.0, kL2, features,
+                                       groups.data(), features, nullptr);
+  Solver solver, whole;
+  const Vector x = solver.solve(stream, elastic_net(kL1, kL2));
+  whole.set_int("max_iterations", 0).solve(stream, singles, x);
+  EXPECT_NEAR(whole.real("objective"), solver.real("objective"), 1e-10);
+  EXPECT_EQ(whole.integer("nonzeros"), solver.integer("nonzeros"));
+  whole.set_int("max_iterations", 1).solve(stream, singles, x);
+  EXPECT_GT(whole.real("objective"), 0.999 * solver.real("objective"));
+}
+
 // The true prior is a ridge of four rows, which the stream has to find for itself.
 TEST(GlmStream, AWideOneNeedsNoPenaltyToPredictLikeTheBestRidge) {
   constexpr Index kRows = 260000;
-  for (const Index features : {3000, 100000}) {
+  for (const Index features : {3000, 300000}) {
     const Feed feed = wide_rows(features, kRows, 1), fresh = wide_rows(features, 20000, 2);
     const Penalty best = elastic_net(0, 4.0 / kRows);
     std::vector<Index> starts;
     const Vector exact =
         Solver().set_real("tolerance", 1e-4).solve(feed.chunk(0, kRows, starts), best);
     Solver solver;
-    const Vector x = solver.solve(feed.stream({}, 100000));
+    const Problem stream = feed.stream({}, 100000);
+    const Vector x = solver.solve(stream);
     EXPECT_FALSE(std::isnan(solver.real("progressive_loss")));  // so rows were summarised
     EXPECT_GT(solver.real("prior_rows"), 0);
     EXPECT_LT(held_out_loss(fresh, x), 1.02 * held_out_loss(fresh, exact)) << features;
+    expect_as_on_all_features(stream);
   }
 }
 

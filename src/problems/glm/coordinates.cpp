@@ -31,6 +31,18 @@ View Coordinates::least_by_column(View x, Vector& space) const {
   return space;
 }
 
+Coordinates::Subset Coordinates::subset(Indices features) const {
+  Subset kept;
+  for (Index k = 0; k < outputs_; ++k) {
+    for (const Index j : features) {
+      kept.coordinates.push_back(coordinate(k, j));
+      kept.places.push_back(k * width() + j);
+    }
+    if (intercept_) kept.places.push_back(k * width() + features_);
+  }
+  return kept;
+}
+
 std::vector<Index> Coordinates::columns_of(Indices coordinates) const {
   std::vector<bool> used(width());
   for (const Index j : coordinates) used[column_of(j)] = true;

@@ -41,6 +41,13 @@ class Coordinates {
   // For each column, the least of its entries in x. `space` may be used for them.
   View least_by_column(View x, Vector& space) const;
 
+  // What belongs to some sorted features, in every output.
+  struct Subset {
+    std::vector<Index> coordinates;  // that h acts on
+    std::vector<Index> places;       // in the user's x, with the intercepts
+  };
+  Subset subset(Indices features) const;
+
   // The sorted columns of some coordinates.
   std::vector<Index> columns_of(Indices coordinates) const;
   // Each coordinate's output, and its column's place among those columns.

@@ -91,7 +91,14 @@ std::unique_ptr<Glm> Glm::with_matrix(std::shared_ptr<const Matrix> matrix) cons
 
 std::unique_ptr<Glm> Glm::with_columns(Indices columns) const {
   std::unique_ptr<Glm> copy = clone();
-  copy->unweighted_ = copy->matrix_ = std::make_shared<Matrix>(*matrix_, columns);
+  copy->unweighted_ = copy->matrix_ = std::make_shared<Matrix>(matrix(), columns);
+  copy->sums_.reset();
+  return copy;
+}
+
+std::unique_ptr<Glm> Glm::packed(Indices columns) const {
+  std::unique_ptr<Glm> copy = clone();
+  copy->unweighted_ = copy->matrix_ = std::make_shared<Matrix>(matrix_->packed(columns));
   copy->sums_.reset();
   return copy;
 }
@@ -119,8 +126,8 @@ Information Glm::information(View x, Variance variance, Weighting weighting) con
   return row_information(*this, *scalar, x, variance, weighting);
 }
 
-Vector Glm::units_for(View variances) const {
-  Vector units(penalised());
+Vector units_for(View variances, Index penalised) {
+  Vector units(penalised);
   for (std::size_t j = 0; j < units.size(); ++j) {
     const double variance = variances[j % variances.size()];
     units[j] = variance > 0 ? std::sqrt(variance) : 1;

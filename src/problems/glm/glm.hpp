@@ -12,6 +12,9 @@ namespace proxcubic {
 class Cox;
 class CrossProducts;
 
+// For so many coefficients, each output's in turn, the factors that standardise their columns.
+Vector units_for(View variances, Index penalised);
+
 // Copies share the matrix and the loss.
 class Glm : public Problem, public ColumnSubsets {
  public:
@@ -26,6 +29,8 @@ class Glm : public Problem, public ColumnSubsets {
   void set_weights(View weights);
   void set_offsets(View offsets);
   void set_loss_parameter(double value);
+  // Only if there is a row_loss().
+  void add_intercept() { intercept_ = true; }
   // Only if there are classes(). For a share of some data that lacks the last classes.
   void set_classes(Index classes);
   // Those of the weighted rows, for a caller that has them at hand. Nothing may be set afterwards.
@@ -40,8 +45,12 @@ class Glm : public Problem, public ColumnSubsets {
   std::unique_ptr<Problem> selected(Indices columns) const override {
     return with_columns(columns);
   }
+  // The same for the matrix's used_columns().
+  std::unique_ptr<Glm> packed(Indices columns) const;
 
-  const Matrix& matrix() const { return *matrix_; }  // under the weights
+  const Matrix& matrix() const { return matrix_->measured(); }  // under the weights
+  // The same, but it may have only its rows.
+  const Matrix& unmeasured_matrix() const { return *matrix_; }
   Index rows() const { return matrix_->rows->count(); }
   View targets() const { return targets_; }
   // One row's, with the labels of two classes as -1 and 1.
@@ -78,8 +87,9 @@ class Glm : public Problem, public ColumnSubsets {
   Index dimension() const override { return coordinates().dimension(); }
   Index penalised() const override { return outputs() * matrix_->rows->cols(); }
   Index terms() const override { return rows(); }
-  Vector standard_units() const override { return units_for(matrix_->moments.variances); }
-  Vector units_for(View variances) const;
+  Vector standard_units() const override {
+    return units_for(matrix().moments.variances, penalised());
+  }
   std::unique_ptr<Oracle> oracle(const Setting& setting) const override;
 
   // True if the targets are the labels of two classes, which share one output.

@@ -1,9 +1,13 @@
 #include "problems/glm/matrix.hpp"
 
+#include <atomic>
 #include <cmath>
+#include <mutex>
 
 #include "base/buffer.hpp"
 #include "base/error.hpp"
+#include "base/index_set.hpp"
+#include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
@@ -11,6 +15,22 @@ namespace {
 
 // The spread, over the size, below which a column is a constant with rounding errors.
 constexpr double kRoundingsOfConstant = 8 * kEpsilon;
+
+// Calls visit(columns, values) for each row of a sparse matrix.
+template <class Visit>
+void each_sparse_row(const Rows& rows, const Visit& visit) {
+  Buffer<Index> columns(std::min(rows.cols(), rows.stored()) + 1);
+  Buffer<double> values(columns.size());
+  for (Index i = 0; i < rows.count(); ++i) {
+    const Index found = rows.read(i, {}, columns.data(), values.data());
+    visit(Indices(columns).first(found), View(values).first(found));
+  }
+}
+
+Matrix weighted(std::shared_ptr<const Rows> rows, View weights) {
+  Matrix plain(std::move(rows));
+  return weights.empty() ? std::move(plain) : Matrix(plain, weights);
+}
 
 void reject_entries(const Rows& rows) {
   std::vector<Index> columns = all_indices(rows.cols() + 1);
@@ -125,6 +145,58 @@ Moments Moments::selected(Indices columns) const {
   return {entries_at(means, columns), entries_at(variances, columns)};
 }
 
+struct Matrix::Deferred {
+  Vector weights;
+  std::mutex measuring;
+  std::atomic<bool> ready = false;
+  std::optional<Matrix> matrix;
+};
+
+std::shared_ptr<const Matrix> Matrix::of_user(std::shared_ptr<const Rows> given, ThreadPool* pool) {
+  if (!given->sparse() || given->cols() < std::max(kLeastColumnsToReduce, given->stored()))
+    return std::make_shared<Matrix>(std::move(given), pool);
+  double squares = 0;
+  each_sparse_row(*given,
+                  [&](Indices /*columns*/, View values) { squares += simd::dot(values, values); });
+  if (!std::isfinite(squares)) reject_entries(*given);
+  Matrix matrix;
+  matrix.rows = std::move(given);
+  matrix.deferred_ = std::make_shared<Deferred>();
+  return std::make_shared<Matrix>(std::move(matrix));
+}
+
+const Matrix& Matrix::measure() const {
+  Deferred& deferred = *deferred_;
+  if (!deferred.ready.load(std::memory_order_acquire)) {
+    const std::scoped_lock lock(deferred.measuring);
+    if (!deferred.matrix) deferred.matrix = weighted(rows, deferred.weights);
+    deferred.ready.store(true, std::memory_order_release);
+  }
+  return *deferred.matrix;
+}
+
+std::optional<std::vector<Index>> Matrix::used_columns() const {
+  const Index cols = rows->cols();
+  if (!rows->sparse() || cols < kLeastColumnsToReduce ||
+      rows->stored() > kEntriesWorthColumn * cols || 2 * count_nonzeros(sizes) > cols)
+    return {};
+  IndexSet used(cols);
+  used.add(0);  // so that there is one
+  each_sparse_row(*rows, [&](Indices columns, View /*values*/) {
+    for (const Index j : columns) used.add(j);
+  });
+  std::vector<Index> columns = used.members();
+  if (2 * std::ssize(columns) > cols) return {};
+  return columns;
+}
+
+Matrix Matrix::packed(Indices columns) const {
+  if (deferred_) return weighted(rows->selected(columns), deferred_->weights);
+  Matrix copy(*this, columns);
+  copy.is_selection = is_selection;
+  return copy;
+}
+
 Matrix::Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool)
     : rows(std::move(given)), shifts(rows->cols()), moments(one_pass_moments(*rows, {}, pool)) {
   // A bad entry spoils its column's moments, so good data need no pass of their own.
@@ -135,7 +207,13 @@ Matrix::Matrix(std::shared_ptr<const Rows> given, ThreadPool* pool)
 }
 
 Matrix::Matrix(const Matrix& unweighted, View weights)
-    : rows(unweighted.rows), shifts(unweighted.shifts), moments(one_pass_moments(*rows, weights)) {
+    : rows(unweighted.rows), shifts(unweighted.shifts) {
+  if (unweighted.deferred_) {
+    deferred_ = std::make_shared<Deferred>();
+    deferred_->weights.assign(weights.begin(), weights.end());
+    return;
+  }
+  moments = one_pass_moments(*rows, weights);
   const bool shifted = shift_far_columns(weights);
   if (shifted) moments = one_pass_moments(*rows, weights);
   refine_variances(*rows, weights, moments);

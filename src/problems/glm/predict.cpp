@@ -1,7 +1,7 @@
 #include "problems/glm/predict.hpp"
 
 #include "base/error.hpp"
-#include "linalg/simd.hpp"
+#include "linalg/vectors.hpp"
 #include "losses/loss.hpp"
 #include "losses/softmax.hpp"
 
@@ -33,7 +33,6 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
   // A relative hazard has the log link of a Poisson mean.
   const auto scalar = loss ? make_loss(loss == kCox ? "poisson" : *loss) : nullptr;
   check_sizes(data, width, loss, std::ssize(x), std::ssize(predictions));
-  require_finite("x", x);
   require_finite("offsets", offsets);
 
   Vector constants(blocks);
@@ -41,6 +40,7 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
     const View block = x.subspan(k * width, width);
     constants[k] = simd::dot(matrix.shifts, block) + (intercept ? block.back() : 0);
   }
+  if (!all_finite(constants)) require_finite("x", x);
   Vector z;
   Vector losses;
   for (Index first = 0; first < data.count(); first += kBatchRows) {
@@ -50,6 +50,8 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
     for (Index k = 0; k < blocks; ++k) {
       const Span run = Span(z).subspan(k * size, size);
       data.multiply({first, size}, x.subspan(k * width, width), run);
+      // Only those entries of x are checked that the rows read.
+      if (!all_finite(run)) require_finite("x", x);
       for (Index i = 0; i < size; ++i) {
         run[i] += constants[k] + (offsets.empty() ? 0 : offsets[(first + i) * blocks + k]);
         if (scalar) run[i] = scalar->mean(run[i]);

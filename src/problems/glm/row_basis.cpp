@@ -1,5 +1,7 @@
 #include "problems/glm/row_basis.hpp"
 
+#include <utility>
+
 #include "base/costs.hpp"
 #include "base/limits.hpp"
 #include "linalg/blas.hpp"
@@ -11,27 +13,44 @@ namespace {
 constexpr Index kLeastColumnsPerRow = 4;
 // The Gram matrix of this many rows costs as much as the passes of an easy fit.
 constexpr Index kRowsPerFit = 500;
+constexpr double kPassesOfEasyFit = 100;
+constexpr double kFactorisationsOfFit = 4;
 constexpr Index kColumnsOfPiece = 256;
+// A larger column would take too many of the other columns' digits in the rows' Gram matrix.
+constexpr double kMostSquareOverUsual = 1e6;
 
-// For dense rows B: the pivoted Cholesky factor L of B diag(1 / ridge) B' holds them in the basis
+// For the rows B: the pivoted Cholesky factor L of B diag(1 / ridge) B' holds them in the basis
 // that Gram and Schmidt's method would give.
 class Orthonormalised final : public RowBasis {
  public:
-  Orthonormalised(const Glm& glm, View ridge, ThreadPool& pool)
+  Orthonormalised(const Glm& glm, RidgeColumns& columns, ThreadPool& pool)
       : design_(glm.matrix(), glm.weights(), {1, glm.matrix().rows->cols(), false},
-                glm.intercept() ? Centring::kWithoutIntercept : Centring::kNone, pool),
-        ridge_(ridge),
+                glm.intercept() && !glm.matrix().rows->sparse() ? Centring::kWithoutIntercept
+                                                                : Centring::kNone,
+                pool),
+        ridge_(columns.ridge),
         by_row_(glm.rows()) {
-    multiply_rows(glm, pool);
+    leave_largest_outside(columns);
+    outside_ = columns.outside();
+    design_.sparse() ? multiply_sparse_rows(glm, pool) : multiply_rows(glm, pool);
     pivots_ = factorise_pivoted(lower_);
   }
 
   std::shared_ptr<const Rows> rows() const override {
-    const Index height = lower_.order(), width = std::max<Index>(1, rank());
+    const Index height = lower_.order(), width = std::max<Index>(1, rank() + std::ssize(outside_));
     const auto entries = std::make_shared<Vector>(height * width);
     for (Index i = 0; i < height; ++i) {
       for (Index j = 0; j < std::min(i + 1, rank()); ++j)
         (*entries)[pivots_.order[i] * width + j] = lower_(i, j);
+    }
+    const auto others = outside_.empty() ? nullptr : design_.data().selected(outside_);
+    Vector unit(outside_.size()), column(height);
+    for (Index k = 0; k < std::ssize(outside_); ++k) {
+      unit[k] = 1;
+      others->multiply({0, height}, unit, column);
+      unit[k] = 0;
+      for (Index i = 0; i < height; ++i)
+        (*entries)[i * width + rank() + k] = column[i] - design_.centres()[outside_[k]];
     }
     return dense_rows(height, width, entries->data(), width, 1, entries);
   }
@@ -39,7 +58,9 @@ class Orthonormalised final : public RowBasis {
   double narrow(View w, Span part) override {
     std::ranges::fill(part, 0.0);
     if (count_nonzeros(w) == 0) return 0;
-    design_.multiply(w, by_row_);
+    Vector inside(w.begin(), w.end());
+    for (Index k = rank(); const Index j : outside_) part[k++] = std::exchange(inside[j], 0);
+    design_.multiply(inside, by_row_);
     for (Index j = 0; j < rank(); ++j) part[j] = by_row_[pivots_.order[j]];
     for (Index j = 0; j < rank(); ++j) {
       part[j] /= lower_(j, j);
@@ -57,12 +78,41 @@ class Orthonormalised final : public RowBasis {
     }
     design_.average(by_row_, w);
     for (std::size_t j = 0; j < w.size(); ++j) w[j] /= ridge_[j];
+    for (Index k = rank(); const Index j : outside_) w[j] = part[k++];
     return design_.intercept_offset(w);
   }
 
  private:
   Index rank() const { return pivots_.rank; }
   View below(Index j) const { return lower_.column(j).subspan(j + 1, rank() - j - 1); }
+
+  // The usual square is one, that of the ridge, or else is exceeded by as many columns as there are
+  // rows. A shifted column of a sparse matrix has a centre, which its products would leave out.
+  void leave_largest_outside(RidgeColumns& columns) const {
+    Vector squares(ridge_.size());
+    for (std::size_t j = 0; j < squares.size(); ++j) squares[j] = design_.scales()[j] / ridge_[j];
+    Vector ranked = squares;
+    std::ranges::nth_element(ranked, ranked.begin() + design_.rows(), std::greater());
+    const double most = kMostSquareOverUsual * std::max(1.0, ranked[design_.rows()]);
+    for (Index j = 0; j < std::ssize(squares); ++j) {
+      if (squares[j] > most || (design_.sparse() && design_.shift(j) != 0))
+        columns.leave_outside(j);
+    }
+  }
+
+  void multiply_sparse_rows(const Glm& glm, ThreadPool& pool) {
+    const auto transpose = design_.data().transposed();
+    const Vector zeros(glm.rows()), ones(glm.rows(), 1.0);
+    Vector inverses(ridge_.size());
+    for (std::size_t j = 0; j < inverses.size(); ++j) inverses[j] = 1 / ridge_[j];
+    Gram(*transpose, zeros, ones, pool)
+        .build({0, transpose->count()}, inverses, all_indices(glm.rows()), zeros, false, true,
+               lower_);
+    for (Index j = 0; j < glm.rows(); ++j) {
+      for (Index i = j; i < glm.rows(); ++i)
+        lower_(i, j) = glm.weight(i) > 0 && glm.weight(j) > 0 ? lower_(i, j) : 0;
+    }
+  }
 
   // Rows without weight count as zero, so that they take no part in the basis.
   void multiply_rows(const Glm& glm, ThreadPool& pool) {
@@ -99,20 +149,24 @@ class Orthonormalised final : public RowBasis {
 
   Design design_;
   View ridge_;
+  std::vector<Index> outside_;
   Vector by_row_;
   Square lower_;
   Pivots pivots_;
 };
 
-// For sparse rows: the columns that only one row uses become a single column for that row.
 class Folded final : public RowBasis {
  public:
+  // The counts are of each column's entries, and two or more for a column outside.
   Folded(const Rows& data, View ridge, std::span<const std::int32_t> counts)
       : ridge_(ridge), targets_(data.cols()), shares_(data.cols()) {
+    // Until the width is known, the columns outside are numbered down from -1.
+    Index outside = 0;
     for (Index j = 0; j < data.cols(); ++j) {
       if (counts[j] < 2) continue;
-      targets_[j] = static_cast<std::int32_t>(width_++);
-      shares_[j] = 1 / std::sqrt(ridge[j]);
+      const bool inside = ridge[j] < kInfinity;
+      targets_[j] = static_cast<std::int32_t>(inside ? width_++ : -++outside);
+      shares_[j] = inside ? 1 / std::sqrt(ridge[j]) : 1;
     }
     Buffer<Index> columns(data.cols() + 1);
     Buffer<double> entries(data.cols() + 1);
@@ -139,6 +193,10 @@ class Folded final : public RowBasis {
       if (length > 0) append(width_++, length);
       starts_.push_back(static_cast<std::int32_t>(values_.size()));
     }
+    for (auto* numbers : {&targets_, &indices_}) {
+      for (std::int32_t& j : *numbers) j = j >= 0 ? j : static_cast<std::int32_t>(width_ - 1 - j);
+    }
+    width_ += outside;
   }
 
   std::shared_ptr<const Rows> rows() const override {
@@ -149,7 +207,8 @@ class Folded final : public RowBasis {
 
   double narrow(View w, Span part) override {
     std::ranges::fill(part, 0.0);
-    for (std::size_t j = 0; j < w.size(); ++j) part[targets_[j]] += shares_[j] * ridge_[j] * w[j];
+    for (std::size_t j = 0; j < w.size(); ++j)
+      part[targets_[j]] += ridge_[j] < kInfinity ? shares_[j] * ridge_[j] * w[j] : w[j];
     return 0;
   }
 
@@ -172,12 +231,21 @@ class Folded final : public RowBasis {
   std::vector<std::int32_t> indices_, starts_{0};
 };
 
-// Null unless that halves the columns.
-std::unique_ptr<RowBasis> folded(const Matrix& matrix, View ridge) {
+}  // namespace
+
+std::vector<Index> RidgeColumns::outside() const {
+  std::vector<Index> columns;
+  for (Index j = 0; j < std::ssize(ridge); ++j) {
+    if (ridge[j] == kInfinity) columns.push_back(j);
+  }
+  return columns;
+}
+
+std::unique_ptr<RowBasis> folded_basis(const Glm& glm, const RidgeColumns& ridged) {
+  const Matrix& matrix = glm.matrix();
   const Rows& data = *matrix.rows;
-  // Vectors of length d cost less than the matrix if columns have more entries than this.
-  constexpr Index kMostEntriesPerColumn = 16;
-  if (data.stored() > kMostEntriesPerColumn * data.cols() || count_nonzeros(matrix.shifts) > 0 ||
+  if (!data.sparse() || data.cols() < kLeastColumnsPerRow * data.count() ||
+      data.stored() > kEntriesWorthColumn * data.cols() || count_nonzeros(matrix.shifts) > 0 ||
       std::max(data.stored(), data.cols()) > std::numeric_limits<std::int32_t>::max())
     return nullptr;
   std::vector<std::int32_t> counts(data.cols());
@@ -187,20 +255,33 @@ std::unique_ptr<RowBasis> folded(const Matrix& matrix, View ridge) {
     const Index found = data.read(i, {}, columns.data(), entries.data());
     for (Index k = 0; k < found; ++k) ++counts[columns[k]];
   }
+  for (const Index j : ridged.outside()) counts[j] += 2;
   const Index shared = std::ranges::count_if(counts, [](std::int32_t count) { return count > 1; });
   if (2 * (shared + data.count()) > data.cols()) return nullptr;
-  return std::make_unique<Folded>(data, ridge, counts);
+  return std::make_unique<Folded>(data, ridged.ridge, counts);
 }
 
-}  // namespace
+std::unique_ptr<RowBasis> orthonormal_basis(const Glm& glm, RidgeColumns& columns,
+                                            ThreadPool& pool) {
+  return std::make_unique<Orthonormalised>(glm, columns, pool);
+}
 
-std::unique_ptr<RowBasis> row_basis(const Glm& glm, View ridge, Index fits, ThreadPool& pool) {
+double passes_worth_basis(const Glm& glm, Index outside, Index fits, double pass_cost) {
   const Rows& data = *glm.matrix().rows;
-  if (data.cols() < std::max(kLeastColumnsToReduce, kLeastColumnsPerRow * data.count()))
-    return nullptr;
-  if (data.sparse()) return folded(glm.matrix(), ridge);
-  if (data.count() > std::min(kLargestBlock, kRowsPerFit * fits)) return nullptr;
-  return std::make_unique<Orthonormalised>(glm, ridge, pool);
+  const Index order = data.count() + outside;
+  if (order > kLargestBlock || 3 * order > 2 * data.cols()) return kInfinity;
+  if (!data.sparse() && data.cols() >= kLeastColumnsPerRow * data.count() &&
+      data.count() <= kRowsPerFit * fits * glm.outputs())
+    return 0;
+  const auto cols = static_cast<double>(data.cols());
+  const double entries = static_cast<double>(data.stored()) / cols;
+  const double gram = cols * std::min(costs::dense_gram_row(data.count()),
+                                      costs::sparse_gram_row(data.count(), entries * entries));
+  const double fit =
+      kFactorisationsOfFit * static_cast<double>(glm.outputs()) *
+      (costs::cholesky(order) + static_cast<double>(order) * costs::dense_gram_row(order));
+  const double passes = (gram / static_cast<double>(fits) + fit) / (pass_cost + cols);
+  return passes > kPassesOfEasyFit ? passes : 0;
 }
 
 }  // namespace proxcubic

@@ -137,7 +137,7 @@ const Moments& ShardedProblem::moments() const {
 }
 
 Vector ShardedProblem::standard_units() const {
-  return glm_ != nullptr ? glm_->units_for(moments().variances) : shard_->standard_units();
+  return glm_ != nullptr ? units_for(moments().variances, penalised()) : shard_->standard_units();
 }
 
 std::unique_ptr<Oracle> ShardedProblem::oracle(const Setting& setting) const {
