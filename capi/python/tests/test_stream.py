@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
@@ -63,6 +64,21 @@ def test_many_rows_come_near_the_fit_and_sorted_ones_warn() -> None:
     order = np.argsort(NOISY)
     with pytest.warns(ConvergenceWarning, match="drift"):
         GLMRegressor().partial_fit(TALL[order], NOISY[order])
+
+
+@pytest.mark.parametrize("standardize", [False, True])
+def test_very_wide_rows_are_solved_only_when_the_model_is_read(standardize: bool) -> None:
+    places = np.arange(A.shape[1]) * 10_007
+    wide = sparse.csr_array(A)
+    wide = sparse.csr_array((wide.data, places[wide.indices], wide.indptr), (len(A), 2**20))
+    model = GLMRegressor(l2=0.1, standardize=standardize)
+    for rows in np.split(np.arange(len(A)), 6):
+        assert "coef_" not in vars(model.partial_fit(wide[rows], Y[rows]))
+    exact = GLMRegressor(l2=0.1, standardize=standardize).fit(A, Y)
+    model.set_params(l2=100)  # which the rows so far must not see
+    assert_allclose(model.predict(wide), exact.predict(A), atol=0.05)
+    assert np.count_nonzero(model.coef_) == A.shape[1]
+    assert model.partial_fit(wide, Y).fit(A, Y).coef_.shape == exact.coef_.shape
 
 
 def test_partial_fit_names_what_it_cannot_do() -> None:

@@ -1,11 +1,12 @@
 """What the estimators share."""
 
+import threading
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,10 @@ _BORROWED = {
     "dtype": (np.float64, np.float32),
     "ensure_all_finite": False,
 }
+
+# With more columns than this, `partial_fit` leaves the solve until one of these is read.
+_MOST_COLUMNS_SOLVED_AT_ONCE = 2048
+_SOLVED = ("coef_", "intercept_", "n_iter_")
 
 
 @contextmanager
@@ -71,7 +76,19 @@ class Estimator(BaseEstimator, ABC):
     n_iter_: int
     categories_: Categories
     _stream: tuple[Stream, Array | None, int]  # with its last x, and the drift that was reported
+    _unsolved: tuple[Solver, Penalty, int, Any]  # for its next solve, with the columns and a lock
     _scored_offset: Array | None = None  # a scorer cannot pass one to `predict`
+
+    if not TYPE_CHECKING:  # which would accept any name
+
+        def __getattr__(self, name: str) -> Any:
+            if name in _SOLVED:
+                self._solve_stream()
+            return object.__getattribute__(self, name)
+
+    def __getstate__(self) -> Any:
+        self._solve_stream()
+        return super().__getstate__()
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -100,6 +117,7 @@ class Estimator(BaseEstimator, ABC):
     ) -> GLM:
         if self._streaming():
             del self._stream
+            vars(self).pop("_unsolved", None)
         return replace(self._model(*self._validate(X, y, sample_weight)), offsets=offset)
 
     def _categories(self) -> Categories:
@@ -206,17 +224,33 @@ class Estimator(BaseEstimator, ABC):
         solver, penalty = self._solver(), self._penalty(chunk, least_blocks=stream._blocks)
         with explaining_entries(chunk.matrix):
             solver.add_rows(stream, replace(chunk, offsets=offset), penalty)
-        self._stream = stream, None, drift
-        grown = start is None or len(start) != stream._dimension(stream._handle)
-        result = solver.solve(stream, penalty, None if grown else start)
-        # Few rows can often be separated, which is no fault, but that x is no start for more.
-        succeeded = result.outcome in ("converged", "sample_limit")
-        self._stream = stream, result.x if succeeded else None, result.drift
-        self._take(result, chunk.matrix.shape[1])
+        self._stream = stream, start, drift
+        self._unsolved = solver, penalty, chunk.matrix.shape[1], threading.Lock()
+        for name in _SOLVED:
+            vars(self).pop(name, None)
+        if chunk.matrix.shape[1] <= _MOST_COLUMNS_SOLVED_AT_ONCE:
+            self._solve_stream()
+
+    def _solve_stream(self) -> None:
+        """Solves for the rows of `partial_fit`, unless that is done. Any thread may ask."""
+        if (unsolved := vars(self).get("_unsolved")) is None:
+            return
+        solver, penalty, cols, lock = unsolved
+        with lock:
+            if "_unsolved" not in vars(self):
+                return
+            stream, start, drift = self._stream
+            grown = start is None or len(start) != stream._dimension(stream._handle)
+            result = solver.solve(stream, penalty, None if grown else start)
+            # Few rows can often be separated, which is no fault, but that x is no start for more.
+            succeeded = result.outcome in ("converged", "sample_limit")
+            self._stream = stream, result.x if succeeded else None, result.drift
+            self._take(result, cols)
+            del self._unsolved
         if not succeeded and result.outcome != "unbounded":
-            self._warn(f"did not converge ({result.outcome}): {result.message}")
+            self._warn(f"did not converge ({result.outcome}): {result.message}", 5)
         if result.drift > drift:
-            self._warn(f"was given rows that drift soon after row {result.drift}; shuffle them")
+            self._warn(f"was given rows that drift soon after row {result.drift}; shuffle them", 5)
 
     def _take(self, result: Result, cols: int) -> None:
         self._take_x(result.x, cols)
@@ -226,12 +260,16 @@ class Estimator(BaseEstimator, ABC):
         blocks = x.reshape(-1, cols + bool(self.fit_intercept))
         self._keep(blocks[:, :cols].copy(), blocks[:, cols:].sum(axis=1))
 
-    def _warn(self, text: str) -> None:
-        warnings.warn(f"{type(self).__name__} {text}", ConvergenceWarning, stacklevel=4)
+    def _warn(self, text: str, depth: int = 4) -> None:
+        warnings.warn(f"{type(self).__name__} {text}", ConvergenceWarning, stacklevel=depth)
 
     def _predict(self, X: Any, loss: str | None, offset: ArrayLike | None) -> Array:
         X = self._matrix(X)
-        x = np.column_stack([np.atleast_2d(self.coef_), np.atleast_1d(self.intercept_)])
-        offset = self._scored_offset if offset is None else offset
+        # The intercepts go in as offsets, which spares a copy of all the coefficients.
+        intercepts, rows = np.ravel(self.intercept_), X.shape[0]
+        shape = (rows, len(intercepts)) if len(intercepts) > 1 else (rows,)
+        offsets = np.broadcast_to(intercepts, shape)
+        if (offset := self._scored_offset if offset is None else offset) is not None:
+            offsets = offsets + reals("offsets", offset, shape)
         with explaining_entries(X):
-            return predict(X, x.ravel(), loss, offsets=offset)
+            return predict(X, np.ravel(self.coef_), loss, intercept=False, offsets=offsets)
