@@ -27,6 +27,7 @@ SUITES = {
     "constraints": "linear constraints and penalties on maps, against PIQP, OSQP and Clarabel",
     "scaling": "peak memory, and the cost of ten times the rows or columns",
     "layouts": "the time and memory of data in columns against the same in rows",
+    "cliffs": "the slowdown from one change to a problem, such as its layout, units or a bound",
     "threads": "one thread against all, on single fits and in cross-validation",
     "streams": "fit --stream beside the exact fit, Vowpal Wabbit and scikit-learn's SGD",
 }
