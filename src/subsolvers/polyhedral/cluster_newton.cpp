@@ -12,12 +12,25 @@ double ClusterNewton::prepare(const CubicModel& model, const Step& step) {
   for (const Face::Cluster& cluster : face_.clusters) variables_.push_back(cluster.level);
   variables_.insert(variables_.end(), step.x.begin() + first_intercept_, step.x.end());
   if (order() > kLargestBlock) return kInfinity;
-  // A product with a block reads only the columns of one cluster.
-  const Index products = model.hessian.at_hand().empty() ? order() : 2;
+  const double reading = choose_coordinates(model, step.x);
   // Each cluster that is removed costs a solve and an update of the factor.
   const double removals = share_removed_ * cube(static_cast<double>(order())) * costs::kVectorEntry;
-  return static_cast<double>(products) * model.hessian.product_cost() + costs::cholesky(order()) +
-         removals;
+  return reading + 2 * model.hessian.product_cost() + costs::cholesky(order()) + removals;
+}
+
+// Returns the cost of reading the Hessian on the face.
+double ClusterNewton::choose_coordinates(const CubicModel& model, View x) {
+  const Indices at_hand = model.hessian.at_hand();
+  coordinates_.assign(at_hand.begin(), at_hand.end());
+  if (std::ssize(at_hand) == model.dimension()) return 0;
+  coordinates_.clear();
+  for (Index j = 0; j < model.dimension(); ++j) {
+    if (x[j] != 0 || j >= first_intercept_) coordinates_.push_back(j);
+  }
+  const double by_block = coordinates_.empty() ? 0 : model.hessian.block_cost(coordinates_);
+  const double by_products = static_cast<double>(order()) * model.hessian.product_cost();
+  if (by_products < by_block) coordinates_.clear();
+  return std::min(by_block, by_products);
 }
 
 void ClusterNewton::scatter(Index variable, double value, Span x) const {
@@ -39,18 +52,26 @@ void ClusterNewton::gather(View by_coordinate, Span by_variable) const {
   std::ranges::copy(by_coordinate.subspan(first_intercept_), by_variable.begin() + clusters());
 }
 
-// From input_, which is mostly zeros, to product_.
-void ClusterNewton::multiply(const CubicModel& model, double damping) {
-  const Indices at_hand = model.hessian.at_hand();
-  const Square* block =
-      std::ssize(at_hand) == model.dimension() ? &model.hessian.block(at_hand) : nullptr;
+const Square* ClusterNewton::find_block(const CubicModel& model) {
+  if (coordinates_.empty()) return nullptr;
+  if (std::ranges::equal(coordinates_, model.hessian.at_hand()))
+    return &model.hessian.block(coordinates_);
+  model.hessian.terms().block(coordinates_, true, block_);
+  block_.mirror_lower();
+  return &block_;
+}
+
+// From input_, which is mostly zeros, to the face's coordinates of product_.
+void ClusterNewton::multiply(const CubicModel& model, const Square* block, double damping) {
   std::ranges::fill(product_, 0.0);
   if (block == nullptr) model.hessian.apply(input_, product_);
-  for (Index j = 0; j < model.dimension(); ++j) {
-    if (input_[j] == 0) continue;
-    if (block != nullptr) simd::add_scaled(input_[j], block->column(j), product_);
-    product_[j] += damping * model.metric[j] * input_[j];
+  for (Index q = 0; block != nullptr && q < block->order(); ++q) {
+    const double entry = input_[coordinates_[q]];
+    for (Index p = 0; entry != 0 && p < block->order(); ++p)
+      product_[coordinates_[p]] += entry * (*block)(p, q);
   }
+  for (Index j = 0; j < model.dimension(); ++j)
+    product_[j] += damping * model.metric[j] * input_[j];
 }
 
 // The quadratic model with the damping of the step so far.
@@ -62,11 +83,12 @@ void ClusterNewton::set_system(const CubicModel& model, const Step& step) {
   gradient_.resize(order());
   gather(product_, gradient_);
 
+  const Square* block = find_block(model);
   hessian_.resize(order());
   std::ranges::fill(input_, 0.0);
   for (Index k = 0; k < order(); ++k) {
     scatter(k, 1, input_);
-    multiply(model, damping);
+    multiply(model, block, damping);
     gather(product_, hessian_.column(k));
     scatter(k, 0, input_);
   }

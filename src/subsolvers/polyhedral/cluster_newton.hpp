@@ -20,9 +20,11 @@ class ClusterNewton {
   Index order() const { return std::ssize(variables_); }
   bool falling() const { return face_.constraint == Face::Constraint::kFallingLevels; }
 
+  double choose_coordinates(const CubicModel& model, View x);
   void scatter(Index variable, double value, Span x) const;
   void gather(View by_coordinate, Span by_variable) const;
-  void multiply(const CubicModel& model, double damping);
+  const Square* find_block(const CubicModel& model);
+  void multiply(const CubicModel& model, const Square* block, double damping);
   void set_system(const CubicModel& model, const Step& step);
   void find_direction();
   bool advance();
@@ -32,7 +34,9 @@ class ClusterNewton {
   double share_removed_ = 0.5;  // of the clusters, by the last call of improve()
   // The levels, or if they fall, each less the next; then the intercepts.
   Vector variables_, gradient_, direction_, normal_;
-  Square hessian_;
+  // The Hessian is read from a block on these coordinates, or if there are none, by products.
+  std::vector<Index> coordinates_;
+  Square block_, hessian_;
   Cholesky cholesky_;
   Vector input_, product_;
   Step trial_;

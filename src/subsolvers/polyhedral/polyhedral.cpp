@@ -12,7 +12,7 @@ namespace proxcubic {
 namespace {
 
 constexpr Index kStepsOfRound = 6;
-constexpr double kProxEntry = 40;  // its cost for each coordinate
+constexpr double kProxEntry = 80;  // its cost for each coordinate
 
 // On wide data, products with a block would be the slower ones.
 void consider_whole_block(const CubicModel& model) {
