@@ -16,15 +16,15 @@ from ..report import Report, Row
 from ..synthetic import Synthetic
 
 ACCURACY = 1e-6
-MOST_SLOWDOWN = 50  # at which a solve is stopped
+MOST_SLOWDOWN = 30  # at which a solve is stopped
 GROUP = 5  # columns
 SHAPES = {
-    "wide": Synthetic("squared", 100, 10_000, seed=31),
-    "genes": Synthetic("logistic", 200, 5_000, seed=32, correlation=0.9),
-    "square": Synthetic("poisson", 1_000, 800, seed=33),
-    "tall": Synthetic("logistic", 20_000, 100, seed=34),
-    "text": Synthetic("logistic", 3_000, 30_000, seed=35, per_row=60),
-    "clicks": Synthetic("squared", 30_000, 5_000, seed=36, per_row=10),
+    "wide": Synthetic("squared", 100, 10_000, seed=51),
+    "genes": Synthetic("logistic", 200, 5_000, seed=52, correlation=0.9),
+    "square": Synthetic("poisson", 1_000, 800, seed=53),
+    "tall": Synthetic("logistic", 20_000, 100, seed=54),
+    "text": Synthetic("logistic", 3_000, 30_000, seed=55, per_row=60),
+    "clicks": Synthetic("squared", 30_000, 5_000, seed=56, per_row=10),
 }
 PENALTIES = "ridge", "lasso", "groups", "slope"
 SHARES_OF_SLOPE = 0.5, 0.1, 0.02  # of the largest useful strength, against sortedl1
