@@ -116,9 +116,10 @@ Outcome ReducedFit::minimise_composite(Span x) {
 Outcome ReducedFit::minimise(double scale, Span x) {
   scale_ = scale;
   state_.results = {};
+  const Span own = narrow(x);
   Outcome outcome = Outcome::kUnsolved;
   try {
-    outcome = composite_ ? minimise_composite(x) : minimise_plain(narrow(x));
+    outcome = composite_ ? minimise_composite(x) : minimise_plain(own);
   } catch (...) {
     widen(x);
     throw;
