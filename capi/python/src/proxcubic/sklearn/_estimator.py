@@ -117,7 +117,7 @@ class Estimator(BaseEstimator, ABC):
     ) -> GLM:
         if self._streaming():
             del self._stream
-            vars(self).pop("_unsolved", None)
+            self.__dict__.pop("_unsolved", None)
         return replace(self._model(*self._validate(X, y, sample_weight)), offsets=offset)
 
     def _categories(self) -> Categories:
@@ -227,7 +227,7 @@ class Estimator(BaseEstimator, ABC):
         self._stream = stream, start, drift
         self._unsolved = solver, penalty, chunk.matrix.shape[1], threading.Lock()
         for name in _SOLVED:
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         if chunk.matrix.shape[1] <= _MOST_COLUMNS_SOLVED_AT_ONCE:
             self._solve_stream()
 
