@@ -42,6 +42,25 @@ std::vector<CrossProducts> sum_folds(const Glm& glm, std::span<const Fold> folds
   return sums;
 }
 
+// Runs a job that polls the pool. Returns the stop or the time limit, if that ended it.
+std::optional<Outcome> interruption_of(const SolverState& state, const Validation& validation,
+                                       ThreadPool& pool, const std::function<void()>& job) {
+  const auto is_late = [&state, started = validation.started] {
+    const std::chrono::duration<double> spent = Monitor::Clock::now() - started;
+    return spent.count() >= state.options.max_seconds;
+  };
+  pool.interrupt().check = [&state, is_late] {
+    if (state.observers.interrupt) state.observers.interrupt();
+    if (is_late()) throw StopRequested();
+  };
+  try {
+    job();
+  } catch (const StopRequested&) {
+    return is_late() ? Outcome::kTimeLimit : Outcome::kStopped;
+  }
+  return {};
+}
+
 // In a partition, a fold trains on the test rows of all the others.
 std::shared_ptr<CrossProducts> sum_of_others(std::span<const CrossProducts> sums, Index fold) {
   std::shared_ptr<CrossProducts> total;
@@ -225,19 +244,9 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
   const bool calls_back = scorer || !glm.built_in();
   const Index workers = calls_back ? 1 : pool.parts_for(cost);
   FirstFailure failure;
-  std::optional<Outcome> interruption;
-  pool.interrupt().check = [&] {
-    if (state.observers.interrupt) state.observers.interrupt();
-    const std::chrono::duration<double> spent = Monitor::Clock::now() - validation.started;
-    if (spent.count() < state.options.max_seconds) return;
-    interruption = Outcome::kTimeLimit;
-    throw StopRequested();
-  };
-  try {
+  std::optional<Outcome> interruption = interruption_of(state, validation, pool, [&] {
     sums = sum_folds(glm, validation.folds, std::ssize(scales), pool);
-  } catch (const StopRequested&) {
-    interruption = interruption.value_or(Outcome::kStopped);
-  }
+  });
   Index first = 0;
   while (first < folds && !interruption) {
     const std::vector<PathSegment> batch =
