@@ -24,6 +24,11 @@ endfunction()
 # Whether the linker has --wrap and version scripts, which a private copy of OpenBLAS needs.
 string(COMPARE EQUAL "${CMAKE_EXECUTABLE_FORMAT}" ELF can_hide_blas)
 
+set(system_calls ${CMAKE_DL_LIBS})
+if(WIN32)
+  set(system_calls synchronization)
+endif()
+
 if(APPLE)
   set(own_folder @loader_path)
 else()

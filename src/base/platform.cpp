@@ -1,6 +1,9 @@
 #include "base/platform.hpp"
 
-#ifndef _WIN32
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+#else
 #include <dlfcn.h>
 #include <pthread.h>
 #include <sched.h>
@@ -15,6 +18,8 @@
 #include <fstream>
 #include <memory>
 #include <string>
+
+#include "base/waiting.hpp"
 
 namespace proxcubic {
 namespace {
@@ -41,6 +46,22 @@ void (*pause_at_exit)() = nullptr;
 #endif
 
 }  // namespace
+
+void sleep_while_equal(std::atomic<int>& value, int old) {
+#ifdef _WIN32
+  while (value == old) WaitOnAddress(&value, &old, sizeof old, INFINITE);
+#else
+  value.wait(old);
+#endif
+}
+
+void wake_sleepers(std::atomic<int>& value) {
+#ifdef _WIN32
+  WakeByAddressAll(&value);
+#else
+  value.notify_all();
+#endif
+}
 
 void* loaded_function([[maybe_unused]] const char* name) {
 #ifdef _WIN32

@@ -6,14 +6,15 @@
 #include "base/costs.hpp"
 #include "base/error.hpp"
 #include "base/platform.hpp"
+#include "base/waiting.hpp"
 
 namespace proxcubic {
 namespace {
 
 // Jobs follow each other within a millisecond, sooner than a sleeping thread wakes.
-void await_change(const std::atomic<int>& value, int old) {
+void await_change(std::atomic<int>& value, int old) {
   for (int spin = 0; spin < 4000 && value.load() == old; ++spin) std::this_thread::yield();
-  value.wait(old);
+  sleep_while_equal(value, old);
 }
 
 }  // namespace
@@ -68,7 +69,7 @@ void ThreadPool::add_worker() {
 
 void ThreadPool::wake() {
   ++generation_;
-  generation_.notify_all();
+  wake_sleepers(generation_);
 }
 
 void ThreadPool::await_parts() noexcept {
@@ -84,7 +85,7 @@ void ThreadPool::claim(Worker& worker) noexcept {
     failures_[worker.part] = std::current_exception();
   }
   --unfinished_;
-  unfinished_.notify_one();
+  wake_sleepers(unfinished_);
 }
 
 void ThreadPool::work(Worker& self) {

@@ -2,13 +2,13 @@
 
 #include <condition_variable>
 #include <deque>
-#include <latch>
 #include <mutex>
 #include <utility>
 
 #include "base/error.hpp"
 #include "base/platform.hpp"
 #include "base/thread.hpp"
+#include "base/waiting.hpp"
 
 namespace proxcubic {
 namespace {
@@ -142,18 +142,19 @@ bool solve_in_parallel(SolverState& outer, std::span<SolverState> states,
   for (Index k = 0; k < std::ssize(states); ++k)
     states[k].observers = relay.observers_for(states[k].results, k < local_jobs);
   {
-    std::latch affinity_set(1);  // a thread's affinity cannot be set after it ends
+    std::atomic<int> affinity_set = 0;  // a thread's affinity cannot be set after it ends
     std::vector<JoiningThread> workers;
     relay.run([&] {
       for (Index k = local_jobs; k < std::ssize(states); ++k) {
         keep_off_this_core(workers.emplace_back([&, k] {
-          affinity_set.wait();
+          sleep_while_equal(affinity_set, 0);
           relay.run([&] { job(k, states[k]); });
           relay.note_done();
         }));
       }
     });
-    affinity_set.count_down();
+    affinity_set = 1;
+    wake_sleepers(affinity_set);
     relay.run([&] {
       for (Index k = 0; k < local_jobs; ++k) job(k, states[k]);
       relay.deliver_until_done(std::ssize(workers));

@@ -6,6 +6,8 @@
 #include <filesystem>
 #include <fstream>
 
+#include "support/environment.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -45,20 +47,19 @@ TEST_F(CpuQuota, IsFoundInAContainerUnderVersionOne) {
   EXPECT_EQ(quota(), 2);
 }
 
-// NOLINTBEGIN(concurrency-mt-unsafe): this test has one thread
 TEST(UnclaimedCores, HeedTheUsualLimits) {
-  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) unsetenv(name);
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"})
+    support::set_variable(name, "");
   for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
     for (const char* no_limit : {"", "0", "many", "100000"}) {
-      setenv(name, no_limit, 1);
+      support::set_variable(name, no_limit);
       EXPECT_EQ(default_thread_count(), usable_cores());
     }
-    setenv(name, "1,4", 1);
+    support::set_variable(name, "1,4");
     EXPECT_EQ(default_thread_count(), 1);
-    unsetenv(name);
+    support::set_variable(name, "");
   }
 }
-// NOLINTEND(concurrency-mt-unsafe)
 
 }  // namespace
 }  // namespace proxcubic

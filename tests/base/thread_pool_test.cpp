@@ -3,12 +3,16 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
-#include <latch>
 #include <numbers>
 #include <set>
 
 namespace proxcubic {
 namespace {
+
+// Not std::latch; see base/waiting.hpp.
+void arrive_and_wait(std::atomic<int>& arrived, int count) {
+  for (++arrived; arrived < count;) std::this_thread::yield();
+}
 
 TEST(ThreadPool, RunsEachPartOnceAndTheFirstOnTheCaller) {
   ThreadPool pool(4);
@@ -28,11 +32,11 @@ TEST(ThreadPool, RunsEachPartOnceAndTheFirstOnTheCaller) {
 TEST(ThreadPool, WorkersTakeTheirPartsWhileTheCallerIsBusy) {
   ThreadPool pool(3);
   for (int round = 0; round < 40; ++round) {
-    std::latch begun(3);
+    std::atomic<int> begun = 0;
     std::vector<std::thread::id> threads(3);
     pool.run(3, [&](Index part) {
       threads[part] = std::this_thread::get_id();
-      begun.arrive_and_wait();
+      arrive_and_wait(begun, 3);
     });
     EXPECT_EQ(std::set(threads.begin(), threads.end()).size(), 3);
   }
@@ -52,9 +56,9 @@ TEST(ThreadPool, HandsBackAWorkersExceptionAndGoesOn) {
   const auto failing = [](Index part) {
     if (part == 2) throw std::bad_alloc();
   };
-  std::latch begun(3);
+  std::atomic<int> begun = 0;
   const auto failing_on_a_worker = [&](Index part) {
-    begun.arrive_and_wait();
+    arrive_and_wait(begun, 3);
     failing(part);
   };
   EXPECT_THROW(pool.run(3, failing_on_a_worker), std::bad_alloc);

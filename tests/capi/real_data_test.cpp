@@ -6,6 +6,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "support/environment.hpp"
 #include "support/expect.hpp"
 
 namespace support {
@@ -14,7 +15,7 @@ namespace {
 using Path = std::filesystem::path;
 
 std::string unpack(const Path& file) {
-  setenv("PROXCUBIC_PACKED", file.c_str(), 1);
+  set_variable("PROXCUBIC_PACKED", file.string());
   const std::string command = file.extension() == ".xz" ? "xz" : "gzip";
   FILE* pipe = popen((command + " -dc \"$PROXCUBIC_PACKED\"").c_str(), "r");
   std::string bytes;

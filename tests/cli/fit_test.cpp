@@ -297,7 +297,7 @@ TEST_F(Fit, TheManualsNameEveryOption) {
 }
 
 TEST_F(Fit, RealDataReachesTheKnownOptimum) {
-  const char* folder = secure_getenv("PROXCUBIC_DATA");
+  const char* folder = std::getenv("PROXCUBIC_DATA");
   if (folder == nullptr) GTEST_SKIP() << "PROXCUBIC_DATA is not set";
   std::filesystem::create_directory_symlink(folder, "data");
   const Result result = command("fit data/a9a.svm.xz --l1 1e-4 --no-intercept --json");

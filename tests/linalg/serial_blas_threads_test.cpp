@@ -1,7 +1,6 @@
 #include <cblas.h>
 #include <gtest/gtest.h>
 
-#include <latch>
 #include <mutex>
 #include <sstream>
 #include <thread>
@@ -19,13 +18,14 @@ TEST(SerialBlas, AdmitsNoMoreCallersThanOpenBlasHasWorkSpaces) {
 
   std::mutex mutex;
   int inside = 0, most_inside = 0, served = 0;
-  std::latch all_started(kThreads);
+  std::unique_lock until_all_have_started(mutex);
   std::vector<std::jthread> threads(kThreads);
   for (std::jthread& thread : threads) {
     thread = std::jthread([&] {
-      all_started.arrive_and_wait();
-      const SerialBlas serial;
       std::unique_lock lock(mutex);
+      lock.unlock();
+      const SerialBlas serial;
+      lock.lock();
       most_inside = std::max(most_inside, ++inside);
       lock.unlock();
       std::this_thread::sleep_for(std::chrono::milliseconds(30));  // lets the others come in
@@ -34,6 +34,7 @@ TEST(SerialBlas, AdmitsNoMoreCallersThanOpenBlasHasWorkSpaces) {
       ++served;
     });
   }
+  until_all_have_started.unlock();
   threads.clear();
   EXPECT_EQ(served, kThreads);
   EXPECT_LE(most_inside, std::max(25, most_threads));

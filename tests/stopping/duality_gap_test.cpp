@@ -77,7 +77,7 @@ void distort_columns(Draws& draws, Model& model) {
 }
 
 Index trials(Index usual) {
-  const char* asked = secure_getenv("PROXCUBIC_TRIALS");
+  const char* asked = std::getenv("PROXCUBIC_TRIALS");
   return asked != nullptr ? std::stol(asked) : usual;
 }
 
