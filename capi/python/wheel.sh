@@ -1,6 +1,6 @@
 #!/bin/bash
-# Builds a wheel that needs only Python, NumPy and the C and C++ runtimes. Usage: wheel.sh FOLDER
-# Started by `cmake/dev.sh wheel`.
+# Builds the source distribution, and from it a wheel that needs only Python, NumPy and the C and
+# C++ runtimes. Started by `cmake/dev.sh wheel`. Usage: wheel.sh FOLDER
 set -euo pipefail
 
 folder=$(realpath -m "${1:?usage: wheel.sh FOLDER}")
@@ -12,17 +12,18 @@ PATH=$python_tools/bin:$PATH
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-pip wheel --disable-pip-version-check --no-deps --no-build-isolation --wheel-dir "$scratch/bare" \
-  --config-settings "build-dir=$folder/cmake" ./capi/python
+python -B -m build --no-isolation --outdir "$scratch/bare" capi/python
 # Copies in the shared libraries that it needs, under names of their own that no other library asks for.
 auditwheel repair --wheel-dir "$scratch/repaired" "$scratch"/bare/*.whl
 
 # Their licences must travel with them. auditwheel lists the Debian packages that it drew on.
 wheel unpack --dest "$scratch/unpacked" "$scratch"/repaired/*.whl
 metadata=$(echo "$scratch"/unpacked/*/*.dist-info)
-{
-  grep -oP 'pkg:deb/\w+/\K[^@]+' "$metadata"/sboms/auditwheel.cdx.json
-  printf '%s\n' liblapacke-dev libopenblas-dev # these are inside the library itself
-} | sort -u | xargs -I{} cp /usr/share/doc/{}/copyright "$metadata/licenses/{}"
-rm -f "$folder"/*.whl
+copied=$(grep -oP 'pkg:deb/\w+/\K[^@]+' "$metadata"/sboms/auditwheel.cdx.json | sort -u |
+  xargs dpkg-query --listfiles | grep '\.so\.' | paste -sd';')
+cmake -DOUTPUT="$metadata/licenses/NOTICES-shared-libraries" -DFILES="$copied" -P cmake/notices.cmake
+
+mkdir -p "$folder"
+rm -f "$folder"/*.whl "$folder"/*.tar.gz
+mv "$scratch"/bare/*.tar.gz "$folder"
 wheel pack --dest-dir "$folder" "$scratch"/unpacked/*

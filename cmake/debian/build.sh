@@ -3,21 +3,23 @@
 set -euo pipefail
 
 output=$(realpath -m "${1:?usage: build.sh FOLDER}")
-cd "$(dirname "$0")/../.."
+root=$(realpath "$(dirname "$0")/../..")
+cd "$root"
+source cmake/building.sh
 work=$output/work
 rm -rf "$work" "$output"/*proxcubic*.deb
 
 # dpkg-buildpackage wants debian/ at the top of the sources, so it works on a copy.
 sources=$work/proxcubic
 mkdir -p "$sources/capi"
-cp -r CMakeLists.txt README.md cmake docs include src cmake/debian "$sources"
+cp -r CMakeLists.txt LICENSE README.md cmake docs include src cmake/debian "$sources"
 find capi -mindepth 1 -maxdepth 1 ! -name rust ! -name julia ! -name python -exec cp -r -t "$sources/capi" {} +
-cp LICENSE "$sources/debian/copyright"
-# The shared library holds code of these two.
-cat LICENSE /usr/share/doc/{libopenblas-dev,liblapacke-dev}/copyright |
-  grep -v '^Format:' >"$sources/debian/libproxcubic1.copyright"
+cat LICENSE - >"$sources/debian/copyright" <<'END'
 
-version=$(awk '/^#define PXC_VERSION_/ { print $3 }' include/proxcubic/proxcubic.h | paste -sd.)
+The NOTICES file in this folder has the licences of the code that is compiled in.
+END
+
+version=$(project_version)
 date=$(git log -1 --format=%cD 2>/dev/null || date -R)
 cat >"$sources/debian/changelog" <<END
 proxcubic ($version) unstable; urgency=medium

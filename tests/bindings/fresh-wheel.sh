@@ -17,14 +17,14 @@ test -z "$(find /usr -iname '*openblas*.so*')"
 python3 -m venv --system-site-packages /tmp/venv
 /tmp/venv/bin/pip install --no-index /tmp/*.whl
 /tmp/venv/bin/python /tmp/example.py
+cd /tmp/venv/lib/*/site-packages/proxcubic-*.dist-info/licenses
+for holds in libopenblas liblapacke libeigen3 libhwy libgfortran; do grep "^==== $holds" NOTICES-*; done
+grep 'GCC RUNTIME LIBRARY EXCEPTION' NOTICES-shared-libraries
 INSIDE
 
-# shellcheck disable=SC2016 # apt and mmdebstrap expand these themselves
-{
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' |
-    sed -n 1p)
-  mmdebstrap --variant=apt --format=null --include=python3-numpy,python3-venv \
-    --customize-hook="copy-in $(echo build/wheel/*.whl "$scratch"/*) /tmp" \
-    --customize-hook='chroot "$1" sh /tmp/new_user.sh' \
-    bookworm /dev/null "${mirror:?apt has no source for Debian 12; run apt-get update}"
-}
+mirror=$(debian_mirror)
+# shellcheck disable=SC2016 # mmdebstrap expands this itself
+mmdebstrap --variant=apt --format=null --include=python3-numpy,python3-venv \
+  --customize-hook="copy-in $(echo build/wheel/*.whl "$scratch"/*) /tmp" \
+  --customize-hook='chroot "$1" sh /tmp/new_user.sh' \
+  bookworm /dev/null "$mirror"

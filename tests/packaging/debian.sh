@@ -11,12 +11,9 @@ need_packages lintian mmdebstrap
 packages=(build/deb/{libproxcubic1,libproxcubic-dev,proxcubic,proxcubic-mpi}_*.deb)
 lintian --fail-on error,warning "${packages[@]}"
 
-# shellcheck disable=SC2016 # apt and mmdebstrap expand these themselves
-{
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' |
-    sed -n 1p)
-  mmdebstrap --variant=apt --format=null --include=gcc,libc6-dev,pkg-config \
-    --customize-hook="copy-in ${packages[*]} tests/packaging/new_user.sh /tmp" \
-    --customize-hook='chroot "$1" /tmp/new_user.sh' \
-    bookworm /dev/null "${mirror:?apt has no source for Debian 12; run apt-get update}"
-}
+mirror=$(debian_mirror)
+# shellcheck disable=SC2016 # mmdebstrap expands this itself
+mmdebstrap --variant=apt --format=null --include=gcc,libc6-dev,pkg-config \
+  --customize-hook="copy-in ${packages[*]} tests/packaging/new_user.sh /tmp" \
+  --customize-hook='chroot "$1" /tmp/new_user.sh' \
+  bookworm /dev/null "$mirror"

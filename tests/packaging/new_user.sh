@@ -15,6 +15,16 @@ done
 printf '1 1:2\n-1 1:1\n1 1:1\n-1 1:-1\n' | proxcubic fit - --l2 0.1
 test -s /usr/share/man/man1/proxcubic.1.gz
 test -x /usr/bin/proxcubic-mpi
+for package in libproxcubic1 libproxcubic-dev; do
+  for holds in libopenblas liblapacke libeigen3 libhwy; do
+    grep "^==== $holds" /usr/share/doc/$package/NOTICES-library
+  done
+done
+for package in proxcubic proxcubic-mpi; do
+  for holds in libcli11 libfast-float nlohmann-json3; do
+    grep "^==== $holds" /usr/share/doc/$package/NOTICES-command
+  done
+done
 
 apt-get -qq purge libproxcubic1 libproxcubic-dev proxcubic proxcubic-mpi
 [[ -z $(find /etc /usr /var/lib/dpkg -name '*proxcubic*') ]]
