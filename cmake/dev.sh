@@ -10,38 +10,28 @@
 #                         --quick has fewer random problems, and omits UBSan's checks of pointers
 #   tsan [CMAKE_ARG...]   run the tests of threading under ThreadSanitizer
 #   aarch64               cross-compile the library, and run its tests under qemu-user
+#   windows [CMAKE_ARG...]
+#                         cross-compile the DLL with MinGW-w64, and run its tests under Wine
+#   macos [CMAKE_ARG...]  cross-compile the library and the command for macOS on arm64; runs nothing
+#   conda gcc|clang [CMAKE_ARG...]
+#                         build and test with conda-forge's packages; needs micromamba
+#   conda package [CMAKE_ARG...]
+#                         build the conda package in build/conda/packages, and try it
+#   conda julia           test the Julia package with conda-forge's Julia 1.12, and the library in build/
 #   mpich                 run the MPI tests with MPICH
 #   abi [--reset]         record additions to the ABI; --reset starts a major version's record
 #   tables                rewrite the tables in docs/options.md from the library's own lists
 #   deb                   build the Debian packages in build/deb
-#   wheel                 build the Python package, with all the libraries it needs, in build/wheel
+#   wheel                 build the Python source distribution in build/wheel, and from it a wheel
+#                         with all the libraries it needs
 #   release               all that a release must pass besides .ci/run; needs root
 set -euo pipefail
 
 root=$(dirname "$(dirname "$(realpath "$0")")")
 # shellcheck source=cmake/packages.sh
 source "$root/cmake/packages.sh"
-
-# configure FOLDER [CMAKE_ARG...]
-configure() {
-  local folder=$root/$1 first_time=()
-  shift
-  if [[ ! -e $folder/CMakeCache.txt ]]; then
-    first_time=(-G Ninja -DCMAKE_UNITY_BUILD=ON)
-    if command -v ccache >/dev/null; then first_time+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
-  fi
-  cmake -S "$root" -B "$folder" --log-level=WARNING "${first_time[@]}" "$@"
-}
-
-# build FOLDER TARGET...
-build() {
-  cmake --build "$root/$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "${@:2}"
-}
-
-# check FOLDER [CTEST_ARG...]
-check() {
-  ctest --test-dir "$root/$1" --parallel "$(nproc)" --output-on-failure --no-tests=error "${@:2}"
-}
+# shellcheck source=cmake/building.sh
+source "$root/cmake/building.sh"
 
 run_demo() {
   need library command
@@ -99,6 +89,18 @@ run_aarch64() {
   "$root/cmake/aarch64.sh" "$root/build/aarch64"
 }
 
+run_windows() {
+  need windows
+  "$root/cmake/windows.sh" "$root/build/windows" "$@"
+}
+
+run_macos() {
+  need library command macos
+  "$root/cmake/macos.sh" "$root/build/macos" "$@"
+}
+
+run_conda() { "$root/cmake/conda/check.sh" "$root/build/conda" "$@"; }
+
 run_mpich() {
   need library command tests mpich
   configure build -DBUILD_TESTING=ON
@@ -130,7 +132,7 @@ run_wheel() {
 }
 
 run_release() {
-  local dev=$root/cmake/dev.sh strict=-DCMAKE_COMPILE_WARNING_AS_ERROR=ON
+  local job dev=$root/cmake/dev.sh strict=-DCMAKE_COMPILE_WARNING_AS_ERROR=ON
   # shellcheck source=cmake/steps.sh
   source "$root/cmake/steps.sh"
   need library command tests sanitizers
@@ -143,6 +145,9 @@ run_release() {
   step "$dev" tsan "$strict"
   step "$root/tests/cli/fuzz/run.sh" 60
   step "$dev" aarch64
+  step "$dev" windows "$strict"
+  step "$dev" macos "$strict"
+  for job in gcc clang package julia; do step "$dev" conda $job; done
   step "$root/tests/packaging/fetch_content.sh"
   step "$dev" deb
   step "$root/tests/packaging/debian.sh"
