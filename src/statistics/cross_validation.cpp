@@ -61,6 +61,10 @@ std::optional<Outcome> interruption_of(const SolverState& state, const Validatio
   return {};
 }
 
+const CrossProducts* sum_of(std::span<const CrossProducts> sums, Index fold) {
+  return sums.empty() ? nullptr : &sums[fold];
+}
+
 // In a partition, a fold trains on the test rows of all the others.
 std::shared_ptr<CrossProducts> sum_of_others(std::span<const CrossProducts> sums, Index fold) {
   std::shared_ptr<CrossProducts> total;
@@ -223,7 +227,7 @@ void cross_validate(SolverState& state, const Glm& glm, const Penalty* penalty, 
     const Fold& fold = validation.folds[segment.fold];
     const auto training = with_weights(glm, training_weights(glm, fold));
     if (fold.uses.empty()) training->set_cross_products(sum_of_others(sums, segment.fold));
-    HeldOutLoss mean_loss(glm, fold, *training, sums.empty() ? nullptr : &sums[segment.fold]);
+    HeldOutLoss mean_loss(glm, fold, *training, sum_of(sums, segment.fold));
     bool interrupted = false;
     const auto score_point = [&](const PathPoint& point) {
       const Index k = segment.points[point.index];
