@@ -28,6 +28,7 @@ class Sum:
     l1: float = 0
     l2: float = 0
     lower: float = -np.inf
+    factors: float | Array = 1  # of l1 and l2, by coordinate
 
     @property
     def terms(self) -> int:
@@ -55,10 +56,15 @@ class Sum:
 
     def penalty(self, x: Array) -> float:
         """Evaluate h."""
-        return float(self.l1 * np.abs(x).sum() + self.l2 * (x @ x) / 2)
+        return float((self.factors * (self.l1 * np.abs(x) + self.l2 * x * x / 2)).sum())
+
+    def objective(self, x: Array) -> float:
+        """Evaluate F."""
+        return self.evaluate(x, np.arange(self.terms))[0] + self.penalty(x)
 
     def prox(self, v: Array, step: float | Array) -> Array:
         """Evaluate the prox of step * h."""
+        step = step * self.factors
         shrunk = v - np.clip(v, -step * self.l1, step * self.l1)
         result: Array = np.maximum(self.lower, shrunk / (1 + step * self.l2))
         return result
@@ -68,6 +74,11 @@ def _softplus(z: Array, _batch: Terms, shift: float = 0) -> tuple[Any, Array]:
     top = np.maximum(0, z.real + shift)
     low, high = np.exp(-top), np.exp(z + shift - top)
     return (top + np.log(low + high)).sum(), high / (low + high)
+
+
+def logistic_sum(margins: Any, l1: float, l2: float, factors: Array) -> Sum:
+    """Make a logistic regression, given each row times its label."""
+    return Sum(-margins, 1, _softplus, l1, l2, factors=factors)
 
 
 def _indicators(columns: Terms, size: int, values: float | Array = 1.0) -> Any:
@@ -193,6 +204,96 @@ def _tagging(random: np.random.Generator) -> Sum:
     return Sum(design, (length + tags) * tags, loss, l2=1 / sentences)
 
 
+def _log_sum_exp(z: Array) -> tuple[Array, Array]:
+    """Return it for each row, as a column, and its derivatives."""
+    top = z.real.max(axis=1, keepdims=True)
+    odds = np.exp(z - top)
+    total = odds.sum(axis=1, keepdims=True)
+    return top + np.log(total), odds / total
+
+
+def _lifetimes(random: np.random.Generator) -> Sum:
+    """Log-logistic lifetimes, each known only to lie between two inspections."""
+    features = _factor_model(random, 4000, 150, 0.2)
+    logarithms = features @ random.normal(size=150) / 6 + random.logistic(size=4000)
+    ends = np.floor(logarithms)[:, None] + [0, 1]
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        early, of_early = _softplus(ends[batch, :1] - z, batch)
+        late, of_late = _softplus(z - ends[batch, 1:], batch)
+        return early + late, of_late - of_early
+
+    return Sum(features, 1, loss, l2=1e-5)
+
+
+def _quantiles(random: np.random.Generator) -> Sum:
+    """Three quantiles of a seasonal series from its last 60 values, by a smoothed check loss."""
+    time = np.arange(4060)
+    series = np.sin(time / 4) + np.convolve(random.standard_t(4, 4089), np.ones(30) / 10, "valid")
+    lags = np.lib.stride_tricks.sliding_window_view(series[:-1], 60)
+    levels = np.array([0.1, 0.5, 0.9])
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        miss = 10 * (z - series[60 + batch, None])
+        total, slopes = _softplus(miss, batch)
+        return (total - (levels * miss).sum()) / 10, slopes - levels
+
+    return Sum(np.kron(np.c_[lags, np.ones(4000)], np.eye(3)), 3, loss, l1=1e-4, l2=1e-5)
+
+
+def _rankings(random: np.random.Generator) -> Sum:
+    """The cross-entropy between the scores of 8 documents and their shares of a query's clicks."""
+    documents = _factor_model(random, 3000 * 8, 120, 0.3) * random.lognormal(0, 1, 120)
+    relevance = documents @ (random.normal(size=120) / documents.std(axis=0)) / 8
+    shares = random.multinomial(5, _log_sum_exp(relevance.reshape(-1, 8))[1]) / 5
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        totals, slopes = _log_sum_exp(z)
+        return totals.sum() - (shares[batch] * z).sum(), slopes - shares[batch]
+
+    return Sum(documents, 8, loss, l1=3e-4)
+
+
+def _transport(random: np.random.Generator) -> Sum:
+    """The semi-dual of entropic transport from 3,000 homes to 120 schools of equal size."""
+    homes, schools = random.beta(2, 4, (3000, 2)), random.uniform(size=(120, 2))
+    costs = ((homes[:, None] - schools) ** 2).sum(axis=2) / 0.01
+    costs -= costs.mean(axis=1, keepdims=True)
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        totals, slopes = _log_sum_exp(z - costs[batch])
+        return totals.sum() - z.sum() / 120, slopes - 1 / 120
+
+    return Sum(_indicators(np.tile(np.arange(120), 3000)[:, None], 120), 120, loss, l2=1e-6)
+
+
+def _clocks(random: np.random.Generator) -> Sum:
+    """The offsets of 400 clocks on a ring, from the scatter of four neighbours' readings."""
+    heard = (random.integers(400, size=(5000, 1)) + random.integers(16, size=(5000, 4))) % 400
+    readings = 3 * random.normal(size=400)[heard] + random.laplace(size=heard.shape)
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        miss = z - readings[batch]
+        miss -= miss.mean(axis=1, keepdims=True)
+        scatter = np.sqrt(1 + (miss * miss).sum(axis=1, keepdims=True))
+        return scatter.sum(), miss / scatter
+
+    return Sum(_indicators(heard.reshape(-1, 1), 400), 4, loss, l2=1e-6)
+
+
+def _outages(random: np.random.Generator) -> Sum:
+    """A mix of 250 reserves that keeps the worst of a scenario's six shortfalls small."""
+    supplies = np.exp(0.4 * _factor_model(random, 3000 * 6, 250, 0.8)) / 10
+    demands = 5 + random.gumbel(size=(3000, 6))
+
+    def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
+        worst, shares = _log_sum_exp(demands[batch] - z)
+        total, slopes = _softplus(worst, batch)
+        return total, -slopes * shares
+
+    return Sum(supplies, 6, loss, l1=5e-3, l2=1e-5, lower=0)
+
+
 SUMS: dict[str, Callable[[np.random.Generator], Sum]] = {
     "races": _races,
     "ising": _ising,
@@ -201,4 +302,10 @@ SUMS: dict[str, Callable[[np.random.Generator], Sum]] = {
     "displacements": _displacements,
     "grades": _grades,
     "tagging": _tagging,
+    "lifetimes": _lifetimes,
+    "quantiles": _quantiles,
+    "rankings": _rankings,
+    "transport": _transport,
+    "clocks": _clocks,
+    "outages": _outages,
 }

@@ -1,6 +1,8 @@
 """First-order methods on a finite sum. Each yields the passes so far and a point, pass by pass."""
 
-from collections.abc import Iterator
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -9,9 +11,15 @@ from ..sums import Sum, Terms
 
 Run = Iterator[tuple[float, Array]]
 
+BATCH_SIZES = (32, 128)
+STEPS = (2, 0.5, 8)  # over the largest eigenvalue of the Hessian at the start
+RATES = (0.3, 1, 0.1)
+MOST_PASSES = 300
+MOST_ADAGRAD_PASSES = 30
+
 
 def _batches(f: Sum, size: int, random: np.random.Generator) -> list[Terms]:
-    return np.array_split(random.permutation(f.terms), f.terms // size)
+    return np.array_split(random.permutation(f.terms), max(1, f.terms // size))
 
 
 def _reduced_gradient(f: Sum, x: Array, anchor: Array, at_anchor: Array, batch: Terms) -> Array:
@@ -64,3 +72,33 @@ def adagrad(f: Sum, rate: float, size: int) -> Run:
             mean += x / len(batches)
         passes += 1
         yield passes, mean
+
+
+def _tuned(
+    f: Sum, method: Callable[..., Run], steps: Iterable[float], goal: float, cap: float
+) -> float:
+    """Return the fewest passes to the goal on a grid, or infinity if none is below the cap."""
+    best, start = math.inf, f.objective(np.zeros(f.design.shape[1]))
+    for step, size in itertools.product(steps, BATCH_SIZES):
+        for passes, x in method(f, step, size):
+            objective = f.objective(x)
+            if passes >= min(best, cap, MOST_PASSES) or not objective < start:
+                break
+            if objective <= goal:
+                best = passes
+    return best
+
+
+def tuned_passes(f: Sum, goal: float, rough_goal: float, cap: float) -> dict[str, float]:
+    """Count each method's passes to the goal, or AdaGrad's to the rough one, up to a cap."""
+    v = np.random.default_rng(0).normal(size=f.design.shape[1])
+    for _ in range(10):
+        v /= np.linalg.norm(v)
+        v = f.hvp(np.zeros_like(v), v, np.arange(f.terms)) + f.l2 * v
+    steps = np.array(STEPS) / np.linalg.norm(v)
+    of_katyusha = _tuned(f, katyusha, steps, goal, cap)
+    return {
+        "Katyusha": of_katyusha,
+        "Prox-SVRG": _tuned(f, prox_svrg, steps, goal, min(cap, of_katyusha)),
+        "AdaGrad": _tuned(f, adagrad, RATES, rough_goal, MOST_ADAGRAD_PASSES),
+    }

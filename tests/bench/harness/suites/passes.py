@@ -6,6 +6,7 @@ from statistics import geometric_mean
 
 import numpy as np
 import scipy
+from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 import proxcubic as pxc
@@ -18,14 +19,18 @@ from ..fitting import penalty
 from ..library import Settings
 from ..options import Options
 from ..oracle import Oracle
+from ..peers import stochastic
 from ..peers.black_box import FinishedError, Trial, methods
 from ..problem import TARGET, Problem
 from ..reference import optima
 from ..report import Report, Row
+from ..sums import logistic_sum
+from .sums import ROUGH_TARGET
 
 MOST_PASSES = 50_000
 MOST_BYTES = 2e12  # read by one peer on one case
 PEERS = ("L-BFGS-B", "trust-krylov", "FISTA")
+STOCHASTIC_PEERS = ("Katyusha", "Prox-SVRG")
 
 
 class _LogisticTrial(Trial):
@@ -84,6 +89,25 @@ def peer_passes(problem: Problem, *, stored_only: bool) -> dict[str, float | str
     return counts
 
 
+def stochastic_passes(problem: Problem, cap: float, *, stored_only: bool) -> dict[str, float]:
+    """Count the passes of the tuned stochastic peers, which run in NumPy."""
+    case = problem.case
+    counts: dict[str, float] = recall("stochastic-passes", case.name, (case, cap)) or {}
+    if counts or stored_only:
+        return counts
+    rows, ones = problem.data.matrix, np.ones((problem.rows, int(case.intercept)))
+    rows = sparse.hstack([rows, ones], "csr") if problem.data.is_sparse else np.c_[rows, ones]
+    factors = (np.arange(rows.shape[1]) < problem.cols).astype(float)
+    f = logistic_sum(sparse.diags(problem.data.targets) @ rows, case.l1, case.l2, factors)
+    optimum = optima(problem)[0]
+    with np.errstate(all="ignore"):
+        counts = stochastic.tuned_passes(
+            f, optimum * (1 + TARGET), optimum * (1 + ROUGH_TARGET), cap
+        )
+    remember("stochastic-passes", case.name, (case, cap), counts)
+    return counts
+
+
 def _penalty(problem: Problem) -> pxc.Penalty:
     """Make h. The library knows of no intercept here, so a zero factor frees the last entry."""
     factors = (np.arange(problem.cols + 1) < problem.cols).astype(float)
@@ -123,6 +147,8 @@ def run(options: Options, report: Report) -> None:
     report.note(
         "A call costs its batch; a value and a gradient in a row, on the same point and samples, "
         "cost one. Every solver is counted up to its first point within 1e-6. "
+        "A stochastic peer has the best of a grid of steps and batch sizes, and is stopped once "
+        "another peer has beaten it. "
         "The ratio is proxcubic's passes over the best peer's: lower is better."
     )
     reached: list[float] = []
@@ -130,10 +156,14 @@ def run(options: Options, report: Report) -> None:
         problem = Problem(case, load(case.source))
         with threadpool_limits(1):
             counts = peer_passes(problem, stored_only=options.alone)
+            best = min((n for n in counts.values() if not isinstance(n, str)), default=math.inf)
+            tuned = stochastic_passes(problem, best, stored_only=options.alone)
             passes, solve = _solve(problem, {"max_seconds": case.patience} | options.settings)
-        best = min((n for n in counts.values() if not isinstance(n, str)), default=math.inf)
+        best = min(best, *(tuned.get(name, math.inf) for name in STOCHASTIC_PEERS))
         row: Row = {"case": case.name, "proxcubic": passes}
         row |= {name: counts.get(name) for name in PEERS}
+        row |= {name: tuned.get(name) for name in STOCHASTIC_PEERS}
+        row["AdaGrad to 1e-2"] = tuned.get("AdaGrad")
         row["ratio"] = passes / best if passes and best < math.inf else None
         report.row("Passes over the data through callbacks", row | solve)
         if passes:

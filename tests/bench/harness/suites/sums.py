@@ -1,6 +1,5 @@
 """Passes over the terms of sums that are no GLMs, beside first-order methods tuned on each."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterable
 from statistics import geometric_mean
@@ -23,14 +22,6 @@ from ..sums import SUMS, Sum
 
 ROUGH_TARGET = 1e-2
 MOST_PASSES = 3000
-MOST_ADAGRAD_PASSES = 30
-BATCH_SIZES = (32, 128)
-STEPS = (2, 0.5, 8)  # over the largest eigenvalue of the Hessian at the start
-RATES = (0.3, 1, 0.1)
-
-
-def _objective(f: Sum, x: Array) -> float:
-    return f.evaluate(x, np.arange(f.terms))[0] + f.penalty(x)
 
 
 class _SumTrial(Trial):
@@ -68,21 +59,6 @@ def _first_within(history: Iterable[tuple[float, float]], goal: float) -> float:
     return next((passes for passes, objective in history if objective <= goal), math.inf)
 
 
-def _tuned(
-    f: Sum, method: Callable[..., stochastic.Run], steps: Array, goal: float, cap: float
-) -> float:
-    """Return the fewest passes to the goal on a grid, or infinity if none is below the cap."""
-    best, start = math.inf, _objective(f, np.zeros(f.design.shape[1]))
-    for step, size in itertools.product(steps, BATCH_SIZES):
-        for passes, x in method(f, step, size):
-            objective = _objective(f, x)
-            if passes >= min(best, cap) or not objective < start:
-                break
-            if objective <= goal:
-                best = passes
-    return best
-
-
 def _peers(f: Sum) -> dict[str, float]:
     """Return F*, as L-BFGS-B finds it when run to its end, and each peer's passes."""
     trial = _SumTrial(f)
@@ -90,14 +66,7 @@ def _peers(f: Sum) -> dict[str, float]:
     optimum = min(trial.objectives)
     goal = optimum * (1 + TARGET)
     counts = {"L-BFGS-B": _first_within(enumerate(trial.objectives, 1), goal)}
-    v = np.random.default_rng(0).normal(size=len(trial.start))
-    for _ in range(10):
-        v = trial.hvp(trial.start, v / np.linalg.norm(v))
-    steps = np.array(STEPS) / np.linalg.norm(v)
-    for name, method in ("Katyusha", stochastic.katyusha), ("Prox-SVRG", stochastic.prox_svrg):
-        counts[name] = _tuned(f, method, steps, goal, min(counts.values()))
-    rough = optimum * (1 + ROUGH_TARGET)
-    counts["AdaGrad"] = _tuned(f, stochastic.adagrad, np.array(RATES), rough, MOST_ADAGRAD_PASSES)
+    counts |= stochastic.tuned_passes(f, goal, optimum * (1 + ROUGH_TARGET), counts["L-BFGS-B"])
     return counts | {"optimum": optimum}
 
 
@@ -124,9 +93,9 @@ def _solve(f: Sum, settings: Settings) -> tuple[list[tuple[float, float]], str]:
         least_batch=1,
     )
     penalty = pxc.ElasticNet(l1=f.l1, l2=f.l2, lower=f.lower if math.isfinite(f.lower) else None)
-    solver = pxc.Solver(progress=lambda so_far: history.append((passes, _objective(f, so_far.x))))
+    solver = pxc.Solver(progress=lambda so_far: history.append((passes, f.objective(so_far.x))))
     result = solver.set(**settings).solve(problem, penalty)
-    return [*history, (passes, _objective(f, result.x))], result.outcome
+    return [*history, (passes, f.objective(result.x))], result.outcome
 
 
 def run(options: Options, report: Report) -> None:
