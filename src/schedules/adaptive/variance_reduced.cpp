@@ -19,6 +19,10 @@ constexpr Interval kSolved{0.5, 2};
 // steps, at half the cost each, and has no noise.
 constexpr double kLeastWorthOfStage = 30;
 
+// If searches cut two steps in a row below this multiple, though eta rose and no earlier step had a
+// part in them, the curvature changes too fast for the units that were taken from it.
+constexpr double kShortestMultiple = 0.1;
+
 // A stage that is expected only to show that the solve is over reads one batch in this many.
 constexpr Index kShorteningOfLastStage = 4;
 
@@ -177,7 +181,8 @@ void VarianceReduced::learn(const Point& from, const Point& to, const LineSearch
   subtract(to.gradient, from.gradient, change);
   const double curvature =
       simd::dot(step, change) + simd::weighted_square(step, parts_.metric.ridge());
-  if (!(curvature > 0)) return give_up();
+  const bool cut = found.multiple < kShortestMultiple && recent_steps_.empty();
+  if ((std::exchange(solve_.last_was_cut, cut) && cut) || !(curvature > 0)) return give_up();
   const double square = last_.square_from_centre * found.multiple * found.multiple;
   const double solved = curvature / square * last_.total_step_size;
   solve_.least_solved = std::min(solve_.least_solved, solved);

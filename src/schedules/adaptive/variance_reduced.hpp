@@ -45,6 +45,7 @@ class VarianceReduced final : public Curvature {
     // The least curvature along a step: over the least that its stage solves for, and over the
     // metric.
     double least_solved = kInfinity, flattest = 1;
+    bool last_was_cut = false;
     bool given_up = false, needs_blocks = false;
   };
 
