@@ -66,6 +66,11 @@ void Nystrom::assign(const Nystrom& whole, Indices coordinates, View least) {
   free_all();
 }
 
+void Nystrom::set_diagonal(View diagonal) {
+  diagonal_.assign(diagonal.begin(), diagonal.end());
+  free_all();
+}
+
 void Nystrom::free_all() {
   gram_.assign_zero(rank_);
   for (Index first = 0; first < std::ssize(diagonal_); first += kRowsOfPanel) {

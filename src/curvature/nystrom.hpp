@@ -24,6 +24,8 @@ class Nystrom {
   // Becomes another's rows and columns at these coordinates, with W raised until P's diagonal is at
   // least `least`.
   void assign(const Nystrom& whole, Indices coordinates, View least);
+  // Replaces W, and makes all coordinates free.
+  void set_diagonal(View diagonal);
 
   View diagonal() const { return diagonal_; }  // W
   // The geometric mean of the eigenvalues that F holds, over the least.

@@ -57,6 +57,19 @@ double risk_ratio(const Dataset& data, double l1, Index samples,
   return online / exact;
 }
 
+// A diagonal preconditioner alone would leave the flat directions far from converged.
+TEST(Online, FollowsManyCorrelatedFeatures) {
+  constexpr Index kSamples = 20000;
+  Dataset data = random_dataset("squared", 1000, 130);
+  for (Index k = 0; k < std::ssize(data.entries); ++k) {
+    if (k % data.cols > 0) data.entries[k] = 0.95 * data.entries[k - 1] + 0.3 * data.entries[k];
+  }
+  const auto solve = [](RowStream& stream, const Penalty& penalty) {
+    return Solver().set_int("max_samples", kSamples).solve(stream.terms.problem(), penalty);
+  };
+  EXPECT_LT(risk_ratio(data, 0, kSamples, solve), 25);
+}
+
 TEST(Online, NearlyMatchesTheExactFitAndKeepsItsZeros) {
   const Dataset data = random_dataset("logistic", 2000, 8);
   for (const char* method : {"ipcnm", "aipcnm"}) {
@@ -68,6 +81,7 @@ TEST(Online, NearlyMatchesTheExactFitAndKeepsItsZeros) {
       EXPECT_EQ(solver.integer("samples_drawn"), 20000);
       EXPECT_EQ(std::ranges::count(x, 0.0), 5);
       EXPECT_LE(stream.buffer, 2048);
+      EXPECT_LE(solver.integer("gradient_samples") + solver.integer("hvp_samples"), 3 * 20000);
       return x;
     };
     EXPECT_LT(risk_ratio(data, 0.04, 20000, solve), 1.5) << method;
@@ -126,7 +140,8 @@ TEST(Online, RareFeaturesDoNotRunAway) {
 TEST(Online, ManyFeaturesTakeFewReadsOfEachSample) {
   constexpr Index kCols = 200, kSamples = 30000;
   const auto share = [](Index j) { return 2 / static_cast<double>(4 + j); };
-  const Vector truth = Draws(5).normals(kCols);
+  Vector truth = Draws(5).normals(kCols);
+  truth.back() = 40;  // its large gradients must not be taken for curvature
   std::vector<std::vector<Index>> rows(kSamples);
   Vector targets = Draws(6).normals(kSamples);
   Draws draws(7);
@@ -152,7 +167,7 @@ TEST(Online, ManyFeaturesTakeFewReadsOfEachSample) {
     common += share(j) * (x[j] - truth[j]);
   }
   EXPECT_LT(excess + common * common, 1.6 * kCols / kSamples);  // the exact fit's is about d / n
-  EXPECT_LE(solver.integer("gradient_samples") + solver.integer("hvp_samples"), 10 * kSamples);
+  EXPECT_LE(solver.integer("gradient_samples") + solver.integer("hvp_samples"), 4 * kSamples);
 }
 
 TEST(Online, EverySubsolverServes) {

@@ -10,168 +10,95 @@ namespace {
 constexpr Index kLargestAveraged = 128;
 // These two set the documented number of samples that a user must keep.
 constexpr Index kLargestWithShortWindow = 512;
-constexpr Index kLargestWindow = 8192;
+constexpr Index kMostKept = 8192;
 
-// The budget for Hessians, in reads of a sample.
-constexpr double kReadsPerSample = 5;
-constexpr double kReadsToStart = 5e5;
+// The reads for each sample drawn, the window's gradient included.
+constexpr double kReadsForMean = 1;
+constexpr double kReadsForWindow = 1.15;
 constexpr Index kFewestProducts = 3;
 
-constexpr int kProbesOfWindow = 8;
-constexpr int kFirstSweeps = 3;
-constexpr double kMostScaleDecrease = 3;       // per sweep; too small a scale spoils later probes
-constexpr double kShiftOfSquareWindow = 0.05;  // at least, with no more samples than coordinates
-
-// The new samples' fractions of the pooled gradient that trigger a new window, and new scales.
-constexpr double kLeastNewFraction = 0.1;
-constexpr double kRestartFraction = 0.99;
-constexpr double kLeastForPeaks = 32;  // with fewer samples, a peak is chance
+// With so many samples for each coordinate behind H_t, the shift is a quarter of the metric.
+constexpr double kQuarterShiftOfMean = 0.15;
+constexpr double kQuarterShiftOfWindow = 3;
+// Of the metric. The windows miss rare features, and a feature that is fitted well shows no
+// curvature.
+constexpr double kLeastDiagonal = 0.3;
+constexpr double kRecencyOfWindow = 1.5;  // its weight in the mean, over its share of the samples
 
 }  // namespace
 
-OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool)
+OnlineHessian::OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool,
+                             const OnlineMetric& metric)
     : oracle_(oracle),
-      random_(random),
       pool_(pool),
+      metric_(metric),
       averaged_(oracle.dimension() <= kLargestAveraged),
-      window_(oracle.dimension() > kLargestWithShortWindow
-                  ? kLargestWindow
-                  : std::max<Index>(1024, 8 * oracle.dimension())),
-      average_(with_given_hessian(
+      kept_(oracle.dimension() > kLargestWithShortWindow
+                ? kMostKept
+                : std::max<Index>(1024, 8 * oracle.dimension())),
+      given_(with_given_hessian(
           oracle,
           [this](View v, Span product) {
-            for (Index j = 0; j < filled_.order(); ++j)
-              product[j] = simd::dot(filled_.column(j), v);
+            for (Index j = 0; j < entries_.order(); ++j)
+              product[j] = simd::dot(entries_.column(j), v);
           },
-          &filled_)),
+          &entries_)),
       of_window_(oracle, random),
-      of_average_(*average_, random),
-      window_metric_(oracle, random) {}
-
-double OnlineHessian::least_shift() const {
-  if (averaged_) return 0;
-  return kShiftOfSquareWindow *
-         std::min(1.0, static_cast<double>(oracle_.dimension()) / static_cast<double>(window_));
+      of_entries_(*given_, random) {
+  anywhere_.sample = {0, 1};
 }
 
-void OnlineHessian::set_penalty(const Penalty& penalty) {
-  penalty_ = &penalty;
-  window_metric_.set_penalty(penalty);
-  metric_.assign(oracle_.dimension(), 1.0);
-  has_metric_ = pool_.mean.order() > 0 || !pool_.scales.empty();
-  if (has_metric_) averaged_ ? set_metric() : use_scales();
-}
-
-void OnlineHessian::update(const Point& centre, Index drawn, double fraction) {
-  has_metric_ = true;
-  pool_.drawn += static_cast<double>(drawn);
-  pool_.new_fraction += fraction;
-  const auto size = static_cast<double>(centre.sample.size);
-  if (!averaged_) {
-    if (pool_.scales.empty() || fraction > kRestartFraction) start_scales(centre);
-    equilibrate(centre, fraction);
-    of_window_.renew(centre, metric_);
-    products_ = std::max(kFewestProducts,
-                         static_cast<Index>(kReadsPerSample * static_cast<double>(drawn) / size));
-    return;
+Index OnlineHessian::plan_window(Index batch, Index most) {
+  if (averaged_) {
+    const auto cost = static_cast<double>(oracle_.dimension() + 1);
+    const double reads = pool_.unspent + kReadsForMean * static_cast<double>(batch);
+    pool_.unspent = std::fmod(reads, cost);
+    return std::min(most, static_cast<Index>(reads / cost));
   }
-  of_window_.renew(centre, metric_);
-  // The average is reused while the pooled gradient has hardly changed.
-  const double cost = size * static_cast<double>(oracle_.dimension());
-  const bool affordable =
-      pool_.sample_reads + cost <= kReadsToStart + kReadsPerSample * pool_.drawn;
-  if (pool_.mean.order() == 0 || (pool_.new_fraction > kLeastNewFraction && affordable)) {
-    pool_.sample_reads += cost;
-    pool_.new_fraction = 0;
-    add_window(centre);
-  }
-  of_average_.renew(centre, metric_);
+  const auto reads = static_cast<Index>(kReadsForWindow * static_cast<double>(batch));
+  window_size_ = std::clamp<Index>(reads / (kFewestProducts + 1), 1, most);
+  products_ = std::max<Index>(kFewestProducts, reads / window_size_ - 1);
+  return window_size_;
 }
 
-void OnlineHessian::start_scales(const Point& centre) {
-  window_metric_.expire();
-  do {
-    of_window_.renew(centre, window_metric_.weights());
-  } while (window_metric_.update(centre, of_window_));
-  pool_.scales.assign(window_metric_.weights().begin(), window_metric_.weights().end());
-  pool_.squares.assign(pool_.scales.size(), 0.0);
-  use_scales();
-  for (int sweep = 0; sweep < kFirstSweeps; ++sweep) equilibrate(centre, 1);
-}
-
-// One sweep of Ruiz's equilibration, with the row norms estimated by random probes on subsamples of
-// the window. Sampling error overestimates a rare feature's scale, which keeps its steps short.
-void OnlineHessian::equilibrate(const Point& centre, double fraction) {
-  const Index dimension = oracle_.dimension();
-  probe_.resize(dimension);
-  product_.resize(dimension);
-  for (double& square : pool_.squares) square *= 1 - fraction;
-  for (int done = 0; done < kProbesOfWindow; ++done) {
-    const Index subsample = (centre.sample.size + kProbesOfWindow - 1) / kProbesOfWindow;
-    for (Index j = 0; j < dimension; ++j)
-      probe_[j] = (2 * random_.uniform() - 1) * std::sqrt(3 / pool_.scales[j]);
-    oracle_.hessian(centre, subsample, metric_, random_).apply(probe_, product_);
-    for (Index j = 0; j < dimension; ++j)
-      pool_.squares[j] += fraction / kProbesOfWindow * product_[j] * product_[j];
-  }
-  for (Index j = 0; j < dimension; ++j) {
-    const double scale = std::sqrt(pool_.squares[j]) * std::sqrt(pool_.scales[j]);
-    if (scale > kLeastCurvature && scale < kInfinity)
-      pool_.scales[j] = std::max(scale, pool_.scales[j] / kMostScaleDecrease);
-  }
-  use_scales();
-}
-
-void OnlineHessian::use_scales() {
-  metric_ = pool_.scales;
-  simd::add_scaled(1, ridge(), metric_);
-  penalty_->conform(metric_);
-}
-
-// Later windows weigh more, since they were read nearer to the minimiser.
-void OnlineHessian::add_window(const Point& centre) {
-  const auto all = all_indices(average_->dimension());
-  do {
-    of_window_.renew(centre, window_metric_.weights());
-    of_window_.block(all);
-  } while (window_metric_.update(centre, of_window_));
-  if (pool_.mean.order() == 0) pool_.mean.assign_zero(std::ssize(all));
+void OnlineHessian::update(const Point& window) {
+  of_window_.renew(window, metric_.weights());
+  if (!averaged_) return;
+  const auto all = all_indices(oracle_.dimension());
   const Square& block = of_window_.block(all);
-  const double fraction = 2 / (++pool_.windows + 1);
+  if (pool_.mean.order() == 0) pool_.mean.assign_zero(block.order());
+  // Later windows weigh more, since they were read nearer to the minimiser.
+  const auto size = static_cast<double>(window.sample.size);
+  const double share = kRecencyOfWindow * size / (pool_.samples + kRecencyOfWindow * size);
+  pool_.samples += size;
   for (const Index j : all) {
-    for (const Index i : all) pool_.mean(i, j) += fraction * (block(i, j) - pool_.mean(i, j));
+    for (const Index i : all) pool_.mean(i, j) += share * (block(i, j) - pool_.mean(i, j));
   }
-  set_metric();
 }
 
-// A feature that is absent from all windows gets the least positive diagonal entry. A few samples
-// can be fitted so well that their feature's curvature vanishes while its pooled gradient does not,
-// so no entry may fall far below its peak, both relative to the median.
-void OnlineHessian::set_metric() {
-  filled_ = pool_.mean;
-  Vector positive;
-  for (Index j = 0; j < filled_.order(); ++j) {
-    if (filled_(j, j) > kLeastCurvature) positive.push_back(filled_(j, j));
-  }
-  std::ranges::sort(positive);
-  const double floor = 0.3 * std::sqrt(std::min(1.0, kLargestWindow / pool_.drawn));
-  pool_.peaks.resize(filled_.order());
-  for (Index j = 0; j < filled_.order(); ++j) {
-    double& entry = filled_(j, j);
-    if (!positive.empty()) {
-      const double median = positive[positive.size() / 2];
-      entry = std::max({entry, positive.front(), floor * pool_.peaks[j] * median});
-      if (pool_.drawn >= kLeastForPeaks) pool_.peaks[j] = std::max(pool_.peaks[j], entry / median);
-    }
-    metric_[j] = (positive.empty() ? 1 : entry) + ridge()[j];
-  }
-  penalty_->conform(metric_);
+double OnlineHessian::shift() const {
+  const double samples = averaged_ ? pool_.samples / kQuarterShiftOfMean
+                                   : static_cast<double>(window_size_) / kQuarterShiftOfWindow;
+  return std::pow(1 + samples / static_cast<double>(oracle_.dimension()), -2);
 }
 
-double OnlineHessian::window_curvature(View step) {
-  product_.resize(step.size());
-  of_window_.apply(step, product_);
-  return simd::dot(step, product_);
+InexactHessian& OnlineHessian::estimate() { return averaged_ ? from_mean(1, 0, 0) : of_window_; }
+
+InexactHessian& OnlineHessian::preconditioner(double step_size) {
+  return from_mean(1 / step_size, shift(), 1);
+}
+
+InexactHessian& OnlineHessian::from_mean(double factor, double shift, double share_of_ridge) {
+  entries_ = pool_.mean;
+  if (entries_.order() == 0) entries_.assign_zero(oracle_.dimension());
+  for (Index j = 0; j < entries_.order(); ++j) {
+    const double diagonal = metric_.diagonal()[j];
+    entries_(j, j) = std::max(entries_(j, j), kLeastDiagonal * diagonal) + shift * diagonal +
+                     share_of_ridge * metric_.ridge()[j];
+    for (double& entry : entries_.column(j)) entry *= factor;
+  }
+  of_entries_.renew(anywhere_, metric_.weights());
+  return of_entries_;
 }
 
 }  // namespace proxcubic

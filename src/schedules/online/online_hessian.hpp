@@ -1,58 +1,49 @@
-// H_t on a stream. Only a window of the last samples can be read again, and it misses rare
-// features. So the windows' Hessians are averaged where a dense matrix is affordable, and shifted
-// where not. Either way they cost a bounded number of reads for each sample drawn.
+// H_t on a stream. Only a window of the last samples can be read again. Where a dense matrix is
+// affordable, H_t is the mean of the Hessians of all windows, and elsewhere that of the last one.
+// Either way it costs a fixed number of reads for each sample drawn.
 #pragma once
 
-#include "curvature/metric.hpp"
-#include "schedules/online/stream.hpp"
+#include "schedules/online/online_metric.hpp"
 #include "subsolvers/cubic_model.hpp"
 
 namespace proxcubic {
 
 class OnlineHessian {
  public:
-  OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool);
+  OnlineHessian(Oracle& oracle, Random& random, HessianPool& pool, const OnlineMetric& metric);
 
   // How many samples the user must keep.
-  Index window() const { return window_; }
+  Index kept() const { return kept_; }
   bool averaged() const { return averaged_; }
-  double least_shift() const;
 
-  void set_penalty(const Penalty& penalty);
-  // Updates H_t at a point that is evaluated on the window, and borrows the point. The last batch
-  // had `drawn` samples, and has this fraction of the pooled gradient's weight.
-  void update(const Point& centre, Index drawn, double fraction);
+  // The size of the window to read after a batch. It may be zero if H_t is averaged.
+  Index plan_window(Index batch, Index most);
+  // Updates H_t at a point that is evaluated on the window, and borrows the point.
+  void update(const Point& window);
 
-  InexactHessian& estimate() { return averaged_ ? of_average_ : of_window_; }
+  // H_t, until the next call of this or of preconditioner().
+  InexactHessian& estimate();
+  // The multiple of the metric that makes up for H_t's sampling error.
+  double shift() const;
   // The most Hessian products that one subproblem may use.
   Index products() const { return products_; }
-  View metric() const { return metric_; }
-  // False at first, unless a resumed pool gives it.
-  bool has_metric() const { return has_metric_; }
-  View ridge() const { return window_metric_.ridge(); }
-  // step . H step, for the window's own Hessian.
-  double window_curvature(View step);
+  // The averaged H_t with its shift and the ridge, divided by a step size.
+  InexactHessian& preconditioner(double step_size);
 
  private:
-  void add_window(const Point& centre);
-  void set_metric();
-  void start_scales(const Point& centre);
-  void equilibrate(const Point& centre, double fraction);
-  void use_scales();
+  InexactHessian& from_mean(double factor, double shift, double share_of_ridge);
 
   Oracle& oracle_;
-  Random& random_;
   HessianPool& pool_;
-  const Penalty* penalty_ = nullptr;
+  const OnlineMetric& metric_;
   bool averaged_;
-  bool has_metric_ = false;
-  Index window_;
+  Index kept_;
+  Index window_size_ = 0;
   Index products_ = Accuracy().max_products;
-  Square filled_;  // the mean, without zeros on its diagonal
-  std::unique_ptr<Oracle> average_;
-  InexactHessian of_window_, of_average_;
-  Metric window_metric_;
-  Vector metric_, probe_, product_;
+  Square entries_;  // of the matrix last made from the mean
+  std::unique_ptr<Oracle> given_;
+  Point anywhere_;
+  InexactHessian of_window_, of_entries_;
 };
 
 }  // namespace proxcubic

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.hpp"
+#include "curvature/nystrom.hpp"
 #include "schedules/monitor.hpp"
 
 namespace proxcubic {
@@ -11,18 +12,30 @@ namespace proxcubic {
 struct GradientPool {
   Vector x, gradient;
   double weight = 0;  // in samples
-  Vector error = {};  // a random vector with the covariance of that gradient
 };
 
-// The weighted mean of the Hessians of windows of samples, or in high dimension only their scales.
+// The weighted mean of the Hessians of windows of samples.
 struct HessianPool {
   Square mean;
-  Vector peaks;  // the largest that each diagonal entry has been, over the median entry
-  double windows = 0;
-  double drawn = 0;         // all samples so far
-  double new_fraction = 0;  // of the pooled gradient, since the last window
-  double sample_reads = 0;  // spent on Hessians
-  Vector scales, squares;   // of the rows of the Hessian, and of its products with probes
+  double samples = 0;  // in those windows
+  double unspent = 0;  // reads that were too few for one more sample
+};
+
+// What the metric is made of. The vectors have an entry for each coordinate.
+struct MetricPool {
+  Vector moments;    // the mean fourth power of a mini-batch's gradient times the root of its size
+  Vector row_norms;  // of the Hessian, from probes
+  Vector presence;   // the share of recent probes whose product was not zero
+  Vector corrections;  // factors that bring the moments' roots near the row norms
+  double scale = 0;
+  double samples = 0;  // behind the moments
+};
+
+// The Nystrom approximation in the preconditioner of the mini-batch steps.
+struct Sketch {
+  Nystrom nystrom;
+  double share_of_metric = 0;  // in its diagonal part; zero while the metric serves alone
+  Index renewed_at = 0;        // in samples drawn
 };
 
 // The state from which the next online solve can resume.
@@ -31,10 +44,13 @@ struct StreamState {
   Index oldest = 0;  // the first that the user still keeps
   GradientPool pool;
   HessianPool hessians;
+  MetricPool metric;
+  Sketch sketch;
+  Vector iterate;              // where the next mini-batch is read
+  double curvature = 1;        // of mini-batches along their steps, over the preconditioner's
+  double drift_curvature = 1;  // the same along the drift of their mean
   double eta = 0;
-  double shift = 0.1;
-  double curvature = 0;  // the last model's along its step, for a step of length one
-  double noise = 0;      // the excess risk that sampling errors cause, times the samples pooled
+  double noise = 0;  // the excess risk that sampling errors cause, times the samples pooled
 };
 
 class Stream {
@@ -47,9 +63,10 @@ class Stream {
 
   // Draws `count` new samples, or fewer at a limit or the stream's end, and returns how many.
   // visit(piece) reads each piece, and must change nothing if the stream ends inside it. Of the
-  // samples before a piece, the last `kept` stay available.
+  // samples before a piece, the last `kept` stay available. There are at least `pieces`, since
+  // their differences give the variance.
   template <class Visit>
-  Index draw(Index count, Index kept, Monitor& monitor, const Visit& visit);
+  Index draw(Index count, Index kept, Monitor& monitor, const Visit& visit, Index pieces = 2);
 
   // The last samples drawn.
   Sample last(Index count) const {
@@ -65,11 +82,12 @@ class Stream {
 };
 
 template <class Visit>
-Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit) {
+Index Stream::draw(Index count, Index kept, Monitor& monitor, const Visit& visit, Index pieces) {
   Index drawn = 0;
   const Index largest = kLargestPiece * oracle_.traits().ranks;
-  // At least two pieces, whose difference gives the variance. Pieces halve at the stream's end.
-  for (Index piece = std::min(largest, (count + 1) / 2); piece > 0 && drawn < count;) {
+  // Pieces halve at the stream's end.
+  for (Index piece = std::min(largest, (count + pieces - 1) / pieces);
+       piece > 0 && drawn < count;) {
     const Index size = std::min({piece, count - drawn, monitor.samples_left()});
     if (size == 0 || monitor.out_of_time()) break;
     state_.oldest = std::max(state_.oldest, state_.next - kept);
