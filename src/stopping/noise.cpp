@@ -12,12 +12,13 @@ namespace {
 constexpr double kFloat32 = std::numeric_limits<float>::epsilon() / 2;
 
 // A relative error below the first is float64's rounding, and one above the second is a mistake.
-constexpr Interval kNoiseLevels{128 * kEpsilon, 1e-3};
+constexpr Interval kNoiseLevels{1e-12, 1e-3};
 
 constexpr std::array kFourthDifference{1.0, -4.0, 6.0, -4.0, 1.0};
 constexpr double kSumOfItsSquares = 70;
 
 constexpr double kLeastStride = 20 * kFloat32;  // of x, which a callback may round to float32
+constexpr double kStretch = 100;                // of that, for a second opinion
 constexpr double kLargestError = 30;            // over the typical one
 constexpr double kMostPredicted = 100;          // over a contradiction, where noise is the cause
 constexpr double kHidden = 10;                  // a signal below this multiple of the noise
@@ -75,8 +76,9 @@ void Noise::choose_line(View x, const CubicModel& model, double spacing, double 
 
 // Hamming's method, as in More and Wild (2011): over short strides, a fourth difference leaves next
 // to nothing of a smooth function. The line leaves out x, which may be on a kink.
-Noise::Measured Noise::measure(const Point& point, const CubicModel& model, double spacing) {
-  choose_line(point.x, model, spacing, kLeastStride);
+Noise::Measured Noise::measure(const Point& point, const CubicModel& model, double spacing,
+                               double stretch) {
+  choose_line(point.x, model, spacing, stretch * kLeastStride);
   probe_.x = point.x;
   probe_.sample = point.sample;
   const double root = std::sqrt(kSumOfItsSquares);
@@ -133,7 +135,8 @@ bool Noise::explains_contradiction(const Point& point, const CubicModel& model,
   return adopt(measured);
 }
 
-// A kink can also stop a search and spoil a difference, but hardly two differences alike.
+// A kink can also stop a search and spoil a difference, but only noise is the same over longer
+// strides.
 bool Noise::explains_failure(const Point& point, const CubicModel& model) {
   measure_prox(point, model);
   const bool due = is_due();
@@ -141,7 +144,7 @@ bool Noise::explains_failure(const Point& point, const CubicModel& model) {
   if (!due) return false;
   const Measured first = measure(point, model, 0);
   if (first.gradients <= (is_measured_ ? 2 * precision_.gradients : 0)) return false;
-  const double ratio = measure(point, model, 0).gradients / first.gradients;
+  const double ratio = measure(point, model, 0, kStretch).gradients / first.gradients;
   return std::max(ratio, 1 / ratio) < kHidden && adopt(first);
 }
 

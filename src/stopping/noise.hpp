@@ -6,6 +6,9 @@
 
 namespace proxcubic {
 
+// First-order steps look for a gain of this multiple of what noise can feign.
+inline constexpr double kProbeOverNoise = 100;
+
 class Noise {
  public:
   explicit Noise(Oracle& oracle) : oracle_(oracle), precision_(*oracle.traits().precision) {}
@@ -37,7 +40,7 @@ class Noise {
   };
 
   bool adopt(const Measured& measured);
-  Measured measure(const Point& point, const CubicModel& model, double spacing);
+  Measured measure(const Point& point, const CubicModel& model, double spacing, double stretch = 1);
   bool has_signal(const Point& point, const CubicModel& model);
   void choose_line(View x, const CubicModel& model, double spacing, double least_share);
   double error_along_normal(const Penalty& penalty);

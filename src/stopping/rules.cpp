@@ -35,6 +35,8 @@ constexpr Index kIterationsForShortStep = 5000;
 constexpr double kMostErrorOverDecrement = 8;
 constexpr double kMostDisagreement = 1e6;
 
+constexpr double kCollapse = 1e-8, kSlopeThatStays = 1e-2;  // shares of their last values
+
 constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
 
 // A scale of F that needs neither values nor the Hessian. Near a minimiser it is at least the
@@ -44,6 +46,21 @@ double first_order_scale(const Point& point) {
   for (std::size_t j = 0; j < point.x.size(); ++j)
     total += std::abs(point.gradient[j] * point.x[j]);
   return total;
+}
+
+// A decrement goes with the square of the slope. One that has vanished while the slope has stayed
+// shows a model that has broken down.
+bool has_collapsed(const StoppingState& state) {
+  const StepHistory& steps = state.steps;
+  const double predicted =
+      std::fmax(state.last.predicted, kEpsilon * std::abs(state.tolerance.objective()));
+  // The tolerance may have broken down with the model, and is next to zero if F* = 0.
+  const double fall = state.tolerance.progress();
+  const double allowed =
+      std::min(std::max(state.allowed(), kEpsilon * fall), state.asked.relative * fall);
+  return state.last.gained == 0 && steps.earlier_predicted > kMargin * allowed &&
+         predicted < kCollapse * steps.earlier_predicted &&
+         steps.slope > kSlopeThatStays * steps.earlier_slope;
 }
 
 }  // namespace
@@ -57,7 +74,8 @@ bool falls_linearly(const StoppingState& state, const Point& point) {
   const double fall = state.tolerance.progress(), start = state.tolerance.objective() + fall;
   return state.oracle.dual() == nullptr && fall > kGrowthBetweenRays * state.last_linear_fall &&
          !(std::abs(start) > kErrorOfLinear * fall) &&
-         std::abs(simd::dot(point.gradient, point.x) + fall) < kErrorOfLinear * fall;
+         std::abs(simd::dot(point.gradient, point.x) + fall) < kErrorOfLinear * fall &&
+         state.start_square < kErrorOfLinear * simd::dot(point.x, point.x);
 }
 
 double remaining_excess(const StoppingState& state) {
@@ -103,7 +121,8 @@ bool decrement_meets_tolerance(const StoppingState& state) {
   // A subsolver that has just failed has met flatter directions than its own test allows for.
   const bool recent_failure =
       state.steps.solved_models < 2 && last.inner_iterations < kIterationsForMargin;
-  return relies_on_estimate(state) && small && (last.uses_lbfgs || !(too_curved || recent_failure));
+  return relies_on_estimate(state) && small &&
+         (last.uses_lbfgs || !(too_curved || recent_failure || has_collapsed(state)));
 }
 
 // Where a gap should have closed, the solve goes on trying. Elsewhere the step must be short, a

@@ -30,7 +30,9 @@ void StoppingState::restart(const Penalty& h, View x_0) {
   tried_origin = false;
 }
 
-void StoppingState::record(const StepReport& step) {
+void StoppingState::record(const StepReport& step, double slope) {
+  if (step.gained > 0) steps.earlier_slope = steps.slope, steps.earlier_predicted = step.predicted;
+  steps.slope = slope;
   const bool first = last.predicted == 0;
   const double rate = std::fmin(1, step.predicted / last.predicted);
   last = step;

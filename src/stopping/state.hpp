@@ -30,6 +30,9 @@ struct StepHistory {
   int idle_steps = 0, futile_steps = 0;  // in a row
   // The predictions of recent steps that did not halve it, each counted up to the error allowed.
   double crawl = 0;
+  // LeastSubgradient::times_x at the last iterate, if it was measured. Then the same before the
+  // last step that gained, and what that step predicted.
+  double slope = kInfinity, earlier_slope = kInfinity, earlier_predicted = 0;
   Index count = 0;
   int solved_models = 1;       // in a row
   Index extra_iterations = 0;  // of the subsolver, since the decrement met the tolerance
@@ -78,7 +81,7 @@ struct StoppingState {
   double last_target() const { return target(2 * last.predicted / last.length / last.length); }
 
   void restart(const Penalty& h, View x_0);
-  void record(const StepReport& step);
+  void record(const StepReport& step, double slope);
   void record_within_noise();
 };
 

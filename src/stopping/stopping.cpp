@@ -1,9 +1,7 @@
 #include "stopping/stopping.hpp"
 
-#include <cstdio>
 #include <utility>
 
-#include "base/error.hpp"
 #include "linalg/vectors.hpp"
 #include "stopping/rays.hpp"
 
@@ -18,17 +16,9 @@ constexpr double kNearlyClosed = 20;  // times the error allowed
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
 
+// See tangent_suffices().
 constexpr double kShareOfTarget = 0.1;
-
-// First-order steps look for a gain of this multiple of what noise can feign.
-constexpr double kProbeOverNoise = 100;
-constexpr double kLargestUsefulError = 1e-2;
-
-std::string to_one_digit(double number) {
-  std::array<char, 16> digits{};
-  std::snprintf(digits.data(), digits.size(), "%.0e", number);
-  return digits.data();
-}
+constexpr double kShareOfExactStep = 1e-6;
 
 }  // namespace
 
@@ -58,25 +48,17 @@ void Stopping::start(const Penalty& penalty, View x_0) {
 
 void Stopping::measure(const Point& point, View metric, InexactHessian* hessian, bool current) {
   if (!oracle_.traits().has_value && hessian != nullptr) {
-    Vector product(point.x.size());
+    product_.resize(point.x.size());
     // A block of differences has too few digits for the cancellation in this sum.
     if (current && oracle_.traits().differences) {
-      hessian->terms().apply(point.x, product);
+      hessian->terms().apply(point.x, product_);
     } else {
-      hessian->apply(point.x, product);
+      hessian->apply(point.x, product_);
     }
-    state_.tolerance.set_curvature(simd::dot(point.x, product), current);
+    state_.tolerance.set_curvature(simd::dot(point.x, product_), current);
   }
   state_.tolerance.measure(point, state_.penalty->value(point.x), metric);
   if (state_.asked.gradient > 0) test_gradient(point, metric);
-}
-
-// A slope s along a coordinate of curvature c leaves an error of at least s^2 / (2 c).
-void Stopping::test_gradient(const Point& point, View metric) {
-  const double most = state_.asked.gradient;
-  largest_slope_ = subgradient_.largest_entry(point, *state_.penalty, metric);
-  const double guess = most / std::ranges::max(metric) * most / 2;
-  state_.for_gradient = largest_slope_ <= most ? kInfinity : guess;
 }
 
 // Without a bound on its rounding errors, a gradient of zero does not show that the error is zero.
@@ -150,7 +132,8 @@ bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
       !oracle_.traits().has_value)
     return false;
   const double gap = duality_gap_.of_tangent(point, *state_.penalty);
-  if (!(gap <= kShareOfTarget * std::min(state_.last_target(), state_.tolerance.share_of_scale())))
+  if (!(gap <= kShareOfTarget * std::min(state_.last_target(), state_.tolerance.share_of_scale()) &&
+        gap <= kShareOfExactStep * state_.last.gained))
     return false;
   state_.gaps.current = gap + state_.tolerance.noise();
   verdict = {Outcome::kConverged, false, state_.tolerance.relative(gap)};
@@ -176,53 +159,19 @@ bool Stopping::refutes(const Point& point, const GainLimits& limits, Verdict& ve
   StepHistory& steps = state_.steps;
   state_.tolerance.add_progress(gain);
   steps.extra_iterations = 0;
+  steps.earlier_slope = steps.slope;
+  steps.earlier_predicted = gain;
   if (gain > limits.progress) steps.idle_steps = steps.futile_steps = 0;
   verdict.lower = &first_order_.best();
   verdict.refuted = true;
   return true;
 }
 
-// Once noise hides the slope, the solve ends with the accuracy that it has.
-void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& verdict) {
-  const StepReport& last = state_.last;
-  if (has_vanished_in_float32(state_)) {
-    verdict.outcome = Outcome::kConverged;
-    verdict.message = "the objective is zero, as far as callbacks in float32 can tell";
-    return;
-  }
-  // Steps that are tiny and make no progress give cause to measure the noise, as a stall does.
-  const bool hidden = noise_.hides(point, model, last.predicted);
-  const bool suspect = !noise_.is_known() && is_tiny(state_);
-  if (hidden || suspect) state_.record_within_noise();
-  if (!hidden && (has_stalled(state_) || (suspect && is_at_noise_floor(state_)))) {
-    state_.noise = {};
-    if (has_stalled(state_)) noise_.make_due();
-    verdict.found_noise = noise_.explains_failure(point, model);
-    if (verdict.found_noise) state_.steps.idle_steps = state_.steps.futile_steps = 0;
-  }
-  if (!hidden || !(is_at_noise_floor(state_) || has_stalled(state_))) return;
-  const double fall = std::exchange(state_.noise, {}).objective - state_.tolerance.objective();
-  if (!noise_.confirms(point, model, last.predicted, fall)) return;
-  const double error = std::max({last.rough_error, last.predicted, noise_.of_prox()});
-  const double probe = kProbeOverNoise * error;
-  if (refutes(point, {probe, probe}, verdict)) return;
-  const Tolerances& asked = state_.asked;
-  const bool is_met = asked.gap == 0 && error <= state_.allowed();
-  verdict.residual = state_.tolerance.relative(error);
-  // With values, a large relative error is what F* = 0 gives.
-  const bool is_useful = oracle_.traits().has_value || verdict.residual <= kLargestUsefulError;
-  const bool falls_short = !is_met && (asked.insists || asked.gap > 0 || !is_useful);
-  verdict.outcome = falls_short ? Outcome::kStalled : Outcome::kConverged;
-  if (is_met) return;
-  verdict.message =
-      text("noise in the callbacks, as from float32, limits the relative error to about ",
-           to_one_digit(verdict.residual),
-           falls_short ? "; loosen the tolerance, or compute more digits" : "");
-}
-
 Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicModel& model,
                         Subsolver& subsolver) {
-  state_.record(step);
+  const bool measures_slope = !state_.gaps.available && !step.uses_lbfgs;
+  state_.record(step, measures_slope ? subgradient_.times_x(point, *state_.penalty, model.metric)
+                                     : kInfinity);
   Verdict verdict{.residual = state_.tolerance.relative(state_.steps.expected_error)};
   if (!test_rays(point, verdict) && !test_gap(point, model, subsolver, verdict))
     test_estimate(point, verdict);
@@ -235,16 +184,7 @@ Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicM
     if (rounding_exceeds_tolerance(state_, margins->tangent_rounding(answer)))
       verdict.outcome = Outcome::kStalled;
   }
-  if (largest_slope_ > state_.asked.gradient &&
-      (verdict.outcome == Outcome::kConverged || verdict.outcome == Outcome::kStalled)) {
-    const bool may_go_on =
-        verdict.outcome == Outcome::kConverged && verdict.message.empty() && step.gained > 0;
-    verdict.outcome = may_go_on ? std::nullopt : std::optional(Outcome::kStalled);
-    verdict.certified = false;
-    verdict.message =
-        text("the gradient stays at about ", to_one_digit(largest_slope_),
-             ", above gradient_tolerance; noise or rounding errors may not allow less");
-  }
+  insist_on_gradient(verdict);
   verdict.needs_better_hessian |= step.gained == 0;
   return verdict;
 }

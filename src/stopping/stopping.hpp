@@ -58,6 +58,7 @@ class Stopping {
   bool refutes(const Point& point, const GainLimits& limits, Verdict& verdict);
   void test_noise(const Point& point, const CubicModel& model, Verdict& verdict);
   void test_gradient(const Point& point, View metric);
+  void insist_on_gradient(Verdict& verdict) const;
 
   Oracle& oracle_;
   StoppingState state_;
@@ -67,6 +68,7 @@ class Stopping {
   LeastSubgradient subgradient_;
   double largest_slope_ = 0;  // its largest entry at the last iterate, if that has a tolerance
   Point origin_;
+  Vector product_;
 };
 
 }  // namespace proxcubic

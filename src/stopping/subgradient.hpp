@@ -1,4 +1,5 @@
-// The measure behind the option gradient_tolerance.
+// Measures of F's least subgradient, which need neither values nor the Hessian. The gradient
+// mapping of a prox step in the metric can stand in for it.
 #pragma once
 
 #include "penalties/penalty.hpp"
@@ -8,9 +9,10 @@ namespace proxcubic {
 
 class LeastSubgradient {
  public:
-  // The largest entry of F's least subgradient. Unless h is a sum over blocks, the gradient mapping
-  // of a prox step in the metric stands in for that.
+  // Exact if h is a sum over blocks.
   double largest_entry(const Point& point, const Penalty& penalty, View metric);
+  // The sum of |s_j x_j| for the gradient mapping s. It does not depend on the coordinates' units.
+  double times_x(const Point& point, const Penalty& penalty, View metric);
 
  private:
   void take_gradient_mapping(const Point& point, const Penalty& penalty, View metric);

@@ -144,16 +144,22 @@ void Newton::estimate_error(StepReport& report) const {
   const Step& step = parts_.step;
   const double trust = schedule_.trust(step.weakest_pivot);
   const Tolerance& tolerance = parts_.stopping.tolerance();
-  const double hidden = parts_.metric.hidden_decrease(step.length, tolerance.size(), flattest_);
+  double hidden = parts_.metric.hidden_decrease(step.length, tolerance.size(), flattest_);
+  // Noisy products cannot show a curvature that the steps have met, along which the residual may
+  // lie.
+  if (flattest_ < parts_.oracle.precision().of_outputs())
+    hidden += residual_ / flattest_ * residual_;
   report.rough_error = report.predicted + hidden;
   if (!step.accurate || damped() || trust == 0) return;
   // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
   const double found =
       report.predicted + kEpsilon * kEpsilon * (tolerance.size() + tolerance.scale());
   const auto dimension = static_cast<double>(parts_.oracle.dimension());
-  if (parts_.penalty->blocks() != nullptr &&
-      residual_ * residual_ > kErrorOfMetric * dimension * found)
-    return;
+  // Unless h is a sum over blocks, its change has the rounding error of its values.
+  const double of_h = parts_.penalty->blocks() != nullptr
+                          ? 0
+                          : tolerance.noise() + parts_.stopping.noise().of_prox();
+  if (residual_ * residual_ > kErrorOfMetric * dimension * (found + of_h)) return;
   report.decrement = report.predicted / trust + hidden;
 }
 
