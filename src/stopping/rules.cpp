@@ -23,6 +23,7 @@ constexpr int kStepsToStall = 10;
 constexpr Index kStepsPerNoisyStep = 10;
 constexpr double kTinyStep = 1e-6;  // of x
 constexpr Index kManySteps = 100;
+constexpr double kMostSizeOverFall = 1e4;  // beyond this, the metric may overstate x's size
 
 // The margin that is asked of a decrement, and the subsolver's iterations that may be spent on that
 // margin and on making the step short.
@@ -147,6 +148,13 @@ bool estimate_is_final(const StoppingState& state) {
                                       last.predicted <= kMargin * target);
 }
 
+// The gradient's rounding alone makes first_order_scale() about an epsilon of x . H x.
+bool scale_is_overstated(const StoppingState& state, const Point& point) {
+  const double seen = first_order_scale(point);
+  return !state.oracle.traits().has_value && seen > 0 &&
+         state.allowed() > kMostDisagreement * (seen + state.tolerance.progress());
+}
+
 GainLimits first_order_limits(const StoppingState& state, const Point& point) {
   const Tolerance& tolerance = state.tolerance;
   const double decrement = state.last.decrement, error = kMostErrorOverDecrement * decrement;
@@ -188,7 +196,7 @@ bool has_vanished_in_float32(const StoppingState& state) {
                       kStepsPerNoisyStep * last.gained < std::abs(tolerance.objective());
   return state.asked.gap == 0 && (crawls || last.gained == 0) &&
          std::abs(tolerance.objective()) <
-             square * std::min(tolerance.size() / 10, kManySteps * tolerance.progress());
+             square * std::min(tolerance.size(), kMostSizeOverFall * tolerance.progress());
 }
 
 bool fits_exactly(const StoppingState& state) {

@@ -11,7 +11,8 @@ namespace proxcubic {
 namespace {
 
 constexpr double kLargestUsefulError = 1e-2;  // relative
-constexpr double kShareOfFall = 1e-6;         // of F's fall
+constexpr double kSpreadOfGuesses = 10;
+constexpr double kShareOfFall = 1e-6;  // of F's fall
 
 std::string to_one_digit(double number) {
   std::array<char, 16> digits{};
@@ -40,9 +41,15 @@ void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& 
     if (verdict.found_noise) state_.steps.idle_steps = state_.steps.futile_steps = 0;
   }
   if (!hidden || !(is_at_noise_floor(state_) || has_stalled(state_))) return;
-  const double fall = std::exchange(state_.noise, {}).objective - state_.tolerance.objective();
-  if (!noise_.confirms(point, model, last.predicted, fall)) return;
-  const double error = std::max({last.rough_error, last.predicted, noise_.of_prox()});
+  const NoiseHistory lately = std::exchange(state_.noise, {});
+  const double fall = lately.objective - state_.tolerance.objective();
+  // Without values, only the Hessian gives the error a scale.
+  verdict.needs_exact = last.uses_lbfgs && !oracle_.traits().has_value;
+  if (verdict.needs_exact || !noise_.confirms(point, model, last.predicted, fall)) return;
+  // Noise can also inflate one step's prediction.
+  const double guess = std::min(std::max(last.rough_error, last.predicted),
+                                kSpreadOfGuesses * lately.least_rough_error);
+  const double error = std::max(guess, noise_.of_prox());
   const double probe = kProbeOverNoise * error;
   if (refutes(point, {probe, probe}, verdict)) return;
   const Tolerances& asked = state_.asked;

@@ -32,7 +32,7 @@ void StoppingState::restart(const Penalty& h, View x_0) {
 
 void StoppingState::record(const StepReport& step, double slope) {
   if (step.gained > 0) steps.earlier_slope = steps.slope, steps.earlier_predicted = step.predicted;
-  steps.slope = slope;
+  if (slope < kInfinity) steps.slope = slope;
   const bool first = last.predicted == 0;
   const double rate = std::fmin(1, step.predicted / last.predicted);
   last = step;
@@ -61,6 +61,7 @@ void StoppingState::record_within_noise() {
       tolerance.objective() < noise.objective - tolerance.noise())
     noise = {0, std::min(last.predicted, noise.least_predicted), tolerance.objective()};
   ++noise.steps;
+  noise.least_rough_error = std::min(noise.least_rough_error, last.rough_error);
 }
 
 }  // namespace proxcubic

@@ -30,7 +30,7 @@ struct StepHistory {
   int idle_steps = 0, futile_steps = 0;  // in a row
   // The predictions of recent steps that did not halve it, each counted up to the error allowed.
   double crawl = 0;
-  // LeastSubgradient::times_x at the last iterate, if it was measured. Then the same before the
+  // LeastSubgradient::times_x where it was last measured. Then the same before the
   // last step that gained, and what that step predicted.
   double slope = kInfinity, earlier_slope = kInfinity, earlier_predicted = 0;
   Index count = 0;
@@ -43,6 +43,7 @@ struct StepHistory {
 struct NoiseHistory {
   int steps = 0;
   double least_predicted = kInfinity, objective = kInfinity;
+  double least_rough_error = kInfinity;
 };
 
 struct GapHistory {

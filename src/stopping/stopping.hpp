@@ -19,6 +19,7 @@ struct Verdict {
   const Point* lower = nullptr;  // a better point that a test found; valid until the next verdict
   bool refuted = false;          // the model had ruled that point out
   bool needs_better_hessian = false;
+  bool needs_exact = false;  // from now on, no L-BFGS step
   bool found_noise = false;  // more than the last Hessian allowed for
   std::string message = {};  // empty for the outcome's usual one
 };

@@ -141,6 +141,8 @@ void LocalModel::respond_to(const Verdict& verdict) {
     if (variance_reduced_) variance_reduced_->give_up();
     if (quasi_newton_) quasi_newton_->distrust_estimate();
   }
+  if (verdict.needs_exact && quasi_newton_) quasi_newton_->give_up();
+  if (verdict.needs_exact && variance_reduced_) variance_reduced_->give_up();
   if (verdict.lower != nullptr || verdict.found_noise) expire();
 }
 

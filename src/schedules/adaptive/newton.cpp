@@ -149,7 +149,9 @@ void Newton::estimate_error(StepReport& report) const {
   // lie.
   if (flattest_ < parts_.oracle.precision().of_outputs())
     hidden += residual_ / flattest_ * residual_;
-  report.rough_error = report.predicted + hidden;
+  // The second bound is by convexity, for a minimiser that is no further off than the origin.
+  report.rough_error = report.predicted + std::fmin(step.accurate ? hidden : kInfinity,
+                                                    residual_ * std::sqrt(tolerance.size()));
   if (!step.accurate || damped() || trust == 0) return;
   // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
   const double found =

@@ -25,6 +25,7 @@ class QuasiNewton final : public Curvature {
   bool pays(const Point& point);
   // Takes note of what a step gained, whichever curvature it had.
   void record(double gain);
+  void give_up() { given_up_ = true; }
   // From now on, only the Hessian itself may end a solve.
   void distrust_estimate() { distrusted_ = true; }
 

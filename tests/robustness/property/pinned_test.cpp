@@ -140,6 +140,22 @@ TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
   EXPECT_LE(judged.verdict, Verdict::kStoppedAtOptimum) << judged.detail;
 }
 
+// Differences, a subsolver or float32's digits fail at one iterate, and predict no decrease.
+TEST(PinnedSeeds, AModelThatBreaksDownDoesNotEndASolve) {
+  for (const Index seed : {520022800, 520024150, 520003850, 530007750}) {
+    Instance p = draw_small(-1 - seed);
+    p.h.by_callbacks = seed != 520022800;
+    const Judgement judged = judge(p);
+    EXPECT_LE(judged.verdict, Verdict::kUnsolved) << seed << ": " << judged.detail;
+  }
+  for (const auto& [shape, seed] :
+       {std::pair{Shape::kLowRank, 520020136}, {Shape::kBarrier, 530010116}}) {
+    ClosedForm p = draw_closed_form(shape, seed);
+    p.condition = Condition::kFloat32;
+    EXPECT_LE(judge(p).verdict, Verdict::kUnsolved) << seed;
+  }
+}
+
 TEST(PinnedSeeds, AnticipatedKinksDoNotHideAnError) {
   for (const Index seed : {701419, 310057777}) expect_optimum(draw_large(seed), seed);
 }

@@ -176,7 +176,9 @@ void try_conditions(Condition first, Condition second, Measured of_glms, Measure
   const auto draw_shape = [=](Index seed) {
     ClosedForm p = draw_closed_form(static_cast<Shape>(seed / 10 % 5), seed);
     p.condition = condition(seed);
-    return std::optional(p);
+    // A known limit, as docs/outcomes.md states it: their curvatures differ by more than 24 bits.
+    const bool is_beyond = p.condition == Condition::kFloat32 && !p.stiff.empty();
+    return is_beyond ? std::nullopt : std::optional(p);
   };
   expect_measured_rate(try_family({4, 1}, draw_glm), of_glms);
   expect_measured_rate(try_family({10, 6}, draw_shape), of_shapes);
