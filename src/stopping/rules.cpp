@@ -151,8 +151,10 @@ bool estimate_is_final(const StoppingState& state) {
 // The gradient's rounding alone makes first_order_scale() about an epsilon of x . H x.
 bool scale_is_overstated(const StoppingState& state, const Point& point) {
   const double seen = first_order_scale(point);
-  return !state.oracle.traits().has_value && seen > 0 &&
-         state.allowed() > kMostDisagreement * (seen + state.tolerance.progress());
+  const double of_values =
+      std::fmax(0, std::abs(state.tolerance.objective())) + state.tolerance.progress();
+  return state.oracle.margins() == nullptr && state.asked.gap == 0 && seen > 0 &&
+         state.allowed() > kMostDisagreement * (seen + of_values);
 }
 
 GainLimits first_order_limits(const StoppingState& state, const Point& point) {

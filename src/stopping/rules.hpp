@@ -35,7 +35,7 @@ double decrement_threshold(const StoppingState& state);
 bool decrement_meets_tolerance(const StoppingState& state);
 // Given that, further steps are not worth their cost.
 bool estimate_is_final(const StoppingState& state);
-// Without values the scale comes from the Hessian, and gradients show that to be far too large.
+// The error allowed depends on the metric, and values and gradients show that to be far too large.
 bool scale_is_overstated(const StoppingState& state, const Point& point);
 
 // The estimate is wrong if prox-gradient steps gain more than `probe`. A gain above `progress`

@@ -146,8 +146,9 @@ void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   if (!decrement_meets_tolerance(state_)) return;
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
-  if (!estimate_is_final(state_) || scale_is_overstated(state_, point)) return;
-  if (!refutes(point, first_order_limits(state_, point), verdict))
+  if (!estimate_is_final(state_)) return;
+  if (!refutes(point, first_order_limits(state_, point), verdict) &&
+      !scale_is_overstated(state_, point))
     verdict.outcome = Outcome::kConverged;
 }
 

@@ -189,7 +189,7 @@ class AdaptiveSchedule final : public Schedule {
 
   Verdict judge(Point& point) {
     stopping_.measure(point, model_.parts().metric.weights(), nullptr);
-    const Verdict verdict =
+    Verdict verdict =
         stopping_.judge(point, report_, model_.undamped_at(point), model_.subsolver());
     model_.respond_to(verdict);
     if (verdict.outcome && !verdict.message.empty())
