@@ -156,7 +156,7 @@ def _as_other(p: Solved, form: str) -> Changed:
 def _as_ball(p: Solved) -> Changed:
     if not isinstance(p.h, pxc.ElasticNet):
         return None
-    return p.f, pxc.L1Ball(abs(p.w).sum()) if p.h.l1 else pxc.L2Ball(np.linalg.norm(p.w))
+    return p.f, pxc.L1Ball(abs(p.w).sum()) if p.h.l1 else pxc.L2Ball(float(np.linalg.norm(p.w)))
 
 
 def _weighted(p: Solved, spread: float) -> Changed:
@@ -252,8 +252,8 @@ def run(options: Options, report: Report) -> None:
     """Give each case's worst change of either kind, and all of them in the JSON file."""
     cases = options.matching(f"{shape}-{kind}" for shape in SHAPES for kind in PENALTIES)
     for case in cases:
-        shape, kind = case.split("-")
-        ratios = report.details[case] = dict(_slowdowns(SHAPES[shape], kind, options))
+        name, kind = case.split("-")
+        ratios = report.details[case] = dict(_slowdowns(SHAPES[name], kind, options))
         row: Row = {"case": case, "seconds": ratios.pop("")}
         for title, changes in (("same optimum", SAME_OPTIMUM), ("another", OTHER_OPTIMUM)):
             ratio, worst = max((ratios[name], name) for name in changes if name in ratios)
