@@ -150,11 +150,11 @@ bool estimate_is_final(const StoppingState& state) {
 
 // The gradient's rounding alone makes first_order_scale() about an epsilon of x . H x.
 bool scale_is_overstated(const StoppingState& state, const Point& point) {
-  const double seen = first_order_scale(point);
-  const double of_values =
-      std::fmax(0, std::abs(state.tolerance.objective())) + state.tolerance.progress();
-  return state.oracle.margins() == nullptr && state.asked.gap == 0 && seen > 0 &&
-         state.allowed() > kMostDisagreement * (seen + of_values);
+  const double of_slopes = first_order_scale(point), seen = of_slopes + state.tolerance.progress();
+  if (state.oracle.margins() != nullptr || state.asked.gap > 0 || of_slopes == 0) return false;
+  return state.allowed() > (state.oracle.traits().has_value
+                                ? std::max(state.tolerance.share_of_scale(), kMargin * seen)
+                                : kMostDisagreement * seen);
 }
 
 GainLimits first_order_limits(const StoppingState& state, const Point& point) {
