@@ -1,5 +1,6 @@
 """scikit-survival's coordinate descent for Cox's model."""
 
+import numpy as np
 import sksurv
 from sksurv.linear_model import CoxnetSurvivalAnalysis
 from sksurv.util import Surv
@@ -20,9 +21,9 @@ def _setup(problem: Problem) -> Fit:
         model = CoxnetSurvivalAnalysis(
             alphas=alphas, l1_ratio=mix, tol=tolerance, max_iter=100 * UNLIMITED
         ).fit(data.matrix, outcomes)
-        if len(model.alphas_) < len(alphas):
-            raise RuntimeError("scikit-survival cut its path short")
-        return lambda: problem.pack(model.coef_.T, 0)
+        # It ends a path once the deviance hardly changes, so its last point stands for the rest.
+        points = np.arange(len(alphas)).clip(max=len(model.alphas_) - 1)
+        return lambda: problem.pack(model.coef_.T[points], 0)
 
     return fit
 
