@@ -36,5 +36,5 @@ cp -r /usr/share/cmake/{CLI11,nlohmann_json} /usr/lib/cmake/FastFloat "$prefix/s
 
 cross_configure -DCMAKE_BUILD_TYPE=None -DBUILD_TESTING=OFF -DIconv_IS_BUILT_IN=ON \
   -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON "${@:2}"
-build "$folder/build" proxcubic capi/examples/all proxcubic_input proxcubic_command
+build "$folder/build" libproxcubic.dylib capi/examples/all proxcubic_input proxcubic_command
 "$folder/c++" -std=c++20 -Isrc -Iinclude -c src/cli/main.cpp -o "$folder/main.o"

@@ -10,12 +10,7 @@ function(proxcubic_export_api library)
     list(JOIN names "\n" names)
     file(CONFIGURE OUTPUT exports.def CONTENT "EXPORTS\n${names}\n")
     target_sources(${library} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/exports.def)
-  elseif(APPLE)
-    list(JOIN names "\n_" names)
-    file(CONFIGURE OUTPUT exports.txt CONTENT "_${names}\n")
-    target_link_options(${library} PRIVATE
-      LINKER:-exported_symbols_list,${CMAKE_CURRENT_BINARY_DIR}/exports.txt)
-  else()
+  elseif(NOT APPLE) # where hidden visibility alone does this
     target_link_options(${library} PRIVATE LINKER:--version-script=${map})
   endif()
   set_target_properties(${library} PROPERTIES LINK_DEPENDS ${map})
