@@ -37,7 +37,8 @@ class Nystrom {
   // Raises W until P's diagonal entry is at least this. True if it was less.
   bool raise(Index j, double entry);
 
-  // The rest concern P's rows and columns at the free coordinates, which at first are all.
+  // The rest concern P's rows and columns at the free coordinates, after assign() or
+  // set_diagonal() has made them all free.
 
   void set_free(Index j, bool free);
   // v = W^-1 v at the free coordinates, and zero elsewhere.

@@ -137,7 +137,7 @@ bool estimate_is_final(const StoppingState& state) {
   // The curvature of one piece says nothing of the next.
   if (state.oracle.traits().piecewise) return settled;
   // Where steps have crawled on, one small decrement among them is chance.
-  if (!state.gaps.available && steps.crawl > decrement_threshold(state)) return false;
+  if (steps.crawl > decrement_threshold(state)) return false;
   if (steps.extra_iterations >= kIterationsForShortStep) return true;
   if (state.gaps.available) return steps.idle_steps >= kStepsToSettle;
   // Along a null direction, the slope is a rounding error and the step's length says nothing.

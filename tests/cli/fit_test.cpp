@@ -38,12 +38,7 @@ TEST_F(Fit, TheSummaryGivesTheClosedForm) {
 TEST_F(Fit, TheSummarySaysWhetherConvergenceIsProved) {
   write_file("odds", kOdds);
   EXPECT_THAT(command("fit odds --l2 0.1").out, HasSubstr("which proves convergence"));
-  std::string many_levels = "level,y\n";  // too many free coefficients to balance a dual point
-  for (int row = 0; row < 900; ++row) {
-    many_levels += "k" + std::to_string(row % 300) + "," + std::to_string(1 + row % 7) + "\n";
-  }
-  write_file("levels", many_levels);
-  const std::string line = "fit levels --loss poisson";
+  const std::string line = "fit odds --l2 0.1 --set tolerance=1e-17";  // below any gap's rounding
   EXPECT_THAT(command(line).out, HasSubstr("convergence rests on an estimate"));
   EXPECT_THAT(command(line + " --json").out, HasSubstr(R"("certified": false)"));
 }

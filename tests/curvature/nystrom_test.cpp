@@ -25,6 +25,7 @@ struct LowRank {
     };
     Random random(1);
     EXPECT_TRUE(nystrom.approximate(multiply, Vector(kSize, 1.0), kRank + 3, random));
+    nystrom.set_diagonal(Vector(nystrom.diagonal().begin(), nystrom.diagonal().end()));
   }
 
   // The product with the matrix plus the preconditioner's diagonal.

@@ -189,7 +189,7 @@ TEST(GroupLasso, DualNormIsTheScaleAtWhichTheGroupVanishes) {
   check(1000, [] {
     const Input input = mild_input(integer(1, 4));
     const Net net(input.size());
-    const GroupLasso penalty = one_group(amount(2), net.penalty, input.size());
+    const GroupLasso penalty = one_group(decade(2), net.penalty, input.size());
     const auto vanishes = [&](double scale) {
       Vector x(input.size());
       penalty.bind({input.size(), scale, net.units})
@@ -210,7 +210,7 @@ TEST(GroupLasso, SubgradientSupportsThePenaltyAndVanishesAtAProx) {
     const Input input = mild_input();
     Net net(input.size());
     net.units = draw(input.size(), [] { return decade(1); });
-    const GroupLasso penalty = one_group(amount(), net.penalty, input.size());
+    const GroupLasso penalty = one_group(decade(1), net.penalty, input.size());
     const auto bound = penalty.bind({input.size(), 1, net.units});
     const Vector x = input.prox(penalty, net.units);
     Vector slopes(x.size());

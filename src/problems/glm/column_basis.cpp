@@ -162,13 +162,10 @@ void ColumnBasis::narrow(View w, Span z) const {
 
 // Each coefficient makes up for the rounding of those found before it.
 void ColumnBasis::widen(View z, Span w) const {
-  Vector product(order());
-  if (rotation_.order() == 0) std::copy_n(z.begin(), order(), product.begin());
-  for (Index k = 0; k < rotation_.order(); ++k)
-    simd::add_scaled(z[k], rotation_.column(k), product);
   std::ranges::fill(w, 0.0);
   for (Index i = order() - 1; i >= 0; --i) {
-    DoubleDouble sum{product[i]};
+    DoubleDouble sum{rotation_.order() == 0 ? z[i] : 0};
+    for (Index k = 0; k < rotation_.order(); ++k) sum.add_product(rotation_(i, k), {z[k]});
     for (Index k = i + 1; k < order(); ++k) sum.add_product(-triangle(i, k), {w[kept_[k]]});
     w[kept_[i]] = sum.rounded() / triangle(i, i);
   }

@@ -29,7 +29,8 @@ class Orthonormalised final : public RowBasis {
                                                                 : Centring::kNone,
                 pool),
         ridge_(columns.ridge),
-        by_row_(glm.rows()) {
+        by_row_(glm.rows()),
+        shares_(glm.rows()) {
     leave_largest_outside(columns);
     outside_ = columns.outside();
     design_.sparse() ? multiply_sparse_rows(glm, pool) : multiply_rows(glm, pool);
@@ -70,10 +71,10 @@ class Orthonormalised final : public RowBasis {
   }
 
   double widen(View part, Span w) override {
-    Vector shares(rank());
+    const Span shares = Span(shares_).first(rank());
     std::ranges::fill(by_row_, 0.0);
     for (Index j = rank() - 1; j >= 0; --j) {
-      shares[j] = (part[j] - simd::dot(below(j), View(shares).subspan(j + 1))) / lower_(j, j);
+      shares[j] = (part[j] - simd::dot(below(j), shares.subspan(j + 1))) / lower_(j, j);
       by_row_[pivots_.order[j]] = shares[j] * static_cast<double>(design_.rows());
     }
     design_.average(by_row_, w);
@@ -150,7 +151,7 @@ class Orthonormalised final : public RowBasis {
   Design design_;
   View ridge_;
   std::vector<Index> outside_;
-  Vector by_row_;
+  Vector by_row_, shares_;  // widen() follows a failed allocation too, so it makes none
   Square lower_;
   Pivots pivots_;
 };
