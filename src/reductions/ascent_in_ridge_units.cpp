@@ -66,7 +66,13 @@ class AscentInRidgeUnits final : public Reduction {
     if (!ascent_ || (z_.empty() && count_nonzeros(x) > 0)) return {};
     x_ = x;
     z_.resize(problem_->dimension());
-    const std::optional<Outcome> outcome = ascent_->minimise(scale, z_);
+    std::optional<Outcome> outcome;
+    try {
+      outcome = ascent_->minimise(scale, z_);
+    } catch (...) {
+      widen(z_);
+      throw;
+    }
     widen(z_);
     if (constant_ >= 0) inner_.results().figures.nonzeros += count_nonzeros(intercepts(z_));
     return outcome;

@@ -35,6 +35,9 @@ class Orthonormalised final : public RowBasis {
     outside_ = columns.outside();
     design_.sparse() ? multiply_sparse_rows(glm, pool) : multiply_rows(glm, pool);
     pivots_ = factorise_pivoted(lower_);
+    // widen() must work after a failed allocation, so its pass gets its work space now.
+    Vector unused(ridge_.size());
+    design_.average(by_row_, unused);
   }
 
   std::shared_ptr<const Rows> rows() const override {
@@ -151,7 +154,7 @@ class Orthonormalised final : public RowBasis {
   Design design_;
   View ridge_;
   std::vector<Index> outside_;
-  Vector by_row_, shares_;  // widen() follows a failed allocation too, so it makes none
+  Vector by_row_, shares_;
   Square lower_;
   Pivots pivots_;
 };

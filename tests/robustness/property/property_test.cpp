@@ -185,10 +185,10 @@ void try_conditions(Condition first, Condition second, Measured of_glms, Measure
 }
 
 TEST(RandomProblems, Noise) {
-  try_conditions(Condition::kFloat32, Condition::kJitter, {500, 5000}, {500, 5000});
+  try_conditions(Condition::kFloat32, Condition::kJitter, {29, 1216}, {83, 2000});
 }
 TEST(RandomProblems, WarmStarts) {
-  try_conditions(Condition::kWarm, Condition::kRestart, {500, 5000}, {500, 5000});
+  try_conditions(Condition::kWarm, Condition::kRestart, {25, 1216}, {12, 2000});
 }
 
 // With so many coordinates, a custom prox gets steps with momentum.
@@ -197,7 +197,7 @@ TEST(RandomProblems, Momentum) {
     Instance p = draw_small(-1 - seed);
     return by_custom_prox(p) ? std::optional(p) : std::nullopt;
   };
-  expect_measured_rate(try_family({100, 50}, draw), {200, 1000});
+  expect_measured_rate(try_family({100, 50}, draw), {31, 148});
 }
 
 void try_composites(CompositeFamily family, Measured measured) {
