@@ -43,6 +43,11 @@ void InexactHessian::add_to_block(const Correction& correction, double sign) {
   }
 }
 
+void InexactHessian::reserve_correction() {
+  for (Vector* vector : {&last_correction_.change, &last_correction_.predicted, &step_})
+    vector->reserve(oracle_.dimension());
+}
+
 void InexactHessian::correct(View step, View gradient_change) {
   constexpr double kMostMismatch = 1e3;  // beyond this, an update would cost the block its digits
   const Index order = std::ssize(coordinates_);

@@ -26,6 +26,8 @@ class InexactHessian {
   void move_to(const Point& point, View metric);
   // The BFGS update, which makes the block at hand map `step` to `gradient_change`.
   void correct(View step, View gradient_change);
+  // After this, an update allocates nothing unless f has a dual.
+  void reserve_correction();
 
   // Takes the updates back, so that the block is again the sum of the terms last drawn.
   void undo_corrections();

@@ -34,7 +34,7 @@ if(blas_archives)
     set(processors max max,-avx2)
     foreach(case IN ZIP_LISTS kernels processors)
       add_test(NAME robustness.kernels_of_${case_0} COMMAND qemu-x86_64 -E OPENBLAS_VERBOSE=2
-        -cpu ${case_1},vendor=GenuineIntel,family=6,model=183 $<TARGET_FILE:example_sparse_glm>)
+        -U OPENBLAS_CORETYPE -cpu ${case_1},vendor=GenuineIntel,family=6,model=183 $<TARGET_FILE:example_sparse_glm>)
       set_tests_properties(robustness.kernels_of_${case_0} PROPERTIES
         PASS_REGULAR_EXPRESSION "Core: ${case_0}\n" FAIL_REGULAR_EXPRESSION "uncaught target signal")
     endforeach()

@@ -42,7 +42,7 @@ class Transport {
   // Sets the shares of source i that the targets get, and returns their soft maximum.
   double spread(Index i, const double* x) {
     for (Index j = 0; j < kPoints; ++j) {
-      const double distance = static_cast<double>(2 * j - i - kPoints / 2) / kPoints;
+      const double distance = static_cast<double>(2 * j - i) / kPoints - 0.5;
       shares_[j] = (x[j] - distance * distance) / kBlur;
     }
     const double top = std::ranges::max(shares_);

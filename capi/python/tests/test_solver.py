@@ -83,15 +83,21 @@ def test_the_gil_is_released_while_the_library_computes() -> None:
     """With no forced switches, this thread runs only while the other has given up the GIL."""
     matrix = np.random.default_rng(0).normal(size=(4000, 100))
     model = pxc.GLM(matrix, matrix[:, 0] > 0, "logistic")
-    iterations: list[pxc.Result] = []
-    counts_seen = set()
-    solver = pxc.Solver(progress=iterations.append, threads=1)
-    worker = threading.Thread(target=solver.solve, args=(model, pxc.ElasticNet(l2=1e-6)))
+
+    def runs_during_a_solve() -> bool:
+        iterations: list[pxc.Result] = []
+        counts_seen = set()
+        solver = pxc.Solver(progress=iterations.append, threads=1)
+        worker = threading.Thread(target=solver.solve, args=(model, pxc.ElasticNet(l2=1e-6)))
+        worker.start()
+        while worker.is_alive():
+            counts_seen.add(len(iterations))
+            worker.join(1e-4)
+        return bool(counts_seen - {0, len(iterations)})
+
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)
-    worker.start()
-    while worker.is_alive():
-        counts_seen.add(len(iterations))
-        worker.join(1e-4)
+    # On a busy machine, this thread may get no core during one solve.
+    has_run = any(runs_during_a_solve() for _ in range(100))
     sys.setswitchinterval(interval)
-    assert counts_seen - {0, len(iterations)}
+    assert has_run

@@ -23,6 +23,17 @@ void check_sizes(const Rows& data, Index width, std::optional<std::string_view> 
           blocks > 1 ? "s" : "", " each");
 }
 
+// Each output's intercept, with the columns' shifts.
+Vector constants_of(const Matrix& matrix, bool intercept, View x, Index width) {
+  Vector constants(std::ssize(x) / width);
+  for (Index k = 0; k < std::ssize(constants); ++k) {
+    const View block = x.subspan(k * width, width);
+    constants[k] = simd::dot(matrix.shifts, block) + (intercept ? block.back() : 0);
+  }
+  if (!all_finite(constants)) require_finite("x", x);
+  return constants;
+}
+
 }  // namespace
 
 void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool intercept, View x,
@@ -35,12 +46,7 @@ void predict(const Matrix& matrix, std::optional<std::string_view> loss, bool in
   check_sizes(data, width, loss, std::ssize(x), std::ssize(predictions));
   require_finite("offsets", offsets);
 
-  Vector constants(blocks);
-  for (Index k = 0; k < blocks; ++k) {
-    const View block = x.subspan(k * width, width);
-    constants[k] = simd::dot(matrix.shifts, block) + (intercept ? block.back() : 0);
-  }
-  if (!all_finite(constants)) require_finite("x", x);
+  const Vector constants = constants_of(matrix, intercept, x, width);
   Vector z;
   Vector losses;
   for (Index first = 0; first < data.count(); first += kBatchRows) {

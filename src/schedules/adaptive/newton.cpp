@@ -46,6 +46,8 @@ void Newton::start() {
   }
   if (keeps_block()) {
     if (all_.empty()) all_ = all_indices(parts_.oracle.dimension());
+    for (Vector* vector : {&move_, &gradient_change_}) vector->resize(all_.size());
+    parts_.hessian.reserve_correction();
     schedule_.restart_warm();
   }
   smooth_ = penalty.smooth();
