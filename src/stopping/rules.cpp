@@ -36,6 +36,10 @@ constexpr Index kIterationsForShortStep = 5000;
 constexpr double kMostErrorOverDecrement = 8;
 constexpr double kMostDisagreement = 1e6;
 
+// See sufficient_tangent_gap().
+constexpr double kShareOfTarget = 0.1;
+constexpr double kShareOfExactStep = 1e-6;
+
 constexpr double kCollapse = 1e-8, kSlopeThatStays = 1e-2;  // shares of their last values
 
 constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
@@ -102,6 +106,22 @@ bool gap_is_due(const StoppingState& state) {
 
 bool gap_is_closed(const StoppingState& state) {
   return state.gaps.current <= std::max(state.allowed(), state.gaps.available ? kUnderflow : 0);
+}
+
+// Newton steps gain digits cheaply, so they end on this gap only if one has solved a quadratic.
+// Other steps know the metric poorly, so F's fall alone sets their scale.
+double sufficient_tangent_gap(const StoppingState& state) {
+  const Tolerance& tolerance = state.tolerance;
+  if (state.oracle.margins() != nullptr || state.asked.gap > 0 || !state.oracle.traits().has_value)
+    return 0;
+  if (!state.last.uses_lbfgs) {
+    return std::min(kShareOfTarget * std::min(state.last_target(), tolerance.share_of_scale()),
+                    kShareOfExactStep * state.last.gained);
+  }
+  if (!relies_on_estimate(state) || state.penalty->blocks() == nullptr ||
+      state.oracle.precision().of_outputs() > 0)
+    return 0;
+  return std::min(tolerance.share_of_scale(), state.asked.relative * tolerance.progress());
 }
 
 bool relies_on_estimate(const StoppingState& state) {

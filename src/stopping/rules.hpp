@@ -25,6 +25,9 @@ bool approaches_origin(const StoppingState& state, const Point& point);
 bool gap_is_due(const StoppingState& state);
 bool gap_is_closed(const StoppingState& state);
 
+// For callbacks, the gap of f's tangent plane that ends a solve; zero if none does.
+double sufficient_tangent_gap(const StoppingState& state);
+
 // The Newton decrement, which stands in for the gap.
 
 // There is no gap, or it has repeatedly failed to close; and any gradient_tolerance is met.

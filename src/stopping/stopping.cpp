@@ -16,10 +16,6 @@ constexpr double kNearlyClosed = 20;  // times the error allowed
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
 
-// See tangent_suffices().
-constexpr double kShareOfTarget = 0.1;
-constexpr double kShareOfExactStep = 1e-6;
-
 }  // namespace
 
 Stopping::Stopping(Oracle& oracle, const Tolerances& asked)
@@ -125,16 +121,12 @@ void Stopping::record_open_gap(Verdict& verdict) {
   verdict.needs_better_hessian = true;
 }
 
-// Bounds or a ridge give callbacks a gap too. It is of first order and so rarely small, but a step
-// that has solved a quadratic leaves next to none, and then no further call is needed.
+// Bounds or a ridge give callbacks a gap too. Once it is small, no further call is needed.
 bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
-  if (oracle_.margins() != nullptr || state_.last.uses_lbfgs || state_.asked.gap > 0 ||
-      !oracle_.traits().has_value)
-    return false;
+  const double enough = sufficient_tangent_gap(state_);
+  if (!(enough > 0)) return false;
   const double gap = duality_gap_.of_tangent(point, *state_.penalty);
-  if (!(gap <= kShareOfTarget * std::min(state_.last_target(), state_.tolerance.share_of_scale()) &&
-        gap <= kShareOfExactStep * state_.last.gained))
-    return false;
+  if (!(gap <= enough)) return false;
   state_.gaps.current = gap + state_.tolerance.noise();
   verdict = {Outcome::kConverged, false, state_.tolerance.relative(gap)};
   return true;
