@@ -76,6 +76,9 @@ class MiniBatches {
 
   // The product with the mean of the H_i at these sorted places among the terms.
   virtual void apply_batch(Indices places, View v, Span product) = 0;
+  // Those terms' mean gradient at x + v, which must be within the bounds. False unless it is
+  // finite.
+  virtual bool gradient_of_batch(Indices places, View v, Span gradient) = 0;
   // The fewest terms that are worth a call.
   virtual Index least_batch() const = 0;
 };

@@ -9,8 +9,8 @@ namespace {
 constexpr Index kUsualBatch = 128, kSmallestBatch = 16;
 constexpr Index kUsualBatches = 128, kFewestBatches = 16;
 
-// The preconditioner's products together read a third of a pass, each of them on at least four
-// terms for every column.
+// At the largest rank, the preconditioner's products together read a third of a pass. Each reads at
+// least four terms for every column.
 constexpr Index kSmallestRank = 3, kLargestRank = 30;
 constexpr Index kSketchesInPass = 3, kTermsPerColumn = 4;
 
@@ -23,7 +23,8 @@ constexpr double kLeastBudget = 2e7;
 
 }  // namespace
 
-StagePlan plan_stage(const Oracle& oracle, Index terms) {
+StagePlan plan_stage(const Oracle& oracle) {
+  const Index terms = oracle.traits().samples;
   const Index least_batch = oracle.hessian_forms().mini_batches->least_batch();
   const Index most_batches = terms / std::max(kSmallestBatch, least_batch);
   if (most_batches < kFewestBatches) return {};
@@ -39,7 +40,7 @@ StagePlan plan_stage(const Oracle& oracle, Index terms) {
                 static_cast<Index>(std::sqrt(reads / kTermsPerColumn)), oracle.dimension()});
   return {.batches = std::clamp(columns / (rank + kColumnsBesideRank), kFewestBatches, wanted),
           .rank = rank,
-          .terms_of_sketch = std::max(reads / rank, least_batch)};
+          .terms_of_sketch = std::max({reads / kLargestRank, kTermsPerColumn * rank, least_batch})};
 }
 
 }  // namespace proxcubic

@@ -11,7 +11,7 @@ struct StagePlan {
   Index terms_of_sketch = 0;  // that each of the preconditioner's products reads
 };
 
-// For a sample of so many terms. The oracle's Hessian must have mini-batches.
-StagePlan plan_stage(const Oracle& oracle, Index terms);
+// The oracle's Hessian must have mini-batches.
+StagePlan plan_stage(const Oracle& oracle);
 
 }  // namespace proxcubic

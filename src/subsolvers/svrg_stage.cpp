@@ -11,14 +11,14 @@ constexpr double kMemoryOfDiagonal = 0.7;     // from one stage to the next
 
 }  // namespace
 
-// With v = move_, leaves H_B v in product_, and B v in estimate_, where B is H_B with the ridge and
-// the damping. Returns the batch's smoothness along v: B v . P^-1 B v / v . B v, or NaN.
-double SvrgStage::read_batch(const CubicModel& model, Indices batch, double damping) {
-  model.hessian.poll();
-  working_.apply_batch(batch, move_, product_);
+// Let v be the reader's direction, and B the batch's Hessian with the ridge and the damping.
+// Returns the batch's smoothness along v: B v . P^-1 B v / v . B v, or NaN.
+double SvrgStage::smoothness_of_batch(const CubicModel& model, double damping) {
+  const View v = reader_.direction(), response = reader_.response();
+  if (v.empty()) return kNaN;
   for (Index j = 0; j < model.dimension(); ++j)
-    estimate_[j] = product_[j] + (model.ridge[j] + damping * model.metric[j]) * move_[j];
-  const double curvature = simd::dot(move_, estimate_);
+    estimate_[j] = response[j] + (model.ridge[j] + damping * model.metric[j]) * v[j];
+  const double curvature = simd::dot(v, estimate_);
   if (!(curvature > 0)) return kNaN;
   // (B v)_j^2 / v . B v is at most B_jj, so it reveals a coordinate whose steps are unstable.
   const View diagonal = preconditioner_.diagonal();
@@ -30,12 +30,32 @@ double SvrgStage::read_batch(const CubicModel& model, Indices batch, double damp
   return preconditioner_.inverse_square(estimate_) / curvature;
 }
 
+// Lines 9 and 10, with this weight on the batch. Returns the share of the step that was taken.
+double SvrgStage::take_step(const CubicModel& model, double weight, double damping) {
+  const View of_batch = reader_.result();
+  for (Index j = 0; j < model.dimension(); ++j) {  // the prox adds the ridge
+    const double damped = damping * model.metric[j];
+    estimate_[j] = gradient_[j] + weight * (of_batch[j] + (model.ridge[j] + damped) * move_[j]) -
+                   model.ridge[j] * (iterate_[j] - x_[j]) + damped * (x_[j] - model.centre[j]);
+  }
+  prox_.step(model.penalty, model.ridge, step_size_, estimate_, iterate_);
+  std::swap(last_move_, move_);
+  subtract(iterate_, x_, move_);
+  if (longest_step_ == kInfinity) return 1;
+  subtract(move_, last_move_, estimate_);
+  const double share = std::fmin(1, longest_step_ / std::sqrt(preconditioner_.square(estimate_)));
+  for (Vector* vector : {&move_, &iterate_}) simd::add_scaled(share - 1, estimate_, *vector);
+  return share;
+}
+
 // Lines 4 to 12. Moves x_ to the mean of the later half of the iterates, and returns the total step
 // size.
-double SvrgStage::average_iterates(const CubicModel& model, Batches& batches) {
+double SvrgStage::average_iterates(const CubicModel& model, Batches& batches,
+                                   BatchReader::Mode mode) {
   const Index dimension = model.dimension(), skipped = batches.count() / 2;
   const double share = 1 / static_cast<double>(batches.count() - skipped);
-  for (Vector* vector : {&product_, &mean_move_, &mean_product_}) vector->assign(dimension, 0.0);
+  for (Vector* vector : {&mean_move_, &mean_product_}) vector->assign(dimension, 0.0);
+  reader_.start(mode, dimension);
   prox_.restart();
   // At the anchor no product is needed, so the first batch measures a trial step instead.
   iterate_ = x_;
@@ -44,29 +64,31 @@ double SvrgStage::average_iterates(const CubicModel& model, Batches& batches) {
   subtract(iterate_, x_, move_);
   iterate_ = x_;
   step_size_ = 0;
+  longest_step_ = kInfinity;
   double total_step_size = 0, sum_of_smoothness = 0, sum_of_weights = 0;
   for (Index k = 0; k < batches.count(); ++k) {
+    model.hessian.poll();
+    if (k == 1 && mode == BatchReader::Mode::kGradients) std::ranges::fill(gradient_, 0.0);
+    if (reader_.read(k, batches.batch(k), move_)) {
+      longest_step_ = std::min(longest_step_, std::sqrt(preconditioner_.square(move_)));
+      iterate_ = x_;
+      simd::add_scaled(1, move_, iterate_);
+    }
     const double damping = model.damping(distance(iterate_, model.centre, model.metric));
-    const double smoothness = read_batch(model, batches.batch(k), damping);
+    const double smoothness = smoothness_of_batch(model, damping);
     if (std::isnormal(smoothness)) {
       sum_of_smoothness = kMemoryOfSmoothness * sum_of_smoothness + smoothness;
       sum_of_weights = kMemoryOfSmoothness * sum_of_weights + 1;
     }
     step_size_ =
         sum_of_smoothness > 0 ? kShareOfStableStep * sum_of_weights / sum_of_smoothness : 1;
-    total_step_size += step_size_;
     // A batch that would make this step unstable is given less weight.
     const double weight = k == 0 ? 0 : std::fmin(1, 2 / (step_size_ * smoothness));
     if (k >= skipped) {
       simd::add_scaled(share, move_, mean_move_);
-      simd::add_scaled(share * weight, product_, mean_product_);
+      simd::add_scaled(share * weight, reader_.result(), mean_product_);
     }
-    for (Index j = 0; j < dimension; ++j) {  // the prox adds the ridge
-      estimate_[j] = gradient_[j] + weight * estimate_[j] - model.ridge[j] * (iterate_[j] - x_[j]) +
-                     damping * model.metric[j] * (x_[j] - model.centre[j]);
-    }
-    prox_.step(model.penalty, model.ridge, step_size_, estimate_, iterate_);
-    subtract(iterate_, x_, move_);
+    total_step_size += step_size_ * take_step(model, weight, damping);
   }
   simd::add_scaled(1, mean_move_, x_);
   simd::add_scaled(1, mean_product_, gradient_);
@@ -83,7 +105,7 @@ void SvrgStage::restore_zeros(const CubicModel& model) {
 
 SvrgStage::Result SvrgStage::minimise(const CubicModel& model, const Anchor& anchor,
                                       const Nystrom& preconditioner, MiniBatches& terms,
-                                      Batches& batches, Step& step) {
+                                      Batches& batches, BatchReader::Mode mode, Step& step) {
   const CubicModel part = working_.choose(model, terms, anchor);
   const Indices coordinates = working_.coordinates();
   raised_.resize(model.dimension());
@@ -91,7 +113,7 @@ SvrgStage::Result SvrgStage::minimise(const CubicModel& model, const Anchor& anc
   preconditioner_.assign(preconditioner, coordinates, raised_);
   x_ = entries_at(anchor.x, coordinates);
   gradient_ = entries_at(anchor.gradient, coordinates);
-  const double total_step_size = average_iterates(part, batches);
+  const double total_step_size = average_iterates(part, batches, mode);
   if (!part.penalty.smooth()) restore_zeros(part);
 
   step = {.x = anchor.x, .iterations = 1};
@@ -109,8 +131,8 @@ SvrgStage::Result SvrgStage::minimise(const CubicModel& model, const Anchor& anc
     subtract(x_, start, move_);
     return preconditioner_.square(move_);
   };
-  return {total_step_size, square_from(part.centre),
-          square_from(entries_at(anchor.x, coordinates))};
+  return {total_step_size, square_from(part.centre), square_from(entries_at(anchor.x, coordinates)),
+          reader_.first_wrong()};
 }
 
 }  // namespace proxcubic

@@ -4,9 +4,9 @@
 // that gradient at a move v from there needs only H_B v, for one batch B. It reads each term once.
 #pragma once
 
+#include "subsolvers/batch_reader.hpp"
 #include "subsolvers/batches.hpp"
 #include "subsolvers/preconditioned_prox.hpp"
-#include "subsolvers/working_model.hpp"
 
 namespace proxcubic {
 
@@ -18,15 +18,17 @@ class SvrgStage {
     // preconditioner's divided by this.
     double total_step_size = 0;
     double square_from_centre = 0, square_from_anchor = 0;
+    Index first_wrong = 0;  // see BatchReader
   };
 
   // Lowers the model from the anchor. The step's curvature and decrease are estimates.
   Result minimise(const CubicModel& model, const Anchor& anchor, const Nystrom& preconditioner,
-                  MiniBatches& terms, Batches& batches, Step& step);
+                  MiniBatches& terms, Batches& batches, BatchReader::Mode mode, Step& step);
 
  private:
-  double read_batch(const CubicModel& model, Indices batch, double damping);
-  double average_iterates(const CubicModel& model, Batches& batches);
+  double smoothness_of_batch(const CubicModel& model, double damping);
+  double take_step(const CubicModel& model, double weight, double damping);
+  double average_iterates(const CubicModel& model, Batches& batches, BatchReader::Mode mode);
   void restore_zeros(const CubicModel& model);
 
   WorkingModel working_;
@@ -35,9 +37,11 @@ class SvrgStage {
   // The rest is on the working coordinates.
   Nystrom preconditioner_;
   PreconditionedProx prox_{preconditioner_};
+  BatchReader reader_{working_};
   double step_size_ = 0;
+  double longest_step_ = 0;  // that f's curvature is known to allow
   Vector x_, gradient_;  // the anchor and then the result, and the gradient of g.w + w.Hw/2 there
-  Vector iterate_, move_, product_, estimate_, mean_move_, mean_product_;
+  Vector iterate_, move_, last_move_, estimate_, mean_move_, mean_product_;
 };
 
 }  // namespace proxcubic

@@ -46,11 +46,25 @@ CubicModel WorkingModel::choose(const CubicModel& whole, MiniBatches& terms, con
   return {centre_, gradient_, whole.hessian, *penalty_, metric_, ridge_, whole.eta, whole.shift};
 }
 
+View WorkingModel::widen(View v) {
+  for (std::size_t k = 0; k < v.size(); ++k) whole_v_[coordinates_[k]] = v[k];
+  return whole_v_;
+}
+
+void WorkingModel::narrow(Span product) const {
+  for (std::size_t k = 0; k < product.size(); ++k) product[k] = whole_product_[coordinates_[k]];
+}
+
 void WorkingModel::apply_batch(Indices places, View v, Span product) {
   if (v.size() == whole_v_.size()) return terms_->apply_batch(places, v, product);
-  for (std::size_t k = 0; k < v.size(); ++k) whole_v_[coordinates_[k]] = v[k];
-  terms_->apply_batch(places, whole_v_, whole_product_);
-  for (std::size_t k = 0; k < v.size(); ++k) product[k] = whole_product_[coordinates_[k]];
+  terms_->apply_batch(places, widen(v), whole_product_);
+  narrow(product);
+}
+
+bool WorkingModel::gradient_of_batch(Indices places, View v, Span gradient) {
+  if (!terms_->gradient_of_batch(places, widen(v), whole_product_)) return false;
+  narrow(gradient);
+  return true;
 }
 
 }  // namespace proxcubic

@@ -14,8 +14,12 @@ class WorkingModel {
 
   // As in MiniBatches, on those coordinates.
   void apply_batch(Indices places, View v, Span product);
+  bool gradient_of_batch(Indices places, View v, Span gradient);
 
  private:
+  View widen(View v);
+  void narrow(Span product) const;
+
   MiniBatches* terms_ = nullptr;
   std::vector<Index> coordinates_;
   std::unique_ptr<Penalty> penalty_;

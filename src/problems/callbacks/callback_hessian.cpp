@@ -147,10 +147,21 @@ void CallbackHessian::add_term(Index i, double scale, View v, Span sum) {
   simd::add_scaled(scale, product_, sum);
 }
 
-void CallbackHessian::apply_batch(Indices places, View v, Span product) {
+Sample CallbackHessian::batch_at(Indices places) {
   batch_.resize(places.size());
   for (std::size_t k = 0; k < places.size(); ++k) batch_[k] = sample_[places[k]];
-  multiply(Sample::of(batch_), v, product);
+  return Sample::of(batch_);
+}
+
+void CallbackHessian::apply_batch(Indices places, View v, Span product) {
+  multiply(batch_at(places), v, product);
+}
+
+bool CallbackHessian::gradient_of_batch(Indices places, View v, Span gradient) {
+  forward_ = point_->x;
+  simd::add_scaled(1, v, forward_);
+  penalty_.project(forward_);
+  return all_finite(forward_) && caller_.gradient(batch_at(places), forward_, gradient);
 }
 
 bool CallbackHessian::term_norms(View metric, Span norms) {

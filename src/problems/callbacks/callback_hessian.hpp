@@ -29,6 +29,7 @@ class CallbackHessian : public Hessian,
   Index terms() const override { return sample_.size; }
   void add_term(Index i, double scale, View v, Span sum) override;
   void apply_batch(Indices places, View v, Span product) override;
+  bool gradient_of_batch(Indices places, View v, Span gradient) override;
   Index least_batch() const override { return caller_.problem().least_batch; }
   bool term_norms(View metric, Span norms) override;
 
@@ -45,6 +46,7 @@ class CallbackHessian : public Hessian,
   void multiply(Sample sample, View v, double step_length, Span product);
   void call_hvp(Sample sample, View v, Span product);
   bool difference(Sample sample, View v, double step, Span product);
+  Sample batch_at(Indices places);
   View gradient_at_x(Sample sample);
 
   Caller& caller_;

@@ -231,7 +231,9 @@ class AdaptiveSchedule final : public Schedule {
     const bool cold = std::ranges::equal(start, origin);
     point.x.assign(start.begin(), start.end());
     if (!cold && settings_.max_iterations > 0) remove_null_space_component(point.x);
-    point.sample = cold && settings_.max_iterations > 0 ? sample_.first() : oracle_.all();
+    point.sample = oracle_.all();
+    if (cold && settings_.max_iterations > 0)
+      point.sample = model_.starts_with_batches(point) ? sample_.for_one_step() : sample_.first();
     const bool finite = oracle_.evaluate(point);
     if (!cold && oracle_.margins() != nullptr) {
       double at_origin = oracle_.margins()->value_at_zero();

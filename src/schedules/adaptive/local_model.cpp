@@ -10,6 +10,8 @@ namespace {
 constexpr Index kShareOfLimit = 3;
 constexpr Index kMostFreeSteps = 1'000'000;
 
+constexpr Index kMostPassesOfStage = 3;  // of gradients, with its search
+
 constexpr int kMostRetreats = 4;
 
 constexpr double kWrongCurvature = 0.3;  // as a relative error
@@ -36,8 +38,18 @@ void LocalModel::start(const Penalty& penalty) {
   newton_.start();
   const Index most_steps =
       settings_.limits_iterations ? settings_.max_iterations / kShareOfLimit : kMostFreeSteps;
-  if (variance_reduced_) variance_reduced_->start(most_steps);
+  const Index affordable =
+      settings_.max_samples > 0
+          ? settings_.max_samples / parts_.oracle.traits().samples / kMostPassesOfStage
+          : most_steps;
+  if (variance_reduced_) variance_reduced_->start(std::min(most_steps, affordable));
   if (quasi_newton_) quasi_newton_->start(most_steps, newton_.keeps_block());
+}
+
+bool LocalModel::starts_with_batches(const Point& point) {
+  if (!variance_reduced_ || !parts_.hessian.at_hand().empty()) return false;
+  newton_.advance(point);
+  return variance_reduced_->pays(point);
 }
 
 // Neither of the other curvatures is as good as a block that has already been built. L-BFGS needs
@@ -83,7 +95,8 @@ bool LocalModel::retreat(const Point& point) {
 void LocalModel::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
   const bool after_stage = variance_reduced_ && curvature_ == &*variance_reduced_;
   if (quasi_newton_ && parts_.oracle.is_whole(to.sample) && !after_stage)
-    quasi_newton_->record(found.gain);
+    quasi_newton_->record(found.gain, uses_newton());
+  if (variance_reduced_ && !after_stage && !uses_newton()) variance_reduced_->compare(found.gain);
   newton_.track_error(found);
   curvature_->learn(from, to, found);
   if (found.gain <= parts_.stopping.state().allowed()) return;

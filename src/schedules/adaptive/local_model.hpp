@@ -16,6 +16,10 @@ class LocalModel {
   // Begins with this penalty, which is of the same kind as any before it. The rest carries over.
   void start(const Penalty& penalty);
 
+  // For a cold start at a point that has all terms as its sample, but is not yet evaluated. True if
+  // the first step takes stochastic gradients, so that a few terms are enough to check it.
+  bool starts_with_batches(const Point& point);
+
   // These are as in Curvature, but retreat() returns false once it has been tried often enough.
   void move_to(const Point& point);
   Curvature::Advice minimise(const Point& point);

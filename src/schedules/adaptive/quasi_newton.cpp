@@ -79,7 +79,7 @@ void QuasiNewton::start(Index most_steps, bool keeps_block) {
   next_review_ = next_diagonal_ = 0;
   error_from_gains_ = kInfinity;
   rise_inwards_.reset();
-  given_up_ = false;
+  given_up_ = needed_newton_ = false;
 }
 
 // A multiple of the identity: the metric's largest weight, since underestimated curvature makes the
@@ -172,7 +172,8 @@ void QuasiNewton::move_to(const Point& point) {
   parts_.eta.drop_to_floor();
 }
 
-void QuasiNewton::record(double gain) {
+void QuasiNewton::record(double gain, bool by_newton) {
+  needed_newton_ |= by_newton && gains_.steps() > 0;
   gains_.record(gain);
   error_from_gains_ += gain;
 }
@@ -255,11 +256,14 @@ bool QuasiNewton::pairs_show_error_below(double allowed) const {
          gains_.of_last(std::max(kShortestWindow, steps / kWindowsInSolve)) <= allowed;
 }
 
-// A sum of fewer terms than coordinates has directions in which only h slopes, and which no step
-// need have met. Returns by what factor their curvature, the ridge, may be below the least seen.
-double QuasiNewton::hidden_flatness() const {
+// A sum of fewer terms than non-zero coordinates has directions in which only h slopes, and which
+// no step need have met. Returns by what factor their curvature, the ridge, may be below the least
+// seen.
+double QuasiNewton::hidden_flatness(View x) const {
   double factor = 1;
-  if (!oracle_.traits().has_few_terms() || parts_.penalty->separable() == nullptr) return factor;
+  if (!oracle_.traits().has_few_terms() || parts_.penalty->separable() == nullptr ||
+      count_nonzeros(x) < oracle_.traits().samples)
+    return factor;
   for (std::size_t j = 0; j < ridge_.size(); ++j)
     factor = std::max(factor, flattest() * diagonal_[j] / ridge_[j]);
   return factor;
@@ -299,7 +303,7 @@ double QuasiNewton::error_if_stationary(const Point& point) {
 }
 
 // L-BFGS may end the solve without the Hessian if it also gives the tolerance its scale, its
-// estimate has not been refuted, and a check would be expensive.
+// estimate has not been refuted, no Newton step has had to help, and a check would be expensive.
 Curvature::Advice QuasiNewton::advise(const Point& point) {
   const Tolerance& tolerance = parts_.stopping.tolerance();
   const double threshold = decrement_threshold(parts_.stopping.state());
@@ -308,11 +312,11 @@ Curvature::Advice QuasiNewton::advise(const Point& point) {
   if (!(from_values <= threshold || pairs_show_error_below(threshold))) return Advice::kSearch;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
   const double decrease = gains_.of_last(std::max<Index>(1, gains_.steps() - 1));
-  const double flatness = hidden_flatness(), margin = tolerance.margin_of_fall(decrease);
+  const double flatness = hidden_flatness(point.x), margin = tolerance.margin_of_fall(decrease);
   const double hidden = flatness * margin;
   const double cheap_check =
       std::max(kPassesToEndWithBlock, kShareToEndWithBlock * static_cast<double>(gains_.steps()));
-  if (distrusted_ || flatness > kMostHiddenFlatness ||
+  if (distrusted_ || needed_newton_ || flatness > kMostHiddenFlatness ||
       !tolerance.known_without_hessian(predicted_, flattest()) ||
       (parts_.step.length > 0 && passes_for_block(point) <= cheap_check))
     return Advice::kNeedsExact;

@@ -23,8 +23,8 @@ class QuasiNewton final : public Curvature {
   void start(Index most_steps, bool keeps_block);
   // False once the steps still to come would cost more than dense blocks of the Hessian.
   bool pays(const Point& point);
-  // Takes note of what a step gained, whichever curvature it had.
-  void record(double gain);
+  // Takes note of what a step gained, even if it was Newton's.
+  void record(double gain, bool by_newton);
   void give_up() { given_up_ = true; }
   // From now on, only the Hessian itself may end a solve.
   void distrust_estimate() { distrusted_ = true; }
@@ -49,7 +49,7 @@ class QuasiNewton final : public Curvature {
   double passes_for_block(const Point& point);
   double error_from_pairs() const;
   bool pairs_show_error_below(double allowed) const;
-  double hidden_flatness() const;
+  double hidden_flatness(View x) const;
   double rise_inwards(const Point& point);
   double error_if_stationary(const Point& point);
   Advice advise(const Point& point);
@@ -75,6 +75,7 @@ class QuasiNewton final : public Curvature {
   double final_error_ = kInfinity;  // the estimate, if the last advice was to stop
   std::optional<double> rise_inwards_;
   bool given_up_ = false;
+  bool needed_newton_ = false;  // in this solve
   bool distrusted_ = false;
 };
 

@@ -18,6 +18,10 @@ constexpr Interval kSolved{0.5, 2};
 // total step size, times the preconditioner's spread. L-BFGS needs only the root of that many
 // steps, at half the cost each, and has no noise.
 constexpr double kLeastWorthOfStage = 30;
+// That holds only if P is little better than the identity. So stages return unless this many L-BFGS
+// steps gain this share of what the next stage would have.
+constexpr Index kStepsOfTrial = 6;
+constexpr double kShareToMatch = 0.25;
 
 // If searches cut two steps in a row below this multiple, though eta rose and no earlier step had a
 // part in them, the curvature changes too fast for the units that were taken from it.
@@ -37,11 +41,18 @@ bool has_doubled(Index steps) { return std::popcount(static_cast<std::uint64_t>(
 
 bool VarianceReduced::suits(const Oracle& oracle) {
   return oracle.hessian_forms().mini_batches != nullptr && oracle.traits().only_products &&
-         plan_stage(oracle, oracle.traits().samples).batches > 0;
+         plan_stage(oracle).batches > 0;
 }
 
 void VarianceReduced::start(Index most_steps) {
   solve_ = {.steps_left = most_steps, .given_up = parts_.penalty->blocks() == nullptr};
+  gains_.clear();
+  recent_steps_.clear();
+}
+
+void VarianceReduced::give_up() {
+  solve_.given_up = true;
+  solve_.steps_of_trial = 0;
 }
 
 void VarianceReduced::give_way_to_blocks() {
@@ -49,15 +60,33 @@ void VarianceReduced::give_way_to_blocks() {
   parts_.hessian.prefer_blocks();
 }
 
+// The Hessian is ill-conditioned, so L-BFGS would take as many passes as a small block does.
+void VarianceReduced::try_lbfgs(View x) {
+  if (block_order(oracle_, *parts_.penalty, x) <= kLargestReadInFull) return give_way_to_blocks();
+  const double last = gains_.of_last(1);
+  const double fall =
+      gains_.steps() > 1 ? std::min(1.0, last / gains_.of_last(1, 1)) : kShareToMatch;
+  solve_.given_up = solve_.has_tried_lbfgs = true;
+  solve_.steps_of_trial = kStepsOfTrial;
+  solve_.gain_to_match = kShareToMatch * fall * last;
+}
+
+void VarianceReduced::compare(double gain) {
+  if (solve_.steps_of_trial == 0) return;
+  solve_.gain_to_match -= gain;
+  if (--solve_.steps_of_trial == 0 && solve_.gain_to_match > 0) solve_.given_up = false;
+}
+
 // A block from a sample of the terms is cheap, but misses rare features. So it is taken only if it
 // costs less than an iteration, and slow stages are compared with a block from all terms.
 bool VarianceReduced::pays(const Point& point) {
   solve_.given_up |= solve_.steps_left == 0;
-  if (solve_.given_up || plan_stage(oracle_, point.sample.size).batches == 0) return false;
+  if (solve_.given_up) return false;
   const Oracle::Traits& traits = oracle_.traits();
-  if (point.sample.size != solve_.terms) {
+  if (!std::exchange(solve_.started, true)) {
     const double pass = traits.sample_cost * static_cast<double>(traits.samples);
     solve_.given_up =
+        !oracle_.is_whole(point.sample) ||
         block_price(parts_.hessian, *parts_.penalty, point.x) <= kPassesOfIteration * pass;
   } else if (const Index order = block_order(oracle_, *parts_.penalty, point.x);
              order <= traits.largest_block &&
@@ -70,9 +99,9 @@ bool VarianceReduced::pays(const Point& point) {
 
 bool VarianceReduced::renew_preconditioner() {
   const View ridge = parts_.metric.ridge();
-  if (gains_.steps() == 0) units_.update(hessian_, solve_.terms, ridge, random_);
+  if (!std::exchange(solve_.has_units, true)) units_.update(hessian_, terms(), ridge, random_);
   std::vector<Index> sample;
-  random_.stratify({0, solve_.terms}, plan_.terms_of_sketch, sample);
+  random_.stratify({0, terms()}, plan_.terms_of_sketch, sample);
   const auto multiply = [&](View v, Span product) {
     parts_.hessian.poll();
     hessian_.apply_batch(sample, v, product);
@@ -87,14 +116,11 @@ bool VarianceReduced::renew_preconditioner() {
 }
 
 void VarianceReduced::move_to(const Point& point) {
-  if (std::exchange(solve_.terms, point.sample.size) != point.sample.size) {
-    plan_ = plan_stage(oracle_, solve_.terms);
-    gains_.clear();
-    recent_steps_.clear();
-  }
-  oracle_.hessian(point, solve_.terms, parts_.metric.weights(), random_);
-  if (has_doubled(gains_.steps()) && !expects_to_stop() && !renew_preconditioner())
-    return give_up();
+  const bool is_whole = oracle_.is_whole(point.sample);
+  if (!is_whole) (whole_ = point).sample = oracle_.all();
+  oracle_.hessian(is_whole ? point : whole_, terms(), parts_.metric.weights(), random_);
+  const bool is_due = !solve_.has_units || (has_doubled(gains_.steps()) && !expects_to_stop());
+  if (is_due && !renew_preconditioner()) return give_up();
   parts_.stopping.measure(point, parts_.metric.weights(), nullptr);
   Eta& eta = parts_.eta;
   eta.set_floor(negligible_eta(parts_.stopping.tolerance(), parts_.metric.residual(point)));
@@ -135,24 +161,35 @@ bool VarianceReduced::damped() const {
   return eta.value() > eta.floor() && eta.value() * cube(parts_.step.length) > parts_.step.decrease;
 }
 
+void VarianceReduced::run_stage(const Point& point, BatchReader::Mode mode) {
+  const CubicModel model = parts_.model_at(point, parts_.eta.value());
+  last_ = stage_.minimise(model, recent_steps_.minimise(model), preconditioner_, hessian_, batches_,
+                          mode, parts_.step);
+  // If the Hessian fails on the first step, some units came from curvature that had all but
+  // vanished.
+  if (last_.first_wrong == 1) solve_.has_units = false;
+}
+
 Curvature::Advice VarianceReduced::minimise(const Point& point) {
   stops_ = false;
   if (solve_.given_up) return Advice::kNeedsExact;
-  batches_.draw(solve_.terms, plan_.batches, random_);
+  batches_.draw(terms(), plan_.batches, random_);
+  if (!oracle_.is_whole(point.sample)) {
+    run_stage(point, BatchReader::Mode::kGradients);
+    return Advice::kLastStep;
+  }
   const bool shortened = expects_to_stop();
   if (shortened) batches_.keep_first(plan_.batches / kShorteningOfLastStage);
-  const CubicModel model = parts_.model_at(point, parts_.eta.value());
-  last_ = stage_.minimise(model, recent_steps_.minimise(model), preconditioner_, hessian_, batches_,
-                          parts_.step);
+  run_stage(point, solve_.doubts_hessian ? BatchReader::Mode::kCheckedProducts
+                                         : BatchReader::Mode::kProducts);
   solve_.given_up = !parts_.step.accurate;
   if (solve_.given_up) return Advice::kNeedsExact;
   if (!shortened) full_total_step_size_ = last_.total_step_size;
   error_ = error_of_stage();
-  if (!oracle_.is_whole(point.sample) || gains_.steps() < 2 || damped() || !meets_tolerance())
-    return Advice::kSearch;
+  if (gains_.steps() < 2 || damped() || !meets_tolerance()) return Advice::kSearch;
   if (!oracle_.traits().has_value) {  // the tolerance then needs x . H x
     parts_.stopping.measure(point, parts_.metric.weights(), &parts_.hessian);
-    oracle_.hessian(point, solve_.terms, parts_.metric.weights(), random_);
+    oracle_.hessian(point, terms(), parts_.metric.weights(), random_);
     if (!meets_tolerance()) return Advice::kSearch;
   }
   stops_ = true;
@@ -174,6 +211,7 @@ bool VarianceReduced::retreat(const Point& /*point*/) {
 
 void VarianceReduced::learn(const Point& from, const Point& to, const LineSearch::Result& found) {
   --solve_.steps_left;
+  if (!oracle_.is_whole(to.sample)) return;
   gains_.record(found.gain);
   parts_.eta.adapt(found, parts_.step.length);
   Vector step, change;
@@ -190,12 +228,11 @@ void VarianceReduced::learn(const Point& from, const Point& to, const LineSearch
       std::min(solve_.flattest, curvature / simd::weighted_square(step, parts_.metric.weights()));
   // Where the stage solves the model, a step would add nothing but the error of an older Hessian.
   if (solved < kSolved.upper) recent_steps_.add(std::move(step), std::move(change));
+  solve_.doubts_hessian = last_.first_wrong > 0 || found.multiple < 1;
+  if (solve_.doubts_hessian) recent_steps_.clear();
   const double worth = full_total_step_size_ * preconditioner_.spread();
-  if (!(solved < kSolved.lower && worth < kLeastWorthOfStage && oracle_.is_whole(to.sample)))
-    return;
-  give_up();
-  // The Hessian is ill-conditioned, so L-BFGS would take as many passes as a small block does.
-  if (block_order(oracle_, *parts_.penalty, to.x) <= kLargestReadInFull) give_way_to_blocks();
+  if (solved < kSolved.lower && worth < kLeastWorthOfStage && !solve_.has_tried_lbfgs)
+    try_lbfgs(to.x);
 }
 
 void VarianceReduced::estimate_error(StepReport& report) const {

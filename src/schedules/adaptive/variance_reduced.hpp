@@ -1,5 +1,6 @@
 // H_t in mini-batches. Each model gets one stage of Cubic-Prox-SVRG, so an iteration reads every
-// term twice: for the gradient, and in one product.
+// term twice: for the gradient, and in one product. A cold start has only a sample's gradient, so
+// its stage takes stochastic gradient steps.
 #pragma once
 
 #include "curvature/units.hpp"
@@ -25,7 +26,9 @@ class VarianceReduced final : public Curvature {
   void start(Index most_steps);
   // False from the time that stages fail, or dense blocks of the Hessian are the cheaper way.
   bool pays(const Point& point);
-  void give_up() { solve_.given_up = true; }
+  void give_up();
+  // After an L-BFGS step. If those gain too little, stages pay again.
+  void compare(double gain);
   // True if the stages were so slow that L-BFGS is not worth a try.
   bool needs_blocks() const { return solve_.needs_blocks; }
 
@@ -41,20 +44,29 @@ class VarianceReduced final : public Curvature {
   // What one minimisation has shown.
   struct Solve {
     Index steps_left = 0;
-    Index terms = 0;  // of the present sample
+    bool started = false;
+    bool has_units = false;
+    bool doubts_hessian = true;  // until a step has gained what it predicted
     // The least curvature along a step: over the least that its stage solves for, and over the
     // metric.
     double least_solved = kInfinity, flattest = 1;
     bool last_was_cut = false;
     bool given_up = false, needs_blocks = false;
+    // L-BFGS is on trial for so many more steps, and has yet to gain this much in them.
+    Index steps_of_trial = 0;
+    double gain_to_match = 0;
+    bool has_tried_lbfgs = false;
   };
 
+  Index terms() const { return oracle_.traits().samples; }
   void give_way_to_blocks();
+  void try_lbfgs(View x);
   bool renew_preconditioner();
   double error_of_stage() const;
   bool meets_tolerance() const;
   bool expects_to_stop() const;
   bool damped() const;
+  void run_stage(const Point& point, BatchReader::Mode mode);
 
   ModelParts& parts_;
   Oracle& oracle_;
@@ -67,8 +79,9 @@ class VarianceReduced final : public Curvature {
   Batches batches_;
 
   Solve solve_;
-  StagePlan plan_;
-  Gains gains_;  // on the present sample
+  StagePlan plan_ = plan_stage(oracle_);
+  Point whole_;  // the start, as if it had been evaluated on all terms
+  Gains gains_;
   SvrgStage::Result last_;
   double full_total_step_size_ = 0;  // of the last stage that read all terms
   double over_ridge_ = kInfinity;    // the preconditioner's diagonal over the ridge, at most
