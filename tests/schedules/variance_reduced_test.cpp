@@ -106,6 +106,66 @@ TEST(MiniBatches, HandOverAtTheCostOfAFewPasses) {
   EXPECT_LT(extra_passes(correlated(300, 400), "secant"), 12);
 }
 
+TEST(MiniBatches, GiveARoughAnswerBeforeTheFirstFullGradient) {
+  const support::Dataset data = correlated(8000, 100);
+  const auto ridge = support::elastic_net(0, 1e-4);
+  Solver exact;
+  exact.solve(data.glm(), ridge);
+  support::Terms terms = data.terms();
+  Vector rough;
+  double read = 0;
+  terms.watch = [&](const support::Terms::Call& call) {
+    if (call.batch.size == data.rows()) {
+      rough.assign(call.x.begin(), call.x.end());
+      return PXC_STOP;
+    }
+    if (call.callback != "value") read += static_cast<double>(call.batch.size);
+    return PXC_CONTINUE;
+  };
+  Solver().solve(terms.problem(), ridge);
+  ASSERT_EQ(std::ssize(rough), data.cols);
+  EXPECT_LT(read, 2 * data.rows());
+  EXPECT_LT(data.objective(rough, 0, 1e-4), 1.02 * exact.real("objective"));
+}
+
+TEST(MiniBatches, StayWithinALimitOnTheSamples) {
+  const support::Dataset data = correlated(8000, 60);
+  support::Terms terms = data.terms();
+  Solver solver;
+  solver.set_int("max_samples", 6000).solve(terms.problem(), support::elastic_net(0, 1e-4));
+  EXPECT_EQ(solver.outcome(), "sample_limit");
+  EXPECT_LE(solver.integer("samples_drawn"), 6000);
+}
+
+// From zero, a Newton step on large counts overflows.
+TEST(MiniBatches, FollowACurvatureThatRisesSteeply) {
+  support::Dataset data = correlated(4000, 80, 1);
+  data.loss = "poisson";
+  data.intercept = true;
+  for (double& count : data.targets) count = 100 + 50 * count;
+  const auto ridge = support::elastic_net(0, 1e-4);
+  support::Terms terms = data.terms();
+  const Solver solver;
+  const Vector x = solver.solve(terms.problem(), ridge);
+  EXPECT_EQ(solver.outcome(), "converged");
+  EXPECT_LT(passes(solver, data.rows()), 30);
+  Vector gradient(x.size());
+  for (Index i = 0; i < data.rows(); ++i) data.add_row(i, data.jet(i, x).slope / 4000, gradient);
+  for (std::size_t j = 0; j < x.size(); ++j) EXPECT_NEAR(gradient[j] + 1e-4 * x[j], 0, 0.5) << j;
+}
+
+// On its support, the Hessian of a few terms is not singular, so no Newton step has to check it.
+TEST(MiniBatches, CostAWideLassoOnlyAFewPassesMore) {
+  const support::Dataset data = correlated(300, 1000);
+  const auto lasso = support::elastic_net(4e-2, 0);
+  support::Terms sum = data.terms(), plain = as_one_function(data);
+  const Solver of_sum, of_plain;
+  of_sum.solve(sum.problem(), lasso);
+  of_plain.solve(plain.problem(), lasso);
+  EXPECT_NEAR(of_sum.real("objective") / of_plain.real("objective"), 1, 2e-7);
+  EXPECT_LT(passes(of_sum, data.rows()), passes(of_plain, 1) + 12);
+}
+
 TEST(MiniBatches, FindASmallSupportAmongManyCoordinates) {
   const support::Dataset data = correlated(1000, 300);
   const auto lasso = support::elastic_net(5e-2, 0);
