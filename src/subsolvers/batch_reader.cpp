@@ -8,7 +8,7 @@
 namespace proxcubic {
 namespace {
 
-constexpr Interval kRightCurvature{0.5, 2};  // along a move, over the Hessian's
+constexpr Interval kRightCurvature{0.25, 4};  // along a move, over the Hessian's
 
 // With gradients, a response takes a second read. After the first few, one batch in so many gives
 // it.
