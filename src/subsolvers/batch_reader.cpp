@@ -1,7 +1,5 @@
 #include "subsolvers/batch_reader.hpp"
 
-#include <bit>
-
 #include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
@@ -9,6 +7,7 @@ namespace proxcubic {
 namespace {
 
 constexpr Interval kRightCurvature{0.25, 4};  // along a move, over the Hessian's
+constexpr Index kGrowthBetweenChecks = 4;     // of the batch's number
 
 // With gradients, a response takes a second read. After the first few, one batch in so many gives
 // it.
@@ -23,6 +22,7 @@ void halve(Span v) {
 void BatchReader::start(Mode mode, Index dimension) {
   mode_ = mode;
   first_wrong_ = 0;
+  next_check_ = mode == Mode::kProducts ? -1 : 1;
   for (Vector* vector : {&result_, &secant_, &subtracted_, &no_move_, &last_move_})
     vector->assign(dimension, 0.0);
 }
@@ -44,6 +44,7 @@ void BatchReader::subtract_gradient(Indices batch, View move, Span sum) {
 // Given the product in result_, compares it with the secant. While that shows far more curvature,
 // halves the move. True if it did.
 bool BatchReader::check_product(Index k, Indices batch, Span move) {
+  next_check_ *= kGrowthBetweenChecks;
   if (!terms_.gradient_of_batch(batch, no_move_, subtracted_)) return false;
   const auto over_product = [&] {
     if (!terms_.gradient_of_batch(batch, move, secant_)) return kInfinity;
@@ -87,9 +88,7 @@ bool BatchReader::read(Index k, Indices batch, Span move) {
     return shortened;
   }
   terms_.apply_batch(batch, move, result_);
-  const bool checks =
-      mode_ != Mode::kProducts && std::has_single_bit(static_cast<std::uint64_t>(k));
-  const bool shortened = checks && check_product(k, batch, move);
+  const bool shortened = k == next_check_ && check_product(k, batch, move);
   return (gradients && k == 1 && read_own_gradient(k, batch, move)) || shortened;
 }
 

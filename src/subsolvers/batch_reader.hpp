@@ -40,7 +40,7 @@ class BatchReader {
 
   WorkingModel& terms_;
   Mode mode_ = {};
-  Index first_wrong_ = 0;
+  Index next_check_ = 0, first_wrong_ = 0;
   View direction_, response_;
   Vector result_, secant_, subtracted_, no_move_, last_move_, last_step_;
 };

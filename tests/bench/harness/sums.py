@@ -70,7 +70,8 @@ class Sum:
         return result
 
 
-def _softplus(z: Array, _batch: Terms, shift: float = 0) -> tuple[Any, Array]:
+def softplus(z: Array, _batch: Terms, shift: float = 0) -> tuple[Any, Array]:
+    """Sum log(1 + exp(z + shift)), as a loss."""
     top = np.maximum(0, z.real + shift)
     low, high = np.exp(-top), np.exp(z + shift - top)
     return (top + np.log(low + high)).sum(), high / (low + high)
@@ -78,23 +79,25 @@ def _softplus(z: Array, _batch: Terms, shift: float = 0) -> tuple[Any, Array]:
 
 def logistic_sum(margins: Any, l1: float, l2: float, factors: Array) -> Sum:
     """Make a logistic regression, given each row times its label."""
-    return Sum(-margins, 1, _softplus, l1, l2, factors=factors)
+    return Sum(-margins, 1, softplus, l1, l2, factors=factors)
 
 
-def _indicators(columns: Terms, size: int, values: float | Array = 1.0) -> Any:
+def indicators(columns: Terms, size: int, values: float | Array = 1.0) -> Any:
     """Make a sparse matrix with a row for each row of `columns`."""
     rows, count = columns.shape
     entries = np.broadcast_to(values, columns.shape).ravel().copy()
     return sparse.csr_matrix((entries, columns.ravel(), np.arange(rows + 1) * count), (rows, size))
 
 
-def _zipf(size: int) -> Array:
+def zipf(size: int) -> Array:
+    """Return frequencies that follow Zipf's law."""
     weights = 1 / np.arange(1.0, size + 1)
     frequencies: Array = weights / weights.sum()
     return frequencies
 
 
-def _factor_model(random: np.random.Generator, rows: int, cols: int, noise: float) -> Array:
+def factor_model(random: np.random.Generator, rows: int, cols: int, noise: float) -> Array:
+    """Draw rows from twelve common factors, plus noise."""
     loadings = random.normal(size=(12, cols)) / np.arange(1, 13)[:, None]
     return random.normal(size=(rows, 12)) @ loadings + noise * random.normal(size=(rows, cols))
 
@@ -110,32 +113,32 @@ def _races(random: np.random.Generator) -> Sum:
         left = odds.cumsum(axis=1)
         return np.log(left / odds).sum(), odds * (1 / left)[:, ::-1].cumsum(axis=1)[:, ::-1] - 1
 
-    return Sum(_indicators(order.reshape(-1, 1), 600), 6, loss, l2=1e-4)
+    return Sum(indicators(order.reshape(-1, 1), 600), 6, loss, l2=1e-4)
 
 
 def _ising(random: np.random.Generator) -> Sum:
     """The pseudo-likelihood of the couplings among 18 spins."""
-    spins = np.sign(_factor_model(random, 5000, 18, 0.5))
+    spins = np.sign(factor_model(random, 5000, 18, 0.5))
     first, second = np.triu_indices(18, 1)
     pair = np.zeros((18, 18), np.int64)
     pair[first, second] = pair[second, first] = np.arange(len(first))
     others = ~np.eye(18, dtype=bool)
     products = (spins[:, :, None] * spins[:, None, :])[:, others].reshape(-1, 17)
     columns = np.tile(pair[others].reshape(18, 17), (5000, 1))
-    return Sum(_indicators(columns, len(first), -products), 18, _softplus, l1=5e-3)
+    return Sum(indicators(columns, len(first), -products), 18, softplus, l1=5e-3)
 
 
 def _triplets(random: np.random.Generator) -> Sum:
     """A diagonal metric in which each point is nearer to its like than to another point."""
-    anchor, other = (_factor_model(random, 8000, 200, 0.3) for _ in range(2))
-    offset = _factor_model(random, 8000, 200, 0.3) * random.uniform(0.8, 2, 200)
+    anchor, other = (factor_model(random, 8000, 200, 0.3) for _ in range(2))
+    offset = factor_model(random, 8000, 200, 0.3) * random.uniform(0.8, 2, 200)
     design = (offset**2 - (anchor - other) ** 2) / 20
-    return Sum(design, 1, partial(_softplus, shift=1), l2=1e-5, lower=0)
+    return Sum(design, 1, partial(softplus, shift=1), l2=1e-5, lower=0)
 
 
 def _portfolio(random: np.random.Generator) -> Sum:
     """Exponential utility over scenarios of 300 returns, without short sales."""
-    returns = 0.05 * _factor_model(random, 10000, 300, 0.4) + random.normal(5e-4, 1e-3, 300)
+    returns = 0.05 * factor_model(random, 10000, 300, 0.4) + random.normal(5e-4, 1e-3, 300)
 
     def loss(z: Array, _batch: Terms) -> tuple[Any, Array]:
         return np.exp(-z).sum(), -np.exp(-z)
@@ -160,18 +163,18 @@ def _displacements(random: np.random.Generator) -> Sum:
 
 def _grades(random: np.random.Generator) -> Sum:
     """Ordinal regression of five grades on 1,500 words, with a loss at each of four thresholds."""
-    words = _indicators(random.choice(1500, (8000, 20), p=_zipf(1500)), 1500, 0.3)
+    words = indicators(random.choice(1500, (8000, 20), p=zipf(1500)), 1500, 0.3)
     score = words @ random.normal(size=1500) + random.logistic(size=8000)
     above = score[:, None] > np.quantile(score, [0.2, 0.4, 0.6, 0.8])
     thresholds = sparse.kron(np.ones((8000, 1)), -np.eye(4))
     margins = sparse.hstack([sparse.kron(words, np.ones((4, 1))), thresholds])
-    return Sum((sparse.diags(1.0 - 2 * above.ravel()) @ margins).tocsr(), 4, _softplus, l2=1e-4)
+    return Sum((sparse.diags(1.0 - 2 * above.ravel()) @ margins).tocsr(), 4, softplus, l2=1e-4)
 
 
 def _tagging(random: np.random.Generator) -> Sum:
     """A linear-chain conditional random field, with more coordinates than sentences."""
     sentences, length, tags, words = 1500, 10, 5, 2500
-    text = random.choice(words, (sentences, length), p=_zipf(words))
+    text = random.choice(words, (sentences, length), p=zipf(words))
     affinity = 2 * random.normal(size=(words, tags))
     follows = random.normal(size=(tags, tags))
     labels = np.zeros_like(text)
@@ -200,7 +203,7 @@ def _tagging(random: np.random.Generator) -> Sum:
         value = np.log(total).sum() - (z * observed[batch]).sum()
         return value, expected / total[:, None] - observed[batch]
 
-    design = _indicators(columns, (2 * words + tags) * tags)
+    design = indicators(columns, (2 * words + tags) * tags)
     return Sum(design, (length + tags) * tags, loss, l2=1 / sentences)
 
 
@@ -214,13 +217,13 @@ def _log_sum_exp(z: Array) -> tuple[Array, Array]:
 
 def _lifetimes(random: np.random.Generator) -> Sum:
     """Log-logistic lifetimes, each known only to lie between two inspections."""
-    features = _factor_model(random, 4000, 150, 0.2)
+    features = factor_model(random, 4000, 150, 0.2)
     logarithms = features @ random.normal(size=150) / 6 + random.logistic(size=4000)
     ends = np.floor(logarithms)[:, None] + [0, 1]
 
     def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
-        early, of_early = _softplus(ends[batch, :1] - z, batch)
-        late, of_late = _softplus(z - ends[batch, 1:], batch)
+        early, of_early = softplus(ends[batch, :1] - z, batch)
+        late, of_late = softplus(z - ends[batch, 1:], batch)
         return early + late, of_late - of_early
 
     return Sum(features, 1, loss, l2=1e-5)
@@ -235,7 +238,7 @@ def _quantiles(random: np.random.Generator) -> Sum:
 
     def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
         miss = 10 * (z - series[60 + batch, None])
-        total, slopes = _softplus(miss, batch)
+        total, slopes = softplus(miss, batch)
         return (total - (levels * miss).sum()) / 10, slopes - levels
 
     return Sum(np.kron(np.c_[lags, np.ones(4000)], np.eye(3)), 3, loss, l1=1e-4, l2=1e-5)
@@ -243,7 +246,7 @@ def _quantiles(random: np.random.Generator) -> Sum:
 
 def _rankings(random: np.random.Generator) -> Sum:
     """The cross-entropy between the scores of 8 documents and their shares of a query's clicks."""
-    documents = _factor_model(random, 3000 * 8, 120, 0.3) * random.lognormal(0, 1, 120)
+    documents = factor_model(random, 3000 * 8, 120, 0.3) * random.lognormal(0, 1, 120)
     relevance = documents @ (random.normal(size=120) / documents.std(axis=0)) / 8
     shares = random.multinomial(5, _log_sum_exp(relevance.reshape(-1, 8))[1]) / 5
 
@@ -264,7 +267,7 @@ def _transport(random: np.random.Generator) -> Sum:
         totals, slopes = _log_sum_exp(z - costs[batch])
         return totals.sum() - z.sum() / 120, slopes - 1 / 120
 
-    return Sum(_indicators(np.tile(np.arange(120), 3000)[:, None], 120), 120, loss, l2=1e-6)
+    return Sum(indicators(np.tile(np.arange(120), 3000)[:, None], 120), 120, loss, l2=1e-6)
 
 
 def _clocks(random: np.random.Generator) -> Sum:
@@ -278,17 +281,17 @@ def _clocks(random: np.random.Generator) -> Sum:
         scatter = np.sqrt(1 + (miss * miss).sum(axis=1, keepdims=True))
         return scatter.sum(), miss / scatter
 
-    return Sum(_indicators(heard.reshape(-1, 1), 400), 4, loss, l2=1e-6)
+    return Sum(indicators(heard.reshape(-1, 1), 400), 4, loss, l2=1e-6)
 
 
 def _outages(random: np.random.Generator) -> Sum:
     """A mix of 250 reserves that keeps the worst of a scenario's six shortfalls small."""
-    supplies = np.exp(0.4 * _factor_model(random, 3000 * 6, 250, 0.8)) / 10
+    supplies = np.exp(0.4 * factor_model(random, 3000 * 6, 250, 0.8)) / 10
     demands = 5 + random.gumbel(size=(3000, 6))
 
     def loss(z: Array, batch: Terms) -> tuple[Any, Array]:
         worst, shares = _log_sum_exp(demands[batch] - z)
-        total, slopes = _softplus(worst, batch)
+        total, slopes = softplus(worst, batch)
         return total, -slopes * shares
 
     return Sum(supplies, 6, loss, l1=5e-3, l2=1e-5, lower=0)

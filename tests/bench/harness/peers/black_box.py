@@ -83,7 +83,9 @@ class Boxed:
         self.start, self.bounds = trial.start, trial.bounds
         if self._is_split:
             self.start = np.r_[trial.start, -trial.start].clip(min=0)
-            self.bounds = np.zeros_like(self.start), np.full_like(self.start, np.inf)
+            unbounded = np.full_like(trial.start, np.inf)
+            lower, upper = trial.bounds or (-unbounded, unbounded)
+            self.bounds = np.r_[lower, -upper].clip(min=0), np.r_[upper, -lower].clip(min=0)
 
     def x_of(self, point: Array) -> Array:
         """Return the trial's x."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from statistics import geometric_mean
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -19,6 +19,7 @@ from ..peers.black_box import FinishedError, Trial, methods
 from ..problem import TARGET
 from ..report import Report, Row
 from ..sums import SUMS, Sum
+from ..untouched_sums import UNTOUCHED_SUMS
 
 ROUGH_TARGET = 1e-2
 MOST_PASSES = 3000
@@ -98,26 +99,34 @@ def _solve(f: Sum, settings: Settings) -> tuple[list[tuple[float, float]], str]:
     return [*history, (passes, f.objective(result.x))], result.outcome
 
 
+def _row(name: str, f: Sum, settings: Settings) -> Row:
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        key = f.design.shape, f.l1, f.l2
+        peers = recall("sums", name, key) or _peers(f)
+        remember("sums", name, key, peers)
+        history, outcome = _solve(f, settings)
+    optimum, of_adagrad = peers.pop("optimum"), peers.pop("AdaGrad")
+    passes = _first_within(history, optimum * (1 + TARGET))
+    row: Row = {"sum": name, "terms": f.terms, "coordinates": f.design.shape[1]}
+    row |= {"proxcubic": passes, **peers, "ratio": passes / min(peers.values())}
+    row |= {"to stop": history[-1][0], "to stop / to 1e-6": history[-1][0] / passes}
+    row |= {"outcome": outcome, "error": history[-1][1] / optimum - 1}
+    row["to 1e-2"] = _first_within(history, optimum * (1 + ROUGH_TARGET))
+    return row | {"AdaGrad to 1e-2": of_adagrad}
+
+
 def run(options: Options, report: Report) -> None:
     """Solve each sum, with batches of any size allowed."""
     report.note(
         "A stochastic peer has the best of a grid of steps and batch sizes, and is stopped once "
         "another peer has beaten it. The ratio is proxcubic's passes to 1e-6 over the best peer's."
     )
-    ratios = []
-    for name, make in SUMS.items():
-        f = make(np.random.default_rng(0))
-        with threadpool_limits(1), np.errstate(all="ignore"):
-            key = f.design.shape, f.l1, f.l2
-            peers = recall("sums", name, key) or _peers(f)
-            remember("sums", name, key, peers)
-            history, outcome = _solve(f, options.settings)
-        optimum, of_adagrad = peers.pop("optimum"), peers.pop("AdaGrad")
-        passes = _first_within(history, optimum * (1 + TARGET))
-        ratios.append(passes / min(peers.values()))
-        row: Row = {"sum": name, "terms": f.terms, "coordinates": f.design.shape[1]}
-        row |= {"proxcubic": passes, **peers, "ratio": ratios[-1], "to stop": history[-1][0]}
-        row |= {"outcome": outcome, "error": history[-1][1] / optimum - 1}
-        row["to 1e-2"] = _first_within(history, optimum * (1 + ROUGH_TARGET))
-        report.row("Passes over the terms", row | {"AdaGrad to 1e-2": of_adagrad})
-    report.note(f"Geometric mean of the ratios: {geometric_mean(ratios):.2f}.")
+    chosen = options.matching(SUMS | UNTOUCHED_SUMS)
+    for title, sums in ("Used in tuning", SUMS), ("Not used in tuning", UNTOUCHED_SUMS):
+        rows = []
+        for name in filter(sums.__contains__, chosen):
+            rows.append(_row(name, sums[name](np.random.default_rng(0)), options.settings))
+            report.row(title, rows[-1])
+        for column in ("ratio", "to stop / to 1e-6") if rows else ():
+            mean = geometric_mean(cast(float, row[column]) for row in rows)
+            report.note(f"Geometric mean of the column '{column}': {mean:.2f}.")
