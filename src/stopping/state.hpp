@@ -50,6 +50,8 @@ struct GapHistory {
   bool available = false;      // the gap at the dual point of a Newton step can be computed
   double current = kInfinity;  // at the last iterate, if it was computed there
   double last_near_miss = kInfinity;
+  // The tangent's gap will close in a few more steps, and is safer than an estimate from them.
+  bool tangent_is_near = false;
   int failures = 0;                // gaps that were expected to close and did not
   bool at_rounding_floor = false;  // one was as small as rounding allows, but above the tolerance
 };

@@ -12,6 +12,7 @@ namespace {
 constexpr Index kMostFlatCoordinates = 256;
 
 constexpr double kNearlyClosed = 20;  // times the error allowed
+constexpr double kNearTangent = 1e3;  // likewise, for the tangent's gap
 
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
@@ -124,8 +125,10 @@ void Stopping::record_open_gap(Verdict& verdict) {
 // Bounds or a ridge give callbacks a gap too. Once it is small, no further call is needed.
 bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
   const double enough = sufficient_tangent_gap(state_);
+  state_.gaps.tangent_is_near = false;
   if (!(enough > 0)) return false;
   const double gap = duality_gap_.of_tangent(point, *state_.penalty);
+  state_.gaps.tangent_is_near = gap <= kNearTangent * enough;
   if (!(gap <= enough)) return false;
   state_.gaps.current = gap + state_.tolerance.noise();
   verdict = {Outcome::kConverged, false, state_.tolerance.relative(gap)};

@@ -309,7 +309,9 @@ Curvature::Advice QuasiNewton::advise(const Point& point) {
   const double threshold = decrement_threshold(parts_.stopping.state());
   const double from_values =
       std::max(predicted_, std::min(error_from_gains_, tolerance.if_vanished()));
-  if (!(from_values <= threshold || pairs_show_error_below(threshold))) return Advice::kSearch;
+  if (!(from_values <= threshold || pairs_show_error_below(threshold)) ||
+      parts_.stopping.state().gaps.tangent_is_near)
+    return Advice::kSearch;
   // The first step follows the stiffest direction, so its gain says nothing of the rest of F.
   const double decrease = gains_.of_last(std::max<Index>(1, gains_.steps() - 1));
   const double flatness = hidden_flatness(point.x), margin = tolerance.margin_of_fall(decrease);

@@ -142,7 +142,7 @@ bool VarianceReduced::meets_tolerance() const {
   const StoppingState& stopping = parts_.stopping.state();
   const Tolerance& tolerance = stopping.tolerance;
   const double flattest = solve_.flattest;
-  return error_ <= decrement_threshold(stopping) &&
+  return error_ <= decrement_threshold(stopping) && !stopping.gaps.tangent_is_near &&
          (error_ <= stopping.target(flattest) ||
           tolerance.known_without_hessian(parts_.step.decrease, flattest, tolerance.progress()));
 }
@@ -150,7 +150,7 @@ bool VarianceReduced::meets_tolerance() const {
 // If errors go on falling as the gains last did, even a short stage's estimate will be small
 // enough.
 bool VarianceReduced::expects_to_stop() const {
-  if (gains_.steps() < 2) return false;
+  if (gains_.steps() < 2 || parts_.stopping.state().gaps.tangent_is_near) return false;
   const double next_error = error_ * gains_.of_last(1) / gains_.of_last(1, 1);
   return kShorteningOfLastStage * next_error <= decrement_threshold(parts_.stopping.state());
 }
