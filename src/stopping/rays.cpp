@@ -32,6 +32,13 @@ double slope_along(View direction, double multiple, Oracle& oracle, const Penalt
   return dot_difference(out.gradient, point.x, out.x);
 }
 
+// False if that is the point itself, or outside f's domain.
+bool evaluate_origin(Oracle& oracle, const Penalty& penalty, const Point& point, Point& origin) {
+  origin = {.x = Vector(point.x.size()), .sample = point.sample};
+  penalty.project(origin.x);
+  return origin.x != point.x && oracle.evaluate(origin);
+}
+
 }  // namespace
 
 bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point) {
@@ -66,11 +73,15 @@ bool is_on_linear_ray(Oracle& oracle, const Penalty& penalty, const Point& point
   return change >= fall;
 }
 
+double fall_from_origin(Oracle& oracle, const Penalty& penalty, const Point& point) {
+  Point origin;
+  if (!evaluate_origin(oracle, penalty, point, origin)) return kInfinity;
+  return dot_difference(origin.gradient, point.x, origin.x) + penalty.change(point.x, origin.x);
+}
+
 bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point,
                          Point& origin) {
-  origin = {.x = Vector(point.x.size()), .sample = point.sample};
-  penalty.project(origin.x);
-  if (origin.x == point.x || !oracle.evaluate(origin)) return false;
+  if (!evaluate_origin(oracle, penalty, point, origin)) return false;
   const double rise_of_f = oracle.traits().has_value
                                ? origin.value - point.value
                                : dot_difference(origin.gradient, point.x, origin.x);

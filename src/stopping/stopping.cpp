@@ -64,6 +64,13 @@ double Stopping::tangent_gap(const Point& point) {
   return oracle_.margins() == nullptr ? gap + state_.tolerance.noise() : gap;
 }
 
+// From a distant start, any remainder is small beside F's fall. So it must also be beside the fall
+// from the origin.
+bool Stopping::has_reached_infimum(const Point& point) {
+  return oracle_.dual() != nullptr || state_.start_square == 0 ||
+         remaining_excess(state_) < kEpsilon * fall_from_origin(oracle_, *state_.penalty, point);
+}
+
 // True if F has no minimiser, or is no higher at the origin.
 bool Stopping::test_rays(const Point& point, Verdict& verdict) {
   const bool knows_infimum = oracle_.dual() != nullptr;
@@ -75,7 +82,7 @@ bool Stopping::test_rays(const Point& point, Verdict& verdict) {
   if (linear) state_.last_linear_fall = state_.tolerance.progress();
   if (diverges(state_, point.x) ||
       (linear && is_on_linear_ray(oracle_, penalty, point, state_.last_linear_fall)) ||
-      (vanished && falls_for_ever(oracle_, penalty, point))) {
+      (vanished && falls_for_ever(oracle_, penalty, point) && has_reached_infimum(point))) {
     verdict.outcome = Outcome::kUnbounded;
     return true;
   }

@@ -55,6 +55,7 @@ void CallbackHessian::multiply(Sample sample, View v, double step_length, Span p
   const double length = norm(v, metric_);
   if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
   double step = step_length / length;
+  if (!std::isnormal(step)) return std::fill(product.begin(), product.end(), kNaN);
   for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
