@@ -55,10 +55,11 @@ double first_order_scale(const Point& point) {
 
 // A decrement goes with the square of the slope. One that has vanished while the slope has stayed
 // shows a model that has broken down.
-bool has_collapsed(const StoppingState& state) {
+bool has_collapsed(const StoppingState& state, const Point& point) {
   const StepHistory& steps = state.steps;
-  const double predicted =
-      std::fmax(state.last.predicted, kEpsilon * std::abs(state.tolerance.objective()));
+  const double predicted = std::fmax(
+      state.last.predicted,
+      kEpsilon * std::fmax(std::abs(state.tolerance.objective()), first_order_scale(point)));
   // The tolerance may have broken down with the model, and is next to zero if F* = 0.
   const double fall = state.tolerance.progress();
   const double allowed =
@@ -134,7 +135,7 @@ double decrement_threshold(const StoppingState& state) {
   return relies_on_estimate(state) ? state.allowed() / 2 : 0;
 }
 
-bool decrement_meets_tolerance(const StoppingState& state) {
+bool decrement_meets_tolerance(const StoppingState& state, const Point& point) {
   const StepReport& last = state.last;
   const bool small = last.decrement + state.tolerance.lost_penalty() <= decrement_threshold(state);
   // A Hessian that is only an upper bound is always too large, and then futile steps must decide.
@@ -143,7 +144,7 @@ bool decrement_meets_tolerance(const StoppingState& state) {
   const bool recent_failure =
       state.steps.solved_models < 2 && last.inner_iterations < kIterationsForMargin;
   return relies_on_estimate(state) && small &&
-         (last.uses_lbfgs || !(too_curved || recent_failure || has_collapsed(state)));
+         (last.uses_lbfgs || !(too_curved || recent_failure || has_collapsed(state, point)));
 }
 
 // Where a gap should have closed, the solve goes on trying. Elsewhere the step must be short, a
@@ -172,6 +173,7 @@ bool estimate_is_final(const StoppingState& state) {
 bool scale_is_overstated(const StoppingState& state, const Point& point) {
   const double of_slopes = first_order_scale(point), seen = of_slopes + state.tolerance.progress();
   if (state.oracle.margins() != nullptr || state.asked.gap > 0 || of_slopes == 0) return false;
+  if (state.last.doubts_metric && state.allowed() > state.tolerance.share_of_scale()) return true;
   return state.allowed() > (state.oracle.traits().has_value
                                 ? std::max(state.tolerance.share_of_scale(), kMargin * seen)
                                 : kMostDisagreement * seen);

@@ -35,7 +35,7 @@ bool relies_on_estimate(const StoppingState& state);
 // The largest decrement that meets the tolerance, or zero while the gap decides.
 double decrement_threshold(const StoppingState& state);
 // The last decrement is below that threshold, and nothing shows that its model was wrong.
-bool decrement_meets_tolerance(const StoppingState& state);
+bool decrement_meets_tolerance(const StoppingState& state, const Point& point);
 // Given that, further steps are not worth their cost.
 bool estimate_is_final(const StoppingState& state);
 // The error allowed depends on the metric, and values and gradients show that to be far too large.

@@ -17,6 +17,7 @@ struct StepReport {
   Index inner_iterations = 0;
   bool solved = false;         // the subsolver reached its accuracy
   bool exact_hessian = false;  // no better one is to be had
+  bool doubts_metric = false;  // and so the tolerance that is derived from it
   bool extended = false;       // the search went far beyond the step: the Hessian was too large
   bool uses_lbfgs = false;     // the decrement is an L-BFGS estimate, with margins of its own
 };

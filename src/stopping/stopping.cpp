@@ -145,7 +145,7 @@ bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
 // A small decrement ends the solve, unless first-order steps gain more than it allows.
 void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   if (tangent_suffices(point, verdict)) return;
-  if (!decrement_meets_tolerance(state_)) return;
+  if (!decrement_meets_tolerance(state_, point)) return;
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
   if (!estimate_is_final(state_)) return;

@@ -124,11 +124,12 @@ bool LineSearch::satisfies(const Trial& trial) const {
 // long by many orders of magnitude, so while the low end is zero each cut is deeper than the last.
 LineSearch::Trial LineSearch::zoom(Trial low, Trial high) {
   double deepest_cut = kEndOfBracket;
+  // A callback may round x, but need not, so one trial goes below that.
   const double unresolved = oracle_.precision().gradients * request_.size / step_->length;
   for (int trials = 0; trials < kMostTrials; ++trials) {
     if (contradiction_ > 0 && request_.ends_at_contradiction) return low;
     const double width = high.t - low.t;
-    if (!(width > std::fmax(kFewRoundings * high.t, unresolved))) break;
+    if (!(width > std::fmax(kFewRoundings * high.t, trials > 0 ? unresolved : 0))) break;
     const double rise = std::isfinite(high.slope)
                             ? high.slope - low.slope
                             : 2 * ((high.change - low.change) / width - low.slope);

@@ -59,6 +59,7 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"the same, among three levels of stiffness", {1513361, 1956776, 2198034, 2593734}},
       {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482, 5029114}},
       {"a ray that leaves most of the error, after a far start", {310055072}},
+      {"a remainder that is small only beside a far start", {-600079401}},
       {"one small decrement among steps that crawl", {-310069701}},
       {"a ray on which the intercept loses all digits", {1682008, 1796155}},
   };
@@ -83,7 +84,8 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimumOnTallData) {
 }
 
 TEST(PinnedSeeds, RareHardOnesReachTheOptimumWithACustomProx) {
-  for (const Index seed : {2415, 3457, 4162, 7227, 12184, 17023, 23196, 23637, 32292}) {
+  for (const Index seed :
+       {2415, 3457, 4162, 7227, 12184, 17023, 23196, 23637, 32292, 600031385, 600050840}) {
     Instance p = draw_small(seed);
     ASSERT_TRUE(by_custom_prox(p));
     expect_optimum(p, seed);
@@ -142,18 +144,29 @@ TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
 
 // Differences, a subsolver or float32's digits fail at one iterate, and predict no decrease.
 TEST(PinnedSeeds, AModelThatBreaksDownDoesNotEndASolve) {
-  for (const Index seed : {520022800, 520024150, 520003850, 530007750}) {
+  for (const Index seed : {520022800, 520024150, 520003850, 530007750, 600020500}) {
     Instance p = draw_small(-1 - seed);
-    p.h.by_callbacks = seed != 520022800;
+    p.h.by_callbacks = seed != 520022800 && seed != 600020500;
     const Judgement judged = judge(p);
     EXPECT_LE(judged.verdict, Verdict::kUnsolved) << seed << ": " << judged.detail;
   }
-  for (const auto& [shape, seed] :
-       {std::pair{Shape::kLowRank, 520020136}, {Shape::kBarrier, 530010116}}) {
+  for (const auto& [shape, seed] : {std::pair{Shape::kLowRank, 520020136},
+                                    {Shape::kBarrier, 530010116},
+                                    {Shape::kPower, 600000776}}) {
     ClosedForm p = draw_closed_form(shape, seed);
     p.condition = Condition::kFloat32;
     EXPECT_LE(judge(p).verdict, Verdict::kUnsolved) << seed;
   }
+}
+
+// Along dependent columns only the ridge curves F, and no step need have met that direction.
+TEST(PinnedSeeds, DependentColumnsDoNotHideAnErrorFromCallbacks) {
+  expect_optimum(draw_large(600065665), 600065665);
+  for (const Index seed : {600065247, 600096707, 610002578}) expect_optimum(draw_sum(seed), seed);
+}
+
+TEST(PinnedSeeds, AStageThatOverflowsCallsNothingWithNaN) {
+  for (const Index seed : {610001996, 610004107, 610005639}) expect_optimum(draw_sum(seed), seed);
 }
 
 TEST(PinnedSeeds, AnticipatedKinksDoNotHideAnError) {
