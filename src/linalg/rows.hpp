@@ -77,6 +77,14 @@ class Rows {
   // also write each entry's slot. Both outputs need room for one entry more than is selected.
   virtual Index read(Index row, const Selection& selection, Index* slots, double* values) const = 0;
 
+  // Of sparse storage only. Writes a row's entries, each times its column's scale, and their
+  // columns, unless that scale is zero. Returns their number. Both outputs need room for one entry
+  // more.
+  virtual Index read_scaled(Index /*row*/, View /*scales*/, std::int32_t* /*columns*/,
+                            double* /*values*/) const {
+    return 0;
+  }
+
   // Writes the panel's rows end to end.
   virtual void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const = 0;
   virtual void fill_panel(Sample sample, const PanelLayout& layout, double* panel) const = 0;

@@ -50,6 +50,9 @@ class SparseColumns final : public Rows {
   Index read(Index row, const Selection& selection, Index* slots, double* values) const override {
     return by_rows().read(row, selection, slots, values);
   }
+  Index read_scaled(Index row, View scales, std::int32_t* columns, double* values) const override {
+    return by_rows().read_scaled(row, scales, columns, values);
+  }
   void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const override {
     by_rows().fill_panel(sample, layout, panel);
   }

@@ -124,6 +124,17 @@ class SparseRows final : public Rows,
     return found;
   }
 
+  Index read_scaled(Index i, View scales, std::int32_t* columns, double* values) const override {
+    Index found = 0;
+    each(i, [&](Index j, double a) {
+      const double scale = scales[j];
+      columns[found] = static_cast<std::int32_t>(j);
+      values[found] = a * scale;
+      found += scale != 0 ? 1 : 0;
+    });
+    return found;
+  }
+
   void fill_panel(Sample sample, const PanelLayout& layout, float* panel) const override {
     fill(sample, layout, panel);
   }

@@ -34,20 +34,13 @@ void copy_from_columns(const Rows& transpose, Sample rows, Indices columns, Fact
 }  // namespace
 
 void copy_sparse_columns(const Rows& transpose, Indices columns, Factor& out) {
-  Buffer<Index> places(transpose.cols() + 1);
-  Buffer<double> entries(transpose.cols() + 1);
   // Room for every entry, of which only the pages in use are ever touched.
   out.rows.resize(transpose.stored() + 1);
   out.values.resize(transpose.stored() + 1);
   out.starts.assign(1, 0);
   Index end = 0;
   for (const Index j : columns) {
-    const Index found = transpose.read(j, {}, places.data(), entries.data());
-    for (Index k = 0; k < found; ++k) {
-      out.rows[end] = static_cast<std::int32_t>(places[k]);
-      out.values[end] = entries[k] * out.roots[places[k]];
-      end += out.roots[places[k]] != 0 ? 1 : 0;
-    }
+    end += transpose.read_scaled(j, out.roots, &out.rows[end], &out.values[end]);
     out.starts.push_back(end);
   }
   out.starts.resize(out.centres.size() + 1, end);

@@ -15,7 +15,7 @@ namespace {
 
 // Of the columns. The subsolver for blocks has a working set of its own.
 constexpr double kMostShareForBlocks = 1.0 / 3, kMostShare = 0.75;
-constexpr Index kRowsPerColumnOfTall = 4;
+constexpr Index kRowsPerColumnOfTall = 4, kMostEntriesOfRare = 64;
 // A column that enters later costs a new copy, and along a path more are sure to.
 constexpr double kSpareShare = 0.5, kSpareShareOfPath = 1;
 constexpr double kErrorOfRoughSolve = 0.1;  // while violators are left out
@@ -247,8 +247,12 @@ std::unique_ptr<Reduction> working_columns(Fit& whole, Index points) {
       forms.polyhedral != nullptr || (forms.blocks != nullptr && !whole.penalty().smooth());
   if (cols < kLeastColumnsToReduce || !makes_zeros || whole.described()->forms().subsets == nullptr)
     return nullptr;
-  // One fit of tall data gains more from samples of the rows, and keeps most columns.
-  if (points == 1 && forms.blocks != nullptr && problem.terms() > kRowsPerColumnOfTall * cols)
+  // One fit of tall data gains more from samples of the rows, and keeps most columns unless they
+  // are rare.
+  const Glm* glm = problem.forms().glm;
+  const bool are_rare = glm != nullptr && glm->matrix().rows->stored() < kMostEntriesOfRare * cols;
+  if (points == 1 && forms.blocks != nullptr && problem.terms() > kRowsPerColumnOfTall * cols &&
+      !are_rare)
     return nullptr;
   return std::make_unique<WorkingColumns>(whole, points > 1 ? kSpareShareOfPath : kSpareShare);
 }

@@ -32,11 +32,13 @@ double slope_along(View direction, double multiple, Oracle& oracle, const Penalt
   return dot_difference(out.gradient, point.x, out.x);
 }
 
-// False if that is the point itself, or outside f's domain.
-bool evaluate_origin(Oracle& oracle, const Penalty& penalty, const Point& point, Point& origin) {
-  origin = {.x = Vector(point.x.size()), .sample = point.sample};
-  penalty.project(origin.x);
-  return origin.x != point.x && oracle.evaluate(origin);
+// At the feasible point nearest to this share of x. False if that is x, or outside f's domain.
+bool evaluate_inwards(double share, Oracle& oracle, const Penalty& penalty, const Point& point,
+                      Point& inner) {
+  inner = {.x = Vector(point.x.size()), .sample = point.sample};
+  simd::add_scaled(share, point.x, inner.x);
+  penalty.project(inner.x);
+  return inner.x != point.x && oracle.evaluate(inner);
 }
 
 }  // namespace
@@ -73,15 +75,15 @@ bool is_on_linear_ray(Oracle& oracle, const Penalty& penalty, const Point& point
   return change >= fall;
 }
 
-double fall_from_origin(Oracle& oracle, const Penalty& penalty, const Point& point) {
-  Point origin;
-  if (!evaluate_origin(oracle, penalty, point, origin)) return kInfinity;
-  return dot_difference(origin.gradient, point.x, origin.x) + penalty.change(point.x, origin.x);
+double fall_from(double share, Oracle& oracle, const Penalty& penalty, const Point& point) {
+  Point inner;
+  if (!evaluate_inwards(share, oracle, penalty, point, inner)) return kNaN;
+  return dot_difference(inner.gradient, point.x, inner.x) + penalty.change(point.x, inner.x);
 }
 
 bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point,
                          Point& origin) {
-  if (!evaluate_origin(oracle, penalty, point, origin)) return false;
+  if (!evaluate_inwards(0, oracle, penalty, point, origin)) return false;
   const double rise_of_f = oracle.traits().has_value
                                ? origin.value - point.value
                                : dot_difference(origin.gradient, point.x, origin.x);

@@ -21,7 +21,7 @@ bool is_on_linear_ray(Oracle& oracle, const Penalty& penalty, const Point& point
 // Evaluates `origin`, the feasible point nearest to zero. True if F is no higher there.
 bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point, Point& origin);
 
-// An upper bound on F(origin) - F(x), or infinity.
-double fall_from_origin(Oracle& oracle, const Penalty& penalty, const Point& point);
+// An upper bound on F(share x) - F(x), or NaN.
+double fall_from(double share, Oracle& oracle, const Penalty& penalty, const Point& point);
 
 }  // namespace proxcubic

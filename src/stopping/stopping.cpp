@@ -14,6 +14,8 @@ constexpr Index kMostFlatCoordinates = 256;
 constexpr double kNearlyClosed = 20;  // times the error allowed
 constexpr double kNearTangent = 1e3;  // likewise, for the tangent's gap
 
+constexpr double kMostShareOfFall = 1e-3;  // see confirms_scale()
+
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
 
@@ -68,7 +70,7 @@ double Stopping::tangent_gap(const Point& point) {
 // from the origin.
 bool Stopping::has_reached_infimum(const Point& point) {
   return oracle_.dual() != nullptr || state_.start_square == 0 ||
-         remaining_excess(state_) < kEpsilon * fall_from_origin(oracle_, *state_.penalty, point);
+         !(remaining_excess(state_) >= kEpsilon * fall_from(0, oracle_, *state_.penalty, point));
 }
 
 // True if F has no minimiser, or is no higher at the origin.
@@ -142,6 +144,15 @@ bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
   return true;
 }
 
+// A start at the answer leaves no slope or progress to confirm it. Then a gradient half-way to the
+// origin does, as it shows a quarter of x . H x.
+bool Stopping::confirms_scale(const Point& point) {
+  if (!scale_is_overstated(state_, point)) return true;
+  return !oracle_.traits().has_value &&
+         state_.allowed() <= kMostShareOfFall * state_.asked.relative *
+                                 fall_from(0.5, oracle_, *state_.penalty, point);
+}
+
 // A small decrement ends the solve, unless first-order steps gain more than it allows.
 void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   if (tangent_suffices(point, verdict)) return;
@@ -149,8 +160,7 @@ void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
   if (!estimate_is_final(state_)) return;
-  if (!refutes(point, first_order_limits(state_, point), verdict) &&
-      !scale_is_overstated(state_, point))
+  if (!refutes(point, first_order_limits(state_, point), verdict) && confirms_scale(point))
     verdict.outcome = Outcome::kConverged;
 }
 
