@@ -237,7 +237,6 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
   uses_gradient_ |= estimates_ == 0 && std::exchange(started_, true);
   const Index dimension = oracle_.dimension();
   if (dimension <= kLargestReadInFull || std::ssize(hessian.at_hand()) == dimension) {
-    probes_disagree_ = false;
     if (all_.empty()) all_ = all_indices(dimension);
     const Square& block = hessian.block(all_);
     Vector& estimate = landed_;
@@ -254,7 +253,6 @@ bool Metric::update(const Point& point, InexactHessian& hessian) {
   if (settled_ && ++updates_ % kUpdatesBetweenProbes != 0) return false;
   probed_scale_ = now;
   settled_ = probe(point, hessian) < kSettledChange;
-  probes_disagree_ = !settled_;
   return another_estimate(!settled_);
 }
 

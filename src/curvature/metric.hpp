@@ -34,9 +34,6 @@ class Metric {
   // have saturated. From now on it costs a pass, and is exact. False if that changes nothing.
   bool sharpen();
 
-  // True if the last probe still changed the metric by far, so that it may be wrong by any factor.
-  bool probes_disagree() const { return probes_disagree_; }
-
   // The next update takes a new estimate, as steps have gone by without any.
   void expire() { settled_ = false; }
 
@@ -72,7 +69,6 @@ class Metric {
   int estimates_ = 0;
   bool conforms_ = true;
   bool settled_ = false;
-  bool probes_disagree_ = false;
   bool started_ = false;
   bool exact_ = false;
   bool uses_gradient_ = false;

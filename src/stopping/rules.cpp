@@ -40,6 +40,8 @@ constexpr double kMostDisagreement = 1e6;
 constexpr double kShareOfTarget = 0.1;
 constexpr double kShareOfExactStep = 1e-6;
 
+constexpr double kMostResolution = 1e-10;  // the share of F's range that x's rounding may excuse
+
 constexpr double kCollapse = 1e-8, kSlopeThatStays = 1e-2;  // shares of their last values
 
 constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
@@ -156,7 +158,7 @@ bool estimate_is_final(const StoppingState& state) {
   if (last.uses_lbfgs || last.gained == 0 || state.gaps.at_rounding_floor) return true;
   const bool settled = steps.futile_steps >= kStepsToSettle;
   // The curvature of one piece says nothing of the next.
-  if (state.oracle.traits().piecewise) return settled;
+  if (state.oracle.traits().piecewise || steps.since_kink <= kStepsToSettle) return settled;
   // Where steps have crawled on, one small decrement among them is chance.
   if (steps.crawl > decrement_threshold(state)) return false;
   if (steps.extra_iterations >= kIterationsForShortStep) return true;
@@ -173,10 +175,11 @@ bool estimate_is_final(const StoppingState& state) {
 bool scale_is_overstated(const StoppingState& state, const Point& point) {
   const double of_slopes = first_order_scale(point), seen = of_slopes + state.tolerance.progress();
   if (state.oracle.margins() != nullptr || state.asked.gap > 0 || of_slopes == 0) return false;
-  if (state.last.doubts_metric && state.allowed() > state.tolerance.share_of_scale()) return true;
+  const double share = state.tolerance.share_of_scale();
   return state.allowed() > (state.oracle.traits().has_value
-                                ? std::max(state.tolerance.share_of_scale(), kMargin * seen)
-                                : kMostDisagreement * seen);
+                                ? std::max(share, kMargin * seen)
+                                : std::clamp(share, kMostResolution * state.tolerance.progress(),
+                                             kMostDisagreement * seen));
 }
 
 GainLimits first_order_limits(const StoppingState& state, const Point& point) {

@@ -12,6 +12,7 @@ constexpr double kOptimisticFirstRate = 0.003;
 
 constexpr double kMemoryOfCrawl = 0.8;
 
+constexpr double kShareOfCutStep = 0.01;     // of its predicted decrease
 constexpr double kShareOfFutileStep = 1e-3;  // of the decrease that is aimed at
 
 }  // namespace
@@ -51,6 +52,9 @@ void StoppingState::record(const StepReport& step, double slope) {
   if (!first && rate > 0.5 && !step.uses_lbfgs) steps.crawl += std::min(step.predicted, allowed());
   steps.idle_steps = idle ? steps.idle_steps + 1 : 0;
   steps.futile_steps = idle && futile ? steps.futile_steps + 1 : 0;
+  const bool cut = step.solved && !step.uses_lbfgs && step.predicted > allowed() &&
+                   step.gained < kShareOfCutStep * step.predicted;
+  steps.since_kink = cut ? 0 : steps.since_kink + 1;
   steps.solved_models = step.solved ? steps.solved_models + 1 : 0;
   if (significant) steps.extra_iterations = 0;
   if (significant || falling) steps.least_predicted = step.predicted;

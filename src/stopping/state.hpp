@@ -17,7 +17,6 @@ struct StepReport {
   Index inner_iterations = 0;
   bool solved = false;         // the subsolver reached its accuracy
   bool exact_hessian = false;  // no better one is to be had
-  bool doubts_metric = false;  // and so the tolerance that is derived from it
   bool extended = false;       // the search went far beyond the step: the Hessian was too large
   bool uses_lbfgs = false;     // the decrement is an L-BFGS estimate, with margins of its own
 };
@@ -25,6 +24,8 @@ struct StepReport {
 // A step is idle if it gains less than the error allowed, and the predicted decrease has stopped
 // falling. An idle step is futile if the subsolver failed, or the gain was next to nothing.
 struct StepHistory {
+  static constexpr Index kNever = 1000;
+
   double expected_error = kInfinity;    // F(x) - F* after the last step, from the rate so far
   double optimistic_error = kInfinity;  // the same, but far less after a first step
   double least_predicted = kInfinity;
@@ -35,6 +36,7 @@ struct StepHistory {
   // last step that gained, and what that step predicted.
   double slope = kInfinity, earlier_slope = kInfinity, earlier_predicted = 0;
   Index count = 0;
+  Index since_kink = kNever;   // since a solved model's step last gained far less than predicted
   int solved_models = 1;       // in a row
   Index extra_iterations = 0;  // of the subsolver, since the decrement met the tolerance
 };

@@ -43,6 +43,8 @@ void Composite::start(View x, const Penalty& plain, Monitor& monitor) {
   keep();
   metric_.emplace(f_, random_).set_penalty(plain, false);
   measure_curvatures();
+  first_scale_ = std::abs(first_objective_) + simd::weighted_square(x, metric()) +
+                 typical_length() * dual_norm(current.point.gradient, metric());
 }
 
 void Composite::update_metric() {
@@ -52,11 +54,8 @@ void Composite::update_metric() {
   } while (metric_->update(current.point, hessian));
 }
 
-// Where f is nearly linear, its curvature would let x go far beyond any length that the problem
-// shows: that of x, and the typical distance to a row's limit or kink. Returns the factor by which
-// the metric must grow to prevent that. row_curvatures_ has the metric's own.
-double Composite::least_stiffness() const {
-  constexpr double kLongestStep = 10;  // in such lengths
+// The larger of x's length and the typical distance to a row's limit or kink, in the metric.
+double Composite::typical_length() const {
   Vector distances;
   for (const MappedTerms::Part& part : terms_.parts()) {
     for (Index k = 0, i = part.first; k < part.size; ++k, ++i) {
@@ -69,8 +68,16 @@ double Composite::least_stiffness() const {
   }
   const auto middle = distances.begin() + std::ssize(distances) / 2;
   std::ranges::nth_element(distances, middle);
-  const double length = std::max(norm(current.point.x, metric()), distances.empty() ? 0 : *middle);
-  const double stiffness = dual_norm(current.point.gradient, metric()) / (kLongestStep * length);
+  return std::max(norm(current.point.x, metric()), distances.empty() ? 0 : *middle);
+}
+
+// Where f is nearly linear, its curvature would let x go far beyond any length that the problem
+// shows. Returns the factor by which the metric must grow to prevent that. row_curvatures_ has the
+// metric's own.
+double Composite::least_stiffness() const {
+  constexpr double kLongestStep = 10;  // in such lengths
+  const double stiffness =
+      dual_norm(current.point.gradient, metric()) / (kLongestStep * typical_length());
   return stiffness > 1 && stiffness < kInfinity ? stiffness : 1;
 }
 
@@ -133,6 +140,7 @@ double Composite::allowed_error(double objective, View x, double size) const {
   double rounding = kDigitsOfSum * (first_order + std::min(size, progress) + kDigitsOfSum * size) +
                     kEpsilon * kEpsilon * progress;
   // But an x that has drifted far along a flat direction must not excuse a large error.
+  rounding = std::min(rounding, kShareOfConstant * (first_scale_ + progress));
   if (magnitude > kClearOfRounding * rounding)
     rounding = std::min(rounding, kShareOfConstant * magnitude);
   return std::max(settings_.tolerance * scale, rounding);

@@ -63,6 +63,7 @@ class Composite {
   bool accept(double estimate, double allowed, bool trusts_estimate);
 
  private:
+  double typical_length() const;
   double least_stiffness() const;
 
   Oracle& f_;
@@ -74,6 +75,7 @@ class Composite {
   std::optional<Metric> metric_;
   Vector row_curvatures_;
   double first_objective_ = kNaN;
+  double first_scale_ = 0;  // of F and its terms, near the start
 };
 
 }  // namespace proxcubic

@@ -143,7 +143,6 @@ bool Newton::retreat(const Point& point) {
 
 void Newton::estimate_error(StepReport& report) const {
   report.exact_hessian = schedule_.exact();
-  report.doubts_metric = parts_.metric.probes_disagree();
   const Step& step = parts_.step;
   const double trust = schedule_.trust(step.weakest_pivot);
   const Tolerance& tolerance = parts_.stopping.tolerance();

@@ -39,6 +39,7 @@ class PolyhedralSubsolver final : public Subsolver {
       const Index before = step.iterations;
       limited.max_products = std::min(accuracy.max_products, before + steps);
       gradient_.improve(model, limited, step);
+      if (step.accurate && accuracy.decisive > 0 && step.decrease <= accuracy.decisive) break;
       if (step.accurate || step.iterations >= accuracy.max_products) return;
       if (step.iterations < limited.max_products) break;  // they overflowed
       const double step_cost =
@@ -65,7 +66,8 @@ class PolyhedralSubsolver final : public Subsolver {
  private:
   ProxGradient gradient_;
   ClusterNewton newton_;
-  std::unique_ptr<Subsolver> general_ = semismooth_subsolver();  // where the face never settles
+  // Where the face never settles, or a decrement is to end the solve and so must be exact.
+  std::unique_ptr<Subsolver> general_ = semismooth_subsolver();
   const Subsolver* last_ = this;
 };
 

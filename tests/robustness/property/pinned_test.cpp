@@ -5,6 +5,7 @@
 #include <array>
 
 #include "closed_form.hpp"
+#include "composite.hpp"
 #include "glm_judge.hpp"
 #include "routes.hpp"
 #include "weightless.hpp"
@@ -60,6 +61,8 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimum) {
       {"a prox-gradient step that rounding swallows", {220333, 1471270, 2105482, 5029114}},
       {"a ray that leaves most of the error, after a far start", {310055072}},
       {"a remainder that is small only beside a far start", {-600079401}},
+      {"a small decrement just after a kink that callbacks do not declare", {620034198, 620091078}},
+      {"a rough decrement of the subsolver `polyhedral`", {620006070}},
       {"one small decrement among steps that crawl", {-310069701}},
       {"a ray on which the intercept loses all digits", {1682008, 1796155}},
   };
@@ -157,6 +160,12 @@ TEST(PinnedSeeds, AModelThatBreaksDownDoesNotEndASolve) {
     p.condition = Condition::kFloat32;
     EXPECT_LE(judge(p).verdict, Verdict::kUnsolved) << seed;
   }
+}
+
+TEST(PinnedSeeds, AnXThatHasDriftedExcusesNoError) {
+  EXPECT_LE(judge(draw_small(620008392)).verdict, Verdict::kUnsolved);
+  for (const Index seed : {600027751, 600044839})
+    EXPECT_LE(judge(draw_composite(CompositeFamily::kPenalties, seed)).verdict, Verdict::kUnsolved);
 }
 
 // Along dependent columns only the ridge curves F, and no step need have met that direction.
