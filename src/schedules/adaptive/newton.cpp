@@ -141,6 +141,18 @@ bool Newton::retreat(const Point& point) {
   return true;
 }
 
+// A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
+bool Newton::has_found_enough(double decrease) const {
+  const Tolerance& tolerance = parts_.stopping.tolerance();
+  const double found = decrease + kEpsilon * kEpsilon * (tolerance.size() + tolerance.scale());
+  const auto dimension = static_cast<double>(parts_.oracle.dimension());
+  // Unless h is a sum over blocks, its change has the rounding error of its values.
+  const double of_h = parts_.penalty->blocks() != nullptr
+                          ? 0
+                          : tolerance.noise() + parts_.stopping.noise().of_prox();
+  return !(residual_ * residual_ > kErrorOfMetric * dimension * (found + of_h));
+}
+
 void Newton::estimate_error(StepReport& report) const {
   report.exact_hessian = schedule_.exact();
   const Step& step = parts_.step;
@@ -151,20 +163,11 @@ void Newton::estimate_error(StepReport& report) const {
   // lie.
   if (flattest_ < parts_.oracle.precision().of_outputs())
     hidden += residual_ / flattest_ * residual_;
+  const bool solved = step.accurate && has_found_enough(report.predicted);
   // The second bound is by convexity, for a minimiser that is no further off than the origin.
-  report.rough_error = report.predicted + std::fmin(step.accurate ? hidden : kInfinity,
+  report.rough_error = report.predicted + std::fmin(solved ? hidden : kInfinity,
                                                     residual_ * std::sqrt(tolerance.size()));
-  if (!step.accurate || damped() || trust == 0) return;
-  // A prox-gradient step gains about residual^2 / d, so a subsolver that finds far less has failed.
-  const double found =
-      report.predicted + kEpsilon * kEpsilon * (tolerance.size() + tolerance.scale());
-  const auto dimension = static_cast<double>(parts_.oracle.dimension());
-  // Unless h is a sum over blocks, its change has the rounding error of its values.
-  const double of_h = parts_.penalty->blocks() != nullptr
-                          ? 0
-                          : tolerance.noise() + parts_.stopping.noise().of_prox();
-  if (residual_ * residual_ > kErrorOfMetric * dimension * (found + of_h)) return;
-  report.decrement = report.predicted / trust + hidden;
+  if (solved && !damped() && trust > 0) report.decrement = report.predicted / trust + hidden;
 }
 
 void Newton::track_error(const LineSearch::Result& found) {

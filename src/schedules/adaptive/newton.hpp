@@ -45,6 +45,7 @@ class Newton final : public Curvature {
  private:
   double trusted_curvature() const;
   bool damped() const;
+  bool has_found_enough(double decrease) const;
 
   const Settings& settings_;
   ModelParts& parts_;

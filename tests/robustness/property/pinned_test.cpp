@@ -147,9 +147,9 @@ TEST(PinnedSeeds, PairsThatOverstateTheSizeOfXReachTheOptimum) {
 
 // Differences, a subsolver or float32's digits fail at one iterate, and predict no decrease.
 TEST(PinnedSeeds, AModelThatBreaksDownDoesNotEndASolve) {
-  for (const Index seed : {520022800, 520024150, 520003850, 530007750, 600020500}) {
+  for (const Index seed : {520022800, 520024150, 520003850, 530007750, 600020500, 620038400}) {
     Instance p = draw_small(-1 - seed);
-    p.h.by_callbacks = seed != 520022800 && seed != 600020500;
+    p.h.by_callbacks = seed != 520022800 && seed < 600000000;
     const Judgement judged = judge(p);
     EXPECT_LE(judged.verdict, Verdict::kUnsolved) << seed << ": " << judged.detail;
   }
