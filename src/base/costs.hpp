@@ -35,6 +35,7 @@ inline constexpr double kSentEntry = 10;     // sending it to another rank
 
 // For each row or coordinate, beside its entries.
 inline constexpr double kLossRow = 6;            // evaluating a loss
+inline constexpr double kRowOutOfOrder = 40;     // finding a sparse row in memory
 inline constexpr double kCoxRow = 25;            // and what Cox's risk sets add to that
 inline constexpr double kCoordinateUpdate = 20;  // in a sweep of coordinate descent
 inline constexpr double kRelaxationUpdate = 15;  // in a sweep of relaxation on a sparse Hessian

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <memory>
 
-#include "base/types.hpp"
+#include "base/thread_pool.hpp"
 
 namespace proxcubic {
 
@@ -97,6 +97,10 @@ class Rows {
   // Copies of some columns, sorted unless sparse, and of all as shifted_entry() leaves them.
   virtual std::shared_ptr<const Rows> selected(Indices columns) const = 0;
   virtual std::shared_ptr<const Rows> shifted(View shifts, View noise) const = 0;
+  // A copy of these rows, in this order.
+  virtual std::shared_ptr<const Rows> reordered(Indices rows, ThreadPool& /*pool*/) const {
+    return transposed()->selected(rows)->transposed();
+  }
 
  private:
   Shape shape_;

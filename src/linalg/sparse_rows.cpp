@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/buffer.hpp"
+#include "base/costs.hpp"
 #include "linalg/interleaved.hpp"
 #include "linalg/sparse_columns.hpp"
 #include "linalg/sparse_line.hpp"
@@ -167,6 +168,10 @@ class SparseRows final : public Rows,
     return sparse_rows(copy->arrays(count(), std::ssize(columns)), copy);
   }
 
+  std::shared_ptr<const Rows> reordered(Indices rows, ThreadPool& pool) const override {
+    return selected_rows(rows, &pool);
+  }
+
   // The next four serve SparseColumns, whose columns these rows are.
 
   // As add_transposed() on all rows, for an r that may be mostly zeros.
@@ -190,25 +195,29 @@ class SparseRows final : public Rows,
     }
   }
 
-  std::shared_ptr<const Rows> selected_rows(Indices rows) const {
+  std::shared_ptr<const Rows> selected_rows(Indices rows, ThreadPool* pool = nullptr) const {
     const auto copy = std::make_shared<OwnArrays<T, Int>>();
     copy->starts.resize(rows.size() + 1);
     for (Index k = 0, end = 0; const Index i : rows)
       copy->starts[++k] = static_cast<Int>(end += line(i).size);
     copy->values.resize(copy->starts.back());
     copy->indices.resize(copy->starts.back());
-    for (Index k = 0, last = std::ssize(rows) - 1; k <= last; ++k) {
-      __builtin_prefetch(arrays_.starts + rows[std::min(k + 2 * kRowsAhead, last)]);
-      prefetch(rows[std::min(k + kRowsAhead, last)]);
-      const Line row = line(rows[k]);
-      T* values = copy->values.data() + copy->starts[k];
-      Int* indices = copy->indices.data() + copy->starts[k];
-      for (Index e = 0; e < row.size; ++e) {
-        values[e] = row.values[e];
-        indices[e] = row.indices[e] - static_cast<Int>(kBase);
+    const auto copy_rows = [&](Index first, Index end) {
+      for (Index k = first; k < end; ++k) {
+        __builtin_prefetch(arrays_.starts + rows[std::min(k + 2 * kRowsAhead, end - 1)]);
+        prefetch(rows[std::min(k + kRowsAhead, end - 1)]);
+        const Line row = line(rows[k]);
+        T* values = copy->values.data() + copy->starts[k];
+        Int* indices = copy->indices.data() + copy->starts[k];
+        for (Index e = 0; e < row.size; ++e) {
+          values[e] = row.values[e];
+          indices[e] = row.indices[e] - static_cast<Int>(kBase);
+        }
       }
-    }
-    return sparse_rows(copy->arrays(std::ssize(rows), cols()), copy);
+    };
+    const Index size = std::ssize(rows);
+    pool != nullptr ? pool->loop_over(size, costs::kRowOutOfOrder, copy_rows) : copy_rows(0, size);
+    return sparse_rows(copy->arrays(size, cols()), copy);
   }
 
   std::shared_ptr<const Rows> transposed_copy() const {

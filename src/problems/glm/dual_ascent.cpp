@@ -55,7 +55,7 @@ DualAscent::DualAscent(const Glm& glm, Index pitch, Index seed, ThreadPool& pool
       count() >= kLeastBuckets * kRowsOfBucket) {
     bucket_rows_ = kRowsOfBucket;
     random_.shuffle<Index>(glm_rows_);
-    data_ = data_->transposed()->selected(glm_rows_)->transposed();
+    data_ = data_->reordered(glm_rows_, pool);
   }
   order_ = all_indices((count() + bucket_rows_ - 1) / bucket_rows_);
   gains_.resize(order_.size());
