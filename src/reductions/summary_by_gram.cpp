@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kPassesOfPoint = 2;       // any other way
 constexpr double kShareOfRounding = 0.25;  // of the error allowed, beyond which the summary ends
+constexpr double kIterationsBeforeCheck = 16;
 
 class SummaryByGram final : public Reduction {
  public:
@@ -17,13 +18,10 @@ class SummaryByGram final : public Reduction {
 
   std::optional<Outcome> minimise(double scale, Span x) override {
     if (!inner_ && !make_inner_fit()) return {};
-    const auto [outcome, certificate] =
-        inner_->resume(scale, x, {.expand = [x] { return View(x); }});
-    if (interrupts(*outcome)) return outcome;
+    const auto [outcome, certificate] = solve_summary(scale, x);
+    if (outcome && interrupts(*outcome)) return outcome;
     if (outcome != Outcome::kConverged) return {};
-    const double allowed = whole_.allowed_error();
-    radii_.resize(x.size());
-    const double rounding = 2 * products_->rounding(x, whole_.results().figures.objective, radii_);
+    const double allowed = whole_.allowed_error(), rounding = rounding_at(x);
     if (!(rounding <= kShareOfRounding * allowed)) return {};
     if (!certificate) return outcome;
     const double gap = rounding + DualityGap(inner_->oracle())
@@ -36,6 +34,25 @@ class SummaryByGram final : public Reduction {
   }
 
  private:
+  double rounding_at(View x) {
+    radii_.resize(x.size());
+    return 2 * products_->rounding(x, whole_.results().figures.objective, radii_);
+  }
+
+  // A slow solve may be following the summary's rounding errors. Then it ends with no outcome, and
+  // with x as it was.
+  InnerResult solve_summary(double scale, Span x) {
+    start_.assign(x.begin(), x.end());
+    for (double iterations = kIterationsBeforeCheck;; iterations *= 2) {
+      const InnerResult result = inner_->resume(
+          scale, x, {.pause_after_iterations = iterations, .expand = [x] { return View(x); }});
+      if (result.outcome) return result;
+      if (rounding_at(x) <= kShareOfRounding * whole_.allowed_error()) continue;
+      std::ranges::copy(start_, x.begin());
+      return {};
+    }
+  }
+
   // False if the sums overflow.
   bool make_inner_fit() {
     whole_.polling([this] {
@@ -53,7 +70,7 @@ class SummaryByGram final : public Reduction {
   std::shared_ptr<const CrossProducts> products_;
   std::unique_ptr<Glm> summary_;
   std::optional<Fit> inner_;
-  Vector radii_;
+  Vector radii_, start_;
 };
 
 }  // namespace

@@ -181,7 +181,8 @@ std::optional<Outcome> Monitor::limit(Index samples) const {
   const bool whole = last.batch_size == oracle_.traits().samples;
   if ((whole && last.residual < request_.pause_at_error) ||
       static_cast<double>(last.inner_iterations) > request_.pause_after_inner ||
-      work() > request_.pause_after_work)
+      work() > request_.pause_after_work ||
+      static_cast<double>(last.iterations) >= request_.pause_after_iterations)
     return Outcome::kUnsolved;
   if (samples > samples_left()) return Outcome::kSampleLimit;
   if (out_of_time()) return Outcome::kTimeLimit;

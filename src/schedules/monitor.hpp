@@ -44,6 +44,7 @@ struct InnerRequest {
   double pause_at_error = 0;
   double pause_after_inner = kInfinity;
   double pause_after_work = kInfinity;  // see Monitor::work
+  double pause_after_iterations = kInfinity;
 
   // Set for a smaller problem that stands in for the user's, whose gaps the user is not told.
   // It brings the user's x up to date, and returns it.

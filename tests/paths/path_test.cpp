@@ -236,6 +236,23 @@ TEST(Path, ProvesLeastSquaresOnNearlyEqualColumns) {
   }
 }
 
+// The Gram matrix of raw powers has no digits left along their flattest direction.
+TEST(Path, LeavesASummaryThatIsLostInRounding) {
+  constexpr Index kRows = 200, kDegree = 9;
+  for (Index seed = 0; seed < 10; ++seed) {
+    Draws draws(seed);
+    Model model{"squared", kDegree, {}, draws.normals(kRows)};
+    for (Index i = 0; i < kRows; ++i) {
+      const double t = 1 + 2 * draws.uniform();
+      for (Index power = kDegree; power > 0; --power) model.entries.push_back(std::pow(t, power));
+    }
+    model.intercept = true;
+    Solver solver;
+    const Path path(solver, model.problem(), elastic_net(0, 1e-14), {1, 0.1, 0.01});
+    EXPECT_EQ(std::ranges::count(path.outcomes, PXC_ITERATION_LIMIT), 0) << seed;
+  }
+}
+
 TEST(Path, CanBeStoppedWhileItSummarises) {
   const Model model = sample_model("squared", 2500, 9);
   Solver solver;

@@ -137,6 +137,23 @@ TEST(MiniBatches, StayWithinALimitOnTheSamples) {
   EXPECT_LE(solver.integer("samples_drawn"), 6000);
 }
 
+// The terms that check the first step are unlikely to include the long row.
+TEST(MiniBatches, ReportNoIterateAboveTheStart) {
+  support::Dataset data = support::random_dataset("poisson", 2000, 40);
+  for (Index j = 0; j < 3; ++j) data.entries[123 * data.cols + j] = 60;
+  data.targets[123] = 0;
+  support::Terms terms = data.terms();
+  for (Index seed = 0; seed < 20; ++seed) {
+    Solver solver;
+    const auto stop = [](void*, const pxc_solver*, Index, const double*) -> std::int32_t {
+      return PXC_STOP;
+    };
+    support::ok(pxc_solver_set_progress(solver.get(), stop, nullptr));
+    const Vector x = solver.set_int("seed", seed).solve(terms.problem());
+    EXPECT_LE(data.objective(x), data.objective(Vector(data.cols))) << seed;
+  }
+}
+
 // From zero, a Newton step on large counts overflows.
 TEST(MiniBatches, FollowACurvatureThatRisesSteeply) {
   support::Dataset data = correlated(4000, 80, 1);

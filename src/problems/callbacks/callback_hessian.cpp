@@ -39,7 +39,7 @@ void CallbackHessian::call_hvp(Sample sample, View v, Span product) {
   }
   if (!caller_.hvp(sample, point_->x, scales ? forward_ : v, product) &&
       square <= kSafeSquares.upper)
-    throw CallbackFailed("the hvp callback gave NaN or infinity where the gradient is finite");
+    fail(sample, "the hvp callback gave NaN or infinity where the gradient is finite");
   for (std::size_t j = 0; j < product.size() && scales; ++j) product[j] *= factor;
 }
 
@@ -59,8 +59,17 @@ void CallbackHessian::multiply(Sample sample, View v, double step_length, Span p
   for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
-  throw CallbackFailed(text("the ", caller_.problem().gradient_name(),
-                            " callback gave NaN or infinity all around an iterate"));
+  fail(sample, text("the ", caller_.problem().gradient_name(),
+                    " callback gave NaN or infinity all around an iterate"));
+}
+
+// A cold start in mini-batches takes products before it has evaluated every term.
+void CallbackHessian::fail(Sample sample, const std::string& message) {
+  other_gradient_.resize(point_->x.size());
+  if (caller_.gradient(sample, point_->x, other_gradient_)) throw CallbackFailed(message);
+  throw CallbackFailed(
+      text("the ", caller_.problem().gradient_name(),
+           " callback gave NaN or infinity; start where f is finite, and check the callback"));
 }
 
 // A coordinate that cannot move along v without leaving its bounds moves against it instead.

@@ -46,6 +46,7 @@ class CallbackHessian : public Hessian,
   void multiply(Sample sample, View v, double step_length, Span product);
   void call_hvp(Sample sample, View v, Span product);
   bool difference(Sample sample, View v, double step, Span product);
+  [[noreturn]] void fail(Sample sample, const std::string& message);
   Sample batch_at(Indices places);
   View gradient_at_x(Sample sample);
 

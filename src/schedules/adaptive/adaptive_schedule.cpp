@@ -91,10 +91,13 @@ class AdaptiveSchedule final : public Schedule {
   }
 
   std::optional<Outcome> conclude(Point& point) override {
+    // A few terms cannot show that stochastic gradient steps have left another far worse off.
+    const bool was_whole = whole(point);
+    if (!was_whole && !model_.uses_newton()) evaluate_on(oracle_.all(), point);
     monitor_->keep(point);
     const double error = stopping_.tolerance().relative(report_.predicted);
     grow_ = !whole(point) && (report_.gained == 0 || sample_.exhausted(error));
-    const Verdict verdict = whole(point) ? judge(point) : Verdict{.residual = error};
+    const Verdict verdict = was_whole ? judge(point) : Verdict{.residual = error};
     if (verdict.outcome) finish(*verdict.outcome, point);
     monitor_->figures().certified = verdict.certified ? 1 : 0;
     iteration_.residual = verdict.residual;
@@ -233,7 +236,7 @@ class AdaptiveSchedule final : public Schedule {
     if (!cold && settings_.max_iterations > 0) remove_null_space_component(point.x);
     point.sample = oracle_.all();
     if (cold && settings_.max_iterations > 0)
-      point.sample = model_.starts_with_batches(point) ? sample_.for_one_step() : sample_.first();
+      point.sample = model_.starts_with_batches(point) ? sample_.for_checking() : sample_.first();
     const bool finite = oracle_.evaluate(point);
     if (!cold && oracle_.margins() != nullptr) {
       double at_origin = oracle_.margins()->value_at_zero();
@@ -246,6 +249,7 @@ class AdaptiveSchedule final : public Schedule {
       }
     }
     if (!finite) oracle_.reject(point);
+    first_value_ = point.value;
   }
 
   // Along a direction without curvature, h may have to pull x far, and steps would be short.
@@ -259,10 +263,23 @@ class AdaptiveSchedule final : public Schedule {
     if (feasible == seen && penalty_->value(seen) < penalty_->value(x)) x = std::move(seen);
   }
 
-  // A step that suited the last sample may leave the domain of the new terms.
+  // The first sample's value, or else the slope, tells whether F may be higher than at the start.
+  bool is_above_start(const Point& point) {
+    const double rise_of_h = penalty_->change(x_0_, point.x);
+    const double end_slope = dot_difference(point.gradient, x_0_, point.x) + rise_of_h;
+    if (!(end_slope > 0) || point.value + rise_of_h <= first_value_) return false;
+    next_.x = x_0_;
+    next_.sample = point.sample;
+    if (!oracle_.evaluate(next_)) return false;
+    return oracle_.traits().has_value
+               ? point.value + rise_of_h > next_.value
+               : end_slope + dot_difference(next_.gradient, x_0_, point.x) + rise_of_h > 0;
+  }
+
+  // Steps that suited the last sample may leave the domain of the new terms, or raise them by far.
   void evaluate_on(Sample sample, Point& point) {
     point.sample = sample;
-    if (oracle_.evaluate(point)) return;
+    if (oracle_.evaluate(point) && !is_above_start(point)) return;
     point.x = x_0_;
     point.sample = oracle_.all();
     if (!oracle_.evaluate(point)) oracle_.reject(point);
@@ -284,6 +301,7 @@ class AdaptiveSchedule final : public Schedule {
   StepReport report_;
   Curvature::Advice advice_ = {};
   Iteration iteration_;
+  double first_value_ = kNaN;  // of f, on the first sample
   double gap_ = kInfinity;
   bool grow_ = false;
   std::size_t iterations_ = 0;

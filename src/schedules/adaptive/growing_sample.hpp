@@ -23,12 +23,8 @@ class GrowingSample {
         std::clamp(traits.samples / kFirstShare, dense ? enough / 2 : enough, enough);
     return draw(std::max(kFewestTerms, size));
   }
-  // A sample that is exhausted after one step, and then grows to all terms.
-  Sample for_one_step() {
-    const Sample sample = draw(oracle_.traits().samples / kShareForOneStep);
-    steps_ = kMostSteps - 1;
-    return sample;
-  }
+  // For a first step that reads all terms by itself.
+  Sample for_checking() { return draw(oracle_.traits().samples / kShareForChecking); }
   Sample grown() { return draw(kGrowth * std::ssize(drawn_)); }
 
   // Given the relative decrease that the last step predicted. The step has left a tenth of that or
@@ -52,7 +48,7 @@ class GrowingSample {
   static constexpr Index kGrowth = 5;
   static constexpr int kMostSteps = 3;
 
-  static constexpr Index kShareForOneStep = 16;
+  static constexpr Index kShareForChecking = 16;
 
   static constexpr double kShareLeft = 0.1;
   static constexpr double kSteepFall = 0.2;

@@ -10,7 +10,7 @@ namespace {
 constexpr Index kShareOfLimit = 3;
 constexpr Index kMostFreeSteps = 1'000'000;
 
-constexpr Index kMostPassesOfStage = 3;  // of gradients, with its search
+constexpr Index kMostPassesOfStage = 6;  // of gradients, with differences and its search
 
 constexpr int kMostRetreats = 4;
 
