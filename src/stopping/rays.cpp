@@ -41,6 +41,13 @@ bool evaluate_inwards(double share, Oracle& oracle, const Penalty& penalty, cons
   return inner.x != point.x && oracle.evaluate(inner);
 }
 
+// F(to) - F(from), or without values an upper bound on it.
+double most_rise(const Oracle& oracle, const Penalty& penalty, const Point& from, const Point& to) {
+  const double of_f =
+      oracle.traits().has_value ? to.value - from.value : dot_difference(to.gradient, from.x, to.x);
+  return of_f + penalty.change(from.x, to.x);
+}
+
 }  // namespace
 
 bool falls_for_ever(Oracle& oracle, const Penalty& penalty, const Point& point) {
@@ -78,16 +85,13 @@ bool is_on_linear_ray(Oracle& oracle, const Penalty& penalty, const Point& point
 double fall_from(double share, Oracle& oracle, const Penalty& penalty, const Point& point) {
   Point inner;
   if (!evaluate_inwards(share, oracle, penalty, point, inner)) return kNaN;
-  return dot_difference(inner.gradient, point.x, inner.x) + penalty.change(point.x, inner.x);
+  return most_rise(oracle, penalty, point, inner);
 }
 
 bool origin_is_no_higher(Oracle& oracle, const Penalty& penalty, const Point& point,
                          Point& origin) {
-  if (!evaluate_inwards(0, oracle, penalty, point, origin)) return false;
-  const double rise_of_f = oracle.traits().has_value
-                               ? origin.value - point.value
-                               : dot_difference(origin.gradient, point.x, origin.x);
-  return rise_of_f + penalty.change(point.x, origin.x) <= 0;
+  return evaluate_inwards(0, oracle, penalty, point, origin) &&
+         most_rise(oracle, penalty, point, origin) <= 0;
 }
 
 }  // namespace proxcubic

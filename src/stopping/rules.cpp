@@ -87,7 +87,8 @@ bool falls_linearly(const StoppingState& state, const Point& point) {
 }
 
 double remaining_excess(const StoppingState& state) {
-  return state.oracle.dual() != nullptr ? state.tolerance.scale() : state.last.predicted;
+  return state.oracle.dual() != nullptr ? state.tolerance.scale()
+                                        : std::max(state.last.predicted, state.last.gained);
 }
 
 bool excess_has_vanished(const StoppingState& state) {
@@ -177,7 +178,8 @@ bool scale_is_overstated(const StoppingState& state, const Point& point) {
   if (state.oracle.margins() != nullptr || state.asked.gap > 0 || of_slopes == 0) return false;
   const double share = state.tolerance.share_of_scale();
   return state.allowed() > (state.oracle.traits().has_value
-                                ? std::max(share, kMargin * seen)
+                                ? std::max(state.tolerance.least_share(),
+                                           std::max(kMargin, state.asked.relative) * seen)
                                 : std::clamp(share, kMostResolution * state.tolerance.progress(),
                                              kMostDisagreement * seen));
 }

@@ -144,13 +144,16 @@ bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
   return true;
 }
 
-// A start at the answer leaves no slope or progress to confirm it. Then a gradient half-way to the
-// origin does, as it shows a quarter of x . H x.
+// A start at the answer leaves no slope or progress to confirm it. Then F's rise half-way to the
+// origin does, which is about an eighth of x . H x.
 bool Stopping::confirms_scale(const Point& point) {
   if (!scale_is_overstated(state_, point)) return true;
-  return !oracle_.traits().has_value &&
-         state_.allowed() <= kMostShareOfFall * state_.asked.relative *
-                                 fall_from(0.5, oracle_, *state_.penalty, point);
+  const double fall = fall_from(0.5, oracle_, *state_.penalty, point);
+  if (!oracle_.traits().has_value)
+    return state_.allowed() <= kMostShareOfFall * state_.asked.relative * fall;
+  return std::isnan(fall)
+             ? state_.allowed() <= state_.tolerance.share_of_scale()
+             : state_.allowed() <= std::max(kMostShareOfFall, state_.asked.relative) * fall;
 }
 
 // A small decrement ends the solve, unless first-order steps gain more than it allows.

@@ -70,6 +70,10 @@ void Tolerance::measure(const Point& point, double penalty, View metric) {
                      (std::sqrt(size_) + dual_norm(point.gradient, metric));
 }
 
+double Tolerance::least_share() const {
+  return tolerance_ * (kShareOfConstant * std::abs(objective_));
+}
+
 double Tolerance::exact_fit() const {
   if (oracle_.margins() == nullptr) return kInfinity;
   const double least = oracle_.dual() != nullptr ? oracle_.dual()->least_value() : 0;

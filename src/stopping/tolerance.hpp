@@ -31,6 +31,8 @@ class Tolerance {
   // The error that `converged` allows, and an error relative to F's scale.
   double allowed() const { return std::max(share_of_scale(), resolution_); }
   double share_of_scale() const { return tolerance_ * scale_; }
+  // The same for an F that is all a constant, whatever the metric.
+  double least_share() const;
   double relative(double error) const;
 
   // The error at which a step with this curvature, relative to the metric's, would be short beside

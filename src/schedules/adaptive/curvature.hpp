@@ -8,6 +8,9 @@
 
 namespace proxcubic {
 
+// Under warm_start, even a first solve builds a block that costs no more than this.
+inline constexpr double kPassesOfKeptBlock = 64;
+
 // The parts of the cubic model that carry over when one curvature takes over from another.
 struct ModelParts {
   Oracle& oracle;

@@ -22,8 +22,6 @@ constexpr double kTrustedCurvature = 1e-9;
 constexpr double kLeastTrustedCurvature = 1e-13;
 constexpr double kShareOfFlattest = 1e-3;
 
-// Under warm_start, even a first solve builds a block that costs no more than this.
-constexpr double kPassesOfKeptBlock = 64;
 constexpr double kExactAgreement = 1e-6;  // of the curvature along a step with the model's
 
 }  // namespace

@@ -75,6 +75,7 @@ void QuasiNewton::start(Index most_steps, bool keeps_block) {
   if (keeps_block && steps_of_cold_solve_ == 0) steps_of_cold_solve_ = gains_.steps();
   if (!parts_.hessian.at_hand().empty()) ++solves_with_block_;
   most_steps_ = most_steps;
+  cheap_block_ = keeps_block ? kPassesOfKeptBlock : kPassesToStartWithBlock;
   gains_.clear();
   next_review_ = next_diagonal_ = 0;
   error_from_gains_ = kInfinity;
@@ -194,7 +195,7 @@ bool QuasiNewton::pays(const Point& point) {
   // one if the last has paid for itself.
   const bool pays_off = price <= static_cast<double>(solves_with_block_ * steps_of_cold_solve_) / 2;
   if (pays_off) solves_with_block_ = 0;
-  given_up_ = price <= kPassesToStartWithBlock || pays_off || gains_.favour_blocks(price, allowed);
+  given_up_ = price <= cheap_block_ || pays_off || gains_.favour_blocks(price, allowed);
   if (given_up_) parts_.hessian.prefer_blocks();
   return !given_up_;
 }

@@ -70,6 +70,7 @@ class QuasiNewton final : public Curvature {
   Index most_steps_ = 0, next_review_ = 0, next_diagonal_ = 0;
   Index steps_of_cold_solve_ = 0;  // zero unless later solves keep a block
   Index solves_with_block_ = 40;   // since the last was built; at first, those that are expected
+  double cheap_block_ = 0;         // the passes up to which a block is built at once
   double error_from_gains_ = kInfinity;
   double predicted_ = 0;            // by the last model
   double final_error_ = kInfinity;  // the estimate, if the last advice was to stop

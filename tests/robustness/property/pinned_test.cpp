@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "closed_form.hpp"
 #include "composite.hpp"
@@ -166,6 +167,19 @@ TEST(PinnedSeeds, AnXThatHasDriftedExcusesNoError) {
   EXPECT_LE(judge(draw_small(620008392)).verdict, Verdict::kUnsolved);
   for (const Index seed : {600027751, 600044839})
     EXPECT_LE(judge(draw_composite(CompositeFamily::kPenalties, seed)).verdict, Verdict::kUnsolved);
+}
+
+// The first has a large constant, and a metric from an earlier solve.
+TEST(PinnedSeeds, AStartAtTheAnswerConfirmsItsScale) {
+  for (const auto& [shape, seed, condition] :
+       {std::tuple{Shape::kEntropy, 620038906, Condition::kWarm},
+        {Shape::kChain, 600080046, Condition::kWarm},
+        {Shape::kLowRank, 600006886, Condition::kRestart}}) {
+    ClosedForm p = draw_closed_form(shape, seed);
+    p.condition = condition;
+    const Judgement judged = judge(p);
+    EXPECT_EQ(judged.verdict, Verdict::kEstimated) << seed << ": " << judged.detail;
+  }
 }
 
 // Along dependent columns only the ridge curves F, and no step need have met that direction.
