@@ -56,11 +56,21 @@ class Aipcnm final : public Method {
       if (x_.x != before_) schedule_->note_momentum();
       if (const auto outcome = cubic_newton_step(*schedule_, x_)) return outcome;  // lines 6 and 8
       const Schedule::LastStep step = schedule_->last_step();
-      if (!momentum_->learn(t, x_, step, penalty)) return {};
+      if (!momentum_->goes_on(step)) return {};
       const Weights weights = momentum_->weights(t, penalty);
+      if (momentum_->has_norm_of_steps()) {
+        extend_step(weights.alpha);  // lines 9 and 10
+        continue;
+      }
       psi_.add(weights, x_.x, schedule_->fresh_gradient(x_));  // line 9
       psi_.minimise(weights, step.metric, penalty, v_);        // line 10
     }
+  }
+
+  // In the norm of H_t, the estimate function's minimiser lies on the line of the last two
+  // iterates, as in FISTA.
+  void extend_step(double alpha) {
+    for (std::size_t j = 0; j < v_.size(); ++j) v_[j] = std::lerp(before_[j], x_.x[j], 1 / alpha);
   }
 
   std::unique_ptr<Schedule> schedule_;

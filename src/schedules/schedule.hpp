@@ -35,8 +35,9 @@ class Schedule {
 
   struct LastStep {
     View metric;
-    double predicted = 0;  // the model's decrease
-    bool noisy = false;    // sampling errors outweighed it, or the sample is about to change
+    // Momentum would not help: the step had its own, sampling errors outweighed it, or the sample
+    // is about to change.
+    bool restarts = false;
   };
   virtual LastStep last_step() const = 0;
 };

@@ -172,6 +172,21 @@ TEST(Schedules, ARoughAnswerCostsLessThanAPass) {
   }
 }
 
+// With a bound for its Hessian, IPCNM is a gradient method, whose rate momentum improves.
+TEST(Schedules, MomentumPaysWhereTheHessianIsABound) {
+  Terms f = separable(4, [](Index j, double x) {
+    const double curvature = std::pow(0.2, static_cast<double>(j));
+    return Jet{curvature * (x - 1) * (x - 1) / 2, curvature * (x - 1), 1};
+  });
+  const auto iterations = [&](const char* method) {
+    Solver solver;
+    solver.set_string("method", method).set_string("subsolver", "direct");
+    expect_near(solver.set_int("max_iterations", 5000).solve(f.problem()), Vector(4, 1), 2e-2);
+    return solver.integer("iterations");
+  };
+  EXPECT_LT(2 * iterations("aipcnm"), iterations("ipcnm"));
+}
+
 TEST(Schedules, MomentumNeverLeavesTheBounds) {
   const Dataset data = random_dataset("logistic", 40, 5);
   Terms terms = data.terms();

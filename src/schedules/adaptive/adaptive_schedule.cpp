@@ -116,7 +116,7 @@ class AdaptiveSchedule final : public Schedule {
   }
 
   LastStep last_step() const override {
-    return {model_.parts().metric.prox_weights(), report_.predicted, grow_};
+    return {model_.parts().metric.prox_weights(), grow_ || report_.uses_lbfgs};
   }
 
  private:

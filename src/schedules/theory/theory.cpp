@@ -34,10 +34,8 @@ class TheoryMomentum final : public Momentum {
     std::swap(x.x, y);
   }
 
-  bool learn(Index /*t*/, const Point& /*x*/, const Schedule::LastStep& /*step*/,
-             const Penalty& /*penalty*/) override {
-    return true;
-  }
+  bool goes_on(const Schedule::LastStep& /*step*/) override { return true; }
+  bool has_norm_of_steps() const override { return false; }
 
  private:
   Theory theory_;

@@ -1,7 +1,7 @@
 """Iterations of the two adaptive methods on families where acceleration might pay."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,22 +15,31 @@ SEEDS = 5
 
 @dataclass(frozen=True)
 class Function:
-    """f(x) = loss(A x), with the loss's gradient and its Hessian's products."""
+    """f(x) = loss(A x), with the loss's gradient and its Hessian's products.
+
+    With `as_matrix`, the solver gets the Hessian as a matrix, and so takes no L-BFGS steps.
+    """
 
     matrix: Array
     value: Callable[[Array], Any]
     gradient: Callable[[Array], Any]
     product: Callable[[Array, Array], Any]
     l1: float = 0
+    as_matrix: bool = False
 
     def solve(self, method: str) -> pxc.Solver:
         """Minimise from zero."""
         a = self.matrix
+
+        def hessian(x: Array) -> Any:
+            return a.T @ np.column_stack([self.product(a @ x, column) for column in a.T])
+
         f = pxc.Problem(
             a.shape[1],
             value=lambda x: self.value(a @ x),
             gradient=lambda x: a.T @ self.gradient(a @ x),
             hvp=lambda x, v: a.T @ self.product(a @ x, a @ v),
+            hessian=hessian if self.as_matrix else None,
         )
         solver = pxc.Solver(method=method, max_iterations=5000)
         solver.solve(f, pxc.ElasticNet(l1=self.l1))
@@ -89,13 +98,20 @@ def _logistic(seed: int, product: Callable[[Array, Array], Any]) -> Function:
     return Function(a, lambda z: np.logaddexp(0, -z).sum(), lambda z: -expit(-z), product, l1=0.3)
 
 
+def _bound(_: Array, v: Array) -> Array:
+    return v / 4
+
+
 FAMILIES: dict[str, Callable[[int], Function]] = {
     "chain of cubes": _chain,
     "sharp soft maximum": _soft_maximum,
     "Huber, narrow threshold": _huber,
     "separable logistic, L1": lambda seed: _logistic(seed, lambda z, v: expit(z) * expit(-z) * v),
-    "the same, Hessian bounded by A'A / 4": lambda seed: _logistic(seed, lambda _, v: v / 4),
-    "chain of squares, Hessian bounded by 4 I": _string,
+    "the same, with products of the bound A'A / 4": lambda seed: _logistic(seed, _bound),
+    "the same, with that bound as a matrix": lambda seed: replace(
+        _logistic(seed, _bound), as_matrix=True
+    ),
+    "chain of squares, with products of the bound 4 I": _string,
 }
 
 
