@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 
 #include "base/types.hpp"
 
@@ -13,10 +14,15 @@ struct Precision {
   double gradients = 0;  // in the metric, over the lengths of x and of the gradient together
   double prox = 0;       // over the length of the prox's argument
   double format = 0;     // float32's rounding, for as long as every gradient has fitted in float32
+  // A length in the metric beyond which f has proved far from quadratic. Far along a flat
+  // direction, even a small share of x can exceed it.
+  double longest_difference = std::numeric_limits<double>::infinity();
 
   double of_outputs() const { return std::max(gradients, format); }
   // The relative error of a difference of gradients.
   double of_differences() const;
+  // The least length of a difference, relative to x, whose rounding is within that error.
+  double of_shortest_difference() const;
 };
 
 // The length of a finite difference relative to x, and so its relative error, for a function of
@@ -27,5 +33,10 @@ inline double error_of_differences(double precision) {
 }
 
 inline double Precision::of_differences() const { return error_of_differences(of_outputs()); }
+
+inline double Precision::of_shortest_difference() const {
+  return std::max(std::numeric_limits<double>::epsilon() / of_differences(),
+                  2 * std::sqrt(of_outputs()));
+}
 
 }  // namespace proxcubic

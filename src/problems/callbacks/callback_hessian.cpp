@@ -24,7 +24,9 @@ void CallbackHessian::draw(const Point& point, Index size, View metric, Random& 
   if (sample_.size == point.sample.size) sample_gradient_ = point.gradient;
   // About the square root of the noise, relative to x or else to a Newton step.
   const double share = traits_.precision->of_differences();
-  step_length_ = share * std::max(norm(point.x, metric), dual_norm(point.gradient, metric) / 10);
+  const double reach = std::max(norm(point.x, metric), dual_norm(point.gradient, metric) / 10);
+  const double shortest = traits_.precision->of_shortest_difference() * reach;
+  step_length_ = std::min(share * reach, std::max(shortest, traits_.precision->longest_difference));
   if (!(step_length_ > 0 && step_length_ < kInfinity)) step_length_ = share / 10;
 }
 

@@ -22,7 +22,8 @@ constexpr double kTrustedCurvature = 1e-9;
 constexpr double kLeastTrustedCurvature = 1e-13;
 constexpr double kShareOfFlattest = 1e-3;
 
-constexpr double kExactAgreement = 1e-6;  // of the curvature along a step with the model's
+constexpr double kExactAgreement = 1e-6;    // of the curvature along a step with the model's
+constexpr double kLongestDifference = 0.1;  // of a step that differences have misjudged
 
 }  // namespace
 
@@ -51,6 +52,7 @@ void Newton::start() {
   smooth_ = penalty.smooth();
   schedule_.restart();
   error_ = 1;
+  parts_.oracle.traits().precision->longest_difference = kInfinity;
 }
 
 void Newton::advance(const Point& point) {
@@ -184,6 +186,11 @@ void Newton::learn(const Point& from, const Point& to, const LineSearch::Result&
   } else {
     parts_.eta.adapt(found, step.length);
   }
+  // Products that showed no curvature along a step that overshot came from too long a difference.
+  double& longest = traits.precision->longest_difference;
+  if (found.multiple < 1 && !(step.curvature > 0))
+    longest = kLongestDifference * found.multiple * step.length;
+  if (found.multiple > kUsualMultiple.upper) longest = kInfinity;
   const bool met_kink = traits.piecewise && found.multiple != 1;
   if (met_kink || found.multiple < kUsualMultiple.lower || found.multiple > kUsualMultiple.upper)
     schedule_.expire();
