@@ -11,6 +11,7 @@ class EstimateFunction {
   void restart(const Vector& x_0) {
     x_0_ = x_0;
     slope_.assign(x_0.size(), 0.0);
+    ones_.assign(x_0.size(), 1.0);
   }
 
   // Adds f's lower model at x.
@@ -21,13 +22,14 @@ class EstimateFunction {
     }
   }
 
-  void minimise(const Weights& weights, View metric, const Penalty& penalty, Vector& v) {
-    prox_.minimise({x_0_, slope_, metric, weights.quadratic + weights.ridge, weights.cubic},
-                   penalty, v);
+  void minimise(const Weights& weights, const Penalty& penalty, Vector& v) {
+    prox_.minimise({x_0_, slope_, ones_, weights.quadratic + weights.ridge, weights.cubic}, penalty,
+                   v);
   }
 
  private:
   Vector x_0_, slope_;
+  Vector ones_;  // the Euclidean metric
   CubicProx prox_;
 };
 
@@ -55,15 +57,14 @@ class Aipcnm final : public Method {
       momentum_->move(x_, y_, penalty);
       if (x_.x != before_) schedule_->note_momentum();
       if (const auto outcome = cubic_newton_step(*schedule_, x_)) return outcome;  // lines 6 and 8
-      const Schedule::LastStep step = schedule_->last_step();
-      if (!momentum_->goes_on(step)) return {};
+      if (!momentum_->goes_on(*schedule_)) return {};
       const Weights weights = momentum_->weights(t, penalty);
       if (momentum_->has_norm_of_steps()) {
         extend_step(weights.alpha);  // lines 9 and 10
         continue;
       }
       psi_.add(weights, x_.x, schedule_->fresh_gradient(x_));  // line 9
-      psi_.minimise(weights, step.metric, penalty, v_);        // line 10
+      psi_.minimise(weights, penalty, v_);                     // line 10
     }
   }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
 
 #include "base/types.hpp"
 
@@ -16,7 +15,7 @@ struct Precision {
   double format = 0;     // float32's rounding, for as long as every gradient has fitted in float32
   // A length in the metric beyond which f has proved far from quadratic. Far along a flat
   // direction, even a small share of x can exceed it.
-  double longest_difference = std::numeric_limits<double>::infinity();
+  double longest_difference = kInfinity;
 
   double of_outputs() const { return std::max(gradients, format); }
   // The relative error of a difference of gradients.
@@ -35,8 +34,7 @@ inline double error_of_differences(double precision) {
 inline double Precision::of_differences() const { return error_of_differences(of_outputs()); }
 
 inline double Precision::of_shortest_difference() const {
-  return std::max(std::numeric_limits<double>::epsilon() / of_differences(),
-                  2 * std::sqrt(of_outputs()));
+  return std::max(kEpsilon / of_differences(), 2 * std::sqrt(of_outputs()));
 }
 
 }  // namespace proxcubic

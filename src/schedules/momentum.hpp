@@ -29,7 +29,7 @@ class Momentum {
   // Moves x_t to y_t, unless that is seen to do harm.
   virtual void move(Point& x, Vector& y, const Penalty& penalty) = 0;
   // After a step. False asks for a restart from where it led.
-  virtual bool goes_on(const Schedule::LastStep& step) = 0;
+  virtual bool goes_on(const Schedule& schedule) = 0;
   // True if the estimate function is quadratic in the norm of H_t, and has no C_1 or C_2 of its
   // own.
   virtual bool has_norm_of_steps() const = 0;

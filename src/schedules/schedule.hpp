@@ -33,13 +33,9 @@ class Schedule {
   // Algorithm 2's g' at the point that an iteration left.
   virtual View fresh_gradient(const Point& point) { return point.gradient; }
 
-  struct LastStep {
-    View metric;
-    // Momentum would not help: the step had its own, sampling errors outweighed it, or the sample
-    // is about to change.
-    bool restarts = false;
-  };
-  virtual LastStep last_step() const = 0;
+  // True if momentum would not help after the last step: that had its own, sampling errors
+  // outweighed it, or the sample is about to change.
+  virtual bool restarts_momentum() const { return false; }
 };
 
 // x = (1 - share) x + share to, kept in the penalty's domain whatever the rounding.

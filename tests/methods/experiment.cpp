@@ -86,7 +86,7 @@ class NoisySchedule final : public Schedule {
     for (double& entry : gradient_) entry += random_.sign() * each;
     return gradient_;
   }
-  LastStep last_step() const override { return inner_->last_step(); }
+  bool restarts_momentum() const override { return inner_->restarts_momentum(); }
 
  private:
   std::unique_ptr<Schedule> inner_;

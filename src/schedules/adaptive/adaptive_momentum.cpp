@@ -34,8 +34,8 @@ class AdaptiveMomentum final : public Momentum {
     if (better) std::swap(x, trial_);
   }
 
-  bool goes_on(const Schedule::LastStep& step) override {
-    if (!step.restarts && !overshot_) return true;
+  bool goes_on(const Schedule& schedule) override {
+    if (!schedule.restarts_momentum() && !overshot_) return true;
     helped_ = overshot_ = false;
     return false;
   }

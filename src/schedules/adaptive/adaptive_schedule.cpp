@@ -115,9 +115,7 @@ class AdaptiveSchedule final : public Schedule {
     if (oracle_.margins() == nullptr) model_.expire();
   }
 
-  LastStep last_step() const override {
-    return {model_.parts().metric.prox_weights(), grow_ || report_.uses_lbfgs};
-  }
+  bool restarts_momentum() const override { return grow_ || report_.uses_lbfgs; }
 
  private:
   bool whole(const Point& point) const { return oracle_.is_whole(point.sample); }

@@ -107,7 +107,7 @@ class OnlineSchedule final : public Schedule {
     return {};
   }
 
-  LastStep last_step() const override { return {metric_.weights(), noisy_}; }
+  bool restarts_momentum() const override { return noisy_; }
 
  private:
   GradientPool& pool() { return state_.pool; }

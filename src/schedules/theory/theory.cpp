@@ -34,7 +34,7 @@ class TheoryMomentum final : public Momentum {
     std::swap(x.x, y);
   }
 
-  bool goes_on(const Schedule::LastStep& /*step*/) override { return true; }
+  bool goes_on(const Schedule& /*schedule*/) override { return true; }
   bool has_norm_of_steps() const override { return false; }
 
  private:

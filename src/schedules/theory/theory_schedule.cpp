@@ -117,8 +117,6 @@ class TheorySchedule final : public Schedule {
     return spare_.gradient;
   }
 
-  LastStep last_step() const override { return {ones_}; }
-
  private:
   bool online() const { return oracle_.traits().samples == kOnline; }
 
