@@ -25,7 +25,7 @@ extern "C" {
 /* ---- Version ---- */
 
 #define PXC_VERSION_MAJOR 1
-#define PXC_VERSION_MINOR 1
+#define PXC_VERSION_MINOR 2
 #define PXC_VERSION_PATCH 0
 
 /* The version of the library that is loaded, as a static string such as "1.0.0". */

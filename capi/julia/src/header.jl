@@ -1,7 +1,7 @@
 # Written from proxcubic.h by tests/bindings/declarations.py --write.
 
 const PXC_VERSION_MAJOR = Int32(1)
-const PXC_VERSION_MINOR = Int32(1)
+const PXC_VERSION_MINOR = Int32(2)
 const PXC_VERSION_PATCH = Int32(0)
 const PXC_OK = Int32(0)
 const PXC_ERROR_ARGUMENT = Int32(1)

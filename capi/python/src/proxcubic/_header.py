@@ -5,7 +5,7 @@ from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int32, c_int64, c
 from ._library import declare
 
 PXC_VERSION_MAJOR = 1
-PXC_VERSION_MINOR = 1
+PXC_VERSION_MINOR = 2
 PXC_VERSION_PATCH = 0
 PXC_OK = 0
 PXC_ERROR_ARGUMENT = 1

@@ -3,7 +3,7 @@
 use core::ffi::{c_char, c_void};
 
 pub const PXC_VERSION_MAJOR: i32 = 1;
-pub const PXC_VERSION_MINOR: i32 = 1;
+pub const PXC_VERSION_MINOR: i32 = 2;
 pub const PXC_VERSION_PATCH: i32 = 0;
 pub const PXC_OK: i32 = 0;
 pub const PXC_ERROR_ARGUMENT: i32 = 1;
