@@ -44,8 +44,6 @@ pxc_error proxcubic::report_exception() noexcept {
     return fail(PXC_ERROR_MEMORY, "no thread could be started; set threads to 1: ", error.what());
   } catch (const std::exception& error) {
     return fail(PXC_ERROR_INTERNAL, "unexpected exception: ", error.what());
-  } catch (...) {
-    return fail(PXC_ERROR_INTERNAL, "unexpected exception of an unknown type");
   }
 }
 

@@ -28,16 +28,16 @@ class QuietArithmetic {
   std::fenv_t saved_{};
 };
 
+// pthread_exit unwinds the stack, and aborts if that is caught. Python calls it at exit, in a
+// daemon thread's callback. So this does not catch everything, and none of its callers may be
+// noexcept.
 template <class Body>
 pxc_error guarded(const Body& body) {
   const QuietArithmetic quiet;
   try {
     body();
     return PXC_OK;
-  } catch (...) {
-    // pthread_exit unwinds with a foreign exception, and aborts if that is swallowed. Python calls
-    // it at exit, in a daemon thread's callback. So no caller of this may be noexcept.
-    if (!std::current_exception()) throw;
+  } catch (const std::exception&) {
     return report_exception();
   }
 }

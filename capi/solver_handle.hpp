@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "base/cleanup.hpp"
 #include "fitting/sharding.hpp"
 #include "fitting/warm_fit.hpp"
 #include "penalty_handle.hpp"
@@ -29,16 +30,14 @@ pxc_error solving(pxc_solver* solver, const Body& body) {
     SolverState& state = idle_state(solver);
     require(!solver->running->exchange(true), "solver is running a solve on another thread");
     state.results.clear();
-    try {
-      body(state);
-    } catch (...) {
+    const Cleanup release([solver] { *solver->running = false; });
+    Cleanup on_failure([&state] {
       state.results.outcome = Outcome::kUnsolved;
       state.results.figures.outcome = Figures().outcome;
       state.results.figures.message = Figures().message;
-      *solver->running = false;
-      throw;
-    }
-    *solver->running = false;
+    });
+    body(state);
+    on_failure.dismiss();
   });
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/cleanup.hpp"
 #include "base/costs.hpp"
 #include "base/error.hpp"
 #include "base/platform.hpp"
@@ -45,13 +46,12 @@ void ThreadPool::dispatch(const Task& task) {
   unfinished_ = static_cast<int>(task.parts - 1);
   for (Worker& worker : workers_) worker.offered = worker.part < task.parts;
   wake();
-  try {
-    task.call(task.job, 0);
-  } catch (...) {  // not stored, since a callback that ends its thread must go on unwinding
+  Cleanup on_failure([this] {
     abandoned_ = true;
     await_parts();
-    throw;
-  }
+  });
+  task.call(task.job, 0);
+  on_failure.dismiss();
   await_parts();
   for (const auto& failure : failures_) {
     if (failure) std::rethrow_exception(failure);

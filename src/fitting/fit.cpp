@@ -193,7 +193,7 @@ InnerResult Fit::resume(Method& method, double scale, Span x, const InnerRequest
     outcome = run_method(method, start_, penalty, monitor);
   } catch (const StopRequested&) {
     outcome = Outcome::kStopped;
-  } catch (...) {
+  } catch (const std::exception&) {
     monitor.finish();
     throw;
   }

@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "base/cleanup.hpp"
+
 namespace proxcubic {
 namespace {
 
@@ -31,7 +33,9 @@ bool WarmFit::suits(const Options& options, const Problem& problem, const Penalt
 }
 
 void WarmFit::minimise(SolverState& state, const CallbackProblem& problem,
-                       const std::shared_ptr<const Penalty>& penalty, Span x) try {
+                       const std::shared_ptr<const Penalty>& penalty, Span x) {
+  // A stop can come in the middle of an update, and after a failure the curvature is in doubt.
+  Cleanup forget([this] { fit_.reset(); });
   if (!fit_ || set_up_by(options_) != set_up_by(state.options) || !is_alike(problem_, problem) ||
       (penalty != penalty_ && !fit_->change_penalty(penalty.get())))
     fit_.reset();
@@ -45,14 +49,10 @@ void WarmFit::minimise(SolverState& state, const CallbackProblem& problem,
   if (!fit_) fit_.emplace(state, problem_, penalty_.get());
   state.results.trace.reserve(kUsualIterations);
   fit_->restart_clock();
-  // A stop can come in the middle of an update, and after a failure the curvature is in doubt.
   const Outcome outcome = fit_->minimise(1, x);
-  if (outcome != Outcome::kConverged && outcome != Outcome::kIterationLimit &&
-      outcome != Outcome::kSampleLimit)
-    fit_.reset();
-} catch (...) {
-  fit_.reset();
-  throw;
+  if (outcome == Outcome::kConverged || outcome == Outcome::kIterationLimit ||
+      outcome == Outcome::kSampleLimit)
+    forget.dismiss();
 }
 
 }  // namespace proxcubic

@@ -69,7 +69,7 @@ class AscentInRidgeUnits final : public Reduction {
     std::optional<Outcome> outcome;
     try {
       outcome = ascent_->minimise(scale, z_);
-    } catch (...) {
+    } catch (const std::exception&) {
       widen(z_);
       throw;
     }

@@ -120,7 +120,7 @@ Outcome ReducedFit::minimise(double scale, Span x) {
   Outcome outcome = Outcome::kUnsolved;
   try {
     outcome = composite_ ? minimise_composite(x) : minimise_plain(own);
-  } catch (...) {
+  } catch (const std::exception&) {
     widen(x);
     throw;
   }

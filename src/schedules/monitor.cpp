@@ -150,7 +150,7 @@ void Monitor::record(const Iteration& iteration, const Point* worse) {
     oracle_.to_user(worse->x, x);
     describe(*worse);
     publish(x);
-  } catch (...) {
+  } catch (const std::exception&) {
     figures() = best;
     throw;
   }

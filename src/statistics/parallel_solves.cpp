@@ -5,6 +5,7 @@
 #include <mutex>
 #include <utility>
 
+#include "base/cleanup.hpp"
 #include "base/error.hpp"
 #include "base/platform.hpp"
 #include "base/thread.hpp"
@@ -46,13 +47,15 @@ class ObserverRelay {
   // Runs a job, and ends the others if it fails.
   template <class Job>
   void run(const Job& job) {
+    std::exception_ptr failure;
+    Cleanup end_others([&] { end(failure); });
     try {
       job();
+      end_others.dismiss();
     } catch (const StopRequested&) {
-      end(nullptr);
-    } catch (...) {
-      end(std::current_exception());
-      if (!std::current_exception()) throw;  // a callback is ending its thread
+      return;
+    } catch (const std::exception&) {
+      failure = std::current_exception();
     }
   }
 

@@ -282,8 +282,9 @@ TEST_F(Fit, TheManualsNameEveryOption) {
       replace_all(contents_of(PROXCUBIC_ROOT "/src/cli/proxcubic.1"), "\\-", "-");
   int options = 0;
   for (const std::string& line : split(help, '\n')) {
-    if (!line.starts_with("  --")) continue;
-    const std::string option = split(line, ' ').at(2);
+    const std::size_t indent = line.find_first_not_of(' ');  // it depends on CLI11's version
+    if (indent == 0 || indent == std::string::npos || line.compare(indent, 2, "--") != 0) continue;
+    const std::string option = line.substr(indent, line.find(' ', indent) - indent);
     EXPECT_NE(page.find(option), std::string::npos) << option;
     EXPECT_NE(man.find(option), std::string::npos) << option;
     ++options;

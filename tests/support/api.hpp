@@ -3,6 +3,7 @@
 
 #include <proxcubic/proxcubic.h>
 
+#include <cstdint>
 #include <limits>
 #include <memory>
 #include <stdexcept>
