@@ -162,18 +162,24 @@ bool Metric::sharpen() {
 
 // Takes an estimate of the diagonal, and returns the largest factor by which an entry changed.
 double Metric::adopt(View estimate, const Point& point) {
-  double least = kInfinity;
   const double most = objective_scale(point);
-  for (const double entry : estimate) least = usable(entry) ? std::min(least, entry) : least;
   const ElasticNet* net = penalty_->separable();
+  const bool differences = oracle_.traits().differences;
+  // Where no curvature shows, the slope stands in, or else the least entry of another coordinate.
+  const auto from_slope = [&](std::size_t j) {
+    const double implied = implied_curvature(point, net, j, most);
+    const bool shrinks = differences && !usable(implied) && point.gradient[j] != 0;
+    return shrinks ? diagonal_[j] / kMostChangeByDifferences : implied;
+  };
+  const bool is_linear = std::ranges::none_of(estimate, usable);
+  double least = kInfinity;
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+    const double entry = is_linear ? from_slope(j) : estimate[j];
+    if (usable(entry)) least = std::min(least, entry);
+  }
   double change = 1;
   for (std::size_t j = 0; j < diagonal_.size(); ++j) {
-    // Where no curvature shows, the slope stands in, or else the least curvature that does show.
-    double entry = estimate[j];
-    if (!usable(entry)) entry = implied_curvature(point, net, j, most);
-    const bool differences = oracle_.traits().differences;
-    if (differences && !usable(entry) && point.gradient[j] != 0)
-      entry = diagonal_[j] / kMostChangeByDifferences;
+    double entry = usable(estimate[j]) ? estimate[j] : from_slope(j);
     if (!usable(entry)) entry = std::fmin(least, most / point.x[j] / point.x[j]);
     if (!usable(entry)) entry = usable(least) ? least : diagonal_[j];
     const double factor = (entry + ridge_[j]) / (diagonal_[j] + ridge_[j]);

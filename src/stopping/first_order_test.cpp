@@ -53,11 +53,15 @@ double FirstOrderTest::step(View x, View gradient) {
   return -dot_difference(gradient, x, trial_.x) - penalty_->change(x, trial_.x);
 }
 
-// A lower bound on F(from) - F(trial), by convexity; NaN outside f's domain.
+// A lower bound on F(from) - F(trial), by convexity; NaN outside f's domain. A slope that has
+// become steeper is a rounding error, which grows with x along a null direction.
 double FirstOrderTest::certain_gain(const Point& from) {
   oracle_.traits().pool->interrupt().poll();
   if (trial_.x == from.x || !all_finite(trial_.x) || !oracle_.evaluate(trial_)) return kNaN;
-  return -dot_difference(trial_.gradient, from.x, trial_.x) - penalty_->change(from.x, trial_.x);
+  const double of_h = penalty_->change(from.x, trial_.x);
+  const double least = -dot_difference(trial_.gradient, from.x, trial_.x) - of_h;
+  const double most = -dot_difference(from.gradient, from.x, trial_.x) - of_h;
+  return least > 2 * most ? std::min(least, 0.0) : least;
 }
 
 // Lengthens a step that gained, for as long as it gains more. Leaves the best point.
@@ -109,7 +113,8 @@ bool FirstOrderTest::lengthen_unresisted(const Point& point, bool first) {
     if (held_[j]) continue;
     const double move = trial_.x[j] - point.x[j];
     const double resistance = (trial_.gradient[j] - gradient_[j]) / (weights_[j] * move);
-    if (move == 0 || !((first ? std::abs(resistance) : resistance) < 1)) {
+    const bool is_rounding = std::abs(move) <= kFewRoundings * std::abs(point.x[j]);
+    if (is_rounding || !((first ? std::abs(resistance) : resistance) < 1)) {
       held_[j] = true;
       weights_[j] = coupled
                         ? bounded(kHoldIfCoupled * weights_[j] * std::fmax(1, std::abs(resistance)))

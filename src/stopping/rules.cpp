@@ -40,28 +40,17 @@ constexpr double kMostDisagreement = 1e6;
 constexpr double kShareOfTarget = 0.1;
 constexpr double kShareOfExactStep = 1e-6;
 
-constexpr double kMostResolution = 1e-10;  // the share of F's range that x's rounding may excuse
-
 constexpr double kCollapse = 1e-8, kSlopeThatStays = 1e-2;  // shares of their last values
 
 constexpr double kHarmlessRounding = 1e-7;  // of F's scale, even if the tolerance is tighter
-
-// A scale of F that needs neither values nor the Hessian. Near a minimiser it is at least the
-// geometric mean of the error and of x . H x.
-double first_order_scale(const Point& point) {
-  double total = 0;
-  for (std::size_t j = 0; j < point.x.size(); ++j)
-    total += std::abs(point.gradient[j] * point.x[j]);
-  return total;
-}
 
 // A decrement goes with the square of the slope. One that has vanished while the slope has stayed
 // shows a model that has broken down.
 bool has_collapsed(const StoppingState& state, const Point& point) {
   const StepHistory& steps = state.steps;
   const double predicted = std::fmax(
-      state.last.predicted,
-      kEpsilon * std::fmax(std::abs(state.tolerance.objective()), first_order_scale(point)));
+      state.last.predicted, kEpsilon * std::fmax(std::abs(state.tolerance.objective()),
+                                                 first_order_scale(point.gradient, point.x)));
   // The tolerance may have broken down with the model, and is next to zero if F* = 0.
   const double fall = state.tolerance.progress();
   const double allowed =
@@ -76,6 +65,15 @@ bool has_collapsed(const StoppingState& state, const Point& point) {
 bool diverges(const StoppingState& state, View x) {
   return state.oracle.dual() == nullptr &&
          simd::dot(x, x) > kDiverged * kDiverged * (1 + state.start_square);
+}
+
+bool falls_where_x_diverges(const StoppingState& state, const Point& point) {
+  double fall = 0;
+  for (std::size_t j = 0; j < point.x.size(); ++j) {
+    if (point.x[j] * point.x[j] > kDiverged * (1 + state.start_square))
+      fall -= point.gradient[j] * point.x[j];
+  }
+  return !(fall <= state.allowed());
 }
 
 bool falls_linearly(const StoppingState& state, const Point& point) {
@@ -167,36 +165,32 @@ bool estimate_is_final(const StoppingState& state) {
   // Along a null direction, the slope is a rounding error and the step's length says nothing.
   if (settled && last.predicted <= kEpsilon * std::sqrt(state.tolerance.size()) * last.length)
     return true;
-  const double target = state.last_target();
+  const double target = state.target(steps.flattest);
   return last.decrement <= target && (settled || steps.extra_iterations >= kIterationsForMargin ||
                                       last.predicted <= kMargin * target);
 }
 
-// The gradient's rounding alone makes first_order_scale() about an epsilon of x . H x.
-bool scale_is_overstated(const StoppingState& state, const Point& point) {
-  const double of_slopes = first_order_scale(point), seen = of_slopes + state.tolerance.progress();
-  if (state.oracle.margins() != nullptr || state.asked.gap > 0 || of_slopes == 0) return false;
-  const double share = state.tolerance.share_of_scale();
-  return state.allowed() > (state.oracle.traits().has_value
-                                ? std::max(state.tolerance.least_share(),
-                                           std::max(kMargin, state.asked.relative) * seen)
-                                : std::clamp(share, kMostResolution * state.tolerance.progress(),
-                                             kMostDisagreement * seen));
+double observed_variation(const StoppingState& state, const Point& point) {
+  return state.tolerance.progress() + std::abs(simd::dot(point.gradient, point.x)) +
+         std::abs(state.penalty->value(point.x));
 }
 
 GainLimits first_order_limits(const StoppingState& state, const Point& point) {
   const Tolerance& tolerance = state.tolerance;
   const double decrement = state.last.decrement, error = kMostErrorOverDecrement * decrement;
   double asked = std::min(tolerance.share_of_scale(), std::max(2 * state.last_target(), error));
+  const double rounding = kEpsilon * kEpsilon * tolerance.progress();
   double probe = 0;
   if (state.last.uses_lbfgs) {
     // Nothing else checks an L-BFGS estimate, so any gain above it and above F's noise rejects it.
     probe = asked = std::min(asked, std::max(error, std::min(tolerance.noise(), kMargin * asked)));
   } else {
     asked = std::min(asked, kMostDisagreement * decrement);
-    probe = std::max(asked, std::min(state.allowed(), kEpsilon * kEpsilon * tolerance.progress()));
+    probe = std::max(asked, std::min(state.allowed(), rounding));
   }
-  if (!state.oracle.traits().has_value) probe = std::min(probe, kMargin * first_order_scale(point));
+  if (!state.oracle.traits().has_value)
+    probe =
+        std::min(probe, std::max(kMargin * first_order_scale(point.gradient, point.x), rounding));
   return {probe, std::min(asked, probe)};
 }
 

@@ -9,6 +9,9 @@ namespace proxcubic {
 
 // x is on its way to overflow.
 bool diverges(const StoppingState& state, View x);
+// To first order, doubling the coordinates that have grown so far gains more than the error
+// allowed.
+bool falls_where_x_diverges(const StoppingState& state, const Point& point);
 // F has fallen far below its start, as a linear function along x would, and much further than when
 // that was last looked into.
 bool falls_linearly(const StoppingState& state, const Point& point);
@@ -38,8 +41,8 @@ double decrement_threshold(const StoppingState& state);
 bool decrement_meets_tolerance(const StoppingState& state, const Point& point);
 // Given that, further steps are not worth their cost.
 bool estimate_is_final(const StoppingState& state);
-// The error allowed depends on the metric, and values and gradients show that to be far too large.
-bool scale_is_overstated(const StoppingState& state, const Point& point);
+// How much F has been seen to vary. Unlike the tolerance's scale, this owes nothing to the metric.
+double observed_variation(const StoppingState& state, const Point& point);
 
 // The estimate is wrong if prox-gradient steps gain more than `probe`. A gain above `progress`
 // also shows that the solve has not stalled.

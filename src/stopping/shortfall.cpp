@@ -53,6 +53,10 @@ void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& 
   const double probe = kProbeOverNoise * error;
   if (refutes(point, {probe, probe}, verdict)) return;
   const Tolerances& asked = state_.asked;
+  if (!is_small_beside_variation(point, error, kLargestUsefulError)) {
+    verdict.outcome = Outcome::kStalled;
+    return;
+  }
   const bool is_met = asked.gap == 0 && error <= state_.allowed();
   verdict.residual = state_.tolerance.relative(error);
   // If F* = 0, no relative error is small.
@@ -62,7 +66,7 @@ void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& 
   const bool is_useful = verdict.residual <= kLargestUsefulError || has_vanished;
   const bool falls_short = !is_met && (asked.insists || asked.gap > 0 || !is_useful);
   verdict.outcome = falls_short ? Outcome::kStalled : Outcome::kConverged;
-  if (is_met) return;
+  if (is_met && kProbeOverNoise * error <= state_.allowed()) return;
   verdict.message =
       text("noise in the callbacks, as from float32, limits the relative error to about ",
            to_one_digit(verdict.residual),

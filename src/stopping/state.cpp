@@ -11,6 +11,7 @@ constexpr double kFastestRate = 0.1;
 constexpr double kOptimisticFirstRate = 0.003;
 
 constexpr double kMemoryOfCrawl = 0.8;
+constexpr double kFadingOfFlattest = 4;  // its growth in a step
 
 constexpr double kShareOfCutStep = 0.01;     // of its predicted decrease
 constexpr double kShareOfFutileStep = 1e-3;  // of the decrease that is aimed at
@@ -50,6 +51,9 @@ void StoppingState::record(const StepReport& step, double slope) {
                                                               kEpsilon * tolerance.scale());
   steps.crawl *= rate < kFastestRate ? rate : kMemoryOfCrawl;
   if (!first && rate > 0.5 && !step.uses_lbfgs) steps.crawl += std::min(step.predicted, allowed());
+  steps.flattest *= kFadingOfFlattest;
+  if (step.predicted > 0)
+    steps.flattest = std::fmin(steps.flattest, 2 * step.predicted / step.length / step.length);
   steps.idle_steps = idle ? steps.idle_steps + 1 : 0;
   steps.futile_steps = idle && futile ? steps.futile_steps + 1 : 0;
   const bool cut = step.solved && !step.uses_lbfgs && step.predicted > allowed() &&

@@ -32,6 +32,8 @@ struct StepHistory {
   int idle_steps = 0, futile_steps = 0;  // in a row
   // The predictions of recent steps that did not halve it, each counted up to the error allowed.
   double crawl = 0;
+  // The least curvature along recent steps, relative to the metric. An older step counts for less.
+  double flattest = kInfinity;
   // LeastSubgradient::times_x where it was last measured. Then the same before the
   // last step that gained, and what that step predicted.
   double slope = kInfinity, earlier_slope = kInfinity, earlier_predicted = 0;

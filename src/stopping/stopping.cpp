@@ -14,7 +14,7 @@ constexpr Index kMostFlatCoordinates = 256;
 constexpr double kNearlyClosed = 20;  // times the error allowed
 constexpr double kNearTangent = 1e3;  // likewise, for the tangent's gap
 
-constexpr double kMostShareOfFall = 1e-3;  // see confirms_scale()
+constexpr double kShareOfVariation = 1e-3;  // see is_small_beside_variation()
 
 // Rounding can keep a gap at this share of the scale. A tighter tolerance is left to the estimate.
 constexpr double kTightestGap = 1e-11;
@@ -82,7 +82,7 @@ bool Stopping::test_rays(const Point& point, Verdict& verdict) {
   const Penalty& penalty = *state_.penalty;
   const bool linear = falls_linearly(state_, point);
   if (linear) state_.last_linear_fall = state_.tolerance.progress();
-  if (diverges(state_, point.x) ||
+  if ((diverges(state_, point.x) && falls_where_x_diverges(state_, point)) ||
       (linear && is_on_linear_ray(oracle_, penalty, point, state_.last_linear_fall)) ||
       (vanished && falls_for_ever(oracle_, penalty, point) && has_reached_infimum(point))) {
     verdict.outcome = Outcome::kUnbounded;
@@ -144,16 +144,15 @@ bool Stopping::tangent_suffices(const Point& point, Verdict& verdict) {
   return true;
 }
 
-// A start at the answer leaves no slope or progress to confirm it. Then F's rise half-way to the
-// origin does, which is about an eighth of x . H x.
-bool Stopping::confirms_scale(const Point& point) {
-  if (!scale_is_overstated(state_, point)) return true;
-  const double fall = fall_from(0.5, oracle_, *state_.penalty, point);
-  if (!oracle_.traits().has_value)
-    return state_.allowed() <= kMostShareOfFall * state_.asked.relative * fall;
-  return std::isnan(fall)
-             ? state_.allowed() <= state_.tolerance.share_of_scale()
-             : state_.allowed() <= std::max(kMostShareOfFall, state_.asked.relative) * fall;
+// A wrong metric can overstate the tolerance's scale, so an estimated error must also be at most
+// this share of a variation of F that has been seen. A start at the answer has shown none. Then F's
+// rise half-way to the origin serves, which is about an eighth of x . H x.
+bool Stopping::is_small_beside_variation(const Point& point, double error, double share) {
+  if (oracle_.margins() != nullptr || first_order_scale(point.gradient, point.x) == 0 ||
+      error <= share * observed_variation(state_, point))
+    return true;
+  const double rise = fall_from(0.5, oracle_, *state_.penalty, point);
+  return error <= (std::isnan(rise) ? state_.tolerance.share_of_scale() : share * rise);
 }
 
 // A small decrement ends the solve, unless first-order steps gain more than it allows.
@@ -163,7 +162,13 @@ void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
   if (!estimate_is_final(state_)) return;
-  if (!refutes(point, first_order_limits(state_, point), verdict) && confirms_scale(point))
+  const GainLimits limits = first_order_limits(state_, point);
+  const double error = std::max(state_.last.decrement, limits.progress);
+  const double asked = state_.asked.relative;
+  const double share =
+      oracle_.traits().has_value ? std::max(kShareOfVariation, asked) : kShareOfVariation * asked;
+  if (refutes(point, limits, verdict)) return;
+  if (error <= state_.tolerance.least_share() || is_small_beside_variation(point, error, share))
     verdict.outcome = Outcome::kConverged;
 }
 
@@ -200,6 +205,8 @@ Verdict Stopping::judge(const Point& point, const StepReport& step, const CubicM
     if (rounding_exceeds_tolerance(state_, margins->tangent_rounding(answer)))
       verdict.outcome = Outcome::kStalled;
   }
+  if (verdict.outcome == Outcome::kConverged && diverges(state_, point.x))
+    verdict = {.outcome = Outcome::kUnbounded, .residual = verdict.residual};
   insist_on_gradient(verdict);
   verdict.needs_better_hessian |= step.gained == 0;
   return verdict;

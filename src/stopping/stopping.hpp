@@ -51,7 +51,7 @@ class Stopping {
 
  private:
   bool has_reached_infimum(const Point& point);
-  bool confirms_scale(const Point& point);
+  bool is_small_beside_variation(const Point& point, double error, double share);
   bool test_rays(const Point& point, Verdict& verdict);
   bool test_gap(const Point& point, const CubicModel& model, Subsolver& subsolver,
                 Verdict& verdict);

@@ -19,6 +19,9 @@ constexpr double kShareOfCurvature = 1e-4;
 // An estimated metric may overstate x's size by the inverse of this.
 constexpr double kShareOfSize = 1e-2;
 
+// Where curvature vanishes at the minimiser, L-BFGS pairs overstate x's size by about this factor.
+constexpr double kMarginOfPairs = 4;
+
 // A value that is this far above F's fall may be mostly a constant, and one that is
 // this share of it is zero.
 constexpr double kMostOverProgress = 1e3;
@@ -38,6 +41,12 @@ constexpr double kLargestNoise = 4;  // over its typical size
 
 double excess_scale(double objective, double least) {
   return std::max(objective - least, kShareOfInfima * std::abs(least));
+}
+
+double first_order_scale(View gradient, View x) {
+  double total = 0;
+  for (std::size_t j = 0; j < x.size(); ++j) total += std::abs(gradient[j] * x[j]);
+  return total;
 }
 
 void Tolerance::measure(const Point& point, double penalty, View metric) {
@@ -113,8 +122,9 @@ double Tolerance::if_vanished() const {
 
 // The guess may overstate x's size, so only a fall of F itself can show that F* is zero.
 double Tolerance::of_estimate(double flattest) const {
-  return std::min(std::fmax(tolerance_ * std::sqrt(flattest) * size_, last_digit()),
-                  std::max(share_of_scale(), kVanishedShare * progress_));
+  return std::min(
+      std::fmax(tolerance_ * std::sqrt(flattest) * size_ / kMarginOfPairs, last_digit()),
+      std::max(share_of_scale(), kVanishedShare * progress_));
 }
 
 double negligible_eta(const Tolerance& tolerance, double residual) {

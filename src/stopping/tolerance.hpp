@@ -11,6 +11,10 @@ namespace proxcubic {
 // The scale of a built-in loss: how far F is above the mean of the rows' infima.
 double excess_scale(double objective, double least);
 
+// A scale of F that needs neither values nor the Hessian. Near a minimiser it is at least the
+// geometric mean of the error and of x . H x.
+double first_order_scale(View gradient, View x);
+
 class Tolerance {
  public:
   Tolerance(Oracle& oracle, double tolerance) : oracle_(oracle), tolerance_(tolerance) {}

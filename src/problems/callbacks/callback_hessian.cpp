@@ -58,7 +58,7 @@ void CallbackHessian::multiply(Sample sample, View v, double step_length, Span p
   if (length == 0) return std::fill(product.begin(), product.end(), 0.0);
   double step = step_length / length;
   if (!std::isnormal(step)) return std::fill(product.begin(), product.end(), kNaN);
-  for (int attempt = 1; attempt <= 12; step *= -std::pow(1e-2, attempt++)) {
+  for (int attempt = 1; step != 0; step *= -std::pow(1e-2, attempt++)) {
     if (difference(sample, v, step, product)) return;
   }
   fail(sample, text("the ", caller_.problem().gradient_name(),

@@ -43,8 +43,7 @@ void Composite::start(View x, const Penalty& plain, Monitor& monitor) {
   keep();
   metric_.emplace(f_, random_).set_penalty(plain, false);
   measure_curvatures();
-  first_scale_ = std::abs(first_objective_) + simd::weighted_square(x, metric()) +
-                 typical_length() * dual_norm(current.point.gradient, metric());
+  first_scale_ = std::abs(first_objective_) + simd::weighted_square(x, metric()) + typical_change_;
 }
 
 void Composite::update_metric() {
@@ -94,6 +93,7 @@ double Composite::measure_curvatures() {
   for (double& curvature : row_curvatures_) {
     if (!std::isnormal(curvature)) curvature = least < kInfinity ? least : 1;
   }
+  typical_change_ = typical_length() * dual_norm(current.point.gradient, metric());
   const double stiffness = least_stiffness();
   for (double& curvature : row_curvatures_) curvature *= stiffness;
   terms_.conform(row_curvatures_);
@@ -128,9 +128,7 @@ double Composite::allowed_error(double objective, View x, double size) const {
     const double exact_fit = dual->attains_least() ? kDigitsOfSum * at_zero : 0;
     return scale > exact_fit ? std::max(settings_.tolerance, kDigitsOfSum) * scale : exact_fit;
   }
-  double first_order = 0;
-  for (std::size_t j = 0; j < x.size(); ++j)
-    first_order += std::abs(current.point.gradient[j] * x[j]);
+  const double first_order = first_order_scale(current.point.gradient, x);
   if (!f_.traits().has_value)
     return settings_.tolerance * (kShareOfCurvature * size + first_order + current.penalty);
   // Where F* = 0 no relative error is small, and F is resolved to the last digits of its terms.
@@ -194,7 +192,9 @@ bool Composite::accept(double estimate, double allowed, bool trusts_estimate) {
   figures.certified = gap <= allowed ? 1 : 0;
   const double error = gap <= allowed ? gap : estimate;
   figures.residual = error > 0 ? std::min(1.0, settings_.tolerance * error / allowed) : 0;
-  return gap <= allowed || (trusts_estimate && settings_.gap_tolerance == 0);
+  // Where x has drifted far along a flat direction, F has too few digits to show its error.
+  const double rounding = kEpsilon * first_order_scale(current.point.gradient, current.point.x);
+  return gap <= allowed || (trusts_estimate && settings_.gap_tolerance == 0 && rounding <= allowed);
 }
 
 }  // namespace proxcubic

@@ -75,7 +75,8 @@ class Composite {
   std::optional<Metric> metric_;
   Vector row_curvatures_;
   double first_objective_ = kNaN;
-  double first_scale_ = 0;  // of F and its terms, near the start
+  double typical_change_ = 0;  // of f, over typical_length() and to first order
+  double first_scale_ = 0;     // of F and its terms, near the start
 };
 
 }  // namespace proxcubic

@@ -96,6 +96,12 @@ TEST(PinnedSeeds, RareHardOnesReachTheOptimumWithACustomProx) {
   }
 }
 
+TEST(PinnedSeeds, AStiffStepAfterFlatOnesDoesNotEndASolve) {
+  Instance p = draw_small(-670054251);
+  ASSERT_TRUE(by_custom_prox(p));
+  EXPECT_LE(judge(p).verdict, Verdict::kUnsolved);
+}
+
 // One weight for all swallows the slope of a soft coordinate that sits on a bound.
 TEST(PinnedSeeds, ACustomProxDoesNotHoldACoordinateByRounding) {
   for (const Index seed : {70015890, 70026975, 70096510}) {
@@ -128,6 +134,7 @@ TEST(PinnedSeeds, ClosedFormsThatHideTheirErrorReachTheOptimum) {
       {Shape::kLowRank, 70038023},  // or all of it but the first step's
       {Shape::kLowRank, 71223483},  // a fall that ends before they can have explored the rest
       {Shape::kLowRank, 73340043},  // the same, on bounds
+      {Shape::kPower, 670012182},   // curvature that vanishes at the minimiser, beside a constant
       {Shape::kEntropy, 70076880},  // small steps that are growing
   };
   for (const auto& [shape, seed] : seeds) {
@@ -164,9 +171,53 @@ TEST(PinnedSeeds, AModelThatBreaksDownDoesNotEndASolve) {
 }
 
 TEST(PinnedSeeds, AnXThatHasDriftedExcusesNoError) {
-  EXPECT_LE(judge(draw_small(620008392)).verdict, Verdict::kUnsolved);
-  for (const Index seed : {600027751, 600044839})
+  for (const Index seed : {600027751, 600044839, 660019687, 660083428})
     EXPECT_LE(judge(draw_composite(CompositeFamily::kPenalties, seed)).verdict, Verdict::kUnsolved);
+}
+
+Judgement judge_small_under(Condition condition, Index seed) {
+  Instance p = draw_small(seed);
+  p.condition = condition;
+  return judge(p);
+}
+
+TEST(PinnedSeeds, RoundingErrorsDoNotLeadXAlongANullDirection) {
+  for (const auto& [seed, condition] : {std::pair{620008392, Condition::kPlain},
+                                        {680040121, Condition::kFloat32},
+                                        {680047593, Condition::kWarm}}) {
+    const Judgement judged = judge_small_under(condition, seed);
+    EXPECT_LE(judged.verdict, Verdict::kStoppedAtOptimum) << seed << ": " << judged.detail;
+  }
+}
+
+TEST(PinnedSeeds, ACoordinateThatRunsOffDoesNotEndTheWorkOnOthers) {
+  EXPECT_LE(judge(draw_sum(620034647)).verdict, Verdict::kUnsolved);
+  EXPECT_LE(judge_small_under(Condition::kJitter, 620067529).verdict, Verdict::kUnsolved);
+}
+
+// The metric is too large by a hundred orders of magnitude or more.
+TEST(PinnedSeeds, NoiseInAWrongMetricExcusesNoError) {
+  EXPECT_LE(judge_small_under(Condition::kFloat32, -660021002).verdict, Verdict::kUnsolved);
+  Instance p = draw_small(660051605);
+  ASSERT_TRUE(by_custom_prox(p));
+  EXPECT_LE(judge(p).verdict, Verdict::kUnsolved);
+}
+
+// Most of F is the penalty, or x is on a bound and cannot move towards the origin.
+TEST(PinnedSeeds, BoundsDoNotStallTheCheckOfTheScale) {
+  for (const Index seed : {640001120, 640005264, 640009246, 640016140})
+    EXPECT_EQ(judge(draw_small(seed)).verdict, Verdict::kEstimated) << seed;
+}
+
+TEST(PinnedSeeds, ALinearFunctionMayLeaveOutACoordinate) {
+  for (const Index seed : {600093953, 670025900, 670094624}) {
+    const Judgement judged = judge(draw_composite(CompositeFamily::kInfeasible, seed));
+    EXPECT_EQ(judged.verdict, Verdict::kNoMinimiser) << seed << ": " << judged.detail;
+  }
+}
+
+TEST(PinnedSeeds, ADifferenceShrinksUntilItIsFinite) {
+  EXPECT_LE(judge_small_under(Condition::kWarm, -620016002).verdict, Verdict::kUnsolved);
 }
 
 // The first has a large constant, and a metric from an earlier solve.
