@@ -170,8 +170,13 @@ bool estimate_is_final(const StoppingState& state) {
                                       last.predicted <= kMargin * target);
 }
 
+// The fall from a start other than the origin may be far too large, unless |F| limits the error
+// too.
 double observed_variation(const StoppingState& state, const Point& point) {
-  return state.tolerance.progress() + std::abs(simd::dot(point.gradient, point.x)) +
+  const bool is_limited =
+      state.oracle.traits().has_value && state.allowed() <= state.tolerance.share_of_scale();
+  const double share = is_limited || state.start_square == 0 ? 1 : kEpsilon;
+  return share * state.tolerance.progress() + std::abs(simd::dot(point.gradient, point.x)) +
          std::abs(state.penalty->value(point.x));
 }
 

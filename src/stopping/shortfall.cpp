@@ -49,7 +49,11 @@ void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& 
   // Noise can also inflate one step's prediction.
   const double guess = std::min(std::max(last.rough_error, last.predicted),
                                 kSpreadOfGuesses * lately.least_rough_error);
-  const double error = std::max(guess, noise_.of_prox());
+  // If the noise can hide all of h's slope, F may fall by all of h.
+  const Tolerance& tolerance = state_.tolerance;
+  const double of_h = std::abs(state_.penalty->value(point.x));
+  const bool hides_h = of_h < tolerance.noise_of_slopes() * std::sqrt(tolerance.size());
+  const double error = std::max({guess, noise_.of_prox(), hides_h ? of_h : 0});
   const double probe = kProbeOverNoise * error;
   if (refutes(point, {probe, probe}, verdict)) return;
   const Tolerances& asked = state_.asked;

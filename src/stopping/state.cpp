@@ -11,6 +11,7 @@ constexpr double kFastestRate = 0.1;
 constexpr double kOptimisticFirstRate = 0.003;
 
 constexpr double kMemoryOfCrawl = 0.8;
+constexpr double kMostCrawl = 4;  // times the error allowed, which fades before the solve stalls
 constexpr double kFadingOfFlattest = 4;  // its growth in a step
 
 constexpr double kShareOfCutStep = 0.01;     // of its predicted decrease
@@ -49,8 +50,10 @@ void StoppingState::record(const StepReport& step, double slope) {
   const bool idle = !significant && !falling && !step.uses_lbfgs;
   const bool futile = !step.solved || step.gained <= std::max(kShareOfFutileStep * wanted,
                                                               kEpsilon * tolerance.scale());
-  steps.crawl *= rate < kFastestRate ? rate : kMemoryOfCrawl;
-  if (!first && rate > 0.5 && !step.uses_lbfgs) steps.crawl += std::min(step.predicted, allowed());
+  const bool crawls = !first && rate > 0.5 && !step.uses_lbfgs;
+  const double left = step.decrement < kInfinity ? step.decrement : step.predicted;
+  steps.crawl = kMemoryOfCrawl * steps.crawl + (crawls ? std::min(left, allowed()) : -step.gained);
+  steps.crawl = std::fmax(0, std::min(steps.crawl, kMostCrawl * allowed()));
   steps.flattest *= kFadingOfFlattest;
   if (step.predicted > 0)
     steps.flattest = std::fmin(steps.flattest, 2 * step.predicted / step.length / step.length);

@@ -30,7 +30,8 @@ struct StepHistory {
   double optimistic_error = kInfinity;  // the same, but far less after a first step
   double least_predicted = kInfinity;
   int idle_steps = 0, futile_steps = 0;  // in a row
-  // The predictions of recent steps that did not halve it, each counted up to the error allowed.
+  // The decrements of recent steps that did not halve the prediction, each counted up to the error
+  // allowed, less what later steps have gained. An error does not vanish without being gained.
   double crawl = 0;
   // The least curvature along recent steps, relative to the metric. An older step counts for less.
   double flattest = kInfinity;

@@ -100,6 +100,7 @@ TEST(PinnedSeeds, AStiffStepAfterFlatOnesDoesNotEndASolve) {
   Instance p = draw_small(-670054251);
   ASSERT_TRUE(by_custom_prox(p));
   EXPECT_LE(judge(p).verdict, Verdict::kUnsolved);
+  EXPECT_LE(judge(draw_small(-690073201)).verdict, Verdict::kUnsolved);
 }
 
 // One weight for all swallows the slope of a soft coordinate that sits on a bound.
@@ -195,9 +196,12 @@ TEST(PinnedSeeds, ACoordinateThatRunsOffDoesNotEndTheWorkOnOthers) {
   EXPECT_LE(judge_small_under(Condition::kJitter, 620067529).verdict, Verdict::kUnsolved);
 }
 
-// The metric is too large by a hundred orders of magnitude or more.
-TEST(PinnedSeeds, NoiseInAWrongMetricExcusesNoError) {
-  EXPECT_LE(judge_small_under(Condition::kFloat32, -660021002).verdict, Verdict::kUnsolved);
+// It is too large by many orders of magnitude, and so is the error that it allows.
+TEST(PinnedSeeds, AWrongMetricExcusesNoError) {
+  for (const Index seed : {-660021002, -700030802})
+    EXPECT_LE(judge_small_under(Condition::kFloat32, seed).verdict, Verdict::kUnsolved) << seed;
+  for (const Index seed : {690064892, 690089148})
+    EXPECT_LE(judge(draw_small(seed)).verdict, Verdict::kUnsolved) << seed;
   Instance p = draw_small(660051605);
   ASSERT_TRUE(by_custom_prox(p));
   EXPECT_LE(judge(p).verdict, Verdict::kUnsolved);
