@@ -25,7 +25,9 @@ std::string to_one_digit(double number) {
 // Once noise hides the slope, the solve ends with the accuracy that it has.
 void Stopping::test_noise(const Point& point, const CubicModel& model, Verdict& verdict) {
   const StepReport& last = state_.last;
-  if (has_vanished_in_float32(state_)) {
+  if (has_vanished_in_float32(state_) &&
+      is_small_beside_variation(point, std::abs(state_.tolerance.objective()),
+                                kLargestUsefulError)) {
     verdict.outcome = Outcome::kConverged;
     verdict.message = "the objective is zero, as far as callbacks in float32 can tell";
     return;

@@ -162,12 +162,10 @@ void Stopping::test_estimate(const Point& point, Verdict& verdict) {
   StepHistory& steps = state_.steps;
   if (!state_.last.uses_lbfgs) steps.extra_iterations += state_.last.inner_iterations;
   if (!estimate_is_final(state_)) return;
-  const GainLimits limits = first_order_limits(state_, point);
-  const double error = std::max(state_.last.decrement, limits.progress);
-  const double asked = state_.asked.relative;
+  const double error = state_.last.decrement, asked = state_.asked.relative;
   const double share =
       oracle_.traits().has_value ? std::max(kShareOfVariation, asked) : kShareOfVariation * asked;
-  if (refutes(point, limits, verdict)) return;
+  if (refutes(point, first_order_limits(state_, point), verdict)) return;
   if (error <= state_.tolerance.least_share() || is_small_beside_variation(point, error, share))
     verdict.outcome = Outcome::kConverged;
 }

@@ -69,6 +69,7 @@ void Newton::move_to(const Point& point) {
   same_hessian_ = false;
   parts_.stopping.measure(point, metric.weights(), &parts_.hessian, schedule_.current());
   parts_.step.length = residual_ = metric.residual(point);
+  reach_ = norm(point.x, metric.prox_weights()) + residual_;
   parts_.eta.set_floor(negligible_eta(parts_.stopping.tolerance(), residual_));
   parts_.eta.confine(residual_, parts_.oracle);
 }
@@ -164,9 +165,9 @@ void Newton::estimate_error(StepReport& report) const {
   if (flattest_ < parts_.oracle.precision().of_outputs())
     hidden += residual_ / flattest_ * residual_;
   const bool solved = step.accurate && has_found_enough(report.predicted);
-  // The second bound is by convexity, for a minimiser that is no further off than the origin.
-  report.rough_error = report.predicted + std::fmin(solved ? hidden : kInfinity,
-                                                    residual_ * std::sqrt(tolerance.size()));
+  // The second bound is by convexity, for a minimiser about as far off as the origin or a step.
+  report.rough_error =
+      report.predicted + std::fmin(solved ? hidden : kInfinity, residual_ * reach_);
   if (solved && !damped() && trust > 0) report.decrement = report.predicted / trust + hidden;
 }
 

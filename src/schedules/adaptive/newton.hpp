@@ -53,6 +53,7 @@ class Newton final : public Curvature {
   HessianSchedule schedule_;
   std::unique_ptr<Subsolver> subsolver_;
   double residual_ = 0;        // the length of a prox-gradient step in the metric
+  double reach_ = 0;           // that plus the length of x, in the same norm
   double error_ = 1;           // relative, as the last model estimated it
   double flattest_ = 1;        // the least curvature along a step, relative to the metric
   bool smooth_ = false;        // the penalty that the subsolver was made for

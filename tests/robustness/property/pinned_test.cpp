@@ -202,9 +202,16 @@ TEST(PinnedSeeds, AWrongMetricExcusesNoError) {
     EXPECT_LE(judge_small_under(Condition::kFloat32, seed).verdict, Verdict::kUnsolved) << seed;
   for (const Index seed : {690064892, 690089148})
     EXPECT_LE(judge(draw_small(seed)).verdict, Verdict::kUnsolved) << seed;
-  Instance p = draw_small(660051605);
-  ASSERT_TRUE(by_custom_prox(p));
-  EXPECT_LE(judge(p).verdict, Verdict::kUnsolved);
+}
+
+TEST(PinnedSeeds, OneWeightForAllDoesNotHideASlopeInNoise) {
+  EXPECT_LE(judge_small_under(Condition::kJitter, 710035885).verdict, Verdict::kUnsolved);
+  EXPECT_LE(judge_small_under(Condition::kFloat32, 720002029).verdict, Verdict::kUnsolved);
+  for (const Index seed : {660051605, 720035420}) {
+    Instance p = draw_small(seed);
+    ASSERT_TRUE(by_custom_prox(p));
+    EXPECT_LE(judge(p).verdict, Verdict::kUnsolved) << seed;
+  }
 }
 
 // Most of F is the penalty, or x is on a bound and cannot move towards the origin.
