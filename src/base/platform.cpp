@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 #include <algorithm>
@@ -68,6 +69,14 @@ void* loaded_function([[maybe_unused]] const char* name) {
   return nullptr;
 #else
   return dlsym(RTLD_DEFAULT, name);
+#endif
+}
+
+int process_id() {
+#ifdef _WIN32
+  return 1;  // it has no fork
+#else
+  return getpid();
 #endif
 }
 

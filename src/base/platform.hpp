@@ -31,6 +31,9 @@ struct PauseForForkAndExit {
   PauseForForkAndExit(void (*pause)(), void (*resume)());
 };
 
+// A positive number that differs between the two sides of a fork.
+int process_id();
+
 // The cores that the process may run on, capped by its CPU quota.
 Index usable_cores();
 

@@ -1,9 +1,7 @@
 // A sparse matrix that is stored by columns.
 #pragma once
 
-#include <atomic>
-#include <mutex>
-
+#include "base/lazy.hpp"
 #include "linalg/rows.hpp"
 
 namespace proxcubic {
@@ -67,20 +65,12 @@ class SparseColumns final : public Rows {
  private:
   bool is_whole(Sample sample) const { return sample.indices == nullptr && sample.size == count(); }
 
-  // std::call_once would hang after an exception with some C libraries.
   const Rows& by_rows() const {
-    if (!copied_.load(std::memory_order_acquire)) {
-      const std::scoped_lock lock(copying_);
-      if (!copy_) copy_ = lines_->transposed_copy();
-      copied_.store(true, std::memory_order_release);
-    }
-    return *copy_;
+    return *copy_.get([this] { return lines_->transposed_copy(); });
   }
 
   std::shared_ptr<const Lines> lines_;
-  mutable std::mutex copying_;
-  mutable std::atomic<bool> copied_ = false;
-  mutable std::shared_ptr<const Rows> copy_;
+  Lazy<std::shared_ptr<const Rows>> copy_;
 };
 
 }  // namespace proxcubic

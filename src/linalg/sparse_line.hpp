@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "base/types.hpp"
+#include "linalg/rows.hpp"
 
 namespace proxcubic {
 
@@ -54,6 +54,32 @@ struct SparseLine {
       for (Index e = 0; e < 4; ++e) *places[e] = sums[e];
     }
     for (; k < size; ++k) dense[indices[k] - kBase] += scale * values[k];
+  }
+};
+
+// Loops over entries are limited by instruction throughput, so the base of the indices is a
+// constant.
+template <class T, class Int, Index kBase>
+struct SparseLines : Compressed<T, Int> {
+  Index stored() const { return this->starts[this->rows] - kBase; }
+
+  SparseLine<T, Int, kBase> line(Index i) const {
+    const Index first = this->starts[i] - kBase;
+    return {this->values + first, this->indices + first, this->starts[i + 1] - kBase - first};
+  }
+
+  void prefetch(Index i) const {
+    const auto row = line(i);
+    prefetch_array(row.values, row.size);
+    prefetch_array(row.indices, row.size);
+  }
+
+  // Calls visit(column, value) for each entry of row i.
+  template <class Visit>
+  void each(Index i, const Visit& visit) const {
+    const auto row = line(i);
+#pragma GCC unroll 2
+    for (Index k = 0; k < row.size; ++k) visit(row.indices[k] - kBase, row.values[k]);
   }
 };
 

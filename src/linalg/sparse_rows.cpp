@@ -1,36 +1,22 @@
 #include <algorithm>
 #include <array>
-#include <numeric>
 
 #include "base/buffer.hpp"
-#include "base/costs.hpp"
 #include "linalg/interleaved.hpp"
 #include "linalg/sparse_columns.hpp"
-#include "linalg/sparse_line.hpp"
+#include "linalg/sparse_copies.hpp"
 #include "linalg/vectors.hpp"
 
 namespace proxcubic {
 namespace {
 
-template <class T, class Int>
-struct OwnArrays {
-  Buffer<T> values;
-  Buffer<Int> indices;
-  std::vector<Int> starts;
-
-  Compressed<T, Int> arrays(Index rows, Index cols) const {
-    return {rows, cols, values.data(), starts.data(), indices.data()};
-  }
-};
-
-// These loops are limited by instruction throughput, so the base of the indices is a constant.
 template <class T, class Int, Index kBase>
 class SparseRows final : public Rows,
                          public std::enable_shared_from_this<SparseRows<T, Int, kBase>> {
  public:
   explicit SparseRows(const Compressed<T, Int>& arrays, std::shared_ptr<const void> owner = {})
       : Rows({arrays.rows, arrays.cols, arrays.starts[arrays.rows] - kBase, true}),
-        arrays_(arrays),
+        lines_{arrays},
         owner_(std::move(owner)) {}
 
   void multiply(Sample sample, View w, Span z) const override {
@@ -82,16 +68,11 @@ class SparseRows final : public Rows,
     }
   }
 
-  void prefetch(Index i) const override {
-    const Index first = arrays_.starts[i] - kBase;
-    const Index entries = arrays_.starts[i + 1] - arrays_.starts[i];
-    prefetch_array(arrays_.values + first, entries);
-    prefetch_array(arrays_.indices + first, entries);
-  }
+  void prefetch(Index i) const override { lines_.prefetch(i); }
 
   void add_moments(Sample lines, View weights, Span sums, Span squares) const override {
     for (Index i = lines.first; i < lines.first + lines.size; ++i) {
-      each(i, [=, weight = weights.empty() ? 1 : weights[i]](Index j, double a) {
+      lines_.each(i, [=, weight = weights.empty() ? 1 : weights[i]](Index j, double a) {
         sums[j] += weight * a;
         squares[j] += weight * a * a;
       });
@@ -99,10 +80,10 @@ class SparseRows final : public Rows,
   }
 
   Index read(Index i, const Selection& selection, Index* slots, double* values) const override {
-    const Index first = arrays_.starts[i] - kBase;
-    const Index size = arrays_.starts[i + 1] - kBase - first;
-    const Int* indices = arrays_.indices + first;
-    const T* entries = arrays_.values + first;
+    const Index first = lines_.starts[i] - kBase;
+    const Index size = lines_.starts[i + 1] - kBase - first;
+    const Int* indices = lines_.indices + first;
+    const T* entries = lines_.values + first;
     if (selection.slots.empty()) {
       for (Index k = 0; k < size; ++k) slots[k] = indices[k] - kBase;
       std::copy_n(entries, size, values);
@@ -127,7 +108,7 @@ class SparseRows final : public Rows,
 
   Index read_scaled(Index i, View scales, std::int32_t* columns, double* values) const override {
     Index found = 0;
-    each(i, [&](Index j, double a) {
+    lines_.each(i, [&](Index j, double a) {
       const double scale = scales[j];
       columns[found] = static_cast<std::int32_t>(j);
       values[found] = a * scale;
@@ -148,24 +129,7 @@ class SparseRows final : public Rows,
   }
 
   std::shared_ptr<const Rows> selected(Indices columns) const override {
-    std::vector<Int> slots(cols(), -1);
-    for (Index k = 0; k < std::ssize(columns); ++k) slots[columns[k]] = static_cast<Int>(k);
-    // Pages that no entry reaches are never touched.
-    const auto copy = std::make_shared<OwnArrays<T, Int>>(OwnArrays<T, Int>{
-        Buffer<T>(stored() + 1), Buffer<Int>(stored() + 1), std::vector<Int>(count() + 1)});
-    Int end = 0;
-    for (Index i = 0; i < count(); ++i) {
-      // Without a branch: an unwanted entry is overwritten by the next.
-      each(i, [&end, from = slots.data(), values = copy->values.data(),
-               indices = copy->indices.data()](Index j, T a) {
-        const Int slot = from[j];
-        values[end] = a;
-        indices[end] = slot;
-        end += slot >= 0 ? 1 : 0;
-      });
-      copy->starts[i + 1] = end;
-    }
-    return sparse_rows(copy->arrays(count(), std::ssize(columns)), copy);
+    return rows_of(copy_of_columns(lines_, columns));
   }
 
   std::shared_ptr<const Rows> reordered(Indices rows, ThreadPool& pool) const override {
@@ -196,28 +160,7 @@ class SparseRows final : public Rows,
   }
 
   std::shared_ptr<const Rows> selected_rows(Indices rows, ThreadPool* pool = nullptr) const {
-    const auto copy = std::make_shared<OwnArrays<T, Int>>();
-    copy->starts.resize(rows.size() + 1);
-    for (Index k = 0, end = 0; const Index i : rows)
-      copy->starts[++k] = static_cast<Int>(end += line(i).size);
-    copy->values.resize(copy->starts.back());
-    copy->indices.resize(copy->starts.back());
-    const auto copy_rows = [&](Index first, Index end) {
-      for (Index k = first; k < end; ++k) {
-        __builtin_prefetch(arrays_.starts + rows[std::min(k + 2 * kRowsAhead, end - 1)]);
-        prefetch(rows[std::min(k + kRowsAhead, end - 1)]);
-        const Line row = line(rows[k]);
-        T* values = copy->values.data() + copy->starts[k];
-        Int* indices = copy->indices.data() + copy->starts[k];
-        for (Index e = 0; e < row.size; ++e) {
-          values[e] = row.values[e];
-          indices[e] = row.indices[e] - static_cast<Int>(kBase);
-        }
-      }
-    };
-    const Index size = std::ssize(rows);
-    pool != nullptr ? pool->loop_over(size, costs::kRowOutOfOrder, copy_rows) : copy_rows(0, size);
-    return sparse_rows(copy->arrays(size, cols()), copy);
+    return rows_of(copy_of_rows(lines_, rows, pool));
   }
 
   std::shared_ptr<const Rows> transposed_copy() const {
@@ -231,10 +174,10 @@ class SparseRows final : public Rows,
     auto kept = std::make_shared<std::pair<Buffer<T>, std::shared_ptr<const void>>>(
         Buffer<T>(stored()), owner_);
     for (Index k = 0; k < stored(); ++k) {
-      const Index j = arrays_.indices[k] - kBase;
-      kept->first[k] = shifted_entry(arrays_.values[k], shifts[j], noise[j]);
+      const Index j = lines_.indices[k] - kBase;
+      kept->first[k] = shifted_entry(lines_.values[k], shifts[j], noise[j]);
     }
-    Compressed<T, Int> arrays = arrays_;
+    Compressed<T, Int> arrays = lines_;
     arrays.values = kept->first.data();
     return std::make_shared<SparseRows>(arrays, kept);
   }
@@ -244,19 +187,19 @@ class SparseRows final : public Rows,
     for (Index i = 0; i < count(); ++i) {
       T* row = copy->data() + i * cols();
       std::fill_n(row, cols(), T{0});
-      each(i, [row](Index j, T a) { row[j] = a; });
+      lines_.each(i, [row](Index j, T a) { row[j] = a; });
     }
     return dense_rows(count(), cols(), copy->data(), cols(), 1, copy);
   }
 
  private:
-  static constexpr Index kRowsAhead = 8;  // that are prefetched in a list
   static constexpr Index kRowsOfPiece = 64, kEntriesOfPiece = 2048;
 
   using Line = SparseLine<T, Int, kBase>;
-  Line line(Index i) const {
-    const Index first = arrays_.starts[i] - kBase;
-    return {arrays_.values + first, arrays_.indices + first, arrays_.starts[i + 1] - kBase - first};
+  Line line(Index i) const { return lines_.line(i); }
+
+  static std::shared_ptr<const Rows> rows_of(const std::shared_ptr<OwnArrays<T, Int>>& copy) {
+    return sparse_rows(copy->arrays(), copy);
   }
 
   // One row at a time in the widest types, and a number for each of several vectors.
@@ -285,7 +228,7 @@ class SparseRows final : public Rows,
   bool is_ragged() const {
     constexpr Index kRowsProbed = 256;
     const Index probes = std::min(count(), kRowsProbed) - 1;
-    const Int* starts = arrays_.starts + (count() - probes) / 2;
+    const Int* starts = lines_.starts + (count() - probes) / 2;
     Index changes = 0;
     for (Index i = 1; i < probes; ++i)
       changes += starts[i + 1] - starts[i] != starts[i] - starts[i - 1] ? 1 : 0;
@@ -299,7 +242,7 @@ class SparseRows final : public Rows,
     std::array<std::int32_t, kRowsOfPiece + 1> starts;
     for (Index k = 0; k < sample.size; k += kRowsOfPiece) {
       const Sample some = sample.part(k, std::min(kRowsOfPiece, sample.size - k));
-      const Int* given = arrays_.starts + some.first;
+      const Int* given = lines_.starts + some.first;
       if (given[some.size] - given[0] > kEntriesOfPiece) {
         visit(k, some, {});
         continue;
@@ -307,18 +250,9 @@ class SparseRows final : public Rows,
       for (Index i = 0; i <= some.size; ++i)
         starts[i] = static_cast<std::int32_t>(given[i] - given[0]);
       const Index first = given[0] - kBase;
-      visit(k, some,
-            {std::span(starts).first(some.size + 1), arrays_.values + first,
-             arrays_.indices + first});
-    }
-  }
-
-  template <class Visit>
-  void each(Index i, const Visit& visit) const {
-    const auto [rows, cols, values, starts, indices, base] = arrays_;
-#pragma GCC unroll 2
-    for (Index k = starts[i] - kBase, end = starts[i + 1] - kBase; k < end; ++k) {
-      visit(indices[k] - kBase, values[k]);
+      visit(
+          k, some,
+          {std::span(starts).first(some.size + 1), lines_.values + first, lines_.indices + first});
     }
   }
 
@@ -334,7 +268,7 @@ class SparseRows final : public Rows,
       prefetch(sample[std::min(k + 4, sample.size - 1)]);
       const double root = layout.roots[k];
       for (Index j = 0; j < width; ++j) panel[j] = static_cast<Out>(-origins[j] * scales[j] * root);
-      each(sample[k], [&](Index column, double a) {
+      lines_.each(sample[k], [&](Index column, double a) {
         // Without a branch: an unwanted entry goes where the one will be.
         const Index slot = layout.selection.slots[column];
         const Index j = slot >= 0 ? slot : width;
@@ -356,24 +290,11 @@ class SparseRows final : public Rows,
 
   template <class NewInt>
   std::shared_ptr<const Rows> transposed_with() const {
-    const auto copy = std::make_shared<OwnArrays<T, NewInt>>(OwnArrays<T, NewInt>{
-        Buffer<T>(stored()), Buffer<NewInt>(stored()), std::vector<NewInt>(cols() + 2)});
-    // Counted two places on and filled one place on, which leaves each start where it belongs.
-    auto& starts = copy->starts;
-    for (Index k = 0; k < stored(); ++k) ++starts[arrays_.indices[k] - kBase + 2];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (Index i = 0; i < count(); ++i) {
-      each(i, [i, next = starts.data() + 1, values = copy->values.data(),
-               indices = copy->indices.data()](Index j, T a) {
-        const Index place = next[j]++;
-        values[place] = a;
-        indices[place] = static_cast<NewInt>(i);
-      });
-    }
-    return std::make_shared<SparseRows<T, NewInt, 0>>(copy->arrays(cols(), count()), copy);
+    const auto copy = copy_of_transpose<NewInt>(lines_);
+    return std::make_shared<SparseRows<T, NewInt, 0>>(copy->arrays(), copy);
   }
 
-  Compressed<T, Int> arrays_;
+  SparseLines<T, Int, kBase> lines_;
   std::shared_ptr<const void> owner_;
   bool ragged_ = is_ragged();
 };

@@ -1,6 +1,7 @@
+use std::ffi::CStr;
 use std::fmt;
 
-use crate::{ffi, sys};
+use crate::sys;
 
 pub(crate) type Source = Box<dyn std::error::Error + Send + Sync>;
 
@@ -60,7 +61,7 @@ impl Error {
             _ => ErrorKind::Unknown,
         };
         // SAFETY: the message is never null, and is copied before the next call.
-        let message = unsafe { ffi::text(sys::pxc_last_error()) };
+        let message = unsafe { CStr::from_ptr(sys::pxc_last_error()) }.to_string_lossy().into_owned();
         Self { kind, message, source }
     }
 }

@@ -1,12 +1,11 @@
 #include "problems/glm/matrix.hpp"
 
-#include <atomic>
 #include <cmath>
-#include <mutex>
 
 #include "base/buffer.hpp"
 #include "base/error.hpp"
 #include "base/index_set.hpp"
+#include "base/lazy.hpp"
 #include "base/limits.hpp"
 #include "linalg/vectors.hpp"
 
@@ -147,9 +146,7 @@ Moments Moments::selected(Indices columns) const {
 
 struct Matrix::Deferred {
   Vector weights;
-  std::mutex measuring;
-  std::atomic<bool> ready = false;
-  std::optional<Matrix> matrix;
+  Lazy<Matrix> matrix;
 };
 
 std::shared_ptr<const Matrix> Matrix::of_user(std::shared_ptr<const Rows> given, ThreadPool* pool) {
@@ -166,13 +163,7 @@ std::shared_ptr<const Matrix> Matrix::of_user(std::shared_ptr<const Rows> given,
 }
 
 const Matrix& Matrix::measure() const {
-  Deferred& deferred = *deferred_;
-  if (!deferred.ready.load(std::memory_order_acquire)) {
-    const std::scoped_lock lock(deferred.measuring);
-    if (!deferred.matrix) deferred.matrix = weighted(rows, deferred.weights);
-    deferred.ready.store(true, std::memory_order_release);
-  }
-  return *deferred.matrix;
+  return deferred_->matrix.get([this] { return weighted(rows, deferred_->weights); });
 }
 
 std::optional<std::vector<Index>> Matrix::used_columns() const {
