@@ -56,6 +56,10 @@ class Semismooth final : public Subsolver {
           minimised && (confirmations > 1 || this->solved(model, accuracy, test, gap));
       const Rounding rounding = solved ? rounding_over_allowed(model, accuracy) : Rounding();
       step.accurate = solved && rounding.of_multiplier <= 1 && rounding.of_x <= 1;
+      if (step.accurate && is_below_earlier_trial(model, accuracy, step)) {
+        step.accurate = false;
+        break;
+      }
       if (step.accurate || trial_.decrease > step.decrease) accept_trial(step);
       if (step.accurate || ++step.iterations >= accuracy.max_products) break;
       multiplier_ = next_multiplier_;
@@ -245,6 +249,14 @@ class Semismooth final : public Subsolver {
            within_rounding(model) ||
            (gap <= kFractionOfGap * std::max(decrease, accuracy.negligible) &&
             test.met(gradient_, decrease));
+  }
+
+  // Where rounding hides a flat direction, the iterates can settle far from the minimum.
+  bool is_below_earlier_trial(const CubicModel& model, const Accuracy& accuracy,
+                              const Step& best) const {
+    const double loss = best.decrease / 2 - std::max(trial_.decrease, 0.0);
+    return loss > std::max(accuracy.negligible, kFractionLeft * accuracy.decisive) &&
+           loss > (kFewRoundings + prox_precision(model)) * std::abs(model.penalty.value(x_));
   }
 
   // Large weights lose h's subgradient in x's rounding, and small ones lose x in v's. Only
