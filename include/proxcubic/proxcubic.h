@@ -28,7 +28,7 @@ extern "C" {
 #define PXC_VERSION_MINOR 2
 #define PXC_VERSION_PATCH 0
 
-/* The version of the library that is loaded, as a static string such as "1.0.0". */
+/* The version of the library that is loaded, as a static string such as "1.2.0". */
 const char *pxc_version(void);
 
 /* ---- Errors and outcomes ---- */
@@ -50,7 +50,8 @@ const char *pxc_last_error(void);
 /* How a solve ended. With every outcome except PXC_UNSOLVED, the solve returned PXC_OK. */
 enum {
   PXC_UNSOLVED = 0,        /* no solve has ended, or the last one gave an error */
-  PXC_CONVERGED = 1,       /* F is proved or estimated to be within the tolerance of its optimum */
+  PXC_CONVERGED = 1,       /* F is within the tolerance of its optimum, or as near as noise in the
+                              callbacks allows. This is proved or estimated. */
   PXC_ITERATION_LIMIT = 2, /* max_iterations */
   PXC_SAMPLE_LIMIT = 3,    /* max_samples, or the end of the stream */
   PXC_TIME_LIMIT = 4,      /* max_seconds */
@@ -330,8 +331,8 @@ pxc_error pxc_penalty_create_custom(pxc_penalty_fn value, pxc_prox_fn prox, void
 
 /* The next three build h = h0(x) + the sum of g_k(D_k x - shift_k). A matrix has one column for
  * each penalised coordinate, and its arrays must stay valid for as long as the penalty is used.
- * Other penalties are copied as they are now. Streams, sharded problems and covariances refuse
- * these.
+ * Other penalties are copied as they are now. Streams, sharded problems, covariances, the
+ * schedule "theory", the subsolver "svrg" and the option gradient_tolerance refuse these.
  *
  * lower <= matrix x <= upper. count is the number of rows. Limits may be infinite or equal, and
  * either array may be NULL for no limit on that side. Unlike bounds, these constraints may be
@@ -399,8 +400,9 @@ typedef int32_t (*pxc_interrupt_fn)(void *user);
 pxc_error pxc_solver_set_interrupt(pxc_solver *solver, pxc_interrupt_fn interrupt, void *user);
 
 /* x holds the start, which is first projected onto any constraint. It receives the best iterate,
- * even if a callback or an allocation fails. penalty may be NULL. PXC_OK does not mean converged:
- * check the outcome. A callback may start a solve with another solver. */
+ * even if a callback or an allocation fails; with linear constraints, the last, which may be
+ * infeasible. penalty may be NULL. PXC_OK does not mean converged: check the outcome. A callback
+ * may start a solve with another solver. */
 pxc_error pxc_solve(pxc_solver *solver, const pxc_problem *problem, const pxc_penalty *penalty,
                     int64_t dimension, double *x);
 
@@ -451,7 +453,7 @@ pxc_error pxc_problem_save_stream(const pxc_problem *stream, int64_t capacity, v
 
 /* Writes `count` geometrically decreasing scales. The first is the smallest scale at which every
  * penalised coefficient is zero, and the last is `ratio` times that. The penalty must be SLOPE, or
- * an elastic net or group lasso with a positive L1 or group strength. */
+ * an elastic net or group lasso with a positive L1 or group strength. Bounds must include zero. */
 pxc_error pxc_path_scales(pxc_solver *solver, const pxc_problem *problem,
                           const pxc_penalty *penalty, double ratio, int64_t count, double *scales);
 
@@ -481,9 +483,9 @@ pxc_error pxc_cross_validate(pxc_solver *solver, const pxc_problem *problem,
  * fields at its end. The points go from the largest scale to the smallest. */
 typedef struct pxc_choice {
   int64_t points;
-  int64_t best;                  /* the point of least mean; -1 if no two could be compared */
-  int64_t chosen;                /* the point that the rule takes; -1 likewise */
-  int32_t past_minimum;          /* 1 if the path was extended as far as could be of use */
+  int64_t best;                  /* the point of least mean loss; -1 if no two could be compared */
+  int64_t chosen;                /* the point that the rule takes; -1 if best is -1 */
+  int32_t past_minimum;          /* 1 if more points at the end of the path would not help */
   int32_t cut_short;             /* 1 if an added point did not converge, and was dropped */
   const double *scales;          /* these three have an entry for each point */
   const double *means;           /* over the folds; NaN for a point that too few reached */
