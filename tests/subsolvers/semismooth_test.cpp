@@ -34,7 +34,7 @@ TEST(Semismooth, FindsTheLassosOptimumAsABallAndThroughACustomProx) {
   const Vector in_ball =
       solver.solve(data.glm(), create<support::Penalty>(pxc_penalty_create_l1_ball, radius));
   EXPECT_EQ(solver.outcome(), "converged");
-  EXPECT_EQ(solver.string("subsolver_used"), "polyhedral");
+  EXPECT_EQ(solver.string("subsolver_used"), "semismooth");
   EXPECT_NEAR(data.objective(in_ball) / data.objective(lasso), 1, 1e-7);
 
   const pxc_penalty_fn value = [](void*, Index count, const double* x, double* out) {

@@ -14,6 +14,10 @@ namespace {
 constexpr Index kStepsOfRound = 6;
 constexpr double kProxEntry = 80;  // its cost for each coordinate
 
+// About what the general subsolver costs, whatever the condition number. Once prox-gradient steps
+// have cost as much on one model, it takes over.
+constexpr double kFactorisationsOfGeneral = 30;
+
 // On wide data, products with a block would be the slower ones.
 void consider_whole_block(const CubicModel& model) {
   InexactHessian& hessian = model.hessian;
@@ -34,7 +38,10 @@ class PolyhedralSubsolver final : public Subsolver {
     last_ = this;
     Accuracy limited = accuracy;
     double spent = 0;  // since the last Newton step
-    for (Index newton_steps = 0, steps = kStepsOfRound; newton_steps < kMostAttempts;) {
+    double budget =
+        kFactorisationsOfGeneral * (costs::cholesky(model.dimension()) + costs::kNegligible);
+    for (Index newton_steps = 0, steps = kStepsOfRound;
+         !gave_way_ && newton_steps < kMostAttempts;) {
       consider_whole_block(model);
       const Index before = step.iterations;
       limited.max_products = std::min(accuracy.max_products, before + steps);
@@ -46,6 +53,9 @@ class PolyhedralSubsolver final : public Subsolver {
           model.hessian.product_cost() + kProxEntry * static_cast<double>(model.dimension());
       model.hessian.charge(step_cost * static_cast<double>(steps));
       spent += step_cost * static_cast<double>(steps);
+      budget -= step_cost * static_cast<double>(steps);
+      gave_way_ = budget < 0;
+      if (gave_way_) break;
       if (newton_.prepare(model, step) > spent) {
         steps *= 2;
         continue;
@@ -69,6 +79,7 @@ class PolyhedralSubsolver final : public Subsolver {
   // Where the face never settles, or a decrement is to end the solve and so must be exact.
   std::unique_ptr<Subsolver> general_ = semismooth_subsolver();
   const Subsolver* last_ = this;
+  bool gave_way_ = false;
 };
 
 }  // namespace
