@@ -94,7 +94,7 @@ bool Tolerance::imperceptible(double decrease, double length) const {
 }
 
 bool Tolerance::in_last_digits(double decrease) const {
-  return decrease <= std::min(kDigitsOfX * kDigitsOfX * size_, kVanishedShare * progress_);
+  return decrease <= std::min(kDigitsOfX * kDigitsOfX * size_, vanished());
 }
 
 double Tolerance::relative(double error) const {
@@ -116,15 +116,17 @@ double Tolerance::margin_of_fall(double fall) const {
   return std::fmax(1, std::fmin(kWidestMargin, std::abs(objective_) / (kMostOverProgress * fall)));
 }
 
+double Tolerance::vanished() const { return kVanishedShare * progress_; }
+
 double Tolerance::if_vanished() const {
-  return std::abs(objective_) < kVanishedShare * progress_ ? std::abs(objective_) : kInfinity;
+  return std::abs(objective_) < vanished() ? std::abs(objective_) : kInfinity;
 }
 
 // The guess may overstate x's size, so only a fall of F itself can show that F* is zero.
 double Tolerance::of_estimate(double flattest) const {
   return std::min(
       std::fmax(tolerance_ * std::sqrt(flattest) * size_ / kMarginOfPairs, last_digit()),
-      std::max(share_of_scale(), kVanishedShare * progress_));
+      std::max(share_of_scale(), vanished()));
 }
 
 double negligible_eta(const Tolerance& tolerance, double residual) {

@@ -54,6 +54,9 @@ class Tolerance {
   // The factor by which such an estimate is widened if the steps have gained only this much of F.
   double margin_of_fall(double fall) const;
 
+  // An error that is as good as zero beside F's fall.
+  double vanished() const;
+
   // |F|, if it has fallen so far that F* can only be zero; else infinity.
   double if_vanished() const;
 
