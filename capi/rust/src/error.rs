@@ -61,7 +61,8 @@ impl Error {
             _ => ErrorKind::Unknown,
         };
         // SAFETY: the message is never null, and is copied before the next call.
-        let message = unsafe { CStr::from_ptr(sys::pxc_last_error()) }.to_string_lossy().into_owned();
+        let message =
+            unsafe { CStr::from_ptr(sys::pxc_last_error()) }.to_string_lossy().into_owned();
         Self { kind, message, source }
     }
 }
