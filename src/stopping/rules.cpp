@@ -156,10 +156,10 @@ bool estimate_is_final(const StoppingState& state) {
   const StepHistory& steps = state.steps;
   if (last.uses_lbfgs || last.gained == 0 || state.gaps.at_rounding_floor) return true;
   const bool settled = steps.futile_steps >= kStepsToSettle;
-  // The curvature of one piece says nothing of the next.
-  if (state.oracle.traits().piecewise || steps.since_kink <= kStepsToSettle) return settled;
   // Where steps have crawled on, one small decrement among them is chance.
   if (steps.crawl > std::max(decrement_threshold(state), state.tolerance.vanished())) return false;
+  // The curvature of one piece says nothing of the next.
+  if (state.oracle.traits().piecewise || steps.since_kink <= kStepsToSettle) return settled;
   if (steps.extra_iterations >= kIterationsForShortStep) return true;
   if (state.gaps.available) return steps.idle_steps >= kStepsToSettle;
   // Along a null direction, the slope is a rounding error and the step's length says nothing.

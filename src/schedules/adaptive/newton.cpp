@@ -106,7 +106,8 @@ Curvature::Advice Newton::minimise(const Point& point) {
   }
   schedule_.note_prediction(stopping.tolerance.relative(step.decrease));
   ill_conditioned_ |= step.iterations >= (tiny ? 10 : 1) * kManyIterations;
-  return step.accurate && step.decrease <= stopping.allowed() ? Advice::kLastStep : Advice::kSearch;
+  const bool solved = step.accurate && has_found_enough(std::max(step.decrease, 0.0));
+  return solved && step.decrease <= stopping.allowed() ? Advice::kLastStep : Advice::kSearch;
 }
 
 bool Newton::damped() const {
