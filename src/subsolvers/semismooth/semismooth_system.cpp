@@ -53,12 +53,9 @@ void SemismoothSystem::precondition(const Terms& terms, View residual, Span out)
     return cholesky_.solve(out);
   }
   const View metric = terms.model.metric, weights = terms.prox.weights;
-  for (const Index j : all_) {
-    diagonal_[j] = std::sqrt(1 / (metric[j] + weights[j]) / metric[j]);
-    jacobian_input_[j] = residual[j] * diagonal_[j];
-  }
+  for (std::size_t j = 0; j < out.size(); ++j) jacobian_input_[j] = residual[j] * diagonal_[j];
   terms.model.penalty.residual_jacobian(terms.prox, jacobian_input_, jacobian_output_);
-  for (const Index j : all_) {
+  for (std::size_t j = 0; j < out.size(); ++j) {
     out[j] = weights[j] * diagonal_[j] * (jacobian_input_[j] - jacobian_output_[j]) +
              residual[j] / (metric[j] + weights[j]);
   }
@@ -73,7 +70,7 @@ void SemismoothSystem::multiply(const Terms& terms, View v, Span product) {
   spent_since_factor_ += cost;
   model.hessian.apply(v, hessian_times_search_);
   model.penalty.residual_jacobian(terms.prox, v, jacobian_output_);
-  for (const Index j : all_) {
+  for (std::size_t j = 0; j < product.size(); ++j) {
     product[j] = hessian_times_search_[j] + terms.prox.weights[j] * jacobian_output_[j] +
                  terms.damping * model.metric[j] * v[j];
   }
@@ -84,6 +81,9 @@ Index SemismoothSystem::solve(const Terms& terms, View gradient, const Goal& goa
                          &jacobian_input_, &jacobian_output_, &diagonal_})
     vector->assign(gradient.size(), 0.0);
   simd::add_scaled(-1, gradient, residual_);
+  const View metric = terms.model.metric, weights = terms.prox.weights;
+  for (std::size_t j = 0; j < metric.size(); ++j)  // for precondition(), until there is a factor
+    diagonal_[j] = std::sqrt(1 / (metric[j] + weights[j]) / metric[j]);
   exact_ = false;
   const auto best_preconditioner = [&](View r, Span out) {
     if (factor_is_cheaper(terms, goal)) factorise(terms);
